@@ -1,0 +1,75 @@
+package infer
+
+import (
+	"cmp"
+	"slices"
+)
+
+// A triplet is three ASes in a row on a path, as two arcs.
+type triplet struct {
+	in, out arc
+	paths   int32 // the paths that have it
+	final   int32 // those of them that end with it
+	initial bool  // a path starts with it
+}
+
+// triplets indexes the distinct triplets of some paths by either arc.
+type triplets struct {
+	after  [][]triplet // by arc: the triplets that start with it
+	before [][]triplet // by arc: the triplets that end with it
+	seen   []bool      // by link: one of the paths crosses it
+}
+
+// triplets collects the triplets of the paths that keep accepts.
+func (v *View) triplets(keep func(path []arc) bool) triplets {
+	var all []triplet
+	place := make(map[[2]arc]int32)
+	seen := make([]bool, len(v.support))
+	for path := range v.paths() {
+		if !keep(path) {
+			continue
+		}
+		seen[path[0].link()] = true
+		for i, out := range path[1:] {
+			seen[out.link()] = true
+			at, known := place[[2]arc{path[i], out}]
+			if !known {
+				at = int32(len(all))
+				place[[2]arc{path[i], out}] = at
+				all = append(all, triplet{in: path[i], out: out})
+			}
+			t := &all[at]
+			t.paths++
+			t.initial = t.initial || i == 0
+			if i == len(path)-2 {
+				t.final++
+			}
+		}
+	}
+	in, out := func(t triplet) arc { return t.in }, func(t triplet) arc { return t.out }
+	return triplets{
+		after:  groupTriplets(all, len(v.heads), in, out),
+		before: groupTriplets(all, len(v.heads), out, in),
+		seen:   seen,
+	}
+}
+
+// groupTriplets lists the triplets under one arc, sorted by the other.
+func groupTriplets(all []triplet, arcs int, group, order func(triplet) arc) [][]triplet {
+	sizes := make([]int32, arcs)
+	for _, t := range all {
+		sizes[group(t)]++
+	}
+	groups := make([][]triplet, arcs)
+	space := make([]triplet, len(all))
+	for a, size := range sizes {
+		groups[a], space = space[:0:size], space[size:]
+	}
+	for _, t := range all {
+		groups[group(t)] = append(groups[group(t)], t)
+	}
+	for _, g := range groups {
+		slices.SortFunc(g, func(a, b triplet) int { return cmp.Compare(order(a), order(b)) })
+	}
+	return groups
+}
