@@ -1,8 +1,6 @@
 package graphtest
 
 import (
-	"bufio"
-	"compress/bzip2"
 	"encoding/csv"
 	"os"
 	"path/filepath"
@@ -10,6 +8,8 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/valleyfree-project/valleyfree/ingest"
+	"github.com/valleyfree-project/valleyfree/ingest/caida"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -56,28 +56,10 @@ func Real(tb testing.TB, date string) *topology.Graph {
 	if len(files) != 1 {
 		tb.Skipf("real data is absent: no relationship file of %s", date)
 	}
-	f := must(os.Open(files[0]))
+	f := must(ingest.Open(files[0]))
 	defer func() { _ = f.Close() }()
-	var links []topology.Link
-	var tier1 []topology.ASN
-	lines := bufio.NewScanner(bzip2.NewReader(f))
-	for lines.Scan() {
-		if _, clique, ok := strings.Cut(lines.Text(), " clique:"); ok {
-			for asn := range strings.FieldsSeq(clique) {
-				tier1 = append(tier1, must(topology.ParseASN(asn)))
-			}
-		} else if c := strings.Split(lines.Text(), "|"); c[0][0] != '#' {
-			l := topology.Link{A: must(topology.ParseASN(c[0])), B: must(topology.ParseASN(c[1]))}
-			if c[2] == "0" {
-				l.Rel = topology.P2P
-			}
-			links = append(links, l)
-		}
-	}
-	if err := lines.Err(); err != nil {
-		tb.Fatal(err)
-	}
-	g := must(topology.New(links, tier1))
+	file := must(caida.Read(f, f.Name, ""))
+	g := must(topology.New(file.Links, file.Clique))
 	realGraphs.Store(date, g)
 	return g
 }

@@ -1,0 +1,115 @@
+// Package caida reads AS relationships in CAIDA's forms and as users' tables,
+// and writes them in CAIDA's serial-1 form.
+//
+// The forms are:
+//
+//	701|3356|0      serial-1, and serial-2 with a source; -1 makes the first AS the provider
+//	701 3356 0      CAIDA's old files and SNAP's copies; -1 makes it the customer, 1 the provider
+//	701,3356,p2p    a table, with or without the header as_a,as_b,relationship
+package caida
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/valleyfree-project/valleyfree/ingest/internal/sheet"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// MaxRows is the number of rows that one file may have.
+const MaxRows = 50_000_000
+
+// A File is the content of a relationship file.
+type File struct {
+	// Name is the name under which the file was read.
+	Name string
+	// Links are the distinct links, canonical and in the order of the file.
+	Links []topology.Link
+	// Clique is the tier-1 clique of the header, or nil.
+	Clique []topology.ASN
+	// RouteServers are the ASes of the header "IXP ASes", or nil.
+	RouteServers []topology.ASN
+	// Rows counts the rows that gave a link, repeats included.
+	Rows int
+
+	lines []int // by link
+}
+
+// Read reads relationships in any of the package's forms from uncompressed text.
+// Errors start with name and the line.
+//
+// What the code -1 makes of a row's first AS is taken from the file's header if
+// that tells, else from minusOne, else from the layout of the rows; failing all
+// three, the error is [ErrDirection]. A repeated link counts once. It is an
+// error if two rows contradict each other, if a row links an AS to itself, or if
+// there is no link at all.
+func Read(r io.Reader, name string, minusOne Direction) (*File, error) {
+	p := parser{rows: sheet.NewReader(r, name), file: &File{Name: name}, columns: []int{0, 1, 2}}
+	p.rows.OnComment = p.readComment
+	found, err := p.findFirstRow()
+	for ; found && err == nil; found = p.rows.Next() {
+		if err = p.readRow(); err != nil {
+			break
+		}
+	}
+	if err := errors.Join(err, p.commentErr, p.rows.Err()); err != nil {
+		return nil, err
+	}
+	if len(p.links) == 0 {
+		return nil, fmt.Errorf("%s: the file has no links", name)
+	}
+	if err := p.orient(minusOne); err != nil {
+		return nil, err
+	}
+	f := p.file
+	f.Links, f.Rows = p.links, len(p.links)
+	return Merge(f)
+}
+
+// Merge returns the links of all files without repeats, the first clique that
+// any of them has, and all their route servers. If two links contradict each
+// other, the error names both files and lines.
+func Merge(files ...*File) (*File, error) {
+	all := &File{}
+	total := 0
+	for _, f := range files {
+		total += len(f.Links)
+	}
+	type place struct{ file, link int32 }
+	first := make(map[uint64]place, total)
+	all.Links, all.lines = make([]topology.Link, 0, total), make([]int, 0, total)
+	for n, f := range files {
+		for i, l := range f.Links {
+			l = l.Canonical()
+			pair := key(min(l.A, l.B), max(l.A, l.B))
+			at, seen := first[pair]
+			if !seen {
+				first[pair] = place{int32(n), int32(i)}
+				all.Links, all.lines = append(all.Links, l), append(all.lines, f.line(i))
+			} else if other := files[at.file]; other.Links[at.link].Canonical() != l {
+				return nil, fmt.Errorf("%s, line %d: link %v contradicts link %v of %s, line %d",
+					f.Name, f.line(i), l, other.Links[at.link], other.Name, other.line(int(at.link)))
+			}
+		}
+		if all.Clique == nil {
+			all.Clique = f.Clique
+		}
+		all.RouteServers = append(all.RouteServers, f.RouteServers...)
+		all.Rows += f.Rows
+	}
+	if len(files) == 1 {
+		all.Name = files[0].Name
+	}
+	return all, nil
+}
+
+func key(a, b topology.ASN) uint64 { return uint64(a)<<32 | uint64(b) }
+
+// line returns the line of link i, or 0 if the link was not read from the file.
+func (f *File) line(i int) int {
+	if i < len(f.lines) {
+		return f.lines[i]
+	}
+	return 0
+}

@@ -1,0 +1,118 @@
+package caida
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/valleyfree-project/valleyfree/ingest/internal/sheet"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+type parser struct {
+	rows       *sheet.Reader
+	file       *File
+	columns    []int // the places of the two ASes and the label
+	links      []topology.Link
+	labels     []sheet.Label // by link
+	stated     Direction     // what the header says of -1
+	commentErr error
+}
+
+// findFirstRow passes over titles and the header, and fixes the delimiter.
+func (p *parser) findFirstRow() (found bool, err error) {
+	var damaged error // the first row that is no link, yet too like one for a title
+	for titles := 0; titles <= sheet.MaxTitles && p.rows.Next(); titles++ {
+		if p.rows.Detect(sheet.IsLink) {
+			if p.rows.Delimiter() == '\t' {
+				p.rows.SetDelimiter(sheet.Blanks)
+			}
+			return true, damaged
+		}
+		at, err := p.rows.MatchHeader(sheet.LinkColumns)
+		if err != nil {
+			return false, err
+		}
+		if at != nil {
+			p.columns = at
+			return p.rows.Next(), nil
+		}
+		if damaged == nil && resemblesLink(p.rows.Row()) {
+			damaged = p.notALink()
+		}
+		p.readComment(p.rows.Row()) // SNAP's header has a line without #
+	}
+	return false, damaged
+}
+
+// resemblesLink reports whether two of a row's first three words are what a link has there.
+func resemblesLink(row string) bool {
+	w := append(words(row), "", "", "")
+	a, b, label := sheet.IsASN(w[0]), sheet.IsASN(w[1]), sheet.ParseLabel(w[2]) != sheet.NoLabel
+	return a && b || label && (a || b)
+}
+
+func words(text string) []string {
+	return strings.FieldsFunc(text, func(c rune) bool { return strings.ContainsRune(" \t\u00a0,;|\"", c) })
+}
+
+func (p *parser) notALink() error {
+	return p.rows.Errorf("%.60q is not a link: two AS numbers and one of -1, 0, 1, 2, p2c, c2p, p2p, s2s, backup",
+		p.rows.Row())
+}
+
+func (p *parser) readRow() error {
+	cell := p.rows.Field(p.columns[2])
+	if cell == "" {
+		return p.notALink()
+	}
+	a, err := p.rows.ASN(p.columns[0])
+	if err != nil {
+		return err
+	}
+	b, err := p.rows.ASN(p.columns[1])
+	if err != nil {
+		return err
+	}
+	label := sheet.ParseLabel(cell)
+	switch {
+	case label == sheet.NoLabel:
+		return p.rows.Errorf("%.40q is not a relationship: p2c, c2p, p2p, s2s, backup, or a code from -1 to 2", cell)
+	case a == b:
+		return p.rows.Errorf("AS %d is linked to itself", a)
+	case len(p.links) == MaxRows:
+		return p.rows.Errorf("the file has more than the limit of %d rows", MaxRows)
+	}
+	p.links = append(p.links, topology.Link{A: a, B: b})
+	p.labels = append(p.labels, label)
+	p.file.lines = append(p.file.lines, p.rows.Line())
+	return nil
+}
+
+var (
+	listHeader = regexp.MustCompile(`(?i)^[\s,;"]*(?:(?:inferred|input)[\s,;]+(clique)|IXP[\s,;]+ASes)\s*:(.*)`)
+	// As in "-1 (<FromNodeId> is a customer of <ToNodeId>)" and "-1 if AS1 is a customer of AS2".
+	codeHeader = regexp.MustCompile(`(?i)(?:^|\s)-1\W+(?:if\s+)?(?:FromNodeId|AS1|as_a)\W* is (?:a|the) (customer|provider) of`)
+)
+
+func (p *parser) readComment(text string) {
+	if m := listHeader.FindStringSubmatch(text); m != nil {
+		list := &p.file.RouteServers
+		if m[1] != "" {
+			list = &p.file.Clique
+		}
+		p.readList(m[2], list)
+	} else if m := codeHeader.FindStringSubmatch(text); m != nil {
+		p.stated = Direction(strings.ToLower(m[1]))
+	}
+}
+
+func (p *parser) readList(text string, list *[]topology.ASN) {
+	*list = nil
+	for _, word := range words(text) {
+		asn, err := topology.ParseASN(word)
+		if err != nil && p.commentErr == nil {
+			p.commentErr = p.rows.Errorf("%w", err)
+		}
+		*list = append(*list, asn)
+	}
+}

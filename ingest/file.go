@@ -1,0 +1,107 @@
+// Package ingest opens the files of Internet topology research, whatever they
+// are called and however they are compressed, and turns routing tables into
+// cleaned AS paths. Its subpackages parse one family of formats each.
+package ingest
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"sync/atomic"
+)
+
+// headSize is how much of a file's content decides its kind.
+const headSize = 256 << 10
+
+// A File is an open input of a known kind. Reading it gives its content from
+// the start, decompressed; if the compressed data is cut short, all that can be
+// decoded comes first, and then an error that matches [io.ErrUnexpectedEOF].
+// A File is not safe for concurrent use.
+type File struct {
+	Name        string
+	Kind        Kind
+	Compression Compression
+
+	content io.Reader
+	raw     countingReader
+	closers []io.Closer
+}
+
+// Open opens the file at path and recognises it by its content. A file that is
+// empty, a web page or of no known kind is an error that says so.
+func Open(path string) (*File, error) {
+	raw, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	f, err := NewFile(raw, path)
+	if err != nil {
+		return nil, errors.Join(err, raw.Close())
+	}
+	f.closers = append(f.closers, raw)
+	return f, nil
+}
+
+// NewFile is like [Open] for a stream, such as standard input. Errors start with
+// name. Closing the File does not close r.
+func NewFile(r io.Reader, name string) (*File, error) {
+	f := &File{Name: name}
+	f.raw.r = r
+	magic, content, _ := peek(&f.raw, magicSize) // a failure comes again below
+	if f.Compression = compressionOf(magic); f.Compression != Uncompressed {
+		decoded := decompress(content, f.Compression)
+		content, f.closers = decoded, []io.Closer{decoded}
+	}
+	head, content, err := peek(content, headSize)
+	f.content = content
+	if err == nil || err == io.EOF || len(head) > 0 {
+		var unknown error
+		if f.Kind, unknown = recognize(head, err == io.EOF); unknown == nil {
+			return f, nil
+		}
+		if err == nil || err == io.EOF {
+			err = unknown
+		}
+	}
+	return nil, errors.Join(fmt.Errorf("%s: %w", name, err), f.Close())
+}
+
+// Read reads the decompressed content.
+func (f *File) Read(p []byte) (int, error) { return f.content.Read(p) }
+
+// Close stops decompression and, after [Open], closes the file.
+func (f *File) Close() error {
+	var err error
+	for _, c := range f.closers {
+		err = errors.Join(err, c.Close())
+	}
+	f.closers = nil
+	return err
+}
+
+// peek returns up to n bytes of r, a reader that starts with them again, and
+// the error, io.EOF included, that kept them under n.
+func peek(r io.Reader, n int) (head []byte, whole io.Reader, err error) {
+	var buf bytes.Buffer
+	if _, err = io.CopyN(&buf, r, int64(n)); err != nil {
+		r = endedReader{err}
+	}
+	return buf.Bytes(), io.MultiReader(bytes.NewReader(buf.Bytes()), r), err
+}
+
+type endedReader struct{ err error }
+
+func (e endedReader) Read([]byte) (int, error) { return 0, e.err }
+
+type countingReader struct {
+	r     io.Reader
+	bytes atomic.Int64
+}
+
+func (c *countingReader) Read(p []byte) (int, error) {
+	n, err := c.r.Read(p)
+	c.bytes.Add(int64(n))
+	return n, err
+}

@@ -1,0 +1,77 @@
+package sheet
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// IsASN reports whether s can be read as an AS number.
+func IsASN(s string) bool {
+	_, err := topology.ParseASN(s)
+	return err == nil
+}
+
+// ASN returns cell i as an AS number. It refuses a dotted number that a
+// spreadsheet is as likely to have made of a plain one, such as 3356.0 or 13.335.
+func (r *Reader) ASN(i int) (topology.ASN, error) {
+	cell := r.Field(i)
+	asn, err := topology.ParseASN(cell)
+	if err != nil {
+		return 0, r.Errorf("%w", err)
+	}
+	if high, low, dotted := strings.Cut(cell, "."); dotted && cell[0] <= '9' {
+		const lastAllocated = 6 // the highest upper half in IANA's blocks
+		grouped := len(low) == 3 && (r.delimiter == ';' || asn>>16 > lastAllocated)
+		if low == "0" || grouped {
+			plain := high
+			if grouped {
+				plain += low
+			}
+			return 0, r.Errorf("%s may be AS %s, or AS %d in dotted form; write one of these", cell, plain, asn)
+		}
+	}
+	return asn, nil
+}
+
+var groupedByComma = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
+
+// Number returns cell i as a finite number, with a decimal point or comma. It
+// refuses a form such as 1,234, in which the comma may group thousands.
+func (r *Reader) Number(i int) (float64, error) {
+	cell := plainMinus(r.Field(i))
+	if groupedByComma.MatchString(cell) {
+		return 0, r.Errorf("%s may be %s or %s; write one of these",
+			cell, strings.Replace(cell, ",", "", 1), strings.Replace(cell, ",", ".", 1))
+	}
+	x, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
+	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+		return 0, r.Errorf("%.40q is not a number", cell)
+	}
+	return x, nil
+}
+
+// Name returns cell i as a name, which must be valid text and not empty. What
+// says what it names, such as "region".
+func (r *Reader) Name(i int, what string) (string, error) {
+	cell := r.Field(i)
+	switch {
+	case cell == "":
+		return "", r.Errorf("the %s is missing", what)
+	case !utf8.ValidString(cell):
+		return "", r.Errorf("the %s %.40q is in a legacy code page; save the file as UTF-8", what, cell)
+	}
+	return cell, nil
+}
+
+// plainMinus undoes a word processor's minus sign or dash at the start of s.
+func plainMinus(s string) string {
+	if c, size := utf8.DecodeRuneInString(s); c == '\u2212' || c == '\u2013' {
+		return "-" + s[size:]
+	}
+	return s
+}

@@ -1,0 +1,95 @@
+package ingest
+
+import (
+	"io"
+	"sync"
+)
+
+const (
+	chunkSize   = 256 << 10
+	chunksAhead = 8
+)
+
+// aheadPipe is like io.Pipe with a buffer, so that both ends can work at once.
+type aheadPipe struct {
+	full, free chan []byte
+	closed     chan struct{}
+	closeOnce  sync.Once
+	err        error // set before full is closed
+
+	filling         []byte // the writer's chunk
+	current, unread []byte // the reader's chunk, and what is left of it
+}
+
+// readAhead runs produce in the background and returns what it writes, and then
+// its error. After Close, its writes fail.
+func readAhead(produce func(io.Writer) error) io.ReadCloser {
+	p := &aheadPipe{
+		full:   make(chan []byte, chunksAhead),
+		free:   make(chan []byte, chunksAhead+2), // room for every chunk there can be
+		closed: make(chan struct{}),
+	}
+	go func() {
+		defer close(p.full)
+		if p.err = produce(p); p.err == nil {
+			p.err = io.EOF
+		}
+		if err := p.flush(); err != nil {
+			p.err = err
+		}
+	}()
+	return p
+}
+
+func (p *aheadPipe) Write(data []byte) (int, error) {
+	for rest := data; len(rest) > 0; {
+		n := min(len(rest), chunkSize-len(p.filling))
+		p.filling, rest = append(p.filling, rest[:n]...), rest[n:]
+		if len(p.filling) == chunkSize {
+			if err := p.flush(); err != nil {
+				return len(data) - len(rest), err
+			}
+		}
+	}
+	return len(data), nil
+}
+
+func (p *aheadPipe) flush() error {
+	select {
+	case <-p.closed:
+		return io.ErrClosedPipe
+	default:
+	}
+	select {
+	case p.full <- p.filling:
+	case <-p.closed:
+		return io.ErrClosedPipe
+	}
+	select {
+	case p.filling = <-p.free:
+	default:
+		p.filling = nil
+	}
+	return nil
+}
+
+func (p *aheadPipe) Read(into []byte) (int, error) {
+	for len(p.unread) == 0 {
+		if p.current != nil {
+			p.free <- p.current[:0]
+		}
+		var open bool
+		if p.current, open = <-p.full; !open {
+			return 0, p.err
+		}
+		p.unread = p.current
+	}
+	n := copy(into, p.unread)
+	p.unread = p.unread[n:]
+	return n, nil
+}
+
+func (p *aheadPipe) Close() error {
+	p.closeOnce.Do(func() { close(p.closed) })
+	return nil
+}
