@@ -1,0 +1,82 @@
+package bgp
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// Counts sums up the routes of all other ASes toward one destination.
+type Counts struct {
+	ViaCustomer, ViaPeer, ViaProvider int   // ASes, by the class of their route
+	Hops                              int64 // links on all those routes together
+}
+
+// Reached returns the number of ASes that have a route, the destination aside.
+func (c Counts) Reached() int { return c.ViaCustomer + c.ViaPeer + c.ViaProvider }
+
+func (c *Counts) add(class Class, ases int, hops int64) {
+	switch class {
+	case ViaCustomer:
+		c.ViaCustomer += ases
+	case ViaPeer:
+		c.ViaPeer += ases
+	case ViaProvider:
+		c.ViaProvider += ases
+	}
+	c.Hops += hops
+}
+
+// A Counter computes the [Counts] of many destinations far faster than
+// [Toward] would. It is safe for concurrent use.
+type Counter struct {
+	folded *folded
+	floods sync.Pool
+
+	mu    sync.Mutex
+	known map[group]Counts
+}
+
+// NewCounter returns a counter for g. Its memory is linear in the size of g.
+func NewCounter(g *topology.Graph) *Counter {
+	c := &Counter{folded: fold(g), known: make(map[group]Counts)}
+	c.floods.New = func() any { return newFlood(c.folded) }
+	return c
+}
+
+// Count returns the counts of each destination, in the order given. It solves
+// 64 destinations in a few passes over the graph, so give it hundreds at once.
+func (c *Counter) Count(dsts []topology.Node) []Counts {
+	f := c.floods.Get().(*flood)
+	defer c.floods.Put(f)
+	for groups := range slices.Chunk(c.unknown(dsts), lanes) {
+		counts := f.run(groups)
+		c.mu.Lock()
+		for i, dst := range groups {
+			c.known[dst] = counts[i]
+		}
+		c.mu.Unlock()
+	}
+	counts := make([]Counts, len(dsts))
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for i, dst := range dsts {
+		counts[i] = c.known[c.folded.groupOf[dst]]
+	}
+	return counts
+}
+
+// unknown returns the groups of dsts that have not been solved, each once.
+func (c *Counter) unknown(dsts []topology.Node) []group {
+	var groups []group
+	c.mu.Lock()
+	for _, dst := range dsts {
+		if _, ok := c.known[c.folded.groupOf[dst]]; !ok {
+			groups = append(groups, c.folded.groupOf[dst])
+		}
+	}
+	c.mu.Unlock()
+	slices.Sort(groups)
+	return slices.Compact(groups)
+}
