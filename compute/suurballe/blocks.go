@@ -1,0 +1,163 @@
+package suurballe
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// A block is a 2-edge-connected component of the graph: a largest set of ASes
+// that protect each other. No pair and no shortest path between two of its
+// members leaves it, so each block is searched on its own.
+//
+// Members with the same neighbours are twins. A block keeps two twins of each
+// kind, one for each path of a pair: a path that passes several twins can be
+// cut short from the first to the last. Vertices are numbered from the highest
+// degree down, so that a scan of sorted neighbours meets the hubs first.
+type block struct {
+	members []topology.Node
+	first   []int32 // by vertex, where its neighbours start in arcs
+	arcs    []int32
+	weight  []int32 // by vertex, the number of members that it stands for
+	totals  []totals
+}
+
+// totals are the sums of one source, computed by the first caller that asks.
+type totals struct {
+	once           sync.Once
+	shortest, pair int64
+}
+
+func (b *block) len() int { return len(b.weight) }
+
+func (b *block) neighbors(v int32) []int32 { return b.arcs[b.first[v]:b.first[v+1]] }
+
+func (b *block) degree(v int32) int { return int(b.first[v+1] - b.first[v]) }
+
+// A place says where an AS lies among the blocks.
+type place struct {
+	block     *block // nil if every link of the AS is a bridge
+	vertex    int32  // the first of its twins; the second, if any, is the next vertex
+	reachable int32
+}
+
+// split finds the blocks of g and returns the place of each node. It is
+// Tarjan's depth-first search for bridges.
+func split(g *topology.Graph) []place {
+	places := make([]place, g.Len())
+	order := make([]int32, g.Len()) // of discovery, from 1
+	type frame struct {
+		node, parent topology.Node
+		rest         []topology.Node // neighbours yet to try
+		low          int32           // the earliest order that the subtree links to
+		height       int             // of open, before the node joined it
+	}
+	var (
+		stack      []frame
+		seen, open []topology.Node // open nodes have no block yet
+		blocks     []*block
+	)
+	enter := func(n, parent topology.Node) {
+		seen = append(seen, n)
+		order[n] = int32(len(seen))
+		stack = append(stack, frame{n, parent, g.Neighbors(n), order[n], len(open)})
+		open = append(open, n)
+	}
+	leave := func(f frame) {
+		stack = stack[:len(stack)-1]
+		if f.low < order[f.node] {
+			above := &stack[len(stack)-1]
+			above.low = min(above.low, f.low)
+			return
+		}
+		if members := open[f.height:]; len(members) > 1 {
+			blocks = append(blocks, &block{members: slices.Clone(members)})
+		}
+		open = open[:f.height]
+	}
+	for root := range topology.Node(g.Len()) {
+		if order[root] != 0 {
+			continue
+		}
+		before := len(seen)
+		for enter(root, topology.None); len(stack) > 0; {
+			f := &stack[len(stack)-1]
+			if len(f.rest) == 0 {
+				leave(*f)
+				continue
+			}
+			next := f.rest[0]
+			f.rest = f.rest[1:]
+			if order[next] == 0 {
+				enter(next, f.node)
+			} else if next != f.parent {
+				f.low = min(f.low, order[next])
+			}
+		}
+		for _, n := range seen[before:] {
+			places[n].reachable = int32(len(seen) - before - 1)
+		}
+	}
+	for _, b := range blocks {
+		b.connect(g, places)
+	}
+	return places
+}
+
+// A member is an AS with its sorted neighbours inside its block.
+type member struct {
+	node      topology.Node
+	neighbors []topology.Node
+}
+
+// connect numbers the vertices of b, lays out its arcs and records the place
+// of its members.
+func (b *block) connect(g *topology.Graph, places []place) {
+	for _, n := range b.members {
+		places[n].block = b
+	}
+	members := make([]member, len(b.members))
+	for i, n := range b.members {
+		inside := slices.DeleteFunc(slices.Clone(g.Neighbors(n)), func(m topology.Node) bool { return places[m].block != b })
+		slices.Sort(inside)
+		members[i] = member{n, inside}
+	}
+	slices.SortFunc(members, func(x, y member) int {
+		if c := cmp.Compare(len(y.neighbors), len(x.neighbors)); c != 0 {
+			return c
+		}
+		return slices.Compare(x.neighbors, y.neighbors)
+	})
+
+	var kept []member
+	vertex := make(map[topology.Node]int32)
+	for len(members) > 0 {
+		twins := 1
+		for twins < len(members) && slices.Equal(members[twins].neighbors, members[0].neighbors) {
+			twins++
+		}
+		for _, m := range members[:twins] {
+			places[m.node].vertex = int32(len(kept))
+		}
+		for i, m := range members[:min(twins, 2)] {
+			vertex[m.node] = int32(len(kept))
+			kept = append(kept, m)
+			b.weight = append(b.weight, int32(max(1, i*(twins-1))))
+		}
+		members = members[twins:]
+	}
+
+	b.first = make([]int32, 1, len(kept)+1)
+	for v, m := range kept {
+		for _, n := range m.neighbors {
+			if u, ok := vertex[n]; ok {
+				b.arcs = append(b.arcs, u)
+			}
+		}
+		b.first = append(b.first, int32(len(b.arcs)))
+		slices.Sort(b.neighbors(int32(v)))
+	}
+	b.totals = make([]totals, len(kept))
+}

@@ -1,0 +1,203 @@
+package suurballe
+
+import (
+	"fmt"
+
+	"github.com/valleyfree-project/valleyfree/internal/twopath"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// Kind says what the two paths of a pair must satisfy.
+type Kind uint8
+
+// The kinds of pair. Only ValleyFree heeds policy: its paths climb to
+// providers, cross at most one peer or backup link, and descend to customers,
+// and may cross sibling links anywhere.
+const (
+	LinkDisjoint Kind = iota // they share no link
+	ASDisjoint               // they share no link, and no AS but their ends
+	ValleyFree               // they share no link, and both are valley-free
+)
+
+// String returns link, as or valley_free.
+func (k Kind) String() string { return nameOf(k, "link", "as", "valley_free") }
+
+// Status says whether a pair exists.
+type Status uint8
+
+// The outcomes of a search for a pair.
+const (
+	Unreachable Status = iota // there is no path
+	Unprotected               // there is a path, but no pair
+	Protected                 // there is a pair
+	Unresolved                // there is a path, and the search for a pair gave up
+)
+
+// String returns unreachable, unprotected, protected or unresolved.
+func (s Status) String() string {
+	return nameOf(s, "unreachable", "unprotected", "protected", "unresolved")
+}
+
+func nameOf[T ~uint8](value T, names ...string) string {
+	if int(value) >= len(names) {
+		return fmt.Sprintf("%T(%d)", value, uint8(value))
+	}
+	return names[value]
+}
+
+// Pair is the pair of paths with the fewest links in all. Paths list their
+// ASes, both ends included.
+type Pair struct {
+	Status Status
+	// Primary is the shortest path that the links of the pair can form, and
+	// Backup is the rest. Without a pair, Primary is a shortest path, if there
+	// is one, and Backup is nil.
+	Primary, Backup []topology.Node
+	// Shortest is the length of the shortest single path, or 0 if there is
+	// none. Primary can be longer, as a shortest path may block every other.
+	Shortest int
+}
+
+// Hops returns the number of links on both paths, or 0 if there is no pair.
+func (p Pair) Hops() int {
+	if p.Status != Protected {
+		return 0
+	}
+	return len(p.Primary) + len(p.Backup) - 2
+}
+
+// DefaultSearchLimit is the SearchLimit of a new [Finder].
+const DefaultSearchLimit = 1000
+
+// Finder finds the pair between two ASes. It reuses its memory, so it is not
+// safe for concurrent use.
+type Finder struct {
+	// SearchLimit is the number of flow problems that one ValleyFree search may
+	// solve before it reports Unresolved. Nearly all pairs need one.
+	SearchLimit int
+
+	hops  hopCounts
+	paths twopath.Search
+}
+
+// NewFinder returns a Finder for g. It needs no preparation to speak of.
+func NewFinder(g *topology.Graph) *Finder {
+	return &Finder{SearchLimit: DefaultSearchLimit, hops: hopCounts{g: g, to: make([]int32, g.Len())}}
+}
+
+// Find returns the pair of the given kind from src to dst. If they are the same
+// AS, it is Unprotected with a path of no links. A call takes at most a few
+// searches of the graph, times SearchLimit for ValleyFree.
+func (f *Finder) Find(src, dst topology.Node, kind Kind) Pair {
+	if src == dst {
+		return Pair{Status: Unprotected, Primary: []topology.Node{src}}
+	}
+	if kind == ValleyFree {
+		return f.valleyFree(src, dst)
+	}
+	f.hops.count(dst, src, topology.Customer)
+	var net twopath.Network = wholeASes{&f.hops}
+	from, to, perAS := int32(src), int32(dst), int32(1)
+	if kind == ASDisjoint {
+		net, from, to, perAS = splitASes{&f.hops}, 2*from+1, 2*to, 2
+	}
+	shortest := f.paths.Shortest(net, from, to)
+	pair := single(shortest, perAS)
+	// To learn that dst has only one link, the search would cover the graph.
+	if shortest != nil && f.hops.g.Degree(dst) > 1 {
+		if primary, backup := f.paths.Pair(); backup != nil {
+			pair.Status, pair.Primary, pair.Backup = Protected, nodesOf(primary, perAS), nodesOf(backup, perAS)
+		}
+	}
+	return pair
+}
+
+// single returns the result for a shortest path without a backup.
+func single(shortest twopath.Path, perAS int32) Pair {
+	if shortest == nil {
+		return Pair{Status: Unreachable}
+	}
+	return Pair{Status: Unprotected, Primary: nodesOf(shortest, perAS), Shortest: int(shortest.Cost())}
+}
+
+// nodesOf returns the ASes of a path in a network with perAS vertices for each.
+func nodesOf(path twopath.Path, perAS int32) []topology.Node {
+	nodes := append(make([]topology.Node, 0, len(path)+1), topology.Node(path[0].From/perAS))
+	for _, arc := range path {
+		if arc.From/perAS != arc.To/perAS {
+			nodes = append(nodes, topology.Node(arc.To/perAS))
+		}
+	}
+	return nodes
+}
+
+// hopCounts bounds the distance of each AS from a destination, to steer searches.
+type hopCounts struct {
+	g      *topology.Graph
+	to     []int32 // by node, 1 + its distance, or 0 if it is not in seen
+	seen   []topology.Node
+	beyond int64 // the bound for the ASes that are not in seen
+}
+
+// count searches breadth-first from dst, through neighbours of the roles up to
+// last, until it meets stop.
+func (h *hopCounts) count(dst, stop topology.Node, last topology.Role) {
+	for _, n := range h.seen {
+		h.to[n] = 0
+	}
+	h.to[dst], h.seen, h.beyond = 1, append(h.seen[:0], dst), twopath.Never
+	for i := 0; i < len(h.seen); i++ {
+		from := h.seen[i]
+		for role := range last + 1 {
+			for _, n := range h.g.ByRole(from, role) {
+				if h.to[n] != 0 {
+					continue
+				}
+				if n == stop {
+					h.beyond = int64(h.to[from])
+					return
+				}
+				h.to[n], h.seen = h.to[from]+1, append(h.seen, n)
+			}
+		}
+	}
+}
+
+func (h *hopCounts) bound(n int32) int64 {
+	if h.to[n] == 0 {
+		return h.beyond
+	}
+	return int64(h.to[n] - 1)
+}
+
+// wholeASes is the AS graph as it is.
+type wholeASes struct{ *hopCounts }
+
+func (w wholeASes) Len() int { return w.g.Len() }
+
+func (w wholeASes) Bound(v int32) int64 { return w.bound(v) }
+
+func (w wholeASes) AppendArcs(arcs []twopath.Arc, v int32) []twopath.Arc {
+	for _, n := range w.g.Neighbors(topology.Node(v)) {
+		arcs = append(arcs, twopath.Arc{From: v, To: int32(n), Cost: 1})
+	}
+	return arcs
+}
+
+// splitASes has an entrance 2n and an exit 2n+1 for each AS n. The one arc
+// between them lets one path through.
+type splitASes struct{ *hopCounts }
+
+func (s splitASes) Len() int { return 2 * s.g.Len() }
+
+func (s splitASes) Bound(v int32) int64 { return s.bound(v / 2) }
+
+func (s splitASes) AppendArcs(arcs []twopath.Arc, v int32) []twopath.Arc {
+	if v%2 == 0 {
+		return append(arcs, twopath.Arc{From: v, To: v + 1})
+	}
+	for _, n := range s.g.Neighbors(topology.Node(v / 2)) {
+		arcs = append(arcs, twopath.Arc{From: v, To: 2 * int32(n), Cost: 1})
+	}
+	return arcs
+}

@@ -1,0 +1,64 @@
+// Package suurballe finds pairs of disjoint paths of least total cost, the
+// routes of Li, Ruepp, Dittmann and Manolova, "Survivability-Enhancing Routing
+// Scheme for Multi-Domain Networks" (GLOBECOM 2008).
+//
+// On the AS graph every link costs 1. A [Solver] covers all destinations of a
+// source at once, after Suurballe and Tarjan, "A Quick Method for Finding
+// Shortest Pairs of Disjoint Paths" (Networks 14, 1984). A [Finder] takes one
+// pair of ASes, and can also keep the paths AS-disjoint or valley-free.
+//
+// On a router network, [Aggregate] reduces each AS to the costs between its
+// border routers, and [Domains] gives each router's weighted pairs.
+package suurballe
+
+import (
+	"sync"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// Solver finds the link-disjoint pairs from one source to all destinations.
+// It is safe for concurrent use, and workers should share one.
+type Solver struct {
+	g        *topology.Graph
+	places   []place
+	searches sync.Pool
+}
+
+// NewSolver prepares g, in about the time that it takes to sort its links.
+func NewSolver(g *topology.Graph) *Solver {
+	return &Solver{g: g, places: split(g), searches: sync.Pool{New: func() any { return new(search) }}}
+}
+
+// Summary sums up the pairs of one source. The source itself is not counted.
+type Summary struct {
+	Reachable    int   // destinations with a path
+	Protected    int   // destinations with two link-disjoint paths
+	ShortestHops int64 // links of the shortest path, summed over protected destinations
+	PairHops     int64 // links of both paths of the pair, summed likewise
+}
+
+// Summary returns the totals of source. It usually takes less time than one
+// breadth-first search of the graph, and none if the source protects no
+// destination or if an earlier one had the same neighbours. The worst case, a
+// long ring, takes one pass over the links for each hop by which a pair exceeds
+// twice the shortest path.
+func (s *Solver) Summary(source topology.Node) Summary {
+	at := s.places[source]
+	if at.block == nil {
+		return Summary{Reachable: int(at.reachable)}
+	}
+	t := &at.block.totals[at.vertex]
+	t.once.Do(func() {
+		found := s.searches.Get().(*search)
+		defer s.searches.Put(found)
+		found.run(at.block, at.vertex)
+		var shortest, extra int64
+		for v, weight := range at.block.weight {
+			shortest += int64(weight) * int64(found.level[v])
+			extra += int64(weight) * int64(found.extra[v])
+		}
+		t.shortest, t.pair = shortest, 2*shortest+extra
+	})
+	return Summary{int(at.reachable), len(at.block.members) - 1, t.shortest, t.pair}
+}

@@ -1,0 +1,203 @@
+// Package twopath finds a shortest path, and the pair of arc-disjoint paths of
+// least total cost, between two vertices of a network that is given by a
+// function. It is Suurballe's algorithm with A* for both searches, so it visits
+// only the vertices that the network's bounds cannot rule out.
+package twopath
+
+import (
+	"math"
+	"slices"
+)
+
+// Arc is a directed edge. No two arcs of a network may be equal.
+type Arc struct {
+	From, To int32
+	Cost     int64 // not negative, and positive somewhere on every cycle
+	Tag      int32 // the network's own, to tell parallel arcs apart
+	Shared   bool  // both paths may use it
+}
+
+// Path is a sequence of arcs.
+type Path []Arc
+
+// Cost returns the sum of the costs of the arcs.
+func (p Path) Cost() int64 {
+	var cost int64
+	for _, arc := range p {
+		cost += arc.Cost
+	}
+	return cost
+}
+
+// Never is the bound of a vertex that has no path to the target.
+const Never = math.MaxInt64
+
+// Network is a directed graph with one target in mind.
+type Network interface {
+	// Len returns the number of vertices.
+	Len() int
+	// AppendArcs appends the arcs that leave v.
+	AppendArcs(arcs []Arc, v int32) []Arc
+	// Bound returns a lower bound on the cost from v to the target. It must
+	// not fall along an arc by more than the arc's cost. Zero will always do.
+	Bound(v int32) int64
+}
+
+// Search holds memory for one search at a time. The zero value is ready for use.
+type Search struct {
+	net      Network
+	from, to int32
+	shortest Path
+
+	vertices []vertex
+	touched  []int32
+	queue    queue
+	arcs     []Arc
+}
+
+type vertex struct {
+	arc   Arc // by which it was reached
+	cost  int64
+	bound int64
+	state state
+	step  int32 // 1 + the index of the arc of the shortest path that ends here, or 0
+}
+
+type state uint8
+
+const (
+	untouched state = iota // the bound is not yet known
+	unreached
+	queued
+	closed
+)
+
+// Shortest returns a cheapest path between two different vertices, or nil.
+func (s *Search) Shortest(net Network, from, to int32) Path {
+	for _, v := range s.touched {
+		s.vertices[v] = vertex{}
+	}
+	if len(s.vertices) < net.Len() {
+		s.vertices = make([]vertex, net.Len())
+	}
+	s.net, s.from, s.to, s.shortest, s.touched = net, from, to, nil, s.touched[:0]
+	s.shortest = s.search()
+	return s.shortest
+}
+
+// Pair completes the last call of Shortest, and may be called once after it. It
+// returns the best pair, as [Order] arranges it, or nil twice if there is none.
+func (s *Search) Pair() (primary, backup Path) {
+	if s.shortest == nil {
+		return nil, nil
+	}
+	// With these bounds the shortest path has a reduced cost of 0, so the
+	// second search can walk it backward.
+	total := s.shortest.Cost()
+	for _, v := range s.touched {
+		x := &s.vertices[v]
+		if x.state == closed {
+			x.bound = total - x.cost
+		}
+		x.state = unreached
+	}
+	for i, arc := range s.shortest {
+		s.vertices[arc.To].step = int32(i + 1)
+	}
+	second := s.search()
+	if second == nil {
+		return nil, nil
+	}
+	arcs := slices.Clone(s.shortest)
+	for _, arc := range second {
+		if i := slices.Index(arcs, arc.undo()); i >= 0 {
+			arcs = slices.Delete(arcs, i, i+1)
+		} else {
+			arcs = append(arcs, arc)
+		}
+	}
+	return Order(s.takePath(&arcs), s.takePath(&arcs))
+}
+
+// undo returns the arc of the residual network that takes a path off a.
+func (a Arc) undo() Arc {
+	a.From, a.To, a.Cost = a.To, a.From, -a.Cost
+	return a
+}
+
+// takePath removes a path to the target from the arcs of a flow.
+func (s *Search) takePath(arcs *Path) Path {
+	var path Path
+	for at := s.from; at != s.to; at = path[len(path)-1].To {
+		i := slices.IndexFunc(*arcs, func(a Arc) bool { return a.From == at })
+		path = append(path, (*arcs)[i])
+		*arcs = slices.Delete(*arcs, i, i+1)
+	}
+	return path
+}
+
+// Order rearranges the paths of a best pair so that the primary is as cheap as
+// it can be: between each two vertices that they share, it takes the cheaper part.
+func Order(a, b Path) (primary, backup Path) {
+	for len(a) > 0 {
+		i, j := 0, -1
+		for ; j < 0; i++ {
+			j = slices.IndexFunc(b, func(arc Arc) bool { return arc.To == a[i].To })
+		}
+		cheap, dear := a[:i], b[:j+1]
+		if dear.Cost() < cheap.Cost() {
+			cheap, dear = dear, cheap
+		}
+		primary, backup = append(primary, cheap...), append(backup, dear...)
+		a, b = a[i:], b[j+1:]
+	}
+	return primary, backup
+}
+
+// search is A* in what s.shortest leaves of the network.
+func (s *Search) search() Path {
+	s.queue = s.queue[:0]
+	s.reach(Arc{To: s.from}, 0)
+	for len(s.queue) > 0 {
+		v := s.queue.pop()
+		x := &s.vertices[v]
+		if x.state == closed {
+			continue
+		}
+		if x.state = closed; v == s.to {
+			return s.trace()
+		}
+		if x.step > 0 {
+			s.reach(s.shortest[x.step-1].undo(), x.cost)
+		}
+		s.arcs = s.net.AppendArcs(s.arcs[:0], v)
+		for _, arc := range s.arcs {
+			if step := s.vertices[arc.To].step; step == 0 || arc.Shared || s.shortest[step-1] != arc {
+				s.reach(arc, x.cost)
+			}
+		}
+	}
+	return nil
+}
+
+// reach follows an arc from a vertex of the given cost.
+func (s *Search) reach(arc Arc, cost int64) {
+	x := &s.vertices[arc.To]
+	if x.state == untouched {
+		x.bound, x.state = s.net.Bound(arc.To), unreached
+		s.touched = append(s.touched, arc.To)
+	}
+	if cost += arc.Cost; x.bound != Never && (x.state == unreached || cost < x.cost) {
+		x.arc, x.cost, x.state = arc, cost, queued
+		s.queue.push(entry{total: cost + x.bound, left: x.bound, vertex: arc.To})
+	}
+}
+
+func (s *Search) trace() Path {
+	var path Path
+	for v := s.to; v != s.from; v = s.vertices[v].arc.From {
+		path = append(path, s.vertices[v].arc)
+	}
+	slices.Reverse(path)
+	return path
+}
