@@ -1,0 +1,72 @@
+package stamp
+
+import (
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// Tier1Routes returns the routes toward dest when only tier-1 ASes run STAMP
+// (section 6.3 of the paper), in time linear in the size of the graph.
+//
+// Blue is plain BGP. The red route of a tier-1 AS is the one, among the other
+// routes that its neighbours announce, that shares the fewest downhill ASes
+// with its blue route. Any other AS has a red path only if its BGP path passes
+// a tier-1 AS with a red route, since the first such AS colours the packet.
+func (a *Analyzer) Tier1Routes(dest topology.Node) *Routes {
+	plain := grow(a.graph, []topology.Node{dest}, func(_, _ topology.Node) bool { return true })
+	r := &Routes{
+		graph:   a.graph,
+		trees:   [2]tree{plain, plain},
+		exempt:  a.exempt(dest),
+		detours: make(map[topology.Node]topology.Node),
+	}
+	for _, n := range a.graph.Tier1() {
+		if next := r.detour(n); next != topology.None {
+			r.detours[n] = next
+		}
+	}
+	return r
+}
+
+// detour picks the first hop of a tier-1 AS's red route, if it has one.
+func (r *Routes) detour(n topology.Node) topology.Node {
+	plain := r.trees[Blue]
+	blue := r.downhill(Blue, r.Path(Blue, n))
+	best, bestOverlap := route{next: topology.None}, 0
+	var path []topology.Node
+	for role := topology.Provider; role <= topology.Customer; role++ {
+		for _, next := range r.graph.ByRole(n, role) {
+			offer := route{next: next, hops: plain[next].hops + 1, class: plain[next].class.Export(role.Reverse())}
+			if offer.class == bgp.NoRoute || next == plain[n].next {
+				continue
+			}
+			if path = plain.appendPath(append(path[:0], n), next); slices.Contains(path[1:], n) {
+				continue
+			}
+			// Sharing n itself harms the ASes behind n but not n: it counts half.
+			red := r.downhill(Red, path)
+			overlap := r.shared(blue, red, n) + r.shared(blue, red, topology.None)
+			if best.next == topology.None || overlap < bestOverlap || overlap == bestOverlap && offer.beats(best, r.graph) {
+				best, bestOverlap = offer, overlap
+			}
+		}
+	}
+	return best.next
+}
+
+// appendDetour appends n's red path under deployment at tier 1, if it has one.
+func (r *Routes) appendDetour(path []topology.Node, n topology.Node) []topology.Node {
+	plain, start := r.trees[Blue], len(path)
+	for ; n != topology.None; n = plain[n].next {
+		path = append(path, n)
+		if !r.graph.IsTier1(n) {
+			continue
+		}
+		if next, ok := r.detours[n]; ok {
+			return plain.appendPath(path, next)
+		}
+	}
+	return path[:start]
+}

@@ -1,0 +1,158 @@
+package stamp
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// Color names one of the two routing processes of an AS.
+type Color uint8
+
+// The colours.
+const (
+	Blue Color = iota // locked along one uphill path, so that it reaches tier 1
+	Red               // announced to all other providers
+)
+
+// String returns blue or red.
+func (c Color) String() string {
+	if c > Red {
+		return "Color(" + strconv.Itoa(int(c)) + ")"
+	}
+	return [...]string{"blue", "red"}[c]
+}
+
+// Routes holds the stable red and blue routes of all ASes toward one
+// destination. It is safe for concurrent use.
+type Routes struct {
+	graph *topology.Graph
+	trees [2]tree // by Color
+	// exempt holds the ASes that disjoint paths may share: the destination
+	// and, if there is a split AS, the chain up to it.
+	exempt []topology.Node
+	// detours is set where only tier 1 runs STAMP. It holds the first hop of
+	// each tier-1 AS's red path, which follows blue from there on.
+	detours map[topology.Node]topology.Node
+}
+
+// Routes returns the routes toward dest when every AS runs STAMP (section 4.1
+// of the paper), in time linear in the size of the graph.
+//
+// Each colour is a BGP process as in package [bgp], but for what it tells
+// providers. Both colours climb to the split AS. From there the link to each
+// AS's blue provider carries the locked blue route alone, which that provider
+// prefers to any other. Every other provider is given the AS's red customer
+// route or, failing that, its blue one. Peers, siblings and customers get both.
+func (a *Analyzer) Routes(dest topology.Node, choice Choice) *Routes {
+	locked := a.LockedPath(dest, choice)
+	blueOnly := make(map[topology.Node]topology.Node) // the blue provider, from the split AS up
+	for i := len(a.trunk(dest)); i < len(locked); i++ {
+		blueOnly[locked[i-1]] = locked[i]
+	}
+	red := grow(a.graph, locked[:1], func(customer, provider topology.Node) bool {
+		p, ok := blueOnly[customer]
+		return !ok || p != provider
+	})
+	blue := grow(a.graph, locked, func(customer, _ topology.Node) bool {
+		return red[customer].class > bgp.ViaCustomer
+	})
+	return &Routes{graph: a.graph, trees: [2]tree{Blue: blue, Red: red}, exempt: a.exempt(dest)}
+}
+
+func (a *Analyzer) exempt(dest topology.Node) []topology.Node {
+	if a.up.split(dest) == topology.None {
+		return []topology.Node{dest}
+	}
+	return a.trunk(dest)
+}
+
+// NextHop returns the second AS of Path(color, n), or [topology.None].
+func (r *Routes) NextHop(color Color, n topology.Node) topology.Node {
+	if color == Blue || r.detours == nil {
+		return r.trees[color][n].next
+	}
+	if path := r.Path(color, n); len(path) > 1 {
+		return path[1]
+	}
+	return topology.None
+}
+
+// Path returns n's route of one colour, from n to the destination and with
+// both included, or nil if n has none.
+func (r *Routes) Path(color Color, n topology.Node) []topology.Node {
+	if path := r.appendPath(nil, color, n); len(path) > 0 {
+		return path
+	}
+	return nil
+}
+
+func (r *Routes) appendPath(path []topology.Node, color Color, n topology.Node) []topology.Node {
+	if color == Red && r.detours != nil {
+		return r.appendDetour(path, n)
+	}
+	return r.trees[color].appendPath(path, n)
+}
+
+// Disjoint reports whether n has both colours, on paths whose downhill parts
+// share no AS. The downhill part runs from the first provider-to-customer link
+// to the end, and is empty on a path without one. It may share n itself, the
+// destination, and the single-homed chain from there to the split AS.
+func (r *Routes) Disjoint(n topology.Node) bool {
+	blue, red := r.Path(Blue, n), r.Path(Red, n)
+	return blue != nil && red != nil && r.shared(r.downhill(Blue, blue), r.downhill(Red, red), n) == 0
+}
+
+// downhill returns the downhill part of a path.
+func (r *Routes) downhill(color Color, path []topology.Node) []topology.Node {
+	routes := r.trees[color]
+	for i := 0; i+1 < len(path); i++ {
+		// Testing the class first spares most searches of a provider list.
+		if routes[path[i+1]].class <= bgp.ViaCustomer && slices.Contains(r.graph.Providers(path[i+1]), path[i]) {
+			return path[i:]
+		}
+	}
+	return nil
+}
+
+// shared counts the ASes of both lists, other than the source and the exempt.
+func (r *Routes) shared(a, b []topology.Node, source topology.Node) int {
+	count := 0
+	for _, n := range a {
+		if n != source && slices.Contains(b, n) && !slices.Contains(r.exempt, n) {
+			count++
+		}
+	}
+	return count
+}
+
+// Coverage counts ASes by the routes that they hold. The destination is not
+// among them, and each count is at most the one before.
+type Coverage struct {
+	Routed   int // ASes with a route of either colour
+	Both     int // ASes with a route of each
+	Disjoint int // ASes for which [Routes.Disjoint] holds
+}
+
+// Coverage counts over all ASes, in time proportional to their paths.
+func (r *Routes) Coverage() Coverage {
+	var c Coverage
+	var blue, red []topology.Node
+	for n := range topology.Node(r.graph.Len()) {
+		blue, red = r.appendPath(blue[:0], Blue, n), r.appendPath(red[:0], Red, n)
+		if len(blue) < 2 && len(red) < 2 {
+			continue
+		}
+		c.Routed++
+		if len(blue) == 0 || len(red) == 0 {
+			continue
+		}
+		c.Both++
+		if r.shared(r.downhill(Blue, blue), r.downhill(Red, red), n) == 0 {
+			c.Disjoint++
+		}
+	}
+	return c
+}
