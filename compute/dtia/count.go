@@ -1,0 +1,158 @@
+package dtia
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// Counts sums up the table of one AS.
+type Counts struct {
+	Reachable int // destinations with an entry
+	Entries   int
+	Selected  int // selected entries
+	Ascending int // entries with the signature C2P or P2Patt
+
+	// The reachable destinations by their best signature. Within a rank, P2Patt
+	// goes before P2C, and P2P before P2Pbkp.
+	ByP2Patt, ByP2C, ByP2P, ByP2Pbkp, ByC2P, ByBackup int
+}
+
+// Count returns the counts of each source's [Network.Table] without building
+// it. Up to 64 first hops share one pass over the graph, so pass a hundred
+// sources or more at a time. The memory that it needs is linear in the graph.
+func (n *Network) Count(sources []topology.Node) []Counts {
+	counts := make([]Counts, len(sources))
+	t := newTally(n.g.Len())
+	n.flood(func(f *flood) {
+		for i, src := range sources {
+			layers := f.layers(i, src)
+			if !slices.IsSortedFunc(layers, compareLayers) {
+				slices.SortFunc(layers, compareLayers)
+			}
+			f.add(layers...)
+		}
+	}, func(l *layer, reached destinations) {
+		if t.Counts != &counts[l.owner] {
+			t.finish()
+			t.Counts = &counts[l.owner]
+		}
+		t.add(l, reached)
+	})
+	t.finish()
+	return counts
+}
+
+func compareLayers(a, b layer) int {
+	if a.merit == b.merit {
+		return 0
+	}
+	return cmp.Or(local.compare(a.merit, b.merit), cmp.Compare(a.signature, b.signature))
+}
+
+// A tally counts the layers of one source at a time, which must come best first.
+type tally struct {
+	*Counts
+	current  merit
+	reached  bitset                  // by the layers so far
+	better   bitset                  // by those that are better than current
+	entries  map[topology.Node]int   // by hop: the size of its last layer
+	siblings map[topology.Node]int32 // by P2Patt destination: its least lead
+}
+
+func newTally(nodes int) *tally {
+	return &tally{
+		reached:  make(bitset, bitsetWords(nodes)),
+		better:   make(bitset, bitsetWords(nodes)),
+		entries:  make(map[topology.Node]int),
+		siblings: make(map[topology.Node]int32),
+	}
+}
+
+func (t *tally) add(l *layer, d destinations) {
+	if l.merit != t.current {
+		t.credit()
+		if local.compare(l.merit, t.current) != 0 {
+			copy(t.better, t.reached)
+		}
+		t.current = l.merit
+	}
+	entries, selected := t.merge(d)
+	if d.many != nil {
+		entries, t.entries[l.hop] = entries-t.entries[l.hop], entries
+	}
+	t.Entries += entries
+	t.Selected += selected
+	if l.signature == C2P {
+		t.Ascending += entries
+	}
+	for _, s := range l.newSiblings() {
+		t.addSibling(s)
+	}
+}
+
+// merge adds d to the reached destinations. It returns their number, and the
+// number of those that no better layer has.
+func (t *tally) merge(d destinations) (all, best int) {
+	for _, v := range d.few {
+		if !t.better.has(v) {
+			t.reached.add(v)
+			best++
+		}
+	}
+	reached, better := t.reached[:len(d.many)], t.better[:len(d.many)]
+	for i, word := range d.many {
+		all += bits.OnesCount64(word)
+		best += bits.OnesCount64(word &^ better[i])
+		reached[i] |= word
+	}
+	return all + len(d.few), best
+}
+
+// addSibling counts a P2Patt entry.
+func (t *tally) addSibling(s seed) {
+	t.Entries++
+	t.Ascending++
+	t.reached.add(s.at)
+	if least, ok := t.siblings[s.at]; !ok || least == s.lead {
+		t.siblings[s.at] = s.lead
+		t.Selected++
+	}
+}
+
+// credit gives the current signature the destinations that it reached first.
+func (t *tally) credit() {
+	if t.current.signature == Invalid {
+		return
+	}
+	gained := t.reached.len() - t.Reachable
+	t.Reachable += gained
+	switch t.current.signature {
+	case P2C:
+		t.ByP2C += gained
+	case P2P:
+		t.ByP2P += gained
+	case P2Pbkp:
+		t.ByP2Pbkp += gained
+	case C2P:
+		t.ByC2P += gained
+	default:
+		t.ByBackup += gained
+	}
+}
+
+// finish completes the counts of the source, if any, and makes ready for another.
+func (t *tally) finish() {
+	if t.Counts == nil {
+		return
+	}
+	t.credit()
+	t.ByP2Patt = len(t.siblings)
+	t.ByP2C -= t.ByP2Patt
+	t.current = merit{}
+	clear(t.reached)
+	clear(t.entries)
+	clear(t.siblings)
+}

@@ -1,0 +1,83 @@
+package dtia
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// Hop is a first hop with the merit of the best valid path that starts with it:
+// best by rank, then P2Patt before others, then by least Lead.
+type Hop struct {
+	FirstHop  topology.Node
+	Signature Signature
+	// Lead is the number of p2patt links with which the path starts.
+	Lead int32
+	// Selected marks the hops of best rank, narrowed so: a P2Patt hop stays if
+	// no other P2Patt hop has less Lead, and any other if no hop of that rank has.
+	Selected bool
+}
+
+// Entry is one row of an AS's table.
+type Entry struct {
+	Destination topology.Node
+	Hop
+}
+
+// A merit is what paths are compared by.
+type merit struct {
+	signature Signature
+	lead      int32
+}
+
+func (h Hop) merit() merit { return merit{h.Signature, h.Lead} }
+
+// compare orders merits by rank and then by lead.
+func (a *algebra) compare(m, o merit) int {
+	return cmp.Or(cmp.Compare(a.rank(m.signature), a.rank(o.signature)), cmp.Compare(m.lead, o.lead))
+}
+
+// prefer orders the paths of one first hop, best first.
+func (a *algebra) prefer(m, o merit) int {
+	if (m.signature == P2Patt) != (o.signature == P2Patt) && a.rank(m.signature) == a.rank(o.signature) {
+		if m.signature == P2Patt {
+			return -1
+		}
+		return 1
+	}
+	return a.compare(m, o)
+}
+
+// selectHops sets Selected on the hops toward one destination or region.
+func selectHops[T any](a *algebra, items []T, hop func(*T) *Hop) {
+	best, shortest := merit{signature: Invalid}, int32(math.MaxInt32)
+	for i := range items {
+		h := hop(&items[i])
+		if a.compare(h.merit(), best) < 0 {
+			best = h.merit()
+		}
+		if h.Signature == P2Patt {
+			shortest = min(shortest, h.Lead)
+		}
+	}
+	for i := range items {
+		if h := hop(&items[i]); h.Signature == P2Patt {
+			h.Selected = h.Lead == shortest // no signature outranks P2Patt
+		} else {
+			h.Selected = a.compare(h.merit(), best) == 0
+		}
+	}
+}
+
+// selectedFirst orders selected hops before the others.
+func selectedFirst(h, o Hop) int {
+	switch {
+	case h.Selected == o.Selected:
+		return 0
+	case h.Selected:
+		return -1
+	default:
+		return 1
+	}
+}

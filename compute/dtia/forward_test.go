@@ -1,0 +1,188 @@
+package dtia_test
+
+import (
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/valleyfree-project/valleyfree/compute/dtia"
+	"github.com/valleyfree-project/valleyfree/internal/graphtest"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+type forwarder interface {
+	Label(from, to topology.Node) (dtia.Label, bool)
+	NextHops(at topology.Node, p dtia.Phase, dst topology.Node) []topology.Node
+}
+
+// everyPath follows all choices of next hop, and returns the paths that arrive
+// and the number of those that end elsewhere. It fails on a loop or a valley.
+func everyPath(t rapid.TB, n forwarder, o oracle, src, dst topology.Node) (arrived [][]topology.Node, dropped int) {
+	var follow func(path []topology.Node, p dtia.Phase)
+	follow = func(path []topology.Node, p dtia.Phase) {
+		at := path[len(path)-1]
+		if localRules.signature(o.word(path)) == "Invalid" {
+			t.Fatalf("toward AS %d, path %v is not valid", o.g.ASN(dst), o.g.ASNs(path))
+		}
+		for i := 1; i < len(path)-1; i++ {
+			if path[i] == at && path[i-1] == path[len(path)-2] {
+				t.Fatalf("toward AS %d, path %v loops", o.g.ASN(dst), o.g.ASNs(path))
+			}
+		}
+		hops := n.NextHops(at, p, dst)
+		if at == dst {
+			arrived = append(arrived, slices.Clone(path))
+		} else if len(hops) == 0 {
+			dropped++
+		}
+		for _, hop := range hops {
+			l, _ := n.Label(at, hop)
+			next, _ := p.After(l)
+			follow(append(path, hop), next)
+		}
+	}
+	follow([]topology.Node{src}, dtia.Climbing)
+	return arrived, dropped
+}
+
+func shortest(paths [][]topology.Node) []topology.Node {
+	if len(paths) == 0 {
+		return nil
+	}
+	return slices.MinFunc(paths, func(a, b []topology.Node) int { return len(a) - len(b) })
+}
+
+func TestForwardingDeliversWithoutLoops(t *testing.T) {
+	graphtest.Check(t, func(t *rapid.T) {
+		n, o := randomNetwork(t, 14)
+		dst := rapid.SampledFrom(o.g.Nodes()).Draw(t, "destination")
+		for _, src := range o.g.Nodes() {
+			arrived, dropped := everyPath(t, n, o, src, dst)
+			hasEntry := src == dst || len(n.Routes(src, dst)) > 0
+			if hasEntry != (len(arrived) > 0) || hasEntry && dropped > 0 {
+				t.Fatalf("from AS %d (entry: %v), %d paths arrive and %d do not", o.g.ASN(src), hasEntry, len(arrived), dropped)
+			}
+			if got, want := n.Path(src, dst), shortest(arrived); !slices.Equal(got, want) {
+				t.Fatalf("path %v, want %v", o.g.ASNs(got), o.g.ASNs(want))
+			}
+		}
+	})
+}
+
+// tableHops is forwarding by the thesis: the selection among the entries whose
+// link may follow the incoming one (table 4.9). from is None at the source.
+func tableHops(n *dtia.Network, o oracle, from, at, dst topology.Node) []topology.Node {
+	var permitted []slowHop
+	for _, r := range n.Routes(at, dst) {
+		if from == topology.None || r.FirstHop != from && linksFit(o.word([]topology.Node{from, at, r.FirstHop})) {
+			permitted = append(permitted, slow(r.Hop))
+		}
+	}
+	var hops []topology.Node
+	for _, h := range localRules.selection(permitted) {
+		if h.selected {
+			hops = append(hops, h.hop)
+		}
+	}
+	return hops
+}
+
+// hasCycle reports whether sibling links close a cycle in the hierarchy.
+func (o oracle) hasCycle() bool {
+	for _, top := range o.g.Nodes() {
+		var below []topology.Node
+		add := func(from topology.Node, kinds ...byte) {
+			for _, v := range o.g.Neighbors(from) {
+				if slices.Contains(kinds, o.letter(from, v)) && !slices.Contains(below, v) {
+					below = append(below, v)
+				}
+			}
+		}
+		add(top, 'd')
+		for i := 0; i < len(below); i++ {
+			add(below[i], 'd', 'a')
+		}
+		if slices.Contains(below, top) {
+			return true
+		}
+	}
+	return false
+}
+
+func TestForwardingIsTheSelectionWithoutCyclesAndBackups(t *testing.T) {
+	graphtest.Check(t, func(t *rapid.T) {
+		o := oracle{graphtest.Random(t, graphtest.Shape{MaxASes: 12, Siblings: true}), rapid.Bool().Draw(t, "mesh")}
+		if o.hasCycle() {
+			t.Skip("the hierarchy has a cycle")
+		}
+		n := dtia.New(o.g, dtia.Options{Tier1Mesh: o.mesh})
+		dst := rapid.SampledFrom(o.g.Nodes()).Draw(t, "destination")
+		var follow func(from, at topology.Node, p dtia.Phase)
+		follow = func(from, at topology.Node, p dtia.Phase) {
+			got, want := n.NextHops(at, p, dst), tableHops(n, o, from, at, dst)
+			slices.Sort(got)
+			slices.Sort(want)
+			if !slices.Equal(got, want) {
+				t.Fatalf("AS %d forwards to %v, want %v", o.g.ASN(at), o.g.ASNs(got), o.g.ASNs(want))
+			}
+			for _, hop := range got {
+				l, _ := n.Label(at, hop)
+				next, _ := p.After(l)
+				follow(at, hop, next)
+			}
+		}
+		for _, src := range o.g.Nodes() {
+			follow(topology.None, src, dtia.Climbing)
+		}
+	})
+}
+
+// In each case a packet from AS 1 to AS 9 has no choice under table 4.9 alone,
+// and goes wrong.
+func TestWhereTheSelectionAloneFails(t *testing.T) {
+	for _, c := range []struct {
+		name, links   string
+		byTable, want []topology.ASN
+	}{
+		{
+			name:    "a sibling link closes a cycle and the packet loops",
+			links:   "1>2 2=3 3>1 1=4 4>9 2=5 5=6 6>9",
+			byTable: []topology.ASN{1, 2, 3, 1, 2, 3, 1, 2},
+			want:    []topology.ASN{1, 4, 9},
+		},
+		{
+			name:    "a descending packet climbs again after a backup link",
+			links:   "1>2 2~3 3~4 4=9 5>3 5>9",
+			byTable: []topology.ASN{1, 2, 3, 5, 9},
+			want:    []topology.ASN{1, 2, 3, 4, 9},
+		},
+		{
+			name:    "the only valid path passes an AS twice and the packet is dropped",
+			links:   "1=2 3>2 3=4 2>4 2-9",
+			byTable: []topology.ASN{1, 2},
+			want:    []topology.ASN{1, 2, 3, 4, 2, 9},
+		},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			o := oracle{g: graphtest.Parse(t, c.links)}
+			n := dtia.New(o.g, dtia.Options{})
+			src, dst := graphtest.Node(t, o.g, 1), graphtest.Node(t, o.g, 9)
+			path := []topology.Node{src}
+			for from, at := topology.None, src; len(path) < 8; {
+				hops := tableHops(n, o, from, at, dst)
+				if len(hops) != 1 {
+					break
+				}
+				from, at = at, hops[0]
+				path = append(path, at)
+			}
+			if got := o.g.ASNs(path); !slices.Equal(got, c.byTable) {
+				t.Errorf("by the table the packet takes %v, want %v", got, c.byTable)
+			}
+			if got := o.g.ASNs(n.Path(src, dst)); !slices.Equal(got, c.want) {
+				t.Errorf("path %v, want %v", got, c.want)
+			}
+		})
+	}
+}

@@ -1,0 +1,137 @@
+package dtia
+
+import (
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// A knot is a strongly connected component of the p2c and p2patt links: one
+// transit AS, a family of siblings, or all the ASes on the cycles that sibling
+// links close in the hierarchy.
+type knot struct {
+	members []topology.Node
+	inner   []arc // the p2c and p2patt links between members
+}
+
+type arc struct {
+	from, to topology.Node
+	label    Label
+}
+
+// hierarchy is what a network knows about the way down from each AS.
+type hierarchy struct {
+	knots      []knot        // each before those below it
+	knotOf     []int32       // by node: one number for the members of a knot, 0 outside all
+	transitEnd topology.Node // no node from here on is a transit AS
+	// smallCone marks the ASes with few paths down, all of p2c links alone.
+	smallCone []bool
+	// overBackup marks the ASes from which a descending packet can come to a
+	// backup link. It is nil if there is no such link.
+	overBackup []bool
+}
+
+// smallConePaths is about where walking a cone gets dearer than flooding it.
+const smallConePaths = 1000
+
+func (n *Network) survey() {
+	n.findKnots()
+	n.smallCone = make([]bool, n.g.Len())
+	paths := make([]int32, n.g.Len())
+	var backups []topology.Node
+	for v := topology.Node(n.g.Len()) - 1; v >= 0; v-- { // customers first
+		paths[v] = 1
+		for _, c := range n.over(v, LabelP2C) {
+			paths[v] = min(paths[v]+paths[c], smallConePaths)
+		}
+		if len(n.span(v, LabelP2Patt, LabelP2Pbkp)) > 0 {
+			paths[v] = smallConePaths
+		}
+		n.smallCone[v] = paths[v] < smallConePaths
+		if len(n.over(v, LabelP2Pbkp)) > 0 {
+			backups = append(backups, v)
+		}
+	}
+	if len(backups) > 0 {
+		n.overBackup = make([]bool, n.g.Len())
+		n.climb(backups, n.overBackup)
+	}
+}
+
+// climb marks the given ASes and all that they reach over c2p, p2patt and
+// p2pbkp links, and returns those that were not marked before.
+func (n *Network) climb(from []topology.Node, marked []bool) []topology.Node {
+	var found []topology.Node
+	mark := func(nodes []topology.Node) {
+		for _, v := range nodes {
+			if !marked[v] {
+				marked[v] = true
+				found = append(found, v)
+			}
+		}
+	}
+	mark(from)
+	for i := 0; i < len(found); i++ {
+		mark(n.span(found[i], LabelC2P, LabelP2Pbkp))
+	}
+	return found
+}
+
+// findKnots runs Tarjan's algorithm up the hierarchy, so it closes the highest
+// knots first.
+func (n *Network) findKnots() {
+	n.knotOf = make([]int32, n.g.Len())
+	place := make([]int32, n.g.Len()) // 1 + the place on the stack, once visited
+	var stack []topology.Node
+	var visit func(v topology.Node) (lowest int32)
+	visit = func(v topology.Node) int32 {
+		stack = append(stack, v)
+		place[v] = int32(len(stack))
+		lowest := place[v]
+		for _, w := range n.span(v, LabelC2P, LabelP2Patt) {
+			if place[w] == 0 {
+				lowest = min(lowest, visit(w))
+			} else if n.knotOf[w] == 0 {
+				lowest = min(lowest, place[w])
+			}
+		}
+		if lowest == place[v] {
+			n.addKnot(slices.Clone(stack[lowest-1:]))
+			stack = stack[:lowest-1]
+		}
+		return lowest
+	}
+	for v := range topology.Node(n.g.Len()) {
+		if n.isTransit(v) {
+			n.transitEnd = v + 1
+			if place[v] == 0 {
+				visit(v)
+			}
+		}
+	}
+}
+
+func (n *Network) addKnot(members []topology.Node) {
+	slices.Sort(members)
+	k, id := knot{members: members}, int32(len(n.knots)+1)
+	for _, v := range members {
+		n.knotOf[v] = id
+	}
+	for _, v := range members {
+		for _, s := range n.over(v, LabelP2Patt) {
+			k.inner = append(k.inner, arc{s, v, LabelP2Patt})
+		}
+		for _, p := range n.over(v, LabelC2P) {
+			if n.knotOf[p] == id {
+				k.inner = append(k.inner, arc{p, v, LabelP2C})
+			}
+		}
+	}
+	n.knots = append(n.knots, k)
+}
+
+// onCycle reports whether a link is p2patt, or lies on a cycle that p2patt
+// links close in the hierarchy.
+func (n *Network) onCycle(from, to topology.Node, l Label) bool {
+	return l != LabelP2P && l != LabelP2Pbkp && n.knotOf[from] != 0 && n.knotOf[from] == n.knotOf[to]
+}

@@ -1,0 +1,193 @@
+package dtia
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// The merit of a path is settled by its first few links: those up to the end
+// of its lead or, on a backup path, up to a backup link. The rest of the path
+// only decides where it ends. So the destinations of a first hop are found in
+// two steps. This file lists the places where a merit gets settled, and a flood
+// finds all that lies beyond them.
+
+// A seed is such a place: an AS, entered over a link with the given label, from
+// which the path goes on without backup transit.
+type seed struct {
+	at   topology.Node
+	over Label
+	merit
+}
+
+// A layer stands for the destinations that one first hop reaches with a given
+// merit or a better one, P2Patt paths apart.
+type layer struct {
+	owner  int           // the source's place in the caller's list
+	source topology.Node // no path passes through it; may be None
+	hop    topology.Node
+	merit
+	seeds []seed // best first
+	// siblings are the hop's P2Patt destinations, which the layer leaves out.
+	// Each has the lead of its P2Patt path, and they are sorted by that.
+	siblings []seed
+}
+
+// newSiblings returns the P2Patt destinations that are as good as the layer.
+func (l *layer) newSiblings() []seed {
+	if l.signature != P2C {
+		return nil
+	}
+	byLead := func(s seed, lead int32) int { return cmp.Compare(s.lead, lead) }
+	first, _ := slices.BinarySearchFunc(l.siblings, l.lead, byLead)
+	end, _ := slices.BinarySearchFunc(l.siblings, l.lead+1, byLead)
+	return l.siblings[first:end]
+}
+
+// layers returns the layers of src, hop by hop and best first within a hop.
+// The next call overwrites the slice.
+func (f *flood) layers(owner int, src topology.Node) []layer {
+	layers := f.layerBuffer[:0]
+	seeds := make([]seed, 0, f.net.g.Degree(src))
+	for l := Label(labels - 1); l < labels; l-- { // mostly best first
+		for _, hop := range f.net.over(src, l) {
+			first := len(seeds)
+			var siblings []seed
+			if l == LabelP2Patt {
+				siblings = f.siblings(src, hop)
+				seeds = f.appendLeadEnds(seeds, siblings)
+			} else {
+				seeds = append(seeds, seed{hop, l, merit{signature: Empty.Prepend(l)}})
+			}
+			if f.net.overBackup != nil && l != LabelP2P {
+				seeds = f.appendBackupSeeds(seeds, src, hop, l)
+			}
+			own := seeds[first:]
+			for i, s := range own {
+				if i+1 == len(own) || own[i+1].merit != s.merit {
+					layers = append(layers, layer{owner, src, hop, s.merit, own[:i+1], siblings})
+				}
+			}
+		}
+	}
+	f.layerBuffer = layers
+	return layers
+}
+
+// siblings searches the p2patt links beyond a first hop. It returns the ASes
+// found as the seeds of P2C paths, which go on as if they had crossed a p2p
+// link: over p2c alone.
+func (f *flood) siblings(src, hop topology.Node) []seed {
+	f.seen.clear()
+	f.seen.add(src)
+	f.seen.add(hop)
+	found := []seed{{hop, LabelP2P, merit{P2C, 1}}}
+	for i := 0; i < len(found); i++ {
+		for _, s := range f.net.over(found[i].at, LabelP2Patt) {
+			if f.seen.add(s) {
+				found = append(found, seed{s, LabelP2P, merit{P2C, found[i].lead + 1}})
+			}
+		}
+	}
+	return found
+}
+
+// appendLeadEnds appends the seeds of the P2C and the C2P paths whose lead ends
+// at one of the siblings.
+func (f *flood) appendLeadEnds(seeds, siblings []seed) []seed {
+	seeds = append(seeds, siblings...)
+	for _, s := range siblings {
+		for _, p := range f.net.over(s.at, LabelC2P) {
+			seeds = append(seeds, seed{p, LabelC2P, merit{C2P, s.lead}})
+		}
+	}
+	return seeds
+}
+
+// A prefix is the start of a path that may yet become a backup path.
+type prefix struct {
+	end        topology.Node
+	descending bool
+	lead       int32
+}
+
+// onward returns the seed from which a path goes on after a prefix that ends
+// with a backup link, taking transit from the far end.
+func (p prefix) onward(y int32) seed {
+	s := seed{p.end, LabelP2Patt, merit{Backup(int(y)), p.lead}}
+	if p.descending {
+		s.over = LabelP2C
+	}
+	return s
+}
+
+// appendBackupSeeds appends the seeds of the backup paths of a first hop, best
+// first, by a breadth-first search for backup links.
+//
+// By table 3.3, a backup link that is a path's i-th makes it (BKP, i-1) if it
+// is used as a peering link, and (BKP, i) if it is not. Some paths beyond these
+// seeds are better than that, but an earlier layer holds their destinations.
+func (f *flood) appendBackupSeeds(seeds []seed, src, hop topology.Node, l Label) []seed {
+	if l == LabelP2C && !f.net.overBackup[hop] {
+		return seeds
+	}
+	first := len(seeds)
+	level := []prefix{{end: hop, descending: l == LabelP2C}}
+	switch l {
+	case LabelP2Patt:
+		level[0].lead = 1
+	case LabelP2Pbkp:
+		seeds = append(seeds, level[0].onward(1))
+	default:
+	}
+	f.seen.clear()
+	f.seenDescending.clear()
+	for length := int32(1); len(level) > 0; length++ {
+		slices.SortFunc(level, func(a, b prefix) int { return cmp.Compare(a.lead, b.lead) })
+		var next []prefix
+		for _, p := range level {
+			if p.end == src || !f.seenBy(p).add(p.end) {
+				continue
+			}
+			next = f.appendLonger(next, p, length)
+			for _, w := range f.net.over(p.end, LabelP2Pbkp) {
+				peering := seed{w, LabelP2Pbkp, merit{Backup(int(length)), p.lead}}
+				seeds = append(seeds, peering, prefix{w, p.descending, p.lead}.onward(length+1))
+			}
+		}
+		level = next
+	}
+	slices.SortFunc(seeds[first:], func(a, b seed) int { return local.compare(a.merit, b.merit) })
+	return seeds
+}
+
+func (f *flood) seenBy(p prefix) *nodeSet {
+	if p.descending {
+		return &f.seenDescending
+	}
+	return &f.seen
+}
+
+// appendLonger appends the prefixes that add one link to p, which has the given
+// length, unless they can come to no backup link.
+func (f *flood) appendLonger(prefixes []prefix, p prefix, length int32) []prefix {
+	for _, l := range [...]Label{LabelC2P, LabelP2Patt, LabelP2Pbkp, LabelP2C} {
+		if l == LabelC2P && p.descending {
+			continue
+		}
+		longer := prefix{descending: p.descending || l == LabelP2C, lead: p.lead}
+		if l == LabelP2Patt && p.lead == length {
+			longer.lead++
+		}
+		for _, longer.end = range f.net.over(p.end, l) {
+			if longer.end >= f.net.transitEnd {
+				break
+			}
+			if !longer.descending || f.net.overBackup[longer.end] {
+				prefixes = append(prefixes, longer)
+			}
+		}
+	}
+	return prefixes
+}

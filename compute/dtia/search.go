@@ -1,0 +1,145 @@
+package dtia
+
+import (
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// A suffix is a valid path from some AS to the goal of a search.
+type suffix struct {
+	at topology.Node
+	merit
+	phases phaseSet // in which a packet may start on it
+	rest   int32    // the suffix without the first link; 0 if there is no link
+	older  int32    // the suffix of the same AS that was found before it, or 0
+}
+
+// A search works back from a destination or a region, breadth first. A better
+// signature does not always stay better when a link is prepended, so each AS
+// keeps the best path of every kind: by signature and by the phases that it suits.
+type search struct {
+	net     *Network
+	algebra *algebra
+	// forwarding makes the links on a cycle of the hierarchy count toward the
+	// lead, as p2patt links do.
+	forwarding bool
+
+	scope    []topology.Node // the ASes that a path may pass through
+	inScope  []bool
+	scopeEnd topology.Node // no node from here on is in scope
+	suffixes []suffix      // from index 1, shortest first
+	newest   []int32       // by node: its last suffix, or 0
+}
+
+func newSearch(n *Network) *search {
+	return &search{
+		net:      n,
+		inScope:  make([]bool, n.g.Len()),
+		suffixes: make([]suffix, 1),
+		newest:   make([]int32, n.g.Len()),
+	}
+}
+
+// search returns a search with an empty scope, to be released after use.
+func (n *Network) search(a *algebra, forwarding bool) *search {
+	s := n.searches.Get().(*search)
+	s.algebra, s.forwarding = a, forwarding
+	return s
+}
+
+func (s *search) release() {
+	for _, v := range s.scope {
+		s.inScope[v] = false
+	}
+	for _, x := range s.suffixes[1:] {
+		s.newest[x.at] = 0
+	}
+	s.scope, s.scopeEnd, s.suffixes = s.scope[:0], 0, s.suffixes[:1]
+	s.net.searches.Put(s)
+}
+
+// cover adds to the scope the given ASes and all above them in a network. Every
+// valid path between two of them stays among these.
+func (s *search) cover(n *Network, ends ...topology.Node) {
+	for _, v := range n.climb(ends, s.inScope) {
+		s.scope = append(s.scope, v)
+		if n.isTransit(v) {
+			s.scopeEnd = max(s.scopeEnd, v+1)
+		}
+	}
+}
+
+// toward finds the paths to dst that do not pass through avoid, which may be None.
+func (s *search) toward(dst, avoid topology.Node) {
+	s.keep(suffix{at: dst, merit: merit{signature: Empty}, phases: anyPhase})
+	s.spread(1, avoid)
+}
+
+// spread prepends links to the suffixes from the given index on, and to those
+// that this gives, until none is left.
+func (s *search) spread(first int32, avoid topology.Node) {
+	for i := first; int(i) < len(s.suffixes); i++ {
+		x := s.suffixes[i]
+		for l := range Label(labels) {
+			if s.algebra.prepend(l, x.signature) == Invalid || phasesBefore[l][x.phases] == 0 {
+				continue
+			}
+			for _, v := range s.net.over(x.at, l.reverse()) {
+				if v >= s.scopeEnd {
+					break
+				}
+				if s.inScope[v] && v != avoid {
+					s.keep(s.prepend(v, l, i))
+				}
+			}
+		}
+	}
+}
+
+// prepend returns the path that leads from v over a link to suffix i and on. It
+// may be invalid.
+func (s *search) prepend(v topology.Node, l Label, i int32) suffix {
+	rest := &s.suffixes[i]
+	x := suffix{at: v, phases: phasesBefore[l][rest.phases], rest: i}
+	x.signature = s.algebra.prepend(l, rest.signature)
+	if l == LabelP2Patt || s.forwarding && s.net.onCycle(v, rest.at, l) {
+		x.lead = rest.lead + 1
+	}
+	return x
+}
+
+// keep adds x, unless its AS has a path of the same kind that is as good.
+func (s *search) keep(x suffix) {
+	for i := s.newest[x.at]; i != 0; i = s.suffixes[i].older {
+		old := &s.suffixes[i]
+		if old.phases != x.phases {
+			continue
+		}
+		if old.signature == x.signature && old.lead <= x.lead || old.signature.IsBackup() && old.signature < x.signature {
+			return
+		}
+	}
+	x.older, s.newest[x.at] = s.newest[x.at], int32(len(s.suffixes))
+	s.suffixes = append(s.suffixes, x)
+}
+
+// best returns the first, by order, of the paths that a packet in the given
+// phase can take from v over the link to hop, and the shortest of equals. Its
+// signature is Invalid if there is none.
+func (s *search) best(v, hop topology.Node, l Label, p Phase, order func(m, o merit) int) suffix {
+	var best suffix
+	for i := s.newest[hop]; i != 0; i = s.suffixes[i].older {
+		if x := s.prepend(v, l, i); x.signature != Invalid && x.phases.has(p) && order(x.merit, best.merit) <= 0 {
+			best = x
+		}
+	}
+	return best
+}
+
+// path returns the ASes of x.
+func (s *search) path(x suffix) []topology.Node {
+	path := []topology.Node{x.at}
+	for i := x.rest; i != 0; i = s.suffixes[i].rest {
+		path = append(path, s.suffixes[i].at)
+	}
+	return path
+}
