@@ -1,0 +1,4 @@
+package settings
+
+// Fetch names archives and says how files are downloaded.
+type Fetch struct{}

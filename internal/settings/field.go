@@ -1,0 +1,117 @@
+package settings
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+var (
+	asnType      = reflect.TypeFor[topology.ASN]()
+	durationType = reflect.TypeFor[time.Duration]()
+	fileType     = reflect.TypeFor[File]()
+	patternType  = reflect.TypeFor[Pattern]()
+)
+
+// field is a place in the settings, with its dotted key and its tags.
+type field struct {
+	key   string
+	tag   reflect.StructTag
+	value reflect.Value // addressable
+}
+
+func (s *Settings) root() field { return field{value: reflect.ValueOf(s).Elem()} }
+
+func (f field) name() string { return f.tag.Get("yaml") }
+
+func (f field) selection() (selection, bool) {
+	s, ok := f.value.Addr().Interface().(selection)
+	return s, ok
+}
+
+// isSection reports whether f is a mapping of further keys.
+func (f field) isSection() bool {
+	_, isSelection := f.selection()
+	return f.value.Kind() == reflect.Struct && !isSelection
+}
+
+// fields returns the keys of a section.
+func (f field) fields() []field {
+	var fields []field
+	for def, value := range f.value.Fields() {
+		key := strings.TrimPrefix(f.key+"."+def.Tag.Get("yaml"), ".")
+		fields = append(fields, field{key: key, tag: def.Tag, value: value})
+	}
+	return fields
+}
+
+// leaves returns the keys below f that take a value.
+func (f field) leaves() []field {
+	if !f.isSection() {
+		return []field{f}
+	}
+	var leaves []field
+	for _, child := range f.fields() {
+		leaves = append(leaves, child.leaves()...)
+	}
+	return leaves
+}
+
+// with returns a part of f, such as an item of a list, that has f's key and bounds.
+func (f field) with(value reflect.Value) field { return field{key: f.key, tag: f.tag, value: value} }
+
+// item returns a blank item of a list or an array.
+func (f field) item() field { return f.with(reflect.New(f.value.Type().Elem()).Elem()) }
+
+// setDefaults gives every key of a section the value of its default tag.
+func setDefaults(section reflect.Value) {
+	for _, f := range (field{value: section}).leaves() {
+		text, ok := f.tag.Lookup("default")
+		if !ok {
+			continue
+		}
+		node, err := parseYAML([]byte(text))
+		if err == nil {
+			err = (&decoder{where: func(int) string { return "default" }}).decode(node, f)
+		}
+		if err != nil {
+			panic(fmt.Sprintf("settings: bad default tag: %v", err))
+		}
+	}
+}
+
+// encode returns f as the plain maps, lists and scalars that decode reads.
+func (f field) encode() any {
+	if s, ok := f.selection(); ok {
+		switch all, sample, list := s.parts(); {
+		case *all:
+			return "all"
+		case list.Len() > 0:
+			return f.with(list).encode()
+		default:
+			return *sample
+		}
+	}
+	switch f.value.Kind() {
+	case reflect.Struct:
+		section := make(map[string]any)
+		for _, child := range f.fields() {
+			section[child.name()] = child.encode()
+		}
+		return section
+	case reflect.Slice, reflect.Array:
+		items := make([]any, f.value.Len())
+		for i := range items {
+			items[i] = f.with(f.value.Index(i)).encode()
+		}
+		return items
+	default:
+		if d, ok := f.value.Interface().(time.Duration); ok {
+			return d.String()
+		}
+		return f.value.Interface()
+	}
+}

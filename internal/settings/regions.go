@@ -1,0 +1,4 @@
+package settings
+
+// Regions holds the keys of the regions analysis.
+type Regions struct{}

@@ -1,0 +1,4 @@
+package settings
+
+// Routers says where router maps come from.
+type Routers struct{}

@@ -1,0 +1,87 @@
+package settings
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"reflect"
+	"strings"
+)
+
+// Error is a wrong study file or setting.
+type Error struct {
+	Where string // the file and line, or the flag; empty if not known
+	Key   string // dotted; empty if the fault is in no one key
+	Err   error
+}
+
+// Errorf returns an [Error] that blames a key.
+func Errorf(key, format string, args ...any) error {
+	return &Error{Key: key, Err: fmt.Errorf(format, args...)}
+}
+
+func (e *Error) Error() string {
+	var b strings.Builder
+	for _, part := range []string{e.Where, e.Key} {
+		if part != "" {
+			b.WriteString(part + ": ")
+		}
+	}
+	return b.String() + e.Err.Error()
+}
+
+func (e *Error) Unwrap() error { return e.Err }
+
+// IsError reports whether err is or wraps an [Error].
+func IsError(err error) bool {
+	_, ok := errors.AsType[*Error](err)
+	return ok
+}
+
+// File is the path of one input that a key names. A relative path starts at
+// the study file. A study hashes and lists such files with its other inputs.
+type File string
+
+// Pattern is a file, folder, glob or URL, or "-" for standard input. A
+// relative path starts at the study file.
+type Pattern string
+
+// IsURL reports whether p has to be downloaded.
+func (p Pattern) IsURL() bool { return strings.Contains(string(p), "://") }
+
+// IsGlob reports whether p has wildcards.
+func (p Pattern) IsGlob() bool { return strings.ContainsAny(string(p), "*?[") }
+
+func (p Pattern) from(dir string) Pattern {
+	if p == "-" || p.IsURL() {
+		return p
+	}
+	if p.IsGlob() { // wildcards in the name of the study's folder are not meant as such
+		dir = strings.NewReplacer("*", "[*]", "?", "[?]", "[", "[[]").Replace(dir)
+	}
+	return Pattern(joinRelative(dir, string(p)))
+}
+
+func joinRelative(dir, path string) string {
+	if path == "" || dir == "" || filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
+}
+
+// Selection picks items: "all", a seeded sample of a given size, or a list.
+// The zero value picks none.
+type Selection[T comparable] struct {
+	All    bool
+	Sample int
+	List   []T
+}
+
+// selection lets reflection reach into a Selection of any item type.
+type selection interface {
+	parts() (all *bool, sample *int, list reflect.Value)
+}
+
+func (s *Selection[T]) parts() (*bool, *int, reflect.Value) {
+	return &s.All, &s.Sample, reflect.ValueOf(&s.List).Elem()
+}
