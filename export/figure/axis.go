@@ -1,0 +1,169 @@
+package figure
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+)
+
+// extent is the range of the values on one axis.
+type extent struct {
+	low, high, leastPositive float64
+	fractional               bool // some value is no whole number
+}
+
+func (e *extent) include(x float64) {
+	e.low, e.high = min(e.low, x), max(e.high, x)
+	e.fractional = e.fractional || x != math.Trunc(x)
+	if x > 0 {
+		e.leastPositive = min(e.leastPositive, x)
+	}
+}
+
+func (f Figure) extents() (xs, ys extent) {
+	xs = extent{low: math.Inf(1), high: math.Inf(-1), leastPositive: math.Inf(1)}
+	ys = xs
+	if f.Kind == Bars {
+		ys.include(0)
+	}
+	for _, s := range f.Series {
+		for _, p := range s.Points {
+			if !p.finite() {
+				continue
+			}
+			xs.include(p.X)
+			ys.include(p.Y)
+			if p.Low < p.High && finite(p.High-p.Low) {
+				ys.include(p.High)
+			}
+		}
+	}
+	return xs, ys
+}
+
+func setAxis(a *plot.Axis, spec Axis, e extent) {
+	a.Label.Text = printable(spec.Label)
+	a.Label.TextStyle.Font = textStyle(9).Font
+	a.Label.Padding = 3
+	a.Tick.Label.Font = textStyle(8).Font
+	a.Tick.Length = 4
+	a.Padding = 3
+
+	var ticks []plot.Tick
+	switch {
+	case spec.Date:
+		a.Min, a.Max, ticks = dateTicks(e)
+	case spec.Log && e.low >= 0 && e.high > 0:
+		scale := logScale{floor: math.Pow(10, math.Floor(math.Log10(e.leastPositive)))}
+		a.Scale = scale
+		a.Min, a.Max, ticks = scale.ticks(e)
+	default:
+		a.Min, a.Max, ticks = linearTicks(e)
+	}
+	a.Tick.Marker = plot.ConstantTicks(ticks)
+}
+
+func setCategories(a *plot.Axis, names []string) {
+	a.Min, a.Max = -0.5, float64(len(names))-0.5
+	a.Scale = plot.LinearScale{}
+	room := 0.78 * width / vg.Length(max(1, len(names)))
+	ticks := make([]plot.Tick, len(names))
+	for i, name := range names {
+		var lines []string
+		for line := range strings.Lines(name) {
+			lines = append(lines, wrap(a.Tick.Label, line, room)...)
+		}
+		ticks[i] = plot.Tick{Value: float64(i), Label: strings.Join(lines, "\n")}
+		if a.Tick.Label.Width(ticks[i].Label) > 1.1*room {
+			a.Tick.Label.Rotation, a.Tick.Label.XAlign, a.Tick.Label.YAlign = math.Pi/5, -1, -0.7
+		}
+	}
+	a.Tick.Marker = plot.ConstantTicks(ticks)
+}
+
+// linearTicks widens e to multiples of 1, 2 or 5 times a power of ten.
+func linearTicks(e extent) (low, high float64, ticks []plot.Tick) {
+	isUnit := e.low == 0 && e.high == 1
+	if span := e.high - e.low; span <= 1e-9*math.Abs(e.high) {
+		pad := max(math.Abs(e.high)/10, 0.1)
+		e.low, e.high = e.low-min(pad, math.Abs(e.low)), e.high+pad
+	}
+	step := math.Pow(10, math.Floor(math.Log10((e.high-e.low)/6)))
+	for _, factor := range []float64{2, 2.5, 2} {
+		if (e.high-e.low)/step > 6.5 {
+			step *= factor
+		}
+	}
+	if !e.fractional && !isUnit {
+		step = max(step, 1)
+	}
+	first, last := math.Floor(e.low/step+1e-9), math.Ceil(e.high/step-1e-9)
+	for i := first; i <= last; i++ {
+		ticks = append(ticks, plot.Tick{Value: i * step, Label: tickLabel(i*step, e.high)})
+	}
+	return first * step, last * step, ticks
+}
+
+// tickLabel abbreviates x by the size of the axis's largest value.
+func tickLabel(x, largest float64) string {
+	suffix := ""
+	if largest < 1e15 && x != 0 {
+		for _, s := range []string{"k", "M", "G", "T"} {
+			if largest >= 1e3 {
+				x, largest, suffix = x/1e3, largest/1e3, s
+			}
+		}
+	}
+	return strconv.FormatFloat(x, 'g', 10, 64) + suffix
+}
+
+// logScale is logarithmic from floor on. The values from 0 to floor take the
+// room of half a decade.
+type logScale struct{ floor float64 }
+
+func (s logScale) position(x float64) float64 {
+	if x < s.floor {
+		return (x/s.floor - 1) / 2
+	}
+	return math.Log10(x / s.floor)
+}
+
+// Normalize implements [plot.Normalizer].
+func (s logScale) Normalize(low, high, x float64) float64 {
+	return (s.position(x) - s.position(low)) / (s.position(high) - s.position(low))
+}
+
+func (s logScale) ticks(e extent) (low, high float64, ticks []plot.Tick) {
+	if low = s.floor; e.low == 0 {
+		low, ticks = 0, []plot.Tick{{Value: 0, Label: "0"}}
+	}
+	decades := max(1, int(math.Ceil(s.position(e.high)-1e-9)))
+	for d := range decades + 1 {
+		high = s.floor * math.Pow10(d)
+		tick := plot.Tick{Value: high}
+		if d%(1+decades/10) == 0 {
+			tick.Label = tickLabel(high, high)
+		}
+		ticks = append(ticks, tick)
+		for m := 2.0; m < 10 && d < decades && decades < 8; m++ {
+			ticks = append(ticks, plot.Tick{Value: m * high})
+		}
+	}
+	return low, high, ticks
+}
+
+// dateTicks labels up to five whole days.
+func dateTicks(e extent) (low, high float64, ticks []plot.Tick) {
+	const day = 24 * 60 * 60
+	low = math.Floor(e.low/day) * day
+	high = max(math.Ceil(e.high/day)*day, low+day)
+	step := math.Ceil((high-low)/day/4) * day
+	for x := low; x <= high; x += step {
+		ticks = append(ticks, plot.Tick{Value: x, Label: time.Unix(int64(x), 0).UTC().Format(time.DateOnly)})
+	}
+	return low, high, ticks
+}

@@ -1,0 +1,158 @@
+package figure
+
+import (
+	"fmt"
+	"image/color"
+	"io"
+	"strings"
+	"unicode"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+const (
+	width  = 4.6 * vg.Inch
+	height = 3.1 * vg.Inch // with one row of legend
+	margin = 6             // points
+)
+
+// The palette is Okabe and Ito's, which stays distinct with colour blindness.
+// Dashes and glyphs repeat the distinction for print in grey.
+var (
+	palette = []color.Color{
+		color.RGBA{0x00, 0x72, 0xb2, 0xff}, color.RGBA{0xd5, 0x5e, 0x00, 0xff}, color.RGBA{0x00, 0x9e, 0x73, 0xff},
+		color.RGBA{0xcc, 0x79, 0xa7, 0xff}, color.RGBA{0xe6, 0x9f, 0x00, 0xff}, color.RGBA{0x56, 0xb4, 0xe9, 0xff},
+		color.RGBA{0x33, 0x33, 0x33, 0xff},
+	}
+	dashes = [][]vg.Length{nil, {5, 2}, {1.5, 1.5}, {6, 2, 1.5, 2}, {9, 3}}
+	glyphs = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}}
+)
+
+// WriteSVG draws the figure as SVG. Its texts stay text, whatever they hold.
+func (f Figure) WriteSVG(w io.Writer) error {
+	var svg strings.Builder
+	if err := f.write(&svg, func(w, h vg.Length) vg.CanvasWriterTo { return vgsvg.New(w, h) }); err != nil {
+		return err
+	}
+	// Arial and Helvetica have the metrics of the font that the layout assumes.
+	_, err := io.WriteString(w, strings.ReplaceAll(svg.String(),
+		`style="font-family:Liberation Sans;`, `style="font-family:'Liberation Sans',Arial,Helvetica,sans-serif;`))
+	return err
+}
+
+// WritePDF draws the figure as a one-page PDF with its font embedded.
+func (f Figure) WritePDF(w io.Writer) error {
+	return f.write(w, func(w, h vg.Length) vg.CanvasWriterTo { return pdfCanvas{vgpdf.New(w, h)} })
+}
+
+func (f Figure) write(w io.Writer, newCanvas func(w, h vg.Length) vg.CanvasWriterTo) error {
+	if f.Empty() {
+		return fmt.Errorf("figure %s has no points", f.Name)
+	}
+	p, keys := f.plot()
+	legend := layOutLegend(keys, width-2*margin)
+	heading := wrap(textStyle(10), f.Title, width-2*margin)
+	canvas := newCanvas(width, height+max(0, legend.height()-legendRow))
+
+	c := draw.New(canvas)
+	c.SetColor(color.White)
+	c.Fill(c.Rectangle.Path())
+	c = draw.Crop(c, margin, -margin, margin, -margin)
+	c = writeTop(c, textStyle(10), heading)
+	note := textStyle(7.5)
+	note.Color = color.Gray{0x55}
+	c = writeTop(c, note, wrap(note, f.Note, width-2*margin))
+	legend.draw(c)
+	p.Draw(draw.Crop(c, 0, -margin, 0, -legend.height()-4))
+	_, err := canvas.WriteTo(w)
+	return err
+}
+
+// writeTop centres lines at the top of c, and returns the space below them.
+func writeTop(c draw.Canvas, style text.Style, lines []string) draw.Canvas {
+	style.XAlign, style.YAlign = draw.XCenter, draw.YTop
+	for _, line := range lines {
+		c.FillText(style, vg.Point{X: c.Center().X, Y: c.Max.Y}, line)
+		c.Max.Y -= 1.3 * style.Font.Size
+	}
+	return c
+}
+
+// plot returns the axes and the data, and the legend's keys.
+func (f Figure) plot() (*plot.Plot, []key) {
+	p := plot.New()
+	xs, ys := f.extents()
+	if f.Kind == CDF {
+		ys = extent{low: 0, high: 1, leastPositive: 1}
+		f.Y.Log = false
+	}
+	setAxis(&p.X, f.X, xs)
+	setAxis(&p.Y, f.Y, ys)
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{0xe0}, color.Gray{0xe0}
+	if f.Kind == Bars {
+		grid.Vertical.Color = nil
+		setCategories(&p.X, f.Categories)
+	}
+	p.Add(grid)
+
+	var keys []key
+	for i, s := range f.Series {
+		m := marks{
+			kind: f.Kind, place: i, of: len(f.Series),
+			line:  draw.LineStyle{Color: palette[i%len(palette)], Width: 1.3, Dashes: dashes[i%len(dashes)]},
+			glyph: draw.GlyphStyle{Color: palette[i%len(palette)], Radius: 2, Shape: glyphs[i%len(glyphs)]},
+		}
+		for _, point := range s.Points {
+			if point.finite() {
+				m.points = append(m.points, point)
+			}
+		}
+		if len(m.points) == 0 {
+			continue
+		}
+		p.Add(m)
+		if s.Name != "" && len(f.Series) > 1 {
+			keys = append(keys, key{name: s.Name, marks: m})
+		}
+	}
+	return p, keys
+}
+
+func textStyle(size vg.Length) text.Style {
+	return text.Style{
+		Color:   color.Black,
+		Font:    font.Font{Typeface: "Liberation", Variant: "Sans", Size: size},
+		Handler: plot.DefaultTextHandler,
+	}
+}
+
+// printable replaces what XML cannot hold, and keeps line breaks.
+func printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		if r != '\n' && !unicode.IsGraphic(r) {
+			return '?'
+		}
+		return r
+	}, s)
+}
+
+// wrap breaks s at blanks into lines that fit, as far as its words allow.
+func wrap(style text.Style, s string, room vg.Length) []string {
+	var lines []string
+	for word := range strings.FieldsSeq(printable(s)) {
+		if last := len(lines) - 1; last >= 0 && style.Width(lines[last]+" "+word) <= room {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return lines
+}

@@ -1,0 +1,129 @@
+package export
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
+)
+
+// Format is a way to print a table.
+type Format uint8
+
+// The formats.
+const (
+	// CSV has a header, null as an empty field and lists separated by spaces.
+	// Text that a spreadsheet would run as a formula gets a leading apostrophe.
+	CSV Format = iota
+	// RawCSV is CSV with all text as it is.
+	RawCSV
+	// JSONLines has one object a row.
+	JSONLines
+	// Arrow is an uncompressed Arrow IPC stream.
+	Arrow
+)
+
+// Print writes the rows of Parquet files as one table. The files must have the
+// same columns, each a bool, integer, double or string, or a list of these.
+func Print(w io.Writer, as Format, paths ...string) error {
+	if len(paths) == 0 {
+		return errors.New("no files to print")
+	}
+	var out printer
+	var schema string
+	var columns []column
+	for _, path := range paths {
+		err := withParquet(path, func(f *parquet.File) (err error) {
+			if out == nil {
+				schema = f.Schema().String()
+				if columns, err = columnsOf(f.Schema()); err != nil {
+					return err
+				}
+				out = newPrinter(w, as, columns)
+			} else if f.Schema().String() != schema {
+				return fmt.Errorf("its columns differ from those of %s", paths[0])
+			}
+			return printRows(out, f, len(columns))
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return out.close()
+}
+
+// printer writes rows in one format. A row's cells hold one value each, or the
+// items of a list.
+type printer interface {
+	print(cells [][]parquet.Value) error
+	close() error
+}
+
+func newPrinter(w io.Writer, as Format, columns []column) printer {
+	switch as {
+	case JSONLines:
+		return newJSONPrinter(w, columns)
+	case Arrow:
+		return newArrowPrinter(w, columns)
+	default:
+		return newCSVPrinter(w, columns, as == CSV)
+	}
+}
+
+func printRows(out printer, f *parquet.File, columns int) error {
+	in := parquet.NewReader(f)
+	defer in.Close()
+	rows := make([]parquet.Row, 256)
+	cells := make([][]parquet.Value, columns)
+	for {
+		n, readErr := in.ReadRows(rows)
+		for _, row := range rows[:n] {
+			row.Range(func(i int, values []parquet.Value) bool {
+				if cells[i] = values; values[0].IsNull() {
+					cells[i] = nil
+				}
+				return true
+			})
+			if err := out.print(cells); err != nil {
+				return err
+			}
+		}
+		if errors.Is(readErr, io.EOF) {
+			return nil
+		} else if readErr != nil {
+			return readErr
+		}
+	}
+}
+
+// column is what printing needs to know of a column.
+type column struct {
+	name                     string
+	kind                     parquet.Kind
+	unsigned, list, nullable bool
+}
+
+func columnsOf(schema *parquet.Schema) ([]column, error) {
+	var columns []column
+	for _, field := range schema.Fields() {
+		leaf := field
+		for len(leaf.Fields()) == 1 {
+			leaf = leaf.Fields()[0]
+		}
+		if !leaf.Leaf() {
+			return nil, fmt.Errorf("column %s is nested", field.Name())
+		}
+		c := column{name: field.Name(), kind: leaf.Type().Kind(), list: !field.Leaf() || field.Repeated(), nullable: field.Optional()}
+		if logical := leaf.Type().LogicalType(); logical != nil {
+			integer, ok := logical.Value.(*format.IntType)
+			c.unsigned = ok && !integer.IsSigned
+		}
+		if c.arrowType() == nil {
+			return nil, fmt.Errorf("column %s has type %v", c.name, leaf.Type())
+		}
+		columns = append(columns, c)
+	}
+	return columns, nil
+}
