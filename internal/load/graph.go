@@ -1,0 +1,136 @@
+package load
+
+import (
+	"context"
+	"errors"
+	"iter"
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/infer"
+	"github.com/valleyfree-project/valleyfree/ingest"
+	"github.com/valleyfree-project/valleyfree/ingest/caida"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// Result is the graph of a study's inputs, and how it came about.
+type Result struct {
+	Graph *topology.Graph
+	// Tier1From says where the tier-1 set came from: study, header, paths or links.
+	Tier1From string
+	// Counts has an entry, by name, for each input that was read for the graph.
+	Counts map[string]Counts
+	// Paths yields the distinct cleaned paths. It is nil unless the study asks for them.
+	Paths iter.Seq2[[]topology.ASN, int]
+	// Agreement compares inference with the relationship files, where both are given.
+	Agreement []infer.Agreement
+}
+
+// Counts says what one input held.
+type Counts struct {
+	Records, Routes, Skipped int64
+	Truncated                bool
+	Causes                   []Cause
+}
+
+// Cause counts the records that were skipped, or the routes that were dropped
+// or changed, for one reason.
+type Cause struct {
+	Action, Cause string
+	Count         int64
+}
+
+// Graph reads the relationship files and dumps among the inputs.
+func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
+	r := &Result{Counts: make(map[string]Counts), Tier1From: "study"}
+	given, err := l.readRelationships(OfKind(inputs, ingest.Relationships), r)
+	if err != nil {
+		return nil, err
+	}
+	links, tier1 := given.Links, l.Settings.Tier1
+	if len(tier1) == 0 {
+		tier1, r.Tier1From = given.Clique, "header"
+	}
+	if slices.ContainsFunc(inputs, func(in Input) bool { return in.Kind.HasRoutes() }) {
+		paths, err := l.readRoutes(ctx, inputs, given.RouteServers, r)
+		if err != nil {
+			return nil, err
+		}
+		links, tier1 = l.infer(paths, links, tier1, r)
+	} else if len(links) == 0 {
+		if links, err = l.routerLinks(inputs); err != nil {
+			return nil, err
+		}
+	}
+	if len(links) == 0 {
+		return nil, Unusable(whyNoLinks(inputs, r))
+	}
+	if len(tier1) == 0 {
+		tier1, r.Tier1From = infer.CliqueOf(links), "links"
+	}
+	if r.Graph, err = topology.New(links, tier1); err != nil {
+		return nil, Unusable(err)
+	}
+	for _, asn := range l.Settings.Tier1 {
+		if _, ok := r.Graph.Node(asn); !ok {
+			return nil, settings.Errorf("tier1", "AS %d is not in the graph", asn)
+		}
+	}
+	return r, ctx.Err()
+}
+
+func (l *Loader) readRelationships(inputs []Input, r *Result) (*caida.File, error) {
+	var direction caida.Direction
+	if l.Settings.Ingest.MinusOne != "auto" {
+		direction = caida.Direction(l.Settings.Ingest.MinusOne)
+	}
+	files := make([]*caida.File, len(inputs))
+	for i, in := range inputs {
+		err := in.Read(func(f *ingest.File) (err error) {
+			files[i], err = caida.Read(f, f.Name, direction)
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		r.Counts[in.Name] = Counts{Records: int64(files[i].Rows)}
+	}
+	merged, err := caida.Merge(files...)
+	return merged, Unusable(err)
+}
+
+// infer labels the links on paths that the given links leave unlabelled. It
+// returns all links, and the tier-1 set, which it infers if none is given.
+func (l *Loader) infer(paths iter.Seq2[[]topology.ASN, int], given []topology.Link, tier1 []topology.ASN, r *Result) ([]topology.Link, []topology.ASN) {
+	if l.Settings.Ingest.Paths {
+		r.Paths = paths
+	}
+	view := infer.NewView(paths)
+	if len(tier1) == 0 {
+		tier1, r.Tier1From = view.Clique(), "paths"
+	}
+	var inferred []topology.Link
+	if l.Settings.Infer.Method == "gao" {
+		inferred = view.Gao()
+	} else {
+		inferred = view.ASRank(tier1)
+	}
+	if len(given) > 0 {
+		unaided := inferred
+		// What is scored against a file must not have been told that file's clique.
+		if l.Settings.Infer.Method != "gao" && r.Tier1From == "header" {
+			unaided = view.ASRank(view.Clique())
+		}
+		r.Agreement = infer.Compare(given, unaided)
+	}
+	return infer.Merge(given, inferred), tier1
+}
+
+func whyNoLinks(inputs []Input, r *Result) error {
+	for _, in := range inputs {
+		if r.Counts[in.Name].Routes > 0 {
+			return errors.New(in.Path + ": no path of two ASes or more is left after cleaning; see ingest.keep_private and ingest.family")
+		}
+	}
+	return errors.New(inputs[0].Path + ": no input links two ASes; a study needs relationships, a dump with routes, or a router table")
+}

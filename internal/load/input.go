@@ -1,0 +1,215 @@
+// Package load finds a study's input files and turns them into a graph.
+package load
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/valleyfree-project/valleyfree/ingest"
+	"github.com/valleyfree-project/valleyfree/internal/progress"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
+	"github.com/valleyfree-project/valleyfree/internal/store"
+	"github.com/valleyfree-project/valleyfree/internal/synth"
+)
+
+// ErrUnusable matches every error that is the fault of an input.
+var ErrUnusable = errors.New("unusable input")
+
+type unusableError struct{ error }
+
+func (e unusableError) Unwrap() []error { return []error{e.error, ErrUnusable} }
+
+// Unusable marks err, unless it is nil, as the fault of an input.
+func Unusable(err error) error {
+	if err == nil {
+		return nil
+	}
+	return unusableError{err}
+}
+
+// Input is one file of a study.
+type Input struct {
+	// Name is the file's name, with as many of its folders as it takes to tell
+	// it from the study's other inputs. It does not depend on the working folder.
+	Name      string
+	Path      string // where to read it
+	Kind      ingest.Kind
+	SHA256    string
+	Bytes     int64
+	Synthetic bool
+}
+
+// Loader finds and reads the inputs of one run.
+type Loader struct {
+	Settings *settings.Settings
+	Date     time.Time // the day for which archives are resolved
+	Stdin    io.Reader
+	Workers  int
+	Reporter *progress.Reporter
+
+	// Warnings collects what a reader of the results must know about how the
+	// inputs were found.
+	Warnings []string
+
+	scratch string // holds generated files and copies of streams
+}
+
+// Close removes the files that the loader made.
+func (l *Loader) Close() {
+	if l.scratch != "" {
+		_ = os.RemoveAll(l.scratch)
+	}
+}
+
+func (l *Loader) scratchDir() (dir string, err error) {
+	if l.scratch == "" {
+		l.scratch, err = os.MkdirTemp("", "valleyfree-")
+	}
+	return l.scratch, err
+}
+
+// Inputs finds, recognises and hashes the study's files, and returns them in
+// order of name. It downloads or generates those that the study asks for.
+func (l *Loader) Inputs(ctx context.Context) ([]Input, error) {
+	paths, err := l.paths(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if len(paths) == 0 {
+		return nil, settings.Errorf("inputs", "the study has no input; name files in it or on the command line")
+	}
+	inputs := make([]Input, len(paths))
+	for i, path := range paths {
+		if inputs[i], err = identify(path); err != nil || ctx.Err() != nil {
+			return nil, cmp.Or(ctx.Err(), Unusable(err))
+		}
+	}
+	name(inputs)
+	slices.SortFunc(inputs, func(a, b Input) int { return cmp.Compare(a.Name, b.Name) })
+	return inputs, nil
+}
+
+// paths returns the study's files without repeats.
+func (l *Loader) paths(ctx context.Context) ([]string, error) {
+	var paths []string
+	for _, pattern := range l.Settings.Inputs {
+		if !pattern.IsURL() {
+			found, err := l.expand(pattern)
+			if err != nil {
+				return nil, err
+			}
+			paths = append(paths, found...)
+		}
+	}
+	for _, file := range l.Settings.Files() {
+		paths = append(paths, string(file))
+	}
+	downloaded, err := l.download(ctx)
+	if err != nil {
+		return nil, err
+	}
+	generated, err := l.generate(ctx)
+	if err != nil {
+		return nil, err
+	}
+	seen := make(map[string]bool)
+	return slices.DeleteFunc(slices.Concat(paths, downloaded, generated), func(path string) bool {
+		again := seen[absolute(path)]
+		seen[absolute(path)] = true
+		return again
+	}), nil
+}
+
+func (l *Loader) generate(ctx context.Context) ([]string, error) {
+	options := synth.Defaults()
+	if options.Seed, options.ASes = l.Settings.Seed, l.Settings.Synthetic.ASes; options.ASes == 0 {
+		return nil, nil
+	}
+	dir, err := l.scratchDir()
+	if err != nil {
+		return nil, err
+	}
+	l.Reporter.Log.Info("generating a synthetic Internet", "ases", options.ASes, "seed", options.Seed)
+	paths, err := synth.WriteWorld(ctx, dir, options)
+	if errors.Is(err, synth.ErrOptions) {
+		return nil, &settings.Error{Key: "synthetic.ases", Err: err}
+	}
+	return paths, err
+}
+
+func identify(path string) (Input, error) {
+	f, err := ingest.Open(path)
+	if err != nil {
+		return Input{}, err
+	}
+	defer f.Close()
+	head, _ := io.ReadAll(io.LimitReader(f, synth.HeadSize)) // whoever reads the file meets any error again
+	in := Input{Path: path, Kind: f.Kind, Synthetic: synth.IsSynthetic(head)}
+	in.SHA256, in.Bytes, err = store.HashFile(path)
+	return in, err
+}
+
+// name gives each input the shortest end of its path that no other has.
+func name(inputs []Input) {
+	rest := make([]string, len(inputs))
+	lengthen := func(i int) {
+		inputs[i].Name = filepath.ToSlash(filepath.Join(filepath.Base(rest[i]), inputs[i].Name))
+		rest[i] = filepath.Dir(rest[i])
+	}
+	for i, in := range inputs {
+		rest[i] = absolute(in.Path)
+		if lengthen(i); in.Kind == ingest.Rocketfuel {
+			lengthen(i) // its folder names the AS
+		}
+	}
+	for changed := true; changed; {
+		changed = false
+		uses := make(map[string]int)
+		for _, in := range inputs {
+			uses[in.Name]++
+		}
+		for i, in := range inputs {
+			if uses[in.Name] > 1 && rest[i] != filepath.Dir(rest[i]) {
+				lengthen(i)
+				changed = true
+			}
+		}
+	}
+}
+
+func absolute(path string) string {
+	if abs, err := filepath.Abs(path); err == nil {
+		return abs
+	}
+	return path
+}
+
+// Is reports whether the input is the file that a key names.
+func (in Input) Is(file settings.File) bool { return absolute(in.Path) == absolute(string(file)) }
+
+// Read opens the input and hands its decompressed content to read. Any error
+// counts as the input's fault.
+func (in Input) Read(read func(*ingest.File) error) error {
+	f, err := ingest.Open(in.Path)
+	if err != nil {
+		return Unusable(err)
+	}
+	defer f.Close()
+	return Unusable(read(f))
+}
+
+// OfKind returns the inputs of the given kinds, in order.
+func OfKind(inputs []Input, kinds ...ingest.Kind) []Input {
+	return slices.DeleteFunc(slices.Clone(inputs), func(in Input) bool { return !slices.Contains(kinds, in.Kind) })
+}
+
+func (l *Loader) warn(format string, args ...any) {
+	l.Warnings = append(l.Warnings, fmt.Sprintf(format, args...))
+}

@@ -1,0 +1,158 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"github.com/gofrs/flock"
+
+	"github.com/valleyfree-project/valleyfree/internal/atomicfile"
+)
+
+// stateDir holds the locks, the receipts and files that are being written.
+const stateDir = ".valleyfree"
+
+// ErrForeign says that a file which no run wrote is in the way.
+var ErrForeign = errors.New("was not written by a run and is in the way; move it, or choose another folder with -o")
+
+// Folder is an output folder that is open for writing.
+type Folder struct {
+	dir     string
+	locks   []*flock.Flock
+	gate    *flock.Flock // nil unless this is a shard
+	alone   bool         // no other process had the folder open
+	created []string     // folders that Open made, innermost first, until Begin
+	earlier *Manifest    // as found by Open; nil if there was none
+
+	mu       sync.Mutex
+	receipts map[string]Receipt // by ID
+}
+
+// Open locks a folder for a whole run or, given a name, for a shard. It makes
+// the folder if need be, and changes no result before [Folder.Begin].
+func Open(ctx context.Context, dir, shard string) (*Folder, error) {
+	f := &Folder{dir: dir}
+	for _, d := range []string{f.state("tmp"), f.state("receipts"), f.state(), dir} {
+		if _, err := os.Stat(d); err != nil && shard == "" {
+			f.created = append(f.created, d)
+		}
+	}
+	if err := cmp.Or(os.MkdirAll(f.state("tmp"), 0o777), os.MkdirAll(f.state("receipts"), 0o777)); err != nil {
+		return nil, writeError(dir, err)
+	}
+	if err := f.lock(ctx, shard); err != nil {
+		f.created = nil
+		f.Close()
+		return nil, err
+	}
+	if err := f.survey(); err != nil {
+		f.Close()
+		return nil, err
+	}
+	return f, nil
+}
+
+// survey reads the receipts and the manifest.
+func (f *Folder) survey() (err error) {
+	if f.receipts, err = readReceipts(f.state("receipts")); err != nil {
+		return err
+	}
+	f.earlier, err = ReadManifest(f.dir)
+	switch {
+	case errors.Is(err, errNotManifest) && len(f.receipts) == 0:
+		return fmt.Errorf("%s %w", filepath.Join(f.dir, manifestName), ErrForeign)
+	case errors.Is(err, errNotManifest), errors.Is(err, fs.ErrNotExist):
+		return nil
+	default:
+		return err
+	}
+}
+
+// Close releases the folder. If nothing was begun, it undoes what Open made.
+func (f *Folder) Close() {
+	for _, d := range f.created {
+		if d == f.state() {
+			_ = os.Remove(f.state(runLock))
+		}
+		_ = os.Remove(d) // fails, as it should, unless d is empty
+	}
+	for _, l := range f.locks {
+		_ = l.Unlock() // at worst the lock lasts until the process ends
+	}
+}
+
+// Dir returns the folder's path.
+func (f *Folder) Dir() string { return f.dir }
+
+func (f *Folder) state(names ...string) string {
+	return filepath.Join(append([]string{f.dir, stateDir}, names...)...)
+}
+
+// Begin starts work on the study of m: it marks the folder as incomplete and
+// removes what earlier runs wrote, except the work that keep accepts. First it
+// makes sure that no foreign file has one of the given paths.
+func (f *Folder) Begin(m Manifest, paths []string, keep func(Receipt) bool) error {
+	if !f.alone {
+		if f.earlier == nil || f.earlier.Study != m.Study {
+			return fmt.Errorf("%s: %w, with other inputs or settings", f.dir, ErrBusy)
+		}
+		return nil // the first of the shards has done the rest
+	}
+	if err := f.checkOwned(paths); err != nil {
+		return err
+	}
+	f.created = nil
+	if err := errors.Join(os.RemoveAll(f.state("tmp")), os.Mkdir(f.state("tmp"), 0o777)); err != nil {
+		return err
+	}
+	if err := f.adoptListed(); err != nil {
+		return err
+	}
+	m.Complete, m.Files = false, []File{}
+	if err := f.WriteManifest(m); err != nil {
+		return err
+	}
+	for _, r := range f.Receipts() {
+		if !keep(r) {
+			if err := f.discard(r); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// WriteManifest replaces the manifest.
+func (f *Folder) WriteManifest(m Manifest) error {
+	m.FormatVersion = FormatVersion
+	return f.writeJSON(filepath.Join(f.dir, manifestName), m)
+}
+
+func (f *Folder) writeJSON(path string, value any) error {
+	err := atomicfile.Write(path, f.state("tmp"), func(w io.Writer) error {
+		out := json.NewEncoder(w)
+		out.SetIndent("", "  ")
+		out.SetEscapeHTML(false)
+		return out.Encode(value)
+	})
+	return writeError(path, err)
+}
+
+// writeError names the file that was to be written, not its temporary twin.
+func writeError(path string, err error) error {
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	if err != nil {
+		return fmt.Errorf("writing %s: %w", path, err)
+	}
+	return nil
+}

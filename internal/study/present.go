@@ -1,0 +1,86 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/valleyfree-project/valleyfree/internal/store"
+)
+
+// syntheticNote is the small print of every figure of synthetic inputs.
+const syntheticNote = "Synthetic data, not a measurement of the Internet"
+
+// Presentation is all that a run has to show.
+type Presentation struct {
+	*Results
+	Pages []*Page
+}
+
+// Present reads the findings and figures of a finished run from its tables.
+func Present(c Catalog, dir string) (*Presentation, error) {
+	r, err := Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	return present(c, r)
+}
+
+func present(c Catalog, r *Results) (*Presentation, error) {
+	shown := &Presentation{Results: r}
+	for _, a := range c.Analyses {
+		if !slices.Contains(r.Manifest.Analyses, a.Name) {
+			continue
+		}
+		page := &Page{Results: r, Analysis: a}
+		if err := guard(func() error { a.Present(page); return page.err }); err != nil {
+			return nil, fmt.Errorf("presenting %s: %w", a.Name, err)
+		}
+		for i := range page.Figures {
+			if r.Manifest.Synthetic {
+				page.Figures[i].Note = syntheticNote
+			}
+		}
+		shown.Pages = append(shown.Pages, page)
+	}
+	return shown, nil
+}
+
+// Warnings returns what a reader of the results must know, without repeats.
+func (p *Presentation) Warnings() []string {
+	warnings := slices.Clone(p.Manifest.Warnings)
+	add := func(w string) {
+		if !slices.Contains(warnings, w) {
+			warnings = append(warnings, w)
+		}
+	}
+	for _, page := range p.Pages {
+		for _, w := range page.Warnings {
+			add(w)
+		}
+	}
+	if len(p.Manifest.Unfinished) > 0 {
+		add("The folder also holds unfinished tables, which are left out: " + strings.Join(p.Manifest.Unfinished, ", ") + ".")
+	}
+	return warnings
+}
+
+// Redraw replaces the figures and the report of a finished run with ones made
+// anew from its tables.
+func Redraw(ctx context.Context, c Catalog, dir string, workers int) (*Presentation, error) {
+	if _, err := Open(dir); err != nil { // before the folder is touched
+		return nil, err
+	}
+	folder, err := store.Open(ctx, dir, "")
+	if err != nil {
+		return nil, err
+	}
+	defer folder.Close()
+	shown, err := Present(c, dir)
+	if err != nil {
+		return nil, err
+	}
+	return shown, cmp.Or(shown.publish(ctx, folder, workers), ctx.Err())
+}

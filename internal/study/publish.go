@@ -1,0 +1,138 @@
+package study
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"io"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/valleyfree-project/valleyfree/export"
+	"github.com/valleyfree-project/valleyfree/export/figure"
+	"github.com/valleyfree-project/valleyfree/export/report"
+	"github.com/valleyfree-project/valleyfree/internal/store"
+)
+
+type summaryRow struct {
+	Analysis string   `parquet:"analysis,dict" doc:"The analysis."`
+	Name     string   `parquet:"name" doc:"The finding, for scripts."`
+	Label    string   `parquet:"label" doc:"The finding, in words."`
+	Value    *float64 `parquet:"value,optional" doc:"Null if the finding is no number."`
+	Unit     string   `parquet:"unit,dict" doc:"What the value counts; share is a fraction of 1."`
+	Text     string   `parquet:"text" doc:"The finding as the report shows it."`
+	Claim    *string  `parquet:"claim,optional" doc:"What the paper found, if it says."`
+}
+
+type cdfRow struct {
+	Figure   string  `parquet:"figure,dict" doc:"The figure's file name."`
+	Series   string  `parquet:"series,dict" doc:"The curve."`
+	X        float64 `parquet:"x" doc:"A value that occurs."`
+	Fraction float64 `parquet:"fraction" doc:"The fraction at or below x."`
+}
+
+var (
+	summaryTable = NewTable[summaryRow]("summary", "The findings of the report, by analysis and name.")
+	cdfTable     = NewTable[cdfRow]("cdf", "The points of every CDF drawn, by figure, series and x.")
+)
+
+const (
+	presentationID = "report"
+	reportPath     = "report.html"
+	figuresDir     = "figures/"
+)
+
+// presentationPaths are the files that publish writes whatever the figures.
+var presentationPaths = []string{reportPath, store.PartPath(summaryTable.name, 0), store.PartPath(cdfTable.name, 0)}
+
+// publish writes the figures, the report and their tables, and last the manifest.
+func (p *Presentation) publish(ctx context.Context, folder *store.Folder, workers int) error {
+	m := p.Manifest
+	m.Warnings = p.Warnings()
+	contents, err := documentContents(ctx, p.document(), workers)
+	if err != nil {
+		return err
+	}
+	contents = append(contents, wholeTable(summaryTable, p.summaryRows()), wholeTable(cdfTable, p.cdfRows()))
+	written, err := folder.Replace(presentationID, contents)
+	if err != nil {
+		return err
+	}
+	m.Files = slices.DeleteFunc(m.Files, func(f store.File) bool {
+		return slices.Contains(presentationPaths, f.Path) || strings.HasPrefix(f.Path, figuresDir)
+	})
+	m.Files = append(m.Files, written...)
+	return folder.WriteManifest(*m)
+}
+
+// documentContents draws a document's figures, and returns them and the
+// document as files to write.
+func documentContents(ctx context.Context, doc report.Document, workers int) ([]store.Content, error) {
+	contents := []store.Content{{Path: reportPath, Write: func(w io.Writer) (int, error) { return 0, doc.WriteHTML(w) }}}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(workers)
+	draw := func(path string, write func(io.Writer) error) {
+		drawn := new(bytes.Buffer)
+		group.Go(func() error { return cmp.Or(ctx.Err(), guard(func() error { return write(drawn) })) })
+		contents = append(contents, store.Content{Path: figuresDir + path, Write: func(w io.Writer) (int, error) {
+			_, err := drawn.WriteTo(w)
+			return 0, err
+		}})
+	}
+	for _, section := range doc.Sections {
+		for _, f := range section.Figures {
+			draw(f.Name+".svg", f.WriteSVG)
+			draw(f.Name+".pdf", f.WritePDF)
+		}
+	}
+	return contents, group.Wait()
+}
+
+func wholeTable[Row any](t Table[Row], rows []Row) store.Content {
+	return store.Content{
+		Path:  store.PartPath(t.name, 0),
+		Write: func(w io.Writer) (int, error) { return len(rows), export.WriteParquet(w, rows) },
+	}
+}
+
+func (p *Presentation) summaryRows() []summaryRow {
+	var rows []summaryRow
+	for _, page := range p.Pages {
+		for _, f := range page.Findings {
+			row := summaryRow{Analysis: page.Analysis.Name, Name: f.Name, Label: f.Label, Unit: f.Unit, Text: f.Display()}
+			if f.Text == "" {
+				row.Value = &f.Value
+			}
+			if f.Claim != "" {
+				row.Claim = &f.Claim
+			}
+			rows = append(rows, row)
+		}
+	}
+	slices.SortStableFunc(rows, func(a, b summaryRow) int {
+		return cmp.Or(cmp.Compare(a.Analysis, b.Analysis), cmp.Compare(a.Name, b.Name))
+	})
+	return rows
+}
+
+func (p *Presentation) cdfRows() []cdfRow {
+	var rows []cdfRow
+	for _, page := range p.Pages {
+		for _, f := range page.Figures {
+			if f.Kind != figure.CDF {
+				continue
+			}
+			for _, s := range f.Series {
+				for _, point := range s.Points {
+					rows = append(rows, cdfRow{Figure: f.Name, Series: s.Name, X: point.X, Fraction: point.Y})
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(rows, func(a, b cdfRow) int {
+		return cmp.Or(cmp.Compare(a.Figure, b.Figure), cmp.Compare(a.Series, b.Series))
+	})
+	return rows
+}

@@ -1,0 +1,180 @@
+package study
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/valleyfree-project/valleyfree/internal/progress"
+	"github.com/valleyfree-project/valleyfree/internal/store"
+)
+
+// defaultParts bounds the parts of a job that does not set their size.
+const defaultParts = 32
+
+// part is the unit of resuming and sharding: a fixed range of a job's items,
+// which becomes one file in each of the job's tables.
+type part struct {
+	job      *Job
+	index    int
+	from, to int
+
+	batches []*Batch
+	pending atomic.Int32
+}
+
+func (p *part) id() string { return fmt.Sprintf("%s-%05d", p.job.Tables[0].Name(), p.index) }
+
+// divide cuts jobs into parts, in the same way whatever the workers and shards.
+func divide(jobs []Job) []*part {
+	var parts []*part
+	for i := range jobs {
+		job := &jobs[i]
+		job.Batch = max(job.Batch, 1)
+		size := job.Part
+		if size == 0 {
+			size = max(1, ceilDiv(job.Items, defaultParts))
+		}
+		size = ceilDiv(size, job.Batch) * job.Batch
+		for index := range max(1, ceilDiv(job.Items, size)) {
+			parts = append(parts, &part{job: job, index: index, from: index * size, to: min(job.Items, (index+1)*size)})
+		}
+	}
+	return parts
+}
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
+
+// split gives the part its batches: one without items, if it has none.
+func (p *part) split() {
+	for from := p.from; from < p.to || len(p.batches) == 0; from += p.job.Batch {
+		b := &Batch{From: from, To: min(p.to, from+p.job.Batch), rows: make(map[string]any)}
+		for _, table := range p.job.Tables {
+			table.open(b)
+		}
+		p.batches = append(p.batches, b)
+	}
+	p.pending.Store(int32(len(p.batches)))
+}
+
+func (p *part) contents() []store.Content {
+	var contents []store.Content
+	for _, table := range p.job.Tables {
+		contents = append(contents, store.Content{
+			Path:  store.PartPath(table.Name(), p.index),
+			Write: func(w io.Writer) (int, error) { return table.write(w, p.batches) },
+		})
+	}
+	return contents
+}
+
+// pool runs the parts of one analysis. Its workers take batches in order, and
+// whoever finishes a part's last batch writes the part.
+type pool struct {
+	folder   *store.Folder
+	reporter *progress.Reporter
+	receipt  store.Receipt // what all parts' receipts have in common
+
+	mu      sync.Mutex
+	queue   []*part
+	taken   int // batches of queue[0]
+	tasks   map[*Job]*progress.Task
+	stamped time.Time // up to when receipts account for the wall time
+}
+
+func (p *pool) run(ctx context.Context, workers int) error {
+	p.tasks = make(map[*Job]*progress.Task)
+	defer func() {
+		for _, task := range p.tasks {
+			task.Done()
+		}
+	}()
+	group, ctx := errgroup.WithContext(ctx)
+	for range workers {
+		group.Go(func() error { return guard(func() error { return p.work(ctx) }) })
+	}
+	return group.Wait()
+}
+
+func (p *pool) work(ctx context.Context) error {
+	var job *Job
+	var work Work
+	for ctx.Err() == nil {
+		part, batch, task := p.next()
+		if part == nil {
+			return nil
+		}
+		if batch.From < batch.To {
+			if job != part.job {
+				job, work = part.job, part.job.Worker()
+			}
+			if err := work(ctx, batch); err != nil {
+				return err
+			}
+			task.Add(int64(batch.To - batch.From))
+		}
+		// Work that was cancelled may have stopped short without saying so.
+		if ctx.Err() == nil && part.pending.Add(-1) == 0 {
+			if err := p.commit(part); err != nil {
+				return err
+			}
+		}
+	}
+	return ctx.Err()
+}
+
+// next hands out the next batch, or a nil part if there is none.
+func (p *pool) next() (*part, *Batch, *progress.Task) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if len(p.queue) == 0 {
+		return nil, nil, nil
+	}
+	head := p.queue[0]
+	if p.tasks[head.job] == nil {
+		items := 0
+		for _, queued := range p.queue {
+			if queued.job == head.job {
+				items += queued.to - queued.from
+			}
+		}
+		p.tasks[head.job] = p.reporter.Start(head.job.Tables[0].Name(), head.job.Unit, int64(items))
+	}
+	if p.taken == 0 {
+		head.split()
+	}
+	batch := head.batches[p.taken]
+	if p.taken++; p.taken == len(head.batches) {
+		p.queue, p.taken = p.queue[1:], 0
+	}
+	return head, batch, p.tasks[head.job]
+}
+
+func (p *pool) commit(done *part) error {
+	defer func() { done.batches = nil }()
+	return p.folder.Commit(done.contents(), func() store.Receipt {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		r, now := p.receipt, time.Now()
+		r.ID, r.Seconds = done.id(), now.Sub(p.stamped).Seconds()
+		p.stamped = now
+		return r
+	})
+}
+
+// guard turns a panic into an error, so that a fault of ours still ends the
+// run with exit code 1, its metrics written and its finished parts kept.
+func guard(work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error, please report it: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return work()
+}

@@ -1,0 +1,109 @@
+package study
+
+import (
+	"io"
+	"reflect"
+	"strings"
+
+	"github.com/valleyfree-project/valleyfree/export"
+)
+
+// Table is a table whose schema is the struct Row. Each field is a column with
+// a parquet tag and a doc tag:
+//
+//	ASN    topology.ASN   `parquet:"asn" doc:"The source."`
+//	Hops   int64          `parquet:"hops" doc:"..."`
+//	Phi    *float64       `parquet:"phi,optional" doc:"Null if ..."`
+//	Scheme string         `parquet:"scheme,dict" doc:"..."`
+//	Path   []topology.ASN `parquet:"path,list" doc:"..."`
+//
+// Columns are ASNs, int32, int64, float64, bool or string; pointers to these
+// where they may be null; or lists of them.
+type Table[Row any] struct{ name, doc string }
+
+// NewTable declares a table. doc says what a row is and how rows are sorted.
+func NewTable[Row any](name, doc string) Table[Row] { return Table[Row]{name, doc} }
+
+// AnyTable is a [Table] of some row type.
+type AnyTable interface {
+	Name() string
+	Doc() string
+	Columns() []Column
+	open(b *Batch)
+	write(w io.Writer, batches []*Batch) (rows int, err error)
+}
+
+// Column describes a column for the reference.
+type Column struct{ Name, Type, Doc string }
+
+// Name returns the name of the table and its folder.
+func (t Table[Row]) Name() string { return t.name }
+
+// Doc returns the description of the table.
+func (t Table[Row]) Doc() string { return t.doc }
+
+// Columns describes the columns, in order.
+func (t Table[Row]) Columns() []Column {
+	var columns []Column
+	for _, f := range reflect.VisibleFields(reflect.TypeFor[Row]()) {
+		if name, _, _ := strings.Cut(f.Tag.Get("parquet"), ","); !f.Anonymous {
+			columns = append(columns, Column{Name: name, Type: typeName(f.Type), Doc: f.Tag.Get("doc")})
+		}
+	}
+	return columns
+}
+
+func typeName(t reflect.Type) string {
+	switch t.Kind() {
+	case reflect.Pointer:
+		return typeName(t.Elem()) + ", nullable"
+	case reflect.Slice:
+		return "list of " + typeName(t.Elem())
+	case reflect.Float64:
+		return "double"
+	default:
+		return t.Kind().String()
+	}
+}
+
+func (t Table[Row]) open(b *Batch) { b.rows[t.name] = new([]Row) }
+
+// Add appends rows to the batch's share of the table.
+func (t Table[Row]) Add(b *Batch, rows ...Row) {
+	held, ok := b.rows[t.name].(*[]Row)
+	if !ok {
+		panic("study: the job does not declare table " + t.name)
+	}
+	*held = append(*held, rows...)
+}
+
+func (t Table[Row]) write(w io.Writer, batches []*Batch) (int, error) {
+	var groups [][]Row
+	total := 0
+	for _, b := range batches {
+		rows := *b.rows[t.name].(*[]Row)
+		groups = append(groups, rows)
+		total += len(rows)
+	}
+	return total, export.WriteParquet(w, groups...)
+}
+
+// Read returns the table's rows in a run's results, or none if the run lacks
+// the table.
+func (t Table[Row]) Read(r *Results) ([]Row, error) {
+	paths, err := r.Parts(t.name)
+	if err != nil {
+		return nil, err
+	}
+	return export.ReadParquet[Row](paths...)
+}
+
+// Rows is [Table.Read] for an analysis's Present. After a failure it returns
+// no rows, and the run ends with that error.
+func (t Table[Row]) Rows(p *Page) []Row {
+	rows, err := t.Read(p.Results)
+	if err != nil && p.err == nil {
+		p.err = err
+	}
+	return rows
+}
