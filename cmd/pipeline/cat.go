@@ -1,0 +1,90 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/valleyfree-project/valleyfree/export"
+	"github.com/valleyfree-project/valleyfree/ingest/caida"
+	"github.com/valleyfree-project/valleyfree/internal/analysis"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/internal/synth"
+	"github.com/valleyfree-project/valleyfree/internal/words"
+)
+
+var catFormats = map[string]export.Format{"csv": export.CSV, "raw-csv": export.RawCSV, "jsonl": export.JSONLines, "arrow": export.Arrow}
+
+func catCommand() *cobra.Command {
+	var format string
+	cmd := &cobra.Command{
+		Use:   "cat DIR TABLE",
+		Short: "Print a table",
+		Long: `Print a table of a finished run.
+
+Formats:
+  csv      a header, null as an empty field, lists separated by spaces; text that a
+           spreadsheet would run as a formula gets a leading apostrophe
+  raw-csv  the same, with all text as it is
+  jsonl    one JSON object a row
+  arrow    an Arrow IPC stream
+  caida    the table links as a CAIDA serial-1 file, which other simulators read`,
+		Example: `  pipeline cat out stamp
+  pipeline cat out bgp --format jsonl
+  pipeline cat out links --format caida > topology.as-rel.txt`,
+		Args:              cobra.ExactArgs(2),
+		ValidArgsFunction: completeTable,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return cat(cmd.OutOrStdout(), args[0], args[1], format)
+		},
+	}
+	cmd.Flags().StringVar(&format, "format", "csv", "the `format`: csv, raw-csv, jsonl, arrow or caida")
+	completeFlag(cmd, "format", []string{"csv", "raw-csv", "jsonl", "arrow", "caida"}, cobra.ShellCompDirectiveDefault)
+	return cmd
+}
+
+func cat(w io.Writer, dir, table, format string) error {
+	as, ok := catFormats[format]
+	if !ok && (format != "caida" || table != "links") {
+		return usageErrorf("--format is csv, raw-csv, jsonl, arrow or, for the table links, caida; not %q", format)
+	}
+	results, err := study.Open(dir)
+	if err != nil {
+		return err
+	}
+	if !results.Has(table) {
+		return usageErrorf("%s has no table %q; did you mean %q? It has %s",
+			dir, table, words.Nearest(table, results.Tables()), strings.Join(results.Tables(), ", "))
+	}
+	if format == "caida" {
+		return printSerial1(w, results)
+	}
+	parts, err := results.Parts(table)
+	if err != nil {
+		return err
+	}
+	return export.Print(w, as, parts...)
+}
+
+func printSerial1(w io.Writer, results *study.Results) error {
+	g, err := analysis.ReadGraph(results)
+	if err != nil {
+		return err
+	}
+	if results.Manifest.Synthetic {
+		fmt.Fprintln(w, "#", synth.Notice)
+	}
+	return caida.Write(w, g.Links(), g.ASNs(g.Tier1()))
+}
+
+func completeTable(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+	if len(args) == 0 {
+		return nil, cobra.ShellCompDirectiveFilterDirs
+	}
+	if results, err := study.Open(args[0]); err == nil && len(args) == 1 {
+		return results.Tables(), cobra.ShellCompDirectiveNoFileComp
+	}
+	return nil, cobra.ShellCompDirectiveNoFileComp
+}

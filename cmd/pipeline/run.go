@@ -1,0 +1,153 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/valleyfree-project/valleyfree/internal/analysis"
+	"github.com/valleyfree-project/valleyfree/internal/nightly"
+	"github.com/valleyfree-project/valleyfree/internal/progress"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+)
+
+// maxWorkers is the number past which --workers is taken for a mistake.
+const maxWorkers = 4096
+
+type runFlags struct {
+	studyFlags
+	workers   int
+	shard     string
+	quiet     bool
+	logFormat string
+	metrics   string
+}
+
+func runCommand() *cobra.Command {
+	var f runFlags
+	cmd := &cobra.Command{
+		Use:   "run [STUDY.yaml] [INPUT...]",
+		Short: "Run a study",
+		Long: `Run a study and write its tables, figures and report.
+
+Inputs are files, folders, globs, URLs or - for standard input, and are recognised
+by content. With no argument, a synthetic Internet is generated and studied.
+Running again on the same folder redoes only what is missing or stale.`,
+		Example: `  pipeline run
+  pipeline run 20250901.as-rel2.txt.bz2 --only bgp,stamp -o out-2025
+  pipeline run rib.20140530.2200.bz2 --set infer.method=gao --set ases=1000
+  pipeline run nightly.yaml --date 2025-09-01..2025-09-07 -o nights`,
+		RunE: func(cmd *cobra.Command, args []string) error { return f.runAndRecord(cmd, args) },
+	}
+	f.declare(cmd, "the `day` to fetch and study, as YYYY-MM-DD, or a range FIRST..LAST[/DAYS|/month] (default today, in UTC)")
+	flags := cmd.Flags()
+	flags.IntVar(&f.workers, "workers", runtime.GOMAXPROCS(0), "the `number` of workers")
+	flags.StringVar(&f.shard, "shard", "", "do only share `I/N` of every analysis, I from 0; a run without it finishes the study")
+	flags.BoolVarP(&f.quiet, "quiet", "q", false, "show no progress, only warnings and errors")
+	flags.StringVar(&f.logFormat, "log-format", "text", "the `format` of logs: text or json")
+	flags.StringVar(&f.metrics, "metrics", "", "write Prometheus metrics to this `file`, also after a failure")
+	completeFlag(cmd, "log-format", []string{"text", "json"}, cobra.ShellCompDirectiveDefault)
+	return cmd
+}
+
+// runAndRecord runs the study, and reports the outcome to logs and metrics.
+func (f *runFlags) runAndRecord(cmd *cobra.Command, args []string) error {
+	if f.logFormat != "text" && f.logFormat != "json" {
+		return usageErrorf("--log-format is text or json, not %q", f.logFormat)
+	}
+	reporter := progress.New(cmd.ErrOrStderr(), f.quiet, f.logFormat == "json")
+	outcome := nightly.Outcome{Started: time.Now()}
+	var summaries strings.Builder // held back until the bars are gone
+	var err error
+	outcome.Shown, err = f.run(cmd, args, reporter, &summaries)
+	reporter.Close()
+	_, printErr := io.WriteString(cmd.OutOrStdout(), summaries.String())
+
+	if outcome.Ended = time.Now(); err != nil {
+		outcome.ExitCode = exitCode(cmd.Context(), err)
+	}
+	if f.metrics != "" {
+		if metricsErr := nightly.WriteMetrics(f.metrics, outcome); metricsErr != nil {
+			err = errors.Join(err, fmt.Errorf("writing the metrics to %s: %w", f.metrics, metricsErr))
+		}
+	}
+	if err != nil && f.logFormat == "json" {
+		reporter.Log.Error("run failed", "error", err.Error(), "exit_code", exitCode(cmd.Context(), err))
+		return loggedError{err}
+	}
+	return cmp.Or(err, printErr)
+}
+
+// run runs the study of each day, and returns what the last one shows. A day
+// that fails does not keep the later ones of a range from running.
+func (f *runFlags) run(cmd *cobra.Command, args []string, reporter *progress.Reporter, summaries io.Writer) (*study.Presentation, error) {
+	o := study.Options{Catalog: analysis.Catalog, Only: f.only, Workers: f.workers, Stdin: cmd.InOrStdin(), Reporter: reporter}
+	if f.workers < 1 || f.workers > maxWorkers {
+		return nil, usageErrorf("--workers is from 1 to %d, not %d", maxWorkers, f.workers)
+	}
+	var err error
+	if o.Shard, err = parseShard(f.shard); err != nil {
+		return nil, err
+	}
+	if o.Settings, err = f.settings(args); err != nil {
+		return nil, err
+	}
+	days, err := f.days(o.Settings)
+	if err != nil {
+		return nil, err
+	}
+	var shown *study.Presentation
+	var failures []error
+	for _, o.Date = range days {
+		if shown, err = f.runDay(cmd.Context(), o, summaries); err == nil {
+			continue
+		}
+		if len(days) == 1 || cmd.Context().Err() != nil {
+			return nil, err
+		}
+		reporter.Log.Error("a day failed", "date", o.Date.Format(time.DateOnly), "error", err.Error())
+		failures = append(failures, fmt.Errorf("%s: %w", o.Date.Format(time.DateOnly), err))
+	}
+	return shown, errors.Join(failures...)
+}
+
+func (f *runFlags) runDay(ctx context.Context, o study.Options, summary io.Writer) (*study.Presentation, error) {
+	o.Dir = f.folder(o.Settings, o.Date)
+	shown, err := study.Run(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	if shown == nil {
+		fmt.Fprintf(summary, "Shard %s is done. Run the study without --shard to finish %s.\n", f.shard, o.Dir)
+		return nil, nil
+	}
+	for _, warning := range shown.Manifest.Warnings {
+		o.Reporter.Log.Warn(warning)
+	}
+	printSummary(summary, shown)
+	if o.Settings.Output.Dated && shown.Manifest.Complete {
+		err = nightly.MarkLatest(f.out, o.Date)
+	}
+	return shown, err
+}
+
+func parseShard(text string) (study.Shard, error) {
+	if text == "" {
+		return study.Shard{}, nil
+	}
+	i, n, _ := strings.Cut(text, "/")
+	index, errIndex := strconv.Atoi(i)
+	count, errCount := strconv.Atoi(n)
+	if errIndex != nil || errCount != nil || index < 0 || index >= count {
+		return study.Shard{}, usageErrorf("--shard is I/N with I from 0 to N-1, not %q", text)
+	}
+	return study.Shard{Index: index, Count: count}, nil
+}

@@ -1,0 +1,126 @@
+package main
+
+import (
+	"cmp"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/valleyfree-project/valleyfree/configs"
+	"github.com/valleyfree-project/valleyfree/internal/analysis"
+	"github.com/valleyfree-project/valleyfree/internal/nightly"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
+)
+
+// studyFlags are the flags that say what a study is; run and submit share them.
+type studyFlags struct {
+	out  string
+	only []string
+	set  []string
+	date string
+}
+
+func (f *studyFlags) declare(cmd *cobra.Command, dateUsage string) {
+	flags := cmd.Flags()
+	flags.StringVarP(&f.out, "output", "o", "out", "the output `folder`")
+	flags.StringSliceVar(&f.only, "only", nil, "run only these `analyses`, and what they need: "+strings.Join(analysis.Catalog.Names(), ", "))
+	flags.StringArrayVar(&f.set, "set", nil, "set a study key, as `key=value` with the value in YAML; repeatable")
+	flags.StringVar(&f.date, "date", "", dateUsage)
+
+	var keys []string
+	for _, key := range settings.Keys() {
+		keys = append(keys, cobra.CompletionWithDesc(key.Name+"=", key.Takes))
+	}
+	completeFlag(cmd, "set", keys, cobra.ShellCompDirectiveNoSpace)
+	completeFlag(cmd, "only", analysis.Catalog.Names(), cobra.ShellCompDirectiveDefault)
+}
+
+// completeFlag has the shell offer choices, and no files, for a flag's value.
+func completeFlag(cmd *cobra.Command, name string, choices []string, directive cobra.ShellCompDirective) {
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, directive|cobra.ShellCompDirectiveNoFileComp)))
+}
+
+func isStudyFile(arg string) bool {
+	return !settings.Pattern(arg).IsURL() && slices.Contains([]string{".yaml", ".yml"}, strings.ToLower(filepath.Ext(arg)))
+}
+
+// settings returns the study of the arguments, which are inputs and at most one
+// study file. With nothing that names an input it is the synthetic study.
+func (f *studyFlags) settings(args []string) (*settings.Settings, error) {
+	s := settings.Default()
+	var file string
+	var inputs []settings.Pattern
+	for _, arg := range args {
+		if !isStudyFile(arg) {
+			inputs = append(inputs, settings.Pattern(arg))
+			continue
+		}
+		if file != "" {
+			return nil, usageErrorf("%s and %s are both study files; a run takes one", file, arg)
+		}
+		file = arg
+		if err := s.ReadFile(file); err != nil {
+			return nil, err
+		}
+	}
+	if err := f.applySets(s); err != nil {
+		return nil, err
+	}
+	if len(args) == 0 && len(s.Inputs) == 0 && reflect.DeepEqual(s.Fetch, settings.Default().Fetch) {
+		return f.syntheticStudy()
+	}
+	s.Inputs = append(s.Inputs, inputs...)
+	return s, s.Validate()
+}
+
+func (f *studyFlags) syntheticStudy() (*settings.Settings, error) {
+	const name = "synthetic.yaml"
+	s := settings.Default()
+	text, err := configs.Files.ReadFile(name)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.Parse(text, name, ""); err != nil {
+		return nil, err
+	}
+	if err := f.applySets(s); err != nil {
+		return nil, err
+	}
+	return s, s.Validate()
+}
+
+func (f *studyFlags) applySets(s *settings.Settings) error {
+	for _, assignment := range f.set {
+		if err := s.Set(assignment); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// days returns the days to run. A study that is of no day has the zero time.
+func (f *studyFlags) days(s *settings.Settings) ([]time.Time, error) {
+	if f.date == "" && !s.Output.Dated {
+		return []time.Time{{}}, nil
+	}
+	days, err := nightly.ParseDays(cmp.Or(f.date, "today"), time.Now())
+	if err != nil {
+		return nil, usageErrorf("--date: %w", err)
+	}
+	if len(days) > 1 && !s.Output.Dated {
+		return nil, usageErrorf("--date: a range needs a folder for each day; set output.dated")
+	}
+	return days, nil
+}
+
+// folder returns the output folder of a day.
+func (f *studyFlags) folder(s *settings.Settings, day time.Time) string {
+	if s.Output.Dated {
+		return nightly.Folder(f.out, day)
+	}
+	return f.out
+}

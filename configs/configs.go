@@ -1,0 +1,9 @@
+// Package configs holds the study files that come with the pipeline.
+package configs
+
+import "embed"
+
+// Files has each study as NAME.yaml.
+//
+//go:embed *.yaml
+var Files embed.FS

@@ -1,0 +1,119 @@
+package analysis
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/valleyfree-project/valleyfree/export/figure"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/internal/words"
+)
+
+func presentTopology(p *study.Page) {
+	presentGraph(p)
+	presentInputs(p)
+	for _, row := range inferenceTable.Rows(p) {
+		for _, score := range []struct {
+			name  string
+			value *float64
+		}{{"recall", row.Recall}, {"precision", row.Precision}} {
+			p.Find(study.Finding{
+				Name:  row.Relationship + "_" + score.name,
+				Label: fmt.Sprintf("Agreement of %s with the relationship file: %s %s", row.Method, row.Relationship, score.name),
+				Value: orNaN(score.value), Unit: study.Share,
+			})
+		}
+	}
+}
+
+func presentGraph(p *study.Page) {
+	ases := asTable.Rows(p)
+	degrees := column(ases, func(r asRow) float64 { return float64(r.Degree) })
+	customers := column(ases, func(r asRow) float64 { return float64(r.Customers) })
+	tier1 := where(ases, func(r asRow) bool { return r.Tier1 })
+	orphans := where(ases, func(r asRow) bool { return r.Providers == 0 && !r.Tier1 })
+
+	p.Find(study.Finding{Name: "ases", Label: "ASes", Value: float64(len(ases)), Headline: true})
+	p.Find(study.Finding{Name: "links", Label: "Links", Value: sum(degrees) / 2, Headline: true})
+	p.Find(study.Finding{Name: "p2c_share", Label: "Links from provider to customer", Value: 2 * sum(customers) / sum(degrees), Unit: study.Share})
+	p.Find(study.Finding{Name: "stub_share", Label: "ASes without customers", Value: share(customers, func(n float64) bool { return n == 0 }), Unit: study.Share})
+	p.Find(study.Finding{Name: "without_provider", Label: "ASes that have no provider and are not tier-1", Value: float64(len(orphans))})
+	if len(tier1) == 0 {
+		p.Warn("The graph has no tier-1 AS, so no AS has an uphill path; the key tier1 names them.")
+	}
+	for _, graph := range graphTable.Rows(p) {
+		from := map[string]string{"study": "from the study", "header": "from the file's header"}[graph.Tier1From]
+		if from == "" {
+			from = "inferred from " + graph.Tier1From
+		}
+		p.Find(study.Finding{Name: "tier1", Label: "Tier-1 ASes, " + from, Text: listSome(tier1, 30, func(r asRow) string { return fmt.Sprint(r.ASN) })})
+	}
+	if broken := cycleTable.Rows(p); len(broken) > 0 {
+		p.Warn("To break provider cycles, %s p2c links became s2s: %s. The table broken_cycles has them all.",
+			words.Count(len(broken)), listSome(broken, 5, func(r linkRow) string { return fmt.Sprintf("%d-%d", r.A, r.B) }))
+	}
+
+	p.Draw(figure.Figure{
+		Name: "degree", Title: "Degree of ASes",
+		Reading: "Each curve gives the fraction of ASes that have at most so many neighbours of its kind.",
+		X:       figure.Axis{Label: "Neighbours", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
+		Series: []figure.Series{
+			figure.Distribution("all", degrees),
+			figure.Distribution("providers", column(ases, func(r asRow) float64 { return float64(r.Providers) })),
+			figure.Distribution("peers", column(ases, func(r asRow) float64 { return float64(r.Peers) })),
+			figure.Distribution("customers", customers),
+		},
+	})
+}
+
+func presentInputs(p *study.Page) {
+	inputs := inputTable.Rows(p)
+	if routes := sum(column(inputs, func(r inputRow) float64 { return float64(r.Routes) })); routes > 0 {
+		p.Find(study.Finding{Name: "routes", Label: "Routes read", Value: routes, Headline: true})
+	}
+	for _, in := range inputs {
+		if in.Truncated {
+			p.Warn("%s is cut short; its whole records were read, so the graph may lack links.", in.Name)
+		}
+		if in.Skipped > 0 {
+			p.Warn("%s has %s bad records, which were skipped; the table cleaning has the causes.", in.Name, words.Count(in.Skipped))
+		}
+	}
+
+	counts := make(map[string]map[string]int64) // by action and cause
+	for _, row := range cleaningTable.Rows(p) {
+		if counts[row.Action] == nil {
+			counts[row.Action] = make(map[string]int64)
+		}
+		counts[row.Action][row.Cause] += row.Count
+	}
+	for _, action := range slices.Sorted(maps.Keys(counts)) {
+		label := "Routes " + action
+		if action == "skipped" {
+			label = "Records skipped"
+		}
+		causes := slices.Sorted(maps.Keys(counts[action]))
+		p.Find(study.Finding{
+			Name: action, Label: label, Headline: action != "changed",
+			Text: listSome(causes, len(causes), func(cause string) string { return words.Count(counts[action][cause]) + " " + cause }),
+		})
+	}
+}
+
+// listSome names the first few rows, and says how many more there are.
+func listSome[Row any](rows []Row, most int, name func(Row) string) string {
+	var names []string
+	for _, row := range rows[:min(most, len(rows))] {
+		names = append(names, name(row))
+	}
+	switch more := len(rows) - most; {
+	case len(rows) == 0:
+		return "none"
+	case more > 0:
+		return strings.Join(names, ", ") + " and " + words.Count(more) + " more"
+	default:
+		return strings.Join(names, ", ")
+	}
+}

@@ -1,0 +1,99 @@
+package nightly
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/valleyfree-project/valleyfree/internal/atomicfile"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+)
+
+// Outcome is how a run ended.
+type Outcome struct {
+	Started, Ended time.Time
+	ExitCode       int
+	Shown          *study.Presentation // nil after a failure or a shard
+}
+
+const lastSuccess = "last_success_timestamp_seconds"
+
+// WriteMetrics replaces a file for the textfile collector of Prometheus's node
+// exporter. After a failure it keeps the time of the last success.
+func WriteMetrics(path string, o Outcome) error {
+	var m metrics
+	succeeded, succeededAt := 0.0, earlierSuccess(path)
+	if o.ExitCode == 0 {
+		succeeded, succeededAt = 1, float64(o.Ended.Unix())
+	}
+	m.gauge("success", "Whether the last run succeeded.")(succeeded)
+	m.gauge("exit_code", "The exit code of the last run.")(float64(o.ExitCode))
+	m.gauge("last_run_timestamp_seconds", "When the last run ended.")(float64(o.Ended.Unix()))
+	m.gauge(lastSuccess, "When the last successful run ended; 0 if none has.")(succeededAt)
+	m.gauge("duration_seconds", "The wall time of the last run.")(o.Ended.Sub(o.Started).Seconds())
+	if o.Shown != nil {
+		m.addResults(o.Shown)
+	}
+	return atomicfile.Write(path, filepath.Dir(path), func(w io.Writer) error {
+		_, err := io.WriteString(w, m.String())
+		return err
+	})
+}
+
+func earlierSuccess(path string) float64 {
+	text, _ := os.ReadFile(path) // no file, no earlier success
+	for line := range strings.Lines(string(text)) {
+		if value, ok := strings.CutPrefix(line, "valleyfree_"+lastSuccess+" "); ok {
+			seconds, _ := strconv.ParseFloat(strings.TrimSpace(value), 64)
+			return seconds
+		}
+	}
+	return 0
+}
+
+type metrics struct{ strings.Builder }
+
+var labelEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
+
+// gauge starts a metric, and returns the function that adds a sample with
+// labels given as name, value, name, value.
+func (m *metrics) gauge(name, help string) func(value float64, labels ...string) {
+	name = "valleyfree_" + name
+	fmt.Fprintf(m, "# HELP %s %s\n# TYPE %s gauge\n", name, help, name)
+	return func(value float64, labels ...string) {
+		var pairs []string
+		for i := 0; i < len(labels); i += 2 {
+			pairs = append(pairs, labels[i]+`="`+labelEscaper.Replace(labels[i+1])+`"`)
+		}
+		series := name
+		if len(pairs) > 0 {
+			series += "{" + strings.Join(pairs, ",") + "}"
+		}
+		fmt.Fprintln(m, series, strconv.FormatFloat(value, 'f', -1, 64))
+	}
+}
+
+func (m *metrics) addResults(shown *study.Presentation) {
+	synthetic := 0.0
+	if shown.Manifest.Synthetic {
+		synthetic = 1
+	}
+	m.gauge("synthetic", "Whether the inputs are synthetic.")(synthetic)
+	m.gauge("warnings", "The warnings in the report.")(float64(len(shown.Manifest.Warnings)))
+	seconds := m.gauge("analysis_seconds", "The wall time of each analysis.")
+	for _, name := range shown.Manifest.Analyses {
+		seconds(shown.Manifest.Timings[name], "analysis", name)
+	}
+	finding := m.gauge("finding", "The numeric findings of the table summary.")
+	for _, page := range shown.Pages {
+		for _, f := range page.Findings {
+			if f.Text == "" {
+				finding(f.Value, "analysis", page.Analysis.Name, "name", f.Name)
+			}
+		}
+	}
+}

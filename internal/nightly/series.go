@@ -1,0 +1,91 @@
+// Package nightly serves unattended runs: the days to run, the folders of a
+// series, and metrics for Prometheus.
+package nightly
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// maxDays is the length past which a range is taken for a mistake.
+const maxDays = 20_000
+
+// ParseDays reads a day or a range FIRST..LAST, and returns its days in order.
+// A day is YYYY-MM-DD, today or yesterday, in UTC. A range that ends in "/month"
+// steps by months, and one that ends in "/N" by N days.
+func ParseDays(text string, now time.Time) ([]time.Time, error) {
+	span, stride, stepped := strings.Cut(text, "/")
+	from, to, isRange := strings.Cut(span, "..")
+	if !isRange {
+		to = from
+	}
+	first, errFirst := parseDay(from, now)
+	last, errLast := parseDay(to, now)
+	if errFirst != nil || errLast != nil {
+		return nil, fmt.Errorf("%q is neither a day, as YYYY-MM-DD, nor a range, as YYYY-MM-DD..YYYY-MM-DD", text)
+	}
+	if last.Before(first) {
+		return nil, fmt.Errorf("the range %q ends before it starts", text)
+	}
+	months, days := 0, 1
+	if stride == "month" {
+		if months, days = 1, 0; first.Day() > 28 {
+			return nil, fmt.Errorf("the range %q steps by months, so it must start on a day that every month has", text)
+		}
+	} else if stepped {
+		var err error
+		if days, err = strconv.Atoi(stride); err != nil || days < 1 || days > maxDays {
+			return nil, fmt.Errorf("the step of %q is neither a number of days nor month", text)
+		}
+	}
+	var all []time.Time
+	for day := first; !day.After(last); day = day.AddDate(0, months, days) {
+		if all = append(all, day); len(all) > maxDays {
+			return nil, fmt.Errorf("the range %q has more than %d days", text, maxDays)
+		}
+	}
+	return all, nil
+}
+
+func parseDay(text string, now time.Time) (time.Time, error) {
+	today := now.UTC().Truncate(24 * time.Hour)
+	switch text {
+	case "today":
+		return today, nil
+	case "yesterday":
+		return today.AddDate(0, 0, -1), nil
+	default:
+		return time.Parse(time.DateOnly, text)
+	}
+}
+
+// Folder returns the folder of a day in a series. Its name is in the Hive
+// style, which DuckDB and Arrow read as a column.
+func Folder(series string, day time.Time) string {
+	return filepath.Join(series, "date="+day.Format(time.DateOnly))
+}
+
+// MarkLatest points the series' link "latest" at a day, unless it points at a
+// later one that still exists. The link is never absent meanwhile.
+func MarkLatest(series string, day time.Time) error {
+	link, target := filepath.Join(series, "latest"), Folder("", day)
+	current, err := os.Readlink(link)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) || err == nil && !strings.HasPrefix(current, "date=") {
+		return fmt.Errorf("%s is in the way of the link to the newest run; move it", link)
+	}
+	if _, err := os.Stat(link); err == nil && current >= target {
+		return nil
+	}
+	staged := filepath.Join(series, ".latest-"+rand.Text())
+	if err := os.Symlink(target, staged); err != nil {
+		return err
+	}
+	return os.Rename(staged, link)
+}
