@@ -77,7 +77,7 @@ func rowKind(row string) Kind {
 		return BGPDump
 	case delegationRow.MatchString(row):
 		return Delegations
-	case sheet.IsASN(strings.Trim(strings.SplitN(row, "#", 2)[0], " \t\",;")):
+	case sheet.IsASN(sheet.LoneCell(row)):
 		return ASNList
 	case len(words) == 3 && !sheet.IsASN(words[0]) && !sheet.IsASN(words[1]) && isNumber(words[2]) && !strings.Contains(row, "|"):
 		return Rocketfuel

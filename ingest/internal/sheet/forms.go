@@ -70,3 +70,9 @@ func IsLink(fields []string) bool {
 func IsRegionRow(fields []string) bool {
 	return len(fields) == 2 && fields[0] != "" && fields[1] != "" && IsASN(fields[0]) != IsASN(fields[1])
 }
+
+// LoneCell returns a row of one cell without its quotes, padding and comment.
+func LoneCell(row string) string {
+	cell, _, _ := strings.Cut(row, "#")
+	return strings.TrimFunc(cell, isFiller)
+}

@@ -76,7 +76,7 @@ func (r *Reader) Next() bool {
 			return r.err == nil
 		}
 		if extra := r.fields[min(len(r.header), len(r.fields)):]; r.err == nil && strings.Join(extra, "") != "" {
-			r.err = r.Errorf("the row has %d cells and the header %d; quote a cell that holds the delimiter",
+			r.err = r.Errorf("the row has %d cells and the table %d columns; quote a cell that holds the delimiter",
 				len(r.fields), len(r.header))
 		}
 		if !slices.Equal(r.fields, r.header) {
@@ -198,6 +198,9 @@ func (r *Reader) SetDelimiter(delimiter byte) {
 	r.delimiter, r.fixed = delimiter, true
 	r.split()
 }
+
+// LimitCells makes Next fail on a row with more than n cells, as a header does.
+func (r *Reader) LimitCells(n int) { r.header = make([]string, n) }
 
 // Fields returns the row's cells, unquoted and trimmed. The slice is valid
 // until the next call of Next; the strings stay valid.

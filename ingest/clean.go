@@ -1,0 +1,155 @@
+package ingest
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/ingest/mrt"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// A cause is a reason to change a path or to drop it.
+type cause uint8
+
+const (
+	prepending cause = iota
+	confederation
+	asSet
+	routeServer
+
+	emptyPath // the first of those that drop it
+	multicast
+	reservedAS
+	privateAS
+	loop
+
+	causes = iota
+)
+
+var causeNames = [causes]string{
+	prepending:    "prepending collapsed",
+	confederation: "confederation segment removed",
+	asSet:         "cut at an AS_SET",
+	routeServer:   "route server spliced out",
+	emptyPath:     "empty path",
+	multicast:     "multicast route",
+	reservedAS:    "reserved AS",
+	privateAS:     "private AS",
+	loop:          "loop",
+}
+
+// A cleaner turns announced paths into paths of AS links.
+type cleaner struct {
+	keepPrivate bool
+	servers     []topology.ASN
+	// mayBeServer has a bit for the low 16 bits of each server, which spares most ASes the search.
+	mayBeServer  [1 << 16 / 64]uint64
+	counts       [causes]int
+	path, sorted []topology.ASN
+}
+
+func newCleaner(o Options) *cleaner {
+	c := &cleaner{keepPrivate: o.KeepPrivate, servers: o.RouteServers}
+	for _, asn := range c.servers {
+		c.mayBeServer[uint16(asn)/64] |= 1 << (asn % 64)
+	}
+	return c
+}
+
+// clean returns the cleaned path, which is valid until the next call, or false
+// if the route is dropped.
+func (c *cleaner) clean(route *mrt.Route) ([]topology.ASN, bool) {
+	if route.Multicast {
+		c.counts[multicast]++
+		return nil, false
+	}
+	changes := c.flatten(route.Path)
+	if why, bad := c.objection(); bad {
+		c.counts[why]++
+		return nil, false
+	}
+	for ; changes != 0; changes &= changes - 1 {
+		c.counts[bits.TrailingZeros(changes)]++
+	}
+	return c.path, true
+}
+
+// flatten fills c.path, and returns a bit for each cause that changed it.
+func (c *cleaner) flatten(announced mrt.Path) (changes uint) {
+	path := c.path[:0]
+	for _, segment := range announced {
+		if segment.Type == mrt.Set {
+			changes |= 1 << asSet
+			break
+		}
+		if segment.Type != mrt.Sequence {
+			changes |= 1 << confederation
+			continue
+		}
+		for _, asn := range segment.ASNs {
+			switch {
+			case len(path) > 0 && path[len(path)-1] == asn:
+				changes |= 1 << prepending
+			case c.isServer(asn):
+				changes |= 1 << routeServer
+			default:
+				path = append(path, asn)
+			}
+		}
+	}
+	c.path = path
+	return changes
+}
+
+func (c *cleaner) isServer(asn topology.ASN) bool {
+	return c.mayBeServer[uint16(asn)/64]&(1<<(asn%64)) != 0 && slices.Contains(c.servers, asn)
+}
+
+// objection returns the first reason to drop c.path. The ranges are those of
+// IANA's registry of special-purpose AS numbers.
+func (c *cleaner) objection() (cause, bool) {
+	if len(c.path) == 0 {
+		return emptyPath, true
+	}
+	for _, asn := range c.path {
+		switch {
+		case asn == 0, asn == 23456, asn == math.MaxUint16, asn == math.MaxUint32: // RFC 7607, 6793, 7300
+			return reservedAS, true
+		case asn < 64496, c.keepPrivate:
+		case 64512 <= asn && asn < math.MaxUint16, asn >= 4_200_000_000: // RFC 6996
+			return privateAS, true
+		case asn < 131072: // for documentation (RFC 5398), or held back by IANA
+			return reservedAS, true
+		}
+	}
+	return loop, c.hasLoop()
+}
+
+func (c *cleaner) hasLoop() bool {
+	const short = 32
+	if len(c.path) > short {
+		c.sorted = append(c.sorted[:0], c.path...)
+		slices.Sort(c.sorted)
+		return len(slices.Compact(c.sorted)) < len(c.path)
+	}
+	for i, asn := range c.path {
+		if slices.Contains(c.path[:i], asn) {
+			return true
+		}
+	}
+	return false
+}
+
+// addTo adds the counts to a report.
+func (c *cleaner) addTo(r *Report) {
+	for why, n := range c.counts {
+		switch {
+		case n == 0:
+		case cause(why) < emptyPath:
+			r.Cleaned[causeNames[why]] = n
+		default:
+			r.Dropped[causeNames[why]] = n
+		}
+	}
+}

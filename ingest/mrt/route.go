@@ -1,0 +1,101 @@
+package mrt
+
+import (
+	"bytes"
+	"net/netip"
+	"slices"
+	"strconv"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// A Route is one entry of a routing table, or one announced prefix of an update.
+type Route struct {
+	// Peer is the AS that gave the route to the collector. In a list of paths
+	// it is the path's first AS.
+	Peer topology.ASN
+	// Prefix has no bits set past its length. In a list of paths it is the zero Prefix.
+	Prefix netip.Prefix
+	Path   Path
+	// Multicast marks a route for multicast traffic, whose topology is another.
+	// Text does not say, so there it is never set.
+	Multicast bool
+}
+
+// A Path is an AS path as it was announced, from the peer to the origin, with
+// AS4_PATH merged in. It may be empty.
+type Path []Segment
+
+// A Segment is a part of a path. It has at least one AS.
+type Segment struct {
+	Type SegmentType
+	ASNs []topology.ASN
+}
+
+// SegmentType says how the ASes of a segment are to be read.
+type SegmentType uint8
+
+// The segment types.
+const (
+	Set            SegmentType = 1 // RFC 4271, section 4.3
+	Sequence       SegmentType = 2
+	ConfedSequence SegmentType = 3 // RFC 5065, section 3
+	ConfedSet      SegmentType = 4
+)
+
+// notation gives, by type, what bgpdump writes before, between and after a segment's ASes.
+var notation = [...]struct {
+	open, between, close byte
+}{Set: {'{', ',', '}'}, Sequence: {0, ' ', 0}, ConfedSequence: {'(', ' ', ')'}, ConfedSet: {'[', ',', ']'}}
+
+// AppendTo appends the path to b in bgpdump's notation: 1 2 {3,4}, with ( ) and
+// [ ] around a confederation's sequence and set.
+func (p Path) AppendTo(b []byte) []byte {
+	for i, segment := range p {
+		marks := notation[segment.Type]
+		if i > 0 {
+			b = append(b, ' ')
+		}
+		if marks.open != 0 {
+			b = append(b, marks.open)
+		}
+		for j, asn := range segment.ASNs {
+			if j > 0 {
+				b = append(b, marks.between)
+			}
+			b = strconv.AppendUint(b, uint64(asn), 10)
+		}
+		if marks.close != 0 {
+			b = append(b, marks.close)
+		}
+	}
+	return b
+}
+
+// AppendTo appends "peer|prefix|path" to b: the fields 5 to 7 of bgpdump -m.
+func (r *Route) AppendTo(b []byte) []byte {
+	b = append(strconv.AppendUint(b, uint64(r.Peer), 10), '|')
+	b = append(appendPrefix(b, r.Prefix), '|')
+	return r.Path.AppendTo(b)
+}
+
+// appendPrefix writes a prefix as bgpdump does, which unlike RFC 5952 shortens
+// even a single group of zeros.
+func appendPrefix(b []byte, p netip.Prefix) []byte {
+	start := len(b)
+	b = p.AppendTo(b)
+	if !p.Addr().Is6() || bytes.Contains(b[start:], []byte("::")) {
+		return b
+	}
+	if bytes.HasPrefix(b[start:], []byte("0:")) {
+		b[start] = ':'
+	} else if i := bytes.Index(b[start:], []byte(":0:")); i >= 0 {
+		b = slices.Delete(b, start+i+1, start+i+2)
+	} else if i := bytes.Index(b[start:], []byte(":0/")); i >= 0 {
+		b[start+i+1] = ':'
+	}
+	return b
+}
+
+// String returns what AppendTo appends.
+func (r *Route) String() string { return string(r.AppendTo(nil)) }

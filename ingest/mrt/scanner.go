@@ -1,0 +1,164 @@
+// Package mrt streams the routes of BGP dumps: MRT files (RFC 6396, with
+// ADD-PATH of RFC 8050 and the four-byte ASes of RFC 6793), the text that
+// bgpdump -m makes of them, and plain lists of AS paths.
+//
+// It reads only the peer, the prefix and the path of IPv4 and IPv6 routes,
+// and allocates nothing once its buffers have grown to the largest record.
+package mrt
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// The limits.
+const (
+	// MaxRecord is the size in bytes of the largest record. A larger one ends the scan.
+	MaxRecord = 16 << 20
+	// MaxPath is the number of ASes on the longest path, prepending included.
+	// A record with a longer one is skipped.
+	MaxPath = 4096
+)
+
+// Counts says what a Scanner has met so far.
+type Counts struct {
+	// Records counts the whole records, or the lines of text, skipped ones included.
+	Records int
+	// Skipped counts the bad records by cause. None of their routes is delivered.
+	Skipped map[string]int
+	// FirstSkipped gives the place and cause of the first bad record.
+	FirstSkipped string
+	// Tolerated counts, by cause, the records that were read in spite of an oddity.
+	Tolerated map[string]int
+}
+
+// A flaw is the cause for which a record is skipped.
+type flaw string
+
+func (f flaw) Error() string { return string(f) }
+
+const (
+	errType       flaw = "unknown record type"
+	errLength     flaw = "lengths disagree"
+	errFamily     flaw = "unknown address family"
+	errPrefix     flaw = "malformed prefix"
+	errAttributes flaw = "malformed attributes"
+	errPath       flaw = "malformed AS path"
+	errLongPath   flaw = "AS path over the length limit"
+	errNoPeers    flaw = "no peer table"
+	errPeerIndex  flaw = "peer index beyond the peer table"
+	errMarker     flaw = "no BGP marker"
+	errLine       flaw = "malformed line"
+)
+
+// The oddities that are tolerated.
+const (
+	oddAddPath     = "ADD-PATH under a plain subtype"
+	oddShortLength = "record length 4 bytes short"
+	oddLastPrefix  = "incomplete last prefix left out"
+	oddAS4Path     = "malformed AS4_PATH ignored"
+	oddFamily      = "routes other than plain IP left out"
+)
+
+// A format reads records.
+type format interface {
+	// next reads one record into b. It returns a flaw for a record that is to
+	// be skipped, and io.EOF at the end.
+	next(b *batch) error
+	// place says where the last record starts.
+	place() string
+}
+
+// A Scanner reads routes one by one. It is not safe for concurrent use.
+type Scanner struct {
+	format format
+	batch  batch
+	next   int // in batch.routes
+	counts Counts
+	err    error
+}
+
+func newScanner(f format) *Scanner {
+	return &Scanner{format: f, counts: Counts{Skipped: map[string]int{}, Tolerated: map[string]int{}}}
+}
+
+// Scan moves to the next route and reports whether there is one.
+func (s *Scanner) Scan() bool {
+	for s.next == len(s.batch.routes) {
+		if s.err != nil {
+			return false
+		}
+		s.readRecord()
+	}
+	s.next++
+	return true
+}
+
+func (s *Scanner) readRecord() {
+	s.batch.reset()
+	s.next = 0
+	err := s.format.next(&s.batch)
+	if err == nil {
+		s.counts.Records++
+		for _, oddity := range s.batch.oddities {
+			s.counts.Tolerated[oddity]++
+		}
+		return
+	}
+	s.batch.reset()
+	cause, skip := err.(flaw) //nolint:errorlint // a flaw is never wrapped, and errors.As allocates
+	if !skip {
+		s.err = err
+		return
+	}
+	s.counts.Records++
+	s.counts.Skipped[string(cause)]++
+	if s.counts.FirstSkipped == "" {
+		s.counts.FirstSkipped = fmt.Sprintf("%s: %s", s.format.place(), cause)
+	}
+}
+
+// Route returns the current route. It and its path are valid until the next
+// call of Scan, and must not be changed.
+func (s *Scanner) Route() *Route { return &s.batch.routes[s.next-1] }
+
+// Counts returns the counts so far. Its maps change as the scan goes on.
+func (s *Scanner) Counts() Counts { return s.counts }
+
+// Err returns the error that ended the scan, with the file's name and the place.
+// For an input that is cut short it matches [io.ErrUnexpectedEOF], and every
+// whole record has been delivered.
+func (s *Scanner) Err() error {
+	if s.err == io.EOF {
+		return nil
+	}
+	return s.err
+}
+
+// A batch holds the routes of one record, so that a bad record yields none.
+type batch struct {
+	routes   []Route
+	segments []Segment
+	asns     []topology.ASN
+	oddities []string
+}
+
+func (b *batch) reset() {
+	b.routes, b.segments, b.asns, b.oddities = b.routes[:0], b.segments[:0], b.asns[:0], b.oddities[:0]
+}
+
+func (b *batch) tolerate(oddity string) {
+	if !slices.Contains(b.oddities, oddity) {
+		b.oddities = append(b.oddities, oddity)
+	}
+}
+
+// endSegment makes a segment of the ASes from index first on, if there are any.
+func (b *batch) endSegment(t SegmentType, first int) {
+	if first < len(b.asns) {
+		b.segments = append(b.segments, Segment{t, b.asns[first:]})
+	}
+}

@@ -1,0 +1,59 @@
+package mrt
+
+import (
+	"encoding/binary"
+	"io"
+)
+
+// tableDump reads a TABLE_DUMP record (RFC 6396, section 4.2) of the given size.
+// The earliest collectors put many entries into one record, and left the view
+// and sequence numbers out of its length.
+func (r *records) tableDump(b *batch, subtype uint16, size int) error {
+	const numbers = 4
+	ahead := r.input.peek(size + numbers + headerSize)
+	err := b.tableDumpEntries(subtype, ahead[headerSize:size])
+	if err == errLength && len(ahead) >= size+numbers && startsTableDump(ahead[size+numbers:]) { //nolint:errorlint // never wrapped
+		b.reset()
+		if b.tableDumpEntries(subtype, ahead[headerSize:size+numbers]) == nil {
+			b.tolerate(oddShortLength)
+			size, err = size+numbers, nil
+		}
+	}
+	if err != nil && len(ahead) < size+numbers && (len(ahead) > size || r.input.err != io.EOF) {
+		return r.fail(r.input.err) // the cut may be in the bytes that the length leaves out
+	}
+	r.input.take(size)
+	return err
+}
+
+// startsTableDump reports whether rest can be the start of a TABLE_DUMP record.
+func startsTableDump(rest []byte) bool {
+	return len(rest) < 6 || binary.BigEndian.Uint16(rest[4:]) == typeTableDump
+}
+
+func (b *batch) tableDumpEntries(afi uint16, body []byte) error {
+	size := addressSize(int(afi))
+	if size == 0 {
+		return errFamily
+	}
+	c := cursor{data: body}
+	c.skip(4) // view and sequence numbers
+	for more := true; more; more = c.left() > 0 {
+		address, bits := c.bytes(size), c.uint8()
+		c.skip(1 + 4 + size) // status, time, the peer's address
+		peer := c.asn(2)
+		attributes := c.bytes(c.uint16())
+		if c.overrun {
+			return errLength
+		}
+		if bits > 8*size {
+			return errPrefix
+		}
+		path, _, err := b.attributes(attributes, 2)
+		if err != nil {
+			return err
+		}
+		b.routes = append(b.routes, Route{Peer: peer, Prefix: makePrefix(address, bits, size), Path: path})
+	}
+	return nil
+}

@@ -1,0 +1,126 @@
+package mrt
+
+// The subtypes of TABLE_DUMP_V2 that ribLayouts does not cover.
+const (
+	peerIndexTable    = 1 // RFC 6396, section 4.3
+	ribGeneric        = 6
+	geoPeerTable      = 7  // RFC 6397
+	ribGenericAddPath = 12 // RFC 8050, section 4
+)
+
+const pathIDSize = 4 // RFC 7911, section 3
+
+// A ribLayout is what a subtype says of a prefix and its entries.
+type ribLayout struct {
+	size      int // of addresses
+	multicast bool
+	addPath   bool
+}
+
+// ribLayouts is indexed by subtype (RFC 6396, section 4.3; RFC 8050, section 4).
+var ribLayouts = [...]ribLayout{
+	2:  {size: 4},
+	3:  {size: 4, multicast: true},
+	4:  {size: 16},
+	5:  {size: 16, multicast: true},
+	8:  {size: 4, addPath: true},
+	9:  {size: 4, multicast: true, addPath: true},
+	10: {size: 16, addPath: true},
+	11: {size: 16, multicast: true, addPath: true},
+}
+
+func (r *records) tableDumpV2(b *batch, subtype uint16, c cursor) error {
+	c.skip(4) // the collector's identifier, or the sequence number
+	switch subtype {
+	case peerIndexTable:
+		return r.peerTable(c)
+	case geoPeerTable:
+		return nil
+	case ribGeneric, ribGenericAddPath:
+		size, multicast := c.family()
+		if size == 0 && !c.overrun {
+			b.tolerate(oddFamily)
+			return nil
+		}
+		if subtype == ribGenericAddPath {
+			c.skip(pathIDSize) // here it precedes the prefix, and the entries are plain
+		}
+		return r.rib(b, c, ribLayout{size: size, multicast: multicast})
+	}
+	if subtype == 0 || int(subtype) >= len(ribLayouts) {
+		return errType
+	}
+	return r.rib(b, c, ribLayouts[subtype])
+}
+
+// peerTable replaces the peers. After a bad table there are none, as the old
+// ones would give routes to the wrong ASes.
+func (r *records) peerTable(c cursor) error {
+	const hasIPv6, hasAS4 = 1, 2
+	c.skip(c.uint16()) // the view's name
+	r.peers = r.peers[:0]
+	for n := c.uint16(); n > 0 && !c.overrun; n-- {
+		flags, afi, width := c.uint8(), afiIPv4, 2
+		if flags&hasIPv6 != 0 {
+			afi = afiIPv6
+		}
+		if flags&hasAS4 != 0 {
+			width = 4
+		}
+		c.skip(4 + addressSize(afi)) // the peer's identifier and address
+		r.peers = append(r.peers, c.asn(width))
+	}
+	if r.hasPeers = !c.overrun; !r.hasPeers {
+		return errLength
+	}
+	return nil
+}
+
+// rib reads a prefix and its entries. Entries that do not fit the plain layout
+// may fit that of ADD-PATH, which some routers write under the plain subtype.
+func (r *records) rib(b *batch, c cursor, layout ribLayout) error {
+	if !r.hasPeers {
+		return errNoPeers
+	}
+	prefix, ok := c.prefix(layout.size)
+	if !ok {
+		return errPrefix
+	}
+	route := Route{Prefix: prefix, Multicast: layout.multicast}
+	err := r.ribEntries(b, c, route, layout.addPath)
+	if err != nil && !layout.addPath {
+		b.reset()
+		if r.ribEntries(b, c, route, true) == nil {
+			b.tolerate(oddAddPath)
+			return nil
+		}
+	}
+	return err
+}
+
+func (r *records) ribEntries(b *batch, c cursor, route Route, addPath bool) error {
+	for range c.uint16() {
+		peer := c.uint16()
+		c.skip(4) // time
+		if addPath {
+			c.skip(pathIDSize)
+		}
+		attributes := c.bytes(c.uint16())
+		if c.overrun {
+			return errLength
+		}
+		if peer >= len(r.peers) {
+			return errPeerIndex
+		}
+		path, _, err := b.attributes(attributes, 4)
+		if err != nil {
+			return err
+		}
+		route.Peer, route.Path = r.peers[peer], path
+		b.routes = append(b.routes, route)
+	}
+	if c.overrun || c.left() > 0 {
+		return errLength
+	}
+	return nil
+}

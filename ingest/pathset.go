@@ -1,0 +1,134 @@
+package ingest
+
+import (
+	"cmp"
+	"errors"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// A pathStore holds entries back to back: a number of routes, a length, and that many ASes.
+type pathStore []topology.ASN
+
+const entryHeader = 2
+
+func (s pathStore) routes(at uint32) int { return int(s[at]) }
+
+func (s pathStore) path(at uint32) []topology.ASN {
+	end := at + entryHeader + uint32(s[at+1])
+	return s[at+entryHeader : end : end]
+}
+
+// entries yields the place of each entry.
+func (s pathStore) entries() iter.Seq[uint32] {
+	return func(yield func(uint32) bool) {
+		for at := uint32(0); int(at) < len(s) && yield(at); {
+			at += entryHeader + uint32(s[at+1])
+		}
+	}
+}
+
+// A pathSet counts routes by path. It is a hash table with open addressing over
+// a store, and so holds no pointers for the collector to follow.
+type pathSet struct {
+	store pathStore
+	slots []slot // a power of two of them, at most half in use
+	size  int
+}
+
+type slot struct {
+	hash uint32 // never 0 in a slot that is in use
+	at   uint32
+}
+
+var errTooManyPaths = errors.New("the distinct paths are over the limit of 8 GiB, or one has over 4 billion routes")
+
+func newPathSet() *pathSet { return &pathSet{slots: make([]slot, 1<<10)} }
+
+func hashPath(path []topology.ASN) uint32 {
+	var h uint64
+	for _, asn := range path {
+		h = (h ^ h>>32 ^ uint64(asn)) * 0x9e3779b97f4a7c15
+	}
+	return max(1, uint32(h>>32))
+}
+
+// add counts more routes with the path. It allocates only for a new path.
+func (s *pathSet) add(path []topology.ASN, routes int) error {
+	hash, mask := hashPath(path), uint32(len(s.slots)-1)
+	i := hash & mask
+	for ; s.slots[i].hash != 0; i = (i + 1) & mask {
+		if at := s.slots[i].at; s.slots[i].hash == hash && slices.Equal(s.store.path(at), path) {
+			if uint64(s.store[at])+uint64(routes) > math.MaxUint32 {
+				return errTooManyPaths
+			}
+			s.store[at] += topology.ASN(routes)
+			return nil
+		}
+	}
+	if len(s.store) > math.MaxInt32-entryHeader-len(path) {
+		return errTooManyPaths
+	}
+	s.slots[i] = slot{hash, uint32(len(s.store))}
+	s.store = append(append(s.store, topology.ASN(routes), topology.ASN(len(path))), path...)
+	if s.size++; 2*s.size > len(s.slots) {
+		s.grow()
+	}
+	return nil
+}
+
+func (s *pathSet) grow() {
+	old := s.slots
+	s.slots = make([]slot, 2*len(old))
+	mask := uint32(len(s.slots) - 1)
+	for _, used := range old {
+		if used.hash == 0 {
+			continue
+		}
+		i := used.hash & mask
+		for s.slots[i].hash != 0 {
+			i = (i + 1) & mask
+		}
+		s.slots[i] = used
+	}
+}
+
+func (s *pathSet) addAll(other pathStore) error {
+	for at := range other.entries() {
+		if err := s.add(other.path(at), other.routes(at)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sorted returns the entries in the lexicographic order of their paths. The
+// first ASes are copied beside each, so that few comparisons need the store.
+func (s *pathSet) sorted() []uint32 {
+	type keyed struct {
+		first [5]topology.ASN // padded with 0, which no path has
+		at    uint32
+	}
+	keys := make([]keyed, 0, s.size)
+	for at := range s.store.entries() {
+		k := keyed{at: at}
+		copy(k.first[:], s.store.path(at))
+		keys = append(keys, k)
+	}
+	slices.SortFunc(keys, func(a, b keyed) int {
+		for i := range a.first {
+			if a.first[i] != b.first[i] {
+				return cmp.Compare(a.first[i], b.first[i])
+			}
+		}
+		return slices.Compare(s.store.path(a.at), s.store.path(b.at))
+	})
+	order := make([]uint32, len(keys))
+	for i, k := range keys {
+		order[i] = k.at
+	}
+	return order
+}

@@ -1,0 +1,106 @@
+// Package registry tells the region of an AS, from the delegation files of the
+// regional Internet registries, from IANA's blocks, or from a user's table. It
+// also reads plain lists of ASes.
+//
+// The five registries have one spelling each, whatever the source: afrinic,
+// apnic, arin, lacnic and ripencc. All readers take uncompressed text, and their
+// errors start with the given name.
+package registry
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+
+	"github.com/valleyfree-project/valleyfree/ingest/internal/sheet"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// A Block puts the ASes from First to Last, both included, into a region.
+type Block struct {
+	First, Last topology.ASN
+	Region      string
+	// Date is the day of a registry's delegation as YYYYMMDD, or 0 if it is not known.
+	Date int
+	// Coarse marks a block that only says which registry holds the numbers.
+	Coarse bool
+}
+
+// registryName returns the one spelling of a regional registry's name.
+func registryName(name string) (string, bool) {
+	switch folded := sheet.Fold(name); folded {
+	case "ripe", "ripencc":
+		return "ripencc", true
+	case "afrinic", "apnic", "arin", "lacnic":
+		return folded, true
+	}
+	return name, false
+}
+
+// A Map gives the region of an AS. It is immutable, and so safe for concurrent use.
+type Map struct {
+	blocks []Block // sorted and disjoint
+}
+
+// NewMap returns the map of the given blocks, whose order does not matter. Where
+// they overlap, a delegation wins over a coarse block; then the narrower block
+// wins, then the later date, then the region that sorts first.
+func NewMap(blocks []Block) *Map {
+	blocks = slices.DeleteFunc(slices.Clone(blocks), func(b Block) bool { return b.First > b.Last })
+	slices.SortFunc(blocks, byPrecedence)
+	// The blocks' edges cut the numbers into pieces, which the blocks claim in turn.
+	var edges []int64
+	for _, b := range blocks {
+		edges = append(edges, int64(b.First), int64(b.Last)+1)
+	}
+	slices.Sort(edges)
+	edges = slices.Compact(edges)
+	pieces := make([]Block, len(edges))
+	free := newFreeList(len(edges))
+	for _, b := range blocks {
+		first, _ := slices.BinarySearch(edges, int64(b.First))
+		for i := free.from(first); edges[i] <= int64(b.Last); i = free.from(i) {
+			pieces[i] = Block{First: topology.ASN(edges[i]), Last: topology.ASN(edges[i+1] - 1), Region: b.Region}
+			free[i] = i + 1
+		}
+	}
+	return &Map{slices.DeleteFunc(pieces, func(b Block) bool { return b.Region == "" })}
+}
+
+func byPrecedence(a, b Block) int {
+	if a.Coarse != b.Coarse {
+		if a.Coarse {
+			return 1
+		}
+		return -1
+	}
+	return cmp.Or(cmp.Compare(a.Last-a.First, b.Last-b.First), cmp.Compare(b.Date, a.Date), cmp.Compare(a.Region, b.Region))
+}
+
+// A freeList leads from each piece toward the next that is unclaimed.
+type freeList []int
+
+func newFreeList(n int) freeList {
+	f := make(freeList, n)
+	for i := range f {
+		f[i] = i
+	}
+	return f
+}
+
+func (f freeList) from(i int) int {
+	for f[i] != i {
+		f[i] = f[f[i]]
+		i = f[i]
+	}
+	return i
+}
+
+// Region returns the region of an AS, or false if no block holds it.
+func (m *Map) Region(asn topology.ASN) (string, bool) {
+	i := sort.Search(len(m.blocks), func(i int) bool { return m.blocks[i].Last >= asn })
+	if i == len(m.blocks) || m.blocks[i].First > asn {
+		return "", false
+	}
+	return m.blocks[i].Region, true
+}

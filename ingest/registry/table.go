@@ -1,0 +1,105 @@
+package registry
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/valleyfree-project/valleyfree/ingest/internal/sheet"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// ReadTable reads a table of ASes and their regions. It has the columns asn and
+// region (or registry) under a header, or just these two in either order.
+// Names that differ only in letter case are one region, spelt as it first
+// appears. An AS in two regions is an error that names both lines.
+func ReadTable(r io.Reader, name string) ([]Block, error) {
+	rows, at, found, err := regionRows(r, name)
+	if err != nil {
+		return nil, err
+	}
+	type entry struct {
+		region string
+		line   int
+	}
+	seen := make(map[topology.ASN]entry)
+	spelling := make(map[string]string)
+	var blocks []Block
+	for ; found; found = rows.Next() {
+		asn, errASN := rows.ASN(at[0])
+		region, errRegion := rows.Name(at[1], "region")
+		if err := cmp.Or(errASN, errRegion); err != nil {
+			return nil, err
+		}
+		region, _ = registryName(region)
+		lower := strings.ToLower(region)
+		region = cmp.Or(spelling[lower], region)
+		spelling[lower] = region
+		if earlier, repeated := seen[asn]; !repeated {
+			seen[asn] = entry{region, rows.Line()}
+			blocks = append(blocks, Block{First: asn, Last: asn, Region: region})
+		} else if earlier.region != region {
+			return nil, rows.Errorf("AS %d is in the region %q, but line %d has it in %q", asn, region, earlier.line, earlier.region)
+		}
+	}
+	if rows.Err() == nil && len(blocks) == 0 {
+		return nil, fmt.Errorf("%s: the file gives no AS a region", name)
+	}
+	return blocks, rows.Err()
+}
+
+// regionRows returns a reader that stands on the first row of ASes, if found,
+// and the places of the AS and the region. A title such as "Regions 2024" looks
+// like a row, so the header is sought first.
+func regionRows(r io.Reader, name string) (rows *sheet.Reader, at []int, found bool, err error) {
+	var seen bytes.Buffer
+	hasHeader := false
+	rows = sheet.NewReader(io.TeeReader(r, &seen), name)
+	for titles := 0; !hasHeader && titles <= sheet.MaxTitles && rows.Next(); titles++ {
+		at, err = rows.MatchHeader(sheet.RegionColumns)
+		hasHeader = at != nil || err != nil
+	}
+	if err = cmp.Or(err, rows.Err()); err != nil {
+		return nil, nil, false, err
+	}
+	rows = sheet.NewReader(io.MultiReader(&seen, r), name)
+	if hasHeader {
+		at, err = rows.Header(sheet.RegionColumns)
+		return rows, at, rows.Next(), err
+	}
+	for titles := 0; titles <= sheet.MaxTitles && rows.Next(); titles++ {
+		if rows.Detect(sheet.IsRegionRow) {
+			rows.LimitCells(2)
+			if sheet.IsASN(rows.Field(0)) {
+				return rows, []int{0, 1}, true, nil
+			}
+			return rows, []int{1, 0}, true, nil
+		}
+	}
+	return rows, nil, false, nil
+}
+
+// ReadASNs reads a list of ASes, such as route servers: one a line, perhaps
+// with a comment after #, and below a title or heading.
+func ReadASNs(r io.Reader, name string) ([]topology.ASN, error) {
+	rows := sheet.NewReader(r, name)
+	var asns []topology.ASN
+	for titles := 0; rows.Next(); {
+		cell := sheet.LoneCell(rows.Row())
+		asn, err := topology.ParseASN(cell)
+		switch {
+		case err == nil:
+			asns = append(asns, asn)
+		case len(asns) > 0 || titles == sheet.MaxTitles || strings.IndexAny(cell, "0123456789") == 0:
+			return nil, rows.Errorf("%w", err)
+		default:
+			titles++
+		}
+	}
+	if rows.Err() == nil && len(asns) == 0 {
+		return nil, fmt.Errorf("%s: the file lists no AS", name)
+	}
+	return asns, rows.Err()
+}

@@ -1,0 +1,148 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/valleyfree-project/valleyfree/ingest/mrt"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// Family selects routes by their prefix. Paths without one belong to every family.
+type Family string
+
+// The families. The zero value means BothFamilies.
+const (
+	BothFamilies Family = "both"
+	IPv4         Family = "ipv4"
+	IPv6         Family = "ipv6"
+)
+
+// DefaultMaxSkipped is the share of a file's records that may be bad, unless
+// [Options] say otherwise.
+const DefaultMaxSkipped = 0.01
+
+// Options say how routes are read and cleaned. The zero value is the default.
+type Options struct {
+	// AllowTruncated accepts a file that is cut short, with all its whole records.
+	AllowTruncated bool
+	// MaxSkipped is the share of a file's records that may be bad. Zero means
+	// DefaultMaxSkipped, and a negative share allows none.
+	MaxSkipped float64
+	Family     Family
+	// KeepPrivate keeps paths with private and reserved ASes, except those that
+	// can name no network: 0, 23456, 65535 and 4294967295.
+	KeepPrivate bool
+	// RouteServers are spliced out of paths.
+	RouteServers []topology.ASN
+	// Workers is the number of files that are read at once. Zero means one for each CPU.
+	Workers int
+	// Progress, if set, is told of each further amount of bytes that has been
+	// read, as they are on disk. It must be safe for concurrent use.
+	Progress func(bytes int64)
+}
+
+// A Report says what became of one file's routes. The maps count by cause.
+type Report struct {
+	Name string
+	Kind Kind
+	mrt.Counts
+	// Routes counts the routes of the good records, before any is dropped.
+	Routes int
+	// Dropped counts the routes that were left out, each under one cause.
+	Dropped map[string]int
+	// Cleaned counts the kept routes whose path was changed, each under every cause that applies.
+	Cleaned map[string]int
+	// Truncated is set if the file is cut short.
+	Truncated bool
+}
+
+// EachRoute calls visit with each route of the family, as it is in the file. The
+// route is valid during the call. An error from visit or ctx ends the reading.
+//
+// A file that is cut short or has too many bad records is an error once its
+// good routes have been visited; the first matches [io.ErrUnexpectedEOF]. Of the
+// options, those about cleaning and Workers do not apply.
+func (f *File) EachRoute(ctx context.Context, o Options, visit func(*mrt.Route) error) (Report, error) {
+	report := Report{Name: f.Name, Kind: f.Kind, Dropped: map[string]int{}, Cleaned: map[string]int{}}
+	if !slices.Contains([]Family{"", BothFamilies, IPv4, IPv6}, o.Family) {
+		return report, fmt.Errorf("the family is %q, but must be %s, %s or %s", o.Family, BothFamilies, IPv4, IPv6)
+	}
+	input := &monitor{ctx: ctx, file: f, progress: o.Progress}
+	scanner, err := newScanner(input, f)
+	if err != nil {
+		return report, err
+	}
+	no4, no6 := o.Family == IPv6, o.Family == IPv4
+	for err == nil && scanner.Scan() {
+		report.Routes++
+		route := scanner.Route()
+		if address := route.Prefix.Addr(); no4 && address.Is4() || no6 && address.Is6() {
+			report.Dropped["other address family"]++
+			continue
+		}
+		err = visit(route)
+	}
+	report.Counts = scanner.Counts()
+	if err = cmp.Or(err, ctx.Err(), scanner.Err()); errors.Is(err, io.ErrUnexpectedEOF) {
+		report.Truncated = true
+		if !o.AllowTruncated {
+			return report, fmt.Errorf("%w; set ingest.allow_truncated to use its %d whole records", err, report.Records)
+		}
+	} else if err != nil {
+		return report, err
+	}
+	return report, report.checkSkipped(max(0, cmp.Or(o.MaxSkipped, DefaultMaxSkipped)))
+}
+
+func newScanner(r io.Reader, f *File) (*mrt.Scanner, error) {
+	switch f.Kind {
+	case MRT:
+		return mrt.NewScanner(r, f.Name), nil
+	case BGPDump:
+		return mrt.NewTextScanner(r, f.Name), nil
+	case PathList:
+		return mrt.NewPathScanner(r, f.Name), nil
+	}
+	return nil, fmt.Errorf("%s: the file is of the kind %q, which has no routes", f.Name, f.Kind)
+}
+
+func (r *Report) checkSkipped(allowed float64) error {
+	var causes []string
+	skipped := 0
+	for _, cause := range slices.Sorted(maps.Keys(r.Skipped)) {
+		skipped += r.Skipped[cause]
+		causes = append(causes, fmt.Sprintf("%s: %d", cause, r.Skipped[cause]))
+	}
+	if skipped == 0 || float64(skipped)/float64(r.Records) <= allowed {
+		return nil
+	}
+	return fmt.Errorf("%s, %s; %d of %d records are bad (%s), more than the share of %g that ingest.max_skipped allows",
+		r.Name, r.FirstSkipped, skipped, r.Records, strings.Join(causes, ", "), allowed)
+}
+
+// A monitor reads a file, reports progress and gives up when its context ends.
+type monitor struct {
+	ctx      context.Context
+	file     *File
+	progress func(int64)
+	reported int64
+}
+
+func (m *monitor) Read(p []byte) (int, error) {
+	if err := m.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := m.file.Read(p)
+	if total := m.file.raw.bytes.Load(); m.progress != nil && total > m.reported {
+		m.progress(total - m.reported)
+		m.reported = total
+	}
+	return n, err
+}
