@@ -23,7 +23,7 @@ func (q *queue) push(e entry) {
 	h[i], *q = e, h
 }
 
-func (q *queue) pop() int32 {
+func (q *queue) pop() entry {
 	h, n := *q, len(*q)-1
 	top, last := h[0], h[n]
 	i := 0
@@ -37,5 +37,5 @@ func (q *queue) pop() int32 {
 		h[i], i = h[child], child
 	}
 	h[i], *q = last, h[:n]
-	return top.vertex
+	return top
 }

@@ -159,7 +159,7 @@ func (s *Search) search() Path {
 	s.queue = s.queue[:0]
 	s.reach(Arc{To: s.from}, 0)
 	for len(s.queue) > 0 {
-		v := s.queue.pop()
+		v := s.queue.pop().vertex
 		x := &s.vertices[v]
 		if x.state == closed {
 			continue
