@@ -30,3 +30,25 @@ func First(g *topology.Graph) []topology.Node {
 	}
 	return first
 }
+
+// Order returns all nodes so that those with much the same providers, and
+// providers of providers, lie together. Destinations that are solved at once
+// then share most of their work.
+func Order(g *topology.Graph) []topology.Node {
+	order := make([]topology.Node, 0, g.Len())
+	var visit func(n topology.Node)
+	visit = func(n topology.Node) {
+		order = append(order, n)
+		for _, c := range g.Customers(n) {
+			if above := g.Providers(c); above[len(above)-1] == n { // the deepest provider
+				visit(c)
+			}
+		}
+	}
+	for n := range topology.Node(g.Len()) {
+		if len(g.Providers(n)) == 0 {
+			visit(n)
+		}
+	}
+	return order
+}

@@ -1,0 +1,98 @@
+package sweep
+
+import (
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/valleyfree-project/valleyfree/internal/graphtest"
+	"github.com/valleyfree-project/valleyfree/internal/seed"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// randomGraph draws a graph that has siblings and backup links, or lacks them.
+func randomGraph(t *rapid.T, maxASes int) *topology.Graph {
+	return graphtest.Random(t, graphtest.Shape{
+		MaxASes:  maxASes,
+		Siblings: rapid.Bool().Draw(t, "siblings"),
+		Backups:  rapid.Bool().Draw(t, "backups"),
+		Mesh:     rapid.Bool().Draw(t, "full mesh"),
+	})
+}
+
+func linkFailures(g *topology.Graph) []Failure {
+	var failures []Failure
+	for _, l := range g.Links() {
+		a, _ := g.Node(l.A)
+		b, _ := g.Node(l.B)
+		failures = append(failures, Link(a, b))
+	}
+	return failures
+}
+
+func asFailures(g *topology.Graph) []Failure {
+	var failures []Failure
+	for _, n := range g.Nodes() {
+		failures = append(failures, AS(n))
+	}
+	return failures
+}
+
+// everyFailure returns each link, each AS, and a few sets of them.
+func everyFailure(t *rapid.T, g *topology.Graph) []Failure {
+	single := slices.Concat(linkFailures(g), asFailures(g))
+	failures := single
+	for range 3 {
+		var set Failure
+		for _, f := range rapid.SliceOfN(rapid.SampledFrom(single), 2, 4).Draw(t, "set") {
+			set.Links, set.ASes = append(set.Links, f.Links...), append(set.ASes, f.ASes...)
+		}
+		failures = append(failures, set)
+	}
+	return failures
+}
+
+// failedLinks lists the links of a failure, without the help of the code under test.
+func failedLinks(g *topology.Graph, f Failure) [][2]topology.Node {
+	links := slices.Clone(f.Links)
+	for _, n := range f.ASes {
+		for _, neighbor := range g.Neighbors(n) {
+			links = append(links, [2]topology.Node{n, neighbor})
+		}
+	}
+	return links
+}
+
+// countIndirect counts the ASes that know of a failure and are at no failed link.
+func countIndirect(knows map[topology.Node]bool, links [][2]topology.Node) int {
+	count := 0
+	for n := range knows {
+		if !slices.ContainsFunc(links, func(l [2]topology.Node) bool { return l[0] == n || l[1] == n }) {
+			count++
+		}
+	}
+	return count
+}
+
+func describe(g *topology.Graph, f Failure) [][]topology.ASN {
+	var links [][]topology.ASN
+	for _, l := range failedLinks(g, f) {
+		links = append(links, g.ASNs(l[:]))
+	}
+	return links
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+// sample returns 2,000 links and 200 ASes of a real graph, as a study does by default.
+func sample(b *testing.B) (*topology.Graph, []Failure) {
+	g := graphtest.Real(b, "20250901")
+	rng := seed.Rand(1, "benchmark")
+	return g, slices.Concat(seed.Sample(rng, linkFailures(g), 2000), seed.Sample(rng, asFailures(g), 200))
+}
