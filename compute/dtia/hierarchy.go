@@ -25,7 +25,8 @@ type hierarchy struct {
 	knotOf     []int32       // by node: one number for the members of a knot, 0 outside all
 	transitEnd topology.Node // no node from here on is a transit AS
 	// smallCone marks the ASes with few paths down, all of p2c links alone.
-	smallCone []bool
+	smallCone  []bool
+	backupEnds []topology.Node // the ASes with a backup link
 	// overBackup marks the ASes from which a descending packet can come to a
 	// backup link. It is nil if there is no such link.
 	overBackup []bool
@@ -38,7 +39,6 @@ func (n *Network) survey() {
 	n.findKnots()
 	n.smallCone = make([]bool, n.g.Len())
 	paths := make([]int32, n.g.Len())
-	var backups []topology.Node
 	for v := topology.Node(n.g.Len()) - 1; v >= 0; v-- { // customers first
 		paths[v] = 1
 		for _, c := range n.over(v, LabelP2C) {
@@ -49,12 +49,12 @@ func (n *Network) survey() {
 		}
 		n.smallCone[v] = paths[v] < smallConePaths
 		if len(n.over(v, LabelP2Pbkp)) > 0 {
-			backups = append(backups, v)
+			n.backupEnds = append(n.backupEnds, v)
 		}
 	}
-	if len(backups) > 0 {
+	if len(n.backupEnds) > 0 {
 		n.overBackup = make([]bool, n.g.Len())
-		n.climb(backups, n.overBackup)
+		n.climb(n.backupEnds, n.overBackup)
 	}
 }
 

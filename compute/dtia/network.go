@@ -98,7 +98,5 @@ func (n *Network) links(v topology.Node) iter.Seq2[topology.Node, Label] {
 	}
 }
 
-// isTransit reports whether a valid path can pass through v.
-func (n *Network) isTransit(v topology.Node) bool {
-	return len(n.over(v, LabelP2C)) > 0 || len(n.span(v, LabelP2Patt, LabelP2Pbkp)) > 0
-}
+// isTransit is false for the ASes that no valid path can pass through.
+func (n *Network) isTransit(v topology.Node) bool { return int(v) < n.g.Core() || n.g.IsTier1(v) }

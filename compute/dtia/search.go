@@ -70,17 +70,18 @@ func (s *search) cover(n *Network, ends ...topology.Node) {
 
 // toward finds the paths to dst that do not pass through avoid, which may be None.
 func (s *search) toward(dst, avoid topology.Node) {
-	s.keep(suffix{at: dst, merit: merit{signature: Empty}, phases: anyPhase})
-	s.spread(1, avoid)
+	s.keep(&suffix{at: dst, merit: merit{signature: Empty}, phases: anyPhase})
+	s.spread(avoid)
 }
 
-// spread prepends links to the suffixes from the given index on, and to those
-// that this gives, until none is left.
-func (s *search) spread(first int32, avoid topology.Node) {
-	for i := first; int(i) < len(s.suffixes); i++ {
+// spread prepends links to the suffixes so far, and to those that this gives,
+// until none is left.
+func (s *search) spread(avoid topology.Node) {
+	for i := int32(1); int(i) < len(s.suffixes); i++ {
 		x := s.suffixes[i]
 		for l := range Label(labels) {
-			if s.algebra.prepend(l, x.signature) == Invalid || phasesBefore[l][x.phases] == 0 {
+			longer := suffix{merit: merit{signature: s.algebra.prepend(l, x.signature)}, phases: phasesBefore[l][x.phases], rest: i}
+			if longer.signature == Invalid || longer.phases == 0 {
 				continue
 			}
 			for _, v := range s.net.over(x.at, l.reverse()) {
@@ -88,27 +89,24 @@ func (s *search) spread(first int32, avoid topology.Node) {
 					break
 				}
 				if s.inScope[v] && v != avoid {
-					s.keep(s.prepend(v, l, i))
+					longer.at, longer.lead = v, s.lead(v, l, &x)
+					s.keep(&longer)
 				}
 			}
 		}
 	}
 }
 
-// prepend returns the path that leads from v over a link to suffix i and on. It
-// may be invalid.
-func (s *search) prepend(v topology.Node, l Label, i int32) suffix {
-	rest := &s.suffixes[i]
-	x := suffix{at: v, phases: phasesBefore[l][rest.phases], rest: i}
-	x.signature = s.algebra.prepend(l, rest.signature)
+// lead returns the lead of the path from v over a link to rest and on.
+func (s *search) lead(v topology.Node, l Label, rest *suffix) int32 {
 	if l == LabelP2Patt || s.forwarding && s.net.onCycle(v, rest.at, l) {
-		x.lead = rest.lead + 1
+		return rest.lead + 1
 	}
-	return x
+	return 0
 }
 
 // keep adds x, unless its AS has a path of the same kind that is as good.
-func (s *search) keep(x suffix) {
+func (s *search) keep(x *suffix) {
 	for i := s.newest[x.at]; i != 0; i = s.suffixes[i].older {
 		old := &s.suffixes[i]
 		if old.phases != x.phases {
@@ -119,7 +117,7 @@ func (s *search) keep(x suffix) {
 		}
 	}
 	x.older, s.newest[x.at] = s.newest[x.at], int32(len(s.suffixes))
-	s.suffixes = append(s.suffixes, x)
+	s.suffixes = append(s.suffixes, *x)
 }
 
 // best returns the first, by order, of the paths that a packet in the given
@@ -128,11 +126,26 @@ func (s *search) keep(x suffix) {
 func (s *search) best(v, hop topology.Node, l Label, p Phase, order func(m, o merit) int) suffix {
 	var best suffix
 	for i := s.newest[hop]; i != 0; i = s.suffixes[i].older {
-		if x := s.prepend(v, l, i); x.signature != Invalid && x.phases.has(p) && order(x.merit, best.merit) <= 0 {
-			best = x
+		rest := &s.suffixes[i]
+		signature, phases := s.algebra.prepend(l, rest.signature), phasesBefore[l][rest.phases]
+		if signature == Invalid || !phases.has(p) {
+			continue
+		}
+		if m := (merit{signature, s.lead(v, l, rest)}); best.signature == Invalid || order(m, best.merit) <= 0 {
+			best = suffix{at: v, merit: m, phases: phases, rest: i}
 		}
 	}
 	return best
+}
+
+// returns reports whether x comes back to its first AS.
+func (s *search) returns(x suffix) bool {
+	for i := x.rest; i != 0; i = s.suffixes[i].rest {
+		if s.suffixes[i].at == x.at {
+			return true
+		}
+	}
+	return false
 }
 
 // path returns the ASes of x.

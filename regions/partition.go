@@ -1,0 +1,115 @@
+// Package regions divides an AS graph into the regions of multi-region DTIA.
+//
+// Section 3.4.1 of the thesis on multi-region routing in DTIA sets two
+// conditions. A region must (i) join all its ASes by valid paths inside it, and
+// (ii) have a c2p or p2patt link to every other region. This package meets them
+// by giving each region an anchor, a tier-1 AS that is linked to all other
+// anchors, and every other AS a chain of providers to the anchor of its region
+// that stays inside the region. Sibling links and links between tier-1 ASes are
+// p2patt, so a chain may cross them too.
+//
+// An AS that has no chain to an anchor in the whole graph is not rooted. It
+// joins a neighbour's region, and the conditions say nothing of it.
+package regions
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// ErrTooMany is wrapped by the error for more regions than [Limit] allows.
+var ErrTooMany = errors.New("too many regions")
+
+// Partition gives each AS of one graph a region, numbered from 0. It is safe for
+// concurrent use.
+type Partition struct {
+	g      *topology.Graph
+	names  []string
+	region []int32 // by node
+	rooted []bool  // by node
+}
+
+// Len returns the number of regions.
+func (p *Partition) Len() int { return len(p.names) }
+
+// Name returns the name of a region.
+func (p *Partition) Name(region int) string { return p.names[region] }
+
+// Region returns the region of an AS.
+func (p *Partition) Region(n topology.Node) int { return int(p.region[n]) }
+
+// Rooted reports whether an AS has a chain of providers and siblings to the
+// tier-1 ASes that anchor the regions.
+func (p *Partition) Rooted(n topology.Node) bool { return p.rooted[n] }
+
+// Sizes returns the number of ASes in each region.
+func (p *Partition) Sizes() []int {
+	sizes := make([]int, p.Len())
+	for _, r := range p.region {
+		sizes[r]++
+	}
+	return sizes
+}
+
+// Cut returns the number of border links: those between two regions.
+func (p *Partition) Cut() int {
+	ends := 0
+	for n, r := range p.region {
+		for _, neighbor := range p.g.Neighbors(topology.Node(n)) {
+			if p.region[neighbor] != r {
+				ends++
+			}
+		}
+	}
+	return ends / 2
+}
+
+// Check verifies both conditions for the rooted ASes, from the links alone, in
+// linear time. The error names the first breach.
+func (p *Partition) Check() error {
+	if err := p.checkJoined(); err != nil {
+		return err
+	}
+	return p.checkLinked()
+}
+
+// checkJoined verifies that all rooted ASes of each region lie below one of
+// them. A valid path between any two then leads over that one.
+func (p *Partition) checkJoined() error {
+	below := make([]bool, p.g.Len())
+	inside := func(from, to topology.Node) bool { return p.region[from] == p.region[to] }
+	top := make(map[int32]topology.Node)
+	for _, t := range clique(p.g) {
+		if _, ok := top[p.region[t]]; !ok {
+			top[p.region[t]] = t
+			descend(p.g, t, below, inside)
+		}
+	}
+	for _, n := range p.g.Nodes() {
+		if p.rooted[n] && !below[n] {
+			return fmt.Errorf("AS %d has no chain of providers to a tier-1 AS inside region %q", p.g.ASN(n), p.names[p.region[n]])
+		}
+	}
+	return nil
+}
+
+func (p *Partition) checkLinked() error {
+	linked := make(map[[2]int32]bool)
+	for _, n := range p.g.Nodes() {
+		for above := range transit(p.g, n, topology.Provider) {
+			if p.rooted[above] && p.region[above] != p.region[n] {
+				linked[[2]int32{p.region[n], p.region[above]}] = true
+			}
+		}
+	}
+	for from := range int32(p.Len()) {
+		for to := range int32(p.Len()) {
+			if from != to && !linked[[2]int32{from, to}] {
+				return fmt.Errorf("region %q has no c2p or p2patt link to region %q", p.names[from], p.names[to])
+			}
+		}
+	}
+	return nil
+}
