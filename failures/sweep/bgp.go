@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
-	"github.com/valleyfree-project/valleyfree/internal/twins"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -18,7 +17,7 @@ import (
 // neighbours count as one.
 func BGP(ctx context.Context, g *topology.Graph, failures []Failure) ([]int, error) {
 	s := newBGPSweep(g, newCuts(g, failures))
-	for _, dst := range s.destinations() {
+	for _, dst := range destinations(g, s.cuts, oneRegion) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
@@ -26,7 +25,7 @@ func BGP(ctx context.Context, g *topology.Graph, failures []Failure) ([]int, err
 	}
 	warned := make([]int, len(failures))
 	for i, w := range s.warnings {
-		warned[i] = w.knows.count() - s.cuts[i].witnesses(g.Len()).count()
+		warned[i] = w.knows.count() - s.cuts[i].countWitnesses()
 	}
 	return warned, nil
 }
@@ -63,33 +62,6 @@ func newBGPSweep(g *topology.Graph, cuts []cut) *bgpSweep {
 		}
 	}
 	return s
-}
-
-// destination is an AS that stands for itself and maybe for its twins.
-type destination struct {
-	node     topology.Node
-	hasTwins bool
-}
-
-// destinations returns one of each set of twins, and on its own every stub that
-// loses a link to the core in some failure.
-func (s *bgpSweep) destinations() []destination {
-	if len(s.inCore) == 0 && len(s.toStub) == 0 {
-		return nil
-	}
-	var dsts []destination
-	index := make(map[topology.Node]int)
-	for n, first := range twins.First(s.g) {
-		if _, hit := s.toStub[topology.Node(n)]; !hit {
-			if i, ok := index[first]; ok {
-				dsts[i].hasTwins = true
-				continue
-			}
-			index[first] = len(dsts)
-		}
-		dsts = append(dsts, destination{node: topology.Node(n)})
-	}
-	return dsts
 }
 
 // toward repairs the routes to one destination after each failure that breaks one.
@@ -133,7 +105,7 @@ func (s *bgpSweep) announce(w *warnings, n topology.Node, dst destination) {
 		// No route goes to an AS on its path. A destination with twins is still
 		// told about them.
 		s.spared = r.appendPath(s.spared[:0], r.before, n)
-		if dst.hasTwins {
+		if dst.size > 1 {
 			s.spared = s.spared[:len(s.spared)-1]
 		}
 		if r.after[n].class().Export(role) != bgp.NoRoute {
@@ -165,7 +137,8 @@ type warnings struct {
 }
 
 func newWarnings(g *topology.Graph, c cut) warnings {
-	w := warnings{knows: c.witnesses(g.Len()), untold: make(map[speaker][]topology.Node)}
+	w := warnings{knows: newBitset(g.Len()), untold: make(map[speaker][]topology.Node)}
+	c.addWitnesses(w.knows)
 	for aud := range w.done {
 		w.done[aud] = newBitset(g.Core())
 	}

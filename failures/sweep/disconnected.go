@@ -16,8 +16,9 @@ import (
 // route under BGP.
 func Disconnected(ctx context.Context, g *topology.Graph, failures []Failure) ([]int64, error) {
 	links := newAdjacency(g, asGiven)
-	c := pairCounter{newProduct(valleyFree(), links, links), make([]int64, len(failures))}
-	if err := c.sweep(ctx, eachAS(g), newCuts(g, failures), c); err != nil {
+	cuts := newCuts(g, failures)
+	c := &pairCounter{product: newProduct(valleyFree(), links, links), pairs: make([]int64, len(cuts))}
+	if err := c.sweep(ctx, goalsAt(destinations(g, cuts, oneRegion)), cuts, c); err != nil {
 		return nil, err
 	}
 	return c.pairs, nil
@@ -37,11 +38,15 @@ func valleyFree() policy {
 type pairCounter struct {
 	*product
 	pairs []int64 // by failure
+	lot   []goal
 }
 
-func (pairCounter) intact([]goal) {}
+func (c *pairCounter) intact(_ context.Context, lot []goal) error {
+	c.lot = lot
+	return nil
+}
 
-func (c pairCounter) lose(failure int, at place, lost reach.Set) {
+func (c *pairCounter) lose(failure int, at place, lost reach.Set) {
 	for s, v := range c.vertices(at.node) {
 		if v == noVertex {
 			continue
@@ -51,5 +56,7 @@ func (c pairCounter) lose(failure int, at place, lost reach.Set) {
 			lost &^= c.flow.Lost(v)
 		}
 	}
-	c.pairs[failure] += int64(bits.OnesCount64(lost))
+	for ; lost != 0; lost &= lost - 1 {
+		c.pairs[failure] += int64(c.lot[bits.TrailingZeros64(lost)].size)
+	}
 }

@@ -72,12 +72,21 @@ func (c cut) severs(a, b topology.Node) bool {
 	return found
 }
 
-// witnesses returns the set of the ASes, out of n, that see the failure directly.
-func (c cut) witnesses(n int) bitset {
-	set := newBitset(n)
+// addWitnesses adds to a set the ASes that see the failure directly.
+func (c cut) addWitnesses(set bitset) {
 	for _, a := range c {
 		from, _ := a.ends()
 		set.add(from)
 	}
-	return set
+}
+
+// countWitnesses returns the number of ASes that see the failure directly.
+func (c cut) countWitnesses() int {
+	count, last := 0, topology.None
+	for _, a := range c {
+		if from, _ := a.ends(); from != last {
+			count, last = count+1, from
+		}
+	}
+	return count
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/failures/sweep/internal/reach"
-	"github.com/valleyfree-project/valleyfree/internal/twins"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -104,14 +103,21 @@ func (p *product) reached(n topology.Node, rank int) reach.Set {
 	return all
 }
 
-// A goal is where paths lead: the empty paths of one AS, or of a whole region.
-type goal = []reach.Vertex
+// severed reports whether the arc from v to u stands for a failed link.
+func (p *product) severed(failed cut, v, u reach.Vertex) bool {
+	return failed.severs(p.places[v].node, p.places[u].node)
+}
 
-// eachAS returns every AS as a goal of its own.
-func eachAS(g *topology.Graph) []goal {
-	var goals []goal
-	for _, n := range twins.Order(g) {
-		goals = append(goals, goal{reach.Vertex(n)})
+// A goal is where paths lead: a destination or a region.
+type goal struct {
+	entries []reach.Vertex // the empty paths there
+	size    int            // the ASes that a destination stands for
+}
+
+func goalsAt(dsts []destination) []goal {
+	goals := make([]goal, len(dsts))
+	for i, dst := range dsts {
+		goals[i] = goal{[]reach.Vertex{reach.Vertex(dst.node)}, dst.size}
 	}
 	return goals
 }
@@ -119,7 +125,7 @@ func eachAS(g *topology.Graph) []goal {
 // observer is told what a sweep finds for one lot of goals after another.
 type observer interface {
 	// intact is called when the product holds a new lot, goal i as bit i.
-	intact(lot []goal)
+	intact(ctx context.Context, lot []goal) error
 	// lose is called, with a failure in force, for each vertex that some goals
 	// of the lot no longer reach.
 	lose(failure int, at place, lost reach.Set)
@@ -132,10 +138,16 @@ func (p *product) sweep(ctx context.Context, goals []goal, cuts []cut, o observe
 		removed[i] = p.arcs(c)
 	}
 	var failed cut
-	isRemoved := func(a reach.Arc) bool { return failed.severs(p.places[a.From].node, p.places[a.To].node) }
+	isRemoved := func(a reach.Arc) bool { return p.severed(failed, a.From, a.To) }
 	for lot := range slices.Chunk(goals, reach.Width) {
-		p.flow.Fill(lot)
-		o.intact(lot)
+		p.flow.Clear()
+		for i, g := range lot {
+			p.flow.Enter(i, g.entries)
+		}
+		p.flow.Fill()
+		if err := o.intact(ctx, lot); err != nil {
+			return err
+		}
 		for i := range cuts {
 			if err := ctx.Err(); err != nil {
 				return err

@@ -36,15 +36,18 @@ func NewFlow(g *Graph) *Flow {
 	return &Flow{g: g, cells: make([]cell, n), feeders: make([]Vertex, len(g.in.items)), pending: make([]uint64, (n+63)/64)}
 }
 
-// Fill spreads up to Width new sources over the graph: source i enters at all
-// of sources[i]. No arc may lead to such a vertex.
-func (f *Flow) Fill(sources [][]Vertex) {
-	clear(f.cells)
-	for i, entries := range sources {
-		for _, v := range entries {
-			f.cells[v].reached |= 1 << i
-		}
+// Clear removes all sources.
+func (f *Flow) Clear() { clear(f.cells) }
+
+// Enter places a source, numbered below Width, at vertices to which no arc leads.
+func (f *Flow) Enter(source int, at []Vertex) {
+	for _, v := range at {
+		f.cells[v].reached |= 1 << source
 	}
+}
+
+// Fill spreads the sources that have entered since Clear over the whole graph.
+func (f *Flow) Fill() {
 	for c := range Vertex(len(f.g.members.start) - 1) {
 		members := f.g.members.of(c)
 		var all Set
@@ -77,7 +80,7 @@ func (f *Flow) Lost(v Vertex) Set { return f.cells[v].lost }
 
 // Remove takes away the given arcs, for which alone removed must be true. It
 // visits only the vertices that lose a source and their neighbours, and returns
-// those. Call Restore before the next Remove or Fill.
+// those. Call Restore before the next Remove.
 func (f *Flow) Remove(arcs []Arc, removed func(Arc) bool) []Vertex {
 	f.removed = removed
 	first := len(f.pending)

@@ -1,0 +1,145 @@
+package sweep
+
+import (
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/compute/dtia"
+	"github.com/valleyfree-project/valleyfree/failures/sweep/internal/reach"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// count is what is counted along a path.
+type count struct {
+	y    int32 // of a backup path, or else 0
+	lead int32 // the p2patt links with which a P2Patt or backup path starts
+}
+
+var unreached = count{y: 1<<31 - 1}
+
+func (c count) less(d count) bool { return c.y < d.y || c.y == d.y && c.lead < d.lead }
+
+// entry is a selected P2Patt or backup entry toward the goal of a search.
+type entry struct {
+	node, firstHop topology.Node
+	count
+}
+
+// countSearch is a breadth-first search of a product that finds the least count
+// of each vertex. Such a path never returns to the AS that selects it, since
+// the rest of the path from there would be better.
+type countSearch struct {
+	*product
+	summaries []summary
+	counts    []count        // by vertex
+	parent    []reach.Vertex // by vertex: the rest of its path
+	queues    [2][]reach.Vertex
+}
+
+func newCountSearch(p *product, summaries []summary) *countSearch {
+	return &countSearch{
+		product: p, summaries: summaries,
+		counts: slices.Repeat([]count{unreached}, len(p.places)), parent: make([]reach.Vertex, len(p.places)),
+	}
+}
+
+// run returns the selected entries toward g after a failure, each with the
+// vertex of the rest of its path. Without backups it follows P2Patt paths alone.
+func (s *countSearch) run(g goal, failed cut, backups bool) map[entry]reach.Vertex {
+	s.start(g)
+	// The second queue holds the backup paths. All that have y = 1 come from the first.
+	for q := range s.queues {
+		for i := 0; i < len(s.queues[q]); i++ {
+			v := s.queues[q][i]
+			for _, u := range s.graph.Out(v) {
+				c := s.extend(v, u)
+				if !c.less(s.counts[u]) || !backups && s.signature(u) != dtia.P2Patt || s.severed(failed, v, u) {
+					continue
+				}
+				if s.counts[u] == unreached {
+					s.queues[min(c.y, 1)] = append(s.queues[min(c.y, 1)], u)
+				}
+				s.counts[u], s.parent[u] = c, v
+			}
+		}
+	}
+	return s.selected(failed)
+}
+
+func (s *countSearch) start(g goal) {
+	for q, queue := range s.queues {
+		for _, v := range queue {
+			s.counts[v] = unreached
+		}
+		s.queues[q] = queue[:0]
+	}
+	for _, v := range g.entries {
+		s.counts[v], s.parent[v] = count{}, noVertex
+		s.queues[0] = append(s.queues[0], v)
+	}
+}
+
+func (s *countSearch) signature(v reach.Vertex) dtia.Signature {
+	return s.summaries[s.places[v].state].signature
+}
+
+// extend returns the count of the path that u has by way of v.
+func (s *countSearch) extend(v, u reach.Vertex) count {
+	var c count
+	longer := s.summaries[s.places[u].state]
+	if longer.signature.IsBackup() {
+		c.y = s.counts[v].y + 1
+	}
+	if longer.leads {
+		c.lead = s.counts[v].lead + 1
+	}
+	return c
+}
+
+// least returns the least count of all paths from n.
+func (s *countSearch) least(n topology.Node) count {
+	least := unreached
+	for _, v := range s.vertices(n) {
+		if v != noVertex && s.counts[v].less(least) {
+			least = s.counts[v]
+		}
+	}
+	return least
+}
+
+func (s *countSearch) selected(failed cut) map[entry]reach.Vertex {
+	entries := make(map[entry]reach.Vertex)
+	for _, queue := range s.queues {
+		for _, v := range queue {
+			for _, u := range s.graph.Out(v) {
+				if c := s.extend(v, u); c == s.counts[u] && s.isSelected(u) && !s.severed(failed, v, u) {
+					entries[entry{s.places[u].node, s.places[v].node, c}] = v
+				}
+			}
+		}
+	}
+	return entries
+}
+
+// isSelected reports whether the best paths of u make selected P2Patt or backup entries.
+func (s *countSearch) isSelected(u reach.Vertex) bool {
+	n := s.places[u].node
+	if s.signature(u).IsBackup() {
+		return s.counts[u] == s.least(n)
+	}
+	isGoal := s.counts[s.vertices(n)[emptyPath]] != unreached
+	return s.signature(u) == dtia.P2Patt && !isGoal
+}
+
+// arcsOf returns the links on one path for each entry of the last run.
+func (s *countSearch) arcsOf(entries map[entry]reach.Vertex) []arc {
+	var arcs []arc
+	done := make(map[reach.Vertex]bool)
+	for e, v := range entries {
+		arcs = append(arcs, newArc(e.node, e.firstHop))
+		for ; s.parent[v] != noVertex && !done[v]; v = s.parent[v] {
+			done[v] = true
+			arcs = append(arcs, newArc(s.places[v].node, s.places[s.parent[v]].node))
+		}
+	}
+	return arcs
+}

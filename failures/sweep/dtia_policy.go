@@ -1,0 +1,74 @@
+package sweep
+
+import (
+	"github.com/valleyfree-project/valleyfree/compute/dtia"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// summary is all that DTIA's rules ask of a path when a link is put before it.
+// It leaves out what is counted along a path, so that there are few summaries.
+type summary struct {
+	signature dtia.Signature // (BKP, 1) stands for every (BKP, y)
+	phases    uint8          // bit set of the phases in which a packet may start on the path
+	leads     bool           // the path is P2Patt or a backup, and starts with a p2patt link
+}
+
+const phases = dtia.Descending + 1
+
+// algebra is one of DTIA's two algebras as a policy.
+type algebra struct {
+	policy
+	summaries []summary // by state
+}
+
+var (
+	localAlgebra  = newAlgebra(dtia.Signature.Prepend, dtia.Signature.Rank)
+	remoteAlgebra = newAlgebra(dtia.Signature.PrependRemote, dtia.Signature.RankRemote)
+)
+
+func newAlgebra(prepend func(dtia.Signature, dtia.Label) dtia.Signature, rank func(dtia.Signature) int) algebra {
+	extend := func(rest summary, before topology.Role) (summary, bool) {
+		label := dtia.Label(before.Reverse())
+		s := summary{signature: prepend(rest.signature, label)}
+		if s.signature.IsBackup() {
+			s.signature = dtia.Backup(1)
+		}
+		s.leads = label == dtia.LabelP2Patt && (s.signature == dtia.P2Patt || s.signature.IsBackup())
+		for p := range phases {
+			if next, ok := p.After(label); ok && rest.phases&(1<<next) != 0 {
+				s.phases |= 1 << p
+			}
+		}
+		return s, s.signature != dtia.Invalid && s.phases != 0
+	}
+	empty := summary{signature: dtia.Empty, phases: 1<<phases - 1}
+	p, summaries := tabulate(empty, extend, func(s summary) int { return rank(s.signature) })
+	return algebra{p, summaries}
+}
+
+// labelled returns the view in which a role stands for DTIA's label.
+func labelled(g *topology.Graph, opts dtia.Options) view {
+	return func(n, neighbor topology.Node, role topology.Role) (topology.Role, bool) {
+		if opts.Tier1Mesh && g.IsTier1(n) && g.IsTier1(neighbor) {
+			return topology.Sibling, true
+		}
+		return role, true
+	}
+}
+
+// where returns v without the neighbours that keep refuses.
+func (v view) where(keep func(n, neighbor topology.Node) bool) view {
+	return func(n, neighbor topology.Node, role topology.Role) (topology.Role, bool) {
+		role, ok := v(n, neighbor, role)
+		return role, ok && keep(n, neighbor)
+	}
+}
+
+// toTransit returns the links of a view that lead to an AS which may carry
+// transit traffic. What happens to the tables of the others is of no account,
+// since no neighbour routes through them.
+func toTransit(g *topology.Graph, v view) *adjacency {
+	return newAdjacency(g, v.where(func(_, neighbor topology.Node) bool {
+		return int(neighbor) < g.Core() || g.IsTier1(neighbor)
+	}))
+}
