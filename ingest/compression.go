@@ -3,7 +3,6 @@ package ingest
 import (
 	"bufio"
 	"bytes"
-	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +10,8 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
+
+	"github.com/valleyfree-project/valleyfree/ingest/internal/bzip2"
 )
 
 // Compression names the way in which a file is compressed. A file may hold
@@ -66,7 +67,7 @@ func decode(w io.Writer, r io.Reader, c Compression) (err error) {
 	case Gzip:
 		r, err = gzip.NewReader(r)
 	case Bzip2:
-		r = bzip2.NewReader(r)
+		return bzip2.Decode(w, r)
 	case XZ:
 		r, err = xz.NewReader(r)
 	case Zstd:

@@ -1,0 +1,125 @@
+package bzip2
+
+import (
+	"encoding/binary"
+	"errors"
+	"slices"
+)
+
+// A block is one unit of compression, with the buffers of all its stages.
+type block struct {
+	sorted  []byte      // the last column of the Burrows-Wheeler matrix
+	counts  [256]uint32 // of the bytes in sorted
+	origin  uint32      // the row that is the text
+	walker  walker
+	content []byte
+	done    chan bool // whether content has passed its checksum
+}
+
+// read undoes the entropy coding of a block of up to limit bytes.
+func (b *block) read(in *bitReader, tables *codeTables, limit int) error {
+	if in.read(1) == 1 {
+		return errors.New("a randomised block, which only bzip2 before 0.9.5 wrote")
+	}
+	b.origin = in.read(24)
+	var list moveToFront
+	used := list.readBytesInUse(in)
+	if used == 0 {
+		return errStructure
+	}
+	if err := tables.read(in, used+2); err != nil {
+		return err
+	}
+	b.counts = [256]uint32{}
+	list.out, list.limit = slices.Grow(b.sorted[:0], limit+wordSize)[:limit+wordSize], limit
+	var group [groupSize]uint16
+	end := uint16(used + 1)
+	for _, selector := range tables.selectors {
+		if !in.ensure() {
+			break
+		}
+		symbols, last := tables.codes[selector].decodeGroup(in, &group, end), false
+		if len(symbols) == 0 {
+			break
+		}
+		if symbols[len(symbols)-1] == end {
+			symbols, last = symbols[:len(symbols)-1], true
+		}
+		if !list.apply(symbols, &b.counts) {
+			break
+		}
+		if last && in.failure() == nil && int(b.origin) < list.size {
+			b.sorted = list.out[:list.size]
+			return nil
+		} else if last {
+			break
+		}
+	}
+	return errStructure
+}
+
+const wordSize = 8
+
+// moveToFront turns symbols into bytes. The symbols 0 and 1 are the digits,
+// lowest first, of how often the list's first byte repeats; any other symbol s
+// brings the byte at s-1 to the front.
+type moveToFront struct {
+	front       uint64 // the first bytes of the list, which take most moves
+	rest        [256 - wordSize]byte
+	digit       uint // of the current run
+	out         []byte
+	size, limit int // out has a spare word past limit
+}
+
+func (m *moveToFront) readBytesInUse(in *bitReader) int {
+	var list [256]byte
+	n := 0
+	for high, ranges := 0, in.read(16); high < 16; high++ {
+		if ranges<<high&0x8000 == 0 {
+			continue
+		}
+		for low, members := 0, in.read(16); low < 16; low++ {
+			if members<<low&0x8000 != 0 {
+				list[n] = byte(16*high + low)
+				n++
+			}
+		}
+	}
+	m.front = binary.LittleEndian.Uint64(list[:])
+	copy(m.rest[:], list[wordSize:])
+	return n
+}
+
+// apply writes and counts the bytes of symbols. It returns false if they are too many.
+func (m *moveToFront) apply(symbols []uint16, counts *[256]uint32) bool {
+	front, digit, size, out := m.front, m.digit, m.size, m.out
+	for _, symbol := range symbols {
+		n := 1
+		switch place := uint(symbol) - 1; {
+		case symbol < 2:
+			n = int(symbol+1) << (digit & 31)
+			digit++
+		case place < wordSize:
+			shift := 8 * place & 63
+			moved := uint64(1)<<shift<<8 - 1
+			front, digit = front&^moved|front<<8&moved|front>>shift&0xff, 0
+		default:
+			place -= wordSize
+			chosen := m.rest[place]
+			copy(m.rest[1:], m.rest[:place])
+			m.rest[0] = byte(front >> 56)
+			front, digit = front<<8|uint64(chosen), 0
+		}
+		if n > m.limit-size {
+			return false
+		}
+		counts[byte(front)] += uint32(n)
+		word := uint64(byte(front)) * 0x0101010101010101
+		for i := size; i < size+n; i += wordSize {
+			binary.LittleEndian.PutUint64(out[i:], word)
+		}
+		size += n
+	}
+	m.front, m.digit, m.size = front, digit, size
+	return true
+}

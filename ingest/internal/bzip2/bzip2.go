@@ -1,0 +1,102 @@
+// Package bzip2 decodes bzip2 several times as fast as the standard library,
+// and delivers every whole block of a file that is cut short.
+//
+// One goroutine undoes the entropy coding, which is what finds the blocks;
+// others undo the sorting of one block each.
+package bzip2
+
+import (
+	"errors"
+	"io"
+	"math/bits"
+	"runtime"
+)
+
+const (
+	streamMagic = 0x425a68       // "BZh"
+	blockMagic  = 0x314159265359 // pi
+	endMagic    = 0x177245385090 // its square root
+
+	sizeUnit = 100_000 // of the level in a stream's header
+)
+
+var (
+	errStructure = errors.New("invalid structure")
+	errChecksum  = errors.New("wrong checksum")
+)
+
+// Decode writes the content of the streams in r to w. Only blocks that have
+// passed their checksum are written. If r is cut short, the error is
+// [io.ErrUnexpectedEOF].
+func Decode(w io.Writer, r io.Reader) error {
+	const mostBlocks = 6 // one goroutine cannot keep more busy
+	d := decoder{w: w, in: newBitReader(r), width: min(runtime.GOMAXPROCS(0)+1, mostBlocks)}
+	err := d.stream()
+	for err == nil && !d.in.atEnd() {
+		err = d.stream()
+	}
+	if failure := d.in.failure(); failure != nil {
+		err = failure // what was made of the padding means nothing
+	}
+	for len(d.queue) > 0 {
+		d.writeOldest()
+	}
+	if d.err != nil {
+		return d.err
+	}
+	return err
+}
+
+type decoder struct {
+	w     io.Writer
+	in    *bitReader
+	codes codeTables
+	queue []*block // being unsorted, oldest first
+	width int      // the queue's greatest length
+	err   error    // of the first block that could not be written
+}
+
+func (d *decoder) stream() error {
+	magic, level := d.in.read(24), d.in.read(8)-'0'
+	if magic != streamMagic || level < 1 || level > 9 {
+		return errStructure
+	}
+	var combined uint32
+	for d.err == nil {
+		magic, checksum := uint64(d.in.read(24))<<24|uint64(d.in.read(24)), d.in.read(32)
+		switch {
+		case magic == endMagic && checksum == combined:
+			d.in.alignToByte()
+			return nil
+		case magic == endMagic:
+			return errChecksum
+		case magic != blockMagic:
+			return errStructure
+		}
+		combined = bits.RotateLeft32(combined, 1) ^ checksum
+		b := &block{done: make(chan bool, 1)}
+		if len(d.queue) == d.width {
+			b = d.writeOldest()
+		}
+		if err := b.read(d.in, &d.codes, int(level)*sizeUnit); err != nil {
+			return err
+		}
+		d.queue = append(d.queue, b)
+		go func() { b.done <- b.restore() == checksum }()
+	}
+	return d.err
+}
+
+// writeOldest waits for the oldest block, writes it and returns it for reuse.
+func (d *decoder) writeOldest() *block {
+	b := d.queue[0]
+	d.queue = d.queue[1:]
+	switch intact := <-b.done; {
+	case d.err != nil:
+	case intact:
+		_, d.err = d.w.Write(b.content)
+	default:
+		d.err = errChecksum
+	}
+	return b
+}
