@@ -1,0 +1,14 @@
+# The Internet of one day, from the public archives:
+#
+#   pipeline run configs/nightly.yaml -o nights [--date YYYY-MM-DD]
+#
+# CAIDA's monthly file labels the links that it has, and inference labels those
+# that only the day's tables show. Regions come from the registries.
+fetch:
+  caida: serial-2
+  routeviews: [route-views2]
+  ris: [rrc00]
+  delegations: [nro]
+  keep_days: 14
+output:
+  dated: true

@@ -1,0 +1,207 @@
+package fetch
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/valleyfree-project/valleyfree/internal/atomicfile"
+)
+
+// cacheFormat names the folder of this layout, so that releases with different
+// layouts can share a cache. In it, the hash of a URL is the KEY of:
+//
+//	KEY/entry.json   what is known of the file; replacing it admits a download
+//	KEY/HASH/NAME    the file, below the hash of its content
+//	KEY.part         a download that is not whole or not checked yet
+//	KEY.version      the version that this is a part of
+//	KEY.lock         held by whoever changes any of these
+const cacheFormat = "v1"
+
+// An entry describes a file in the cache.
+type entry struct {
+	version
+	URL     string    `json:"url"`
+	SHA256  string    `json:"sha256"`
+	Fetched time.Time `json:"fetched"`
+
+	file File
+}
+
+// A slot is the place of one URL in the cache.
+type slot struct {
+	request
+	dir string
+}
+
+func (c *Client) slot(r request) slot {
+	key := sha256.Sum256([]byte(r.url.Redacted() + "\n" + r.name))
+	return slot{r, filepath.Join(c.cache, cacheFormat, hex.EncodeToString(key[:16]))}
+}
+
+func (s slot) entryPath() string   { return filepath.Join(s.dir, "entry.json") }
+func (s slot) partPath() string    { return s.dir + ".part" }
+func (s slot) versionPath() string { return s.dir + ".version" }
+
+func contentFolder(sha256 string) string { return sha256[:min(len(sha256), 16)] }
+
+func (s slot) file(sha256 string) File {
+	return File{Path: filepath.Join(s.dir, contentFolder(sha256), filepath.FromSlash(s.name)), URL: s.url.Redacted()}
+}
+
+var unsafeInName = regexp.MustCompile(`^\.|[^\w.+=,-]|^$`)
+
+// safeName makes a part of a URL fit to be a file's name on any system.
+func safeName(name string) string {
+	const longest = 120
+	return unsafeInName.ReplaceAllString(name[max(0, len(name)-longest):], "_")
+}
+
+func (s slot) lock(ctx context.Context) (unlock func(), err error) {
+	if err := os.MkdirAll(filepath.Dir(s.dir), 0o777); err != nil {
+		return nil, err
+	}
+	lock := flock.New(s.dir+".lock", flock.SetPermissions(0o666))
+	if _, err := lock.TryLockContext(ctx, 50*time.Millisecond); err != nil {
+		return nil, err
+	}
+	return func() { _ = lock.Unlock() }, nil // the lock ends with the process at the latest
+}
+
+// lookUp returns the slot's entry if its file is intact. It needs no lock.
+func (s slot) lookUp() (*entry, bool) {
+	var e entry
+	if readJSON(s.entryPath(), &e) != nil {
+		return nil, false
+	}
+	e.file = s.file(e.SHA256)
+	if sum, err := hashFile(e.file.Path); err != nil || sum != e.SHA256 {
+		return nil, false
+	}
+	_ = os.Chtimes(s.entryPath(), time.Time{}, time.Now()) // for Prune; the cache may be read-only
+	return &e, true
+}
+
+// partial returns the version and size of a download that can be resumed, or else a size of 0.
+func (s slot) partial() (v version, size int64) {
+	info, err := os.Stat(s.partPath())
+	if err != nil || readJSON(s.versionPath(), &v) != nil || v.validator() == "" {
+		return version{}, 0
+	}
+	return v, info.Size()
+}
+
+// openPartial opens the partial file for appending, and starts it anew if offset is 0.
+func (s slot) openPartial(v version, offset int64) (*os.File, error) {
+	if offset == 0 {
+		// In this order, a crash cannot leave old bytes under the new version.
+		if err := os.Remove(s.partPath()); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
+		if err := writeJSON(s.versionPath(), v); err != nil {
+			return nil, err
+		}
+	}
+	return os.OpenFile(s.partPath(), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+}
+
+func (s slot) discardPartial() {
+	_ = os.Remove(s.versionPath()) // either file alone counts for nothing
+	_ = os.Remove(s.partPath())
+}
+
+// admit makes the partial file the slot's content. The previous content stays,
+// as a run may still be reading it; what is older goes.
+func (s slot) admit(v version, previous *entry) (File, error) {
+	sum, err := hashFile(s.partPath())
+	if err != nil {
+		return File{}, err
+	}
+	file := s.file(sum)
+	if err := os.MkdirAll(filepath.Dir(file.Path), 0o777); err != nil {
+		return File{}, err
+	}
+	if err := os.Rename(s.partPath(), file.Path); err != nil {
+		return File{}, err
+	}
+	s.discardPartial()
+	if err := writeJSON(s.entryPath(), entry{version: v, URL: file.URL, SHA256: sum, Fetched: time.Now().UTC()}); err != nil {
+		return File{}, err
+	}
+	if previous == nil || previous.SHA256 == sum {
+		return file, nil
+	}
+	contents, err := os.ReadDir(s.dir)
+	for _, old := range contents {
+		if old.IsDir() && old.Name() != contentFolder(sum) && old.Name() != contentFolder(previous.SHA256) {
+			err = errors.Join(err, os.RemoveAll(filepath.Join(s.dir, old.Name())))
+		}
+	}
+	return file, err
+}
+
+var lockName = regexp.MustCompile(`^([0-9a-f]{32})\.lock$`)
+
+// Prune removes the files, whole or partial, that have not been asked for since
+// the given time. It passes over those that are being downloaded.
+func (c *Client) Prune(since time.Time) error {
+	root := filepath.Join(c.cache, cacheFormat)
+	names, err := os.ReadDir(root)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	for _, name := range names {
+		if m := lockName.FindStringSubmatch(name.Name()); m != nil {
+			err = errors.Join(err, slot{dir: filepath.Join(root, m[1])}.prune(since))
+		}
+	}
+	return err
+}
+
+func (s slot) prune(since time.Time) error {
+	lock := flock.New(s.dir + ".lock")
+	if free, err := lock.TryLock(); !free {
+		return err
+	}
+	defer lock.Close()
+	for _, path := range []string{s.entryPath(), s.partPath()} {
+		if info, err := os.Stat(path); err == nil && info.ModTime().After(since) {
+			return nil
+		}
+	}
+	s.discardPartial()
+	return os.RemoveAll(s.dir)
+}
+
+func hashFile(path string) (string, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer f.Close()
+	hash := sha256.New()
+	_, err = io.Copy(hash, f)
+	return hex.EncodeToString(hash.Sum(nil)), err
+}
+
+func readJSON(path string, into any) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(data, into)
+}
+
+func writeJSON(path string, value any) error {
+	return atomicfile.Write(path, filepath.Dir(path), func(w io.Writer) error { return json.NewEncoder(w).Encode(value) })
+}

@@ -1,0 +1,205 @@
+package fetch
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"path"
+	"strings"
+	"time"
+)
+
+// A version identifies the state of a file on the server.
+type version struct {
+	ETag         string `json:"etag,omitempty"`
+	LastModified string `json:"last_modified,omitempty"`
+	Size         int64  `json:"size"` // -1 if not known
+}
+
+func versionOf(r *http.Response, size int64) version {
+	return version{r.Header.Get("ETag"), r.Header.Get("Last-Modified"), size}
+}
+
+// validator returns what If-Range may carry (RFC 9110, section 13.1.5), or "" if
+// a download of this version cannot be resumed.
+func (v version) validator() string {
+	if strings.HasPrefix(v.ETag, "W/") {
+		return ""
+	}
+	return cmp.Or(v.ETag, v.LastModified)
+}
+
+// A transfer is the download of one file, whose slot is locked.
+type transfer struct {
+	request
+	client *Client
+	slot   slot
+	cached *entry // what the cache has already, or nil
+}
+
+// attempt asks the server for what is missing, and admits the file if it is then whole.
+func (t *transfer) attempt(ctx context.Context) (File, error) {
+	got, err := t.receive(ctx)
+	if errors.Is(err, errCannotResume) {
+		t.slot.discardPartial()
+		got, err = t.receive(ctx)
+	}
+	switch {
+	case errors.Is(err, errUnchanged):
+		return t.cached.file, nil
+	case errors.Is(err, ErrTooLarge):
+		t.slot.discardPartial()
+	case err == nil:
+		if err = check(ctx, t.slot.partPath(), t.request); err == nil {
+			return t.slot.admit(got, t.cached)
+		} else if errors.Is(err, ErrBadContent) {
+			t.slot.discardPartial()
+		}
+	}
+	return File{}, err
+}
+
+var (
+	errUnchanged    = errors.New("the cached copy is current")
+	errCannotResume = errors.New("the server sent a part of the file that was not asked for")
+	errRedirect     = errors.New("refused a redirect")
+)
+
+// receive makes one request, and completes the partial file from its answer.
+func (t *transfer) receive(ctx context.Context) (version, error) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	watchdog := time.AfterFunc(t.client.Stall, func() {
+		cancel(fmt.Errorf("stalled: nothing came for the %v of fetch.stall", t.client.Stall))
+	})
+	defer watchdog.Stop()
+
+	have, offset := t.slot.partial()
+	response, err := t.send(ctx, have, offset)
+	if err != nil {
+		return version{}, networkError(ctx, err)
+	}
+	defer response.Body.Close()
+	switch status := response.StatusCode; {
+	case status == http.StatusOK:
+		have, offset = versionOf(response, response.ContentLength), 0
+	case status == http.StatusPartialContent && offset > 0 && continues(response, have, offset):
+	case status == http.StatusPartialContent, status == http.StatusRequestedRangeNotSatisfiable:
+		return version{}, errCannotResume
+	case status == http.StatusNotModified && t.cached != nil:
+		return version{}, errUnchanged
+	default:
+		return version{}, statusError(response)
+	}
+	if have.Size > t.client.MaxBytes {
+		return version{}, t.tooLarge()
+	}
+	t.client.Log.Info("downloading", "url", t.url.Redacted(), "bytes", have.Size, "from", offset)
+	return have, t.save(ctx, response.Body, have, offset, watchdog)
+}
+
+func (t *transfer) send(ctx context.Context, have version, offset int64) (*http.Response, error) {
+	r, err := http.NewRequestWithContext(ctx, http.MethodGet, t.url.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+	r.Header.Set("User-Agent", "valleyfree")
+	r.Header.Set("Accept-Encoding", "identity") // so that sizes and ranges are those of the file
+	switch {
+	case offset > 0:
+		r.Header.Set("Range", fmt.Sprintf("bytes=%d-", offset))
+		r.Header.Set("If-Range", have.validator())
+	case t.cached != nil && t.cached.ETag != "":
+		r.Header.Set("If-None-Match", t.cached.ETag)
+	case t.cached != nil && t.cached.LastModified != "":
+		r.Header.Set("If-Modified-Since", t.cached.LastModified)
+	}
+	client := http.Client{Transport: t.client.Transport, CheckRedirect: checkRedirect}
+	return client.Do(r)
+}
+
+func checkRedirect(next *http.Request, via []*http.Request) error {
+	const most = 10
+	switch scheme := next.URL.Scheme; {
+	case len(via) > most:
+		return fmt.Errorf("%w after %d others", errRedirect, most)
+	case scheme != "https" && scheme != via[len(via)-1].URL.Scheme:
+		return fmt.Errorf("%w from %s to %s", errRedirect, via[len(via)-1].URL.Scheme, next.URL.Redacted())
+	}
+	return nil
+}
+
+// continues reports whether a partial response is the rest of the same version.
+// Some servers honour Range but ignore If-Range.
+func continues(r *http.Response, have version, offset int64) bool {
+	var first, last, size int64
+	if _, err := fmt.Sscanf(r.Header.Get("Content-Range"), "bytes %d-%d/%d", &first, &last, &size); err != nil {
+		return false
+	}
+	validator := versionOf(r, size).validator() // which an answer to If-Range may leave out
+	return first == offset && last == size-1 && (have.Size < 0 || have.Size == size) &&
+		(validator == "" || validator == have.validator())
+}
+
+// save writes body to the partial file, from offset on.
+func (t *transfer) save(ctx context.Context, body io.Reader, v version, offset int64, watchdog *time.Timer) (err error) {
+	part, err := t.slot.openPartial(v, offset)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, part.Sync(), part.Close()) }()
+	add, done := func(int64) {}, func() {}
+	if t.client.Progress != nil {
+		add, done = t.client.Progress(path.Base(t.name), max(v.Size-offset, -1))
+	}
+	defer done()
+	for buf := make([]byte, 128<<10); ; {
+		watchdog.Reset(t.client.Stall)
+		n, readErr := body.Read(buf)
+		if offset += int64(n); offset > t.client.MaxBytes {
+			return t.tooLarge()
+		}
+		if _, err := part.Write(buf[:n]); err != nil {
+			return err
+		}
+		add(int64(n))
+		switch {
+		case readErr == io.EOF && offset >= v.Size:
+			return nil
+		case readErr == io.EOF, errors.Is(readErr, io.ErrUnexpectedEOF):
+			return passingError{error: fmt.Errorf("the download was cut short after %d bytes", offset)}
+		case readErr != nil:
+			return networkError(ctx, readErr)
+		}
+	}
+}
+
+func (t *transfer) tooLarge() error {
+	return fmt.Errorf("%w: over the %d bytes that fetch.max_megabytes allows", ErrTooLarge, t.client.MaxBytes)
+}
+
+func networkError(ctx context.Context, err error) error {
+	if wrapper, ok := errors.AsType[*url.Error](err); ok {
+		err = wrapper.Err // the caller names the URL
+	}
+	if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted || errors.Is(err, errRedirect) {
+		return err
+	}
+	return passingError{error: cmp.Or(context.Cause(ctx), err)}
+}
+
+func statusError(r *http.Response) error {
+	err := fmt.Errorf("the server answers %d %s", r.StatusCode, http.StatusText(r.StatusCode))
+	switch status := r.StatusCode; {
+	case status == http.StatusNotFound, status == http.StatusGone:
+		return fmt.Errorf("%w (%d)", ErrNotFound, status)
+	case status == http.StatusRequestTimeout, status == http.StatusTooManyRequests, status >= http.StatusInternalServerError:
+		return passingError{err, retryAfter(r.Header)}
+	}
+	return err
+}
