@@ -113,7 +113,7 @@ Results go to standard output, progress and logs to standard error. Exit codes:
 		runCommand(),
 		catCommand(),
 
-		// routesCommand(),
+		routesCommand(),
 
 		// synthCommand(),
 

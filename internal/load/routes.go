@@ -2,13 +2,84 @@ package load
 
 import (
 	"context"
-	"errors"
 	"iter"
+	"maps"
+	"slices"
 
+	"github.com/valleyfree-project/valleyfree/ingest"
+	"github.com/valleyfree-project/valleyfree/ingest/registry"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
+// RouteOptions returns the options that a study's keys stand for.
+func RouteOptions(s settings.Ingest) ingest.Options {
+	o := ingest.Options{
+		AllowTruncated: s.AllowTruncated, MaxSkipped: s.MaxSkipped, Family: ingest.Family(s.Family),
+		KeepPrivate: s.KeepPrivate, RouteServers: s.RouteServers,
+	}
+	if o.MaxSkipped == 0 {
+		o.MaxSkipped = -1 // none, where zero would mean the default
+	}
+	return o
+}
+
 // readRoutes returns the distinct cleaned paths of the dumps, and counts them into r.
-func (l *Loader) readRoutes(context.Context, []Input, []topology.ASN, *Result) (iter.Seq2[[]topology.ASN, int], error) {
-	return nil, errors.New("dumps cannot be read")
+func (l *Loader) readRoutes(ctx context.Context, inputs []Input, servers []topology.ASN, r *Result) (iter.Seq2[[]topology.ASN, int], error) {
+	listed, err := readRouteServers(OfKind(inputs, ingest.ASNList), r)
+	if err != nil {
+		return nil, err
+	}
+	dumps := slices.DeleteFunc(slices.Clone(inputs), func(in Input) bool { return !in.Kind.HasRoutes() })
+	var files []string
+	var size int64
+	for _, in := range dumps {
+		files, size = append(files, in.Path), size+in.Bytes
+	}
+	task := l.Reporter.Start("reading dumps", "bytes", size)
+	defer task.Done()
+	o := RouteOptions(l.Settings.Ingest)
+	o.RouteServers, o.Workers, o.Progress = slices.Concat(o.RouteServers, servers, listed), l.Workers, task.Add
+	paths, reports, err := ingest.ReadPaths(ctx, files, o)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	} else if err != nil {
+		return nil, Unusable(err)
+	}
+	for i, report := range reports {
+		r.Counts[dumps[i].Name] = countsOf(report)
+	}
+	return paths.All(), nil
+}
+
+func readRouteServers(lists []Input, r *Result) ([]topology.ASN, error) {
+	var servers []topology.ASN
+	for _, in := range lists {
+		err := in.Read(func(f *ingest.File) error {
+			asns, err := registry.ReadASNs(f, f.Name)
+			servers = append(servers, asns...)
+			r.Counts[in.Name] = Counts{Records: int64(len(asns))}
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return servers, nil
+}
+
+func countsOf(report ingest.Report) Counts {
+	c := Counts{Records: int64(report.Records), Routes: int64(report.Routes), Truncated: report.Truncated}
+	for _, n := range report.Skipped {
+		c.Skipped += int64(n)
+	}
+	byAction := map[string]map[string]int{
+		"skipped": report.Skipped, "tolerated": report.Tolerated, "dropped": report.Dropped, "changed": report.Cleaned,
+	}
+	for _, action := range slices.Sorted(maps.Keys(byAction)) {
+		for _, cause := range slices.Sorted(maps.Keys(byAction[action])) {
+			c.Causes = append(c.Causes, Cause{Action: action, Cause: cause, Count: int64(byAction[action][cause])})
+		}
+	}
+	return c
 }

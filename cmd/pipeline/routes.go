@@ -1,0 +1,98 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/valleyfree-project/valleyfree/ingest"
+	"github.com/valleyfree-project/valleyfree/ingest/mrt"
+	"github.com/valleyfree-project/valleyfree/internal/load"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
+)
+
+func routesCommand() *cobra.Command {
+	var f studyFlags
+	cmd := &cobra.Command{
+		Use:   "routes FILE...",
+		Short: "Print the routes of dumps",
+		Long: `Print "peer AS|prefix|AS path" for each route, as in fields 5 to 7 of bgpdump -m.
+
+The routes are the entries of a table dump and the announcements of an update
+file, as they are, without cleaning. A FILE may be a folder, a glob, or - for
+standard input, and may be compressed. Bad records are reported on standard error.`,
+		Example: `  pipeline routes rib.20140530.2200.bz2
+  pipeline routes 'updates.*.gz' --set ingest.family=ipv6
+  head -c 1000000 rib.20140530.2200.bz2 | pipeline routes - --set ingest.allow_truncated=true`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			s := settings.Default()
+			if err := f.applySets(s); err != nil {
+				return err
+			}
+			return printRoutes(cmd, args, load.RouteOptions(s.Ingest))
+		},
+	}
+	cmd.Flags().StringArrayVar(&f.set, "set", nil,
+		"set ingest.allow_truncated, ingest.family or ingest.max_skipped, as `key=value`; repeatable")
+	completeFlag(cmd, "set", []string{"ingest.allow_truncated=", "ingest.family=", "ingest.max_skipped="},
+		cobra.ShellCompDirectiveNoSpace)
+	return cmd
+}
+
+func printRoutes(cmd *cobra.Command, patterns []string, o ingest.Options) error {
+	var paths []string
+	for _, pattern := range patterns {
+		found, err := []string{pattern}, error(nil)
+		if settings.Pattern(pattern).IsURL() {
+			err = usageErrorf("routes reads files; download %s, or pipe it to \"pipeline routes -\"", pattern)
+		} else if pattern != "-" {
+			found, err = load.Expand(settings.Pattern(pattern))
+		}
+		if err != nil {
+			return err
+		}
+		paths = append(paths, found...)
+	}
+	for _, path := range paths {
+		if err := printRoutesOf(cmd, path, o); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func printRoutesOf(cmd *cobra.Command, path string, o ingest.Options) (err error) {
+	var f *ingest.File
+	if path == "-" {
+		f, err = ingest.NewFile(cmd.InOrStdin(), "standard input")
+	} else {
+		f, err = ingest.Open(path)
+	}
+	if err != nil {
+		return load.Unusable(err)
+	}
+	defer f.Close()
+	out := bufio.NewWriterSize(cmd.OutOrStdout(), 64<<10)
+	var line []byte
+	report, err := f.EachRoute(cmd.Context(), o, func(route *mrt.Route) error {
+		line = append(route.AppendTo(line[:0]), '\n')
+		_, err := out.Write(line)
+		return err
+	})
+	// The writer keeps its own error, which is not the input's fault.
+	if err := cmp.Or(out.Flush(), load.Unusable(err)); err != nil {
+		return err
+	}
+	for _, cause := range slices.Sorted(maps.Keys(report.Skipped)) {
+		fmt.Fprintf(cmd.ErrOrStderr(), "pipeline: %s: skipped %d of %d records: %s\n", f.Name, report.Skipped[cause], report.Records, cause)
+	}
+	if report.Truncated {
+		fmt.Fprintf(cmd.ErrOrStderr(), "pipeline: %s is cut short; its %d whole records were read\n", f.Name, report.Records)
+	}
+	return nil
+}
