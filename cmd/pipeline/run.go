@@ -26,6 +26,7 @@ type runFlags struct {
 	studyFlags
 	workers   int
 	shard     string
+	prepare bool
 	quiet     bool
 	logFormat string
 	metrics   string
@@ -51,6 +52,7 @@ Running again on the same folder redoes only what is missing or stale.`,
 	flags := cmd.Flags()
 	flags.IntVar(&f.workers, "workers", runtime.GOMAXPROCS(0), "the `number` of workers")
 	flags.StringVar(&f.shard, "shard", "", "do only share `I/N` of every analysis, I from 0; a run without it finishes the study")
+	flags.BoolVar(&f.prepare, "prepare", false, "only fetch and check the inputs and write the graph, for shards to follow")
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "show no progress, only warnings and errors")
 	flags.StringVar(&f.logFormat, "log-format", "text", "the `format` of logs: text or json")
 	flags.StringVar(&f.metrics, "metrics", "", "write Prometheus metrics to this `file`, also after a failure")
@@ -94,7 +96,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string, reporter *progress.Rep
 		return nil, usageErrorf("--workers is from 1 to %d, not %d", maxWorkers, f.workers)
 	}
 	var err error
-	if o.Shard, err = parseShard(f.shard); err != nil {
+	if o.Shard, err = f.parseShard(); err != nil {
 		return nil, err
 	}
 	if o.Settings, err = f.settings(args); err != nil {
@@ -126,7 +128,7 @@ func (f *runFlags) runDay(ctx context.Context, o study.Options, summary io.Write
 		return nil, err
 	}
 	if shown == nil {
-		fmt.Fprintf(summary, "Shard %s is done. Run the study without --shard to finish %s.\n", f.shard, o.Dir)
+		fmt.Fprintf(summary, "This share of %s is done; a run of the whole study finishes it.\n", o.Dir)
 		return nil, nil
 	}
 	for _, warning := range shown.Manifest.Warnings {
@@ -139,15 +141,20 @@ func (f *runFlags) runDay(ctx context.Context, o study.Options, summary io.Write
 	return shown, err
 }
 
-func parseShard(text string) (study.Shard, error) {
-	if text == "" {
+func (f *runFlags) parseShard() (study.Shard, error) {
+	switch {
+	case f.prepare && f.shard != "":
+		return study.Shard{}, usageErrorf("--prepare and --shard exclude each other")
+	case f.prepare:
+		return study.Preparation, nil
+	case f.shard == "":
 		return study.Shard{}, nil
 	}
-	i, n, _ := strings.Cut(text, "/")
+	i, n, _ := strings.Cut(f.shard, "/")
 	index, errIndex := strconv.Atoi(i)
 	count, errCount := strconv.Atoi(n)
 	if errIndex != nil || errCount != nil || index < 0 || index >= count {
-		return study.Shard{}, usageErrorf("--shard is I/N with I from 0 to N-1, not %q", text)
+		return study.Shard{}, usageErrorf("--shard is I/N with I from 0 to N-1, not %q", f.shard)
 	}
 	return study.Shard{Index: index, Count: count}, nil
 }

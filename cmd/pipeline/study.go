@@ -70,11 +70,15 @@ func (f *studyFlags) settings(args []string) (*settings.Settings, error) {
 	if err := f.applySets(s); err != nil {
 		return nil, err
 	}
-	if len(args) == 0 && len(s.Inputs) == 0 && reflect.DeepEqual(s.Fetch, settings.Default().Fetch) {
+	if len(args) == 0 && len(s.Inputs) == 0 && !fetchesArchives(s) {
 		return f.syntheticStudy()
 	}
 	s.Inputs = append(s.Inputs, inputs...)
 	return s, s.Validate()
+}
+
+func fetchesArchives(s *settings.Settings) bool {
+	return !reflect.DeepEqual(s.Fetch, settings.Default().Fetch)
 }
 
 func (f *studyFlags) syntheticStudy() (*settings.Settings, error) {

@@ -3,6 +3,7 @@ package load
 import (
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"slices"
 
@@ -12,6 +13,9 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
+
+// MaxASes is the number of ASes past which a graph is refused.
+const MaxASes = 2_000_000
 
 // Result is the graph of a study's inputs, and how it came about.
 type Result struct {
@@ -70,6 +74,9 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 	}
 	if r.Graph, err = topology.New(links, tier1); err != nil {
 		return nil, Unusable(err)
+	}
+	if r.Graph.Len() > MaxASes {
+		return nil, Unusable(fmt.Errorf("the inputs have %d ASes; the limit is %d", r.Graph.Len(), MaxASes))
 	}
 	for _, asn := range l.Settings.Tier1 {
 		if _, ok := r.Graph.Node(asn); !ok {

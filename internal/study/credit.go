@@ -28,7 +28,7 @@ var (
 		},
 		{
 			dumps, regexp.MustCompile(`route-?views|rib6?\.`), "RouteViews",
-			"Acknowledge the University of Oregon RouteViews project, https://www.routeviews.org/, DOI 10.7264/1y7v-2d90.",
+			"Credit the University of Oregon RouteViews project, https://www.routeviews.org/, under CC BY 4.0, and cite DOI 10.7264/1y7v-2d90.",
 		},
 		{
 			dumps, regexp.MustCompile(`rrc\d|bview`), "RIPE RIS",

@@ -33,11 +33,19 @@ type Options struct {
 // Shard is one of Count shares of every analysis.
 type Shard struct{ Index, Count int }
 
+// Preparation is the shard that has no share: it checks the study and writes
+// the graph, so that the real shards need not wait for that.
+var Preparation = Shard{Index: -1, Count: 1}
+
 func (s Shard) name() string {
-	if s.Count == 0 {
+	switch s {
+	case Shard{}:
 		return ""
+	case Preparation:
+		return "preparation"
+	default:
+		return fmt.Sprintf("%d-of-%d", s.Index, s.Count)
 	}
-	return fmt.Sprintf("%d-of-%d", s.Index, s.Count)
 }
 
 // run is the state of one call of [Run].
@@ -168,7 +176,7 @@ func (r *run) compute(ctx context.Context, todo []*stage) error {
 		}
 		todo, r.world.Loaded = todo[1:], nil
 	}
-	if err := r.folder.Admit(); err != nil {
+	if err := r.folder.Admit(); err != nil || r.Shard == Preparation {
 		return err
 	}
 	for _, s := range todo {
