@@ -117,7 +117,12 @@ Results go to standard output, progress and logs to standard error. Exit codes:
 
 		// synthCommand(),
 
+		queryCommand(),
+		reportCommand(),
+		diffCommand(),
 		verifyCommand(),
+		submitCommand(),
+		configCommand(),
 	)
 	return root
 }

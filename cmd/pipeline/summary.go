@@ -4,13 +4,9 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"text/tabwriter"
 
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
-
-// newTable returns a writer that aligns tab-separated cells when flushed.
-func newTable(w io.Writer) *tabwriter.Writer { return tabwriter.NewWriter(w, 0, 0, 2, ' ', 0) }
 
 // printSummary prints a run's headline findings, and where its output is.
 func printSummary(w io.Writer, shown *study.Presentation) {
@@ -31,12 +27,4 @@ func printSummary(w io.Writer, shown *study.Presentation) {
 	fmt.Fprintf(table, "figures\t%s (%d, as SVG and PDF)\n", filepath.Join(shown.Dir, "figures"), figures)
 	fmt.Fprintf(table, "tables\t%s\n", filepath.Join(shown.Dir, "TABLE", "*.parquet"))
 	_ = table.Flush() // the results are on disk whether or not this is seen
-}
-
-func printSyntheticNotice(w io.Writer, runs ...*study.Results) {
-	for _, r := range runs {
-		if r.Manifest.Synthetic {
-			fmt.Fprintf(w, "The data in %s is synthetic, not a measurement of the Internet.\n\n", r.Dir)
-		}
-	}
 }

@@ -119,7 +119,7 @@ func (f Figure) plot() (*plot.Plot, []key) {
 			continue
 		}
 		p.Add(m)
-		if s.Name != "" && len(f.Series) > 1 {
+		if s.Name != "" {
 			keys = append(keys, key{name: s.Name, marks: m})
 		}
 	}

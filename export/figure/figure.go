@@ -44,7 +44,7 @@ type Axis struct {
 	Date bool
 }
 
-// Series is one curve, or the bars of one colour.
+// Series is one curve, or the bars of one colour. The legend has those with a name.
 type Series struct {
 	Name   string
 	Points []Point

@@ -1,7 +1,6 @@
 package study
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -69,18 +68,18 @@ func (p *Presentation) Warnings() []string {
 
 // Redraw replaces the figures and the report of a finished run with ones made
 // anew from its tables.
-func Redraw(ctx context.Context, c Catalog, dir string, workers int) (*Presentation, error) {
+func Redraw(ctx context.Context, c Catalog, dir string, workers int) error {
 	if _, err := Open(dir); err != nil { // before the folder is touched
-		return nil, err
+		return err
 	}
 	folder, err := store.Open(ctx, dir, "")
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer folder.Close()
 	shown, err := Present(c, dir)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return shown, cmp.Or(shown.publish(ctx, folder, workers), ctx.Err())
+	return shown.publish(ctx, folder, workers)
 }

@@ -51,11 +51,12 @@ var presentationPaths = []string{reportPath, store.PartPath(summaryTable.name, 0
 func (p *Presentation) publish(ctx context.Context, folder *store.Folder, workers int) error {
 	m := p.Manifest
 	m.Warnings = p.Warnings()
-	contents, err := documentContents(ctx, p.document(), workers)
+	doc := p.document()
+	contents, err := documentContents(ctx, doc, workers)
 	if err != nil {
 		return err
 	}
-	contents = append(contents, wholeTable(summaryTable, p.summaryRows()), wholeTable(cdfTable, p.cdfRows()))
+	contents = append(contents, wholeTable(summaryTable, p.summaryRows()), wholeTable(cdfTable, cdfRows(doc)))
 	written, err := folder.Replace(presentationID, contents)
 	if err != nil {
 		return err
@@ -117,10 +118,10 @@ func (p *Presentation) summaryRows() []summaryRow {
 	return rows
 }
 
-func (p *Presentation) cdfRows() []cdfRow {
+func cdfRows(doc report.Document) []cdfRow {
 	var rows []cdfRow
-	for _, page := range p.Pages {
-		for _, f := range page.Figures {
+	for _, section := range doc.Sections {
+		for _, f := range section.Figures {
 			if f.Kind != figure.CDF {
 				continue
 			}

@@ -1,0 +1,88 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/valleyfree-project/valleyfree/internal/diff"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/internal/words"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+func diffCommand() *cobra.Command {
+	var f listingFlags
+	var top uint16
+	cmd := &cobra.Command{
+		Use:   "diff OLD NEW",
+		Short: "Show what changed between two runs",
+		Long: `List the ASes and links that came, went or changed, and the ASes whose resilience
+moved most. The exit code is 0 whether or not the runs differ.`,
+		Example: `  pipeline diff out-2008 out-2025
+  pipeline diff nights/date=2025-09-01 nights/latest --json`,
+		Args: cobra.ExactArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			before, errOld := study.Open(args[0])
+			after, errNew := study.Open(args[1])
+			if err := cmp.Or(errOld, errNew); err != nil {
+				return err
+			}
+			d, err := diff.Runs(before, after, int(top))
+			if err != nil {
+				return err
+			}
+			if f.json {
+				return printJSON(cmd.OutOrStdout(), d)
+			}
+			out := bufio.NewWriter(cmd.OutOrStdout())
+			printSyntheticNotice(out, before, after)
+			printDiff(out, d, f.limit)
+			return out.Flush()
+		},
+	}
+	f.declare(cmd)
+	cmd.Flags().Uint16Var(&top, "top", 10, "the `number` of ASes to list for each measure of resilience")
+	return cmd
+}
+
+func printDiff(w io.Writer, d *diff.Diff, limit int) {
+	const counts = "%s: %s added, %s removed, %s changed\n"
+	fmt.Fprintf(w, counts, "ASes", words.Count(len(d.ASesAdded)), words.Count(len(d.ASesRemoved)), words.Count(len(d.ASesChanged)))
+	fmt.Fprintf(w, counts, "Links", words.Count(len(d.LinksAdded)), words.Count(len(d.LinksRemoved)), words.Count(len(d.LinksChanged)))
+	for _, m := range d.Movers {
+		fmt.Fprintf(w, "\nMoved at %s ASes: %s\n", words.Count(m.Moved), m.Label)
+		for _, move := range m.Top {
+			fmt.Fprintf(w, "  AS%-10d %s -> %s\n", move.ASN, words.Number(move.Old), words.Number(move.New))
+		}
+	}
+	link := func(l diff.Link) string { return fmt.Sprintf("%d %d %s", l.A, l.B, l.Relationship) }
+	printSection(w, "ASes added", limit, d.ASesAdded, func(asn topology.ASN) string { return fmt.Sprint("+ AS", asn) })
+	printSection(w, "ASes removed", limit, d.ASesRemoved, func(asn topology.ASN) string { return fmt.Sprint("- AS", asn) })
+	printSection(w, "ASes changed", limit, d.ASesChanged, describeASChange)
+	printSection(w, "Links added", limit, d.LinksAdded, func(l diff.Link) string { return "+ " + link(l) })
+	printSection(w, "Links removed", limit, d.LinksRemoved, func(l diff.Link) string { return "- " + link(l) })
+	printSection(w, "Links changed", limit, d.LinksChanged, func(c diff.LinkChange) string { return "~ " + link(c.Old) + " -> " + link(c.New) })
+}
+
+func printSection[Row any](w io.Writer, title string, limit int, rows []Row, line func(Row) string) {
+	if len(rows) > 0 {
+		fmt.Fprintf(w, "\n%s\n", title)
+		printRows(w, limit, rows, line)
+	}
+}
+
+func describeASChange(c diff.ASChange) string {
+	text := fmt.Sprintf("~ AS%d links: %d added, %d removed, %d changed", c.ASN, c.LinksAdded, c.LinksRemoved, c.LinksChanged)
+	switch {
+	case c.IsTier1 && !c.WasTier1:
+		return text + "; now tier-1"
+	case c.WasTier1 && !c.IsTier1:
+		return text + "; no longer tier-1"
+	default:
+		return text
+	}
+}

@@ -1,0 +1,46 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"runtime"
+
+	"github.com/spf13/cobra"
+
+	"github.com/valleyfree-project/valleyfree/internal/analysis"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+)
+
+func reportCommand() *cobra.Command {
+	var out string
+	cmd := &cobra.Command{
+		Use:   "report DIR...",
+		Short: "Redraw figures and the report, or compare several runs",
+		Long: `With one folder, redraw its figures and report from its tables.
+
+With several, or with -o, write a report that overlays their CDFs and draws the
+trend of each headline finding. Dated runs are put in order of date. Of more than
+seven runs, seven evenly spaced ones are overlaid; trends have them all.`,
+		Example: `  pipeline report out
+  pipeline report out-2008 out-2025 -o then-and-now
+  pipeline report nights/date=*`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, dirs []string) (err error) {
+			workers := runtime.GOMAXPROCS(0)
+			if len(dirs) == 1 && (out == "" || filepath.Clean(out) == filepath.Clean(dirs[0])) {
+				out = dirs[0]
+				err = study.Redraw(cmd.Context(), analysis.Catalog, out, workers)
+			} else {
+				out = cmp.Or(out, "comparison")
+				err = study.Compare(cmd.Context(), analysis.Catalog, dirs, out, workers)
+			}
+			if err == nil {
+				_, err = fmt.Fprintln(cmd.OutOrStdout(), filepath.Join(out, "report.html"))
+			}
+			return err
+		},
+	}
+	cmd.Flags().StringVarP(&out, "output", "o", "", "the `folder` of a comparison (default \"comparison\")")
+	return cmd
+}

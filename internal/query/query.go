@@ -1,0 +1,44 @@
+// Package query answers for one AS or one pair. It computes from a run's graph
+// and settings, so it does not need the run to have done those analyses.
+package query
+
+import (
+	"github.com/valleyfree-project/valleyfree/compute/dtia"
+	"github.com/valleyfree-project/valleyfree/compute/stamp"
+	"github.com/valleyfree-project/valleyfree/internal/analysis"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// Run is a finished run that is ready for questions.
+type Run struct {
+	*study.Results
+	g *topology.Graph
+}
+
+// Open reads the graph of an output folder.
+func Open(dir string) (*Run, error) {
+	results, err := study.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	g, err := analysis.ReadGraph(results)
+	return &Run{Results: results, g: g}, err
+}
+
+func (r *Run) node(asn topology.ASN) (topology.Node, error) {
+	n, ok := r.g.Node(asn)
+	if !ok {
+		return n, settings.Errorf("", "AS %d is not in the graph of %s", asn, r.Dir)
+	}
+	return n, nil
+}
+
+func (r *Run) dtia() *dtia.Network {
+	return dtia.New(r.g, dtia.Options{Tier1Mesh: r.Settings.DTIA.Tier1Mesh})
+}
+
+func (r *Run) stamp() *stamp.Analyzer {
+	return stamp.New(r.g, stamp.Options{Seed: r.Settings.Seed})
+}
