@@ -1,0 +1,15 @@
+FROM golang:1.26 AS build
+WORKDIR /src
+COPY go.mod go.sum ./
+RUN go mod download
+COPY . .
+RUN CGO_ENABLED=0 go build -trimpath -ldflags='-s -w' -o /pipeline ./cmd/pipeline && mkdir /empty
+
+FROM scratch
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
+COPY --from=build /pipeline /pipeline
+COPY --from=build --chown=65532:65532 /empty /work
+USER 65532:65532
+ENV XDG_CACHE_HOME=/work/.cache TMPDIR=/work
+WORKDIR /work
+ENTRYPOINT ["/pipeline"]
