@@ -116,6 +116,9 @@ func (n *news) witness(a arc, passes func(topology.Node) bool) {
 	}
 }
 
+// keepsQuiet reports whether an AS has seen nothing but links that are told to no one.
+func (n *news) keepsQuiet(known topology.Node) bool { return n.heard[known] == 1<<emptyPath }
+
 func (n *news) hear(at place, passes bool) {
 	if n.heard[at.node] == 0 {
 		n.knows = append(n.knows, at.node)

@@ -1,7 +1,6 @@
 package sweep
 
 import (
-	"context"
 	"maps"
 	"slices"
 	"testing"
@@ -122,20 +121,6 @@ func TestDTIAEqualsMessagePassing(t *testing.T) {
 			}
 		}
 	})
-}
-
-// informed returns the ASes that know of a failure once the packets have spread.
-func informed(tb interface{ Context() context.Context }, g *topology.Graph, opts dtia.Options, f Failure) []topology.Node {
-	news, changed, err := prepareDTIA(tb.Context(), g, opts, []Failure{f})
-	if err != nil {
-		panic(err)
-	}
-	news.spread(0, changed[0].has)
-	knows := news.knows
-	for _, l := range failedLinks(g, f) {
-		knows = append(knows, l[:]...)
-	}
-	return knows
 }
 
 func BenchmarkDTIA(b *testing.B) {

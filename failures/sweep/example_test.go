@@ -1,0 +1,35 @@
+package sweep_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/valleyfree-project/valleyfree/compute/dtia"
+	"github.com/valleyfree-project/valleyfree/failures/sweep"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+func Example() {
+	// AS 1 serves ASes 2, 3 and 5, and AS 4 buys from both 2 and 3.
+	g, err := topology.New([]topology.Link{
+		{A: 1, B: 2}, {A: 1, B: 3}, {A: 1, B: 5}, {A: 2, B: 4}, {A: 3, B: 4},
+	}, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	node := func(asn topology.ASN) topology.Node { n, _ := g.Node(asn); return n }
+	failures := []sweep.Failure{sweep.Link(node(2), node(4)), sweep.AS(node(1))}
+
+	ctx := context.Background() // which never ends, so no call fails
+	underBGP, _ := sweep.BGP(ctx, g, failures)
+	underDTIA, _ := sweep.DTIA(ctx, g, dtia.Options{}, failures)
+	pairs, _ := sweep.Disconnected(ctx, g, failures)
+	fmt.Println("warned by BGP: ", underBGP)
+	fmt.Println("warned by DTIA:", underDTIA)
+	fmt.Println("pairs cut off: ", pairs)
+	// Output:
+	// warned by BGP:  [3 1]
+	// warned by DTIA: [1 1]
+	// pairs cut off:  [0 16]
+}

@@ -1,0 +1,81 @@
+package sweep
+
+import (
+	"maps"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/valleyfree-project/valleyfree/compute/dtia"
+	"github.com/valleyfree-project/valleyfree/internal/graphtest"
+	"github.com/valleyfree-project/valleyfree/internal/seed"
+	"github.com/valleyfree-project/valleyfree/regions"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+func remoteRanks(r *dtia.Regional, n topology.Node) map[int]int {
+	ranks := make(map[int]int)
+	for _, e := range r.RemoteTable(n) {
+		if e.Selected {
+			ranks[e.Region] = e.Signature.RankRemote()
+		}
+	}
+	return ranks
+}
+
+// slowRegions follows figure 4.6 with recomputed tables.
+func slowRegions(g *topology.Graph, p *regions.Partition, opts dtia.Options, f Failure) RegionalImpact {
+	links := failedLinks(g, f)
+	rest := g.Without(links...)
+	before, after := dtia.NewRegional(g, p, opts), dtia.NewRegional(rest, p, opts)
+	digests := func(n topology.Node) (digest, digest) {
+		return digestOf(before.Inner().Table(n)), digestOf(after.Inner().Table(n))
+	}
+	passes := func(n topology.Node) bool {
+		old, now := digests(n)
+		return !old.equal(now) || !maps.Equal(remoteRanks(before, n), remoteRanks(after, n))
+	}
+	knows := passPackets(g, before.Whole(), links, passes, func(a, b topology.Node) bool { return p.Region(a) == p.Region(b) })
+
+	impact := RegionalImpact{Warned: countIndirect(knows, links)}
+	for n := range knows {
+		if old, now := digests(n); int(n) >= g.Core() || maps.Equal(old.ranks, now.ranks) {
+			continue
+		}
+		for _, holder := range rest.Neighbors(n) {
+			l, _ := after.Whole().Label(holder, n)
+			full := (l == dtia.LabelC2P || l == dtia.LabelP2Patt) && p.Rooted(n)
+			if p.Region(holder) != p.Region(n) && !full {
+				impact.Lists++
+			}
+		}
+	}
+	return impact
+}
+
+func TestRegionsEqualMessagePassing(t *testing.T) {
+	graphtest.Check(t, func(t *rapid.T) {
+		g := randomGraph(t, 16)
+		count := max(1, regions.Limit(g)-rapid.IntRange(0, 3).Draw(t, "fewer regions"))
+		p := must(regions.Random(g, count, seed.Rand(rapid.Uint64().Draw(t, "seed"), "test")))
+		opts := dtia.Options{Tier1Mesh: rapid.Bool().Draw(t, "tier1_mesh")}
+		failures := everyFailure(t, g)
+		plain := must(DTIA(t.Context(), g, opts, failures))
+		for i, got := range must(DTIARegions(t.Context(), g, p, opts, failures)) {
+			f := failures[i]
+			want := slowRegions(g, p, opts, f)
+			if alone := must(DTIARegions(t.Context(), g, p, opts, failures[i:i+1]))[0]; got != want || alone != want {
+				t.Fatalf("links %v: %+v (%+v on its own), want %+v", describe(g, f), got, alone, want)
+			}
+			if count == 1 && got != (RegionalImpact{Warned: plain[i]}) {
+				t.Fatalf("links %v: %+v with one region, but DTIA warns %d", describe(g, f), got, plain[i])
+			}
+		}
+	})
+}
+
+func BenchmarkDTIARegions(b *testing.B) {
+	g, failures := sample(b)
+	p := must(regions.Auto(g, 5))
+	graphtest.Cost(b, g, len(failures), func() { must(DTIARegions(b.Context(), g, p, dtia.Options{Tier1Mesh: true}, failures)) })
+}
