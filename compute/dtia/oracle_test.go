@@ -165,19 +165,19 @@ func (o oracle) word(path []topology.Node) string {
 }
 
 // walks visits every walk from src whose links fit and that never returns to
-// src, passes no other AS more than twice and turns back on backup links only.
-// It goes on from those for which visit returns true.
+// src, passes no other AS more than twice and turns back only on p2patt and
+// p2pbkp links. It goes on from those for which visit returns true.
 func (o oracle) walks(src topology.Node, visit func(path []topology.Node, word string) bool) {
 	passed := make([]int, o.g.Len())
 	var extend func(path []topology.Node, word string)
 	extend = func(path []topology.Node, word string) {
 		at := path[len(path)-1]
 		for _, next := range o.g.Neighbors(at) {
-			turnsBack := len(path) > 1 && next == path[len(path)-2]
-			if next == src || passed[next] == 2 || turnsBack && o.letter(at, next) != 'b' {
+			link, turnsBack := o.letter(at, next), len(path) > 1 && next == path[len(path)-2]
+			if next == src || passed[next] == 2 || turnsBack && link != 'a' && link != 'b' {
 				continue
 			}
-			longer := word + string(o.letter(at, next))
+			longer := word + string(link)
 			if linksFit(longer) && visit(append(path, next), longer) {
 				passed[next]++
 				extend(append(path, next), longer)
