@@ -12,13 +12,13 @@ var Catalog = study.Catalog{
 
 		// bgpAnalysis,
 
-		// dtiaAnalysis,
+		dtiaAnalysis,
 
 		// stampAnalysis,
 
 		// disjointAnalysis,
 
-		// regionsAnalysis,
+		regionsAnalysis,
 
 		// failuresAnalysis,
 

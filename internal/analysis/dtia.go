@@ -1,0 +1,124 @@
+package analysis
+
+import (
+	"context"
+
+	"github.com/valleyfree-project/valleyfree/compute/dtia"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+type dtiaRow struct {
+	ASN       topology.ASN `parquet:"asn" doc:"The AS whose table it is."`
+	Degree    int32        `parquet:"degree" doc:"Its neighbours."`
+	Reachable int32        `parquet:"reachable" doc:"The other ASes that it has a valid path to."`
+	Entries   int64        `parquet:"entries" doc:"The pairs of a destination and the first hop of a valid path to it."`
+	Best      int64        `parquet:"best_entries" doc:"The selected entries."`
+	Ascending int64        `parquet:"ascending_entries" doc:"The entries with the signature C2P or P2Patt."`
+	ByP2Patt  int32        `parquet:"reachable_p2patt" doc:"The destinations whose best signature is P2Patt."`
+	ByP2C     int32        `parquet:"reachable_p2c" doc:"The others whose best signature is P2C."`
+	ByP2P     int32        `parquet:"reachable_p2p" doc:"Those whose best signature is P2P."`
+	ByP2Pbkp  int32        `parquet:"reachable_p2pbkp" doc:"The others whose best signature is P2Pbkp."`
+	ByC2P     int32        `parquet:"reachable_c2p" doc:"Those whose best signature is C2P."`
+	ByBackup  int32        `parquet:"reachable_backup" doc:"Those that it reaches only with transit over a backup link."`
+}
+
+type dtiaEntryRow struct {
+	ASN         topology.ASN `parquet:"asn" doc:"The AS whose table it is."`
+	Destination topology.ASN `parquet:"destination" doc:"The destination."`
+	FirstHop    topology.ASN `parquet:"first_hop" doc:"The neighbour with which a valid path to it starts."`
+	Signature   string       `parquet:"signature,dict" doc:"That of the best such path: P2Patt, P2C, P2P, P2Pbkp, C2P, or BKP and a number."`
+	Lead        int32        `parquet:"lead" doc:"The p2patt links with which that path starts."`
+	Selected    bool         `parquet:"selected" doc:"Whether the entry is selected."`
+}
+
+var (
+	dtiaTable      = study.NewTable[dtiaRow]("dtia", "The size of each AS's DTIA table with the Internet as one region, by ASN.")
+	dtiaEntryTable = study.NewTable[dtiaEntryRow]("dtia_tables",
+		"Every entry of the ASes that the key dtia.tables names, by asn, destination and first_hop. Not written without that key.")
+)
+
+var dtiaAnalysis = &study.Analysis{
+	Name:     "dtia",
+	Title:    "DTIA",
+	Version:  1,
+	Settings: []string{"ases", "dtia"},
+	Tables:   []study.AnyTable{dtiaTable, dtiaEntryTable},
+	Plan:     planDTIA,
+	Present:  presentDTIA,
+}
+
+const (
+	dtiaBatch       = 256     // ASes
+	dtiaPartEntries = 1 << 20 // rows of dtia_tables to a file
+)
+
+func dtiaOptions(w *study.World) dtia.Options {
+	return dtia.Options{Tier1Mesh: w.Settings.DTIA.Tier1Mesh}
+}
+
+func planDTIA(_ context.Context, w *study.World) ([]study.Job, error) {
+	ases, err := w.ASes()
+	if err != nil {
+		return nil, err
+	}
+	chosen, err := w.Nodes("dtia.tables", w.Settings.DTIA.Tables)
+	if err != nil {
+		return nil, err
+	}
+	g := w.Graph
+	network := dtia.New(g, dtiaOptions(w))
+	jobs := []study.Job{study.PerItem(dtiaTable, "ASes", ases, dtiaBatch, func() func([]topology.Node) []dtiaRow {
+		return func(sources []topology.Node) []dtiaRow { return dtiaRows(g, sources, network.Count(sources)) }
+	})}
+	if len(chosen) > 0 {
+		jobs = append(jobs, dtiaEntryJob(g, network, chosen, dtiaPartEntries))
+	}
+	return jobs, nil
+}
+
+func dtiaRows(g *topology.Graph, sources []topology.Node, counts []dtia.Counts) []dtiaRow {
+	rows := make([]dtiaRow, len(sources))
+	for i, c := range counts {
+		rows[i] = dtiaRow{
+			ASN: g.ASN(sources[i]), Degree: int32(g.Degree(sources[i])), Reachable: int32(c.Reachable),
+			Entries: int64(c.Entries), Best: int64(c.Selected), Ascending: int64(c.Ascending),
+			ByP2Patt: int32(c.ByP2Patt), ByP2C: int32(c.ByP2C), ByP2P: int32(c.ByP2P),
+			ByP2Pbkp: int32(c.ByP2Pbkp), ByC2P: int32(c.ByC2P), ByBackup: int32(c.ByBackup),
+		}
+	}
+	return rows
+}
+
+// dtiaEntryJob writes whole tables in pieces of at most pieceSize entries, which
+// bounds the rows that are in memory at a time.
+func dtiaEntryJob(g *topology.Graph, network *dtia.Network, sources []topology.Node, pieceSize int) study.Job {
+	type piece struct {
+		src      topology.Node
+		from, to int
+	}
+	var pieces []piece
+	for i, c := range network.Count(sources) {
+		for from := 0; from < c.Entries; from += pieceSize {
+			pieces = append(pieces, piece{sources[i], from, min(from+pieceSize, c.Entries)})
+		}
+	}
+	job := study.PerItem(dtiaEntryTable, "pieces of tables", pieces, 1, func() func([]piece) []dtiaEntryRow {
+		var table []dtia.Entry
+		owner := topology.None
+		return func(batch []piece) []dtiaEntryRow {
+			p := batch[0]
+			if p.src != owner {
+				table = nil // not kept alive while the next one is built
+				table, owner = network.Table(p.src), p.src
+			}
+			rows := make([]dtiaEntryRow, p.to-p.from)
+			for i, e := range table[p.from:p.to] {
+				rows[i] = dtiaEntryRow{g.ASN(p.src), g.ASN(e.Destination), g.ASN(e.FirstHop), e.Signature.String(), e.Lead, e.Selected}
+			}
+			return rows
+		}
+	})
+	job.Part = 1
+	return job
+}

@@ -1,0 +1,73 @@
+package analysis
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/internal/seed"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/internal/words"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// studyMostPairs bounds the pairs of one key, which are held in memory.
+const studyMostPairs = 10_000_000
+
+// studyPairs resolves a selection of ordered pairs of different ASes, sorted by
+// their ASNs and without repeats. A sample is uniform.
+func studyPairs(w *study.World, key string, s settings.Selection[[2]topology.ASN]) ([][2]topology.Node, error) {
+	nodes := w.Graph.Nodes()
+	others := int64(len(nodes) - 1)
+	total := int64(len(nodes)) * others
+	size := min(int64(s.Sample), total)
+	if s.All {
+		size = total
+	}
+	if size > studyMostPairs {
+		return nil, settings.Errorf(key, "%s pairs are more than the limit of %s; give a smaller sample size",
+			words.Count(size), words.Count(studyMostPairs))
+	}
+	if len(s.List) > 0 {
+		return studyListedPairs(w, key, s.List)
+	}
+
+	// Floyd's algorithm draws the pairs' numbers without replacement.
+	rng := seed.Rand(w.Settings.Seed, key)
+	drawn := make(map[int64]bool, size)
+	for last := total - size; last < total; last++ {
+		if number := rng.Int64N(last + 1); drawn[number] {
+			drawn[last] = true
+		} else {
+			drawn[number] = true
+		}
+	}
+	pairs := make([][2]topology.Node, 0, size)
+	for _, number := range slices.Sorted(maps.Keys(drawn)) {
+		src, dst := number/others, number%others
+		if dst >= src {
+			dst++
+		}
+		pairs = append(pairs, [2]topology.Node{nodes[src], nodes[dst]})
+	}
+	return pairs, nil
+}
+
+func studyListedPairs(w *study.World, key string, list [][2]topology.ASN) ([][2]topology.Node, error) {
+	list = slices.Clone(list)
+	slices.SortFunc(list, func(a, b [2]topology.ASN) int { return slices.Compare(a[:], b[:]) })
+	list = slices.Compact(list)
+	pairs := make([][2]topology.Node, len(list))
+	for i, pair := range list {
+		if pair[0] == pair[1] {
+			return nil, settings.Errorf(key, "AS %d is paired with itself", pair[0])
+		}
+		for end, asn := range pair {
+			var err error
+			if pairs[i][end], err = w.Node(key, asn); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return pairs, nil
+}
