@@ -11,9 +11,9 @@ const (
 	// partialFeedShare is the share of all ASes below which a vantage point is
 	// taken to export customer routes only.
 	partialFeedShare = 0.02
-	// smallerProviderPaths is how many paths must show an AS to be the customer
-	// of a lower-ranked one.
-	smallerProviderPaths = 3
+	// trustedPaths is how many paths must show a triplet that a route leak could
+	// also explain.
+	trustedPaths = 3
 	// providerFreeDegree is the transit degree from which an AS may do without providers.
 	providerFreeDegree = 10
 )
@@ -27,12 +27,18 @@ const (
 // members is taken for a route leak, and links that only such paths cross are
 // left out. The links are canonical and sorted, and hold no provider cycle. The
 // time is about linear in the total length of the paths.
+//
+// Thresholds are those of CAIDA's script. Two rules are added for views of few
+// feeds: a member that is seen mostly from below becomes the provider of its
+// neighbours that have none, and no link is taken for a peering on the way down
+// if paths climb on after it.
 func (v *View) ASRank(clique []topology.ASN) []topology.Link {
 	h := newHierarchy(v, clique)
 	h.peerMembers()
 	h.descendByRank()
 	h.readPartialFeeds()
 	h.findSmallerProviders()
+	h.adoptOrphans()
 	h.descendFromProviderFree()
 	h.attachStubsToClique()
 	h.resolveAdjacentLinks()
@@ -49,12 +55,15 @@ func (h *hierarchy) peerMembers() {
 }
 
 // descendByRank gives each AS Z, from the highest rank down, the providers Y
-// that pass its routes to a provider or peer X, on a path X Y Z.
+// that carry traffic between it and a provider or peer of theirs.
 func (h *hierarchy) descendByRank() {
 	for _, z := range h.ases {
 		for _, up := range z.arcs {
 			down := up.reverse()
-			if h.labels[down] == unlabeled && slices.ContainsFunc(h.before[down], h.entersFromAbove) {
+			if h.labels[down] != unlabeled {
+				continue
+			}
+			if slices.ContainsFunc(h.before[down], h.entersFromAbove) || slices.ContainsFunc(h.after[up], h.leavesUpward) {
 				h.setProvider(down)
 			}
 		}
@@ -65,6 +74,21 @@ func (h *hierarchy) descendByRank() {
 // its middle AS, so that a valley-free path must go on to a customer.
 func (h *hierarchy) entersFromAbove(t triplet) bool {
 	return h.labels[t.in] == toCustomer || h.labels[t.in] == toPeer
+}
+
+// leavesUpward reports whether a trusted triplet ends at an AS that is known to
+// be no customer of its middle AS, so that it must start at one.
+func (h *hierarchy) leavesUpward(t triplet) bool {
+	return t.paths >= trustedPaths && (h.labels[t.out] == toProvider || h.labels[t.out] == toPeer || h.member[h.head(t.out)])
+}
+
+// climbsOn reports whether paths go on from an arc to a larger AS that is not
+// known as a customer. The arc may then lead to a provider, which passes on
+// routes of every kind.
+func (h *hierarchy) climbsOn(in arc) bool {
+	return slices.ContainsFunc(h.after[in], func(t triplet) bool {
+		return h.labels[t.out] == toProvider || t.paths >= trustedPaths && h.labels[t.out] != toCustomer && !h.narrows(t.out)
+	})
 }
 
 // readPartialFeeds uses vantage points that reach few ASes. They show no
@@ -103,22 +127,58 @@ func (v *View) partialFeeds() []bool {
 	return partial
 }
 
-// findSmallerProviders labels X > Y, whatever their ranks, where enough paths
-// end with W X Y and W is a provider of X. Y's own routes are then passed up.
+// findSmallerProviders labels X > Y although Y is no smaller, on trusted paths
+// W X Y with W a provider of X. Some must end at Y, which poisoned paths do not.
+// The ASes after Y become its customers.
 func (h *hierarchy) findSmallerProviders() {
+	widens := func(t triplet) bool { return t.paths >= trustedPaths && h.narrows(t.out.reverse()) }
 	var queue []arc
-	for a := range arc(len(h.heads)) {
-		if h.labels[a] == toCustomer {
-			queue = append(queue, a)
-		}
-	}
-	for i := 0; i < len(queue); i++ {
-		for _, t := range h.after[queue[i]] {
-			if t.final >= smallerProviderPaths && h.setProvider(t.out) {
-				queue = append(queue, h.descend(t.out)...)
+	for in, onward := range h.after {
+		for _, t := range onward {
+			if h.labels[in] == toCustomer && t.final > 0 && widens(t) {
+				queue = append(queue, t.out)
 			}
 		}
 	}
+	for i := 0; i < len(queue); i++ {
+		if !h.setProvider(queue[i]) {
+			continue
+		}
+		for _, t := range h.after[queue[i]] {
+			if h.narrows(t.out) {
+				h.setProvider(t.out)
+			} else if widens(t) {
+				queue = append(queue, t.out)
+			}
+		}
+	}
+}
+
+// adoptOrphans makes up for what few feeds cannot show. A member's customers are
+// told from its peers only by paths that enter it from another member. Where
+// those have labelled under half of its links, a neighbour without any provider
+// is far more likely a customer than a peer.
+func (h *hierarchy) adoptOrphans() {
+	for m, as := range h.ases {
+		if !h.member[m] || h.mostlyCustomers(as.arcs) {
+			continue
+		}
+		for _, out := range as.arcs {
+			if len(h.providers[h.head(out)]) == 0 && h.setProvider(out) {
+				h.descend(out)
+			}
+		}
+	}
+}
+
+func (h *hierarchy) mostlyCustomers(arcs []arc) bool {
+	customers := 0
+	for _, a := range arcs {
+		if h.labels[a] == toCustomer {
+			customers++
+		}
+	}
+	return 2*customers >= len(arcs)
 }
 
 // descendFromProviderFree handles large ASes outside the clique that buy no
@@ -133,7 +193,7 @@ func (h *hierarchy) descendFromProviderFree() {
 			continue
 		}
 		for _, out := range as.arcs {
-			if in := out.reverse(); len(h.after[in]) > 0 && h.setPeers(in) {
+			if in := out.reverse(); len(h.after[in]) > 0 && h.setPeers(in) && !h.climbsOn(in) {
 				h.descend(in)
 			}
 		}
@@ -150,12 +210,13 @@ func (h *hierarchy) attachStubsToClique() {
 	}
 }
 
-// resolveAdjacentLinks avoids two peerings in a row. Of a path X Y Z with
-// neither link labelled, Y > Z, unless some path Q Y X suggests that X is the customer.
+// resolveAdjacentLinks avoids two peerings in a row. On a path X Y Z, Y > Z unless
+// X may be a customer of Y: because paths climb on, or because some path Q Y X is seen.
 func (h *hierarchy) resolveAdjacentLinks() {
 	for _, y := range h.ases {
 		for _, toX := range y.arcs {
-			if in := toX.reverse(); h.labels[in] == unlabeled && len(h.before[toX]) == 0 {
+			in := toX.reverse()
+			if level := h.labels[in] == unlabeled || h.labels[in] == toPeer; level && len(h.before[toX]) == 0 && !h.climbsOn(in) {
 				h.descend(in)
 			}
 		}

@@ -2,72 +2,145 @@ package infer
 
 import (
 	"cmp"
-	"math/bits"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
 const (
-	// cliqueSeeds is the number of top-ranked ASes among which the search starts.
+	// cliqueSeeds is the number of top ASes among which the search starts.
 	cliqueSeeds = 10
-	// cliqueLeaks is how many ASes may be seen behind a member that follows two
-	// others on a path. More show that it buys transit.
+	// cliqueLeaks is how many ASes may be seen behind three members in a row.
+	// More show that one of the three buys transit.
 	cliqueLeaks = 5
-	// cliqueCandidates bounds the exact search, whose time is exponential.
-	cliqueCandidates = 30
 )
 
-// Clique returns the tier-1 ASes in ascending order, as ASRank finds them.
+// Clique returns the tier-1 ASes in ascending order. It is empty only if no path
+// has three ASes.
+//
+// As in ASRank, it takes the heaviest clique among the top ten ASes, extends it
+// down the ranking by ASes that are not seen to buy transit, and searches again
+// with those that lack one link. Two things differ, for the sake of small views.
+// ASes are weighed by what all vantage points see behind them, so that the
+// upstream of one does not pass for the top. And a clique of k members admits
+// only the top k² ASes, since a few links vouch for little.
+//
+// A feed shows only those links of the clique that start above it. With one or
+// two feeds, expect a small part of the true set.
 func (v *View) Clique() []topology.ASN {
-	ts := v.triplets(func([]arc) bool { return true })
-	linked := func(a, b rank) bool { _, ok := v.between(a, b); return ok }
-	weight := func(r rank) int { return v.ases[r].transitDegree }
-	var ranked []rank
+	sightings := v.sightings()
+	weight := func(r rank) int { return sightings[r] }
+	var top []rank
 	for r := rank(0); int(r) < len(v.ases) && !v.isStub(r); r++ {
-		ranked = append(ranked, r)
+		top = append(top, r)
 	}
-	members := heaviestClique(ranked[:min(cliqueSeeds, len(ranked))], weight, linked)
-	var candidates []rank
-	for _, r := range ranked {
-		if slices.Contains(members, r) {
-			candidates = append(candidates, r)
-			continue
-		}
-		missing := 0
-		for _, m := range members {
-			if !linked(r, m) {
-				missing++
-			}
-		}
-		if missing > 1 || v.buysTransit(ts, r, members) {
-			continue
-		}
-		candidates = append(candidates, r)
-		if missing == 0 {
-			members = append(members, r)
-		}
+	slices.SortStableFunc(top, func(a, b rank) int { return cmp.Compare(weight(b), weight(a)) })
+	top = top[:min(len(top), cliqueCandidates*cliqueCandidates)]
+
+	seeds := heaviestClique(top[:min(len(top), cliqueSeeds)], weight, v.linked)
+	members := heaviestClique(v.contenders(top, seeds), weight, v.linked)
+	for k := len(members); k > 1 && slices.Index(top, members[k-1]) >= k*k; k-- {
+		members = members[:k-1]
 	}
 	var clique []topology.ASN
-	for _, r := range heaviestClique(candidates, weight, linked) {
+	for _, r := range members {
 		clique = append(clique, v.ases[r].asn)
 	}
 	slices.Sort(clique)
 	return clique
 }
 
-func (v *View) buysTransit(ts triplets, r rank, members []rank) bool {
-	behind := map[rank]bool{}
-	for _, m := range members {
-		a, ok := v.between(m, r)
-		if !ok || !slices.ContainsFunc(ts.before[a], func(t triplet) bool { return slices.Contains(members, v.tail(t.in)) }) {
-			continue
-		}
-		for _, t := range ts.after[a] {
-			behind[v.head(t.out)] = true
+// sightings returns, by AS, the number of neighbours that paths through it go on
+// to, summed over the vantage points. All see its links to customers, but only
+// those below it see its links to peers.
+func (v *View) sightings() []int {
+	type span struct{ start, end int }
+	feeds := make([][]span, len(v.ases))
+	start := 0
+	for path := range v.paths() {
+		vp := v.tail(path[0])
+		feeds[vp] = append(feeds[vp], span{start + 1, start + len(path)})
+		start += len(path)
+	}
+	sightings := make([]int, len(v.ases))
+	seenBy := make([]int, len(v.heads)) // by arc: 1 + the last vantage point that saw it
+	for vp, feed := range feeds {
+		for _, onward := range feed {
+			for _, a := range v.hops[onward.start:onward.end] {
+				if seenBy[a] != vp+1 {
+					seenBy[a] = vp + 1
+					sightings[v.tail(a)]++
+				}
+			}
 		}
 	}
-	return len(behind) > cliqueLeaks
+	return sightings
+}
+
+// contenders grows a clique from the seeds, and returns those of top, in order,
+// that joined it or lacked one link to do so.
+func (v *View) contenders(top, seeds []rank) []rank {
+	near := slices.DeleteFunc(slices.Clone(top), func(r rank) bool { return v.missingLinks(r, seeds) > 1 })
+	chains := v.transitChains(near)
+	var members []rank
+	judged, admitted := make(map[rank]bool), make(map[rank]bool)
+	for _, r := range slices.Concat(seeds, near) {
+		if judged[r] {
+			continue
+		}
+		missing := v.missingLinks(r, members)
+		judged[r], admitted[r] = true, missing <= 1 && !chains.endAt(r, members)
+		if admitted[r] && missing == 0 {
+			members = append(members, r)
+		}
+	}
+	return slices.DeleteFunc(near, func(r rank) bool { return !admitted[r] })
+}
+
+func (v *View) missingLinks(r rank, members []rank) (missing int) {
+	for _, m := range members {
+		if m != r && !v.linked(r, m) {
+			missing++
+		}
+	}
+	return missing
+}
+
+// transitChains lists, up to one more than cliqueLeaks, the ASes that follow
+// three others in a row. The three cannot all be peers.
+type transitChains map[[3]rank][]rank
+
+func (v *View) transitChains(among []rank) transitChains {
+	wanted := make([]bool, len(v.ases))
+	for _, r := range among {
+		wanted[r] = true
+	}
+	chains := make(transitChains)
+	for path := range v.paths() {
+		for i := 2; i < len(path); i++ {
+			chain := [3]rank{v.tail(path[i-2]), v.tail(path[i-1]), v.tail(path[i])}
+			if !wanted[chain[0]] || !wanted[chain[1]] || !wanted[chain[2]] {
+				continue
+			}
+			if next, behind := v.head(path[i]), chains[chain]; len(behind) <= cliqueLeaks && !slices.Contains(behind, next) {
+				chains[chain] = append(behind, next)
+			}
+		}
+	}
+	return chains
+}
+
+// endAt reports whether a chain of r and two members, with r at either end, is
+// too common for a leak. If the members are peers, r is then a customer.
+func (c transitChains) endAt(r rank, members []rank) bool {
+	for _, a := range members {
+		for _, b := range members {
+			if len(c[[3]rank{a, b, r}]) > cliqueLeaks || len(c[[3]rank{r, a, b}]) > cliqueLeaks {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // CliqueOf returns the tier-1 ASes of labelled links in ascending order, for a
@@ -103,56 +176,4 @@ func CliqueOf(links []topology.Link) []topology.ASN {
 		func(a, b topology.ASN) bool { return lateral[pairKey(a, b)] })
 	slices.Sort(clique)
 	return clique
-}
-
-// heaviestClique returns the fully linked set of greatest weight among the
-// first cliqueCandidates candidates, extended by each later one that is linked to
-// all. Of equals, the one with the earliest candidates wins. Weights must be positive.
-func heaviestClique[T any](candidates []T, weight func(T) int, linked func(a, b T) bool) []T {
-	n := min(len(candidates), cliqueCandidates)
-	s := cliqueSearch{weights: make([]int, n), neighbors: make([]uint64, n)}
-	for i := range n {
-		s.weights[i] = weight(candidates[i])
-		for j := range i {
-			if linked(candidates[i], candidates[j]) {
-				s.neighbors[j] |= 1 << i
-			}
-		}
-	}
-	s.extend(0, 1<<n-1)
-
-	var clique []T
-	for i, c := range candidates {
-		unlinked := func(member T) bool { return !linked(member, c) }
-		if i < n && s.best&(1<<i) != 0 || i >= n && !slices.ContainsFunc(clique, unlinked) {
-			clique = append(clique, c)
-		}
-	}
-	return clique
-}
-
-// cliqueSearch is a branch-and-bound search over sets held as bits.
-type cliqueSearch struct {
-	weights    []int
-	neighbors  []uint64 // the later candidates that each is linked to
-	best       uint64
-	bestWeight int
-}
-
-func (s *cliqueSearch) weigh(set uint64) (sum int) {
-	for ; set != 0; set &= set - 1 {
-		sum += s.weights[bits.TrailingZeros64(set)]
-	}
-	return sum
-}
-
-// extend tries every way to add some of open to the clique chosen.
-func (s *cliqueSearch) extend(chosen, open uint64) {
-	if w := s.weigh(chosen); w > s.bestWeight {
-		s.best, s.bestWeight = chosen, w
-	}
-	for ; open != 0 && s.weigh(chosen|open) > s.bestWeight; open &= open - 1 {
-		i := bits.TrailingZeros64(open)
-		s.extend(chosen|1<<i, open&s.neighbors[i])
-	}
 }

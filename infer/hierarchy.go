@@ -95,19 +95,14 @@ func (h *hierarchy) isBelow(low, high rank) bool {
 	return false
 }
 
-// descend labels as provider to customer every link that paths go on to after
-// an arc that does not climb, and so on down. It returns that arc and the ones
-// that it labelled.
-func (h *hierarchy) descend(from arc) []arc {
-	arcs := []arc{from}
-	for i := 0; i < len(arcs); i++ {
-		for _, t := range h.after[arcs[i]] {
-			if h.setProvider(t.out) {
-				arcs = append(arcs, t.out)
-			}
+// descend follows the paths on from an arc that does not climb, and labels each
+// link provider to customer for as long as transit degrees do not rise.
+func (h *hierarchy) descend(from arc) {
+	for _, t := range h.after[from] {
+		if h.narrows(t.out) && h.setProvider(t.out) {
+			h.descend(t.out)
 		}
 	}
-	return arcs
 }
 
 // links returns the labelled links. What has no label yet is a peering.

@@ -180,14 +180,15 @@ func (v *View) tail(a arc) rank    { return v.heads[a.reverse()] }
 func (v *View) degree(r rank) int  { return len(v.ases[r].arcs) }
 func (v *View) isStub(r rank) bool { return v.ases[r].transitDegree == 0 }
 
-// between returns the arc from one AS to another, and false if no path has it.
-func (v *View) between(from, to rank) (arc, bool) {
-	arcs := v.ases[from].arcs
-	i, found := slices.BinarySearchFunc(arcs, to, func(a arc, to rank) int { return cmp.Compare(v.head(a), to) })
-	if !found {
-		return 0, false
-	}
-	return arcs[i], true
+// linked reports whether some path has the two ASes side by side.
+func (v *View) linked(a, b rank) bool {
+	_, found := slices.BinarySearchFunc(v.ases[a].arcs, b, func(out arc, b rank) int { return cmp.Compare(v.head(out), b) })
+	return found
+}
+
+// narrows reports whether an arc leads to an AS of no higher transit degree.
+func (v *View) narrows(a arc) bool {
+	return v.ases[v.head(a)].transitDegree <= v.ases[v.tail(a)].transitDegree
 }
 
 // link returns the link of an arc; a P2C link has the arc's tail as provider.
