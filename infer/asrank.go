@@ -28,10 +28,9 @@ const (
 // left out. The links are canonical and sorted, and hold no provider cycle. The
 // time is about linear in the total length of the paths.
 //
-// Thresholds are those of CAIDA's script. Two rules are added for views of few
+// Thresholds are those of CAIDA's script. One rule is added for views of few
 // feeds: a member that is seen mostly from below becomes the provider of its
-// neighbours that have none, and no link is taken for a peering on the way down
-// if paths climb on after it.
+// neighbours that have none.
 func (v *View) ASRank(clique []topology.ASN) []topology.Link {
 	h := newHierarchy(v, clique)
 	h.peerMembers()
@@ -193,7 +192,7 @@ func (h *hierarchy) descendFromProviderFree() {
 			continue
 		}
 		for _, out := range as.arcs {
-			if in := out.reverse(); len(h.after[in]) > 0 && h.setPeers(in) && !h.climbsOn(in) {
+			if in := out.reverse(); len(h.after[in]) > 0 && h.setPeers(in) {
 				h.descend(in)
 			}
 		}
@@ -211,9 +210,13 @@ func (h *hierarchy) attachStubsToClique() {
 }
 
 // resolveAdjacentLinks avoids two peerings in a row. On a path X Y Z, Y > Z unless
-// X may be a customer of Y: because paths climb on, or because some path Q Y X is seen.
+// X may be a customer of Y: because paths climb on, or because some path Q Y X is
+// seen. Members whose customers are known already are left alone.
 func (h *hierarchy) resolveAdjacentLinks() {
-	for _, y := range h.ases {
+	for r, y := range h.ases {
+		if h.member[r] && h.mostlyCustomers(y.arcs) {
+			continue
+		}
 		for _, toX := range y.arcs {
 			in := toX.reverse()
 			if level := h.labels[in] == unlabeled || h.labels[in] == toPeer; level && len(h.before[toX]) == 0 && !h.climbsOn(in) {

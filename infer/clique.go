@@ -10,6 +10,9 @@ import (
 const (
 	// cliqueSeeds is the number of top ASes among which the search starts.
 	cliqueSeeds = 10
+	// peerOfSeeds is how many of them a vantage point must link to, to count as
+	// their equal: over two thirds.
+	peerOfSeeds = 7
 	// cliqueLeaks is how many ASes may be seen behind three members in a row.
 	// More show that one of the three buys transit.
 	cliqueLeaks = 5
@@ -28,15 +31,9 @@ const (
 // A feed shows only those links of the clique that start above it. With one or
 // two feeds, expect a small part of the true set.
 func (v *View) Clique() []topology.ASN {
-	sightings := v.sightings()
-	weight := func(r rank) int { return sightings[r] }
-	var top []rank
-	for r := rank(0); int(r) < len(v.ases) && !v.isStub(r); r++ {
-		top = append(top, r)
-	}
-	slices.SortStableFunc(top, func(a, b rank) int { return cmp.Compare(weight(b), weight(a)) })
-	top = top[:min(len(top), cliqueCandidates*cliqueCandidates)]
-
+	weights := v.weights()
+	weight := func(r rank) int { return weights[r] }
+	top := heaviest(weights, cliqueCandidates*cliqueCandidates)
 	seeds := heaviestClique(top[:min(len(top), cliqueSeeds)], weight, v.linked)
 	members := heaviestClique(v.contenders(top, seeds), weight, v.linked)
 	for k := len(members); k > 1 && slices.Index(top, members[k-1]) >= k*k; k-- {
@@ -48,6 +45,36 @@ func (v *View) Clique() []topology.ASN {
 	}
 	slices.Sort(clique)
 	return clique
+}
+
+// weights returns the sightings of each AS. A tier-1 vantage point would have
+// none, as its own paths only start there, so one that links directly to most of
+// the top is credited with its links.
+func (v *View) weights() []int {
+	weights := v.sightings()
+	top := heaviest(weights, cliqueSeeds)
+	isVantage := make([]bool, len(v.ases))
+	for path := range v.paths() {
+		isVantage[v.tail(path[0])] = true
+	}
+	for r := range rank(len(v.ases)) {
+		if isVantage[r] && len(top)-v.missingLinks(r, top) >= peerOfSeeds {
+			weights[r] += v.degree(r)
+		}
+	}
+	return weights
+}
+
+// heaviest returns at most n ASes of positive weight, heaviest first.
+func heaviest(weights []int, n int) []rank {
+	var top []rank
+	for r, weight := range weights {
+		if weight > 0 {
+			top = append(top, rank(r))
+		}
+	}
+	slices.SortStableFunc(top, func(a, b rank) int { return cmp.Compare(weights[b], weights[a]) })
+	return top[:min(len(top), n)]
 }
 
 // sightings returns, by AS, the number of neighbours that paths through it go on
