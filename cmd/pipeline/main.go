@@ -115,7 +115,7 @@ Results go to standard output, progress and logs to standard error. Exit codes:
 
 		routesCommand(),
 
-		// synthCommand(),
+		synthCommand(),
 
 		queryCommand(),
 		reportCommand(),

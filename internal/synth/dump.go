@@ -2,9 +2,9 @@ package synth
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -47,7 +47,7 @@ func dumpFile(ctx context.Context, g *topology.Graph, o Options) (file, error) {
 	}
 	// Counts vary by AS, so a tenth of the address space is kept spare.
 	mostPrefixes := min(MaxPrefixes, prefixSpace*9/10/max(1, g.Len()))
-	if err := errors.Join(checkRange("peers", o.Peers, 1, MaxPeers), checkRange("prefixes", o.Prefixes, 1, mostPrefixes)); err != nil {
+	if err := cmp.Or(checkRange("peers", o.Peers, 1, MaxPeers), checkRange("prefixes", o.Prefixes, 1, mostPrefixes)); err != nil {
 		return file{}, err
 	}
 	for _, asn := range o.Vantage {
@@ -79,7 +79,7 @@ func (d dump) write(ctx context.Context, out *bufio.Writer) error {
 			prepends = 1 + rng.IntN(3)
 		}
 		record, err := ribRecord(paths, prepends)
-		if err = errors.Join(err, ctx.Err()); err != nil {
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 		for n := 1 + rng.IntN(2*d.prefixes-1); n > 0 && record != nil; n-- {

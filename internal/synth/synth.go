@@ -8,6 +8,7 @@ package synth
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
+	"github.com/valleyfree-project/valleyfree/internal/atomicfile"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -73,7 +75,7 @@ func checkRange(name string, value, low, high int) error {
 // creates: a CAIDA serial-1 relationship file with every link, a delegation
 // file, and a TABLE_DUMP_V2 dump. It returns the files' paths.
 func WriteWorld(ctx context.Context, dir string, o Options) ([]string, error) {
-	if err := errors.Join(checkRange("ases", o.ASes, MinASes, MaxASes), checkRange("peers", o.Peers, 0, MaxPeers)); err != nil {
+	if err := cmp.Or(checkRange("ases", o.ASes, MinASes, MaxASes), checkRange("peers", o.Peers, 0, MaxPeers)); err != nil {
 		return nil, err
 	}
 	w := newWorld(o.Seed, o.ASes)
@@ -119,25 +121,16 @@ type file struct {
 	write func(*bufio.Writer) error
 }
 
-// save writes the file under a hidden name and renames it once it is whole.
+// save writes the file into dir, where it appears whole or not at all.
 func (f file) save(ctx context.Context, dir string, compress bool) (string, error) {
 	if compress {
 		f.name += ".gz"
 	}
-	if err := errors.Join(ctx.Err(), os.MkdirAll(dir, 0o777)); err != nil {
-		return "", err
-	}
-	partial := filepath.Join(dir, fmt.Sprintf(".%s.%d.tmp", f.name, os.Getpid()))
-	out, err := os.Create(partial)
-	if err != nil {
-		return "", err
-	}
-	defer os.Remove(partial)
-	if err := errors.Join(f.encode(out, compress), out.Close()); err != nil {
+	if err := cmp.Or(ctx.Err(), os.MkdirAll(dir, 0o777)); err != nil {
 		return "", err
 	}
 	path := filepath.Join(dir, f.name)
-	return path, os.Rename(partial, path)
+	return path, atomicfile.Write(path, dir, func(out io.Writer) error { return f.encode(out, compress) })
 }
 
 func (f file) encode(out io.Writer, compress bool) error {
