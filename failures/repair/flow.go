@@ -58,27 +58,26 @@ type Flow struct {
 	sim      *Simulator
 	net      *router.Network
 	src, dst router.ID
-	head     router.ID
+	access   access
 	path     router.Path
-	toHead   int // the number of arcs before the head
 }
 
 // Flow returns the flow from src to dst, or an error that says why its packets
 // would not arrive even without a failure.
 func (s *Simulator) Flow(src, dst router.ID) (*Flow, error) {
 	from, to := s.net.Router(src), s.net.Router(dst)
-	f := &Flow{sim: s, net: s.net, src: src, dst: dst}
-	access := f.access(nil)
-	path, ok := f.follow(access, primary, nil)
-	switch {
-	case from.AS == to.AS:
+	if from.AS == to.AS {
 		return nil, fmt.Errorf("%v and %v are in the same AS, and a flow must join two", from, to)
-	case len(access.routes) == 0:
+	}
+	f := &Flow{sim: s, net: s.net, src: src, dst: dst}
+	f.access = f.findAccess(nil)
+	switch {
+	case len(f.access.entries) == 0:
 		return nil, fmt.Errorf("%v has no route to AS %d", from, to.AS)
-	case !ok:
+	case f.access.entries[0].path == nil:
 		return nil, fmt.Errorf("the route from %v enters AS %d in a part that has no path to %v", from, to.AS, to)
 	}
-	f.head, f.path, f.toHead = access.head, path, len(access.path)
+	f.path = slices.Concat(f.access.path, f.access.entries[0].path)
 	return f, nil
 }
 
@@ -103,21 +102,21 @@ func (f *Flow) Failures() []Failure {
 	return failures
 }
 
-// An access is the way from the source to its head, with the head's entries for
-// the destination. It has no routes if the source reaches no border router.
+// An access is the way from the source to a head, with the head's entries for
+// the destination: the primary, then the backup, as far as they exist.
 type access struct {
-	head   router.ID
-	path   router.Path
-	routes []suurballe.Route
+	head    router.ID
+	path    router.Path
+	entries []entry
 }
 
-// The entries of a head.
-const (
-	primary = iota
-	backup
-)
+type entry struct {
+	route suurballe.Route
+	path  router.Path // from the head without a failure, or nil if packets do not arrive
+}
 
-func (f *Flow) access(down func(router.Arc) bool) access {
+// findAccess has no entries if the source reaches no border router.
+func (f *Flow) findAccess(down func(router.Arc) bool) access {
 	tree := f.net.Tree(f.src, down)
 	var a access
 	found := false
@@ -126,19 +125,31 @@ func (f *Flow) access(down func(router.Arc) bool) access {
 			a.head, found = id, true
 		}
 	}
-	if found {
-		a.path, _ = tree.Path(a.head)
-		a.routes = f.sim.domains.Routes(a.head, f.net.Router(f.dst).AS)
+	if !found {
+		return a
+	}
+	a.path, _ = tree.Path(a.head)
+	for _, route := range f.sim.domains.Routes(a.head, f.net.Router(f.dst).AS) {
+		path, _ := route.Expand(f.net, f.dst, nil)
+		a.entries = append(a.entries, entry{route, path})
 	}
 	return a
 }
 
-// follow returns the whole path by one entry, once interior routing avoids
-// what is down.
-func (f *Flow) follow(a access, entry int, down func(router.Arc) bool) (router.Path, bool) {
-	if entry >= len(a.routes) {
-		return nil, false
+// accessAfter returns the access once interior routing avoids a failure.
+func (f *Flow) accessAfter(failure Failure) access {
+	if !slices.ContainsFunc(f.access.path, failure.Hits) {
+		return f.access
 	}
-	rest, ok := a.routes[entry].Expand(f.net, f.dst, down)
-	return slices.Concat(a.path, rest), ok
+	return f.findAccess(failure.Hits)
+}
+
+// follow returns the whole path by an entry once interior routing avoids a
+// failure, and whether packets arrive.
+func (f *Flow) follow(a access, e entry, failure Failure) (router.Path, bool) {
+	rest := e.path
+	if slices.ContainsFunc(rest, failure.Hits) {
+		rest, _ = e.route.Expand(f.net, f.dst, failure.Hits)
+	}
+	return slices.Concat(a.path, rest), rest != nil
 }

@@ -92,7 +92,7 @@ func (f *Flow) Repair(failure Failure, method Method) Outcome {
 	case Border:
 		o = f.reconverge(failure)
 	case Domain:
-		o, acts = f.switchOver(failure), min(at, f.toHead)
+		o, acts = f.switchOver(failure), min(at, len(f.access.path))
 	}
 	if o.Repaired {
 		o.LostFrom = -f.net.Delay(f.path[:at])
@@ -118,7 +118,11 @@ func (f *Flow) detour(failure Failure) Outcome {
 }
 
 func (f *Flow) reconverge(failure Failure) Outcome {
-	path, ok := f.follow(f.access(failure.Hits), primary, failure.Hits)
+	access := f.accessAfter(failure)
+	if len(access.entries) == 0 {
+		return Outcome{}
+	}
+	path, ok := f.follow(access, access.entries[0], failure)
 	if !ok {
 		return Outcome{}
 	}
@@ -128,12 +132,13 @@ func (f *Flow) reconverge(failure Failure) Outcome {
 
 func (f *Flow) switchOver(failure Failure) Outcome {
 	// If the failure sends the flow to another head, that one's primary may do.
-	access, entries := f.access(failure.Hits), []int{backup}
-	if access.head != f.head {
-		entries = []int{primary, backup}
+	access := f.accessAfter(failure)
+	entries := access.entries
+	if len(entries) > 0 && access.head == f.access.head {
+		entries = entries[1:]
 	}
-	for _, entry := range entries {
-		path, ok := f.follow(access, entry, failure.Hits)
+	for _, e := range entries {
+		path, ok := f.follow(access, e, failure)
 		if !ok {
 			continue
 		}
@@ -143,8 +148,8 @@ func (f *Flow) switchOver(failure Failure) Outcome {
 		if when == never {
 			break
 		}
-		// The new route may need the interior routing to have reconverged too.
-		if before, _ := f.follow(f.access(nil), entry, nil); !slices.Equal(before, path) {
+		// Where the entry's own path is hit too, packets wait for interior routing.
+		if slices.ContainsFunc(slices.Concat(f.access.path, e.path), failure.Hits) {
 			when = max(when, int64(inside.converged))
 		}
 		return Outcome{Repaired: true, Path: path, Reconvergence: time.Duration(when), Notified: notified}

@@ -16,7 +16,7 @@ var Catalog = study.Catalog{
 
 		// stampAnalysis,
 
-		// disjointAnalysis,
+		disjointAnalysis,
 
 		regionsAnalysis,
 
@@ -24,7 +24,7 @@ var Catalog = study.Catalog{
 
 		// convergenceAnalysis,
 
-		// repairAnalysis,
+		repairAnalysis,
 
 		// healingAnalysis,
 	},

@@ -1,0 +1,126 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/compute/suurballe"
+	"github.com/valleyfree-project/valleyfree/export/figure"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/internal/words"
+)
+
+func presentDisjoint(p *study.Page) {
+	presentDisjointSources(p)
+	rows := disjointPairTable.Rows(p)
+	presentDisjointProtection(p, rows)
+	presentDisjointLength(p, rows)
+}
+
+func presentDisjointSources(p *study.Page) {
+	rows := disjointTable.Rows(p)
+	reachable := sum(column(rows, func(r disjointRow) float64 { return float64(r.Reachable) }))
+	protected := sum(column(rows, func(r disjointRow) float64 { return float64(r.Protected) }))
+	shortest := sum(column(rows, func(r disjointRow) float64 { return float64(r.ShortestHopsSum) }))
+	pair := sum(column(rows, func(r disjointRow) float64 { return float64(r.PairHopsSum) }))
+	p.Find(study.Finding{
+		Name: "protected_share", Label: "Connected pairs of ASes with two link-disjoint paths",
+		Value: protected / reachable, Unit: study.Share, Headline: true,
+		Claim: "every destination has a primary and a backup, in a network of four domains (section V)",
+	})
+	p.Find(study.Finding{
+		Name: "unprotected_sources", Label: "ASes with no protected destination",
+		Value: share(rows, func(r disjointRow) bool { return r.Protected == 0 }), Unit: study.Share,
+	})
+	p.Find(study.Finding{Name: "shortest_hops", Label: "Mean shortest path to a protected destination", Value: shortest / protected, Unit: "hops"})
+	p.Find(study.Finding{Name: "pair_hops", Label: "Mean length of both disjoint paths together", Value: pair / protected, Unit: "hops"})
+	p.Find(study.Finding{Name: "pair_stretch", Label: "Disjoint pair over twice the shortest path", Value: pair / (2 * shortest), Headline: true})
+
+	p.Draw(figure.Figure{
+		Name: "disjoint_protected", Title: "Destinations with two link-disjoint paths",
+		Reading: "The curve gives the fraction of ASes that have at most this share of their reachable destinations protected. It rises in steps, as ASes that protect each other protect the same destinations.",
+		X:       figure.Axis{Label: "Protected share of destinations"}, Y: figure.Axis{Label: "Fraction of ASes"},
+		Series: []figure.Series{figure.Distribution("link-disjoint", column(rows, func(r disjointRow) float64 {
+			return float64(r.Protected) / float64(r.Reachable)
+		}))},
+	})
+	p.Draw(figure.Figure{
+		Name: "disjoint_stretch", Title: "Stretch of link-disjoint pairs",
+		Reading: "The curve gives the fraction of protected ASes whose pairs are, in all, at most this many times as long as twice their shortest paths. At 1 the backups cost no extra hop.",
+		X:       figure.Axis{Label: "Pair length / twice the shortest path"}, Y: figure.Axis{Label: "Fraction of protected ASes"},
+		Series: []figure.Series{figure.Distribution("link-disjoint", column(rows, func(r disjointRow) float64 {
+			return float64(r.PairHopsSum) / float64(2*r.ShortestHopsSum)
+		}))},
+	})
+}
+
+// disjointLabels are by kind.
+var disjointLabels = []string{"link-disjoint", "AS-disjoint", "valley-free"}
+
+func disjointOfKind(rows []disjointPairRow, kind suurballe.Kind) []disjointPairRow {
+	return where(rows, func(r disjointPairRow) bool { return r.Kind == kind.String() })
+}
+
+func (r disjointPairRow) protected() bool { return r.PairHops != nil }
+
+func presentDisjointProtection(p *study.Page, rows []disjointPairRow) {
+	onePath, twoPaths := figure.Series{Name: "a path"}, figure.Series{Name: "a pair"}
+	for i, kind := range disjointKinds {
+		ofKind := disjointOfKind(rows, kind)
+		protected := share(ofKind, disjointPairRow.protected)
+		p.Find(study.Finding{
+			Name: kind.String() + "_protected", Label: "Chosen pairs of ASes with two " + disjointLabels[i] + " paths",
+			Value: protected, Unit: study.Share,
+		})
+		onePath.Points = append(onePath.Points, figure.Point{X: float64(i), Y: share(ofKind, func(r disjointPairRow) bool { return r.ShortestHops != nil })})
+		twoPaths.Points = append(twoPaths.Points, figure.Point{X: float64(i), Y: protected})
+	}
+	p.Find(study.Finding{
+		Name: "lost_to_policy", Label: "Protected pairs of ASes that valley-free policy leaves unprotected",
+		Value: 1 - twoPaths.Points[suurballe.ValleyFree].Y/twoPaths.Points[suurballe.LinkDisjoint].Y, Unit: study.Share, Headline: true,
+		Claim: "policy is left to future work (section VII)",
+	})
+	if unresolved := where(rows, func(r disjointPairRow) bool { return r.Status == suurballe.Unresolved.String() }); len(unresolved) > 0 {
+		p.Warn("The search for a valley-free pair gave up on %s pairs, which count as unprotected; raise disjoint.search_limit.", words.Count(len(unresolved)))
+	}
+	p.Draw(figure.Figure{
+		Name: "disjoint_policy_protection", Title: "What policy costs in protection", Kind: figure.Bars,
+		Reading:    "The bars give the share of the chosen pairs of ASes that have one path, and two disjoint ones. Only the last group obeys routing policy.",
+		Categories: disjointLabels, Y: figure.Axis{Label: "Share of pairs of ASes"},
+		Series: []figure.Series{onePath, twoPaths},
+	})
+}
+
+// presentDisjointLength compares the kinds where all three exist, so that the
+// curves describe the same pairs of ASes.
+func presentDisjointLength(p *study.Page, rows []disjointPairRow) {
+	var common []disjointPairRow
+	for ofPair := range slices.Chunk(rows, len(disjointKinds)) {
+		if len(where(ofPair, disjointPairRow.protected)) == len(ofPair) {
+			common = append(common, ofPair...)
+		}
+	}
+	var curves []figure.Series
+	for i, kind := range disjointKinds {
+		hops := column(disjointOfKind(common, kind), func(r disjointPairRow) float64 { return orNaN(r.PairHops) })
+		curves = append(curves, figure.Distribution(disjointLabels[i], hops))
+		p.Find(study.Finding{
+			Name: kind.String() + "_hops", Label: "Mean " + disjointLabels[i] + " pair, where all three kinds exist",
+			Value: mean(hops), Unit: "hops",
+		})
+	}
+	longest := math.NaN()
+	if backups := where(rows, disjointPairRow.protected); len(backups) > 0 {
+		longest = slices.Max(column(backups, func(r disjointPairRow) float64 { return float64(len(r.Backup) - 1) }))
+	}
+	p.Find(study.Finding{
+		Name: "longest_backup", Label: "Longest backup path of the chosen pairs", Value: longest, Unit: "hops",
+		Claim: "a header of 10 hops lets a packet cross 10 domains (section VI.B)",
+	})
+	p.Draw(figure.Figure{
+		Name: "disjoint_policy_length", Title: "What policy costs in length",
+		Reading: "Of the chosen pairs of ASes that have all three kinds of pair, each curve gives the fraction whose two paths have at most so many links together.",
+		X:       figure.Axis{Label: "Links on both paths"}, Y: figure.Axis{Label: "Fraction of pairs of ASes"},
+		Series: curves,
+	})
+}
