@@ -25,6 +25,9 @@ func WriteParquet[Row any](w io.Writer, rows ...[]Row) error {
 	return out.Close()
 }
 
+// readBatch is the number of rows decoded at a time: few enough to stay in cache.
+const readBatch = 512
+
 // ReadParquet returns the rows of the given files, in order. Row may leave out
 // columns, and its columns that a file lacks stay zero.
 func ReadParquet[Row any](paths ...string) ([]Row, error) {
@@ -33,9 +36,10 @@ func ReadParquet[Row any](paths ...string) ([]Row, error) {
 		err := withParquet(path, func(f *parquet.File) error {
 			in := parquet.NewGenericReader[Row](f)
 			defer in.Close()
+			rows = slices.Grow(rows, int(min(f.NumRows(), 1<<22))+readBatch) // a damaged count must not exhaust memory
 			for {
-				rows = slices.Grow(rows, 4096)
-				n, err := in.Read(rows[len(rows):cap(rows)])
+				rows = slices.Grow(rows, readBatch)
+				n, err := in.Read(rows[len(rows) : len(rows)+readBatch])
 				rows = rows[:len(rows)+n]
 				if errors.Is(err, io.EOF) {
 					return nil

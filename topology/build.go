@@ -1,7 +1,6 @@
 package topology
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 )
@@ -50,19 +49,21 @@ func distinct(given []Link) ([]Link, error) {
 		links[i] = l.Canonical()
 	}
 	slices.SortFunc(links, func(a, b Link) int {
-		if c := cmp.Compare(a.ends(), b.ends()); c != 0 {
+		if c := compareLinks(a, b); c != 0 {
 			return c
 		}
 		return compareSupport(b, a) // of repeats, the best supported one stays
 	})
-	for i := 1; i < len(links); i++ {
-		if a, b := links[i-1], links[i]; a.ends() == b.ends() && (a.Rel != b.Rel || a.A != b.A) {
-			return nil, fmt.Errorf("link %v contradicts link %v", b, a)
+	for i, l := range links {
+		other, contradicts := i-1, i > 0 && compareLinks(links[i-1], l) == 0 && links[i-1].Rel != l.Rel
+		if l.A > l.B && !contradicts {
+			other, contradicts = slices.BinarySearchFunc(links, Link{A: l.B, B: l.A}, compareLinks)
+		}
+		if contradicts {
+			return nil, fmt.Errorf("link %v contradicts link %v", l, links[other])
 		}
 	}
-	links = slices.CompactFunc(links, func(a, b Link) bool { return a.ends() == b.ends() })
-	slices.SortFunc(links, compareLinks)
-	return links, nil
+	return slices.CompactFunc(links, func(a, b Link) bool { return compareLinks(a, b) == 0 }), nil
 }
 
 // mentioned returns the ASes of links in ascending order.

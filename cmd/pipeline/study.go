@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -78,7 +77,8 @@ func (f *studyFlags) settings(args []string) (*settings.Settings, error) {
 }
 
 func fetchesArchives(s *settings.Settings) bool {
-	return !reflect.DeepEqual(s.Fetch, settings.Default().Fetch)
+	archives, err := s.Fetch.Archives()
+	return len(archives) > 0 || err != nil
 }
 
 func (f *studyFlags) syntheticStudy() (*settings.Settings, error) {
@@ -108,7 +108,7 @@ func (f *studyFlags) applySets(s *settings.Settings) error {
 
 // days returns the days to run. A study that is of no day has the zero time.
 func (f *studyFlags) days(s *settings.Settings) ([]time.Time, error) {
-	if f.date == "" && !s.Output.Dated {
+	if f.date == "" && !s.Output.Dated && !fetchesArchives(s) {
 		return []time.Time{{}}, nil
 	}
 	days, err := nightly.ParseDays(cmp.Or(f.date, "today"), time.Now())

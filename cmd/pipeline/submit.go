@@ -112,9 +112,6 @@ func (f *submitFlags) study(args []string) (cluster.Study, error) {
 	if err := checkSharedInputs(s); err != nil {
 		return c, err
 	}
-	if fetchesArchives(s) {
-		f.date = cmp.Or(f.date, "today") // fixed now, since the jobs may start tomorrow
-	}
 	days, err := f.days(s)
 	if err != nil {
 		return c, err
@@ -127,7 +124,7 @@ func (f *submitFlags) study(args []string) (cluster.Study, error) {
 	if len(f.only) > 0 {
 		c.Flags = append(c.Flags, "--only="+strings.Join(f.only, ","))
 	}
-	if !days[0].IsZero() {
+	if !days[0].IsZero() { // fixed now, since the jobs may start tomorrow
 		c.Flags = append(c.Flags, "--date="+days[0].Format(time.DateOnly))
 	}
 	for _, assignment := range f.set {

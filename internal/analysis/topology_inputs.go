@@ -22,7 +22,7 @@ type inputRow struct {
 
 type cleaningRow struct {
 	Input  string `parquet:"input,dict" doc:"The name of the input."`
-	Action string `parquet:"action,dict" doc:"skipped (records), dropped (routes) or changed (routes)."`
+	Action string `parquet:"action,dict" doc:"skipped or tolerated (records), or dropped or changed (routes)."`
 	Cause  string `parquet:"cause,dict" doc:"Why."`
 	Count  int64  `parquet:"count" doc:"How many."`
 }

@@ -91,12 +91,12 @@ func presentInputs(p *study.Page) {
 	}
 	for _, action := range slices.Sorted(maps.Keys(counts)) {
 		label := "Routes " + action
-		if action == "skipped" {
-			label = "Records skipped"
+		if action == "skipped" || action == "tolerated" {
+			label = "Records " + action
 		}
 		causes := slices.Sorted(maps.Keys(counts[action]))
 		p.Find(study.Finding{
-			Name: action, Label: label, Headline: action != "changed",
+			Name: action, Label: label, Headline: action == "skipped" || action == "dropped",
 			Text: listSome(causes, len(causes), func(cause string) string { return words.Count(counts[action][cause]) + " " + cause }),
 		})
 	}

@@ -49,10 +49,12 @@ func (s Slurm) steps() []step {
 			script:  fmt.Sprintf("#!/bin/sh\ncd %s || exit 1\nexec %s %s\n", shellQuote(s.Dir), shellQuote(s.Program), command),
 		}
 	}
+	// The later jobs use just what the first has downloaded, even if a newer file appears.
+	const offline = "--set=fetch.offline=true"
 	return []step{
 		build("prepare", "%j", []string{"--prepare"}),
-		build("shards", "%A-%a", []string{fmt.Sprintf(`--shard="$SLURM_ARRAY_TASK_ID"/%d`, s.Shards)}, fmt.Sprintf("--array=0-%d", s.Shards-1)),
-		build("finish", "%j", nil),
+		build("shards", "%A-%a", []string{offline, fmt.Sprintf(`--shard="$SLURM_ARRAY_TASK_ID"/%d`, s.Shards)}, fmt.Sprintf("--array=0-%d", s.Shards-1)),
+		build("finish", "%j", []string{offline}),
 	}
 }
 

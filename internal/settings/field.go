@@ -3,6 +3,7 @@ package settings
 import (
 	"fmt"
 	"reflect"
+	"regexp"
 	"strings"
 	"time"
 
@@ -83,7 +84,11 @@ func setDefaults(section reflect.Value) {
 	}
 }
 
-// encode returns f as the plain maps, lists and scalars that decode reads.
+// credentials matches a URL up to the end of its user name and password.
+var credentials = regexp.MustCompile(`^(\w+://)[^/]*@`)
+
+// encode returns f as the plain maps, lists and scalars that decode reads. It
+// leaves out the credentials of URLs, since settings get published with results.
 func (f field) encode() any {
 	if s, ok := f.selection(); ok {
 		switch all, sample, list := s.parts(); {
@@ -111,6 +116,9 @@ func (f field) encode() any {
 	default:
 		if d, ok := f.value.Interface().(time.Duration); ok {
 			return d.String()
+		}
+		if f.value.Kind() == reflect.String {
+			return credentials.ReplaceAllString(f.value.String(), "$1")
 		}
 		return f.value.Interface()
 	}
