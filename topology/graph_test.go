@@ -92,8 +92,8 @@ func TestNewRefusesBadLinks(t *testing.T) {
 		"to itself":            {{A: 1, B: 1}},
 		"contradicts":          {{A: 1, B: 2}, {A: 2, B: 1}},
 		"p2p":                  {{A: 1, B: 2}, {A: 2, B: 1, Rel: topology.P2P}},
-		"backup": {{A: 1, B: 2, Rel: topology.S2S}, {A: 2, B: 1, Rel: topology.Backup}},
-		"s2s": {{A: 2, B: 1}, {A: 2, B: 1, Rel: topology.S2S}},
+		"backup":               {{A: 1, B: 2, Rel: topology.S2S}, {A: 2, B: 1, Rel: topology.Backup}},
+		"s2s":                  {{A: 2, B: 1}, {A: 2, B: 1, Rel: topology.S2S}},
 		"unknown relationship": {{A: 1, B: 2, Rel: 9}},
 	} {
 		if _, err := topology.New(links, nil); err == nil || !strings.Contains(err.Error(), want) {

@@ -26,7 +26,7 @@ type runFlags struct {
 	studyFlags
 	workers   int
 	shard     string
-	prepare bool
+	prepare   bool
 	quiet     bool
 	logFormat string
 	metrics   string

@@ -31,8 +31,8 @@ func Open(dir string) (*Results, error) {
 		return nil, load.Unusable(fmt.Errorf("the run in %s has not finished; run it again, without --shard, to complete it", dir))
 	}
 	s := settings.Default()
-	if err := s.Parse(m.Settings, "the settings in the manifest of "+dir, ""); err != nil {
-		return nil, load.Unusable(fmt.Errorf("%s; was it written by a later release?", err.Error()))
+	if err := s.UnmarshalJSON(m.Settings); err != nil { // not wrapped: it is no fault of the user's settings
+		return nil, load.Unusable(fmt.Errorf("the manifest of %s: %s; was it written by a later release?", dir, err.Error()))
 	}
 	return newResults(dir, m, s), nil
 }

@@ -1,0 +1,123 @@
+//go:build unix
+
+package cluster
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"go.yaml.in/yaml/v3"
+)
+
+const awkward = "a b'c\"d $(HOME) `x` *\nEND\n;"
+
+// mockSlurm returns a study whose program prints its arguments, and puts on the
+// PATH an sbatch that runs each script at once. Both write to the returned file.
+func mockSlurm(t *testing.T) (Slurm, string) {
+	t.Helper()
+	dir := filepath.Join(t.TempDir(), awkward)
+	bin := t.TempDir()
+	log := filepath.Join(bin, "log")
+	if err := os.Mkdir(dir, 0o777); err != nil {
+		t.Fatal(err)
+	}
+	for path, script := range map[string]string{
+		filepath.Join(dir, "pipeline"): `printf '[%s]' "$PWD" "$@" >>"$LOG"`,
+		filepath.Join(bin, "scancel"):  `printf '{cancel %s}' "$1" >>"$LOG"`,
+		filepath.Join(bin, "sbatch"): `case "$*" in *--array*--refuse*) echo 'too many' >&2; exit 1; esac
+			printf '<%s>' "$@" >>"$LOG"; SLURM_ARRAY_TASK_ID=2 sh && echo '41;cluster'`,
+	} {
+		if err := os.WriteFile(path, []byte("#!/bin/sh\n"+script+"\n"), 0o777); err != nil {
+			t.Fatal(err)
+		}
+	}
+	t.Setenv("LOG", log)
+	t.Setenv("PATH", bin+":"+os.Getenv("PATH"))
+	return Slurm{Options: []string{"--comment=" + awkward}, Study: Study{
+		Program: filepath.Join(dir, "pipeline"), Dir: dir, Output: filepath.Join(dir, "out"),
+		Flags: []string{"--output=" + awkward}, Args: []string{"-" + awkward}, Shards: 3, CPUs: 2,
+	}}, log
+}
+
+func take(t *testing.T, log string) string {
+	t.Helper()
+	text, err := os.ReadFile(log)
+	if err != nil || os.Remove(log) != nil {
+		t.Fatalf("no log (error %v)", err)
+	}
+	return string(text)
+}
+
+func TestJobsGetEveryWordAsItIs(t *testing.T) {
+	s, log := mockSlurm(t)
+	jobs, err := s.Submit(t.Context())
+	if want := []Job{{"prepare", "41"}, {"shards", "41"}, {"finish", "41"}}; err != nil || !slices.Equal(jobs, want) {
+		t.Fatalf("got jobs %v, error %v", jobs, err)
+	}
+	submitted := take(t, log)
+	for _, want := range []string{
+		"<--array=0-2><--comment=" + awkward + ">", "<--dependency=afterok:41>", "<--chdir=" + s.LogDir() + ">",
+		"[" + s.Dir + "][run][--workers=2][--output=" + awkward + "][--set=fetch.offline=true][--shard=2/3][--][-" + awkward + "]",
+	} {
+		if !strings.Contains(submitted, want) {
+			t.Errorf("no %q in %q", want, submitted)
+		}
+	}
+
+	var script strings.Builder
+	if err := s.WriteScript(&script); err != nil {
+		t.Fatal(err)
+	}
+	if out, err := exec.Command("sh", "-c", script.String()).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	if printed := take(t, log); printed != submitted {
+		t.Errorf("the dry run's script does\n%q\nand a submission\n%q", printed, submitted)
+	}
+}
+
+func TestRefusedJobCancelsTheEarlierOnes(t *testing.T) {
+	s, log := mockSlurm(t)
+	s.Options = []string{"--refuse"}
+	if _, err := s.Submit(t.Context()); err == nil || !strings.Contains(err.Error(), "too many") {
+		t.Errorf("got error %v", err)
+	}
+	if got := take(t, log); !strings.HasSuffix(got, "{cancel 41}") {
+		t.Errorf("the prepare job was not cancelled: %q", got)
+	}
+}
+
+func TestKubernetesJobs(t *testing.T) {
+	var text bytes.Buffer
+	k := Kubernetes{Study: Study{Dir: "/" + awkward, Args: []string{awkward}, Shards: 3, CPUs: 2}, Image: "a: b", Claim: "c"}
+	if err := k.WriteJobs(&text); err != nil {
+		t.Fatal(err)
+	}
+	var job struct {
+		Spec struct {
+			Mode        string `yaml:"completionMode"`
+			Completions int
+			Template    struct {
+				Spec struct {
+					Containers []struct {
+						Image string
+						Args  []string
+					}
+				}
+			}
+		}
+	}
+	if err := yaml.NewDecoder(&text).Decode(&job); err != nil {
+		t.Fatal(err)
+	}
+	container := job.Spec.Template.Spec.Containers[0]
+	args := []string{"run", "--workers=2", "--shard=$(JOB_COMPLETION_INDEX)/3", "--", strings.Replace(awkward, "$", "$$", 1)}
+	if job.Spec.Mode != "Indexed" || job.Spec.Completions != 3 || container.Image != "a: b" || !slices.Equal(container.Args, args) {
+		t.Errorf("got %+v", job)
+	}
+}
