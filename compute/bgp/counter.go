@@ -1,6 +1,7 @@
 package bgp
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 
@@ -68,6 +69,7 @@ func (c *Counter) Count(dsts []topology.Node) []Counts {
 }
 
 // unknown returns the groups of dsts that have not been solved, each once.
+// Related ones are together, since their routes have few different lengths.
 func (c *Counter) unknown(dsts []topology.Node) []group {
 	var groups []group
 	c.mu.Lock()
@@ -77,6 +79,6 @@ func (c *Counter) unknown(dsts []topology.Node) []group {
 		}
 	}
 	c.mu.Unlock()
-	slices.Sort(groups)
+	slices.SortFunc(groups, func(a, b group) int { return cmp.Compare(c.folded.place[a], c.folded.place[b]) })
 	return slices.Compact(groups)
 }

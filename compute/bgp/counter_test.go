@@ -89,7 +89,7 @@ func BenchmarkAllASes(b *testing.B) {
 	g := graphtest.Real(b, "20250901")
 	graphtest.Cost(b, g, g.Len(), func() {
 		counter := bgp.NewCounter(g)
-		for batch := range slices.Chunk(g.Nodes(), 4096) {
+		for batch := range slices.Chunk(g.Nodes(), 8192) {
 			counter.Count(batch)
 		}
 	})

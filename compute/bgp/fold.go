@@ -17,6 +17,7 @@ type folded struct {
 	core    group
 	groupOf []group // by node
 	size    []int32 // by group
+	place   []int32 // by group; related groups have places close together
 	start   []int32 // start[roles*v+r] indexes v's first arc of role r
 	arcs    []group
 }
@@ -33,6 +34,10 @@ func fold(g *topology.Graph) *folded {
 		}
 		f.groupOf[n] = f.groupOf[first[n]]
 		f.size[f.groupOf[n]]++
+	}
+	f.place = make([]int32, len(leaders))
+	for place, n := range twins.Order(g) {
+		f.place[f.groupOf[n]] = int32(place)
 	}
 	for _, n := range leaders {
 		for role := range topology.Role(roles) {
