@@ -10,7 +10,7 @@ var Catalog = study.Catalog{
 	Analyses: []*study.Analysis{
 		topologyAnalysis,
 
-		// bgpAnalysis,
+		bgpAnalysis,
 
 		dtiaAnalysis,
 
@@ -20,7 +20,7 @@ var Catalog = study.Catalog{
 
 		regionsAnalysis,
 
-		// failuresAnalysis,
+		failuresAnalysis,
 
 		// convergenceAnalysis,
 

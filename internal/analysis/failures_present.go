@@ -1,0 +1,139 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/valleyfree-project/valleyfree/export/figure"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/internal/words"
+)
+
+// failuresOutcome is a row of any table of failures.
+type failuresOutcome struct {
+	name        string // of what failed
+	border, p2c bool
+	failuresImpact
+}
+
+func (o failuresOutcome) warned() float64 { return float64(o.Warned) }
+func (o failuresOutcome) pairs() float64  { return float64(o.DisconnectedPairs) }
+
+// failuresOutcomes holds the rows of one table by scheme.
+type failuresOutcomes map[string][]failuresOutcome
+
+func (all failuresOutcomes) add(o failuresOutcome) { all[o.Scheme] = append(all[o.Scheme], o) }
+
+// each returns one outcome of each failure, for what does not depend on the scheme.
+func (all failuresOutcomes) each() []failuresOutcome {
+	for _, scheme := range failuresSchemes {
+		if outcomes := all[scheme.name]; outcomes != nil {
+			return outcomes
+		}
+	}
+	return nil
+}
+
+var failuresSchemes = []struct{ name, title, claim string }{
+	{failuresBGP, "BGP", "8% of 70 link failures among 54 ASes (DTIA thesis, figure 5.8)"},
+	{failuresDTIA, "DTIA", "70% of 70 link failures among 54 ASes (DTIA thesis, figure 5.8)"},
+	{failuresRegions, "DTIA with regions", ""},
+}
+
+func presentFailures(p *study.Page) {
+	links, ases, sets := failuresOutcomes{}, failuresOutcomes{}, failuresOutcomes{}
+	for _, r := range failuresLinkTable.Rows(p) {
+		links.add(failuresOutcome{fmt.Sprintf("%d-%d", r.A, r.B), r.Border != nil && *r.Border, r.Relationship == "p2c", r.failuresImpact})
+	}
+	for _, r := range failuresASTable.Rows(p) {
+		ases.add(failuresOutcome{name: fmt.Sprint(r.ASN), failuresImpact: r.failuresImpact})
+	}
+	for _, r := range failuresSetTable.Rows(p) {
+		sets.add(failuresOutcome{name: r.Name, failuresImpact: r.failuresImpact})
+	}
+	failuresFindWarned(p, links, ases)
+	p.Find(study.Finding{
+		Name: "links_disconnecting", Label: "Link failures that cut off some pair of ASes", Unit: study.Share,
+		Value: share(links.each(), func(o failuresOutcome) bool { return o.DisconnectedPairs > 0 }),
+	})
+	failuresFindCritical(p, "links", links.each())
+	failuresFindCritical(p, "ASes", ases.each())
+	failuresFindCritical(p, "sets", sets.each())
+	failuresDraw(p, links, ases)
+}
+
+func failuresFindWarned(p *study.Page, links, ases failuresOutcomes) {
+	for _, s := range failuresSchemes {
+		byLink := column(links[s.name], failuresOutcome.warned)
+		p.Find(study.Finding{
+			Name: s.name + "_under_5", Label: "Link failures that warn under 5 ASes with " + s.title,
+			Value: share(byLink, func(warned float64) bool { return warned < 5 }), Unit: study.Share,
+			Claim: s.claim, Headline: s.claim != "",
+		})
+		p.Find(study.Finding{Name: s.name + "_link_median", Label: "Median warned by a link failure with " + s.title, Value: quantile(byLink, 0.5), Unit: "ASes"})
+		p.Find(study.Finding{Name: s.name + "_link_mean", Label: "Mean warned by a link failure with " + s.title, Value: mean(byLink), Unit: "ASes"})
+		p.Find(study.Finding{
+			Name: s.name + "_as_mean", Label: "Mean warned by an AS failure with " + s.title,
+			Value: mean(column(ases[s.name], failuresOutcome.warned)), Unit: "ASes",
+		})
+	}
+	p.Find(study.Finding{
+		Name: "lists_link_mean", Label: "Mean of the new lists that a link failure sends across region borders",
+		Value: mean(column(links[failuresRegions], func(o failuresOutcome) float64 { return orNaN(o.Lists) })),
+	})
+}
+
+// failuresFindCritical names the failures that cut off most pairs.
+func failuresFindCritical(p *study.Page, kind string, tried []failuresOutcome) {
+	if len(tried) == 0 {
+		return
+	}
+	critical := where(tried, func(o failuresOutcome) bool { return o.DisconnectedPairs > 0 })
+	slices.SortStableFunc(critical, func(a, b failuresOutcome) int { return cmp.Compare(b.DisconnectedPairs, a.DisconnectedPairs) })
+	const most = 5
+	p.Find(study.Finding{
+		Name: "critical_" + strings.ToLower(kind), Headline: true,
+		Label: fmt.Sprintf("Most critical %s of %s tried, by pairs cut off", kind, words.Count(len(tried))),
+		Text: listSome(critical[:min(most, len(critical))], most, func(o failuresOutcome) string {
+			return fmt.Sprintf("%s (%s)", o.name, words.Count(o.DisconnectedPairs))
+		}),
+	})
+}
+
+func failuresDraw(p *study.Page, links, ases failuresOutcomes) {
+	warned := func(name string, outcomes []failuresOutcome) figure.Series {
+		return figure.Distribution(name, column(outcomes, failuresOutcome.warned))
+	}
+	draw := func(name, title, reading, x string, series ...figure.Series) {
+		p.Draw(figure.Figure{
+			Name: name, Title: title, Reading: reading,
+			X: figure.Axis{Label: x, Log: true}, Y: figure.Axis{Label: "Fraction of failures"},
+			Series: where(series, func(s figure.Series) bool { return len(s.Points) > 0 }),
+		})
+	}
+	byLinks := func(keep func(failuresOutcome) bool) []figure.Series {
+		regional := where(links[failuresRegions], keep)
+		return []figure.Series{
+			warned("BGP", where(links[failuresBGP], keep)),
+			warned("DTIA", where(links[failuresDTIA], keep)),
+			warned("inside a region", where(regional, func(o failuresOutcome) bool { return !o.border })),
+			warned("border links", where(regional, func(o failuresOutcome) bool { return o.border })),
+		}
+	}
+	draw("link_failures", "ASes warned when a link fails",
+		"As figure 5.8 of the DTIA thesis: the fraction of failures that warn at most so many ASes, so higher is better. The last two curves are DTIA with regions.",
+		"ASes warned", byLinks(func(failuresOutcome) bool { return true })...)
+	draw("link_failures_p2c", "ASes warned when a provider link fails",
+		"The fraction of failures that warn at most so many ASes, for p2c links alone. The last two curves are DTIA with regions.",
+		"ASes warned", byLinks(func(o failuresOutcome) bool { return o.p2c })...)
+	draw("as_failures", "ASes warned when an AS fails",
+		"As figure 5.9 of the DTIA thesis, with BGP added: the fraction of failures that warn at most so many ASes, so higher is better.",
+		"ASes warned", warned("BGP", ases[failuresBGP]), warned("DTIA", ases[failuresDTIA]), warned("DTIA with regions", ases[failuresRegions]))
+	draw("failures_disconnected", "Pairs cut off by a failure",
+		"The fraction of failures after which at most so many ordered pairs have lost every valley-free path. A failed AS's own pairs count.",
+		"Pairs cut off",
+		figure.Distribution("links", column(links.each(), failuresOutcome.pairs)),
+		figure.Distribution("ASes", column(ases.each(), failuresOutcome.pairs)))
+}
