@@ -69,7 +69,7 @@ func decode(w io.Writer, r io.Reader, c Compression) (err error) {
 	case Bzip2:
 		return bzip2.Decode(w, r)
 	case XZ:
-		r, err = xz.NewReader(r)
+		return decodeXZ(w, r)
 	case Zstd:
 		var d *zstd.Decoder
 		if d, err = zstd.NewReader(r, zstd.WithDecoderConcurrency(1)); err == nil {
@@ -81,4 +81,30 @@ func decode(w io.Writer, r io.Reader, c Compression) (err error) {
 		_, err = io.Copy(w, r)
 	}
 	return err
+}
+
+// decodeXZ checks that the data ends in a stream's footer, since the decoder
+// takes a cut between two blocks for a proper end.
+func decodeXZ(w io.Writer, r io.Reader) error {
+	var end lastBytes
+	decoder, err := xz.NewReader(bufio.NewReader(io.TeeReader(r, &end)))
+	if err != nil {
+		return err
+	}
+	if _, err = io.Copy(w, decoder); err == nil && string(end.bytes[:]) != "YZ" {
+		return io.ErrUnexpectedEOF
+	}
+	return err
+}
+
+// lastBytes keeps the last two bytes written, not counting zeros at the end.
+type lastBytes struct{ bytes, withZeros [2]byte }
+
+func (l *lastBytes) Write(p []byte) (int, error) {
+	for _, c := range p {
+		if l.withZeros = [2]byte{l.withZeros[1], c}; c != 0 {
+			l.bytes = l.withZeros
+		}
+	}
+	return len(p), nil
 }

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/valleyfree-project/valleyfree/ingest/internal/sheet"
 )
@@ -16,36 +17,58 @@ import (
 func recognizeRows(text []byte) (Kind, error) {
 	const sample = 200
 	rows := sheet.NewReader(bytes.NewReader(text), "")
-	votes := make(map[Kind]int)
-	var best Kind
-	var unknown string
-	labelled := false // whether some link cannot be taken for a path
-	n := 0
-	for ; n < sample && rows.Next(); n++ {
-		row := rows.Row()
-		if kind := headerKind(row); kind != "" && n <= sheet.MaxTitles {
+	p := poll{votes: make(map[Kind]int)}
+	for p.rows < sample && rows.Next() {
+		if kind := headerKind(rows.Row()); kind != "" && p.rows <= sheet.MaxTitles {
 			return kind, nil
 		}
-		kind := rowKind(row)
-		labelled = labelled || kind == Relationships && (!pathRow.MatchString(row) || endsInZero.MatchString(row))
-		if kind == "" && unknown == "" {
-			unknown = fmt.Sprintf("line %d reads %.60q", rows.Line(), row)
-		}
-		if votes[kind]++; kind != "" && (best == "" || votes[kind] > votes[best]) {
-			best = kind
-		}
+		p.add(rows.Row(), rows.Line())
+	}
+	return p.result()
+}
+
+// A poll counts the kinds of a file's rows. A row such as "701 3356 1" may be a
+// link or a path; it counts as a link unless other rows can only be paths.
+type poll struct {
+	rows      int
+	votes     map[Kind]int
+	best      Kind
+	onlyLinks int    // rows that cannot be paths, as they have a -1 or a name
+	peerings  int    // rows that are unlikely to be, as they would end in AS 0
+	stranger  string // describes the first row that is no sure sign of any kind
+}
+
+func (p *poll) add(row string, line int) {
+	kind := rowKind(row)
+	p.rows++
+	if p.votes[kind]++; kind != "" && (p.best == "" || p.votes[kind] > p.votes[p.best]) {
+		p.best = kind
 	}
 	switch {
-	case n == 0:
-		return "", errors.New("the file is empty but for comments and blank rows")
-	case best == "" || votes[""] > max(votes[best], 3):
-		return "", fmt.Errorf("the file is of no known kind: %s", unknown)
-	case best == ASNList && votes[PathList] > 0:
-		return PathList, nil
-	case best == Relationships && votes[PathList] > 0 && !labelled:
-		return PathList, nil // some of whose paths end in AS 1 or 2
+	case kind == Relationships && !pathRow.MatchString(row):
+		p.onlyLinks++
+	case kind == Relationships && strings.HasSuffix(row, "0"):
+		p.peerings++
+	case (kind == "" || kind == RegionTable) && p.stranger == "":
+		p.stranger = fmt.Sprintf("line %d reads %.60q", line, row)
 	}
-	return best, nil
+}
+
+func (p *poll) result() (Kind, error) {
+	const titles = 3 // rows of no kind that even the shortest file may have
+	switch best := p.best; {
+	case p.rows == 0:
+		return "", errors.New("the file is empty but for comments and blank rows")
+	case best == "", p.votes[""] > max(p.votes[best], titles),
+		best == RegionTable && p.votes[best] == 1: // such as "Error 404"
+		return "", fmt.Errorf("the file is of no known kind: %s", p.stranger)
+	case best == PathList && p.onlyLinks > 0:
+		return Relationships, nil
+	case best == ASNList && p.votes[PathList] > 0,
+		best == Relationships && p.votes[PathList] > 0 && p.onlyLinks+p.peerings == 0:
+		return PathList, nil
+	}
+	return p.best, nil
 }
 
 var routerColumns = []sheet.Column{{Names: []string{"router_a"}}, {Names: []string{"router_b"}}}
@@ -65,7 +88,6 @@ func headerKind(row string) Kind {
 var (
 	bgpdumpRow    = regexp.MustCompile(`^(TABLE_DUMP|BGP4MP)\w*\|`)
 	delegationRow = regexp.MustCompile(`(?i)^(\d(\.\d+)?\|[a-z]+\|\d*\|\d+\||[a-z-]+\|[^|]*\|(asn|ipv4|ipv6)\|)`)
-	endsInZero    = regexp.MustCompile(`\D0$`)
 	pathRow       = regexp.MustCompile(`(?i)^"?([{(\[]?(AS)?\d+(\.\d+)?(,\d+)*[})\]]?[\s|]*)+"?$`)
 )
 
@@ -79,7 +101,7 @@ func rowKind(row string) Kind {
 		return Delegations
 	case sheet.IsASN(sheet.LoneCell(row)):
 		return ASNList
-	case len(words) == 3 && !sheet.IsASN(words[0]) && !sheet.IsASN(words[1]) && isNumber(words[2]) && !strings.Contains(row, "|"):
+	case len(words) == 3 && isRouterName(words[0]) && isRouterName(words[1]) && isNumber(words[2]):
 		return Rocketfuel
 	case r.Detect(sheet.IsLink):
 		return Relationships
@@ -89,6 +111,10 @@ func rowKind(row string) Kind {
 		return RegionTable
 	}
 	return ""
+}
+
+func isRouterName(s string) bool {
+	return strings.ContainsFunc(s, unicode.IsLetter) && !strings.Contains(s, "|") && !sheet.IsASN(s)
 }
 
 func isNumber(s string) bool {

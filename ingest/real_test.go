@@ -165,16 +165,19 @@ func TestRealCutDumpNamesTheSetting(t *testing.T) {
 	}
 }
 
-var benchmarkDumps = []string{"route-views.jinx.rib.20140530.2200.bz2", "rrc00.bview.20000111.0032.gz", "rrc12.updates.20210101.0600.gz"}
+var benchmarkDumps = []string{"route-views.jinx.rib.20140530.2200.bz2", "rib.20140523.0600_firstMB.bz2", "rrc12.updates.20210101.0600.gz"}
 
-// BenchmarkScan reads uncompressed MRT from memory.
-func BenchmarkScan(b *testing.B) {
+// BenchmarkRoutes turns uncompressed MRT in memory into the lines of "pipeline routes".
+func BenchmarkRoutes(b *testing.B) {
 	for _, name := range benchmarkDumps {
 		b.Run(name, func(b *testing.B) {
-			data, routes := content(b, graphtest.Data(b, "data/mrt/"+name)), 0
+			data, _ := io.ReadAll(open(b, graphtest.Data(b, "data/mrt/"+name))) // one is cut short
+			var line []byte
+			routes := 0
 			b.SetBytes(int64(len(data)))
 			for b.Loop() {
 				for s := mrt.NewScanner(bytes.NewReader(data), name); s.Scan(); {
+					line = s.Route().AppendTo(line[:0])
 					routes++
 				}
 			}
@@ -189,7 +192,7 @@ func BenchmarkReadPaths(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			files := []string{graphtest.Data(b, "data/mrt/"+name)}
 			for b.Loop() {
-				if _, _, err := ingest.ReadPaths(b.Context(), files, ingest.Options{}); err != nil {
+				if _, _, err := ingest.ReadPaths(b.Context(), files, ingest.Options{AllowTruncated: true}); err != nil {
 					b.Fatal(err)
 				}
 			}

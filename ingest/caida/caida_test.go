@@ -68,6 +68,10 @@ func TestRefusals(t *testing.T) {
 	for text, want := range map[string]string{
 		"1|2|-1\n\n2|1|-1\n":                    "f, line 3: link 2-1 p2c contradicts link 1-2 p2c of f, line 1",
 		"1|2|0\n1|2|-1\n":                       "f, line 2: link 1-2 p2c contradicts link 1-2 p2p of f, line 1",
+		"about 1|2|0\n2|3|0\n":                  `line 1: "about 1|2|0" is not a link`,
+		"1|2|0\n#N/A|3|0\n":                     `line 2: "#N/A" is not an AS number`,
+		"1,2,0\n#REF!,3,0\n":                    `line 2: "#REF!" is not an AS number`,
+		"1,2,0\n#####,3,0\n":                    `line 2: "#####" is not an AS number`,
 		"1|1|0\n":                               "line 1: AS 1 is linked to itself",
 		"1|x|-1\n2|3|0\n":                       `line 1: "1|x|-1" is not a link`,
 		"1|2|7\n2|3|0\n":                        `line 1: "1|2|7" is not a link`,

@@ -36,7 +36,7 @@ func (p *parser) findFirstRow() (found bool, err error) {
 			p.columns = at
 			return p.rows.Next(), nil
 		}
-		if damaged == nil && resemblesLink(p.rows.Row()) {
+		if damaged == nil && sheet.OneRow(p.rows.Row()).Detect(resemblesLink) {
 			damaged = p.notALink()
 		}
 		p.readComment(p.rows.Row()) // SNAP's header has a line without #
@@ -44,15 +44,12 @@ func (p *parser) findFirstRow() (found bool, err error) {
 	return false, damaged
 }
 
-// resemblesLink reports whether two of a row's first three words are what a link has there.
-func resemblesLink(row string) bool {
-	w := append(words(row), "", "", "")
+// resemblesLink reports whether two of a row's first three cells are what a link has there.
+func resemblesLink(cells []string) bool {
+	var w [3]string
+	copy(w[:], cells)
 	a, b, label := sheet.IsASN(w[0]), sheet.IsASN(w[1]), sheet.ParseLabel(w[2]) != sheet.NoLabel
 	return a && b || label && (a || b)
-}
-
-func words(text string) []string {
-	return strings.FieldsFunc(text, func(c rune) bool { return strings.ContainsRune(" \t\u00a0,;|\"", c) })
 }
 
 func (p *parser) notALink() error {
@@ -108,7 +105,7 @@ func (p *parser) readComment(text string) {
 
 func (p *parser) readList(text string, list *[]topology.ASN) {
 	*list = nil
-	for _, word := range words(text) {
+	for word := range strings.FieldsFuncSeq(text, func(c rune) bool { return strings.ContainsRune(" \t\u00a0,;|\"", c) }) {
 		asn, err := topology.ParseASN(word)
 		if err != nil && p.commentErr == nil {
 			p.commentErr = p.rows.Errorf("%w", err)

@@ -2,7 +2,7 @@ package mrt
 
 import (
 	"encoding/binary"
-	"io"
+	"errors"
 )
 
 // tableDump reads a TABLE_DUMP record (RFC 6396, section 4.2) of the given size.
@@ -12,15 +12,15 @@ func (r *records) tableDump(b *batch, subtype uint16, size int) error {
 	const numbers = 4
 	ahead := r.input.peek(size + numbers + headerSize)
 	err := b.tableDumpEntries(subtype, ahead[headerSize:size])
-	if err == errLength && len(ahead) >= size+numbers && startsTableDump(ahead[size+numbers:]) { //nolint:errorlint // never wrapped
+	if errors.Is(err, errLength) {
+		if len(ahead) < size+numbers {
+			return r.fail(r.input.err) // cut in the bytes that the length leaves out
+		}
 		b.reset()
-		if b.tableDumpEntries(subtype, ahead[headerSize:size+numbers]) == nil {
+		if startsTableDump(ahead[size+numbers:]) && b.tableDumpEntries(subtype, ahead[headerSize:size+numbers]) == nil {
 			b.tolerate(oddShortLength)
 			size, err = size+numbers, nil
 		}
-	}
-	if err != nil && len(ahead) < size+numbers && (len(ahead) > size || r.input.err != io.EOF) {
-		return r.fail(r.input.err) // the cut may be in the bytes that the length leaves out
 	}
 	r.input.take(size)
 	return err

@@ -158,13 +158,14 @@ func wordSize(text []byte) int {
 	return len(text)
 }
 
-// parseASN is topology.ParseASN with a short cut for plain digits.
+// parseASN is topology.ParseASN with a short cut for plain digits. It refuses
+// 3356.0, which is sooner a spreadsheet's float than a dotted number.
 func parseASN(word []byte) (topology.ASN, bool) {
 	var n uint64
 	for _, c := range word {
 		if n = 10*n + uint64(c-'0'); c-'0' >= 10 || n > math.MaxUint32 {
 			asn, err := topology.ParseASN(string(word))
-			return asn, err == nil
+			return asn, err == nil && !bytes.HasSuffix(word, []byte(".0"))
 		}
 	}
 	return topology.ASN(n), len(word) > 0

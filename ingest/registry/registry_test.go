@@ -55,7 +55,7 @@ var samples = []struct {
 	{registry.ReadIANA, blocks[:200], "unexpected EOF"},
 	{registry.ReadIANA, strings.Replace(blocks, "1-1876", "9-1", 1), `"9-1" is not a range`},
 	{registry.ReadTable, "registry,asn\nRIPE NCC,1\nripe,1\n", "[{1 1 ripencc 0 false}]"},
-	{registry.ReadTable, "Regions\n\nASN;Note;Region\nAS1;x;North America\n2;;NORTH AMERICA\n",
+	{registry.ReadTable, "Regions\n\nASN;Note;Region\nAS1;x;North America\n2;;NORTH\u00a0AMERICA\n",
 		"[{1 1 North America 0 false} {2 2 North America 0 false}]"},
 	{registry.ReadTable, "1\t=1+1\n", "[{1 1 =1+1 0 false}]"},
 	{registry.ReadTable, "Regions 2024\nasn,region\n1,a\n", "[{1 1 a 0 false}]"},
@@ -65,6 +65,7 @@ var samples = []struct {
 	{registry.ReadTable, "asn,region\n1,Am\xe9rica\n", "save the file as UTF-8"},
 	{readASNs, "Route servers\nasn\nAS6695 # DE-CIX\n\"1.10\";;\n", "[{6695 6695  0 false} {65546 65546  0 false}]"},
 	{readASNs, "66x5\n1\n", `line 1: "66x5" is not an AS number`},
+	{readASNs, "1\n#N/A\n", `line 2: "#N/A" is not an AS number`},
 	{readASNs, "1\nend\n", `line 2: "end" is not an AS number`},
 }
 

@@ -65,7 +65,7 @@ func (r *Reader) Name(i int, what string) (string, error) {
 	case !utf8.ValidString(cell):
 		return "", r.Errorf("the %s %.40q is in a legacy code page; save the file as UTF-8", what, cell)
 	}
-	return cell, nil
+	return strings.ReplaceAll(cell, "\u00a0", " "), nil
 }
 
 // plainMinus undoes a word processor's minus sign or dash at the start of s.

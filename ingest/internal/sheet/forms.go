@@ -73,6 +73,8 @@ func IsRegionRow(fields []string) bool {
 
 // LoneCell returns a row of one cell without its quotes, padding and comment.
 func LoneCell(row string) string {
-	cell, _, _ := strings.Cut(row, "#")
-	return strings.TrimFunc(cell, isFiller)
+	if cell, _, _ := strings.Cut(row, "#"); cell != "" {
+		row = cell
+	}
+	return strings.TrimFunc(row, isFiller)
 }

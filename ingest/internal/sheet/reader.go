@@ -3,6 +3,7 @@ package sheet
 import (
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -104,14 +105,14 @@ func (r *Reader) joinQuotedLines() {
 }
 
 // cutComment returns the text of a comment, which a spreadsheet may have quoted.
-// A lone # before a delimiter heads a column of row numbers instead.
 func cutComment(line string) (string, bool) {
 	text, ok := strings.CutPrefix(strings.TrimPrefix(trim(line), `"`), "#")
-	if ok && len(text) > 1 && strings.ContainsRune(",;", rune(text[0])) && unicode.IsLetter(rune(text[1])) {
-		return "", false
-	}
-	return text, ok
+	return text, ok && !notComment.MatchString(text)
 }
+
+// notComment matches what follows the # of a spreadsheet's error, such as #N/A,
+// of a column too narrow for its number, or of a heading over row numbers.
+var notComment = regexp.MustCompile(`^(N/A\b|NV\b|[A-Z/0]{3,}[!?]|#+[,;|\t]\s*(?i:AS)?\d|[,;]\pL)`)
 
 // isBlank reports whether c is white space or one of the invisible marks that
 // copying and joining files leave behind.

@@ -1,0 +1,160 @@
+package ingest_test
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"io"
+	"strings"
+	"testing"
+
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+
+	"github.com/valleyfree-project/valleyfree/ingest"
+)
+
+// kinds gives, by content, the kind or else a part of the error.
+var kinds = map[string]string{
+	"\x60\x00\x00\x00\x00\x0d\x00\x01\x00\x00\x00\x08": "mrt",
+	"BZh9\x00\x10\x00\x01\x00\x00\x00\x08":             "mrt", // written on 11 April 2005
+	"P*M\x18\x00\x10\x00\x01\x00\x00\x00\x08":          "mrt", // and on 14 August 2012
+
+	"BGP4MP|1|STATE|::1|7|1|2\n":       "bgpdump",
+	"701 3356 15169\n174\n":            "paths",
+	"AS701|3356|{1,2}\n":               "paths",
+	"701 3356 1\n701 174 2\n701 174\n": "paths",
+	"174\n701\n701 174\n":              "paths",
+	"1|2|-1\n":                         "relationships",
+	"1 2 0\n1 3 0\n1 3 7\n":            "relationships",
+	"1|2|-1\n2|3\n":                    "relationships",
+	"2|3\n1|2|-1\n":                    "relationships",
+	"1|2|7\n3|4|7\n1|5|-1\n":           "relationships",
+	"\xff\xfe#\x00\r\x00\n\x001\x00|\x002\x00|\x000\x00":   "relationships",
+	"Our links\n\nAS_A;AS_B;Relationship\n":                "relationships",
+	"as_a,as_b\n1,2\n":                                     "relationships",
+	"2.3|arin|1|9|1970|2014|-0400\narin|*|asn|*|1|summary": "delegations",
+	`<?xml version="1.0"?><registry id="as-numbers">`:      "iana",
+	"registry,asn\narin,1\n":                               "regions",
+	"AS1;North America\n2;Europe\n":                        "regions",
+	"asn\n6695\nAS1200 # AMS-IX\n":                         "asns",
+	"as_a,router_a,as_b,router_b,cost\n":                   "routers",
+	"Perth,+Australia1 Perth,+Australia2 2.5\n":            "rocketfuel",
+	`<?xml version="1.0"?><graphml>`:                       "graphml",
+
+	"":                                      "f: the file is empty",
+	"\ufeff \r\n":                           "f: the file is empty",
+	"# source: none\n":                      "empty but for comments",
+	"\n<!DOCTYPE HTML><title>404</title>":   `f: the file is an HTML page ("404")`,
+	"<Error><Code>NoSuchKey</Code></Error>": "XML, but neither",
+	"Not Found\n":                           `no known kind: line 1 reads "Not Found"`,
+	"404 page not found\n":                  "no known kind",
+	"404 Not Found\n":                       "no known kind",
+	"Error 404\n":                           "no known kind",
+	"1,2,10\n":                              "no known kind",
+	"\x00\x01\x02\x03":                      "binary, but not MRT; it starts with 00 01 02 03",
+	"PK\x03\x04":                            "zip archive",
+	"version https://git-lfs.github.com":    "Git LFS pointer",
+	"BZh91AY&SY\x01\x02":                    "bzip2 data is cut short",
+}
+
+func TestKinds(t *testing.T) {
+	for text, want := range kinds {
+		f, err := ingest.NewFile(strings.NewReader(text), "f")
+		if err != nil {
+			if !strings.Contains(want, " ") || !strings.Contains(err.Error(), want) {
+				t.Errorf("%q: got %v, want %s", text, err, want)
+			}
+		} else if string(f.Kind) != want {
+			t.Errorf("%q: got %s, want %s", text, f.Kind, want)
+		}
+	}
+}
+
+func compress(tb testing.TB, c ingest.Compression, data []byte) []byte {
+	tb.Helper()
+	var out bytes.Buffer
+	var w io.WriteCloser
+	var err error
+	switch c {
+	case ingest.XZ:
+		w, err = xz.WriterConfig{DictCap: 1 << 16}.NewWriter(&out)
+	case ingest.Zstd:
+		w, err = zstd.NewWriter(&out)
+	default:
+		w = gzip.NewWriter(&out)
+	}
+	if err != nil {
+		tb.Fatal(err)
+	}
+	if _, err := w.Write(data); errors.Join(err, w.Close()) != nil {
+		tb.Fatal(err)
+	}
+	return out.Bytes()
+}
+
+func readAll(data []byte) ([]byte, error) {
+	f, err := ingest.NewFile(bytes.NewReader(data), "f")
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return io.ReadAll(f)
+}
+
+var compressions = []ingest.Compression{ingest.Gzip, ingest.XZ, ingest.Zstd} // bzip2 has its own package
+
+func TestSeveralStreams(t *testing.T) {
+	small, large := []byte("1|2|0\n"), bytes.Repeat([]byte("701|3356|-1\n"), 300_000)
+	for _, c := range compressions {
+		got, err := readAll(append(compress(t, c, small), compress(t, c, large)...))
+		if err != nil || !bytes.Equal(got, append(small, large...)) {
+			t.Errorf("%s: got %d bytes, %v", c, len(got), err)
+		}
+		if _, err := readAll(compress(t, ingest.Gzip, compress(t, c, small))); err == nil || !strings.Contains(err.Error(), "compressed twice") {
+			t.Errorf("%s inside gzip: got %v", c, err)
+		}
+	}
+	if got, err := readAll(append([]byte("P*M\x18\x04\x00\x00\x00size"), compress(t, ingest.Zstd, small)...)); !bytes.Equal(got, small) {
+		t.Errorf("zstd after a skippable frame: got %q, %v", got, err)
+	}
+}
+
+func TestCutOrDamagedStreamsNeverPassForWhole(t *testing.T) {
+	text := bytes.Repeat([]byte("701|3356|-1\n"), 20)
+	for _, c := range compressions {
+		stream := compress(t, c, text)
+		two := append(bytes.Clone(stream), stream...)
+		for size := 6; size < len(two); size++ {
+			got, err := readAll(two[:size])
+			if size != len(stream) && !errors.Is(err, io.ErrUnexpectedEOF) || size > len(stream) && len(got) < len(text) {
+				t.Errorf("%s cut at %d of twice %d: got %d bytes, %v", c, size, len(stream), len(got), err)
+			}
+		}
+		stream[len(stream)/2] ^= 0x55
+		if got, err := readAll(stream); err == nil {
+			t.Errorf("%s with damage: got %q", c, got)
+		}
+	}
+}
+
+// FuzzNewFile checks that recognition leaves the content whole.
+func FuzzNewFile(f *testing.F) {
+	for text := range kinds {
+		f.Add([]byte(text))
+	}
+	for _, c := range compressions {
+		f.Add(compress(f, c, []byte("1|2|0\n")))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		file, err := ingest.NewFile(bytes.NewReader(data), "f")
+		if err != nil {
+			return
+		}
+		defer file.Close()
+		got, err := io.ReadAll(io.LimitReader(file, 4<<20))
+		if file.Kind == "" || file.Compression == ingest.Uncompressed && (err != nil || !bytes.Equal(got, data)) {
+			t.Errorf("got %q of the kind %q, %v", got, file.Kind, err)
+		}
+	})
+}
