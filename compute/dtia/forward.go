@@ -76,7 +76,7 @@ func (s *search) moves(from position) []position {
 func (s *search) offerLinks(best *bestMoves, from position) {
 	for l := range Label(labels) {
 		next, ok := from.phase.After(l)
-		if !ok {
+		if !ok || s.net.isTransit(from.at) && !s.leadsOn[from.at][l] {
 			continue
 		}
 		for _, hop := range s.net.over(from.at, l) {

@@ -25,9 +25,10 @@ type search struct {
 
 	scope    []topology.Node // the ASes that a path may pass through
 	inScope  []bool
-	scopeEnd topology.Node // no node from here on is in scope
-	suffixes []suffix      // from index 1, shortest first
-	newest   []int32       // by node: its last suffix, or 0
+	scopeEnd topology.Node  // no node from here on is in scope
+	suffixes []suffix       // from index 1, shortest first
+	newest   []int32        // by node: its last suffix, or 0
+	leadsOn  [][labels]bool // by transit AS in scope: the labels of its links that start a path
 }
 
 func newSearch(n *Network) *search {
@@ -36,6 +37,7 @@ func newSearch(n *Network) *search {
 		inScope:  make([]bool, n.g.Len()),
 		suffixes: make([]suffix, 1),
 		newest:   make([]int32, n.g.Len()),
+		leadsOn:  make([][labels]bool, n.g.Len()),
 	}
 }
 
@@ -48,7 +50,7 @@ func (n *Network) search(a *algebra, forwarding bool) *search {
 
 func (s *search) release() {
 	for _, v := range s.scope {
-		s.inScope[v] = false
+		s.inScope[v], s.leadsOn[v] = false, [labels]bool{}
 	}
 	for _, x := range s.suffixes[1:] {
 		s.newest[x.at] = 0
@@ -89,6 +91,7 @@ func (s *search) spread(avoid topology.Node) {
 					break
 				}
 				if s.inScope[v] && v != avoid {
+					s.leadsOn[v][l] = true
 					longer.at, longer.lead = v, s.lead(v, l, &x)
 					s.keep(&longer)
 				}

@@ -7,7 +7,6 @@
 package multipath
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
@@ -21,10 +20,17 @@ type Solver struct {
 	limit int32
 	dst   topology.Node
 
-	kept   []int32           // by node: its number of paths
-	paths  []path            // limit for each core AS, best first, and then the origin's
-	byHops [][]topology.Node // the ASes that can advertise a path of so many hops
+	kept   []int32    // by node: its number of paths
+	paths  []path     // limit for each core AS, best first, and then the origin's
+	byHops [][]holder // the ASes that can advertise a path of so many hops
 }
+
+// A holder is an AS, packed so that holders sort by ASN.
+type holder uint64
+
+func (s *Solver) holder(n topology.Node) holder { return holder(s.g.ASN(n))<<32 | holder(n) }
+
+func (h holder) node() topology.Node { return topology.Node(h) }
 
 type path struct {
 	at    topology.Node
@@ -47,13 +53,13 @@ func (s *Solver) Count(dst topology.Node) []int32 {
 	clear(s.kept)
 	s.dst = dst
 	s.paths[len(s.paths)-1] = path{at: dst, rest: -1, class: bgp.Origin}
-	s.byHops = [][]topology.Node{{dst}}
+	s.byHops = [][]holder{{s.holder(dst)}}
 	for _, class := range []bgp.Class{bgp.ViaCustomer, bgp.ViaPeer, bgp.ViaProvider} {
 		for hops := 0; hops < len(s.byHops); hops++ {
-			slices.SortFunc(s.byHops[hops], func(a, b topology.Node) int { return cmp.Compare(s.g.ASN(a), s.g.ASN(b)) })
+			slices.Sort(s.byHops[hops])
 			s.byHops[hops] = slices.Compact(s.byHops[hops])
 			for _, from := range s.byHops[hops] {
-				s.advertise(from, int32(hops), class)
+				s.advertise(from.node(), int32(hops), class)
 			}
 		}
 	}
@@ -91,20 +97,23 @@ func (s *Solver) receive(to topology.Node, offered []int32, class bgp.Class) {
 		s.kept[to] = min(s.limit, s.kept[to]+int32(len(offered)))
 		return
 	}
-	hops := s.paths[offered[0]].hops + 1
-	before := s.kept[to]
 	for _, rest := range offered {
 		if s.kept[to] < s.limit && !s.passes(rest, to) {
-			s.paths[int32(to)*s.limit+s.kept[to]] = path{to, rest, hops, class}
-			s.kept[to]++
+			s.keep(path{to, rest, s.paths[rest].hops + 1, class})
 		}
 	}
-	if s.kept[to] > before {
-		if int(hops) == len(s.byHops) {
+}
+
+func (s *Solver) keep(p path) {
+	i := int32(p.at)*s.limit + s.kept[p.at]
+	if s.kept[p.at] == 0 || s.paths[i-1].hops != p.hops {
+		if int(p.hops) == len(s.byHops) {
 			s.byHops = append(s.byHops, nil)
 		}
-		s.byHops[hops] = append(s.byHops[hops], to)
+		s.byHops[p.hops] = append(s.byHops[p.hops], s.holder(p.at))
 	}
+	s.paths[i] = p
+	s.kept[p.at]++
 }
 
 // passes reports whether path i holds the AS.

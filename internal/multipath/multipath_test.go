@@ -63,3 +63,14 @@ func TestCountEqualsMessagePassing(t *testing.T) {
 		}
 	})
 }
+
+func BenchmarkCount(b *testing.B) {
+	const destinations = 20
+	g := graphtest.Real(b, "20250901")
+	graphtest.Cost(b, g, destinations, func() {
+		s := NewSolver(g, 14)
+		for i := range destinations {
+			s.Count(g.Nodes()[i*g.Len()/destinations])
+		}
+	})
+}

@@ -10,7 +10,7 @@ type Regions struct {
 
 	Pairs           Selection[[2]topology.ASN] `yaml:"pairs" default:"10000" doc:"The pairs [src, dst] between which a packet is forwarded with one region and with several."`
 	BGPPaths        []int                      `yaml:"bgp_paths" default:"[1, 2, 4, 8, 14]" doc:"The numbers of paths, from 1 to 64, that multipath BGP advertises in the comparison of table sizes."`
-	BGPDestinations Selection[topology.ASN]    `yaml:"bgp_destinations" default:"200" doc:"The destinations from which the table sizes of multipath BGP are estimated."`
+	BGPDestinations Selection[topology.ASN]    `yaml:"bgp_destinations" default:"100" doc:"The destinations from which the table sizes of multipath BGP are estimated."`
 }
 
 const mostBGPPaths = 64
