@@ -64,6 +64,9 @@ func (a *Analyzer) Odds(dest topology.Node) Odds {
 	return odds
 }
 
+// Split returns [Odds.Split] alone, in time linear in the length of the chain up to it.
+func (a *Analyzer) Split(dest topology.Node) topology.Node { return a.up.split(dest) }
+
 // A branch stands for the paths of a split AS that begin with one provider.
 type branch struct {
 	provider topology.Node

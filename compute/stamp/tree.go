@@ -42,7 +42,7 @@ func grow(g *topology.Graph, locked []topology.Node, announces func(customer, pr
 	}
 	// Passing a route on makes it worse, so an AS is final when its turn comes.
 	for class := range bgp.NoRoute {
-		for hops := 0; hops < len(s.turns[class]); hops++ {
+		for hops := 0; hops < len(s.turns[class]); hops++ { //nolint:intrange // exporting adds turns
 			for _, n := range s.turns[class][hops] {
 				if r := s.routes[n]; r.class == class && int(r.hops) == hops {
 					s.export(n)

@@ -1,0 +1,194 @@
+package converge
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/valleyfree-project/valleyfree/compute/stamp"
+	"github.com/valleyfree-project/valleyfree/internal/graphtest"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// linkFailure is the loss of the link from a destination to a provider.
+func linkFailure(t *testing.T, g *topology.Graph, dest, provider topology.ASN, seed uint64) Scenario {
+	d := graphtest.Node(t, g, dest)
+	return Scenario{Destination: d, Links: [][2]topology.Node{{d, graphtest.Node(t, g, provider)}}, Seed: seed}
+}
+
+func TestWorkedNetworks(t *testing.T) {
+	for name, c := range map[string]struct {
+		links      string
+		bgp, noRCI [2]int // ASes whose packets loop, and are dropped
+	}{
+		// AS 1 routes through AS 3, so it has told it nothing. When 9-3 fails,
+		// AS 3 drops its own packets and those of ASes 1 and 5, until AS 1 has
+		// switched to its peer and said so.
+		"black hole": {links: "1-2 1>3 2>4 3>9 4>9 3>5", bgp: [2]int{0, 3}},
+		// ASes 1 and 2 both route through AS 3, and have told each other so.
+		// When AS 3 withdraws, each turns to the other, since it has a lower ASN
+		// than AS 6: a loop, until their own withdrawals cross. Before that, AS 3
+		// drops the packets of all three; with a failover path it need not.
+		// But unless the root cause rules out the stale routes, AS 3 joins the
+		// loop, and then loses the failover paths and stops its own packets.
+		"loop": {links: "1-2 1-6 2-6 1>3 2>3 6>4 3>9 4>9", bgp: [2]int{2, 3}, noRCI: [2]int{3, 1}},
+	} {
+		g := graphtest.Parse(t, c.links, 1, 2, 6)
+		for seed := range uint64(20) { // other delays, and either colour on the failed link
+			options := DefaultOptions()
+			options.Stamp.Seed = seed
+			s, scenario := newSimulator(t, g, options), linkFailure(t, g, 9, 3, seed)
+			for p, want := range map[Protocol][2]int{BGP: c.bgp, RBGPNoRCI: c.noRCI, RBGP: {}, STAMP: {}} {
+				if r := run(t, s, scenario, p); [2]int{r.Looped, r.Dropped} != want || r.Transient != max(want[0], want[1]) {
+					t.Errorf("%s, seed %d, %v: got %+v, want looped and dropped %v", name, seed, p, r, want)
+				}
+			}
+		}
+	}
+}
+
+func TestMRAIHoldsAnnouncementsOnly(t *testing.T) {
+	// AS 3 withdraws from ASes 1 and 5 at time 0, and AS 1 answers with a route
+	// at 1 s. AS 3 has it at 2 s, but may not tell AS 5 before 30 s.
+	g := graphtest.Parse(t, "1-2 1>3 2>4 3>9 4>9 3>5", 1, 2)
+	s := newSimulator(t, g, Options{MinDelay: time.Second, MaxDelay: time.Second, MinMRAI: 30 * time.Second, MaxMRAI: 30 * time.Second})
+	// AS 1 also withdraws from its peer, which makes five updates; one timer is waited for.
+	want := Result{Routed: 5, Transient: 3, Dropped: 3, Updates: 5, Events: 6, Duration: 31 * time.Second}
+	if got := run(t, s, linkFailure(t, g, 9, 3, 1), BGP); got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+// When the blue link fails, the lock moves to the red one. If red is withdrawn
+// from it at once, packets that have already turned red cannot turn back.
+func TestRecoloringLosesPackets(t *testing.T) {
+	g := graphtest.Parse(t, "1-2 1>3 2>4 3>9 4>9 2>6 6>9", 1, 2)
+	options := DefaultOptions()
+	dest := graphtest.Node(t, g, 9)
+	blue := stamp.New(g, options.Stamp).LockedPath(dest, stamp.Random)[1]
+	for _, options.Recolor = range []bool{false, true} {
+		r := run(t, newSimulator(t, g, options), linkFailure(t, g, 9, g.ASN(blue), 1), STAMP)
+		if (r.Transient > 0) != options.Recolor {
+			t.Errorf("with Recolor %t: %+v", options.Recolor, r)
+		}
+	}
+}
+
+// This is the guarantee of the R-BGP paper, for the failure that we measure.
+func TestRBGPSurvivesOneLink(t *testing.T) {
+	graphtest.Check(t, func(t *rapid.T) {
+		g := graphtest.Random(t, graphtest.Shape{MaxASes: 30, Mesh: true})
+		if scenario, ok := Draw(g, Link, rapid.Uint64().Draw(t, "seed"), 0); ok {
+			if r := run(t, newSimulator(t, g, DefaultOptions()), scenario, RBGP); r.Transient > 0 {
+				t.Fatalf("link %v: %+v", g.ASNs(scenario.Links[0][:]), r)
+			}
+		}
+	})
+}
+
+func TestDraw(t *testing.T) {
+	graphtest.Check(t, func(t *rapid.T) {
+		g := graphtest.Random(t, graphtest.Shape{MaxASes: 12, Siblings: true})
+		var isAbove func(n, low topology.Node) bool
+		isAbove = func(n, low topology.Node) bool {
+			return slices.ContainsFunc(g.Providers(low), func(p topology.Node) bool { return p == n || isAbove(n, p) })
+		}
+		var all [AS + 1][]string
+		for _, dest := range g.Nodes() {
+			for _, p := range g.Providers(dest) {
+				if len(g.Providers(dest)) < 2 {
+					continue
+				}
+				first := [2]topology.Node{dest, p}
+				all[Link] = append(all[Link], fmt.Sprint(dest, [][2]topology.Node{first}, []topology.Node{}))
+				all[AS] = append(all[AS], fmt.Sprint(dest, [][2]topology.Node{}, []topology.Node{p}))
+				for _, n := range g.Nodes() {
+					for _, top := range g.Providers(n) {
+						both := fmt.Sprint(dest, [][2]topology.Node{first, {n, top}}, []topology.Node{})
+						if n == p {
+							all[TwoLinksSameAS] = append(all[TwoLinksSameAS], both)
+						} else if top != p && isAbove(n, dest) {
+							all[TwoLinksApart] = append(all[TwoLinksApart], both)
+						}
+					}
+				}
+			}
+		}
+		for kind, allowed := range all {
+			s, ok := Draw(g, Kind(kind), rapid.Uint64().Draw(t, "seed"), 0)
+			if ok != (allowed != nil) || ok && !slices.Contains(allowed, fmt.Sprint(s.Destination, s.Links, s.ASes)) {
+				t.Fatalf("%v: drew %+v, %t from %v", Kind(kind), s, ok, allowed)
+			}
+		}
+	})
+}
+
+func TestBadArguments(t *testing.T) {
+	g := graphtest.Parse(t, "1>2 1>3")
+	for _, options := range []Options{{MinDelay: 2, MaxDelay: 1}, {MinMRAI: -1}, {MaxMRAI: 2 * time.Hour}} {
+		if _, err := New(g, options); err == nil {
+			t.Errorf("%+v is accepted", options)
+		}
+	}
+	s := newSimulator(t, g, Options{})
+	for want, scenario := range map[string]Scenario{
+		"link 2-3":   {Links: [][2]topology.Node{{1, 2}}},
+		"node 3":     {Destination: 3},
+		"node -1":    {ASes: []topology.Node{topology.None}},
+		"9 failures": {ASes: make([]topology.Node, 9)},
+	} {
+		if _, err := s.Run(scenario, BGP); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%+v gives %v, which should name %s", scenario, err, want)
+		}
+	}
+	if _, err := s.Run(Scenario{}, STAMP+1); err == nil {
+		t.Error("an unknown protocol is accepted")
+	}
+}
+
+func TestLongExplorationIsGivenUp(t *testing.T) {
+	g := graphtest.Parse(t, "1>99 1=2 1=3 1=4 2=3 2=4 3=4") // siblings try path after path
+	s := newSimulator(t, g, Options{MaxDelay: time.Second})
+	s.maxUpdates = 6
+	if _, err := s.Run(linkFailure(t, g, 99, 1, 1), BGP); !errors.Is(err, ErrUnsettled) {
+		t.Errorf("got %v", err)
+	}
+}
+
+// BenchmarkEvents reports events a second over the first ten scenarios of each
+// kind: while events are handled, and with the set-up of the stable state too.
+func BenchmarkEvents(b *testing.B) {
+	for _, date := range []string{"20080701", "20250901"} {
+		for _, p := range allProtocols {
+			b.Run(date+"/"+p.String(), func(b *testing.B) { benchmarkEvents(b, graphtest.Real(b, date), p) })
+		}
+	}
+}
+
+func benchmarkEvents(b *testing.B, g *topology.Graph, p Protocol) {
+	s := newSimulator(b, g, DefaultOptions())
+	scenarios := make([]Scenario, 40)
+	for i := range scenarios {
+		scenarios[i], _ = Draw(g, Kind(i%4), 1, i/4)
+	}
+	var events int
+	var handling time.Duration
+	for b.Loop() {
+		for _, scenario := range scenarios {
+			s.prepare(scenario, p)
+			start := time.Now()
+			s.engine.fail()
+			s.finish()
+			handling += time.Since(start)
+			events += s.engine.events
+		}
+	}
+	b.ReportMetric(float64(events)/handling.Seconds()/1e6, "Mevents/s")
+	b.ReportMetric(float64(events)/b.Elapsed().Seconds()/1e6, "Mevents/s-with-setup")
+	b.ReportMetric(b.Elapsed().Seconds()*1e3/float64(b.N*len(scenarios)), "ms/simulation")
+}

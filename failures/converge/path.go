@@ -1,0 +1,111 @@
+package converge
+
+import (
+	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// A pathID names an AS path in [paths].
+type pathID int32
+
+const noPath pathID = 0
+
+// A path is an AS in front of a shorter path.
+type path struct {
+	head   topology.Node
+	asn    topology.ASN
+	rest   pathID
+	hops   int32
+	broken causes // the failures of the scenario that it runs into
+}
+
+// paths holds every path of one simulation. They are never changed, so updates
+// and tables share them. The first entry stands for noPath.
+type paths []path
+
+func (ps *paths) add(p path) pathID {
+	*ps = append(*ps, p)
+	return pathID(len(*ps) - 1)
+}
+
+func (ps paths) contains(id pathID, n topology.Node) bool {
+	for ; id != noPath; id = ps[id].rest {
+		if ps[id].head == n {
+			return true
+		}
+	}
+	return false
+}
+
+func (ps paths) equal(a, b pathID) bool {
+	for ; a != b; a, b = ps[a].rest, ps[b].rest {
+		if a == noPath || b == noPath || ps[a].head != ps[b].head {
+			return false
+		}
+	}
+	return true
+}
+
+// commonEnd returns the number of ASes in which two paths end alike.
+func (ps paths) commonEnd(a, b pathID) int32 {
+	for ps[a].hops > ps[b].hops {
+		a = ps[a].rest
+	}
+	for ps[b].hops > ps[a].hops {
+		b = ps[b].rest
+	}
+	common := ps[a].hops + 1
+	for ; a != b; a, b = ps[a].rest, ps[b].rest {
+		if ps[a].head != ps[b].head {
+			common = ps[a].hops
+		}
+	}
+	return common
+}
+
+// An advert is what one end of a session has told the other: a path, its class
+// at the receiver, and attributes. Tables of adverts are most of the memory
+// that a simulation reads, so one is packed in a word.
+type advert uint32
+
+const (
+	withdrawal advert = 0
+
+	classBits  advert = 7
+	lockBits   advert = 3 << lockShift // STAMP only
+	failover   advert = 1 << 5         // R-BGP only: the path is not to be selected
+	viaSibling advert = 1 << 6         // the path, or the session itself, crosses a sibling link
+
+	lockShift = 3
+	pathShift = 7
+	maxPaths  = 1 << (32 - pathShift)
+)
+
+func newAdvert(id pathID, class bgp.Class) advert { return advert(id)<<pathShift | advert(class) }
+
+func (a advert) path() pathID           { return pathID(a >> pathShift) }
+func (a advert) class() bgp.Class       { return bgp.Class(a & classBits) }
+func (a advert) lock() lock             { return lock(a & lockBits >> lockShift) }
+func (a advert) is(flag advert) bool    { return a&flag != 0 }
+func (a advert) withLock(l lock) advert { return a | advert(l)<<lockShift }
+
+// same reports whether two adverts say the same, perhaps with copies of a path.
+func (ps paths) same(a, b advert) bool {
+	return (a^b)%(1<<pathShift) == 0 && ps.equal(a.path(), b.path())
+}
+
+// A rank orders routes by preference, the lowest first.
+type rank uint64
+
+// worstRank is the rank of noRoute.
+const worstRank = rank(bgp.NoRoute)<<61 | 1<<60
+
+// rank orders by class, then the Lock attribute, then hops, then the sender's ASN.
+func (ps paths) rank(a advert) rank {
+	p := &ps[a.path()]
+	r := rank(a.class())<<61 | rank(p.hops)<<32 | rank(p.asn)
+	if a.lock() == unlocked {
+		r |= 1 << 60
+	}
+	return r
+}

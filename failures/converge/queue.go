@@ -1,0 +1,168 @@
+package converge
+
+import (
+	"fmt"
+	"math/bits"
+	"slices"
+	"time"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// instant is a simulated time, or a span of it, in microseconds.
+type instant int64
+
+// An interval is a range of spans, both ends included.
+type interval struct{ low, high instant }
+
+func newInterval(name string, low, high time.Duration) (interval, error) {
+	if low < 0 || low > high || high > time.Hour {
+		return interval{}, fmt.Errorf("the %s runs from %v to %v, but must run upward, between 0 and an hour", name, low, high)
+	}
+	return interval{instant(low.Microseconds()), instant(high.Microseconds())}, nil
+}
+
+// pick turns 32 random bits into a span.
+func (i interval) pick(random uint32) instant {
+	return i.low + instant(uint64(random)*uint64(i.high-i.low+1)>>32)
+}
+
+// An event happens at one end of a session: an update arrives, or the MRAI
+// timer ends for which an announcement is waiting.
+type event struct {
+	at      instant
+	advert  advert
+	node    topology.Node
+	arc     arcID
+	process uint8
+	news    causes
+	isTimer bool
+}
+
+const (
+	digitBits = 6
+	digits    = 1 << digitBits
+	levels    = 64/digitBits + 1
+	batchSize = 64
+)
+
+// queue yields events by time, and simultaneous ones in the order in which
+// they were pushed. It hands them out in batches, so that the engine can fetch
+// their state from memory all at once.
+//
+// Events past the batch wait in a radix heap: at the level of the highest digit
+// in which their time differs from the horizon, in the bucket of that digit.
+// Each is therefore moved at most once a level.
+type queue struct {
+	now    instant
+	span   instant // the most time that a batch covers; few events should be pushed into it
+	batch  []event // in order
+	served int     // how many of the batch are gone
+
+	horizon  instant // no event of the batch is later, and none of the heap earlier
+	buckets  [levels][digits]struct{ first, last *block }
+	occupied [levels]uint64 // a bit for each bucket
+	spare    *block
+}
+
+// A block is a piece of a bucket.
+type block struct {
+	next   *block
+	used   int
+	events [31]event
+}
+
+// push adds an event that is not in the past.
+func (q *queue) push(ev *event) {
+	if ev.at >= q.horizon {
+		q.file(ev)
+		return
+	}
+	i := len(q.batch)
+	for i > q.served && q.batch[i-1].at > ev.at {
+		i--
+	}
+	q.batch = slices.Insert(q.batch, i, *ev)
+}
+
+// file puts an event in the heap.
+func (q *queue) file(ev *event) {
+	level := uint(bits.Len64(uint64(ev.at^q.horizon)|1)-1) / digitBits
+	digit := uint64(ev.at) >> (level * digitBits) % digits
+	bucket := &q.buckets[level][digit]
+	b := bucket.last
+	switch {
+	case b == nil:
+		b = q.newBlock()
+		bucket.first, bucket.last = b, b
+		q.occupied[level] |= 1 << digit
+	case b.used == len(b.events):
+		b.next = q.newBlock()
+		b, bucket.last = b.next, b.next
+	}
+	b.events[b.used] = *ev
+	b.used++
+}
+
+func (q *queue) newBlock() *block {
+	b := q.spare
+	if b == nil {
+		return new(block)
+	}
+	q.spare, b.next, b.used = b.next, nil, 0
+	return b
+}
+
+// pop moves now to the next event of the batch and returns a copy of it. It
+// returns false if the batch is used up.
+func (q *queue) pop() (event, bool) {
+	if q.served == len(q.batch) {
+		return event{}, false
+	}
+	ev := q.batch[q.served]
+	q.served++
+	q.now = ev.at
+	return ev, true
+}
+
+// refill replaces a used-up batch by the next, which is empty if no event is left.
+func (q *queue) refill() []event {
+	q.batch, q.served = q.batch[:0], 0
+	for level := 0; level < levels && len(q.batch) < batchSize; {
+		if q.occupied[level] == 0 {
+			level++
+			continue
+		}
+		digit, shift := bits.TrailingZeros64(q.occupied[level]), level*digitBits
+		start := (q.horizon>>shift&^(digits-1) | instant(digit)) << shift
+		if len(q.batch) > 0 && start > q.batch[0].at+q.span {
+			break
+		}
+		q.horizon = start
+		q.empty(level, digit)
+		level = 0
+	}
+	return q.batch
+}
+
+// empty moves the events of the earliest bucket to lower levels or, if their
+// order is plain, to the batch.
+func (q *queue) empty(level, digit int) {
+	bucket := &q.buckets[level][digit]
+	b := bucket.first
+	bucket.first, bucket.last = nil, nil
+	q.occupied[level] &^= 1 << digit
+	inOrder := level == 0 || level == 1 && b.used == 1
+	for b != nil {
+		for i := range b.used {
+			if ev := &b.events[i]; inOrder {
+				q.batch, q.horizon = append(q.batch, *ev), ev.at
+			} else {
+				q.file(ev)
+			}
+		}
+		rest := b.next
+		b.next, q.spare = q.spare, b
+		b = rest
+	}
+}

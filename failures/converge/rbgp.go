@@ -1,0 +1,241 @@
+package converge
+
+import (
+	"math"
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// The modes of a packet in transit under R-BGP.
+const (
+	onPrimary mode = fresh + 1 + iota
+	onFailover
+	rbgpModes
+)
+
+// rbgp is R-BGP (N. Kushman, S. Kandula, D. Katabi and B. Maggs, "R-BGP:
+// Staying Connected In a Connected World", NSDI 2007). It adds to BGP:
+//
+//   - An AS offers its next hop a failover path: of all that it has heard, the
+//     one most disjoint from its primary path, whatever the policy.
+//   - Updates name the root cause, and paths that contain it are discarded.
+//   - An AS without a route forwards on its old primary path or, if that link
+//     is down, on its failover path.
+//   - An AS delays a withdrawal while a neighbour may yet give it a route to
+//     offer, and stops its own packets only when none may.
+type rbgp struct {
+	*engine
+	rootCauses bool
+	main       *process
+	ases       []rbgpAS
+}
+
+type rbgpAS struct {
+	// The latest routes, which forwarding keeps when nothing replaces them.
+	primary, failover route
+	overlap           int32 // of the two; noFailover once that path is gone
+	offeredOn         arcID // the next hop when the AS last announced
+	// The neighbours that have not withdrawn, and so may yet send a route.
+	openCustomers, openNeighbors int32
+	known                        causes
+}
+
+const noFailover = math.MaxInt32
+
+func newRBGP(e *engine, rootCauses bool) *rbgp {
+	return &rbgp{engine: e, rootCauses: rootCauses, main: e.processes[0], ases: make([]rbgpAS, e.graph.Len())}
+}
+
+func (r *rbgp) reset() []*process {
+	r.main.originate(unlocked)
+	for n := range r.ases {
+		r.ases[n] = rbgpAS{primary: noRoute, failover: noRoute, overlap: noFailover, offeredOn: noArc}
+	}
+	return r.processes[:1]
+}
+
+func (r *rbgp) settle() {
+	// Failover paths travel toward the destination, so the farthest AS is first.
+	for _, n := range slices.Backward(r.main.install(r.staticRoutes().NextHop)[1:]) {
+		as := &r.ases[n]
+		as.primary, as.offeredOn = r.main.best[n], r.main.best[n].arc
+		for a := r.first[n]; a < r.first[n+1]; a++ {
+			as.count(r.main.heard[a], 1)
+		}
+		r.chooseFailover(n)
+		r.main.publish(n, as.offeredOn)
+	}
+}
+
+// count enters an advert in the open neighbours, or with -1 takes it out.
+//
+// Waiting must not go round in a circle. Plain valley-free paths cannot, so no
+// AS waits on a path that crosses a sibling link. Of those that offer failover
+// paths, only a provider may export whatever it ends up with.
+func (as *rbgpAS) count(heard advert, delta int32) {
+	if heard == withdrawal || heard.is(viaSibling) || heard.is(failover) && heard.class() != bgp.ViaProvider {
+		return
+	}
+	as.openNeighbors += delta
+	if heard.class() == bgp.ViaCustomer {
+		as.openCustomers += delta
+	}
+}
+
+func (r *rbgp) update(p *process, n topology.Node, on arcID, old advert, news causes) audience {
+	as := &r.ases[n]
+	if r.rootCauses {
+		as.known |= news
+	}
+	waitedAbove, waitedBelow := r.unsure(n, topology.Provider), r.unsure(n, topology.Customer)
+	as.count(old, -1)
+	as.count(p.heard[on], 1)
+
+	who := p.decide(n, on, as.known)
+	if who != unchanged && p.best[n].exists() {
+		as.primary = p.best[n]
+	}
+	if who != unchanged || on == as.failover.arc || as.overlap != noFailover && r.paths[as.failover.path()].broken&as.known != 0 {
+		r.chooseFailover(n)
+		who = max(who, nextHop)
+	} else if overlap := r.overlapOn(as, on); r.improves(as, on, overlap) {
+		as.failover, as.overlap = r.failoverVia(n, on), overlap
+		who = nextHop
+	}
+
+	switch {
+	case waitedAbove && !r.unsure(n, topology.Provider):
+		return everyone
+	case waitedBelow && !r.unsure(n, topology.Customer):
+		return max(who, below)
+	default:
+		return who
+	}
+}
+
+// chooseFailover picks n's failover path from all that it has heard.
+func (r *rbgp) chooseFailover(n topology.Node) {
+	as := &r.ases[n]
+	via, top := noArc, worstRank
+	as.overlap = noFailover
+	for a := r.first[n]; a < r.first[n+1]; a++ {
+		if r.main.heard[a] == withdrawal {
+			continue
+		}
+		overlap := r.overlapOn(as, a)
+		if overlap == noFailover || overlap > as.overlap {
+			continue
+		}
+		if rank := r.paths.rank(r.main.heard[a]); overlap < as.overlap || rank < top {
+			via, top, as.overlap = a, rank, overlap
+		}
+	}
+	if via != noArc {
+		as.failover = r.failoverVia(n, via)
+	}
+}
+
+// failoverVia is process.routeVia for a route that even a stub passes on.
+func (r *rbgp) failoverVia(n topology.Node, via arcID) route {
+	heard := r.main.heard[via]
+	return route{advert: heard, arc: via, own: r.main.extend(n, heard.path())}
+}
+
+// improves reports whether the path heard on an arc beats the failover path.
+func (r *rbgp) improves(as *rbgpAS, on arcID, overlap int32) bool {
+	return overlap < as.overlap ||
+		overlap == as.overlap && overlap != noFailover && r.paths.rank(r.main.heard[on]) < r.paths.rank(as.failover.advert)
+}
+
+// overlapOn counts the ASes in which the path heard on an arc ends like the
+// primary path. It returns noFailover if that path cannot serve.
+func (r *rbgp) overlapOn(as *rbgpAS, on arcID) int32 {
+	id := r.main.heard[on].path()
+	if id == noPath || !as.primary.exists() || on == as.primary.arc || r.paths[id].broken&as.known != 0 {
+		return noFailover
+	}
+	return r.paths.commonEnd(id, as.primary.path())
+}
+
+// unsure reports whether n has no route for neighbours of a role, but may get one.
+func (r *rbgp) unsure(n topology.Node, role topology.Role) bool {
+	switch class := r.main.best[n].class(); role {
+	case topology.Sibling:
+		return false
+	case topology.Customer:
+		return class == bgp.NoRoute && r.ases[n].openNeighbors > 0
+	default:
+		return class > bgp.ViaCustomer && r.ases[n].openCustomers > 0
+	}
+}
+
+func (r *rbgp) announce(p *process, n topology.Node, who audience) {
+	p.announce(n, who)
+	as := &r.ases[n]
+	if as.primary.arc == noArc {
+		return
+	}
+	p.tell(n, as.primary.arc)
+	// Where the failover packets of the old and the new next hop go depends on n.
+	if old := as.offeredOn; old != as.primary.arc {
+		as.offeredOn = as.primary.arc
+		r.refresh(r.arcs[as.offeredOn].to)
+		if old != noArc {
+			p.tell(n, old)
+			r.refresh(r.arcs[old].to)
+		}
+	}
+}
+
+func (r *rbgp) offer(p *process, n topology.Node, to arcID) advert {
+	if primary := p.export(n, to); primary != withdrawal {
+		return primary
+	}
+	link, sent := &r.arcs[to], p.sent[to]
+	if sent != withdrawal && (!sent.is(failover) || link.role == topology.Customer) && r.unsure(n, link.role) {
+		return sent
+	}
+	if as := &r.ases[n]; to == p.best[n].arc && as.overlap != noFailover && !r.paths.contains(as.failover.own, link.to) {
+		return newAdvert(as.failover.own, bgp.Origin.Export(link.role)) | failover
+	}
+	return withdrawal
+}
+
+func (r *rbgp) news(_ *process, n topology.Node) causes { return r.ases[n].known }
+
+func (r *rbgp) fetch(batch []event) (sum int32) {
+	for i := range batch {
+		n, a := batch[i].node, batch[i].arc
+		sum += r.ases[n].openNeighbors + int32(r.first[n]) + int32(r.arcs[a].to) + int32(r.main.sent[a]) + int32(r.main.timers[a].ready)
+		sum += int32(r.plane.junctions[r.plane.place(n, onPrimary)].next + r.plane.junctions[r.plane.place(n, onFailover)].next)
+	}
+	return sum
+}
+
+func (r *rbgp) modes(topology.Node) mode { return rbgpModes }
+
+func (r *rbgp) forward(n topology.Node, m mode) place {
+	as := &r.ases[n]
+	switch {
+	case m == fresh && !r.main.best[n].exists() && as.openNeighbors == 0:
+		return discarded
+	case m != onFailover && r.usable(&as.primary):
+		return r.along(&as.primary, onPrimary)
+	case !r.usable(&as.failover):
+		return discarded
+	case as.failover.is(failover) && r.leadsTo(&r.ases[r.paths[as.failover.path()].head].primary, n):
+		// The neighbour keeps a failover path for its next hop alone.
+		return r.along(&as.failover, onFailover)
+	default:
+		return r.along(&as.failover, onPrimary)
+	}
+}
+
+// usable reports whether packets can be sent on a route, which may be an old one.
+func (r *rbgp) usable(old *route) bool { return old.exists() && !r.arcs[old.arc].down }
+
+func (r *rbgp) leadsTo(primary *route, n topology.Node) bool {
+	return primary.exists() && r.paths[primary.path()].head == n
+}
