@@ -14,7 +14,7 @@ var Catalog = study.Catalog{
 
 		dtiaAnalysis,
 
-		// stampAnalysis,
+		stampAnalysis,
 
 		disjointAnalysis,
 
@@ -22,7 +22,7 @@ var Catalog = study.Catalog{
 
 		failuresAnalysis,
 
-		// convergenceAnalysis,
+		convergenceAnalysis,
 
 		repairAnalysis,
 

@@ -1,0 +1,30 @@
+package analysis
+
+import (
+	"github.com/valleyfree-project/valleyfree/export/figure"
+	"github.com/valleyfree-project/valleyfree/internal/seed"
+)
+
+// meanBars returns a bar for each sample: its mean, with a 95% confidence
+// interval. The interval is a percentile bootstrap, since a few large values
+// often make up most of a mean, and a normal interval would then reach below 0.
+func meanBars(name string, samples ...[]float64) figure.Series {
+	series := figure.Series{Name: name}
+	for i, values := range samples {
+		if len(values) == 0 {
+			continue
+		}
+		rng := seed.Rand(0, "bootstrap")
+		means := make([]float64, 1000)
+		for j := range means {
+			for range values {
+				means[j] += values[rng.IntN(len(values))]
+			}
+			means[j] /= float64(len(values))
+		}
+		series.Points = append(series.Points, figure.Point{
+			X: float64(i), Y: mean(values), Low: quantile(means, 0.025), High: quantile(means, 0.975),
+		})
+	}
+	return series
+}
