@@ -26,6 +26,6 @@ var Catalog = study.Catalog{
 
 		repairAnalysis,
 
-		// healingAnalysis,
+		healingAnalysis,
 	},
 }

@@ -1,0 +1,225 @@
+package heal
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/graphtest"
+	"github.com/valleyfree-project/valleyfree/internal/seed"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+func nodes(tb testing.TB, g *topology.Graph, asns ...topology.ASN) (found []topology.Node) {
+	for _, asn := range asns {
+		found = append(found, graphtest.Node(tb, g, asn))
+	}
+	return found
+}
+
+func mustHeal(tb rapid.TB, h *Healer, s Split, transitTo []topology.Node) [3]Outcome {
+	tb.Helper()
+	outcomes, err := h.Heal(s, transitTo)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return outcomes
+}
+
+// figure1 is the paper's: AS 2 has router A, linked to 1 and 3, and router B,
+// linked to 4 and 5. The relationships are ours.
+func figure1(t *testing.T, links string) (*topology.Graph, Split) {
+	g := graphtest.Parse(t, "2>1 2>5 "+links)
+	return g, Split{AS: graphtest.Node(t, g, 2), Sides: [2][]topology.Node{nodes(t, g, 1, 3), nodes(t, g, 4, 5)}}
+}
+
+func TestFigure1(t *testing.T) {
+	g, split := figure1(t, "3>2 4>2 3-4")
+	// Under bgp, 1 and 5 lose each other, and 3 and 4 must find the far one anew.
+	want := [3]Outcome{
+		{Scheme: BGP, Inbound: Traffic{8, 4, 0, 0}, Transit: Traffic{6, 4, 0, 4}, Hops: 4, TagsHops: 4},
+		{
+			Scheme: Tags, Healed: true, SideHops: [2]int{3, 3}, Inbound: Traffic{8, 8, 0, 4}, Transit: Traffic{6, 6, 0, 4},
+			Hops: 16, TagsHops: 16, ExtraPrefixes: 1, ExtraRoutes: 4,
+		},
+		{
+			Scheme: Tunnel, Healed: true, SideHops: [2]int{3, 3}, Inbound: Traffic{8, 8, 0, 0}, Transit: Traffic{6, 4, 0, 4},
+			Hops: 20, TagsHops: 16, ExtraPrefixes: 2, ExtraRoutes: 6,
+		},
+	}
+	if got := mustHeal(t, New(g, Options{}), split, nodes(t, g, 1, 5)); got != want {
+		t.Errorf("got  %+v\nwant %+v", got, want)
+	}
+	want[Tunnel].Transit = Traffic{Flows: 6, Delivered: 6}
+	if got := mustHeal(t, New(g, Options{TunnelTransit: true}), split, nodes(t, g, 1, 5)); got != want {
+		t.Errorf("with transit through the tunnel\ngot  %+v\nwant %+v", got, want)
+	}
+}
+
+func TestWhatPreventsHealing(t *testing.T) {
+	for name, c := range map[string]struct {
+		links                     string
+		aggregating, loopChecking []topology.ASN
+	}{
+		"the way round has a valley":   {links: "3>2 4-2 3-4"},
+		"a neighbour aggregates":       {links: "3>2 4>2 3-4", aggregating: []topology.ASN{3}},
+		"a neighbour checks for loops": {links: "3>2 4>2 3-4", loopChecking: []topology.ASN{3}},
+	} {
+		g, split := figure1(t, c.links)
+		split.Aggregating, split.LoopChecking = nodes(t, g, c.aggregating...), nodes(t, g, c.loopChecking...)
+		for _, o := range mustHeal(t, New(g, Options{}), split, nil) {
+			if o.Healed || o.Inbound.Delivered == o.Inbound.Flows {
+				t.Errorf("%s: got %+v", name, o)
+			}
+		}
+	}
+}
+
+// Section II of the paper allows this much aggregation.
+func TestANeighborOfBothSidesMayAggregate(t *testing.T) {
+	g := graphtest.Parse(t, "9>3 3>2 2>1")
+	provider := nodes(t, g, 3)
+	split := Split{AS: graphtest.Node(t, g, 2), Sides: [2][]topology.Node{nodes(t, g, 1, 3), provider}, Aggregating: provider}
+	outcomes := mustHeal(t, New(g, Options{}), split, nil)
+	for _, o := range outcomes[Tags:] {
+		if !o.Healed || o.Inbound.Delivered != 6 {
+			t.Errorf("got %+v, want all 6 flows delivered", o)
+		}
+	}
+	if got := outcomes[Tags].Inbound.Updated; got != 2 {
+		t.Errorf("tags update %d ASes, want 2: AS 9 keeps the aggregate", got)
+	}
+}
+
+func TestSplitsThatDoNotFit(t *testing.T) {
+	g, good := figure1(t, "3>2 4>2 3-4 3>9")
+	h := New(g, Options{})
+	for want, s := range map[string]Split{
+		"not in the graph":    {AS: topology.None},
+		"a link on each side": {AS: good.AS, Sides: [2][]topology.Node{g.Neighbors(good.AS)}},
+		"no neighbour":        {AS: good.AS, Sides: good.Sides, Aggregating: nodes(t, g, 9)},
+		"on neither side":     {AS: good.AS, Sides: [2][]topology.Node{nodes(t, g, 1), nodes(t, g, 5)}},
+		"no destination":      good,
+	} {
+		if _, err := h.Heal(s, []topology.Node{good.AS}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestWalkerSeesALoop(t *testing.T) {
+	w := walker{arrivals: make([]arrival, 3)}
+	w.reset(func(n topology.Node) topology.Node { return 1 + n%2 })
+	var traffic Traffic
+	if traffic.count(w.from(0), 0); traffic != (Traffic{Flows: 1, Looped: 1}) {
+		t.Errorf("got %+v, want one flow that loops", traffic)
+	}
+}
+
+var anyGraph = graphtest.Shape{MaxASes: 12, Siblings: true, Backups: true}
+
+// randomSplit may put a neighbour on both sides.
+func randomSplit(t *rapid.T, g *topology.Graph) Split {
+	s := Split{AS: rapid.SampledFrom(slices.DeleteFunc(slices.Clone(g.Nodes()), func(n topology.Node) bool {
+		return g.Degree(n) == 1 && g.Len() > 2 && len(g.Links()) >= g.Len()
+	})).Draw(t, "as")}
+	for _, n := range g.Neighbors(s.AS) {
+		side := rapid.IntRange(0, 1).Draw(t, "side")
+		s.Sides[side] = append(s.Sides[side], n)
+		switch rapid.IntRange(0, 11).Draw(t, "trait") {
+		case 5:
+			s.Sides[1-side] = append(s.Sides[1-side], n)
+		case 6:
+			s.Aggregating = append(s.Aggregating, n)
+		case 7:
+			s.LoopChecking = append(s.LoopChecking, n)
+		}
+	}
+	for side := range s.Sides {
+		if len(s.Sides[side]) == 0 {
+			s.Sides[side] = s.Sides[1-side][:1]
+		}
+	}
+	return s
+}
+
+func others(g *topology.Graph, as topology.Node) []topology.Node {
+	return slices.DeleteFunc(slices.Clone(g.Nodes()), func(n topology.Node) bool { return n == as })
+}
+
+func TestOutcomesEqualMessagePassing(t *testing.T) {
+	graphtest.Check(t, func(t *rapid.T) {
+		g := graphtest.Random(t, anyGraph)
+		options := Options{TunnelTransit: rapid.Bool().Draw(t, "transit")}
+		h := New(g, options)
+		mustHeal(t, h, randomSplit(t, g), nil) // must leave no trace
+		s := randomSplit(t, g)
+		destinations := rapid.SliceOfNDistinct(rapid.SampledFrom(others(g, s.AS)), 1, 3, rapid.ID).Draw(t, "destinations")
+		got, want := mustHeal(t, h, s, destinations), oracle{t: t, g: g, Split: s}.outcomes(options, destinations)
+		if got != want {
+			t.Fatalf("AS %d, sides %v and %v\ngot  %+v\nwant %+v", g.ASN(s.AS), g.ASNs(s.Sides[0]), g.ASNs(s.Sides[1]), got, want)
+		}
+	})
+}
+
+// checkNoLoops holds one scheme to the paper's proposition, toward every prefix.
+// The oracle fails the test itself if a packet loops.
+func checkNoLoops(t *rapid.T, scheme Scheme) {
+	g := graphtest.Random(t, anyGraph)
+	s := randomSplit(t, g)
+	transit := rapid.Bool().Draw(t, "transit")
+	got := mustHeal(t, New(g, Options{TunnelTransit: transit}), s, others(g, s.AS))[scheme]
+	if got.Inbound.Looped+got.Transit.Looped > 0 {
+		t.Fatalf("packets loop: %+v", got)
+	}
+	o := oracle{t: t, g: g, Split: s, scheme: scheme}
+	o.inbound()
+	o.ibgp = scheme == Tunnel && transit && got.Healed
+	o.transit(others(g, s.AS))
+}
+
+func TestProposition1TagsMakeNoLoops(t *testing.T) {
+	graphtest.Check(t, func(t *rapid.T) { checkNoLoops(t, Tags) })
+}
+
+func TestProposition2TunnelsMakeNoLoops(t *testing.T) {
+	graphtest.Check(t, func(t *rapid.T) { checkNoLoops(t, Tunnel) })
+}
+
+func TestNoRouteChangesWhileTheASIsWhole(t *testing.T) {
+	graphtest.Check(t, func(t *rapid.T) {
+		g := graphtest.Random(t, anyGraph)
+		o := oracle{t: t, g: g, Split: randomSplit(t, g), ibgp: true}
+		dst := rapid.SampledFrom(g.Nodes()).Draw(t, "destination")
+		kind, origins := foreign, []speaker{{dst, 0}}
+		if dst == o.AS {
+			kind, origins = aggregate, o.sides()
+		}
+		want := bgp.Toward(g, dst)
+		for _, o.scheme = range []Scheme{BGP, Tags, Tunnel} {
+			got := o.run(kind, origins...)
+			for _, at := range o.speakers() {
+				if !slices.Equal(got.best[at].path, want.Path(at.as)) {
+					t.Fatalf("%v: got %v, want %v", o.scheme, g.ASNs(got.best[at].path), g.ASNs(want.Path(at.as)))
+				}
+			}
+		}
+	})
+}
+
+// BenchmarkHeal splits 100 ASes, and follows transit to up to four customers of each.
+func BenchmarkHeal(b *testing.B) {
+	g := graphtest.Real(b, "20250901")
+	rng := seed.Rand(1, "benchmark")
+	ases := seed.Sample(rng, slices.DeleteFunc(slices.Clone(g.Nodes()), func(n topology.Node) bool { return g.Degree(n) < 2 }), 100)
+	graphtest.Cost(b, g, len(ases), func() {
+		h := New(g, Options{})
+		for _, as := range ases {
+			split, _ := RandomSplit(g, as, rng)
+			mustHeal(b, h, split, seed.Sample(rng, g.Customers(as), 4))
+		}
+	})
+}

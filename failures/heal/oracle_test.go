@@ -1,0 +1,268 @@
+package heal
+
+import (
+	"cmp"
+	"slices"
+
+	"pgregory.net/rapid"
+
+	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// The oracle runs the paper's rules as written: speakers pass announcements with
+// AS paths and tags until nothing changes, and packets go one by one.
+
+// A speaker is another AS, whose side is 0, or one side of the split AS.
+type speaker struct {
+	as   topology.Node
+	side int
+}
+
+type announcement struct {
+	class bgp.Class
+	path  []topology.Node // from the holder
+	tags  []int
+	next  speaker
+}
+
+type prefixKind int
+
+const (
+	foreign prefixKind = iota // of another AS
+	aggregate
+	remade // the aggregate, as neighbours make it of the sides' prefixes
+	sidePrefix
+	loopback
+)
+
+type oracle struct {
+	t *rapid.T
+	g *topology.Graph
+	Split
+	scheme Scheme
+	ibgp   bool
+}
+
+type state struct {
+	best  map[speaker]announcement
+	heard map[[2]speaker][]topology.Node // by sender and receiver
+}
+
+func (o oracle) speakers() []speaker {
+	all := []speaker{{o.AS, 1}}
+	for _, n := range o.g.Nodes() {
+		all = append(all, speaker{n, 0})
+	}
+	return all
+}
+
+func (o oracle) sides() []speaker { return []speaker{{o.AS, 0}, {o.AS, 1}} }
+
+// send returns what one speaker tells another over eBGP.
+func (o oracle) send(kind prefixKind, from, to speaker, held announcement) (announcement, bool) {
+	role, linked := o.g.Role(from.as, to.as)
+	sent := announcement{held.class.Export(role), append([]topology.Node{to.as}, held.path...), held.tags, from}
+	switch {
+	case !linked || sent.class == bgp.NoRoute:
+		return sent, false
+	case from.as == o.AS:
+		sent.tags = append(slices.Clone(sent.tags), from.side)
+		return sent, slices.Contains(o.Sides[from.side], to.as) && !slices.Contains(held.path, to.as) &&
+			(kind != loopback || held.class == bgp.Origin) && (kind != remade || slices.Contains(o.Aggregating, to.as))
+	case to.as == o.AS:
+		return sent, slices.Contains(o.Sides[to.side], from.as) &&
+			(!slices.Contains(held.path, o.AS) || !slices.Contains(o.LoopChecking, from.as))
+	default:
+		return sent, !slices.Contains(held.path, to.as) && (kind < sidePrefix || !slices.Contains(o.Aggregating, from.as))
+	}
+}
+
+func (o oracle) accepts(kind prefixKind, at speaker, a announcement) bool {
+	switch {
+	case at.as != o.AS:
+		return true
+	case o.scheme == Tags:
+		return !slices.Contains(a.tags, at.side)
+	default:
+		return kind == loopback || !slices.Contains(a.path[1:], o.AS)
+	}
+}
+
+func (o oracle) compare(at speaker, a, b announcement) int {
+	if at.as == o.AS && o.scheme == Tags && len(a.tags) != len(b.tags) {
+		return len(a.tags) - len(b.tags)
+	}
+	return cmp.Or(cmp.Compare(a.class, b.class), len(a.path)-len(b.path), cmp.Compare(o.g.ASN(a.path[1]), o.g.ASN(b.path[1])))
+}
+
+// choices returns a speaker's usable routes; of equals, the first is preferred.
+func (o oracle) choices(kind prefixKind, at speaker, s state) (usable []announcement) {
+	speakers := o.speakers()
+	for _, from := range append(speakers[1:], speakers[0]) {
+		delete(s.heard, [2]speaker{from, at})
+		if held, ok := s.best[from]; ok {
+			if a, sent := o.send(kind, from, at, held); sent {
+				if s.heard[[2]speaker{from, at}] = a.path; o.accepts(kind, at, a) {
+					usable = append(usable, a)
+				}
+			}
+		}
+	}
+	other := speaker{o.AS, 1 - at.side}
+	if shared, ok := s.best[other]; ok && o.ibgp && at.as == o.AS && shared.next.as != o.AS && !slices.Contains(shared.tags, at.side) {
+		shared.next = other
+		usable = append(usable, shared)
+	}
+	return usable
+}
+
+func (o oracle) run(kind prefixKind, origins ...speaker) state {
+	s := state{make(map[speaker]announcement), make(map[[2]speaker][]topology.Node)}
+	for _, origin := range origins {
+		s.best[origin] = announcement{class: bgp.Origin, path: []topology.Node{origin.as}, next: origin}
+	}
+	for range 100 {
+		changed := false
+		for _, at := range o.speakers() {
+			usable, old := o.choices(kind, at, s), s.best[at]
+			if slices.Contains(origins, at) {
+				continue
+			}
+			if delete(s.best, at); len(usable) > 0 {
+				s.best[at] = slices.MinFunc(usable, func(a, b announcement) int { return o.compare(at, a, b) })
+			}
+			now := s.best[at]
+			changed = changed || old.next != now.next || !slices.Equal(old.path, now.path) || !slices.Equal(old.tags, now.tags)
+		}
+		if !changed {
+			return s
+		}
+	}
+	o.t.Fatalf("%v does not converge", o.scheme)
+	return s
+}
+
+// forward walks a packet by longest match over tables given longest first, and
+// fails the test if it loops.
+func (o oracle) forward(at speaker, tables ...state) (end speaker, hops int) {
+	for ; hops <= o.g.Len()+1; hops++ {
+		i := slices.IndexFunc(tables, func(s state) bool { _, ok := s.best[at]; return ok })
+		if i < 0 || tables[i].best[at].next == at || i > 0 && slices.Contains(o.Aggregating, at.as) {
+			return at, hops
+		}
+		at = tables[i].best[at].next
+	}
+	o.t.Fatalf("a packet loops at AS %d under %v", o.g.ASN(at.as), o.scheme)
+	return at, hops
+}
+
+func (o oracle) noteUpdates(updated map[topology.Node]bool, before, after state) {
+	for _, s := range []state{before, after} {
+		for pair := range s.heard {
+			if pair[1].as != o.AS && !slices.Equal(before.heard[pair], after.heard[pair]) {
+				updated[pair[1].as] = true
+			}
+		}
+	}
+}
+
+func (o oracle) outside(s state) (ases []speaker) {
+	for at := range s.best {
+		if at.as != o.AS {
+			ases = append(ases, at)
+		}
+	}
+	return ases
+}
+
+func (o oracle) plainAndWhole() oracle {
+	o.scheme, o.ibgp = BGP, true
+	return o
+}
+
+// inbound returns the outcome but for stretch and transit, and the length of
+// each delivered flow.
+func (o oracle) inbound() (Outcome, map[[2]speaker]int) {
+	whole := o.plainAndWhole().run(aggregate, o.sides()...)
+	shared := o.run([...]prefixKind{aggregate, remade, aggregate}[o.scheme], o.sides()...)
+	out := Outcome{Scheme: o.scheme, ExtraPrefixes: int(o.scheme), ExtraRoutes: len(o.outside(shared)) - len(o.outside(whole))}
+	updated := make(map[topology.Node]bool)
+	o.noteUpdates(updated, whole, shared)
+
+	tables := [2][]state{{shared}, {shared}}
+	for side, dst := range o.sides() {
+		var own state
+		switch o.scheme {
+		case Tags:
+			own = o.run(sidePrefix, dst)
+			o.noteUpdates(updated, state{}, own)
+			tables[side] = []state{own, shared}
+		case Tunnel:
+			own = o.run(loopback, dst)
+			joined := o
+			joined.ibgp = true
+			o.noteUpdates(updated, joined.run(loopback, dst), own)
+		case BGP:
+		}
+		out.ExtraRoutes += len(o.outside(own))
+		if end, hops := o.forward(o.sides()[1-side], own, shared); end == dst {
+			out.SideHops[1-side] = hops
+		}
+	}
+	out.Healed, out.Inbound.Updated = min(out.SideHops[0], out.SideHops[1]) > 0, len(updated)
+
+	lengths := make(map[[2]speaker]int)
+	for _, src := range o.outside(whole) {
+		for side, dst := range o.sides() {
+			out.Inbound.Flows++
+			end, hops := o.forward(src, tables[side]...)
+			if o.scheme == Tunnel && out.Healed && end.as == o.AS && end != dst {
+				end, hops = dst, hops+out.SideHops[end.side]
+			}
+			if end == dst {
+				lengths[[2]speaker{src, dst}] = hops
+			}
+		}
+	}
+	out.Inbound.Delivered = len(lengths)
+	return out, lengths
+}
+
+func (o oracle) transit(destinations []topology.Node) (traffic Traffic) {
+	updated := make(map[topology.Node]bool)
+	for _, n := range destinations {
+		dst := speaker{n, 0}
+		before, after := o.plainAndWhole().run(foreign, dst), o.run(foreign, dst)
+		o.noteUpdates(updated, before, after)
+		for _, src := range o.speakers() {
+			end, _ := o.forward(src, after)
+			if src.as != o.AS && slices.Contains(before.best[src].path, o.AS) {
+				if traffic.Flows++; end == dst {
+					traffic.Delivered++
+				}
+			}
+		}
+	}
+	traffic.Updated = len(updated)
+	return traffic
+}
+
+func (o oracle) outcomes(options Options, destinations []topology.Node) (outcomes [3]Outcome) {
+	var lengths [3]map[[2]speaker]int
+	for scheme := range Tunnel + 1 {
+		o.scheme, o.ibgp = scheme, false
+		outcomes[scheme], lengths[scheme] = o.inbound()
+		o.ibgp = scheme == Tunnel && options.TunnelTransit && outcomes[scheme].Healed
+		outcomes[scheme].Transit = o.transit(destinations)
+	}
+	for scheme := range outcomes {
+		for flow, hops := range lengths[scheme] {
+			if tagged, ok := lengths[Tags][flow]; ok {
+				outcomes[scheme].Hops += hops
+				outcomes[scheme].TagsHops += tagged
+			}
+		}
+	}
+	return outcomes
+}

@@ -1,0 +1,112 @@
+package analysis
+
+import (
+	"github.com/valleyfree-project/valleyfree/export/figure"
+	"github.com/valleyfree-project/valleyfree/failures/heal"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+)
+
+// healingResults holds the rows of each [heal.Scheme].
+type healingResults [heal.Tunnel + 1][]healingRow
+
+func healingHealed(r healingRow) bool       { return r.Healed }
+func healingDelivered(r healingRow) float64 { return orNaN(r.DeliveredShare) }
+func healingStretch(r healingRow) float64   { return orNaN(r.Stretch) }
+func healingTransit(r healingRow) float64   { return orNaN(r.TransitShare) }
+func healingUpdated(r healingRow) float64   { return float64(r.UpdatedASes) }
+func healingRoutes(r healingRow) float64    { return float64(r.ExtraRoutes) }
+
+func presentHealing(p *study.Page) {
+	rows := healingTable.Rows(p)
+	var results healingResults
+	for scheme := range heal.Tunnel + 1 {
+		results[scheme] = where(rows, func(r healingRow) bool { return r.Scheme == scheme.String() })
+	}
+	if len(rows) > 0 {
+		results.find(p)
+		p.Find(study.Finding{
+			Name: "looped", Label: "Flows in a forwarding loop after a split", Claim: "none (propositions 1 and 2)",
+			Value: sum(column(rows, func(r healingRow) float64 { return float64(r.Looped) })),
+		})
+		results.draw(p)
+	}
+}
+
+func (results healingResults) find(p *study.Page) {
+	const always = "100% on one emulated network without policy (V.C)"
+	tags, tunnel := results[heal.Tags], results[heal.Tunnel]
+	provided := where(tags, func(r healingRow) bool { return r.SidesWithProvider == 2 })
+	unprovided := where(tags, func(r healingRow) bool { return r.SidesWithProvider < 2 })
+	for _, f := range []study.Finding{
+		{Name: "splits", Label: "ASes split in two", Value: float64(len(tags))},
+		{Name: "healed_tags", Label: "Split ASes that tags heal", Value: share(tags, healingHealed), Unit: study.Share, Claim: always, Headline: true},
+		{Name: "healed_tunnel", Label: "Split ASes that a tunnel heals", Value: share(tunnel, healingHealed), Unit: study.Share, Claim: always},
+		{Name: "both_provided", Label: "Splits that leave a provider on each side", Value: float64(len(provided)) / float64(len(tags)), Unit: study.Share},
+		{Name: "healed_provided", Label: "Splits that tags heal, with a provider on each side", Value: share(provided, healingHealed), Unit: study.Share},
+		{Name: "healed_unprovided", Label: "Splits that tags heal, with a side that has no provider", Value: share(unprovided, healingHealed), Unit: study.Share},
+		{
+			Name: "stretch_tunnel", Label: "Mean stretch of a working tunnel against tags",
+			Value: mean(column(where(tunnel, healingHealed), healingStretch)), Claim: "tunnels give up path efficiency (V.C)", Headline: true,
+		},
+	} {
+		p.Find(f)
+	}
+	for _, measure := range []struct {
+		name, label, unit string
+		value             func(healingRow) float64
+	}{
+		{"delivered_", "Traffic delivered to a split AS under ", study.Share, healingDelivered},
+		{"transit_", "Transit traffic delivered past a split AS under ", study.Share, healingTransit},
+		{"updated_", "Mean ASes updated about a split AS's prefixes under ", "", healingUpdated},
+		{"extra_routes_", "Mean routes added to all tables by a split AS under ", "", healingRoutes},
+	} {
+		for scheme, rows := range results {
+			name := heal.Scheme(scheme).String()
+			p.Find(study.Finding{Name: measure.name + name, Label: measure.label + name, Value: mean(column(rows, measure.value)), Unit: measure.unit})
+		}
+	}
+}
+
+func (results healingResults) draw(p *study.Page) {
+	splits := figure.Axis{Label: "Fraction of splits"}
+	p.Draw(figure.Figure{
+		Name: "healing_delivered", Title: "Traffic delivered to a split AS",
+		Reading: "A scheme that loses nothing rises only at 1. Plain BGP delivers half, since every sender lands on one side.",
+		X:       figure.Axis{Label: "Share of outside traffic delivered"}, Y: splits, Series: results.distributions(healingDelivered),
+	})
+	p.Draw(figure.Figure{
+		Name: "healing_stretch", Title: "Path length of a working tunnel",
+		Reading: "At 2, traffic to the split AS crosses twice as many links as it would under tags.",
+		X:       figure.Axis{Label: "Stretch against tags"}, Y: splits,
+		Series: []figure.Series{figure.Distribution(heal.Tunnel.String(), column(where(results[heal.Tunnel], healingHealed), healingStretch))},
+	})
+	p.Draw(figure.Figure{
+		Name: "healing_transit", Title: "Transit traffic past a split AS",
+		Reading: "Of the flows that crossed the AS toward its customer cone, the share that still arrives; further right is better.",
+		X:       figure.Axis{Label: "Share of transit traffic delivered"}, Y: splits, Series: results.distributions(healingTransit),
+	})
+	p.Draw(figure.Figure{
+		Name: "healing_cost", Title: "What a split costs other ASes", Kind: figure.Bars,
+		Reading: "Means over all splits, for the split AS's own prefixes. Tags cost updates; a tunnel costs routes, also while the AS is whole.",
+		Y:       figure.Axis{Label: "Mean for a split"}, Categories: []string{"ASes updated", "Extra routes in all tables"},
+		Series: results.means(healingUpdated, healingRoutes),
+	})
+}
+
+func (results healingResults) distributions(value func(healingRow) float64) (series []figure.Series) {
+	for scheme, rows := range results {
+		series = append(series, figure.Distribution(heal.Scheme(scheme).String(), column(rows, value)))
+	}
+	return series
+}
+
+func (results healingResults) means(values ...func(healingRow) float64) (series []figure.Series) {
+	for scheme, rows := range results {
+		bars := figure.Series{Name: heal.Scheme(scheme).String()}
+		for category, value := range values {
+			bars.Points = append(bars.Points, figure.Point{X: float64(category), Y: mean(column(rows, value))})
+		}
+		series = append(series, bars)
+	}
+	return series
+}
