@@ -2,6 +2,7 @@ package mrt
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -18,40 +19,59 @@ const (
 	asTrans            = 23456
 )
 
-// attributes returns the path of a list of attributes whose AS numbers have the
-// given width, and its MP_REACH_NLRI or nil. Of a repeated attribute the first
+// wanted has a bit for each attribute that is read.
+const wanted = 1<<attrASPath | 1<<attrAggregator | 1<<attrMPReach | 1<<attrAS4Path | 1<<attrAS4Aggregator
+
+// An attributeIndex says where the wanted attributes of a list are.
+type attributeIndex struct {
+	found  uint32
+	places [attrAS4Aggregator + 1]struct{ start, end int32 }
+}
+
+// build checks the list and notes its attributes. Of a repeated one the first
 // counts (RFC 7606, section 3).
-func (b *batch) attributes(data []byte, width int) (path Path, reach []byte, err error) {
-	var asPath, as4Path, aggregator, as4Aggregator []byte
-	for c := (cursor{data: data}); c.left() > 0; {
-		flags, kind, length := c.uint8(), c.uint8(), c.uint8()
+func (x *attributeIndex) build(list []byte) bool {
+	at := 0
+	for at+2 < len(list) {
+		flags, kind, start, length := list[at], list[at+1], at+3, int(list[at+2])
 		if flags&flagExtendedLength != 0 {
-			length = length<<8 | c.uint8()
+			if start == len(list) {
+				return false
+			}
+			start, length = start+1, length<<8|int(list[start])
 		}
-		value := c.bytes(length) // never nil unless overrun
-		switch {
-		case c.overrun:
-			return nil, nil, errAttributes
-		case kind == attrASPath && asPath == nil:
-			asPath = value
-		case kind == attrMPReach && reach == nil:
-			reach = value
-		case kind == attrAS4Path && as4Path == nil:
-			as4Path = value
-		case kind == attrAggregator && aggregator == nil:
-			aggregator = value
-		case kind == attrAS4Aggregator && as4Aggregator == nil:
-			as4Aggregator = value
+		at = start + length
+		if bit := uint32(1) << kind; bit&wanted&^x.found != 0 {
+			x.found |= bit
+			x.places[kind].start, x.places[kind].end = int32(start), int32(at)
 		}
 	}
-	if path, err = b.path(asPath, width); err != nil || as4Path == nil || width == 4 {
+	return at == len(list)
+}
+
+func (x *attributeIndex) has(kind int) bool { return x.found>>kind&1 != 0 }
+
+// value returns an attribute's value, which is empty if it is absent.
+func (x *attributeIndex) value(list []byte, kind int) []byte {
+	return list[x.places[kind].start:x.places[kind].end]
+}
+
+// attributes returns the path of a list of attributes whose AS numbers have the
+// given width, and the value of its MP_REACH_NLRI, if any.
+func (b *batch) attributes(list []byte, width int) (path Path, reach []byte, err error) {
+	var x attributeIndex
+	if !x.build(list) {
+		return nil, nil, errAttributes
+	}
+	reach = x.value(list, attrMPReach)
+	if path, err = b.path(x.value(list, attrASPath), width); err != nil || width == 4 || !x.has(attrAS4Path) {
 		return path, reach, err
 	}
 	// An old speaker has aggregated the route since AS4_PATH was written (RFC 6793, section 4.2.3).
-	if as4Aggregator != nil && len(aggregator) == 6 && binary.BigEndian.Uint16(aggregator) != asTrans {
+	if by := x.value(list, attrAggregator); x.has(attrAS4Aggregator) && len(by) == 6 && binary.BigEndian.Uint16(by) != asTrans {
 		return path, reach, nil
 	}
-	if tail, err := b.path(as4Path, 4); err == nil {
+	if tail, err := b.path(x.value(list, attrAS4Path), 4); err == nil {
 		return b.merge(path, tail), reach, nil
 	}
 	b.tolerate(oddAS4Path) // RFC 6793, section 6
@@ -60,30 +80,33 @@ func (b *batch) attributes(data []byte, width int) (path Path, reach []byte, err
 
 func (b *batch) path(data []byte, width int) (Path, error) {
 	firstSegment, firstAS := len(b.segments), len(b.asns)
-	for c := (cursor{data: data}); c.left() > 0; {
-		kind := SegmentType(c.uint8())
-		numbers := c.bytes(width * c.uint8())
-		if c.overrun || kind < Set || kind > ConfedSet {
+	for len(data) > 0 {
+		kind := SegmentType(data[0])
+		if kind < Set || kind > ConfedSet || len(data) < 2 || len(data) < 2+width*int(data[1]) {
 			return nil, errPath
 		}
-		asns := b.asns
-		if width == 4 {
-			for ; len(numbers) >= 4; numbers = numbers[4:] {
-				asns = append(asns, topology.ASN(binary.BigEndian.Uint32(numbers)))
-			}
-		} else {
-			for ; len(numbers) >= 2; numbers = numbers[2:] {
-				asns = append(asns, topology.ASN(binary.BigEndian.Uint16(numbers)))
-			}
-		}
-		first := len(b.asns)
-		b.asns = asns
+		first, count := len(b.asns), int(data[1])
+		b.asns = slices.Grow(b.asns, count)[:first+count]
+		decodeASNs(b.asns[first:], data[2:], width)
 		b.endSegment(kind, first)
+		data = data[2+width*count:]
 	}
 	if len(b.asns)-firstAS > MaxPath {
 		return nil, errLongPath
 	}
 	return b.segments[firstSegment:], nil
+}
+
+func decodeASNs(asns []topology.ASN, data []byte, width int) {
+	if width == 2 {
+		for i := range asns {
+			asns[i] = topology.ASN(binary.BigEndian.Uint16(data[2*i:]))
+		}
+		return
+	}
+	for i := range asns {
+		asns[i] = topology.ASN(binary.BigEndian.Uint32(data[4*i:]))
+	}
 }
 
 // hops returns what the segment adds to a path's length (RFC 4271, section

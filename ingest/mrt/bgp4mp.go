@@ -102,7 +102,7 @@ func (b *batch) message(route Route, s session, c cursor) error {
 		return err
 	}
 	route.Path = path
-	if err := b.announce(route, c.bytes(c.left()), addressSize(afiIPv4), s.addPath); err != nil || reach == nil {
+	if err := b.announce(route, c.bytes(c.left()), addressSize(afiIPv4), s.addPath); err != nil || len(reach) == 0 {
 		return err
 	}
 	return b.multiprotocol(route, cursor{data: reach}, s.addPath)
@@ -110,7 +110,7 @@ func (b *batch) message(route Route, s session, c cursor) error {
 
 // multiprotocol reads an update's MP_REACH_NLRI (RFC 4760, section 3).
 func (b *batch) multiprotocol(route Route, c cursor, addPath bool) error {
-	if c.left() > 0 && int(c.data[0]) == c.left()-1 {
+	if int(c.data[0]) == c.left()-1 {
 		return nil // abbreviated to the next hop, as in a table dump
 	}
 	size, multicast := c.family()

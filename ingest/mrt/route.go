@@ -2,6 +2,8 @@ package mrt
 
 import (
 	"bytes"
+	"encoding/binary"
+	"math/bits"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -49,7 +51,7 @@ var notation = [...]struct {
 }{Set: {'{', ',', '}'}, Sequence: {0, ' ', 0}, ConfedSequence: {'(', ' ', ')'}, ConfedSet: {'[', ',', ']'}}
 
 // AppendTo appends the path to b in bgpdump's notation: 1 2 {3,4}, with ( ) and
-// [ ] around a confederation's sequence and set.
+// [ ] around a confederation's sequence and set. It may use b's spare capacity as scratch space.
 func (p Path) AppendTo(b []byte) []byte {
 	for i, segment := range p {
 		marks := notation[segment.Type]
@@ -63,7 +65,7 @@ func (p Path) AppendTo(b []byte) []byte {
 			if j > 0 {
 				b = append(b, marks.between)
 			}
-			b = strconv.AppendUint(b, uint64(asn), 10)
+			b = appendDecimal(b, uint32(asn))
 		}
 		if marks.close != 0 {
 			b = append(b, marks.close)
@@ -74,9 +76,29 @@ func (p Path) AppendTo(b []byte) []byte {
 
 // AppendTo appends "peer|prefix|path" to b: the fields 5 to 7 of bgpdump -m.
 func (r *Route) AppendTo(b []byte) []byte {
-	b = append(strconv.AppendUint(b, uint64(r.Peer), 10), '|')
+	b = append(appendDecimal(b, uint32(r.Peer)), '|')
 	b = append(appendPrefix(b, r.Prefix), '|')
 	return r.Path.AppendTo(b)
+}
+
+// fourDigits holds the digits of 0000 to 9999, the first in the lowest byte.
+var fourDigits = func() (table [10_000]uint32) {
+	for n := range uint32(len(table)) {
+		table[n] = n/1000 | n/100%10<<8 | n/10%10<<16 | n%10<<24
+	}
+	return table
+}()
+
+// appendDecimal is strconv.AppendUint without its branches on the length, for
+// speed. It may write up to seven bytes past the result, within b's capacity.
+func appendDecimal(b []byte, n uint32) []byte {
+	if n >= 100_000_000 {
+		return strconv.AppendUint(b, uint64(n), 10)
+	}
+	digits := uint64(fourDigits[n/10_000]) | uint64(fourDigits[n%10_000])<<32
+	zeros := bits.TrailingZeros64(digits|1<<56) / 8 // the leading ones, but never the last digit
+	b = binary.LittleEndian.AppendUint64(b, (digits|0x3030303030303030)>>(8*zeros&63))
+	return b[:len(b)-zeros]
 }
 
 // appendPrefix writes a prefix as bgpdump does, which unlike RFC 5952 shortens

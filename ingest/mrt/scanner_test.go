@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"net/netip"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"testing/iotest"
 
 	"github.com/valleyfree-project/valleyfree/ingest/mrt"
+	"github.com/valleyfree-project/valleyfree/topology"
 )
 
 func Example() {
@@ -139,6 +141,16 @@ func TestPrefixesAsBGPDumpWritesThem(t *testing.T) {
 	for _, want := range []string{"1::3:4:0:6:7:8/128", "::2:3:4:5:6:7:8/128", "1:2:3:4:5:6:7::/112", "1:0:3::/48", "10:20:3:4:5:6:7:80/128"} {
 		if got := (&mrt.Route{Prefix: netip.MustParsePrefix(want)}).String(); got != "0|"+want+"|" {
 			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestNumbersOfEveryLength(t *testing.T) {
+	for _, power := range []topology.ASN{1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9} {
+		for _, asn := range []topology.ASN{power - 1, power, power + 1, math.MaxUint32 / power} {
+			if got, want := (&mrt.Route{Peer: asn}).String(), fmt.Sprint(asn, "||"); got != want {
+				t.Errorf("got %s, want %s", got, want)
+			}
 		}
 	}
 }
