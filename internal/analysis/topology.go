@@ -3,6 +3,7 @@ package analysis
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -31,6 +32,7 @@ type graphRow struct {
 	ASes      int32  `parquet:"ases" doc:"The number of ASes."`
 	Links     int64  `parquet:"links" doc:"The number of links."`
 	Tier1From string `parquet:"tier1_from" doc:"Where the tier-1 set came from: study, header, or inferred from paths or links."`
+	Rooted    int32  `parquet:"rooted" doc:"The ASes that are tier-1 or have a chain of providers to one."`
 }
 
 var (
@@ -44,7 +46,7 @@ var topologyAnalysis = &study.Analysis{
 	Name:     "topology",
 	Title:    "Topology",
 	Version:  1,
-	Settings: []string{"tier1", "ingest", "infer"},
+	Settings: []string{"tier1", "ingest", "infer", "routers.maps", "routers.join"},
 	Tables:   []study.AnyTable{inputTable, cleaningTable, pathTable, graphTable, asTable, linkTable, cycleTable, inferenceTable},
 	Plan:     planTopology,
 	Present:  presentTopology,
@@ -54,7 +56,7 @@ func planTopology(_ context.Context, w *study.World) ([]study.Job, error) {
 	g := w.Graph
 	ases := study.Single(func(_ context.Context, b *study.Batch) error {
 		asTable.Add(b, asRows(g)...)
-		graphTable.Add(b, graphRow{ASes: int32(g.Len()), Links: int64(len(g.Links())), Tier1From: w.Loaded.Tier1From})
+		graphTable.Add(b, graphRow{ASes: int32(g.Len()), Links: int64(len(g.Links())), Tier1From: w.Loaded.Tier1From, Rooted: countRooted(g)})
 		return nil
 	}, asTable, graphTable)
 	links := study.Single(func(_ context.Context, b *study.Batch) error {
@@ -77,6 +79,17 @@ func asRows(g *topology.Graph) []asRow {
 		}
 	}
 	return rows
+}
+
+func countRooted(g *topology.Graph) (count int32) {
+	rooted := make([]bool, g.Len())
+	for n := range topology.Node(g.Len()) {
+		if g.IsTier1(n) || slices.ContainsFunc(g.Providers(n), func(p topology.Node) bool { return rooted[p] }) {
+			rooted[n] = true
+			count++
+		}
+	}
+	return count
 }
 
 const (

@@ -28,6 +28,9 @@ func presentTopology(p *study.Page) {
 	}
 }
 
+// fewRooted is well below the share of any whole Internet graph.
+const fewRooted = 0.9
+
 func presentGraph(p *study.Page) {
 	ases := asTable.Rows(p)
 	degrees := column(ases, func(r asRow) float64 { return float64(r.Degree) })
@@ -40,10 +43,13 @@ func presentGraph(p *study.Page) {
 	p.Find(study.Finding{Name: "p2c_share", Label: "Links from provider to customer", Value: 2 * sum(customers) / sum(degrees), Unit: study.Share})
 	p.Find(study.Finding{Name: "stub_share", Label: "ASes without customers", Value: share(customers, func(n float64) bool { return n == 0 }), Unit: study.Share})
 	p.Find(study.Finding{Name: "without_provider", Label: "ASes that have no provider and are not tier-1", Value: float64(len(orphans))})
-	if len(tier1) == 0 {
-		p.Warn("The graph has no tier-1 AS, so no AS has an uphill path; the key tier1 names them.")
-	}
 	for _, graph := range graphTable.Rows(p) {
+		rooted := float64(graph.Rooted) / float64(graph.ASes)
+		p.Find(study.Finding{Name: "rooted_share", Label: "ASes with a chain of providers to a tier-1 AS", Value: rooted, Unit: study.Share})
+		if rooted < fewRooted {
+			p.Warn("Only %s of the ASes have a chain of providers to one of the %d tier-1 ASes, so many pairs will have no route. "+
+				"If the tier-1 set is wrong, as it may be with few feeds, set the key tier1 or add dumps or a relationship file.", words.Percent(rooted), len(tier1))
+		}
 		from := map[string]string{"study": "from the study", "header": "from the file's header"}[graph.Tier1From]
 		if from == "" {
 			from = "inferred from " + graph.Tier1From

@@ -69,3 +69,21 @@ func TestTier1Precedence(t *testing.T) {
 		}
 	}
 }
+
+func TestFileLabelWinsOverInference(t *testing.T) {
+	paths := studytest.File(t, "paths.txt", "3 1 2 4\n4 2 1 3\n3 1 5\n4 2 6\n3 1 2 6\n4 2 1 5\n")
+	shown := studytest.Run(t, Catalog, "topology", paths, studytest.File(t, "rel.txt", "1|5|0\n2|6|-1\n"), "ingest.paths=true")
+	want := []linkRow{{1, 2, "p2p", "inferred"}, {1, 3, "p2c", "inferred"}, {1, 5, "p2p", "file"}, {2, 4, "p2c", "inferred"}, {2, 6, "p2c", "file"}}
+	if got := studytest.Rows(t, shown, linkTable); !slices.Equal(got, want) {
+		t.Errorf("links:\n got %v\nwant %v", got, want)
+	}
+	if p2c := studytest.Rows(t, shown, inferenceTable)[0]; p2c.Links != 1 || *p2c.Recall != 1 || *p2c.Precision != 0.5 {
+		t.Errorf("inference has %+v for p2c", p2c)
+	}
+	if got := studytest.Rows(t, shown, pathTable); len(got) != 6 || !slices.Equal(got[0].Path, []topology.ASN{3, 1, 2, 4}) {
+		t.Errorf("paths is %v", got)
+	}
+	if got := studytest.Finding(t, shown, "topology", "rooted_share").Value; got != 5.0/6 || len(shown.Manifest.Warnings) != 1 {
+		t.Errorf("rooted share %v, warnings %q", got, shown.Manifest.Warnings)
+	}
+}

@@ -113,22 +113,30 @@ func (l *Loader) infer(paths iter.Seq2[[]topology.ASN, int], given []topology.Li
 		r.Paths = paths
 	}
 	view := infer.NewView(paths)
-	if len(tier1) == 0 {
-		tier1, r.Tier1From = view.Clique(), "paths"
-	}
-	var inferred []topology.Link
-	if l.Settings.Infer.Method == "gao" {
-		inferred = view.Gao()
-	} else {
-		inferred = view.ASRank(tier1)
-	}
-	if len(given) > 0 {
-		unaided := inferred
-		// What is scored against a file must not have been told that file's clique.
-		if l.Settings.Infer.Method != "gao" && r.Tier1From == "header" {
-			unaided = view.ASRank(view.Clique())
+	label := func(clique []topology.ASN) []topology.Link {
+		if l.Settings.Infer.Method == "gao" {
+			return view.Gao()
 		}
-		r.Agreement = infer.Compare(given, unaided)
+		return view.ASRank(clique)
+	}
+	// What is scored against a file must not have been told that file's clique.
+	own := l.Settings.Tier1
+	if len(own) == 0 {
+		own = view.Clique()
+	}
+	inferred := label(own)
+	if len(given) > 0 {
+		r.Agreement = infer.Compare(given, inferred)
+	}
+	switch {
+	case len(tier1) > 0:
+	case len(given) > 0 && 2*len(given) >= len(inferred): // the file is a graph, not a few corrections
+		tier1, r.Tier1From = infer.CliqueOf(given), "links"
+	default:
+		tier1, r.Tier1From = own, "paths"
+	}
+	if !slices.Equal(tier1, own) {
+		inferred = label(tier1)
 	}
 	return infer.Merge(given, inferred), tier1
 }

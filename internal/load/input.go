@@ -192,7 +192,7 @@ func absolute(path string) string {
 }
 
 // Is reports whether the input is the file that a key names.
-func (in Input) Is(file settings.File) bool { return absolute(in.Path) == absolute(string(file)) }
+func (in Input) Is(file settings.File) bool { return absolute(in.Path) == string(file) }
 
 // Read opens the input and hands its decompressed content to read. Any error
 // counts as the input's fault.

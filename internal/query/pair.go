@@ -74,6 +74,7 @@ func (r *Run) Pair(srcASN, dstASN topology.ASN) (*Pair, error) {
 	p.STAMP.Disjoint = colors.Disjoint(src)
 
 	finder := suurballe.NewFinder(r.g)
+	finder.SearchLimit = r.Settings.Disjoint.SearchLimit
 	for _, kind := range []suurballe.Kind{suurballe.LinkDisjoint, suurballe.ASDisjoint, suurballe.ValleyFree} {
 		pair := finder.Find(src, dst, kind)
 		p.Disjoint = append(p.Disjoint, DisjointPair{

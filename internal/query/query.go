@@ -40,5 +40,5 @@ func (r *Run) dtia() *dtia.Network {
 }
 
 func (r *Run) stamp() *stamp.Analyzer {
-	return stamp.New(r.g, stamp.Options{Seed: r.Settings.Seed})
+	return stamp.New(r.g, stamp.Options{Seed: r.Settings.Seed, ExactLimit: r.Settings.STAMP.ExactLimit})
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strconv"
@@ -176,8 +177,14 @@ func (d *decoder) setScalar(f field, text string) error {
 		f.value.SetUint(uint64(asn))
 		return err
 	case fileType:
-		f.value.SetString(joinRelative(d.dir, text))
-		return nil
+		if text == "" {
+			f.value.SetZero()
+			return nil
+		}
+		// Absolute, so that stored work stays valid from another working folder.
+		path, err := filepath.Abs(joinRelative(d.dir, text))
+		f.value.SetString(path)
+		return err
 	case patternType:
 		f.value.SetString(string(Pattern(text).from(d.dir)))
 		return nil

@@ -162,6 +162,11 @@ func (r *run) begin(todo []*stage) (err error) {
 			}
 		}
 	}
+	for _, s := range r.stages {
+		if s.stale && !slices.Contains(todo, s) {
+			r.world.Log.Warn("earlier results are of other inputs or settings, and are not kept", "analysis", s.Name)
+		}
+	}
 	return r.folder.Begin(*m, paths, func(receipt store.Receipt) bool {
 		return slices.ContainsFunc(r.stages, func(s *stage) bool { return s.accepts(receipt) })
 	})

@@ -18,6 +18,7 @@ type stage struct {
 	key    string                   // a hash of all that its rows depend on
 	done   map[string]store.Receipt // by ID; their files are intact
 	broken map[string]store.Receipt // by ID; a file is missing or damaged
+	stale  bool                     // there are parts of another key
 
 	parts    []*part // once planned
 	planning time.Duration
@@ -49,10 +50,9 @@ func (r *run) survey() {
 }
 
 func (r *run) check(s *stage, receipts []store.Receipt) {
-	stale := false
 	for _, receipt := range receipts {
 		if !s.accepts(receipt) {
-			stale = stale || receipt.Analysis == s.Name
+			s.stale = s.stale || receipt.Analysis == s.Name
 			continue
 		}
 		err := receipt.Check(r.Dir)
@@ -65,9 +65,6 @@ func (r *run) check(s *stage, receipts []store.Receipt) {
 		if r.Shard.Count == 0 || !errors.Is(err, fs.ErrNotExist) {
 			r.world.Log.Warn("a part has to be computed again", "cause", err)
 		}
-	}
-	if stale {
-		r.world.Log.Info("the folder's results are of other inputs or settings, and will not be kept", "analysis", s.Name)
 	}
 }
 

@@ -1,0 +1,112 @@
+package analysis
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/valleyfree-project/valleyfree/internal/graphtest"
+	"github.com/valleyfree-project/valleyfree/internal/store"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/internal/studytest"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// tablesOnly is the catalog without figures, which take most of a small run's time.
+func tablesOnly() study.Catalog {
+	c := Catalog
+	c.Analyses = nil
+	for _, a := range Catalog.Analyses {
+		quiet := *a
+		quiet.Present = func(p *study.Page) {
+			a.Present(p)
+			p.Figures = nil
+		}
+		c.Analyses = append(c.Analyses, &quiet)
+	}
+	return c
+}
+
+func TestEveryAnalysisRunsOnOddGraphs(t *testing.T) {
+	for links, tier1 := range map[string][]topology.ASN{
+		"1>2":                         {1},
+		"1-2":                         nil,
+		"1=2 2~3":                     nil,
+		"1>2 3>4 5-6":                 {1, 3},
+		"1>2 2>3 3>1 3>4":             {4},
+		"1-2 1>3 2>3 3>4 4=1 4~2 2>5": {1, 2},
+	} {
+		t.Run(links, func(t *testing.T) {
+			shown := studytest.Run(t, tablesOnly(), "", studytest.GraphFile(t, graphtest.Parse(t, links, tier1...)))
+			if !slices.Equal(shown.Manifest.Analyses, Catalog.Names()) {
+				t.Errorf("only %v ran", shown.Manifest.Analyses)
+			}
+			for _, page := range shown.Pages {
+				for _, f := range page.Findings {
+					if text := f.Label + f.Display(); strings.Contains(text, "NaN") || strings.Contains(text, "Inf") {
+						t.Errorf("%s: %s", f.Name, text)
+					}
+				}
+			}
+		})
+	}
+}
+
+// varied gives other than the default to a key of each section that rows depend on.
+var varied = []string{
+	"ases=40", "dtia.tier1_mesh=false", "stamp.exact_limit=2", "disjoint.pairs=30",
+	"regions.method=auto", "regions.count=2", "regions.pairs=50", "failures.links=30", "failures.ases=5",
+	"convergence.scenarios=2", "routers.join_cost=7", "repair.flows=10", "healing.ases=10",
+}
+
+// Stored work is reused unless a declared key changes, so no other may matter.
+func TestAnalysesDeclareTheirSettings(t *testing.T) {
+	const world = "synthetic.ases=150"
+	all := studytest.Run(t, tablesOnly(), "", append([]string{world}, varied...)...)
+	for _, a := range Catalog.Analyses[1:] {
+		declared := slices.DeleteFunc(slices.Clone(varied), func(assignment string) bool {
+			return !slices.ContainsFunc(a.Settings, func(key string) bool {
+				return strings.HasPrefix(assignment, key+"=") || strings.HasPrefix(assignment, key+".")
+			})
+		})
+		alone := studytest.Run(t, tablesOnly(), a.Name, append(declared, world)...)
+		if got, want := filesOf(a, alone), filesOf(a, all); !slices.Equal(got, want) || len(want) == 0 {
+			t.Errorf("the tables of %s depend on a key that is not among %v", a.Name, a.Settings)
+		}
+	}
+}
+
+func filesOf(a *study.Analysis, shown *study.Presentation) []store.File {
+	return where(shown.Manifest.Files, func(f store.File) bool {
+		return slices.ContainsFunc(a.Tables, func(table study.AnyTable) bool { return table.Name() == f.Table() })
+	})
+}
+
+func TestNamesAreUniqueAndFiguresExplained(t *testing.T) {
+	seen := make(map[string]bool)
+	claim := func(kind, name string) {
+		if seen[kind+name] || !regexp.MustCompile(`^[a-z][a-z0-9_]*$`).MatchString(name) {
+			t.Errorf("%s %q is repeated or ill-formed", kind, name)
+		}
+		seen[kind+name] = true
+	}
+	for _, table := range Catalog.Tables() {
+		claim("table", table.Name())
+	}
+	dir := studytest.Run(t, tablesOnly(), "", append([]string{"synthetic.ases=150"}, varied...)...).Dir
+	shown, err := study.Present(Catalog, dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, page := range shown.Pages {
+		for _, f := range page.Findings {
+			claim("finding of "+page.Analysis.Name, f.Name)
+		}
+		for _, f := range page.Figures {
+			if claim("figure", f.Name); f.Title == "" || f.Reading == "" || f.Y.Label == "" {
+				t.Errorf("figure %s lacks a title, a reading or a label", f.Name)
+			}
+		}
+	}
+}
