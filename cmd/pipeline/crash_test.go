@@ -1,0 +1,94 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/valleyfree-project/valleyfree/export"
+	"github.com/valleyfree-project/valleyfree/internal/seed"
+)
+
+func countReceipts(dir string) int {
+	entries, _ := os.ReadDir(filepath.Join(dir, ".valleyfree", "receipts"))
+	return len(entries)
+}
+
+// signalAt starts the small study, and signals it a moment after the folder has
+// so many receipts. Figures and the report are still to come then.
+func signalAt(t *testing.T, dir string, receipts int, moment time.Duration, signal os.Signal) (*exec.Cmd, string) {
+	t.Helper()
+	cmd := process(t, smallStudy(dir)...)
+	var stderr strings.Builder
+	cmd.Stderr = &stderr
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	ended := make(chan error, 1)
+	go func() { ended <- cmd.Wait() }()
+	for countReceipts(dir) < receipts {
+		select {
+		case err := <-ended:
+			t.Fatalf("the run ended before receipt %d: %v: %s", receipts, err, &stderr)
+		case <-time.After(200 * time.Microsecond):
+		}
+	}
+	time.Sleep(moment)
+	if err := cmd.Process.Signal(signal); err != nil {
+		t.Fatal(err)
+	}
+	<-ended
+	return cmd, stderr.String()
+}
+
+func TestKilledRunResumes(t *testing.T) {
+	points := make([]int, countReceipts(reference(t))-1) // the last receipt is the report's
+	for i := range points {
+		points[i] = i + 1
+	}
+	// Four folders, each killed five times on its way.
+	for round := range uint64(4) {
+		rng := seed.Rand(1, "kill", round)
+		dir := t.TempDir()
+		for _, point := range seed.Sample(rng, points, 5) {
+			signalAt(t, dir, point, time.Duration(rng.IntN(2000))*time.Microsecond, os.Kill)
+			wantFailure(t, exitFailed, "not complete", "verify", dir)
+			files, _ := filepath.Glob(filepath.Join(dir, "[a-z]*", "*"))
+			for _, file := range slices.DeleteFunc(files, func(f string) bool { return strings.Contains(f, "figures") }) {
+				if err := export.Print(new(strings.Builder), export.CSV, file); err != nil {
+					t.Errorf("after a kill at receipt %d: %v", point, err)
+				}
+			}
+		}
+		pipeline(t, smallStudy(dir)...)
+		wantReferenceRows(t, dir)
+	}
+}
+
+func TestInterruptAndFailedWriteAreResumed(t *testing.T) {
+	dir := t.TempDir()
+	cmd, stderr := signalAt(t, dir, 5, 0, syscall.SIGINT)
+	if wantText(t, stderr, "interrupted"); cmd.ProcessState.ExitCode() != exitInterrupted {
+		t.Errorf("exit code %d", cmd.ProcessState.ExitCode())
+	}
+	wantFailure(t, exitFailed, "not complete", "verify", dir)
+
+	// A limit on file size fails a write halfway, as a full disk does.
+	limited := process(t, smallStudy(dir)...)
+	limited.Path, limited.Args = "/bin/sh", append([]string{"sh", "-c", `ulimit -f 200 && exec "$@"`, "sh"}, limited.Args...)
+	log, _ := limited.CombinedOutput()
+	if wantText(t, string(log), "writing "+dir, "file too large"); limited.ProcessState.ExitCode() != exitFailed {
+		t.Errorf("exit code %d", limited.ProcessState.ExitCode())
+	}
+	wantFailure(t, exitFailed, "not complete", "verify", dir)
+
+	pipeline(t, smallStudy(dir)...)
+	wantReferenceRows(t, dir)
+}
