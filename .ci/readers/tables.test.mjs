@@ -1,0 +1,71 @@
+// DuckDB and Arrow read every table, and must find the documented types and the
+// values that the pipeline itself prints.
+import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import { test } from "node:test";
+import { DuckDBInstance } from "@duckdb/node-api";
+import { tableFromIPC } from "apache-arrow";
+import { blocks, pipeline, run, source } from "./pipeline.mjs";
+
+const db = await (await DuckDBInstance.create()).connect();
+const query = async (sql) => plain((await db.runAndReadAll(sql)).getRowObjectsJS());
+const plain = (value) => JSON.parse(JSON.stringify(value, (_, v) => (typeof v === "bigint" ? Number(v) : v)));
+
+pipeline("synth", "--ases", "600", "-o", "world");
+writeFileSync("world/wide.csv", "as_a,as_b,relationship\n4200000001,4200000002,p2c\n");
+const chosen = ["bgp", "dtia", "disjoint"].map((name) => `--set=${name}.tables=[4200000001]`);
+run("out", "world", "--set=ingest.paths=true", ...chosen);
+for (const [date, ases] of [["2025-09-01", 300], ["2025-09-02", 350]]) {
+  run("nights", "--only=stamp", `--date=${date}`, "--set=output.dated=true", `--set=synthetic.ases=${ases}`);
+}
+
+const types = {
+  uint32: ["UINTEGER", "Uint32"],
+  int32: ["INTEGER", "Int32"],
+  int64: ["BIGINT", "Int64"],
+  double: ["DOUBLE", "Float64"],
+  bool: ["BOOLEAN", "Bool"],
+  string: ["VARCHAR", "Utf8"],
+  "list of uint32": ["UINTEGER[]", "List<Uint32>"],
+  "list of string": ["VARCHAR[]", "List<Utf8>"],
+};
+const manifest = JSON.parse(readFileSync("out/manifest.json"));
+const documented = source("docs/tables.md").split(/^### /m).slice(1);
+assert.ok(documented.length > 20);
+
+for (const section of documented) {
+  const table = section.split("\n")[0];
+  const columns = [...section.matchAll(/^\| `(\w+)` \| ([\w ]+)(, nullable)? \|/gm)];
+  test(table, async () => {
+    const files = `'out/${table}/*.parquet'`;
+    const printed = pipeline("cat", "out", table, "--format=jsonl").toString().split("\n").slice(0, -1).map(JSON.parse);
+    assert.equal(printed.length, manifest.files.filter((f) => f.path.startsWith(table + "/")).reduce((n, f) => n + f.rows, 0));
+
+    const described = await query(`DESCRIBE FROM ${files}`);
+    assert.deepEqual(described.map((c) => [c.column_name, c.column_type]), columns.map((c) => [c[1], types[c[2]][0]]));
+    assert.deepEqual(await query(`FROM ${files}`), printed);
+    assert.deepEqual(await query(`FROM parquet_metadata(${files}) WHERE compression <> 'ZSTD'`), []);
+
+    const arrow = tableFromIPC(pipeline("cat", "out", table, "--format=arrow"));
+    assert.deepEqual(arrow.schema.fields.map((f) => [f.name, String(f.type), f.nullable]), columns.map((c) => [c[1], types[c[2]][1], Boolean(c[3])]));
+    assert.deepEqual(plain(arrow.toArray()), printed);
+  });
+}
+
+test("values that are known beforehand", async () => {
+  assert.deepEqual(await query("SELECT customers, cone, tier1 FROM 'out/ases/*.parquet' WHERE asn = 4200000001"), [{ customers: 1, cone: 2, tier1: false }]);
+  assert.deepEqual(await query("SELECT via_customer, hops_sum FROM 'out/bgp/*.parquet' WHERE asn = 4200000002"), [{ via_customer: 1, hops_sum: 1 }]);
+  assert.deepEqual(await query("SELECT uphill_paths, phi FROM 'out/stamp/*.parquet' WHERE asn = 4200000002"), [{ uphill_paths: 0, phi: null }]);
+});
+
+test("two nights are one table", async () => {
+  const nights = await query("SELECT date::TEXT AS date, count(*) AS ases FROM 'nights/date=*/stamp/*.parquet' GROUP BY ALL ORDER BY ALL");
+  assert.deepEqual(nights, [{ date: "2025-09-01", ases: 300 }, { date: "2025-09-02", ases: 350 }]);
+  assert.deepEqual(await query("SELECT count(*) AS ases FROM 'nights/latest/stamp/*.parquet'"), [{ ases: 350 }]);
+});
+
+const recipes = [...blocks(source("docs/cookbook.md"), "sql"), ...blocks(source("README.md"), "sql")];
+assert.ok(recipes.length > 5);
+for (const sql of recipes) {
+  test(`recipe: ${sql.split("\n")[0]}`, async () => assert.ok((await query(sql)).length > 0));
+}
