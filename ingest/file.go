@@ -56,14 +56,14 @@ func NewFile(r io.Reader, name string) (*File, error) {
 	}
 	head, content, err := peek(content, headSize)
 	f.content = content
-	if err == nil || err == io.EOF || len(head) > 0 {
-		var unknown error
-		if f.Kind, unknown = recognize(head, err == io.EOF); unknown == nil {
-			return f, nil
-		}
-		if err == nil || err == io.EOF {
-			err = unknown
-		}
+	whole := errors.Is(err, io.EOF)
+	kind, unknown := recognize(head, whole)
+	switch {
+	case unknown == nil:
+		f.Kind = kind
+		return f, nil
+	case err == nil, whole: // or else the failure to read explains more
+		err = unknown
 	}
 	return nil, errors.Join(fmt.Errorf("%s: %w", name, err), f.Close())
 }

@@ -2,6 +2,7 @@ package mrt
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 
@@ -43,7 +44,7 @@ type records struct {
 func (r *records) place() string { return fmt.Sprintf("byte %d", r.start) }
 
 func (r *records) fail(err error) error {
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		err = errCut
 	}
 	return fmt.Errorf("%s, %s: %w", r.name, r.place(), err)
@@ -53,7 +54,7 @@ func (r *records) next(b *batch) error {
 	r.start = r.input.offset
 	header := r.input.peek(headerSize)
 	switch {
-	case len(header) == 0 && r.input.err == io.EOF:
+	case len(header) == 0 && errors.Is(r.input.err, io.EOF):
 		return io.EOF
 	case len(header) < headerSize:
 		return r.fail(r.input.err)

@@ -7,6 +7,7 @@
 package mrt
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -132,7 +133,7 @@ func (s *Scanner) Counts() Counts { return s.counts }
 // For an input that is cut short it matches [io.ErrUnexpectedEOF], and every
 // whole record has been delivered.
 func (s *Scanner) Err() error {
-	if s.err == io.EOF {
+	if errors.Is(s.err, io.EOF) {
 		return nil
 	}
 	return s.err

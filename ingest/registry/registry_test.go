@@ -61,6 +61,7 @@ var samples = []struct {
 	{registry.ReadTable, "Regions 2024\nasn,region\n1,a\n", "[{1 1 a 0 false}]"},
 	{registry.ReadTable, "1 Europe\n2 North America\n", "line 2: the row has 3 cells"},
 	{registry.ReadTable, "asn,region\n1,a\n\n1,b\n", `line 4: AS 1 is in the region "b", but line 2 has it in "a"`},
+	{registry.ReadTable, "region,asn\n#DIV/0!,1\n", "line 2: the region is the spreadsheet error"},
 	{registry.ReadTable, "asn,region\n1,\n", "line 2: the region is missing"},
 	{registry.ReadTable, "asn,region\n1,Am\xe9rica\n", "save the file as UTF-8"},
 	{readASNs, "Route servers\nasn\nAS6695 # DE-CIX\n\"1.10\";;\n", "[{6695 6695  0 false} {65546 65546  0 false}]"},

@@ -2,6 +2,7 @@ package bzip2
 
 import (
 	"encoding/binary"
+	"errors"
 	"io"
 )
 
@@ -55,14 +56,14 @@ func (r *bitReader) read(n uint) uint32 {
 func (r *bitReader) alignToByte() { r.bit = (r.bit + 7) &^ 7 }
 
 // atEnd reports whether the input has ended cleanly at the current position.
-func (r *bitReader) atEnd() bool { return r.ensure() && r.err == io.EOF && r.bit == 8*r.end }
+func (r *bitReader) atEnd() bool { return r.ensure() && errors.Is(r.err, io.EOF) && r.bit == 8*r.end }
 
 // failure returns why there were fewer bits than have been read, or nil if there were enough.
 func (r *bitReader) failure() error {
 	switch {
 	case r.bit <= 8*r.end:
 		return nil
-	case r.err == io.EOF:
+	case errors.Is(r.err, io.EOF):
 		return io.ErrUnexpectedEOF
 	}
 	return r.err

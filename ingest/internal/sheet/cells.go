@@ -55,13 +55,20 @@ func (r *Reader) Number(i int) (float64, error) {
 	return x, nil
 }
 
-// Name returns cell i as a name, which must be valid text and not empty. What
-// says what it names, such as "region".
+// spreadsheetErrors matches #N/A, #REF!, #DIV/0! and their like, without the #.
+const spreadsheetErrors = `N/A\b|NV\b|[A-Z/0]{3,}[!?]`
+
+var spreadsheetError = regexp.MustCompile(`^#(` + spreadsheetErrors + `)`)
+
+// Name returns cell i as a name, which must be valid text, and neither empty
+// nor a spreadsheet's error. What says what it names, such as "region".
 func (r *Reader) Name(i int, what string) (string, error) {
 	cell := r.Field(i)
 	switch {
 	case cell == "":
 		return "", r.Errorf("the %s is missing", what)
+	case cell[0] == '#' && spreadsheetError.MatchString(cell):
+		return "", r.Errorf("the %s is the spreadsheet error %.40q", what, cell)
 	case !utf8.ValidString(cell):
 		return "", r.Errorf("the %s %.40q is in a legacy code page; save the file as UTF-8", what, cell)
 	}

@@ -110,9 +110,9 @@ func cutComment(line string) (string, bool) {
 	return text, ok && !notComment.MatchString(text)
 }
 
-// notComment matches what follows the # of a spreadsheet's error, such as #N/A,
-// of a column too narrow for its number, or of a heading over row numbers.
-var notComment = regexp.MustCompile(`^(N/A\b|NV\b|[A-Z/0]{3,}[!?]|#+[,;|\t]\s*(?i:AS)?\d|[,;]\pL)`)
+// notComment matches what follows the # of a spreadsheet's error, of a column
+// too narrow for its number, or of a heading over row numbers.
+var notComment = regexp.MustCompile(`^(` + spreadsheetErrors + `|#+[,;|\t]\s*(?i:AS)?\d|[,;]\pL)`)
 
 // isBlank reports whether c is white space or one of the invisible marks that
 // copying and joining files leave behind.
