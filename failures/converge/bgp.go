@@ -24,7 +24,7 @@ func (b *plainBGP) news(*process, topology.Node) causes { return 0 }
 
 func (b *plainBGP) fetch([]event) int32 { return 0 }
 
-func (b *plainBGP) modes(topology.Node) mode { return 1 }
+func (b *plainBGP) layout() layout { return layout{core: 1, stub: 1} }
 
 func (b *plainBGP) forward(n topology.Node, _ mode) place {
 	return b.along(&b.processes[0].best[n], fresh)

@@ -28,8 +28,8 @@ type protocol interface {
 	// fetch reads the protocol's own state for a batch of events; see engine.next.
 	fetch(batch []event) int32
 
-	// modes returns the number of ways in which n can hold a packet.
-	modes(n topology.Node) mode
+	// layout returns the numbers of modes that forward knows.
+	layout() layout
 	// forward returns where n sends a packet. It is not asked of the destination.
 	forward(n topology.Node, m mode) place
 }
@@ -58,7 +58,8 @@ type engine struct {
 }
 
 func newEngine(g *topology.Graph, delay, mrai interval) *engine {
-	e := &engine{network: newNetwork(g), delay: delay, mrai: mrai, plane: newPlane(g.Len()), routedBefore: make([]bool, g.Len())}
+	e := &engine{network: newNetwork(g), delay: delay, mrai: mrai, routedBefore: make([]bool, g.Len())}
+	e.plane.nodes, e.plane.core = topology.Node(g.Len()), topology.Node(g.Core())
 	e.queue.span = delay.low
 	e.processes = [...]*process{newProcess(e, 0), newProcess(e, 1)}
 	return e
@@ -91,7 +92,7 @@ func (e *engine) staticRoutes() *bgp.Routes {
 // settle installs the stable routes and starts to watch the data plane.
 func (e *engine) settle() {
 	e.protocol.settle()
-	e.plane.reset(e.protocol.modes(e.scenario.Destination))
+	e.plane.reset(e.protocol.layout())
 	for n := range topology.Node(e.graph.Len()) {
 		e.routedBefore[n] = e.routed(n)
 		e.refresh(n)
@@ -111,21 +112,25 @@ func (e *engine) routed(n topology.Node) bool {
 
 // refresh copies n's forwarding to the data plane.
 func (e *engine) refresh(n topology.Node) {
-	for m := range e.protocol.modes(n) {
-		to := arrived
-		if n != e.scenario.Destination {
-			to = e.protocol.forward(n, m)
-		}
-		e.plane.connect(e.plane.place(n, m), to)
+	if n == e.scenario.Destination {
+		return
+	}
+	first := e.plane.place(n, fresh)
+	for at := first; at < e.plane.place(n+1, fresh); at++ {
+		e.plane.connect(at, e.protocol.forward(n, mode(at-first)))
 	}
 }
 
 // along returns the place of a packet that is sent on a route in some mode.
 func (e *engine) along(r *route, m mode) place {
-	if !r.exists() {
+	switch next := &e.paths[r.path()]; {
+	case !r.exists():
 		return discarded
+	case next.hops == 0:
+		return arrived
+	default:
+		return e.plane.place(next.head, m)
 	}
-	return e.plane.place(e.paths[r.path()].head, m)
 }
 
 // fail takes down the scenario's links. Their ends all notice at once: each
@@ -184,7 +189,7 @@ func (e *engine) next() (event, bool) {
 		if p := e.processes[ev.process]; ev.isTimer {
 			sum += int32(p.timers[ev.arc].ready) + int32(p.sent[ev.arc]) + int32(e.arcs[ev.arc].to)
 		} else {
-			sum += int32(p.heard[ev.arc]) + int32(p.best[ev.node].arc) + int32(e.plane.junctions[ev.node].next)
+			sum += int32(p.heard[ev.arc]) + int32(p.best[ev.node].arc) + int32(e.plane.junctions[e.plane.place(ev.node, fresh)].next)
 		}
 	}
 	e.fetched = sum + e.protocol.fetch(batch)
@@ -220,7 +225,7 @@ func (e *engine) result() Result {
 			continue
 		}
 		r.Routed++
-		met := e.plane.met[n]
+		met := e.plane.junctions[e.plane.place(n, fresh)].met
 		if met&(looped|dropped) != 0 {
 			r.Transient++
 		}

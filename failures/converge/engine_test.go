@@ -84,7 +84,7 @@ func after(g *topology.Graph, s Scenario) *topology.Graph {
 func (s *Simulator) coldStart(scenario Scenario, p Protocol) {
 	e := s.engine
 	e.reset(scenario, s.protocols[p], seed.Rand(scenario.Seed, "cold start"))
-	e.plane.reset(e.protocol.modes(scenario.Destination))
+	e.plane.reset(e.protocol.layout())
 	e.protocol.announce(e.running[0], scenario.Destination, everyone)
 	e.protocol.announce(e.running[len(e.running)-1], scenario.Destination, everyone)
 	s.finish()
@@ -210,14 +210,19 @@ func (e *engine) slowFate(n topology.Node) fate {
 	seen := make(map[place]bool)
 	for m := fresh; n != e.scenario.Destination; {
 		at := e.protocol.forward(n, m)
-		if at == discarded {
+		switch {
+		case at == arrived:
+			return delivered
+		case at == discarded:
 			return dropped
-		}
-		if seen[at] {
+		case seen[at]:
 			return looped
 		}
 		seen[at] = true
-		n, m = topology.Node(int(at)%e.graph.Len()), mode(int(at)/e.graph.Len())
+		for n = 0; e.plane.place(n+1, fresh) <= at; {
+			n++
+		}
+		m = mode(at - e.plane.place(n, fresh))
 	}
 	return delivered
 }

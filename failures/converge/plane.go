@@ -37,25 +37,31 @@ type junction struct {
 	firstFeeder   place
 	before, after place
 	fate          fate
+	met           fate // every fate that a change has brought
 }
+
+// A layout says in how many modes an AS can hold a packet.
+type layout struct{ core, stub mode }
 
 // plane is the data plane. It keeps the fate of a packet at every place, and
 // mends only the places upstream of a change that alters a fate.
 type plane struct {
-	nodes     int32
-	junctions []junction // by place
-	met       []fate     // by node: every fate of its own packets since begin
-	moved     []place    // connected anew since the last judgement
-	pending   []place    // memory for spread
+	nodes, core topology.Node
+	layout      layout
+	junctions   []junction // by place; those of one AS are side by side
+	moved       []place    // connected anew since the last judgement
+	pending     []place    // memory for spread
 }
 
-func newPlane(nodes int) plane { return plane{nodes: int32(nodes), met: make([]fate, nodes)} }
-
-func (d *plane) place(n topology.Node, m mode) place { return place(int32(m)*d.nodes + int32(n)) }
+func (d *plane) place(n topology.Node, m mode) place {
+	core := min(n, d.core)
+	return place(mode(core)*d.layout.core + mode(n-core)*d.layout.stub + m)
+}
 
 // reset makes every place discard its packets.
-func (d *plane) reset(modes mode) {
-	places := int(d.place(0, modes))
+func (d *plane) reset(l layout) {
+	d.layout = l
+	places := int(d.place(d.nodes, fresh))
 	d.junctions = slices.Grow(d.junctions[:0], places)[:places]
 	for i := range d.junctions {
 		d.junctions[i] = junction{next: discarded, firstFeeder: nowhere, fate: dropped}
@@ -68,7 +74,6 @@ func (d *plane) begin() {
 		d.junctions[at].fate = d.walk(at)
 	}
 	d.moved = d.moved[:0]
-	clear(d.met)
 }
 
 // connect makes one place forward to another. Fates are stale until judge.
@@ -131,9 +136,7 @@ func (d *plane) spread(from place, f fate) {
 	pending := append(d.pending[:0], from)
 	for i := 0; i < len(pending); i++ {
 		at := pending[i]
-		if int32(at) < d.nodes { // the mode is fresh
-			d.met[at] |= f
-		}
+		d.junctions[at].met |= f
 		for feeder := d.junctions[at].firstFeeder; feeder != nowhere; feeder = d.junctions[feeder].after {
 			if j := &d.junctions[feeder]; j.fate != f {
 				j.fate = f

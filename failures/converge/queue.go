@@ -3,7 +3,6 @@ package converge
 import (
 	"fmt"
 	"math/bits"
-	"slices"
 	"time"
 
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -74,15 +73,21 @@ type block struct {
 
 // push adds an event that is not in the past.
 func (q *queue) push(ev *event) {
-	if ev.at >= q.horizon {
+	if ev.at < q.horizon {
+		q.insert(ev)
+	} else {
 		q.file(ev)
-		return
 	}
+}
+
+// insert puts an event in the batch.
+func (q *queue) insert(ev *event) {
 	i := len(q.batch)
-	for i > q.served && q.batch[i-1].at > ev.at {
-		i--
+	q.batch = append(q.batch, *ev)
+	for ; i > q.served && q.batch[i-1].at > ev.at; i-- {
+		q.batch[i] = q.batch[i-1]
 	}
-	q.batch = slices.Insert(q.batch, i, *ev)
+	q.batch[i] = *ev
 }
 
 // file puts an event in the heap.
@@ -145,18 +150,19 @@ func (q *queue) refill() []event {
 	return q.batch
 }
 
-// empty moves the events of the earliest bucket to lower levels or, if their
-// order is plain, to the batch.
+// empty moves the events of the earliest bucket to lower levels or, if they
+// are simultaneous or few and close together, to the batch.
 func (q *queue) empty(level, digit int) {
 	bucket := &q.buckets[level][digit]
 	b := bucket.first
 	bucket.first, bucket.last = nil, nil
 	q.occupied[level] &^= 1 << digit
-	inOrder := level == 0 || level == 1 && b.used == 1
+	toBatch := level == 0 || b.next == nil && 1<<(level*digitBits) <= q.span
 	for b != nil {
 		for i := range b.used {
-			if ev := &b.events[i]; inOrder {
-				q.batch, q.horizon = append(q.batch, *ev), ev.at
+			if ev := &b.events[i]; toBatch {
+				q.insert(ev)
+				q.horizon = max(q.horizon, ev.at)
 			} else {
 				q.file(ev)
 			}

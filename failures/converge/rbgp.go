@@ -209,12 +209,12 @@ func (r *rbgp) fetch(batch []event) (sum int32) {
 	for i := range batch {
 		n, a := batch[i].node, batch[i].arc
 		sum += r.ases[n].openNeighbors + int32(r.first[n]) + int32(r.arcs[a].to) + int32(r.main.sent[a]) + int32(r.main.timers[a].ready)
-		sum += int32(r.plane.junctions[r.plane.place(n, onPrimary)].next + r.plane.junctions[r.plane.place(n, onFailover)].next)
+		sum += int32(r.plane.junctions[r.plane.place(n, onFailover)].next)
 	}
 	return sum
 }
 
-func (r *rbgp) modes(topology.Node) mode { return rbgpModes }
+func (r *rbgp) layout() layout { return layout{core: rbgpModes, stub: rbgpModes} }
 
 func (r *rbgp) forward(n topology.Node, m mode) place {
 	as := &r.ases[n]

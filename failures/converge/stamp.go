@@ -162,12 +162,8 @@ func (s *twoColors) fetch(batch []event) (sum int32) {
 	return sum
 }
 
-func (s *twoColors) modes(n topology.Node) mode {
-	if s.isStub(n) && n != s.scenario.Destination {
-		return 1 // nothing passes through a stub
-	}
-	return stampModes
-}
+// Nothing passes through a stub.
+func (s *twoColors) layout() layout { return layout{core: stampModes, stub: 1} }
 
 // forward keeps a packet's colour unless the other is in better health. A
 // source starts with blue, and its own choice is not the packet's one change.
