@@ -218,7 +218,7 @@ func regionsPresentMultipath(p *study.Page, single []dtiaRow) {
 	}
 	limits := slices.Sorted(maps.Keys(byLimit))
 	for _, limit := range limits {
-		f.Series = append(f.Series, regionsMultipathBars(fmt.Sprintf("n = %d", limit), byLimit[limit], ases))
+		f.Series = append(f.Series, regionsMultipathBars(fmt.Sprintf("BGP n=%d", limit), byLimit[limit], ases))
 	}
 	p.Draw(f)
 
