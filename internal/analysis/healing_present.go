@@ -75,10 +75,9 @@ func (results healingResults) draw(p *study.Page) {
 		X:       figure.Axis{Label: "Share of outside traffic delivered"}, Y: splits, Series: results.distributions(healingDelivered),
 	})
 	p.Draw(figure.Figure{
-		Name: "healing_stretch", Title: "Path length of a working tunnel",
-		Reading: "At 2, traffic to the split AS crosses twice as many links as it would under tags.",
-		X:       figure.Axis{Label: "Stretch against tags"}, Y: splits,
-		Series: []figure.Series{figure.Distribution(heal.Tunnel.String(), column(where(results[heal.Tunnel], healingHealed), healingStretch))},
+		Name: "healing_stretch", Title: "Path length to a split AS",
+		Reading: "At 2, the traffic that a scheme delivers crosses twice as many links as it would under tags.",
+		X:       figure.Axis{Label: "Stretch against tags"}, Y: splits, Series: results.distributions(healingStretch),
 	})
 	p.Draw(figure.Figure{
 		Name: "healing_transit", Title: "Transit traffic past a split AS",
