@@ -67,19 +67,18 @@ type upset struct {
 
 func newUpset(g *topology.Graph, from []topology.Node) upset {
 	u := upset{has: make([]bool, g.Len())}
-	add := func(nodes []topology.Node) {
-		for _, n := range nodes {
-			if !u.has[n] {
-				u.has[n], u.nodes = true, append(u.nodes, n)
-			}
+	u.add(g, from)
+	return u
+}
+
+func (u *upset) add(g *topology.Graph, nodes []topology.Node) {
+	for _, n := range nodes {
+		if !u.has[n] {
+			u.has[n], u.nodes = true, append(u.nodes, n)
+			u.add(g, g.Providers(n))
+			u.add(g, g.ByRole(n, topology.Sibling))
 		}
 	}
-	add(from)
-	for i := 0; i < len(u.nodes); i++ {
-		add(g.Providers(u.nodes[i]))
-		add(g.ByRole(u.nodes[i], topology.Sibling))
-	}
-	return u
 }
 
 // A part is the subgraph that holds every valley-free path from one upset to
