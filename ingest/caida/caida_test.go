@@ -49,6 +49,7 @@ var forms = []struct {
 	{"no direction needed", "1 2 0\n", "", "[1-2 p2p]"},
 	{"names", "as_a,as_b,relationship\n1,2,P2C\n1,3,c2p\n1,4,p2patt\n1,5,p2pbkp\n6,1,backup\n", "",
 		"[1-2 p2c 3-1 p2c 1-4 s2s 1-5 backup 1-6 backup]"},
+	{"first row of two lines", "1|2|0|\"a\nb\"\n2|3|0\n", "", "[1-2 p2p 2-3 p2p]"},
 	{"no header", "Links of 2024\nas1;1.10;p2p\n", "", "[1-65546 p2p]"},
 	{"other columns", "#,Relationship,note,AS B,AS A\n1,p2c,\"two\nlines\",2,1\n,,,,\n", "", "[1-2 p2c]"},
 }
@@ -72,6 +73,7 @@ func TestRefusals(t *testing.T) {
 		"1|2|0\n#N/A|3|0\n":                     `line 2: "#N/A" is not an AS number`,
 		"1,2,0\n#REF!,3,0\n":                    `line 2: "#REF!" is not an AS number`,
 		"1,2,0\n#####,3,0\n":                    `line 2: "#####" is not an AS number`,
+		"1|2|0|\"a\n2|3|0\n":                    "line 1: a quote is never closed",
 		"1|1|0\n":                               "line 1: AS 1 is linked to itself",
 		"1|x|-1\n2|3|0\n":                       `line 1: "1|x|-1" is not a link`,
 		"1|2|7\n2|3|0\n":                        `line 1: "1|2|7" is not a link`,

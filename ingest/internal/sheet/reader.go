@@ -181,8 +181,10 @@ func cutQuoted(s string) (content, rest string, closed bool) {
 func (r *Reader) Detect(fits func(fields []string) bool) bool {
 	before := r.delimiter
 	for _, r.delimiter = range []byte(delimiters) {
-		if r.split() && fits(r.fields) {
-			r.fixed = true
+		if closed := r.split(); fits(r.fields) {
+			if r.fixed = true; !closed && r.lines.scanner != nil { // OneRow has no more lines
+				r.joinQuotedLines()
+			}
 			return true
 		}
 	}
