@@ -185,7 +185,7 @@ func (b *balancer) move(n topology.Node, to int32) (moreCut int) {
 	}
 	stays := func(m topology.Node) bool { return b.region[m] == from }
 	shift(n)
-	for i := 0; i < len(b.moved); i++ {
+	for i := 0; i < len(b.moved); i++ { //nolint:intrange // moved grows
 		for _, below := range b.supported[b.moved[i]] {
 			if stays(below) && !slices.ContainsFunc(b.supporters[below], stays) {
 				shift(below)

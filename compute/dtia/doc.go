@@ -5,7 +5,7 @@
 // A path is valid if its links follow each other as [Phase] allows and its
 // [Signature] is not [Invalid]. It never returns to the AS whose table it is
 // in. Other ASes may repeat on it, which matters only where sibling or backup
-// links close a cycle in the hierarchy.
+// links close a cycle in the hierarchy, or on backup paths toward another region.
 //
 // [Network] is the Internet as one region, and [Regional] as several.
 //

@@ -15,9 +15,10 @@ import (
 // Whichever of them each AS takes, a packet whose source has an entry arrives
 // over a valid path, and never crosses a link twice in one direction.
 //
-// At the source these are the selected entries, unless sibling links close a
-// cycle in the hierarchy. The selection can then loop, so here the p2c and c2p
-// links of such cycles count toward the lead too.
+// At the source these are the selected entries, unless sibling or backup links
+// close a cycle in the hierarchy. The selection can then loop or drop a packet,
+// so here the p2c and c2p links on a cycle of sibling links count toward the lead
+// too, and a path may pass an AS again where nothing else is as good.
 func (n *Network) NextHops(at topology.Node, p Phase, dst topology.Node) []topology.Node {
 	s := n.search(local, true)
 	defer s.release()

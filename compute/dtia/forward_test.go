@@ -100,7 +100,7 @@ func (o oracle) hasCycle() bool {
 			}
 		}
 		add(top, 'd')
-		for i := 0; i < len(below); i++ {
+		for i := 0; i < len(below); i++ { //nolint:intrange // below grows
 			add(below[i], 'd', 'a')
 		}
 		if slices.Contains(below, top) {

@@ -71,7 +71,7 @@ func (n *Network) climb(from []topology.Node, marked []bool) []topology.Node {
 		}
 	}
 	mark(from)
-	for i := 0; i < len(found); i++ {
+	for i := 0; i < len(found); i++ { //nolint:intrange // found grows
 		mark(n.span(found[i], LabelC2P, LabelP2Pbkp))
 	}
 	return found

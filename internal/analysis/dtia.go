@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"context"
+	"sync"
 
 	"github.com/valleyfree-project/valleyfree/compute/dtia"
 	"github.com/valleyfree-project/valleyfree/internal/study"
@@ -50,7 +51,7 @@ var dtiaAnalysis = &study.Analysis{
 
 const (
 	dtiaBatch       = 256     // ASes
-	dtiaPartEntries = 1 << 20 // rows of dtia_tables to a file
+	dtiaPartEntries = 1 << 19 // rows of dtia_tables to a file
 )
 
 func dtiaOptions(w *study.World) dtia.Options {
@@ -96,29 +97,37 @@ func dtiaEntryJob(g *topology.Graph, network *dtia.Network, sources []topology.N
 	type piece struct {
 		src      topology.Node
 		from, to int
+		last     bool
 	}
 	var pieces []piece
 	for i, c := range network.Count(sources) {
 		for from := 0; from < c.Entries; from += pieceSize {
-			pieces = append(pieces, piece{sources[i], from, min(from+pieceSize, c.Entries)})
+			pieces = append(pieces, piece{sources[i], from, min(from+pieceSize, c.Entries), from+pieceSize >= c.Entries})
 		}
 	}
-	job := study.PerItem(dtiaEntryTable, "pieces of tables", pieces, 1, func() func([]piece) []dtiaEntryRow {
-		var table []dtia.Entry
-		owner := topology.None
-		return func(batch []piece) []dtiaEntryRow {
-			p := batch[0]
-			if p.src != owner {
-				table = nil // not kept alive while the next one is built
-				table, owner = network.Table(p.src), p.src
-			}
-			rows := make([]dtiaEntryRow, p.to-p.from)
-			for i, e := range table[p.from:p.to] {
-				rows[i] = dtiaEntryRow{g.ASN(p.src), g.ASN(e.Destination), g.ASN(e.FirstHop), e.Signature.String(), e.Lead, e.Selected}
-			}
-			return rows
+	var (
+		mu    sync.Mutex // all workers share one table at a time
+		table []dtia.Entry
+		owner = topology.None
+	)
+	rowsOf := func(batch []piece) []dtiaEntryRow {
+		mu.Lock()
+		defer mu.Unlock()
+		p := batch[0]
+		if p.src != owner {
+			table = nil // not kept alive while the next one is built
+			table, owner = network.Table(p.src), p.src
 		}
-	})
+		rows := make([]dtiaEntryRow, p.to-p.from)
+		for i, e := range table[p.from:p.to] {
+			rows[i] = dtiaEntryRow{g.ASN(p.src), g.ASN(e.Destination), g.ASN(e.FirstHop), e.Signature.String(), e.Lead, e.Selected}
+		}
+		if p.last {
+			table, owner = nil, topology.None
+		}
+		return rows
+	}
+	job := study.PerItem(dtiaEntryTable, "pieces of tables", pieces, 1, func() func([]piece) []dtiaEntryRow { return rowsOf })
 	job.Part = 1
 	return job
 }
