@@ -3,12 +3,9 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"slices"
 	"sync"
 
 	"github.com/valleyfree-project/valleyfree/compute/suurballe"
-	"github.com/valleyfree-project/valleyfree/internal/seed"
-	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -53,7 +50,7 @@ var disjointAnalysis = &study.Analysis{
 func planDisjoint(_ context.Context, w *study.World) ([]study.Job, error) {
 	g := w.Graph
 	sources, errSources := w.ASes()
-	pairs, errPairs := disjointPairs(w)
+	pairs, errPairs := studyPairs(w, "disjoint.pairs", w.Settings.Disjoint.Pairs)
 	chosen, errChosen := w.Nodes("disjoint.tables", w.Settings.Disjoint.Tables)
 	if err := cmp.Or(errSources, errPairs, errChosen); err != nil {
 		return nil, err
@@ -77,44 +74,6 @@ func planDisjoint(_ context.Context, w *study.World) ([]study.Job, error) {
 		jobs = append(jobs, full)
 	}
 	return jobs, nil
-}
-
-// disjointMaxPairs bounds the work list, which is held in memory.
-const disjointMaxPairs = 10_000_000
-
-// disjointPairs resolves disjoint.pairs to distinct ordered pairs, in ASN order.
-func disjointPairs(w *study.World) ([][2]topology.Node, error) {
-	const key = "disjoint.pairs"
-	g, selection := w.Graph, w.Settings.Disjoint.Pairs
-	var pairs [][2]topology.Node
-	for _, named := range selection.List {
-		src, errSrc := w.Node(key, named[0])
-		dst, errDst := w.Node(key, named[1])
-		if err := cmp.Or(errSrc, errDst); err != nil {
-			return nil, err
-		}
-		if src == dst {
-			return nil, settings.Errorf(key, "a pair needs two ASes, but one has AS %d twice", named[0])
-		}
-		pairs = append(pairs, [2]topology.Node{src, dst})
-	}
-	wanted := min(int64(selection.Sample), int64(g.Len())*int64(g.Len()-1))
-	if selection.All {
-		wanted = int64(g.Len()) * int64(g.Len()-1)
-	}
-	if wanted > disjointMaxPairs {
-		return nil, settings.Errorf(key, "%d pairs are more than the limit of %d; take a sample, or see disjoint.tables", wanted, disjointMaxPairs)
-	}
-	for src, dst := range shuffledPairs(seed.Rand(w.Settings.Seed, key), g.Nodes()) {
-		if wanted--; wanted < 0 {
-			break
-		}
-		pairs = append(pairs, [2]topology.Node{src, dst})
-	}
-	slices.SortFunc(pairs, func(a, b [2]topology.Node) int {
-		return cmp.Or(cmp.Compare(g.ASN(a[0]), g.ASN(b[0])), cmp.Compare(g.ASN(a[1]), g.ASN(b[1])))
-	})
-	return slices.Compact(pairs), nil
 }
 
 func disjointRows(g *topology.Graph, solver *suurballe.Solver, sources []topology.Node) []disjointRow {

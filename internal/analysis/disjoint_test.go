@@ -58,7 +58,7 @@ func TestDisjointPairsKey(t *testing.T) {
 		}
 	}
 	for set, want := range map[string]string{
-		"disjoint.pairs=[[1, 1]]": "AS 1 twice", "disjoint.pairs=[[1, 7]]": "AS 7 is not", "disjoint.tables=7": "AS 7 is not",
+		"disjoint.pairs=[[1, 1]]": "with itself", "disjoint.pairs=[[1, 7]]": "AS 7 is not", "disjoint.tables=7": "AS 7 is not",
 	} {
 		if _, err := studytest.Try(t, Catalog, "disjoint", file, set); !settings.IsError(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: error %v, want %q", set, err, want)

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/export/figure"
@@ -164,8 +165,9 @@ func presentRepairComparison(p *study.Page, rows []repairRow) {
 		X: figure.Axis{Label: "Packets lost"}, Y: figure.Axis{Label: "Fraction of failures"}, Series: lost,
 	})
 	p.Draw(figure.Figure{
-		Name: "repair_stretch", Title: "Cost of the repaired path", Reading: over + "after which the path costs at most this many times as much as before.",
-		X: figure.Axis{Label: "Cost after / cost before"}, Y: figure.Axis{Label: "Fraction of failures"}, Series: stretch,
+		Name: "repair_stretch", Title: "Cost of the repaired path",
+		Reading: over + "after which the path costs at most this many times as much as before. It can cost less, as routes ignore the way inside the first and last AS.",
+		X:       figure.Axis{Label: "Cost after / cost before"}, Y: figure.Axis{Label: "Fraction of failures"}, Series: stretch,
 	})
 }
 
@@ -184,15 +186,18 @@ func presentRepairTimeline(p *study.Page, rows []repairTimelineRow) {
 			if len(f.Series) == 0 || f.Series[len(f.Series)-1].Name != r.curve() {
 				f.Series = append(f.Series, figure.Series{Name: r.curve()})
 			}
-			last := &f.Series[len(f.Series)-1]
-			last.Points = append(last.Points, figure.Point{X: r.TimeMS, Y: y(r)})
+			last, point := &f.Series[len(f.Series)-1], figure.Point{X: r.TimeMS, Y: y(r)}
+			if math.IsNaN(point.Y) && len(last.Points) > 0 { // a line across the gap would show delays that no packet has
+				point.Y = last.Points[len(last.Points)-1].Y
+			}
+			last.Points = append(last.Points, point)
 		}
 		p.Draw(f)
 	}
 	draw("repair_timeline_loss", "Loss after an intra-domain link fails", repairIntraLink, "Packets lost so far",
 		"A curve levels off once its method has repaired the flow.", lost)
-	draw("repair_timeline_delay", "Delay after an intra-domain link fails", repairIntraLink, "Delay (ms)",
-		"The curves give the delay of the packets that arrive.", func(r repairTimelineRow) float64 { return orNaN(r.DelayMS) })
+	draw("repair_timeline_delay", "Delay after an intra-domain link fails", repairIntraLink, "Latest delay (ms)",
+		"The curves give the delay of the latest packet that has arrived, so each steps when its repair takes effect.", func(r repairTimelineRow) float64 { return orNaN(r.DelayMS) })
 	draw("repair_timeline_inter", "Loss after an inter-domain link fails", repairInterLink, "Packets lost so far",
 		"A curve levels off once its flow has switched to the backup; the nearer the source, the sooner it hears.", lost)
 }

@@ -3,7 +3,6 @@ package analysis
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -170,22 +169,38 @@ func TestRepairErrors(t *testing.T) {
 	}
 }
 
-func TestRepairRocketfuel(t *testing.T) {
-	o := studytest.Options(t, Catalog, "repair")
+func repairRocketfuel(tb testing.TB, sets ...string) *study.Presentation {
+	o := studytest.Options(tb, Catalog, "repair")
 	text, err := configs.Files.ReadFile("rocketfuel.yaml")
-	if err = errors.Join(err, o.Settings.Parse(text, "rocketfuel.yaml", ""), o.Settings.Set("repair.flows=20")); err != nil {
-		t.Fatal(err)
+	err = errors.Join(err, o.Settings.Parse(text, "rocketfuel.yaml", ""))
+	for _, set := range sets {
+		err = errors.Join(err, o.Settings.Set(set))
 	}
-	for _, name := range []string{"routers/rocketfuel", "as-rel/20080701.as-rel.txt.bz2"} {
-		o.Settings.Inputs = append(o.Settings.Inputs, settings.Pattern(graphtest.Data(t, filepath.Join("data", name))))
-	}
-	shown, err := study.Run(t.Context(), o)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
+	for _, name := range []string{"data/routers/rocketfuel", "data/as-rel/20080701.as-rel.txt.bz2"} {
+		o.Settings.Inputs = append(o.Settings.Inputs, settings.Pattern(graphtest.Data(tb, name)))
+	}
+	shown, err := study.Run(tb.Context(), o)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return shown
+}
+
+func TestRepairRocketfuel(t *testing.T) {
+	shown := repairRocketfuel(t, "repair.flows=20")
 	for name, want := range map[string]float64{"domains": 6, "routers": 891, "inter_links": 38, "domain_inter_link_repaired": 1} {
 		if got := studytest.Finding(t, shown, "repair", name).Value; got != want {
 			t.Errorf("%s is %v, want %v", name, got, want)
 		}
+	}
+}
+
+// BenchmarkRepairRocketfuel runs configs/rocketfuel.yaml from files to report.
+func BenchmarkRepairRocketfuel(b *testing.B) {
+	for b.Loop() {
+		repairRocketfuel(b)
 	}
 }

@@ -39,7 +39,8 @@ type repairCurve struct {
 // not named, as that takes work.
 func (s *repairStudy) planTimeline(flowNames, linkNames []string) (study.Job, error) {
 	const flowKey, linkKey = "repair.timeline_flow", "repair.timeline_link"
-	candidates := s.flows
+	// The paper's figure 11 needs a source that is further from the link than its near end.
+	candidates := slices.Concat(where(s.flows, s.passesBorders), s.flows)
 	if len(flowNames) > 0 {
 		flow, err := s.namedFlow(flowKey, flowNames)
 		if err != nil {
@@ -64,6 +65,13 @@ func (s *repairStudy) planTimeline(flowNames, linkNames []string) (study.Job, er
 		}
 		return ctx.Err()
 	}, repairTimelineTable), nil
+}
+
+// passesBorders reports whether a flow's source route has more than one hop.
+func (s *repairStudy) passesBorders(flow *repair.Flow) bool {
+	fromBorder := func(a router.Arc) bool { return slices.ContainsFunc(s.Arcs(a.From), s.IsInterDomain) }
+	first := flow.Path()[slices.IndexFunc(flow.Path(), fromBorder)]
+	return s.Router(first.To).AS != s.Router(repairEnds(flow)[1]).AS
 }
 
 // repairBestLinks returns the first of the flows on which the most methods
@@ -122,7 +130,7 @@ func (s *repairStudy) sampleCurves(failure repair.Failure, curves []repairCurve)
 		if path := c.flow.Path(); !o.Repaired {
 			o.LostFrom, o.LostUntil = -s.Delay(path[:slices.IndexFunc(path, failure.Hits)]), forever
 		} else {
-			times, span = append(times, o.LostUntil), max(span, o.LostUntil)
+			times, span = append(times, o.LostUntil-time.Microsecond, o.LostUntil), max(span, o.LostUntil)
 		}
 		outcomes[i], times, span = o, append(times, o.LostFrom), max(span, -4*o.LostFrom)
 	}

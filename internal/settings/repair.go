@@ -13,7 +13,7 @@ type Repair struct {
 	Flood      time.Duration `yaml:"flood" default:"30ms" min:"0s" max:"1h" doc:"The time that a border router takes to pass on news to other border routers."`
 	PacketRate float64       `yaml:"packet_rate" default:"1000" min:"0.001" max:"1000000000" doc:"The packets that each flow sends in a second."`
 
-	TimelineFlow []string `yaml:"timeline_flow" doc:"The flow, as [src, dst], whose loss and delay are drawn over time. Without it, the first flow that has a link which all three methods repair."`
+	TimelineFlow []string `yaml:"timeline_flow" doc:"The flow, as [src, dst], whose loss and delay are drawn over time. Without it, a flow of repair.flows with a link that all three methods repair."`
 	TimelineLink []string `yaml:"timeline_link" doc:"The two routers of the intra-domain link that fails under timeline_flow. Without it, the middle one of those that the most methods repair."`
 }
 
