@@ -100,8 +100,9 @@ func split(g *topology.Graph) []place {
 			places[n].reachable = int32(len(seen) - before - 1)
 		}
 	}
+	vertexOf := make([]int32, g.Len())
 	for _, b := range blocks {
-		b.connect(g, places)
+		b.connect(g, places, vertexOf)
 	}
 	return places
 }
@@ -113,8 +114,45 @@ type member struct {
 }
 
 // connect numbers the vertices of b, lays out its arcs and records the place
-// of its members.
-func (b *block) connect(g *topology.Graph, places []place) {
+// of its members. vertexOf is scratch space by node.
+func (b *block) connect(g *topology.Graph, places []place, vertexOf []int32) {
+	var kept []member
+	for members := b.sortedMembers(g, places); len(members) > 0; {
+		twins := 1
+		for twins < len(members) && slices.Equal(members[twins].neighbors, members[0].neighbors) {
+			twins++
+		}
+		for _, m := range members[:twins] {
+			places[m.node].vertex, vertexOf[m.node] = int32(len(kept)), dropped
+		}
+		kept, b.weight = append(kept, members[0]), append(b.weight, 1)
+		if twins > 1 {
+			kept, b.weight = append(kept, members[1]), append(b.weight, int32(twins-1))
+		}
+		members = members[twins:]
+	}
+	arcs := 0
+	for v, m := range kept {
+		vertexOf[m.node] = int32(v)
+		arcs += len(m.neighbors)
+	}
+	b.first, b.arcs, b.totals = make([]int32, len(kept)+1), make([]int32, 0, arcs), make([]totals, len(kept))
+	for v, m := range kept {
+		for _, n := range m.neighbors {
+			if vertexOf[n] != dropped {
+				b.arcs = append(b.arcs, vertexOf[n])
+			}
+		}
+		b.first[v+1] = int32(len(b.arcs))
+		slices.Sort(b.neighbors(int32(v)))
+	}
+}
+
+// dropped is the vertex of a third or later twin.
+const dropped = -1
+
+// sortedMembers returns the members of b by falling degree, twins side by side.
+func (b *block) sortedMembers(g *topology.Graph, places []place) []member {
 	for _, n := range b.members {
 		places[n].block = b
 	}
@@ -130,34 +168,5 @@ func (b *block) connect(g *topology.Graph, places []place) {
 		}
 		return slices.Compare(x.neighbors, y.neighbors)
 	})
-
-	var kept []member
-	vertex := make(map[topology.Node]int32)
-	for len(members) > 0 {
-		twins := 1
-		for twins < len(members) && slices.Equal(members[twins].neighbors, members[0].neighbors) {
-			twins++
-		}
-		for _, m := range members[:twins] {
-			places[m.node].vertex = int32(len(kept))
-		}
-		for i, m := range members[:min(twins, 2)] {
-			vertex[m.node] = int32(len(kept))
-			kept = append(kept, m)
-			b.weight = append(b.weight, int32(max(1, i*(twins-1))))
-		}
-		members = members[twins:]
-	}
-
-	b.first = make([]int32, 1, len(kept)+1)
-	for v, m := range kept {
-		for _, n := range m.neighbors {
-			if u, ok := vertex[n]; ok {
-				b.arcs = append(b.arcs, u)
-			}
-		}
-		b.first = append(b.first, int32(len(b.arcs)))
-		slices.Sort(b.neighbors(int32(v)))
-	}
-	b.totals = make([]totals, len(kept))
+	return members
 }

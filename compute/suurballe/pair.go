@@ -73,7 +73,7 @@ const DefaultSearchLimit = 1000
 // safe for concurrent use.
 type Finder struct {
 	// SearchLimit is the number of flow problems that one ValleyFree search may
-	// solve before it reports Unresolved. Nearly all pairs need one.
+	// solve before it reports Unresolved. Most pairs need only one.
 	SearchLimit int
 
 	hops  hopCounts
