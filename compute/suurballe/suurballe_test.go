@@ -62,6 +62,15 @@ func TestSolverEqualsFinder(t *testing.T) {
 	})
 }
 
+func TestSolverEqualsFinderOnRealGraph(t *testing.T) {
+	g := graphtest.Real(t, "20000101")
+	s, f := suurballe.NewSolver(g), suurballe.NewFinder(g)
+	for _, asn := range []topology.ASN{1, 7664} {
+		src := graphtest.Node(t, g, asn)
+		checkSource(t, g, s, src, func(dst topology.Node) lengths { return lengthsOf(f.Find(src, dst, suurballe.LinkDisjoint)) })
+	}
+}
+
 func TestSummary(t *testing.T) {
 	for _, c := range []struct {
 		name, links string

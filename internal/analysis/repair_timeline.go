@@ -3,6 +3,7 @@ package analysis
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -121,7 +122,7 @@ func (s *repairStudy) timelineRows(flow *repair.Flow, links []repair.Failure) (r
 // sampleCurves follows the curves from before the first loss until after the
 // last repair, at even steps and at the instants when loss starts and ends.
 func (s *repairStudy) sampleCurves(failure repair.Failure, curves []repairCurve) (rows []repairTimelineRow) {
-	const steps, forever = 120, 24 * time.Hour
+	const steps, forever = 120, math.MaxInt64
 	outcomes := make([]repair.Outcome, len(curves))
 	var times []time.Duration
 	span := 100 * time.Millisecond
