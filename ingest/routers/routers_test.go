@@ -53,6 +53,7 @@ var tables = []example{
 	{"negative cost", header + "1,a,2,b,-1\n", "costs -1"},
 	{"no cost", header + "1,a,2,b\n", "line 2"},
 	{"no router", header + "1,,2,b,1\n", "line 2"},
+	{"spreadsheet error", header + "1,a,2,b,1\n#DIV/0!,a,2,c,1\n", "line 3"},
 	{"loop", header + "1,a,1,a,1\n", "1:a to itself"},
 	{"huge delay", "as_a,router_a,as_b,router_b,cost,delay_ms\n1,a,2,b,1,1e30\n", "must be from 0 to 3600000 ms"},
 	{"missing column", "as_a,router_a,as_b,router_b\n1,a,2,b\n", "cost"},
