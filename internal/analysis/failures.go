@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/valleyfree-project/valleyfree/compute/dtia"
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/regions"
@@ -55,7 +54,7 @@ var failuresAnalysis = &study.Analysis{
 	Name:     "failures",
 	Title:    "Failure sweeps",
 	Version:  1,
-	Settings: []string{"failures", "dtia.tier1_mesh", "regions"},
+	Settings: append([]string{"failures", "dtia.tier1_mesh"}, regionsPartitionKeys...),
 	Tables:   failuresTables,
 	Plan:     planFailures,
 	Present:  presentFailures,
@@ -124,7 +123,7 @@ func failuresSweep(ctx context.Context, w *study.World, items []failuresItem, b 
 
 // failuresUnder returns the messages that each failure causes under one scheme.
 func failuresUnder(ctx context.Context, w *study.World, scheme string, p *regions.Partition, failures []sweep.Failure) (impacts []failuresImpact, err error) {
-	opts := dtia.Options{Tier1Mesh: w.Settings.DTIA.Tier1Mesh}
+	opts := dtiaOptions(w)
 	var warned []int
 	switch scheme {
 	case failuresBGP:
