@@ -68,3 +68,18 @@ func TestSweepsEndWithTheirContext(t *testing.T) {
 		}
 	}
 }
+
+// BenchmarkEveryLink takes all measures of a uniform sample of links, as many
+// as a study puts in one batch. Its cost for each item, times the number of
+// links, estimates that of a sweep of every link.
+func BenchmarkEveryLink(b *testing.B) {
+	g := graphtest.Real(b, "20250901")
+	failures := seed.Sample(seed.Rand(1, "benchmark"), linkFailures(g), 6800)
+	ctx, p, opts := b.Context(), must(regions.Auto(g, 5)), dtia.Options{Tier1Mesh: true}
+	graphtest.Cost(b, g, len(failures), func() {
+		must(Disconnected(ctx, g, failures))
+		must(BGP(ctx, g, failures))
+		must(DTIA(ctx, g, opts, failures))
+		must(DTIARegions(ctx, g, p, opts, failures))
+	})
+}
