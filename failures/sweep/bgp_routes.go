@@ -141,7 +141,7 @@ func (r *coreRoutes) repair(failed cut, orphans []topology.Node) {
 	for _, n := range orphans {
 		r.withdraw(n)
 	}
-	for i := 0; i < len(r.changed); i++ {
+	for i := 0; i < len(r.changed); i++ { //nolint:intrange // the list grows
 		r.withdrawBehind(r.changed[i])
 	}
 	for _, n := range r.changed {

@@ -86,7 +86,7 @@ func (n *news) spread(failure int, passes func(topology.Node) bool) int {
 	for _, a := range failed {
 		n.witness(a, passes)
 	}
-	for i := 0; i < len(n.queue); i++ {
+	for i := 0; i < len(n.queue); i++ { //nolint:intrange // the queue grows
 		at := n.queue[i]
 		for role, longer := range localAlgebra.next[at.state] {
 			if longer == invalid {

@@ -48,7 +48,7 @@ func (s *countSearch) run(g goal, failed cut, backups bool) map[entry]reach.Vert
 	s.start(g)
 	// The second queue holds the backup paths. All that have y = 1 come from the first.
 	for q := range s.queues {
-		for i := 0; i < len(s.queues[q]); i++ {
+		for i := 0; i < len(s.queues[q]); i++ { //nolint:intrange // the queue grows
 			v := s.queues[q][i]
 			for _, u := range s.graph.Out(v) {
 				c := s.extend(v, u)

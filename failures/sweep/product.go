@@ -36,7 +36,7 @@ func newProduct(pol policy, last, rest *adjacency) *product {
 		p.intern(place{n, emptyPath})
 	}
 	var arcs []reach.Arc
-	for v := 0; v < len(p.places); v++ {
+	for v := 0; v < len(p.places); v++ { //nolint:intrange // intern adds places
 		at := p.places[v]
 		for role, longer := range pol.next[at.state] {
 			if longer == invalid {

@@ -72,15 +72,15 @@ func failuresFindWarned(p *study.Page, links, ases failuresOutcomes) {
 			Value: share(byLink, func(warned float64) bool { return warned < 5 }), Unit: study.Share,
 			Claim: s.claim, Headline: s.claim != "",
 		})
-		p.Find(study.Finding{Name: s.name + "_link_median", Label: "Median warned by a link failure with " + s.title, Value: quantile(byLink, 0.5), Unit: "ASes"})
-		p.Find(study.Finding{Name: s.name + "_link_mean", Label: "Mean warned by a link failure with " + s.title, Value: mean(byLink), Unit: "ASes"})
+		p.Find(study.Finding{Name: s.name + "_link_median", Label: "Median number of ASes warned by a link failure with " + s.title, Value: quantile(byLink, 0.5)})
+		p.Find(study.Finding{Name: s.name + "_link_mean", Label: "Mean number of ASes warned by a link failure with " + s.title, Value: mean(byLink)})
 		p.Find(study.Finding{
-			Name: s.name + "_as_mean", Label: "Mean warned by an AS failure with " + s.title,
-			Value: mean(column(ases[s.name], failuresOutcome.warned)), Unit: "ASes",
+			Name: s.name + "_as_mean", Label: "Mean number of ASes warned by an AS failure with " + s.title,
+			Value: mean(column(ases[s.name], failuresOutcome.warned)),
 		})
 	}
 	p.Find(study.Finding{
-		Name: "lists_link_mean", Label: "Mean of the new lists that a link failure sends across region borders",
+		Name: "lists_link_mean", Label: "Mean number of new lists that a link failure sends across region borders",
 		Value: mean(column(links[failuresRegions], func(o failuresOutcome) float64 { return orNaN(o.Lists) })),
 	})
 }
