@@ -87,6 +87,7 @@ scancel "$task"
 scontrol update PartitionName=main State=UP
 if wait "$waiting"; then exit 1; fi
 if "$PIPELINE" verify "$out" 2>/dev/null; then exit 1; fi
+[[ $(grep -l 'is done' "$out"/logs/shards-* | wc -l) == 2 ]] # the other two tasks ran
 
 echo "Submitting again must repair it."
 "${submit[@]}" >/dev/null

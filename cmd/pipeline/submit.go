@@ -134,6 +134,9 @@ func (f *submitFlags) study(args []string) (cluster.Study, error) {
 	c.Program, errProgram = os.Executable()
 	c.Dir, errDir = os.Getwd()
 	c.Output, errOutput = filepath.Abs(f.folder(s, days[0]))
+	if strings.Contains(filepath.ToSlash(c.Output), `\`) {
+		return c, usageErrorf("Slurm cannot write logs below %s, since it drops backslashes from their paths; choose another -o", c.Output)
+	}
 	return c, errors.Join(errProgram, errDir, errOutput)
 }
 

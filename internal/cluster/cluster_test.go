@@ -14,7 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-const awkward = "a b'c\"d $(HOME) `x` *\nEND\n;"
+const awkward = "a b'c\"d $(HOME) `x` %j *\nEND\n;"
 
 // mockSlurm returns a study whose program prints its arguments, and puts on the
 // PATH an sbatch that runs each script at once. Both write to the returned file.
@@ -61,7 +61,7 @@ func TestJobsGetEveryWordAsItIs(t *testing.T) {
 	}
 	submitted := take(t, log)
 	for _, want := range []string{
-		"<--array=0-2><--comment=" + awkward + ">", "<--dependency=afterok:41>", "<--chdir=" + s.LogDir() + ">",
+		"<--array=0-2><--comment=" + awkward + ">", "<--dependency=afterok:41>", "<--output=" + strings.Replace(s.LogDir(), "%", "%%", 1) + "/finish-%j.log>",
 		"[" + s.Dir + "][run][--workers=2][--output=" + awkward + "][--set=fetch.offline=true][--shard=2/3][--][-" + awkward + "]",
 	} {
 		if !strings.Contains(submitted, want) {

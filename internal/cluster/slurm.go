@@ -36,10 +36,10 @@ func (s Slurm) LogDir() string { return filepath.Join(s.Output, "logs") }
 
 func (s Slurm) steps() []step {
 	build := func(name, log string, extra []string, options ...string) step {
-		// Slurm expands % and \ in the name of a log, so the folder goes into --chdir.
+		logs := strings.ReplaceAll(s.LogDir(), "%", "%%") // Slurm expands %j and the like in the whole path
 		common := []string{
 			"--parsable", "--job-name=" + s.name(), fmt.Sprintf("--cpus-per-task=%d", s.CPUs),
-			"--chdir=" + s.LogDir(), "--output=" + name + "-" + log + ".log",
+			"--output=" + filepath.Join(logs, name+"-"+log+".log"),
 			"--kill-on-invalid-dep=yes", // or what follows a failed job would wait for ever
 		}
 		command := strings.Join(s.command(shellQuote, extra...), " ")
