@@ -24,7 +24,7 @@ type Document struct {
 // Headline is one of the few values that are shown large.
 type Headline struct{ Topic, Label, Value string }
 
-// Section is a heading with its tables and figures.
+// Section is a heading with its figures and tables.
 type Section struct {
 	Title   string
 	Tables  []Table // those without rows are left out

@@ -46,7 +46,9 @@ func presentGraph(p *study.Page) {
 	for _, graph := range graphTable.Rows(p) {
 		rooted := float64(graph.Rooted) / float64(graph.ASes)
 		p.Find(study.Finding{Name: "rooted_share", Label: "ASes with a chain of providers to a tier-1 AS", Value: rooted, Unit: study.Share})
-		if rooted < fewRooted {
+		if len(tier1) == 0 {
+			p.Warn("The graph has no tier-1 AS, so no AS has an uphill path; the key tier1 names them.")
+		} else if rooted < fewRooted {
 			p.Warn("Only %s of the ASes have a chain of providers to one of the %d tier-1 ASes, so many pairs will have no route. "+
 				"If the tier-1 set is wrong, as it may be with few feeds, set the key tier1 or add dumps or a relationship file.", words.Percent(rooted), len(tier1))
 		}
