@@ -8,7 +8,6 @@ require (
 	github.com/klauspost/compress v1.20.5
 	github.com/osrg/gobgp/v3 v3.37.0
 	github.com/parquet-go/parquet-go v0.32.1
-	github.com/rogpeppe/go-internal v1.16.0
 	github.com/spf13/cobra v1.10.2
 	github.com/ulikunitz/xz v0.5.17
 	github.com/vbauerster/mpb/v8 v8.16.2
