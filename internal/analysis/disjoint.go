@@ -50,7 +50,7 @@ var disjointAnalysis = &study.Analysis{
 func planDisjoint(_ context.Context, w *study.World) ([]study.Job, error) {
 	g := w.Graph
 	sources, errSources := w.ASes()
-	pairs, errPairs := studyPairs(w, "disjoint.pairs", w.Settings.Disjoint.Pairs)
+	pairs, errPairs := selectPairs(w, "disjoint.pairs", w.Settings.Disjoint.Pairs)
 	chosen, errChosen := w.Nodes("disjoint.tables", w.Settings.Disjoint.Tables)
 	if err := cmp.Or(errSources, errPairs, errChosen); err != nil {
 		return nil, err

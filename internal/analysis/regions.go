@@ -45,7 +45,7 @@ func planRegions(_ context.Context, w *study.World) ([]study.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	pairs, err := studyPairs(w, "regions.pairs", w.Settings.Regions.Pairs)
+	pairs, err := selectPairs(w, "regions.pairs", w.Settings.Regions.Pairs)
 	if err != nil {
 		return nil, err
 	}

@@ -11,12 +11,12 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// studyMostPairs bounds the pairs of one key, which are held in memory.
-const studyMostPairs = 10_000_000
+// mostPairs bounds the pairs of one key, which are held in memory.
+const mostPairs = 10_000_000
 
-// studyPairs resolves a selection of ordered pairs of different ASes, sorted by
+// selectPairs resolves a selection of ordered pairs of different ASes, sorted by
 // their ASNs and without repeats. A sample is uniform.
-func studyPairs(w *study.World, key string, s settings.Selection[[2]topology.ASN]) ([][2]topology.Node, error) {
+func selectPairs(w *study.World, key string, s settings.Selection[[2]topology.ASN]) ([][2]topology.Node, error) {
 	nodes := w.Graph.Nodes()
 	others := int64(len(nodes) - 1)
 	total := int64(len(nodes)) * others
@@ -24,12 +24,12 @@ func studyPairs(w *study.World, key string, s settings.Selection[[2]topology.ASN
 	if s.All {
 		size = total
 	}
-	if size > studyMostPairs {
+	if size > mostPairs {
 		return nil, settings.Errorf(key, "%s pairs are more than the limit of %s; give a smaller sample size",
-			words.Count(size), words.Count(studyMostPairs))
+			words.Count(size), words.Count(mostPairs))
 	}
 	if len(s.List) > 0 {
-		return studyListedPairs(w, key, s.List)
+		return listedPairs(w, key, s.List)
 	}
 
 	// Floyd's algorithm draws the pairs' numbers without replacement.
@@ -53,7 +53,7 @@ func studyPairs(w *study.World, key string, s settings.Selection[[2]topology.ASN
 	return pairs, nil
 }
 
-func studyListedPairs(w *study.World, key string, list [][2]topology.ASN) ([][2]topology.Node, error) {
+func listedPairs(w *study.World, key string, list [][2]topology.ASN) ([][2]topology.Node, error) {
 	list = slices.Clone(list)
 	slices.SortFunc(list, func(a, b [2]topology.ASN) int { return slices.Compare(a[:], b[:]) })
 	list = slices.Compact(list)
