@@ -313,3 +313,24 @@ func TestQueueEqualsStableSort(t *testing.T) {
 		}
 	}
 }
+
+// The paper's claim of under twice BGP's updates holds when a prefix is first
+// announced, though not after a failure.
+func TestFirstConvergenceOf2008(t *testing.T) {
+	g := graphtest.Real(t, "20080701")
+	s := newSimulator(t, g, DefaultOptions())
+	updates := make(map[Protocol]float64)
+	for i := range 10 {
+		scenario, _ := Draw(g, Link, 1, i)
+		for _, p := range []Protocol{BGP, STAMP} {
+			s.engine.updates = 0
+			s.coldStart(scenario, p)
+			updates[p] += float64(s.engine.updates)
+		}
+	}
+	ratio := updates[STAMP] / updates[BGP]
+	t.Logf("STAMP sends %.2f times BGP's updates", ratio)
+	if ratio <= 1 || ratio >= 2 {
+		t.Error("that is not between once and twice")
+	}
+}
