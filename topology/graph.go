@@ -1,4 +1,9 @@
 // Package topology holds the immutable AS graph that every analysis reads.
+//
+// [New] builds a [Graph] from links, such as those that package ingest/caida
+// reads or package infer labels. Links name their ends by [ASN], but the graph
+// and all algorithms use a [Node], which is an index: [Graph.Node] and
+// [Graph.ASN] translate between the two.
 package topology
 
 import "slices"
