@@ -37,8 +37,8 @@ func (all failuresOutcomes) each() []failuresOutcome {
 }
 
 var failuresSchemes = []struct{ name, title, claim string }{
-	{failuresBGP, "BGP", "8% of 70 link failures among 54 ASes (DTIA thesis, figure 5.8)"},
-	{failuresDTIA, "DTIA", "70% of 70 link failures among 54 ASes (DTIA thesis, figure 5.8)"},
+	{failuresBGP, "BGP", "8% of 66 link failures among 54 ASes send a withdrawal to 5 or fewer (DTIA thesis, appendix, figure 7)"},
+	{failuresDTIA, "DTIA", "70% of 66 link failures among 54 ASes (DTIA thesis, appendix, figure 7)"},
 	{failuresRegions, "DTIA with regions", ""},
 }
 

@@ -19,7 +19,7 @@ type regionsRow struct {
 	Home   *string      `parquet:"home_region,optional,dict" doc:"Its region in the registry files or the table. Null if they give none, and with the method auto."`
 	Moved  bool         `parquet:"moved" doc:"Whether it has a home region and is in another."`
 	Border bool         `parquet:"border" doc:"Whether it has a link to another region."`
-	Rooted bool         `parquet:"rooted" doc:"Whether it reaches a tier-1 AS over providers and siblings."`
+	Rooted bool         `parquet:"rooted" doc:"Whether it reaches one of the fully linked tier-1 ASes over providers, siblings and links between tier-1 ASes."`
 	Inside int32        `parquet:"degree_inside" doc:"Its neighbours in its own region."`
 	Across int32        `parquet:"degree_across" doc:"Its neighbours in other regions."`
 }

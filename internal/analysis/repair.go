@@ -31,7 +31,7 @@ type repairRow struct {
 	DelayMS         *float64 `parquet:"delay_ms,optional" doc:"Its delay."`
 	Revisits        *int32   `parquet:"revisits,optional" doc:"How often it returns to a router that it has passed."`
 	ReconvergenceMS *float64 `parquet:"reconvergence_ms,optional" doc:"The time from the failure to the repair."`
-	PacketsLost     *int64   `parquet:"packets_lost,optional" doc:"The packets lost meanwhile, at repair.packet_rate."`
+	PacketsLost     *int64   `parquet:"packets_lost,optional" doc:"The packets lost meanwhile, at repair.packet_rate. Those that are already on the failed link, or on the link to the failed router, count as delivered."`
 	Notified        *int32   `parquet:"notified,optional" doc:"The routers that learn of the failure."`
 	Path            []string `parquet:"path,list" doc:"The routers of the repaired path, as AS:name, ends included."`
 

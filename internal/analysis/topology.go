@@ -32,7 +32,7 @@ type graphRow struct {
 	ASes      int32  `parquet:"ases" doc:"The number of ASes."`
 	Links     int64  `parquet:"links" doc:"The number of links."`
 	Tier1From string `parquet:"tier1_from" doc:"Where the tier-1 set came from: study, header, or inferred from paths or links."`
-	Rooted    int32  `parquet:"rooted" doc:"The ASes that are tier-1 or have a chain of providers to one."`
+	Rooted    int32  `parquet:"rooted" doc:"The ASes that are tier-1 or have a chain of providers to one. Unlike in the table regions, siblings do not count."`
 }
 
 var (
