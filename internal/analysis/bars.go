@@ -1,9 +1,22 @@
 package analysis
 
 import (
+	"math"
+
 	"github.com/valleyfree-project/valleyfree/export/figure"
 	"github.com/valleyfree-project/valleyfree/internal/seed"
 )
+
+// plainBars returns a bar for each height that is a number.
+func plainBars(name string, heights ...float64) figure.Series {
+	series := figure.Series{Name: name}
+	for i, y := range heights {
+		if !math.IsNaN(y) {
+			series.Points = append(series.Points, figure.Point{X: float64(i), Y: y})
+		}
+	}
+	return series
+}
 
 // meanBars returns a bar for each sample: its mean, with a 95% confidence
 // interval. The interval is a percentile bootstrap, since a few large values

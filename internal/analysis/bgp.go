@@ -99,6 +99,7 @@ func bgpRouteRows(g *topology.Graph, dst topology.Node) []bgpRouteRow {
 
 func presentBGP(p *study.Page) {
 	rows := bgpTable.Rows(p)
+	noteChosenASes(p, len(rows))
 	total := func(value func(bgpRow) float64) float64 { return sum(column(rows, value)) }
 	routes := total(bgpRow.routes)
 	unrouted := total(func(r bgpRow) float64 { return float64(r.NoRoute) })

@@ -110,3 +110,24 @@ func TestNamesAreUniqueAndFiguresExplained(t *testing.T) {
 		}
 	}
 }
+
+// A total over some ASes must not pass for that of the graph.
+func TestChosenASesAreDeclared(t *testing.T) {
+	input := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>3 2>3 3>4 5>4", 1, 2))
+	totals := map[string][]string{"dtia": {"unreachable_pairs", "most_entries"}, "stamp": {"phi_defined", "phi_sampled"}}
+	for ases, some := range map[string]bool{"ases=2": true, "ases=[3, 4]": true, "ases=all": false, "ases=9": false} {
+		shown := studytest.Run(t, tablesOnly(), "", input, ases, "convergence.scenarios=0", "repair.flows=0")
+		for _, page := range shown.Pages {
+			name := page.Analysis.Name
+			warned := slices.ContainsFunc(page.Warnings, func(w string) bool { return strings.Contains(w, "chooses 2 of the 5 ASes") })
+			if want := some && slices.Contains(page.Analysis.Settings, "ases"); warned != want {
+				t.Errorf("%s: %s warns %q", ases, name, page.Warnings)
+			}
+			for _, total := range totals[name] {
+				if label := studytest.Finding(t, shown, name, total).Label; strings.Contains(label, "chosen ASes") != some {
+					t.Errorf("%s: the label of %s is %q", ases, total, label)
+				}
+			}
+		}
+	}
+}

@@ -19,6 +19,7 @@ func presentDisjoint(p *study.Page) {
 
 func presentDisjointSources(p *study.Page) {
 	rows := disjointTable.Rows(p)
+	noteChosenASes(p, len(rows))
 	reachable := sum(column(rows, func(r disjointRow) float64 { return float64(r.Reachable) }))
 	protected := sum(column(rows, func(r disjointRow) float64 { return float64(r.Protected) }))
 	shortest := sum(column(rows, func(r disjointRow) float64 { return float64(r.ShortestHopsSum) }))
@@ -64,7 +65,7 @@ func disjointOfKind(rows []disjointPairRow, kind suurballe.Kind) []disjointPairR
 func (r disjointPairRow) protected() bool { return r.PairHops != nil }
 
 func presentDisjointProtection(p *study.Page, rows []disjointPairRow) {
-	onePath, twoPaths := figure.Series{Name: "a path"}, figure.Series{Name: "a pair"}
+	var onePath, twoPaths []float64 // by kind
 	for i, kind := range disjointKinds {
 		ofKind := disjointOfKind(rows, kind)
 		protected := share(ofKind, disjointPairRow.protected)
@@ -72,12 +73,12 @@ func presentDisjointProtection(p *study.Page, rows []disjointPairRow) {
 			Name: kind.String() + "_protected", Label: "Chosen pairs of ASes with two " + disjointLabels[i] + " paths",
 			Value: protected, Unit: study.Share,
 		})
-		onePath.Points = append(onePath.Points, figure.Point{X: float64(i), Y: share(ofKind, func(r disjointPairRow) bool { return r.ShortestHops != nil })})
-		twoPaths.Points = append(twoPaths.Points, figure.Point{X: float64(i), Y: protected})
+		onePath = append(onePath, share(ofKind, func(r disjointPairRow) bool { return r.ShortestHops != nil }))
+		twoPaths = append(twoPaths, protected)
 	}
 	p.Find(study.Finding{
 		Name: "lost_to_policy", Label: "Protected pairs of ASes that valley-free policy leaves unprotected",
-		Value: 1 - twoPaths.Points[suurballe.ValleyFree].Y/twoPaths.Points[suurballe.LinkDisjoint].Y, Unit: study.Share, Headline: true,
+		Value: 1 - twoPaths[suurballe.ValleyFree]/twoPaths[suurballe.LinkDisjoint], Unit: study.Share, Headline: true,
 		Claim: "policy is left to future work (section VII)",
 	})
 	if unresolved := where(rows, func(r disjointPairRow) bool { return r.Status == suurballe.Unresolved.String() }); len(unresolved) > 0 {
@@ -87,19 +88,14 @@ func presentDisjointProtection(p *study.Page, rows []disjointPairRow) {
 		Name: "disjoint_policy_protection", Title: "What policy costs in protection", Kind: figure.Bars,
 		Reading:    "The bars give the share of the chosen pairs of ASes that have one path, and two disjoint ones. Only the last group obeys routing policy.",
 		Categories: disjointLabels, Y: figure.Axis{Label: "Share of pairs of ASes"},
-		Series: []figure.Series{onePath, twoPaths},
+		Series: []figure.Series{plainBars("a path", onePath...), plainBars("a pair", twoPaths...)},
 	})
 }
 
 // presentDisjointLength compares the kinds where all three exist, so that the
 // curves describe the same pairs of ASes.
 func presentDisjointLength(p *study.Page, rows []disjointPairRow) {
-	var common []disjointPairRow
-	for ofPair := range slices.Chunk(rows, len(disjointKinds)) {
-		if len(where(ofPair, disjointPairRow.protected)) == len(ofPair) {
-			common = append(common, ofPair...)
-		}
-	}
+	common := wholeGroups(rows, len(disjointKinds), disjointPairRow.protected)
 	var curves []figure.Series
 	for i, kind := range disjointKinds {
 		hops := column(disjointOfKind(common, kind), func(r disjointPairRow) float64 { return orNaN(r.PairHops) })

@@ -36,13 +36,11 @@ func dtiaByGroup(p *study.Page, rows []dtiaRow) [][]dtiaRow {
 
 // dtiaBars returns the mean of a value in each group.
 func dtiaBars(name string, groups [][]dtiaRow, value func(dtiaRow) float64) figure.Series {
-	bars := figure.Series{Name: name}
+	means := make([]float64, len(groups))
 	for i, rows := range groups {
-		if len(rows) > 0 {
-			bars.Points = append(bars.Points, figure.Point{X: float64(i), Y: mean(column(rows, value))})
-		}
+		means[i] = mean(column(rows, value))
 	}
-	return bars
+	return plainBars(name, means...)
 }
 
 func dtiaEntries(r dtiaRow) float64   { return float64(r.Entries) }
@@ -52,7 +50,8 @@ func dtiaReachable(r dtiaRow) float64 { return float64(r.Reachable) }
 func presentDTIA(p *study.Page) {
 	rows := dtiaTable.Rows(p)
 	entries, selected, reachable := column(rows, dtiaEntries), column(rows, dtiaSelected), column(rows, dtiaReachable)
-	others := sum(column(graphTable.Rows(p), func(r graphRow) float64 { return float64(r.ASes - 1) }))
+	among := noteChosenASes(p, len(rows))
+	others := float64(wholeGraph(p).ASes - 1)
 	pairs := others * float64(len(rows))
 	upTo80 := column(where(rows, func(r dtiaRow) bool { return r.Degree <= 80 }), dtiaEntries)
 	over180 := column(where(rows, func(r dtiaRow) bool { return r.Degree > 180 }), dtiaEntries)
@@ -60,11 +59,11 @@ func presentDTIA(p *study.Page) {
 	for _, f := range []study.Finding{
 		{Name: "median_entries", Label: "Median entries in a DTIA table", Value: quantile(entries, 0.5), Headline: true},
 		{Name: "mean_entries", Label: "Mean entries in a DTIA table", Value: mean(entries)},
-		{Name: "most_entries", Label: "Entries in the largest DTIA table", Value: quantile(entries, 1)},
+		{Name: "most_entries", Label: "Entries in the largest DTIA table" + among, Value: quantile(entries, 1)},
 		{Name: "first_hops", Label: "DTIA first hops for each reachable destination", Value: sum(entries) / sum(reachable), Headline: true},
 		{Name: "selected_hops", Label: "Selected DTIA first hops for each reachable destination", Value: sum(selected) / sum(reachable)},
 		{Name: "reachable_share", Label: "Ordered pairs of ASes with a valid DTIA path", Value: sum(reachable) / pairs, Unit: study.Share},
-		{Name: "unreachable_pairs", Label: "Ordered pairs of ASes without a valid DTIA path", Value: pairs - sum(reachable)},
+		{Name: "unreachable_pairs", Label: "Ordered pairs of ASes without a valid DTIA path" + among, Value: pairs - sum(reachable)},
 		{
 			Name: "share_up_to_80", Label: "ASes with at most 80 neighbours", Value: float64(len(upTo80)) / float64(len(rows)), Unit: study.Share,
 			Claim: "99.6% of a region of 11,335 ASes (appendix, XI.A)",

@@ -77,11 +77,9 @@ func failuresLinks(w *study.World) ([]topology.Link, error) {
 func failuresEnds(w *study.World, key string, links [][2]topology.ASN) ([][2]topology.Node, error) {
 	ends := make([][2]topology.Node, len(links))
 	for i, link := range links {
-		for side, asn := range link {
-			var err error
-			if ends[i][side], err = w.Node(key, asn); err != nil {
-				return nil, err
-			}
+		var err error
+		if ends[i], err = pairNodes(w, key, link); err != nil {
+			return nil, err
 		}
 		if _, ok := w.Graph.Role(ends[i][0], ends[i][1]); !ok {
 			return nil, settings.Errorf(key, "the graph has no link between AS %d and AS %d", link[0], link[1])

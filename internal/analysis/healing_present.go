@@ -88,7 +88,7 @@ func (results healingResults) draw(p *study.Page) {
 		Name: "healing_cost", Title: "What a split costs other ASes", Kind: figure.Bars,
 		Reading: "Means over all splits, for the split AS's own prefixes. Tags cost updates; a tunnel costs routes, also while the AS is whole.",
 		Y:       figure.Axis{Label: "Mean for a split"}, Categories: []string{"ASes updated", "Extra routes in all tables"},
-		Series: results.means(healingUpdated, healingRoutes),
+		Series: results.costs(),
 	})
 }
 
@@ -99,13 +99,9 @@ func (results healingResults) distributions(value func(healingRow) float64) (ser
 	return series
 }
 
-func (results healingResults) means(values ...func(healingRow) float64) (series []figure.Series) {
+func (results healingResults) costs() (series []figure.Series) {
 	for scheme, rows := range results {
-		bars := figure.Series{Name: heal.Scheme(scheme).String()}
-		for category, value := range values {
-			bars.Points = append(bars.Points, figure.Point{X: float64(category), Y: mean(column(rows, value))})
-		}
-		series = append(series, bars)
+		series = append(series, plainBars(heal.Scheme(scheme).String(), mean(column(rows, healingUpdated)), mean(column(rows, healingRoutes))))
 	}
 	return series
 }

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -62,12 +63,17 @@ func listedPairs(w *study.World, key string, list [][2]topology.ASN) ([][2]topol
 		if pair[0] == pair[1] {
 			return nil, settings.Errorf(key, "AS %d is paired with itself", pair[0])
 		}
-		for end, asn := range pair {
-			var err error
-			if pairs[i][end], err = w.Node(key, asn); err != nil {
-				return nil, err
-			}
+		var err error
+		if pairs[i], err = pairNodes(w, key, pair); err != nil {
+			return nil, err
 		}
 	}
 	return pairs, nil
+}
+
+// pairNodes resolves the two ASNs of a pair or a link that a key lists.
+func pairNodes(w *study.World, key string, pair [2]topology.ASN) ([2]topology.Node, error) {
+	a, errA := w.Node(key, pair[0])
+	b, errB := w.Node(key, pair[1])
+	return [2]topology.Node{a, b}, cmp.Or(errA, errB)
 }

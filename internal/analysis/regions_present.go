@@ -68,7 +68,7 @@ func regionsPresentPartition(p *study.Page, partition regionsPartitionRow, membe
 
 // regionsPresentLinks gives table 5.2.
 func regionsPresentLinks(p *study.Page, partition regionsPartitionRow) {
-	links := sum(column(graphTable.Rows(p), func(r graphRow) float64 { return float64(r.Links) }))
+	links := float64(wholeGraph(p).Links)
 	p.Find(study.Finding{Name: "border_links", Label: "Links between regions", Value: float64(partition.Cut)})
 	p.Find(study.Finding{Name: "random_border_links", Label: "Links between as many random regions", Value: float64(partition.RandomCut)})
 	p.Find(study.Finding{
@@ -110,6 +110,7 @@ func regionsPresentDegrees(p *study.Page, members map[string][]regionsRow) {
 // regionsPresentEntries gives figures 5.5 to 5.7 and table 5.3.
 func regionsPresentEntries(p *study.Page, single []dtiaRow, members map[string][]regionsRow) {
 	rows := regionsEntriesTable.Rows(p)
+	noteChosenASes(p, len(rows))
 	of := func(value func(regionsEntriesRow) int64) []float64 {
 		return column(rows, func(r regionsEntriesRow) float64 { return float64(value(r)) })
 	}
@@ -208,7 +209,7 @@ func regionsPresentMultipath(p *study.Page, single []dtiaRow) {
 	if len(byLimit) == 0 {
 		return
 	}
-	ases := sum(column(graphTable.Rows(p), func(r graphRow) float64 { return float64(r.ASes) }))
+	ases := float64(wholeGraph(p).ASes)
 	f := figure.Figure{
 		Name: "regions_bgp_multipath", Title: "Multipath BGP against DTIA", Kind: figure.Bars,
 		Reading: "Each bar is the mean table of the ASes with so many neighbours, under DTIA with one region or a BGP that advertises up to n paths; " +

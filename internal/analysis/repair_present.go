@@ -126,9 +126,9 @@ var repairMeasures = []struct {
 	{"notified", "Mean routers notified", "", func(r repairRow) float64 { return orNaN(r.Notified) }, [3]string{"two", "one domain", "the whole network"}},
 	{"reconvergence", "Mean time to reconverge", "ms", func(r repairRow) float64 { return orNaN(r.ReconvergenceMS) }, [3]string{"least", "middle", "most"}},
 	{"lost", "Mean packets lost", "", func(r repairRow) float64 { return orNaN(r.PacketsLost) }, [3]string{"least", "middle", "most"}},
-	{"delay", "Mean delay", "ms", func(r repairRow) float64 { return orNaN(r.DelayMS) }, [3]string{"most", "middle", "least"}},
-	{"hops", "Mean path", "hops", func(r repairRow) float64 { return orNaN(r.Hops) }, [3]string{"9", "5", "9"}},
-	{"cost", "Mean cost", "", func(r repairRow) float64 { return orNaN(r.Cost) }, [3]string{"56", "52", "47"}},
+	{"delay", "Mean delay", "ms", func(r repairRow) float64 { return orNaN(r.DelayMS) }, [3]string{"most, in one example", "middle, in one example", "least, in one example"}},
+	{"hops", "Mean path", "hops", func(r repairRow) float64 { return orNaN(r.Hops) }, [3]string{"9, in one example", "5, in one example", "9, in one example"}},
+	{"cost", "Mean cost", "", func(r repairRow) float64 { return orNaN(r.Cost) }, [3]string{"56, in one example", "52, in one example", "47, in one example"}},
 	{"loops", "Paths with a new revisit", study.Share, func(r repairRow) float64 {
 		return min(1, max(0, orNaN(r.Revisits)-float64(r.BaseRevisits)))
 	}, [3]string{"possible", "none", "none"}},
@@ -137,12 +137,8 @@ var repairMeasures = []struct {
 // presentRepairComparison takes the intra-domain links that all three methods
 // repair, so that each is judged on the same failures.
 func presentRepairComparison(p *study.Page, rows []repairRow) {
-	var common []repairRow
-	for ofLink := range slices.Chunk(where(rows, func(r repairRow) bool { return r.Failure == repairIntraLink }), len(repairMethods)) {
-		if len(where(ofLink, repairRow.repaired)) == len(ofLink) {
-			common = append(common, ofLink...)
-		}
-	}
+	intra := where(rows, func(r repairRow) bool { return r.Failure == repairIntraLink })
+	common := wholeGroups(intra, len(repairMethods), repairRow.repaired)
 	p.Find(study.Finding{Name: "compared", Label: "Intra-domain link failures that all three methods mend", Value: float64(len(common) / len(repairMethods))})
 	for _, measure := range repairMeasures {
 		for _, m := range repairMethods {

@@ -12,6 +12,7 @@ func presentStamp(p *study.Page) {
 
 func presentStampOdds(p *study.Page) {
 	rows := stampTable.Rows(p)
+	among := noteChosenASes(p, len(rows))
 	phi := column(rows, func(r stampRow) float64 { return orNaN(r.Phi) })
 	walk := column(rows, func(r stampRow) float64 { return orNaN(r.PhiWalk) })
 	best := column(rows, func(r stampRow) float64 { return orNaN(r.PhiBest) })
@@ -23,8 +24,8 @@ func presentStampOdds(p *study.Page) {
 		{Name: "phi_best_mean", Label: "Mean phi_best, with the best first blue provider", Value: mean(best), Unit: study.Share, Claim: "97% (section 6.1)"},
 		{Name: "phi_low", Label: "Destinations with phi of 0.7 or less", Value: share(phi, func(x float64) bool { return x <= 0.7 }), Unit: study.Share, Claim: "under 10% (figure 1)"},
 		{Name: "phi_high", Label: "Destinations with phi over 0.9", Value: share(phi, func(x float64) bool { return x > 0.9 }), Unit: study.Share, Claim: "over 75% (figure 1)"},
-		{Name: "phi_defined", Label: "Destinations for which phi is defined", Value: float64(len(phi))},
-		{Name: "phi_sampled", Label: "Destinations whose phi is sampled, not exact", Value: float64(len(sampled))},
+		{Name: "phi_defined", Label: "Destinations for which phi is defined" + among, Value: float64(len(phi))},
+		{Name: "phi_sampled", Label: "Destinations whose phi is sampled, not exact" + among, Value: float64(len(sampled))},
 	} {
 		p.Find(f)
 	}

@@ -29,6 +29,18 @@ func where[Row any](rows []Row, keep func(Row) bool) []Row {
 	return kept
 }
 
+// wholeGroups takes the rows in groups of the given size, and returns those of
+// the groups in which every row passes keep.
+func wholeGroups[Row any](rows []Row, size int, keep func(Row) bool) []Row {
+	var kept []Row
+	for group := range slices.Chunk(rows, size) {
+		if len(where(group, keep)) == size {
+			kept = append(kept, group...)
+		}
+	}
+	return kept
+}
+
 // share returns the fraction of the rows that pass test.
 func share[Row any](rows []Row, test func(Row) bool) float64 {
 	return float64(len(where(rows, test))) / float64(len(rows))

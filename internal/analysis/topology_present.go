@@ -28,6 +28,27 @@ func presentTopology(p *study.Page) {
 	}
 }
 
+// wholeGraph returns the one row of the table graph.
+func wholeGraph(p *study.Page) graphRow {
+	if rows := graphTable.Rows(p); len(rows) > 0 {
+		return rows[0]
+	}
+	return graphRow{} // the table could not be read, and the run ends with that error
+}
+
+// noteChosenASes warns if a per-AS table with so many rows lacks some ASes. It
+// returns the words that the label of a total or a maximum then needs, since
+// such a finding does not estimate that of the whole graph.
+func noteChosenASes(p *study.Page, rows int) (qualifier string) {
+	all := wholeGraph(p).ASes
+	if rows == int(all) {
+		return ""
+	}
+	p.Warn("The key ases chooses %s of the %s ASes, so the findings and figures drawn from per-AS tables describe those alone.",
+		words.Count(rows), words.Count(all))
+	return ", for the chosen ASes alone"
+}
+
 // fewRooted is well below the share of any whole Internet graph.
 const fewRooted = 0.9
 
