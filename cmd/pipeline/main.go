@@ -42,7 +42,7 @@ func main() {
 	os.Exit(execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
-var errInterrupted = errors.New("interrupted; finished work is kept, and the same command resumes it")
+var errInterrupted = errors.New("interrupted")
 
 // execute runs a command line and returns its exit code.
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
@@ -63,7 +63,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		err = usageErrorf("%w\nRun '%s --help' for usage.", err, cmd.CommandPath())
 	}
 	code := exitCode(ctx, err)
-	if code == exitInterrupted {
+	if code == exitInterrupted && !errors.Is(err, errInterrupted) {
 		err = errInterrupted
 	}
 	if _, logged := errors.AsType[loggedError](err); !logged {
@@ -112,11 +112,8 @@ Results go to standard output, progress and logs to standard error. Exit codes:
 	root.AddCommand(
 		runCommand(),
 		catCommand(),
-
 		routesCommand(),
-
 		synthCommand(),
-
 		queryCommand(),
 		reportCommand(),
 		diffCommand(),

@@ -22,6 +22,8 @@ import (
 // maxWorkers is the number past which --workers is taken for a mistake.
 const maxWorkers = 4096
 
+var errResumable = fmt.Errorf("%w; finished work is kept, and the same command resumes it", errInterrupted)
+
 type runFlags struct {
 	studyFlags
 	workers   int
@@ -68,8 +70,12 @@ func (f *runFlags) runAndRecord(cmd *cobra.Command, args []string) error {
 	reporter := progress.New(cmd.ErrOrStderr(), f.quiet, f.logFormat == "json")
 	outcome := nightly.Outcome{Started: time.Now()}
 	var summaries strings.Builder // held back until the bars are gone
-	var err error
-	outcome.Shown, err = f.run(cmd, args, reporter, &summaries)
+	err := nightly.CheckMetrics(f.metrics)
+	if err != nil {
+		err, f.metrics = usageErrorf("--metrics: %w", err), ""
+	} else if outcome.Shown, err = f.run(cmd, args, reporter, &summaries); err != nil && cmd.Context().Err() != nil {
+		err = errResumable
+	}
 	reporter.Close()
 	_, printErr := io.WriteString(cmd.OutOrStdout(), summaries.String())
 

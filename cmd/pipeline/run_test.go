@@ -1,8 +1,10 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -98,6 +100,13 @@ func TestBadInputLeavesEarlierResultsUntouched(t *testing.T) {
 		{exitUsage, "--workers", []string{good, "--workers", "0"}},
 		{exitUsage, "--date", []string{good, "--date", "1/9/2025"}},
 		{exitUsage, "output.dated", []string{good, "--date", "2025-09-01..2025-09-02"}},
+		{exitUsage, "--output cannot be empty", []string{good, "-o", ""}},
+		{exitUsage, "the name of an input is empty", []string{""}},
+		{exitInput, "pipeline: standard input: the file is empty", []string{"-"}},
+		{exitInput, "is the output folder of a run", []string{good, dir}},
+		{exitInput, "needs a regular one", []string{good, "--set", "regions.file=" + t.TempDir()}},
+		{exitUsage, "other than our metrics", []string{"--metrics", good}},
+		{exitUsage, "not a regular file", []string{good, "--metrics", t.TempDir()}},
 		{exitUsage, "unknown flag", []string{good, "--fast"}},
 	} {
 		wantFailure(t, c.code, c.message, append([]string{"run", "-o", dir}, c.args...)...)
@@ -138,6 +147,22 @@ func TestSeriesOfNights(t *testing.T) {
 	}
 	if wantText(t, log, `"exit_code":3`); code != exitInput {
 		t.Errorf("exit code %d", code)
+	}
+}
+
+func TestOnlyARunOffersToResume(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for line, want := range map[string]string{
+		"run -q":                   "pipeline: " + errResumable.Error() + "\n",
+		"run -q --log-format=json": `"error":"interrupted; finished work`,
+		"synth":                    "pipeline: interrupted\n",
+	} {
+		var log strings.Builder
+		if code := execute(ctx, append(strings.Fields(line), "-o", t.TempDir()), nil, io.Discard, &log); code != exitInterrupted {
+			t.Errorf("%s: exit code %d", line, code)
+		}
+		wantText(t, log.String(), want)
 	}
 }
 

@@ -50,6 +50,12 @@ func isStudyFile(arg string) bool {
 // settings returns the study of the arguments, which are inputs and at most one
 // study file. With nothing that names an input it is the synthetic study.
 func (f *studyFlags) settings(args []string) (*settings.Settings, error) {
+	if f.out == "" { // as from an unset variable; it would spill tables into the working folder
+		return nil, usageErrorf("--output cannot be empty")
+	}
+	if _, err := analysis.Catalog.Choose(f.only); err != nil {
+		return nil, err
+	}
 	s := settings.Default()
 	var file string
 	var inputs []settings.Pattern

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -79,7 +80,9 @@ func (f *submitFlags) submit(cmd *cobra.Command, args []string) error {
 	}
 	log := progress.New(cmd.ErrOrStderr(), false, false)
 	defer log.Close()
-	if err := slurm.Wait(cmd.Context(), jobs, log.Log); err != nil {
+	if err := slurm.Wait(cmd.Context(), jobs, log.Log); errors.Is(err, context.Canceled) {
+		return fmt.Errorf("%w; the jobs stay in the queue", errInterrupted)
+	} else if err != nil {
 		return err
 	}
 	after, err := store.Verify(s.Output)
@@ -104,9 +107,6 @@ func (f *submitFlags) study(args []string) (cluster.Study, error) {
 	}
 	s, err := f.settings(args)
 	if err != nil {
-		return c, err
-	}
-	if _, err := analysis.Catalog.Choose(f.only); err != nil {
 		return c, err
 	}
 	if err := checkSharedInputs(s); err != nil {

@@ -115,11 +115,11 @@ func (f *synthFlags) readGraph(cmd *cobra.Command) (*topology.Graph, error) {
 	defer loader.Close()
 	inputs, err := loader.Inputs(cmd.Context())
 	if err != nil {
-		return nil, err
+		return nil, loader.NameStreams(err)
 	}
 	loaded, err := loader.Graph(cmd.Context(), inputs)
 	if err != nil {
-		return nil, err
+		return nil, loader.NameStreams(err)
 	}
 	return loaded.Graph, nil
 }

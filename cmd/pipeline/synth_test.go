@@ -54,3 +54,15 @@ func TestSynthRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestSynthNeverMixesWorlds(t *testing.T) {
+	dir := t.TempDir()
+	pipeline(t, "synth", "--ases=20", "--peers=2", "-o", dir)
+	pipeline(t, "synth", "--ases=30", "--peers=2", "-o", dir)
+	links := readFile(t, dir, "synthetic.as-rel.txt")
+	wantFailure(t, exitFailed, "synthetic.rib.mrt is of an earlier world", "synth", "--ases=40", "--peers=0", "-o", dir)
+	wantFailure(t, exitFailed, "synthetic.as-rel.txt is of an earlier world", "synth", "--ases=40", "--gzip", "-o", dir)
+	if readFile(t, dir, "synthetic.as-rel.txt") != links {
+		t.Error("a refused world replaced a file")
+	}
+}

@@ -12,6 +12,9 @@ import (
 	"testing"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/valleyfree-project/valleyfree/internal/load"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
 )
 
 const awkward = "a b'c\"d $(HOME) `x` %j *\nEND\n;"
@@ -78,6 +81,19 @@ func TestJobsGetEveryWordAsItIs(t *testing.T) {
 	}
 	if printed := take(t, log); printed != submitted {
 		t.Errorf("the dry run's script does\n%q\nand a submission\n%q", printed, submitted)
+	}
+}
+
+func TestLogsAreNotTakenForInputs(t *testing.T) {
+	s, _ := mockSlurm(t)
+	if _, err := s.Submit(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(filepath.Join(s.LogDir(), "prepare-41.log"), nil, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if found, err := load.Expand(settings.Pattern(s.Dir)); !slices.Equal(found, []string{s.Program}) {
+		t.Errorf("found the inputs %q (error %v)", found, err)
 	}
 }
 

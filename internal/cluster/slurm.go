@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -13,6 +14,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/valleyfree-project/valleyfree/internal/store"
 )
 
 // Slurm submits a study with sbatch.
@@ -33,6 +36,10 @@ type step struct {
 
 // LogDir returns the folder that receives the jobs' output.
 func (s Slurm) LogDir() string { return filepath.Join(s.Output, "logs") }
+
+// stateDir marks the output folder as one. It is made before the jobs start, or
+// their logs would be taken for inputs when the output is below an input folder.
+func (s Slurm) stateDir() string { return filepath.Join(s.Output, store.StateDir) }
 
 func (s Slurm) steps() []step {
 	build := func(name, log string, extra []string, options ...string) step {
@@ -70,7 +77,7 @@ func dependency(id string) string {
 // WriteScript writes a shell script that does what [Slurm.Submit] does.
 func (s Slurm) WriteScript(w io.Writer) error {
 	var b strings.Builder
-	fmt.Fprintf(&b, "#!/bin/sh\nset -e\nmkdir -p %s\n", shellQuote(s.LogDir()))
+	fmt.Fprintf(&b, "#!/bin/sh\nset -e\nmkdir -p %s %s\n", shellQuote(s.LogDir()), shellQuote(s.stateDir()))
 	previous := ""
 	for _, step := range s.steps() {
 		end := "END"
@@ -96,7 +103,7 @@ func (s Slurm) Submit(ctx context.Context) ([]Job, error) {
 	if _, err := exec.LookPath("sbatch"); err != nil {
 		return nil, fmt.Errorf("this machine has no Slurm (--dry-run shows the jobs): %w", err)
 	}
-	if err := os.MkdirAll(s.LogDir(), 0o777); err != nil {
+	if err := cmp.Or(os.MkdirAll(s.LogDir(), 0o777), os.MkdirAll(s.stateDir(), 0o777)); err != nil {
 		return nil, err
 	}
 	var jobs []Job

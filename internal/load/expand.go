@@ -1,10 +1,8 @@
 package load
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/valleyfree-project/valleyfree/internal/settings"
+	"github.com/valleyfree-project/valleyfree/internal/store"
 )
 
 // companion matches the names of what lies beside data in a folder and is no
@@ -19,31 +18,12 @@ import (
 // failed download.
 var companion = regexp.MustCompile(`(?i)^(readme|license|licence|md5sums|sha\d+sums|thumbs\.db|desktop\.ini|~\$)|\.(md|md5|sha\d+|asc|ya?ml)$`)
 
-// expand returns the files of a local pattern. A stream is first copied to a
-// file, since inputs are read more than once.
-func (l *Loader) expand(pattern settings.Pattern) ([]string, error) {
-	if pattern == "-" {
-		return l.spool("stdin", l.Stdin)
-	}
-	paths, err := Expand(pattern)
-	if err != nil {
-		return nil, err
-	}
-	if info, err := os.Stat(paths[0]); err != nil || info.Mode().IsRegular() {
-		return paths, Unusable(err)
-	}
-	stream, err := os.Open(paths[0])
-	if err != nil {
-		return nil, Unusable(err)
-	}
-	defer stream.Close()
-	copied, err := l.spool(filepath.Base(paths[0]), stream)
-	return append(copied, paths[1:]...), err
-}
-
 // Expand returns the file, or the files of the folder or glob, that a local
 // pattern names, in lexical order. It is an error if there is none.
 func Expand(pattern settings.Pattern) ([]string, error) {
+	if pattern == "" {
+		return nil, settings.Errorf("inputs", "the name of an input is empty")
+	}
 	roots := []string{string(pattern)}
 	if _, err := os.Stat(roots[0]); err != nil && pattern.IsGlob() {
 		if roots, err = filepath.Glob(roots[0]); err != nil {
@@ -53,16 +33,19 @@ func Expand(pattern settings.Pattern) ([]string, error) {
 	var paths []string
 	for _, root := range roots {
 		info, err := os.Stat(root)
-		switch {
+		switch named := root == string(pattern); {
 		case err != nil:
 			return nil, Unusable(fmt.Errorf("%s: %w", root, errors.Unwrap(err)))
+		case info.IsDir() && !named && folderPassedOver(root):
+		case info.IsDir() && isOutput(root):
+			return nil, Unusable(fmt.Errorf("%s is the output folder of a run, not a folder of inputs", root))
 		case info.IsDir():
 			found, err := walk(root)
 			if err != nil {
 				return nil, Unusable(err)
 			}
 			paths = append(paths, found...)
-		case root == string(pattern) || !passedOver(info.Name()):
+		case named || !passedOver(info.Name()):
 			paths = append(paths, root)
 		}
 	}
@@ -74,6 +57,15 @@ func Expand(pattern settings.Pattern) ([]string, error) {
 
 func passedOver(name string) bool { return strings.HasPrefix(name, ".") || companion.MatchString(name) }
 
+func folderPassedOver(dir string) bool {
+	return strings.HasPrefix(filepath.Base(dir), ".") || isOutput(dir)
+}
+
+func isOutput(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, store.StateDir))
+	return err == nil
+}
+
 // walk returns the data files below a folder. It leaves out output folders,
 // and follows links to files but not to folders.
 func walk(root string) ([]string, error) {
@@ -83,7 +75,7 @@ func walk(root string) ([]string, error) {
 			return err
 		}
 		if entry.IsDir() {
-			if _, err := os.Stat(filepath.Join(path, ".valleyfree")); err == nil || strings.HasPrefix(entry.Name(), ".") {
+			if folderPassedOver(path) {
 				return filepath.SkipDir
 			}
 			return nil
@@ -98,21 +90,4 @@ func walk(root string) ([]string, error) {
 		return err
 	})
 	return paths, err
-}
-
-// spool copies a stream to a scratch file of the given name, once.
-func (l *Loader) spool(name string, stream io.Reader) ([]string, error) {
-	dir, err := l.scratchDir()
-	if err != nil {
-		return nil, err
-	}
-	path := filepath.Join(dir, name)
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if errors.Is(err, fs.ErrExist) {
-		return nil, settings.Errorf("inputs", "two streams are named %s", name)
-	} else if err != nil {
-		return nil, err
-	}
-	_, err = io.Copy(f, stream)
-	return []string{path}, cmp.Or(err, f.Close())
 }

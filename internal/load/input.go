@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"time"
@@ -17,6 +18,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/synth"
+	"github.com/valleyfree-project/valleyfree/internal/words"
 )
 
 // ErrUnusable matches every error that is the fault of an input.
@@ -58,7 +60,8 @@ type Loader struct {
 	// inputs were found.
 	Warnings []string
 
-	scratch string // holds generated files and copies of streams
+	scratch string   // holds generated files and copies of streams
+	streams []string // for each stream, the path of its copy and then what the user calls it
 }
 
 // Close removes the files that the loader made.
@@ -101,7 +104,7 @@ func (l *Loader) paths(ctx context.Context) ([]string, error) {
 	var paths []string
 	for _, pattern := range l.Settings.Inputs {
 		if !pattern.IsURL() {
-			found, err := l.expand(pattern)
+			found, err := l.expand(ctx, pattern)
 			if err != nil {
 				return nil, err
 			}
@@ -109,6 +112,9 @@ func (l *Loader) paths(ctx context.Context) ([]string, error) {
 		}
 	}
 	for _, file := range l.Settings.Files() {
+		if info, err := os.Stat(string(file)); err == nil && !info.Mode().IsRegular() {
+			return nil, Unusable(fmt.Errorf("%s is a folder or a stream; a key that names a file needs a regular one", file))
+		}
 		paths = append(paths, string(file))
 	}
 	downloaded, err := l.download(ctx)
@@ -160,7 +166,7 @@ func identify(path string) (Input, error) {
 func name(inputs []Input) {
 	rest := make([]string, len(inputs))
 	lengthen := func(i int) {
-		inputs[i].Name = filepath.ToSlash(filepath.Join(filepath.Base(rest[i]), inputs[i].Name))
+		inputs[i].Name = path.Join(words.Legible(filepath.ToSlash(filepath.Base(rest[i]))), inputs[i].Name)
 		rest[i] = filepath.Dir(rest[i])
 	}
 	for i, in := range inputs {

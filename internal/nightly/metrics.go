@@ -22,6 +22,29 @@ type Outcome struct {
 
 const lastSuccess = "last_success_timestamp_seconds"
 
+// CheckMetrics fails if [WriteMetrics] would replace anything but its own work
+// or an empty file: a user's file, a link, or a device such as /dev/null.
+func CheckMetrics(path string) error {
+	info, err := os.Lstat(path)
+	if err != nil {
+		return nil // nothing is lost, whether or not it can be written
+	}
+	if !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a regular file, and would be replaced by one", path)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	const start = "# HELP valleyfree_"
+	head, err := io.ReadAll(io.LimitReader(f, int64(len(start))))
+	if err == nil && len(head) > 0 && string(head) != start {
+		return fmt.Errorf("%s holds something other than our metrics, and would be lost", path)
+	}
+	return err
+}
+
 // WriteMetrics replaces a file for the textfile collector of Prometheus's node
 // exporter. After a failure it keeps the time of the last success.
 func WriteMetrics(path string, o Outcome) error {

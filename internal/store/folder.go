@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 
 	"github.com/gofrs/flock"
@@ -17,11 +18,12 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/atomicfile"
 )
 
-// stateDir holds the locks, the receipts and files that are being written.
-const stateDir = ".valleyfree"
+// StateDir holds the locks, the receipts and files that are being written. An
+// output folder is known by it.
+const StateDir = ".valleyfree"
 
 // ErrForeign says that a file which no run wrote is in the way.
-var ErrForeign = errors.New("was not written by a run and is in the way; move it, or choose another folder with -o")
+var ErrForeign = errors.New("is in the way, and no run is known to have written it; move it, or choose another folder with -o")
 
 // Folder is an output folder that is open for writing.
 type Folder struct {
@@ -93,24 +95,28 @@ func (f *Folder) Close() {
 func (f *Folder) Dir() string { return f.dir }
 
 func (f *Folder) state(names ...string) string {
-	return filepath.Join(append([]string{f.dir, stateDir}, names...)...)
+	return filepath.Join(append([]string{f.dir, StateDir}, names...)...)
 }
 
 // Begin starts work on the study of m: it marks the folder as incomplete and
 // removes what earlier runs wrote, except the work that keep accepts. First it
-// makes sure that no foreign file has one of the given paths.
-func (f *Folder) Begin(m Manifest, paths []string, keep func(Receipt) bool) error {
+// makes sure that no foreign file has one of the given paths, or would be read
+// as a part of one of the tables.
+func (f *Folder) Begin(m Manifest, paths, tables []string, keep func(Receipt) bool) error {
 	if !f.alone {
 		if f.earlier == nil || f.earlier.Study != m.Study {
 			return fmt.Errorf("%s: %w, with other inputs or settings", f.dir, ErrBusy)
 		}
 		return nil // the first of the shards has done the rest
 	}
+	for _, table := range tables {
+		paths = slices.Concat(paths, parquetFiles(f.dir, table))
+	}
 	if err := f.checkOwned(paths); err != nil {
 		return err
 	}
 	f.created = nil
-	if err := errors.Join(os.RemoveAll(f.state("tmp")), os.Mkdir(f.state("tmp"), 0o777)); err != nil {
+	if err := f.clearStaged(); err != nil {
 		return err
 	}
 	if err := f.adoptListed(); err != nil {
@@ -128,6 +134,16 @@ func (f *Folder) Begin(m Manifest, paths []string, keep func(Receipt) bool) erro
 		}
 	}
 	return nil
+}
+
+// clearStaged removes the files that a dead run was writing. Their folder
+// stays, since shards that have yet to lock may be making sure of it.
+func (f *Folder) clearStaged() error {
+	entries, err := os.ReadDir(f.state("tmp"))
+	for _, entry := range entries {
+		err = errors.Join(err, os.RemoveAll(f.state("tmp", entry.Name())))
+	}
+	return err
 }
 
 // WriteManifest replaces the manifest.

@@ -112,6 +112,10 @@ func ReadManifest(dir string) (*Manifest, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	return parseManifest(text, name)
+}
+
+func parseManifest(text []byte, name string) (*Manifest, error) {
 	var version struct {
 		N int `json:"format_version"`
 	}
@@ -119,10 +123,31 @@ func ReadManifest(dir string) (*Manifest, error) {
 		return nil, fmt.Errorf("%s has format version %d, and this release reads up to %d; upgrade it", name, version.N, FormatVersion)
 	}
 	m := new(Manifest)
-	if err := json.Unmarshal(text, m); err != nil || m.FormatVersion < 1 || m.Study == "" || !allLocal(m.Files) {
+	if err := json.Unmarshal(text, m); err != nil || m.FormatVersion < 1 || m.Study == "" || !m.listsWholeTables() {
 		return nil, fmt.Errorf("%s: %w", name, errNotManifest)
 	}
 	return m, nil
+}
+
+// listsWholeTables reports whether the files are such as a run lists: some if it
+// is complete, all in the folder, and each table's parts once and from the first.
+func (m *Manifest) listsWholeTables() bool {
+	listed := make(map[string]bool)
+	parts := make(map[string]int)
+	for _, f := range m.Files {
+		listed[f.Path] = true
+		if table := f.Table(); table != "" {
+			parts[table]++
+		}
+	}
+	for table, count := range parts {
+		for part := range count {
+			if !listed[PartPath(table, part)] {
+				return false
+			}
+		}
+	}
+	return allLocal(m.Files) && (len(m.Files) > 0 || !m.Complete)
 }
 
 // allLocal reports whether no path leads out of the folder.

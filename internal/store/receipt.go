@@ -45,7 +45,8 @@ func (r Receipt) Check(dir string) error {
 	return nil
 }
 
-// readReceipts leaves out a receipt that is damaged; its work is then redone.
+// readReceipts leaves out a receipt that is damaged. Its work is then redone if
+// the manifest vouches for its files; otherwise they count as foreign.
 func readReceipts(dir string) (map[string]Receipt, error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
@@ -57,12 +58,18 @@ func readReceipts(dir string) (map[string]Receipt, error) {
 		if err != nil {
 			return nil, err
 		}
-		var r Receipt
-		if json.Unmarshal(text, &r) == nil && r.ID+".json" == entry.Name() && allLocal(r.Files) {
+		if r, ok := parseReceipt(text); ok && r.ID+".json" == entry.Name() {
 			receipts[r.ID] = r
 		}
 	}
 	return receipts, nil
+}
+
+// parseReceipt refuses a receipt without files, which would vouch for a part
+// that is not there.
+func parseReceipt(text []byte) (r Receipt, ok bool) {
+	err := json.Unmarshal(text, &r)
+	return r, err == nil && len(r.Files) > 0 && allLocal(r.Files)
 }
 
 // Receipts returns the folder's receipts, in order of ID.
@@ -144,13 +151,20 @@ func (f *Folder) discard(r Receipt) error {
 			return err
 		}
 		if parent := filepath.Dir(file.Path); parent != "." {
-			_ = os.Remove(filepath.Join(f.dir, parent)) // fails unless it is empty
+			removeIfEmpty(filepath.Join(f.dir, parent))
 		}
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	delete(f.receipts, r.ID)
 	return os.Remove(f.receiptPath(r.ID))
+}
+
+// removeIfEmpty removes an empty folder, but not a user's link to one.
+func removeIfEmpty(dir string) {
+	if info, err := os.Lstat(dir); err == nil && info.IsDir() {
+		_ = os.Remove(dir) // fails unless it is empty
+	}
 }
 
 // receipted returns the paths that the receipts name.

@@ -13,6 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/export/report"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/store"
+	"github.com/valleyfree-project/valleyfree/internal/words"
 )
 
 // maxOverlaid is the number of curves that one figure can keep apart.
@@ -79,7 +80,7 @@ func openAll(dirs []string) ([]*compared, error) {
 		if uses[run.name] > 1 {
 			run.name = run.Dir
 		}
-		if run.Manifest.Synthetic {
+		if run.name = words.Legible(run.name); run.Manifest.Synthetic {
 			run.name += " (synthetic)"
 		}
 	}

@@ -62,7 +62,7 @@ type run struct {
 // the figures, the report and the manifest, and returns what they show.
 //
 // Inputs are read and settings checked before any result is touched.
-func Run(ctx context.Context, o Options) (*Presentation, error) {
+func Run(ctx context.Context, o Options) (_ *Presentation, err error) {
 	wanted, err := o.Catalog.Choose(o.Only)
 	if err != nil {
 		return nil, err
@@ -70,6 +70,7 @@ func Run(ctx context.Context, o Options) (*Presentation, error) {
 	r := &run{Options: o}
 	r.loader = &load.Loader{Settings: o.Settings, Date: o.Date, Stdin: o.Stdin, Workers: o.Workers, Reporter: o.Reporter}
 	defer r.loader.Close()
+	defer func() { err = r.loader.NameStreams(err) }()
 	inputs, err := r.loader.Inputs(ctx)
 	if err != nil {
 		return nil, err
@@ -167,7 +168,11 @@ func (r *run) begin(todo []*stage) (err error) {
 			r.world.Log.Warn("earlier results are of other inputs or settings, and are not kept", "analysis", s.Name)
 		}
 	}
-	return r.folder.Begin(*m, paths, func(receipt store.Receipt) bool {
+	var tables []string
+	for _, table := range r.Catalog.Tables() {
+		tables = append(tables, table.Name())
+	}
+	return r.folder.Begin(*m, paths, tables, func(receipt store.Receipt) bool {
 		return slices.ContainsFunc(r.stages, func(s *stage) bool { return s.accepts(receipt) })
 	})
 }

@@ -166,7 +166,9 @@ func TestDamageIsFoundAndRepaired(t *testing.T) {
 	y.write("manifest.json", "{")
 	y.wantUnverified("manifest")
 	y.finish(0)
-	y.must(os.RemoveAll(filepath.Join(y.Dir, ".valleyfree")))
+	y.write(store.StateDir+"/receipts/numbers-00004.json", "{")
+	y.finish(2)
+	y.must(os.RemoveAll(filepath.Join(y.Dir, store.StateDir)))
 	y.finish(items)
 }
 
@@ -212,7 +214,7 @@ func TestWrongSettingTouchesNothing(t *testing.T) {
 }
 
 func TestUsersFilesAreNeverLost(t *testing.T) {
-	for _, name := range []string{"manifest.json", "report.html", "numbers/part-00002.parquet"} {
+	for _, name := range []string{"manifest.json", "report.html", "numbers/part-00002.parquet", "numbers/part-00009.parquet"} {
 		y := newToy(t)
 		y.write(name, "mine")
 		if err := y.try(); !errors.Is(err, store.ErrForeign) || !y.holds(name, "mine") {
@@ -225,9 +227,40 @@ func TestUsersFilesAreNeverLost(t *testing.T) {
 	y.write("numbers/mine.parquet", "mine")
 	y.wantUnverified("mine.parquet is not in the manifest")
 	y.must(y.Settings.Set("ases=2"))
-	y.must(y.try())
-	if !y.holds("numbers/notes.txt", "mine") || !y.holds("numbers/mine.parquet", "mine") {
+	if err := y.try(); !errors.Is(err, store.ErrForeign) {
+		t.Errorf("a file that would pass for a part gave error %v", err)
+	}
+	y.must(os.Rename(filepath.Join(y.Dir, "numbers/mine.parquet"), filepath.Join(y.Dir, "mine.parquet")))
+	y.finish(items)
+	if !y.holds("numbers/notes.txt", "mine") || !y.holds("mine.parquet", "mine") {
 		t.Error("a user's file went with the stale parts")
+	}
+}
+
+func TestPartsOfUnknownSettingsStopTheRun(t *testing.T) {
+	y := newToy(t)
+	y.Shard = study.Shard{Index: 0, Count: 1}
+	y.must(y.try())
+	y.must(os.RemoveAll(filepath.Join(y.Dir, store.StateDir)))
+	y.must(os.RemoveAll(filepath.Join(y.Dir, "base")))
+	y.must(y.Settings.Set("ases=2"))
+	y.Shard, y.Only = study.Shard{}, []string{"base"}
+	if err := y.try(); !errors.Is(err, store.ErrForeign) {
+		t.Errorf("got error %v, with a whole table of other settings in the folder", err)
+	}
+}
+
+func TestLinkToAFolderStays(t *testing.T) {
+	y := newToy(t)
+	link := filepath.Join(y.Dir, "numbers")
+	if err := errors.Join(os.MkdirAll(y.Dir, 0o777), os.Symlink(t.TempDir(), link)); err != nil {
+		t.Skip("no symbolic links here:", err)
+	}
+	y.finish(items)
+	y.must(y.Settings.Set("ases=2"))
+	y.finish(items)
+	if _, err := os.Readlink(link); err != nil {
+		t.Error(err)
 	}
 }
 

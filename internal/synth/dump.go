@@ -62,7 +62,7 @@ func dumpFile(ctx context.Context, g *topology.Graph, o Options) (file, error) {
 	if len(d.vantage) == 0 {
 		d.vantage = VantagePoints(g, o.Seed, o.Peers)
 	}
-	return file{"synthetic.rib.mrt", func(out *bufio.Writer) error { return d.write(ctx, out) }}, nil
+	return file{dumpName, func(out *bufio.Writer) error { return d.write(ctx, out) }}, nil
 }
 
 func (d dump) write(ctx context.Context, out *bufio.Writer) error {

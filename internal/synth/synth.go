@@ -43,6 +43,14 @@ const (
 	MaxPrefixes = 1000
 )
 
+// The names of a world's files, before any gzipSuffix.
+const (
+	relationshipsName = "synthetic.as-rel.txt"
+	delegationsName   = "synthetic.delegated.txt"
+	dumpName          = "synthetic.rib.mrt"
+	gzipSuffix        = ".gz"
+)
+
 // ErrOptions is wrapped by the errors of options that cannot be met.
 var ErrOptions = errors.New("invalid option")
 
@@ -78,12 +86,16 @@ func WriteWorld(ctx context.Context, dir string, o Options) ([]string, error) {
 	if err := cmp.Or(checkRange("ases", o.ASes, MinASes, MaxASes), checkRange("peers", o.Peers, 0, MaxPeers)); err != nil {
 		return nil, err
 	}
+	withDump := o.Peers > 0 || len(o.Vantage) > 0
+	if err := checkNoLeftovers(dir, withDump, o.Gzip); err != nil {
+		return nil, err
+	}
 	w := newWorld(o.Seed, o.ASes)
 	files := []file{
-		{"synthetic.as-rel.txt", w.writeRelationships},
-		{"synthetic.delegated.txt", w.writeDelegations},
+		{relationshipsName, w.writeRelationships},
+		{delegationsName, w.writeDelegations},
 	}
-	if o.Peers > 0 || len(o.Vantage) > 0 {
+	if withDump {
 		g, err := topology.New(w.links, w.tier1())
 		if err != nil {
 			return nil, err
@@ -102,6 +114,21 @@ func WriteWorld(ctx context.Context, dir string, o Options) ([]string, error) {
 		}
 	}
 	return paths, nil
+}
+
+// checkNoLeftovers fails if a file of an earlier world would stay in dir, where
+// a study of the folder would mix it with the new one.
+func checkNoLeftovers(dir string, withDump, compress bool) error {
+	for _, name := range []string{relationshipsName, delegationsName, dumpName} {
+		for _, suffix := range []string{"", gzipSuffix} {
+			replaced := (suffix != "") == compress && (name != dumpName || withDump)
+			path := filepath.Join(dir, name+suffix)
+			if _, err := os.Stat(path); err == nil && !replaced {
+				return fmt.Errorf("%s is of an earlier world, and would stay beside this one; remove it, or choose another folder with -o", path)
+			}
+		}
+	}
+	return nil
 }
 
 // WriteDump writes into dir, which it creates, the TABLE_DUMP_V2 dump that full
@@ -124,7 +151,7 @@ type file struct {
 // save writes the file into dir, where it appears whole or not at all.
 func (f file) save(ctx context.Context, dir string, compress bool) (string, error) {
 	if compress {
-		f.name += ".gz"
+		f.name += gzipSuffix
 	}
 	if err := cmp.Or(ctx.Err(), os.MkdirAll(dir, 0o777)); err != nil {
 		return "", err

@@ -2,10 +2,13 @@
 package words
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Count writes a whole number with thousands separators.
@@ -36,6 +39,23 @@ func Percent(share float64) string {
 			return strings.TrimSuffix(text, ".0") + "%"
 		}
 	}
+}
+
+// Legible makes a file's name fit for Parquet, HTML and SVG, which take only
+// UTF-8: other bytes, and those of control characters, are written as \xNN.
+func Legible(name string) string {
+	var b strings.Builder
+	for name != "" {
+		r, size := utf8.DecodeRuneInString(name)
+		if r == utf8.RuneError && size == 1 || unicode.IsControl(r) {
+			size = 1
+			fmt.Fprintf(&b, `\x%02x`, name[0])
+		} else {
+			b.WriteString(name[:size])
+		}
+		name = name[size:]
+	}
+	return b.String()
 }
 
 // Nearest returns the first of the names that takes the fewest edits to reach
