@@ -67,6 +67,9 @@ func setAxis(a *plot.Axis, spec Axis, e extent) {
 	a.Tick.Marker = plot.ConstantTicks(ticks)
 }
 
+// slantedRoom is the longest slanted label that leaves the bars their space.
+const slantedRoom = width / 3
+
 func setCategories(a *plot.Axis, names []string) {
 	a.Min, a.Max = -0.5, float64(len(names))-0.5
 	a.Scale = plot.LinearScale{}
@@ -75,7 +78,10 @@ func setCategories(a *plot.Axis, names []string) {
 	for i, name := range names {
 		var lines []string
 		for line := range strings.Lines(name) {
-			lines = append(lines, wrap(a.Tick.Label, line, room)...)
+			line = elide(a.Tick.Label, strings.TrimSpace(line), max(3*room, slantedRoom))
+			for _, piece := range wrap(a.Tick.Label, line, room) {
+				lines = append(lines, elide(a.Tick.Label, piece, max(room, slantedRoom)))
+			}
 		}
 		ticks[i] = plot.Tick{Value: float64(i), Label: strings.Join(lines, "\n")}
 		if a.Tick.Label.Width(ticks[i].Label) > 1.1*room {

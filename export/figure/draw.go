@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"sort"
 	"strings"
 	"unicode"
 
@@ -58,7 +59,7 @@ func (f Figure) write(w io.Writer, newCanvas func(w, h vg.Length) vg.CanvasWrite
 	}
 	p, keys := f.plot()
 	legend := layOutLegend(keys, width-2*margin)
-	heading := wrap(textStyle(10), f.Title, width-2*margin)
+	heading := wrap(textStyle(10), elide(textStyle(10), f.Title, 2*width), width-2*margin)
 	canvas := newCanvas(width, height+max(0, legend.height()-legendRow))
 
 	c := draw.New(canvas)
@@ -142,6 +143,17 @@ func printable(s string) string {
 		}
 		return r
 	}, s)
+}
+
+// elide cuts out the middle of s, if that is what it takes to fit. Names that
+// are alike tend to differ at one end.
+func elide(style text.Style, s string, room vg.Length) string {
+	if style.Width(s) <= room {
+		return s
+	}
+	runes := []rune(s)
+	ends := func(n int) string { return string(runes[:n]) + "…" + string(runes[len(runes)-n:]) }
+	return ends(sort.Search(len(runes)/2, func(n int) bool { return style.Width(ends(n+1)) > room }))
 }
 
 // wrap breaks s at blanks into lines that fit, as far as its words allow.

@@ -102,3 +102,14 @@ func TestLargeCDFStaysSmall(t *testing.T) {
 		t.Error("a figure without points was drawn")
 	}
 }
+
+func TestLongNamesAreElided(t *testing.T) {
+	for _, filler := range []string{"x", "word "} {
+		name := "first" + strings.Repeat(filler, 300) + "last"
+		f := Figure{Title: name, Kind: Bars, Categories: []string{name, "b"}, Series: []Series{{Name: name, Points: []Point{{X: 0, Y: 1}}}}}
+		all := strings.Join(texts(t, f), "\n")
+		if strings.Count(all, "first") != 3 || strings.Count(all, "last") != 3 || strings.Count(all, "…") < 3 || len(all) > 450 {
+			t.Errorf("the texts are %q", all)
+		}
+	}
+}

@@ -36,7 +36,7 @@ func rowWidth(row []key) vg.Length {
 func layOutLegend(keys []key, room vg.Length) legend {
 	var rows legend
 	for _, k := range keys {
-		k.name = strings.ReplaceAll(printable(k.name), "\n", " ")
+		k.name = elide(textStyle(legendFont), strings.ReplaceAll(printable(k.name), "\n", " "), room-key{}.width())
 		if last := len(rows) - 1; last >= 0 && rowWidth(rows[last])+legendGap+k.width() <= room {
 			rows[last] = append(rows[last], k)
 		} else {
