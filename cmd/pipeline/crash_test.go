@@ -31,12 +31,15 @@ func signalAt(t *testing.T, dir string, receipts int, moment time.Duration, sign
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
-	ended := make(chan error, 1)
-	go func() { ended <- cmd.Wait() }()
+	ended := make(chan struct{})
+	go func() {
+		_ = cmd.Wait() // the outcome is in cmd.ProcessState
+		close(ended)
+	}()
 	for countReceipts(dir) < receipts {
 		select {
-		case err := <-ended:
-			t.Fatalf("the run ended before receipt %d: %v: %s", receipts, err, &stderr)
+		case <-ended:
+			t.Fatalf("the run ended before receipt %d: %v: %s", receipts, cmd.ProcessState, &stderr)
 		case <-time.After(200 * time.Microsecond):
 		}
 	}

@@ -136,6 +136,11 @@ func TestSeriesOfNights(t *testing.T) {
 	wantLatest("date=2025-09-01")
 	wantText(t, readFile(t, metrics), "valleyfree_success 1\n", `valleyfree_finding{analysis="topology",name="ases"} 3`)
 
+	all, _ := filepath.Glob(filepath.Join(series, "*"))
+	comparison := t.TempDir()
+	pipeline(t, append([]string{"report", "-o", comparison}, all...)...)
+	wantText(t, readFile(t, comparison, "report.html"), "2 runs, from 2025-08-31 to 2025-09-01")
+
 	pipeline(t, append(night(good, "2025-09-02"), "--shard=0/1")...)
 	code, _, log := try(t, night(studytest.File(t, "bad.txt", "1|2|-1\n2|1|-1\n"), "2025-09-03")...)
 	wantLatest("date=2025-09-01")
@@ -185,4 +190,5 @@ func TestSubmitDryRun(t *testing.T) {
 	}
 	wantFailure(t, exitInput, "nowhere.txt", "submit", "--dry-run", "nowhere.txt")
 	wantFailure(t, exitUsage, "standard input", "submit", "--dry-run", "-")
+	wantFailure(t, exitUsage, "cannot read the stream", "submit", "--dry-run", os.DevNull)
 }

@@ -145,9 +145,16 @@ func checkSharedInputs(s *settings.Settings) error {
 		if pattern == "-" {
 			return usageErrorf("jobs cannot read standard input; save it to a file")
 		}
-		if !pattern.IsURL() {
-			if _, err := load.Expand(pattern); err != nil {
-				return err
+		if pattern.IsURL() {
+			continue
+		}
+		paths, err := load.Expand(pattern)
+		if err != nil {
+			return err
+		}
+		for _, path := range paths {
+			if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+				return usageErrorf("jobs cannot read the stream %s; save it to a file", path)
 			}
 		}
 	}

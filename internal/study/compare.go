@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -61,6 +62,7 @@ func Compare(ctx context.Context, c Catalog, dirs []string, out string, workers 
 }
 
 // openAll opens runs, in order of date if all have one, and names them apart.
+// A folder counts once, so that a series may be given with its link "latest".
 func openAll(dirs []string) ([]*compared, error) {
 	var runs []*compared
 	uses := make(map[string]int)
@@ -68,6 +70,9 @@ func openAll(dirs []string) ([]*compared, error) {
 		r, err := Open(dir)
 		if err != nil {
 			return nil, err
+		}
+		if slices.ContainsFunc(runs, func(run *compared) bool { return sameFolder(run.Dir, dir) }) {
+			continue
 		}
 		run := &compared{Results: r, name: r.Name(), day: dayOf(r.Manifest)}
 		if run.summary, err = summaryTable.Read(r); err != nil {
@@ -88,6 +93,12 @@ func openAll(dirs []string) ([]*compared, error) {
 		slices.SortStableFunc(runs, func(a, b *compared) int { return a.day.Compare(b.day) })
 	}
 	return runs, nil
+}
+
+func sameFolder(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 var dayInName = regexp.MustCompile(`(?:^|\D)((?:19|20)\d{6})(?:\D|$)`)
