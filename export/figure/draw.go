@@ -64,7 +64,7 @@ func (f Figure) write(w io.Writer, newCanvas func(w, h vg.Length) vg.CanvasWrite
 
 	c := draw.New(canvas)
 	c.SetColor(color.White)
-	c.Fill(c.Rectangle.Path())
+	c.Fill(c.Path())
 	c = draw.Crop(c, margin, -margin, margin, -margin)
 	c = writeTop(c, textStyle(10), heading)
 	note := textStyle(7.5)
