@@ -8,11 +8,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/valleyfree-project/valleyfree/compute/suurballe"
-	"github.com/valleyfree-project/valleyfree/ingest"
-	"github.com/valleyfree-project/valleyfree/ingest/caida"
 	"github.com/valleyfree-project/valleyfree/internal/graphtest"
 	"github.com/valleyfree-project/valleyfree/internal/seed"
-	"github.com/valleyfree-project/valleyfree/internal/synth"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -125,39 +122,6 @@ func BenchmarkAllASes(b *testing.B) {
 func BenchmarkSample(b *testing.B) {
 	g := graphtest.Real(b, "20250901")
 	benchmarkSummaries(b, g, seed.Sample(seed.Rand(1, "benchmark"), g.Nodes(), 2000))
-}
-
-// BenchmarkScale shows how time and memory grow with the graph, on synthetic
-// graphs of the Internet's size and of ten times that.
-func BenchmarkScale(b *testing.B) {
-	for _, ases := range []int{80_000, 800_000} {
-		b.Run(fmt.Sprint(ases), func(b *testing.B) {
-			g := syntheticGraph(b, ases)
-			benchmarkSummaries(b, g, seed.Sample(seed.Rand(1, "benchmark"), g.Nodes(), 500))
-			b.ReportMetric(float64(len(g.Links())), "links")
-		})
-	}
-}
-
-func syntheticGraph(b *testing.B, ases int) *topology.Graph {
-	files, err := synth.WriteWorld(b.Context(), b.TempDir(), synth.Options{Seed: 1, ASes: ases})
-	if err != nil {
-		b.Fatal(err)
-	}
-	f, err := ingest.Open(files[0])
-	if err != nil {
-		b.Fatal(err)
-	}
-	defer f.Close()
-	read, err := caida.Read(f, f.Name, "")
-	if err != nil {
-		b.Fatal(err)
-	}
-	g, err := topology.New(read.Links, read.Clique)
-	if err != nil {
-		b.Fatal(err)
-	}
-	return g
 }
 
 func benchmarkSummaries(b *testing.B, g *topology.Graph, sources []topology.Node) {
