@@ -162,13 +162,15 @@ func (s logScale) ticks(e extent) (low, high float64, ticks []plot.Tick) {
 	return low, high, ticks
 }
 
-// dateTicks labels up to five whole days.
+// dateTicks labels up to five whole days, the first and the last among them.
 func dateTicks(e extent) (low, high float64, ticks []plot.Tick) {
 	const day = 24 * 60 * 60
 	low = math.Floor(e.low/day) * day
 	high = max(math.Ceil(e.high/day)*day, low+day)
-	step := math.Ceil((high-low)/day/4) * day
-	for x := low; x <= high; x += step {
+	days := (high - low) / day
+	steps := min(days, 4)
+	for i := 0.0; i <= steps; i++ {
+		x := low + math.Round(i*days/steps)*day
 		ticks = append(ticks, plot.Tick{Value: x, Label: time.Unix(int64(x), 0).UTC().Format(time.DateOnly)})
 	}
 	return low, high, ticks

@@ -81,6 +81,7 @@ func TestTicks(t *testing.T) {
 		{Axis{Log: true}, []float64{0}, "0 1"},
 		{Axis{Log: true}, []float64{1}, "1 10"},
 		{Axis{Date: true}, []float64{0, day}, "1970-01-01 1970-01-02"},
+		{Axis{Date: true}, []float64{0, 9 * day}, "1970-01-01 1970-01-03 1970-01-06 1970-01-08 1970-01-10"},
 	} {
 		got := texts(t, Figure{Name: c.want, X: c.axis, Series: []Series{Distribution("", c.values)}})
 		if want := c.want + " 0 0.2 0.4 0.6 0.8 1"; strings.Join(got, " ") != want {
