@@ -71,7 +71,7 @@ func presentGraph(p *study.Page) {
 			p.Warn("The graph has no tier-1 AS, so no AS has an uphill path; the key tier1 names them.")
 		} else if rooted < fewRooted {
 			p.Warn("Only %s of the ASes have a chain of providers to one of the %d tier-1 ASes, so many pairs will have no route. "+
-				"If the tier-1 set is wrong, as it may be with few feeds, set the key tier1 or add dumps or a relationship file.", words.Percent(rooted), len(tier1))
+				"Few feeds hide provider links and part of the tier-1 clique: add dumps or a relationship file, or set the key tier1.", words.Percent(rooted), len(tier1))
 		}
 		from := map[string]string{"study": "from the study", "header": "from the file's header"}[graph.Tier1From]
 		if from == "" {
