@@ -8,8 +8,8 @@ RUN CGO_ENABLED=0 go build -trimpath -ldflags='-s -w' -o /pipeline ./cmd/pipelin
 FROM scratch
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /pipeline /pipeline
-COPY --from=build --chown=65532:65532 /empty /work
+COPY --from=build --chown=65532:65532 /empty /study
 USER 65532:65532
-ENV XDG_CACHE_HOME=/work/.cache TMPDIR=/work
-WORKDIR /work
+ENV XDG_CACHE_HOME=/study/.cache TMPDIR=/study
+WORKDIR /study
 ENTRYPOINT ["/pipeline"]
