@@ -185,6 +185,9 @@ func (d *decoder) setScalar(f field, text string) error {
 		path, err := filepath.Abs(joinRelative(d.dir, text))
 		f.value.SetString(path)
 		return err
+	case folderType:
+		f.value.SetString(joinRelative(d.dir, text))
+		return nil
 	case patternType:
 		f.value.SetString(string(Pattern(text).from(d.dir)))
 		return nil

@@ -37,7 +37,7 @@ func (f field) describe() string {
 	switch f.value.Type() {
 	case asnType:
 		return "an ASN"
-	case fileType:
+	case fileType, folderType:
 		return "a path"
 	case patternType:
 		return "a path, glob or URL"

@@ -17,7 +17,7 @@ type Fetch struct {
 	MonthsBack  int      `yaml:"months_back" default:"2" min:"0" max:"120" doc:"How many months to step back for a monthly file that is not there."`
 	Mirrors     Mirrors  `yaml:"mirrors"`
 
-	Cache        Pattern       `yaml:"cache" doc:"The folder for downloads. Without it, valleyfree in the user's cache folder."`
+	Cache        Folder        `yaml:"cache" doc:"The folder for downloads. Without it, valleyfree in the user's cache folder."`
 	KeepDays     int           `yaml:"keep_days" min:"0" max:"36500" doc:"Remove downloads that no run has used for so many days. 0 keeps them for ever."`
 	Offline      bool          `yaml:"offline" doc:"Make no request, and use only what the cache has."`
 	Retries      int           `yaml:"retries" default:"5" min:"0" max:"100" doc:"Further attempts after a failure that may pass."`

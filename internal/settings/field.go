@@ -14,6 +14,7 @@ var (
 	asnType      = reflect.TypeFor[topology.ASN]()
 	durationType = reflect.TypeFor[time.Duration]()
 	fileType     = reflect.TypeFor[File]()
+	folderType   = reflect.TypeFor[Folder]()
 	patternType  = reflect.TypeFor[Pattern]()
 )
 

@@ -9,8 +9,8 @@
 //	min, max the bounds of a number or duration
 //
 // A field may be a bool, a number, a string, a [time.Duration], a
-// [topology.ASN], a [File], a [Selection], or a slice, array or struct of
-// these. A section whose keys constrain one another has a method
+// [topology.ASN], a [File], [Folder] or [Pattern], a [Selection], or a slice,
+// array or struct of these. A section whose keys constrain one another has a method
 // "validate() error".
 package settings
 

@@ -21,11 +21,13 @@ ingest:
   family: IPv6
   allow_truncated: yes
 dtia.tier1_mesh: false
+fetch.cache: c[2]
 `
 
 func TestParse(t *testing.T) {
 	want := Default()
 	want.Inputs = []Pattern{Pattern(filepath.Join("s[1]", "a.txt")), Pattern(filepath.Join("s[[]1]", "dumps", "*.bz2")), "https://example.org/x", "-"}
+	want.Fetch.Cache = Folder(filepath.Join("s[1]", "c[2]"))
 	want.Seed, want.Tier1 = 1000, []topology.ASN{174}
 	want.ASes = Selection[topology.ASN]{List: []topology.ASN{3356, 65546}}
 	want.Ingest.Family, want.Ingest.AllowTruncated, want.DTIA.Tier1Mesh = "ipv6", true, false

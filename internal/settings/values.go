@@ -42,6 +42,9 @@ func IsError(err error) bool {
 // the study file. A study hashes and lists such files with its other inputs.
 type File string
 
+// Folder is the path of a folder. A relative one starts at the study file.
+type Folder string
+
 // Pattern is a file, folder, glob or URL, or "-" for standard input. A
 // relative path starts at the study file.
 type Pattern string
