@@ -113,18 +113,18 @@ func (l *Loader) infer(paths iter.Seq2[[]topology.ASN, int], given []topology.Li
 		r.Paths = paths
 	}
 	view := infer.NewView(paths)
-	label := func(clique []topology.ASN) []topology.Link {
-		if l.Settings.Infer.Method == "gao" {
-			return view.Gao()
-		}
-		return view.ASRank(clique)
-	}
 	// What is scored against a file must not have been told that file's clique.
 	own := l.Settings.Tier1
 	if len(own) == 0 {
 		own = view.Clique()
 	}
-	inferred := label(own)
+	gao := l.Settings.Infer.Method == "gao"
+	var inferred []topology.Link
+	if gao {
+		inferred = view.Gao()
+	} else {
+		inferred = view.ASRank(own)
+	}
 	if len(given) > 0 {
 		r.Agreement = infer.Compare(given, inferred)
 	}
@@ -135,8 +135,8 @@ func (l *Loader) infer(paths iter.Seq2[[]topology.ASN, int], given []topology.Li
 	default:
 		tier1, r.Tier1From = own, "paths"
 	}
-	if !slices.Equal(tier1, own) {
-		inferred = label(tier1)
+	if !gao && !slices.Equal(tier1, own) { // Gao's labels do not depend on the clique
+		inferred = view.ASRank(tier1)
 	}
 	return infer.Merge(given, inferred), tier1
 }
