@@ -91,9 +91,6 @@ func (f *Folder) Close() {
 	}
 }
 
-// Dir returns the folder's path.
-func (f *Folder) Dir() string { return f.dir }
-
 func (f *Folder) state(names ...string) string {
 	return filepath.Join(append([]string{f.dir, StateDir}, names...)...)
 }
