@@ -16,6 +16,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/valleyfree-project/valleyfree/internal/atomicfile"
+	"github.com/valleyfree-project/valleyfree/internal/filehash"
 )
 
 // cacheFormat names the folder of this layout, so that releases with different
@@ -85,7 +86,7 @@ func (s slot) lookUp() (*entry, bool) {
 		return nil, false
 	}
 	e.file = s.file(e.SHA256)
-	if sum, err := hashFile(e.file.Path); err != nil || sum != e.SHA256 {
+	if sum, _, err := filehash.SHA256(e.file.Path); err != nil || sum != e.SHA256 {
 		return nil, false
 	}
 	_ = os.Chtimes(s.entryPath(), time.Time{}, time.Now()) // for Prune; the cache may be read-only
@@ -123,7 +124,7 @@ func (s slot) discardPartial() {
 // admit makes the partial file the slot's content. The previous content stays,
 // as a run may still be reading it; what is older goes.
 func (s slot) admit(v version, previous *entry) (File, error) {
-	sum, err := hashFile(s.partPath())
+	sum, _, err := filehash.SHA256(s.partPath())
 	if err != nil {
 		return File{}, err
 	}
@@ -181,17 +182,6 @@ func (s slot) prune(since time.Time) error {
 	}
 	s.discardPartial()
 	return os.RemoveAll(s.dir)
-}
-
-func hashFile(path string) (string, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer f.Close()
-	hash := sha256.New()
-	_, err = io.Copy(hash, f)
-	return hex.EncodeToString(hash.Sum(nil)), err
 }
 
 func readJSON(path string, into any) error {

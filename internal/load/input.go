@@ -14,9 +14,9 @@ import (
 	"time"
 
 	"github.com/valleyfree-project/valleyfree/ingest"
+	"github.com/valleyfree-project/valleyfree/internal/filehash"
 	"github.com/valleyfree-project/valleyfree/internal/progress"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
-	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/synth"
 	"github.com/valleyfree-project/valleyfree/internal/words"
 )
@@ -158,7 +158,7 @@ func identify(path string) (Input, error) {
 	defer f.Close()
 	head, _ := io.ReadAll(io.LimitReader(f, synth.HeadSize)) // whoever reads the file meets any error again
 	in := Input{Path: path, Kind: f.Kind, Synthetic: synth.IsSynthetic(head)}
-	in.SHA256, in.Bytes, err = store.HashFile(path)
+	in.SHA256, in.Bytes, err = filehash.SHA256(path)
 	return in, err
 }
 

@@ -3,18 +3,17 @@
 package store
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
 	"strings"
 	"time"
+
+	"github.com/valleyfree-project/valleyfree/internal/filehash"
 )
 
 // FormatVersion is the version of the output folder's layout.
@@ -75,7 +74,7 @@ func (f File) Table() string {
 // Check reports how the file in dir differs from f.
 func (f File) Check(dir string) error {
 	name := filepath.Join(dir, f.Path)
-	sum, size, err := HashFile(name)
+	sum, size, err := filehash.SHA256(name)
 	switch {
 	case err != nil:
 		return err
@@ -86,18 +85,6 @@ func (f File) Check(dir string) error {
 	default:
 		return nil
 	}
-}
-
-// HashFile returns the SHA-256 of a file, in hex, and its size.
-func HashFile(name string) (sum string, size int64, err error) {
-	f, err := os.Open(name)
-	if err != nil {
-		return "", 0, err
-	}
-	defer f.Close()
-	h := sha256.New()
-	size, err = io.Copy(h, f)
-	return hex.EncodeToString(h.Sum(nil)), size, err
 }
 
 // errNotManifest says that a manifest.json is damaged or somebody else's.
