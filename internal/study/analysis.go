@@ -47,6 +47,12 @@ type Analysis struct {
 	// Present adds figures, findings and warnings to a page. It sees only the
 	// finished tables, any of which may be empty.
 	Present func(p *Page)
+
+	// Claims are the statements of papers that the findings are compared with.
+	Claims []Claim
+
+	// Overview is what the analysis shows outside its own section of the report.
+	Overview Overview
 }
 
 // RouterMaps is the [Analysis.Reads] of an analysis of router maps.

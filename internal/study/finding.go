@@ -20,9 +20,11 @@ type Finding struct {
 	Low, High float64
 	Sample    int
 
-	Claim   string  // what the paper found, in a few words of ours, with the place
-	Verdict Verdict // on the claim, from this run's figures
-	Reason  string  // for the verdict, in a sentence
+	// These are set from the [Claim] about the finding, if there is one.
+	Claim   string // what the paper found, with the place
+	Verdict Verdict
+	Cause   Cause  // why the verdict is NotComparable
+	Reason  string // explains the verdict
 
 	Headline bool // printed when a run ends, and drawn as a trend; two or three an analysis
 }
@@ -35,6 +37,28 @@ type Estimate struct {
 	Value, Low, High float64
 	Sample           int // the items sampled; 0 if the value is exact
 }
+
+// Estimate returns the finding's value and interval.
+func (f Finding) Estimate() Estimate {
+	return Estimate{Value: f.Value, Low: f.Low, High: f.High, Sample: f.Sample}
+}
+
+func (f Finding) withEstimate(e Estimate) Finding {
+	f.Value, f.Low, f.High, f.Sample = e.Value, e.Low, e.High, e.Sample
+	if f.Unit == Share && 0 <= f.Value && f.Value <= 1 {
+		if f.Sample > 0 && f.Low == f.High {
+			// All sampled items agree. Wilson's interval bounds the share of the others that may differ.
+			unseen := 1.96 * 1.96 / (float64(f.Sample) + 1.96*1.96)
+			f.Low, f.High = f.Value-unseen*f.Value, f.Value+unseen*(1-f.Value)
+		}
+		f.Low, f.High = max(f.Low, 0), min(f.High, 1)
+	}
+	return f
+}
+
+// HasInterval reports whether the finding has a confidence interval. An exact value
+// has none, and neither has the mean of a sample of one item.
+func (f Finding) HasInterval() bool { return f.Sample > 1 || f.Low < f.High }
 
 // Verdict says what a run makes of a paper's claim.
 type Verdict string
@@ -97,7 +121,7 @@ func (f Finding) Display() string {
 
 // Interval returns the finding's interval for reading, or "" if it has none.
 func (f Finding) Interval() string {
-	if f.Sample == 0 {
+	if !f.HasInterval() {
 		return ""
 	}
 	return f.withUnit(f.number(f.Low) + " to " + f.number(f.High))
@@ -108,8 +132,10 @@ func (f Finding) WithInterval() string {
 	switch {
 	case f.Sample == 0:
 		return f.Display()
-	case f.Low == f.High: // which does not show that all items are alike
-		return f.Display() + " (no spread in the sample)"
+	case !f.HasInterval():
+		return f.Display() + " (from a sample of one, so its error is unknown)"
+	case f.Low == f.High: // items outside the sample may still differ
+		return f.Display() + " (the same for all " + words.Count(f.Sample) + " sampled items)"
 	default:
 		return f.Display() + " (95% interval " + f.Interval() + ")"
 	}

@@ -15,7 +15,10 @@ type Page struct {
 	Figures  []figure.Figure
 	Findings []Finding
 	Warnings []string
-	err      error
+
+	measures   []Finding       // values that only claims use
+	conditions map[string]bool // which exceptions to claims apply
+	err        error
 }
 
 // Draw adds a figure, unless it has no points. Its name starts with that of
@@ -34,18 +37,7 @@ func (p *Page) Find(f Finding) {
 }
 
 // Estimate adds a finding whose value, and interval if there is one, are e's.
-func (p *Page) Estimate(e Estimate, f Finding) {
-	f.Value, f.Low, f.High, f.Sample = e.Value, e.Low, e.High, e.Sample
-	if f.Unit == Share && 0 <= f.Value && f.Value <= 1 {
-		if f.Sample > 0 && f.Low == f.High {
-			// All items agree. By Wilson's interval, this share of the rest may not.
-			unseen := 1.96 * 1.96 / (float64(f.Sample) + 1.96*1.96)
-			f.Low, f.High = f.Value-unseen*f.Value, f.Value+unseen*(1-f.Value)
-		}
-		f.Low, f.High = max(f.Low, 0), min(f.High, 1)
-	}
-	p.Find(f)
-}
+func (p *Page) Estimate(e Estimate, f Finding) { p.Find(f.withEstimate(e)) }
 
 // Warn adds something that a reader of the results must know.
 func (p *Page) Warn(format string, args ...any) {

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
@@ -38,7 +39,7 @@ func (r *Results) Present(c Catalog) (*Presentation, error) {
 			continue
 		}
 		page := &Page{Results: r, Analysis: a}
-		if err := guard(func() error { a.Present(page); return page.err }); err != nil {
+		if err := guard(func() error { a.Present(page); return cmp.Or(page.err, page.judge()) }); err != nil {
 			return nil, fmt.Errorf("presenting %s: %w", a.Name, err)
 		}
 		for i := range page.Figures {

@@ -30,6 +30,7 @@ type SummaryRow struct {
 	Sample   *int64   `parquet:"sample,optional" doc:"The sampled items that the interval rests on."`
 	Verdict  *string  `parquet:"verdict,optional" doc:"On the claim: holds, does not hold, or not comparable."`
 	Reason   *string  `parquet:"reason,optional" doc:"Why."`
+	Cause    *string  `parquet:"cause,optional" doc:"Why the verdict is not comparable: other measure, small sample, or paper is silent. Null for any other verdict."`
 }
 
 type cdfRow struct {
@@ -141,7 +142,13 @@ func (p *Presentation) summaryRows() []SummaryRow {
 				row.Claim = &f.Claim
 			}
 			if f.Sample > 0 {
-				row.Low, row.High, row.Sample = &f.Low, &f.High, new(int64(f.Sample))
+				row.Sample = new(int64(f.Sample))
+			}
+			if f.HasInterval() {
+				row.Low, row.High = &f.Low, &f.High
+			}
+			if f.Cause != "" {
+				row.Cause = new(string(f.Cause))
 			}
 			if f.Verdict != "" {
 				row.Verdict, row.Reason = new(string(f.Verdict)), &f.Reason

@@ -49,6 +49,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{Table, routeTable},
 	Plan:     plan,
 	Present:  present,
+	Overview: overview,
 }
 
 // batch is large so that the counter finds related destinations to solve together.

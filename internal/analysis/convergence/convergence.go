@@ -27,6 +27,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{table},
 	Plan:     plan,
 	Present:  present,
+	Overview: overview,
 }
 
 // Both lists are in the order in which the report shows them.

@@ -50,6 +50,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{Table, pairTable, fullTable},
 	Plan:     plan,
 	Present:  present,
+	Overview: overview,
 }
 
 func plan(_ context.Context, w *study.World) ([]study.Job, error) {

@@ -55,6 +55,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{Table, entryTable},
 	Plan:     plan,
 	Present:  present,
+	Overview: overview,
 }
 
 const (

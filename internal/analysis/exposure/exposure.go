@@ -23,6 +23,7 @@ var Analysis = &study.Analysis{
 	Tables:   slices.Concat(ownTables, namedTables),
 	Plan:     plan,
 	Present:  present,
+	Overview: overview,
 }
 
 // job is the analysis's one piece of work. Every figure is a sum over all pairs,

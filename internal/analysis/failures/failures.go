@@ -68,6 +68,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{linkTable, asTable, setTable},
 	Plan:     plan,
 	Present:  present,
+	Overview: overview,
 }
 
 // Links and ASes are each cut into up to 64 parts, for the sake of shards. Every

@@ -34,10 +34,11 @@ var Analysis = &study.Analysis{
 	Version:  1,
 	Settings: []string{"ingest"},
 	// Relationship files and lists name the route servers that are spliced out of paths.
-	Reads:   func(_ *settings.Settings, kind ingest.Kind) bool { return kind.ShapesGraph() },
-	Tables:  []study.AnyTable{table},
-	Plan:    plan,
-	Present: present,
+	Reads:    func(_ *settings.Settings, kind ingest.Kind) bool { return kind.ShapesGraph() },
+	Tables:   []study.AnyTable{table},
+	Plan:     plan,
+	Present:  present,
+	Overview: overview,
 }
 
 func plan(_ context.Context, w *study.World) ([]study.Job, error) {

@@ -58,6 +58,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{table},
 	Plan:     plan,
 	Present:  present,
+	Overview: overview,
 }
 
 func plan(_ context.Context, w *study.World) ([]study.Job, error) {

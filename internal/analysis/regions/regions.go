@@ -34,8 +34,9 @@ var Analysis = &study.Analysis{
 	Tables: []study.AnyTable{
 		partitionTable, regionsTable, linkTable, entriesTable, pathTable, multipathTable,
 	},
-	Plan:    plan,
-	Present: present,
+	Plan:     plan,
+	Present:  present,
+	Overview: overview,
 }
 
 // A world is the divided graph that the jobs work on.

@@ -86,6 +86,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{routerDomainTable, routerLinkTable, routerMatrixTable, routerEntryTable, table, timelineTable},
 	Plan:     plan,
 	Present:  present,
+	Overview: overview,
 }
 
 // A simulation is what the jobs of the analysis share.

@@ -19,6 +19,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{Table, routesTable},
 	Plan:     plan,
 	Present:  present,
+	Overview: overview,
 }
 
 // Row is a row of [Table].

@@ -36,7 +36,7 @@ func (s Sampled) Mean(values []float64) study.Estimate {
 // the interval has no width; [study.Page.Estimate] mends that for shares.
 func (s Sampled) Ratio(parts, wholes []float64) study.Estimate {
 	e, n := study.Estimate{Value: Sum(parts) / Sum(wholes)}, float64(len(parts))
-	if !s || n < 2 {
+	if !s || n == 0 {
 		return e
 	}
 	var squares, cubes, hits, counted float64
@@ -49,7 +49,7 @@ func (s Sampled) Ratio(parts, wholes []float64) study.Estimate {
 		hits, counted = hits+part, counted+wholes[i]
 	}
 	e.Low, e.High, e.Sample = e.Value, e.Value, len(parts)
-	if squares == 0 {
+	if n == 1 || squares == 0 {
 		return e
 	}
 	if allOrNothing {
@@ -102,7 +102,7 @@ func RatioOf[Row any](s Sampled, rows []Row, part, whole func(Row) float64) stud
 // gives its least or greatest value.
 func (s Sampled) Quantile(values []float64, q float64) study.Estimate {
 	e, n := study.Estimate{Value: Quantile(values, q)}, float64(len(values))
-	if !s || n < 2 {
+	if !s || n == 0 {
 		return e
 	}
 	sorted := slices.Sorted(slices.Values(values))

@@ -66,6 +66,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{inputTable, cleaningTable, pathTable, graphTable, ASTable, usersTable, LinkTable, cycleTable, inferenceTable},
 	Plan:     plan,
 	Present:  present,
+	Overview: overview,
 }
 
 func plan(_ context.Context, w *study.World) ([]study.Job, error) {

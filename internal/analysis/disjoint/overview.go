@@ -1,0 +1,5 @@
+package disjoint
+
+import "github.com/valleyfree-project/valleyfree/internal/study"
+
+var overview = study.Overview{}
