@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/valleyfree-project/valleyfree/export/report"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 )
 
 // SyntheticNote is the small print of every figure of synthetic inputs.
@@ -39,7 +40,7 @@ func (r *Results) Present(c Catalog) (*Presentation, error) {
 			continue
 		}
 		page := &Page{Results: r, Analysis: a}
-		if err := guard(func() error { a.Present(page); return cmp.Or(page.err, page.judge()) }); err != nil {
+		if err := guard.Do(func() error { a.Present(page); return cmp.Or(page.err, page.judge()) }); err != nil {
 			return nil, fmt.Errorf("presenting %s: %w", a.Name, err)
 		}
 		for i := range page.Figures {

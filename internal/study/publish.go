@@ -13,6 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/export"
 	"github.com/valleyfree-project/valleyfree/export/figure"
 	"github.com/valleyfree-project/valleyfree/export/report"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/internal/store"
 )
 
@@ -78,7 +79,7 @@ func (p *Presentation) document() (doc report.Document, err error) {
 		}
 		return doc, nil
 	}
-	err = guard(func() (err error) {
+	err = guard.Do(func() (err error) {
 		doc, err = p.layout(p)
 		return err
 	})
@@ -108,7 +109,7 @@ func documentContents(ctx context.Context, doc report.Document, workers int) ([]
 	group.SetLimit(workers)
 	draw := func(path string, write func(io.Writer) error) {
 		drawn := new(bytes.Buffer)
-		group.Go(func() error { return cmp.Or(ctx.Err(), guard(func() error { return write(drawn) })) })
+		group.Go(func() error { return cmp.Or(ctx.Err(), guard.Do(func() error { return write(drawn) })) })
 		contents = append(contents, store.Content{Path: figuresDir + path, Write: func(w io.Writer) (int, error) {
 			_, err := drawn.WriteTo(w)
 			return 0, err

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/valleyfree-project/valleyfree/ingest/about"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/internal/load"
 	"github.com/valleyfree-project/valleyfree/internal/progress"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
@@ -95,7 +96,7 @@ func Run(ctx context.Context, o Options) (_ *Presentation, err error) {
 	defer r.folder.Close()
 
 	var todo []*stage
-	err = guard(func() (err error) {
+	err = guard.Do(func() (err error) {
 		todo, err = r.survey(ctx, wanted)
 		if err != nil {
 			return err

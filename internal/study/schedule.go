@@ -4,13 +4,13 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/internal/progress"
 	"github.com/valleyfree-project/valleyfree/internal/store"
 )
@@ -97,7 +97,7 @@ func (p *pool) run(ctx context.Context, workers int) error {
 	}()
 	group, ctx := errgroup.WithContext(ctx)
 	for range workers {
-		group.Go(func() error { return guard(func() error { return p.work(ctx, workers) }) })
+		group.Go(func() error { return guard.Do(func() error { return p.work(ctx, workers) }) })
 	}
 	return group.Wait()
 }
@@ -181,15 +181,4 @@ func (p *pool) lap() (seconds float64) {
 	last := p.stamped
 	p.stamped = time.Now()
 	return p.stamped.Sub(last).Seconds()
-}
-
-// guard turns a panic into an error, so that a fault of ours still ends the
-// run with exit code 1, its metrics written and its finished parts kept.
-func guard(work func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error, please report it: %v\n%s", cause, debug.Stack())
-		}
-	}()
-	return work()
 }
