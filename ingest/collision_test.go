@@ -18,7 +18,7 @@ func TestPathsOfOneHashStayApart(t *testing.T) {
 		}
 		s := newPathSet()
 		for _, p := range [][]topology.ASN{path, twin, path} {
-			if err := s.add(p, routeCounts{1}); err != nil {
+			if _, err := s.add(p, routeCounts{1}); err != nil {
 				t.Fatal(err)
 			}
 		}

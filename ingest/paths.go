@@ -20,6 +20,8 @@ type Paths struct {
 	store  pathStore
 	order  []uint32 // of the store's entries
 	family Family   // whose routes count
+
+	prefixes prefixIndex
 }
 
 // Len returns the number of distinct paths.
@@ -82,13 +84,15 @@ func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report
 	}
 	sets := make([]*pathSet, max(1, min(workers, len(files))))
 	reports := make([]Report, len(files))
+	recorders := make([]prefixRecorder, len(sets))
 	var taken atomic.Int64
+	var anyTables atomic.Bool
 	group, ctx := errgroup.WithContext(ctx)
 	for w := range sets {
-		sets[w] = newPathSet()
+		sets[w], recorders[w].anyTables = newPathSet(), &anyTables
 		group.Go(func() (err error) {
 			for i := int(taken.Add(1)) - 1; i < len(files) && err == nil; i = int(taken.Add(1)) - 1 {
-				reports[i], err = readInto(ctx, sets[w], files[i], o)
+				reports[i], err = readInto(ctx, sets[w], &recorders[w], files[i], o)
 			}
 			return err
 		})
@@ -96,17 +100,35 @@ func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report
 	if err := group.Wait(); err != nil {
 		return nil, nil, err
 	}
-	for w := 1; w < len(sets); w++ {
-		if err := sets[0].addAll(sets[w].store); err != nil {
-			return nil, nil, err
+	paths, err := merge(sets, recorders)
+	if err != nil {
+		return nil, nil, err
+	}
+	return paths, reports, nil
+}
+
+// merge joins what the workers have read.
+func merge(sets []*pathSet, recorders []prefixRecorder) (*Paths, error) {
+	for w := range sets {
+		if err := recorders[w].finish(); err != nil {
+			return nil, err
 		}
+		if w == 0 {
+			continue
+		}
+		if err := sets[0].addAll(sets[w].store); err != nil {
+			return nil, err
+		}
+		recorders[w].log.store.renumber(sets[w].store.moved)
 		sets[w] = nil
 	}
 	store, order := sets[0].sorted()
-	return &Paths{store: store, order: order}, reports, nil
+	prefixes, err := newPrefixIndex(recorders)
+	prefixes.store.renumber(sets[0].store.moved)
+	return &Paths{store: store, order: order, prefixes: prefixes}, err
 }
 
-func readInto(ctx context.Context, set *pathSet, name string, o Options) (Report, error) {
+func readInto(ctx context.Context, set *pathSet, recorder *prefixRecorder, name string, o Options) (Report, error) {
 	f, err := Open(name)
 	if err != nil {
 		return Report{}, err
@@ -121,14 +143,18 @@ func readInto(ctx context.Context, set *pathSet, name string, o Options) (Report
 			}
 		}
 		path, ok := c.clean(route)
-		switch {
-		case !ok:
+		if !ok {
 			return nil
-		case o.Family == IPv6 || route.Prefix.Addr().Is6():
-			return set.add(path, routeCounts{ipv6Routes: 1})
-		default:
-			return set.add(path, routeCounts{ipv4Routes: 1})
 		}
+		counts := routeCounts{ipv4Routes: 1}
+		if o.Family == IPv6 || route.Prefix.Addr().Is6() {
+			counts = routeCounts{ipv6Routes: 1}
+		}
+		at, err := set.add(path, counts)
+		if err != nil || !o.KeepPrefixes {
+			return err
+		}
+		return recorder.add(route.Prefix, at, !route.InTable && f.Kind != PathList)
 	})
 	c.addTo(&report)
 	if err == nil && o.Origins != nil && !report.Truncated {

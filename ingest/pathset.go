@@ -42,6 +42,12 @@ func (s pathStore) path(at uint32) []topology.ASN {
 	return s[at+entryHeader : end : end]
 }
 
+// setMoved records where an entry has been moved to, in place of its route counts.
+func (s pathStore) setMoved(at, to uint32) { s[at] = topology.ASN(to) }
+
+// moved returns what setMoved has recorded.
+func (s pathStore) moved(at uint32) uint32 { return uint32(s[at]) }
+
 // entries yields the offset of each entry.
 func (s pathStore) entries() iter.Seq[uint32] {
 	return func(yield func(uint32) bool) {
@@ -76,25 +82,27 @@ func hashPath(path []topology.ASN) uint32 {
 	return max(1, uint32(h>>32))
 }
 
-// add counts more routes with the path. It allocates only for a new path.
-func (s *pathSet) add(path []topology.ASN, routes routeCounts) error {
+// add counts more routes with the path, and returns the offset of its entry. It
+// allocates only for a new path.
+func (s *pathSet) add(path []topology.ASN, routes routeCounts) (uint32, error) {
 	hash, mask := hashPath(path), uint32(len(s.slots)-1)
 	i := hash & mask
 	for ; s.slots[i].hash != 0; i = (i + 1) & mask {
 		if at := s.slots[i].at; s.slots[i].hash == hash && slices.Equal(s.store.path(at), path) {
-			return s.store.addRoutes(at, routes)
+			return at, s.store.addRoutes(at, routes)
 		}
 	}
 	if len(s.store) > math.MaxInt32-entryHeader-len(path) {
-		return errTooManyPaths
+		return 0, errTooManyPaths
 	}
-	s.slots[i] = slot{hash, uint32(len(s.store))}
+	at := uint32(len(s.store))
+	s.slots[i] = slot{hash, at}
 	s.store = append(append(s.store, topology.ASN(routes[ipv4Routes]), topology.ASN(routes[ipv6Routes]), topology.ASN(len(path))), path...)
 	s.size++
 	if 2*s.size > len(s.slots) {
 		s.grow()
 	}
-	return nil
+	return at, nil
 }
 
 func (s *pathSet) grow() {
@@ -113,18 +121,22 @@ func (s *pathSet) grow() {
 	}
 }
 
+// addAll moves the entries of another store into the set.
 func (s *pathSet) addAll(other pathStore) error {
 	for at := range other.entries() {
-		if err := s.add(other.path(at), other.routes(at)); err != nil {
+		to, err := s.add(other.path(at), other.routes(at))
+		if err != nil {
 			return err
 		}
+		other.setMoved(at, to)
 	}
 	return nil
 }
 
 // sorted returns a store of the entries in the lexicographic order of their paths,
 // which later passes read from end to end, and their offsets in it. The first ASes
-// are copied beside each entry, so that few comparisons need the store.
+// are copied beside each entry, so that few comparisons need the store. Each entry
+// of the set is marked as moved to its position in that order.
 func (s *pathSet) sorted() (pathStore, []uint32) {
 	type keyed struct {
 		first [5]topology.ASN // padded with 0, which no path has
@@ -148,6 +160,7 @@ func (s *pathSet) sorted() (pathStore, []uint32) {
 	for i, k := range keys {
 		offsets[i] = uint32(len(store))
 		store = append(append(store, s.store[k.at:k.at+entryHeader]...), s.store.path(k.at)...)
+		s.store.setMoved(k.at, uint32(i))
 	}
 	return store, offsets
 }

@@ -49,6 +49,10 @@ type Options struct {
 	// Origins, if set, is given the origins of the prefixes in table dumps by
 	// [ReadPaths]. A dump that is cut short gives none, as it has only the lowest.
 	Origins *about.Origins
+	// KeepPrefixes makes [ReadPaths] record the prefix of each route, for
+	// [Paths.ByPrefix]. That takes up to four bytes per route of a table dump, and
+	// eight per route of an update.
+	KeepPrefixes bool
 	// Workers is the number of files that are read at once. Zero means one for each CPU.
 	Workers int
 	// Progress, if set, is told of each further amount of bytes that has been

@@ -56,7 +56,7 @@ func (l *Loader) readRoutes(ctx context.Context, inputs []Input, servers []topol
 	defer task.Done()
 	o := RouteOptions(l.Settings.Ingest)
 	o.RouteServers, o.Workers, o.Progress = slices.Concat(o.RouteServers, servers, listed), l.Workers, task.Add
-	o.Origins = origins
+	o.Origins, o.KeepPrefixes = origins, true
 	paths, reports, err := ingest.ReadPaths(ctx, files, o)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()

@@ -11,14 +11,14 @@ import (
 )
 
 // Graph returns the synthetic graph of so many ASes.
-func Graph(b *testing.B, ases int) *topology.Graph {
-	b.Helper()
+func Graph(tb testing.TB, ases int) *topology.Graph {
+	tb.Helper()
 	check := func(err error) {
 		if err != nil {
-			b.Fatal(err)
+			tb.Fatal(err)
 		}
 	}
-	paths, err := synth.WriteWorld(b.Context(), b.TempDir(), synth.Options{Seed: 1, ASes: ases})
+	paths, err := synth.WriteWorld(tb.Context(), tb.TempDir(), synth.Options{Seed: 1, ASes: ases})
 	check(err)
 	f, err := ingest.Open(paths[0])
 	check(err)

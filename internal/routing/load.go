@@ -1,0 +1,292 @@
+package routing
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/valleyfree-project/valleyfree/failures/exposure"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/inorder"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// Load is the traffic over one link or through one AS, as [exposure.Impact] defines it.
+type Load struct{ Load, Share float64 }
+
+// Loads is the traffic of all pairs of ASes that have a route.
+type Loads struct {
+	Links    []Load    // in the order of the graph's links
+	ASes     []Load    // by node
+	Hegemony []float64 // by node: its share plus the share that ends there
+	// Transit lists the transit ASes of each country, the largest share first and equals by ASN.
+	Transit [][]exposure.Transit
+}
+
+// amount is traffic, counted in pairs and by the pairs' weights.
+type amount struct{ count, weight float64 }
+
+func (a amount) times(x float64) amount { return amount{a.count * x, a.weight * x} }
+func (a *amount) add(b amount)          { a.count, a.weight = a.count+b.count, a.weight+b.weight }
+
+// A worker takes batchSize destinations at a time, and adds its sums to the total after chunkSize.
+const (
+	batchSize = 64
+	chunkSize = 8 * batchSize
+
+	mostWorkers = 8 // each has sums for every arc
+)
+
+// Loads sends one unit of traffic from every AS to every AS that it can reach. The options
+// must be ones that [exposure.Analyze] accepts. progress, unless nil, is told of each
+// further number of finished destinations. It fails only if ctx ends.
+func (m *Model) Loads(ctx context.Context, opts exposure.Options, progress func(int64)) (*Loads, error) {
+	net := m.current
+	d := newDemand(net.g, opts)
+	total := newSums(net, len(opts.Countries))
+	err := inorder.Sum(ctx, net.g.Nodes(), batchSize, chunkSize, min(opts.Workers, mostWorkers), func() inorder.Summer[topology.Node] {
+		return m.newLoader(d, total, progress)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return total.loads(net), nil
+}
+
+// demand holds the weights of the pairs.
+type demand struct {
+	ones, sources, destinations []float64 // by node
+	equalSources                bool
+	homes                       [][]topology.Node // by country
+	targets                     [][]target        // by node
+}
+
+// target is the weight of a destination in one country.
+type target struct {
+	country int
+	weight  float64
+}
+
+func newDemand(g *topology.Graph, opts exposure.Options) *demand {
+	d := &demand{ones: slices.Repeat([]float64{1}, g.Len()), equalSources: opts.Sources == nil, targets: make([][]target, g.Len())}
+	scaled := func(weights []float64) []float64 { // so that no product overflows
+		if weights == nil {
+			return d.ones
+		}
+		weights, largest := slices.Clone(weights), slices.Max(weights)
+		for n := range weights {
+			weights[n] = ratio(weights[n], largest)
+		}
+		return weights
+	}
+	d.sources, d.destinations = scaled(opts.Sources), scaled(opts.Destinations)
+	for i, c := range opts.Countries {
+		d.homes = append(d.homes, c.ASes)
+		largest := 0.0
+		for _, weight := range c.Destinations {
+			largest = max(largest, weight)
+		}
+		for n, weight := range c.Destinations {
+			if weight > 0 {
+				d.targets[n] = append(d.targets[n], target{i, weight / largest})
+			}
+		}
+	}
+	return d
+}
+
+// sums holds the traffic toward some destinations.
+type sums struct {
+	crossing []amount  // by arc
+	ending   []float64 // by node, by weight
+	passing  []amount  // by node
+	inbound  []inbound // by country
+}
+
+// inbound is the traffic from abroad to a country.
+type inbound struct {
+	passing map[topology.Node]float64
+	core    []float64 // passing, by node, for the core; nil until there is any
+	total   float64
+}
+
+func newSums(net *network, countries int) *sums {
+	n := net.g.Len()
+	return &sums{crossing: make([]amount, len(net.heads)), ending: make([]float64, n), passing: make([]amount, n), inbound: make([]inbound, countries)}
+}
+
+// A loader adds up the traffic toward one batch of destinations after another.
+type loader struct {
+	*flow
+	*demand
+	part, total *sums
+	progress    func(int64)
+
+	reaches, descends []uint64
+	own               []float64 // by node: the traffic that starts there
+}
+
+func (m *Model) newLoader(d *demand, total *sums, progress func(int64)) *loader {
+	n := m.current.g.Len()
+	return &loader{
+		flow: newFlow(newSolver(m)), demand: d, part: newSums(m.current, len(d.homes)), total: total, progress: progress,
+		reaches: make([]uint64, n), descends: make([]uint64, n), own: make([]float64, n),
+	}
+}
+
+func (l *loader) Add(dsts []topology.Node) {
+	l.reachability(l.reaches, l.descends, dsts)
+	for bit, dst := range dsts {
+		l.solve(dst, nil)
+		l.plan()
+		weight := l.destinations[dst]
+		if l.equalSources {
+			l.part.ending[dst] = weight * l.carry(dst, bit, l.ones, amount{1, weight})
+		} else {
+			l.carry(dst, bit, l.ones, amount{count: 1})
+			l.part.ending[dst] = weight * l.carry(dst, bit, l.sources, amount{weight: weight})
+		}
+		for _, t := range l.targets[dst] {
+			l.carryFromAbroad(dst, t)
+		}
+	}
+	if l.progress != nil {
+		l.progress(int64(len(dsts)))
+	}
+}
+
+// carry sends the traffic of all sources that reach dst, which is the given bit of the batch.
+func (l *loader) carry(dst topology.Node, bit int, sources []float64, scale amount) float64 {
+	for n, mask := range l.reaches {
+		l.own[n] = sources[n] * float64(mask>>bit&1)
+	}
+	l.own[dst] = 0
+	clear(l.held[copy(l.held, l.own):])
+	arrived := l.send(l.part.crossing, scale)
+	l.eachTransit(dst, nil, func(n topology.Node, x float64) { l.part.passing[n].add(scale.times(x)) })
+	return arrived
+}
+
+// carryFromAbroad repeats the last carry without the sources of a country.
+func (l *loader) carryFromAbroad(dst topology.Node, t target) {
+	clear(l.held[copy(l.held, l.own):])
+	for _, n := range l.homes[t.country] {
+		l.held[n] = 0
+	}
+	in := &l.part.inbound[t.country]
+	if in.core == nil {
+		in.core, in.passing = make([]float64, l.g.Core()), make(map[topology.Node]float64)
+	}
+	in.total += t.weight * l.send(nil, amount{})
+	l.eachTransit(dst, l.homes[t.country], func(n topology.Node, x float64) {
+		if int(n) < len(in.core) {
+			in.core[n] += t.weight * x
+		} else {
+			in.passing[n] += t.weight * x
+		}
+	})
+}
+
+// eachTransit calls visit with the traffic that has passed through each AS that can carry
+// any. The silent ASes have sent none of their own.
+func (l *loader) eachTransit(dst topology.Node, silent []topology.Node, visit func(n topology.Node, x float64)) {
+	for _, n := range silent {
+		l.held[n] += l.own[n]
+	}
+	transit := func(n topology.Node) {
+		if x := l.held[n] - l.own[n] + l.held[l.flow.nodes+state(n)]; x > 0 && n != dst {
+			visit(n, x)
+		}
+	}
+	for _, n := range l.core {
+		transit(n)
+	}
+	for _, n := range l.tree.observed { // the feeds may show a stub as a transit AS
+		if int(n) >= l.g.Core() {
+			transit(n)
+		}
+	}
+}
+
+func (l *loader) Flush() {
+	drain(l.total.crossing, l.part.crossing)
+	drain(l.total.passing, l.part.passing)
+	for n, x := range l.part.ending {
+		l.total.ending[n] += x
+	}
+	clear(l.part.ending)
+	for c, in := range l.part.inbound {
+		sum := &l.total.inbound[c]
+		if sum.core == nil {
+			*sum = in
+			continue
+		}
+		sum.total += in.total
+		for n, x := range in.core {
+			sum.core[n] += x
+		}
+		for n, x := range in.passing {
+			sum.passing[n] += x
+		}
+	}
+	clear(l.part.inbound)
+}
+
+func drain(sum, part []amount) {
+	for i, a := range part {
+		sum[i].add(a)
+	}
+	clear(part)
+}
+
+func (s *sums) loads(net *network) *Loads {
+	g := net.g
+	total := 0.0
+	for _, x := range s.ending {
+		total += x
+	}
+	load := func(a amount) Load { return Load{a.count, min(1, ratio(a.weight, total))} }
+	l := &Loads{Links: make([]Load, len(g.Links())), ASes: make([]Load, g.Len()), Hegemony: make([]float64, g.Len())}
+	for i, link := range g.Links() {
+		a, b := net.nodes[link.A], net.nodes[link.B]
+		_, forth, _ := net.link(a, b)
+		sum := s.crossing[forth]
+		if _, back, _ := net.link(b, a); back != forth {
+			sum.add(s.crossing[back])
+		}
+		l.Links[i] = load(sum)
+	}
+	for n, passing := range s.passing {
+		l.ASes[n], l.Hegemony[n] = load(passing), min(1, ratio(passing.weight+s.ending[n], total))
+	}
+	for _, in := range s.inbound {
+		l.Transit = append(l.Transit, in.ranked(g))
+	}
+	return l
+}
+
+// ranked rounds the shares to ten decimals, as package exposure does.
+func (in inbound) ranked(g *topology.Graph) (ranked []exposure.Transit) {
+	add := func(n topology.Node, x float64) {
+		if share := math.Round(ratio(x, in.total)*1e10) / 1e10; share > 0 {
+			ranked = append(ranked, exposure.Transit{AS: n, Share: share})
+		}
+	}
+	for n, x := range in.core {
+		add(topology.Node(n), x)
+	}
+	for n, x := range in.passing {
+		add(n, x)
+	}
+	slices.SortFunc(ranked, func(a, b exposure.Transit) int {
+		return cmp.Or(cmp.Compare(b.Share, a.Share), cmp.Compare(g.ASN(a.AS), g.ASN(b.AS)))
+	})
+	return ranked
+}
+
+func ratio(part, whole float64) float64 {
+	if whole == 0 {
+		return 0
+	}
+	return part / whole
+}

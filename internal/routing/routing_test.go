@@ -1,0 +1,297 @@
+package routing
+
+import (
+	"context"
+	"errors"
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/failures/exposure"
+	"github.com/valleyfree-project/valleyfree/internal/feeds"
+	"github.com/valleyfree-project/valleyfree/internal/synth"
+	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
+	"github.com/valleyfree-project/valleyfree/internal/testkit/synthtest"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// A world is a random model with what its oracle needs.
+type world struct {
+	*Model
+	paths  []feeds.Path
+	owners map[topology.ASN][]topology.ASN
+}
+
+func randomWorld(t *rapid.T, tb testing.TB) world {
+	g := graphtest.Random(t, graphtest.Shape{MaxASes: 7, Siblings: true, Backups: true})
+	asn := rapid.SampledFrom(g.ASNs(g.Nodes()))
+	w := world{paths: randomPaths(t, g), owners: rapid.MapOfN(asn, rapid.SliceOfN(asn, 1, 4), 0, 4).Draw(t, "cones")}
+	w.Model = New(g, Evidence{Paths: setOf(tb, w.paths), Cones: feeds.NewCones(w.owners)})
+	if rapid.Bool().Draw(t, "other costs") {
+		for _, p := range parameters(&w.costs) {
+			*p = float64(25 * rapid.IntRange(0, 8).Draw(t, "cost"))
+		}
+	}
+	return w
+}
+
+func (w world) failSomeLinks(t *rapid.T) world {
+	g := w.intact.g
+	if len(g.Links()) == 0 || rapid.Bool().Draw(t, "intact") {
+		return w
+	}
+	var failed [][2]topology.Node
+	for _, l := range rapid.SliceOfN(rapid.SampledFrom(g.Links()), 1, 2).Draw(t, "failed") {
+		failed = append(failed, [2]topology.Node{w.intact.nodes[l.A], w.intact.nodes[l.B]})
+	}
+	w.Model = w.After(g.Without(failed...))
+	return w
+}
+
+func (w world) oracle(dst topology.Node) *oracle {
+	o := &oracle{intact: w.intact.g, g: w.current.g, costs: w.costs, dst: w.intact.g.ASN(dst)}
+	o.paths = slices.DeleteFunc(slices.Clone(w.paths), func(p feeds.Path) bool { return p.Origin() != o.dst })
+	if len(o.paths) == 0 {
+		o.owners = w.owners[o.dst]
+	}
+	return o
+}
+
+func (o *oracle) mainRoute(src topology.ASN) (main asPath) {
+	from, hasSource := o.g.Node(src)
+	to, hasDestination := o.g.Node(o.dst)
+	if hasSource && hasDestination && bgp.Toward(o.g, to).Class(from) != bgp.NoRoute {
+		o.each(asPath{src}, false, 1, func(path asPath, _ float64) {
+			if main == nil {
+				main = path
+			}
+		})
+	}
+	return main
+}
+
+func TestRoutesEqualTheOracles(t *testing.T) {
+	graphtest.Check(t, func(rt *rapid.T) {
+		w := randomWorld(rt, t).failSomeLinks(rt)
+		g := w.current.g
+		err := w.Toward(t.Context(), g.Nodes(), func(dst topology.Node, routes []Route) {
+			o := w.oracle(dst)
+			for n, route := range routes {
+				src := g.ASN(topology.Node(n))
+				want := o.mainRoute(src)
+				if got := g.ASNs(route.Path); !slices.Equal(got, want) || route.Observed != (want != nil && len(o.routes(g, src)) > 0) {
+					rt.Fatalf("AS %d to AS %d: got %v (observed: %v), want %v", src, o.dst, got, route.Observed, want)
+				}
+			}
+		})
+		if err != nil {
+			rt.Fatal(err)
+		}
+	})
+}
+
+func randomOptions(t *rapid.T, g *topology.Graph) (opts exposure.Options) {
+	weight := rapid.SampledFrom([]float64{0, 1, 2, 5})
+	if rapid.Bool().Draw(t, "weigh sources") {
+		opts.Sources = rapid.SliceOfN(weight, g.Len(), g.Len()).Draw(t, "sources")
+	}
+	if rapid.Bool().Draw(t, "weigh destinations") {
+		opts.Destinations = rapid.SliceOfN(weight, g.Len(), g.Len()).Draw(t, "destinations")
+	}
+	node := rapid.SampledFrom(g.Nodes())
+	for range 2 {
+		opts.Countries = append(opts.Countries, exposure.Country{
+			ASes: rapid.SliceOfNDistinct(node, 0, 2, rapid.ID).Draw(t, "homes"), Destinations: rapid.MapOfN(node, weight, 0, 2).Draw(t, "targets"),
+		})
+	}
+	return opts
+}
+
+// slowLoads follows every path of every pair.
+func (w world) slowLoads(t *rapid.T, opts exposure.Options) (*Loads, []map[topology.Node]float64) {
+	g := w.current.g
+	weightOf := func(weights []float64, n topology.Node) float64 {
+		if weights == nil {
+			return 1
+		}
+		return weights[n]
+	}
+	l := &Loads{Links: make([]Load, len(g.Links())), ASes: make([]Load, g.Len()), Hegemony: make([]float64, g.Len())}
+	transit, inbound, total := []map[topology.Node]float64{{}, {}}, [2]float64{}, 0.0
+	for _, dst := range g.Nodes() {
+		o, textbook := w.oracle(dst), bgp.Toward(g, dst)
+		for _, src := range g.Nodes() {
+			if src == dst || textbook.Class(src) == bgp.NoRoute {
+				continue
+			}
+			weight, sent := weightOf(opts.Sources, src)*weightOf(opts.Destinations, dst), 0.0
+			var abroad [2]float64
+			for i, c := range opts.Countries {
+				if !slices.Contains(c.ASes, src) {
+					abroad[i] = weightOf(opts.Sources, src) * c.Destinations[dst]
+					inbound[i] += abroad[i]
+				}
+			}
+			total += weight
+			o.each(asPath{g.ASN(src)}, false, 1, func(path asPath, share float64) {
+				if len(slices.Compact(slices.Sorted(slices.Values(path)))) < len(path) || path[len(path)-1] != o.dst {
+					t.Fatalf("the path %v to AS %d loops or ends elsewhere", path, o.dst)
+				}
+				sent += share
+				for i := 1; i < len(path); i++ {
+					link := &l.Links[slices.IndexFunc(g.Links(), func(l topology.Link) bool {
+						return l.A == path[i-1] && l.B == path[i] || l.B == path[i-1] && l.A == path[i]
+					})]
+					*link = Load{link.Load + share, link.Share + share*weight}
+					n := w.current.nodes[path[i]]
+					l.Hegemony[n] += share * weight
+					if n != dst {
+						l.ASes[n] = Load{l.ASes[n].Load + share, l.ASes[n].Share + share*weight}
+						transit[0][n] += share * abroad[0]
+						transit[1][n] += share * abroad[1]
+					}
+				}
+			})
+			if math.Abs(sent-1) > 1e-9 {
+				t.Fatalf("%v of the traffic from AS %d to AS %d arrives", sent, g.ASN(src), o.dst)
+			}
+		}
+	}
+	for i := range l.Links {
+		l.Links[i].Share = ratio(l.Links[i].Share, total)
+	}
+	for n := range topology.Node(g.Len()) {
+		l.ASes[n].Share, l.Hegemony[n] = ratio(l.ASes[n].Share, total), ratio(l.Hegemony[n], total)
+		for i := range transit {
+			transit[i][n] = ratio(transit[i][n], inbound[i])
+		}
+	}
+	return l, transit
+}
+
+func TestLoadsEqualFollowingEveryPath(t *testing.T) {
+	near := func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }
+	sameLoad := func(a, b Load) bool { return near(a.Load, b.Load) && near(a.Share, b.Share) }
+	graphtest.Check(t, func(rt *rapid.T) {
+		w := randomWorld(rt, t).failSomeLinks(rt)
+		opts := randomOptions(rt, w.current.g)
+		got, err := w.Loads(t.Context(), opts, nil)
+		if err != nil {
+			rt.Fatal(err)
+		}
+		want, transit := w.slowLoads(rt, opts)
+		if !slices.EqualFunc(got.Links, want.Links, sameLoad) || !slices.EqualFunc(got.ASes, want.ASes, sameLoad) || !slices.EqualFunc(got.Hegemony, want.Hegemony, near) {
+			rt.Fatalf("got %v, want %v", got, want)
+		}
+		for i, shares := range transit {
+			for _, t := range got.Transit[i] {
+				shares[t.AS] -= t.Share
+			}
+			for n, difference := range shares {
+				if !near(difference, 0) {
+					rt.Fatalf("country %d: the share of node %d is off by %v", i, n, difference)
+				}
+			}
+		}
+	})
+}
+
+func TestScoresLeaveOutEachThird(t *testing.T) {
+	graphtest.Check(t, func(rt *rapid.T) {
+		w := randomWorld(rt, t)
+		judged := w.evidence.Paths
+		got, err := w.Score(t.Context(), judged)
+		if err != nil {
+			rt.Fatal(err)
+		}
+		want := make([]Score, len(got))
+		for v, vantage := range judged.Vantages() {
+			for _, origin := range judged.Origins() {
+				o := &oracle{intact: w.intact.g, g: w.intact.g, costs: w.costs, dst: origin}
+				var real feeds.Path
+				isSeen := make(map[topology.ASN]bool)
+				for _, p := range judged.Toward(nil, origin) {
+					if slices.Index(judged.Vantages(), p.Vantage())%3 != v%3 {
+						o.paths = append(o.paths, p)
+					}
+					if p.Vantage() == vantage && (p.Routes > real.Routes || p.Routes == real.Routes && slices.Compare(p.ASes, real.ASes) < 0) {
+						real = p
+					}
+					for _, asn := range p.ASes {
+						isSeen[asn] = true
+					}
+				}
+				if len(o.paths) == 0 {
+					o.owners = w.owners[origin]
+				}
+				if len(real.ASes) > 1 {
+					want[v].add(real.ASes, o.mainRoute(vantage), isSeen)
+				}
+			}
+		}
+		if !slices.Equal(got, want) {
+			rt.Fatalf("got %v, want %v", got, want)
+		}
+	})
+}
+
+func TestThePackagesExample(t *testing.T) {
+	g := graphtest.Parse(t, "1>3 2>3 1>4 2>4")
+	m := New(g, Evidence{Paths: setOf(t, []feeds.Path{{ASes: asPath{2, 3}, Routes: 1, Weight: 1}})})
+	err := m.Toward(t.Context(), []topology.Node{graphtest.Node(t, g, 3)}, func(_ topology.Node, routes []Route) {
+		if got := routes[graphtest.Node(t, g, 4)]; !slices.Equal(g.ASNs(got.Path), asPath{4, 2, 3}) || got.Observed {
+			t.Errorf("AS 4 has the route %v (observed: %v)", g.ASNs(got.Path), got.Observed)
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// syntheticModel has the textbook's routes of some vantage points as its evidence.
+func syntheticModel(tb testing.TB, g *topology.Graph, vantages int) *Model {
+	var paths []feeds.Path
+	for _, feed := range synth.Feeds(g, synth.VantagePoints(g, 1, vantages)) {
+		for _, ases := range feed {
+			if len(ases) > 0 {
+				paths = append(paths, feeds.Path{ASes: slices.Clone(ases), Routes: 1, Weight: 256})
+			}
+		}
+	}
+	return New(g, Evidence{Paths: setOf(tb, paths)})
+}
+
+func TestLoadsDoNotDependOnTheWorkers(t *testing.T) {
+	m := syntheticModel(t, synthtest.Graph(t, 3*chunkSize), 10)
+	one, err := m.Loads(t.Context(), exposure.Options{Workers: 1}, nil)
+	three, err3 := m.Loads(t.Context(), exposure.Options{Workers: 3}, nil)
+	if err != nil || err3 != nil || !reflect.DeepEqual(one, three) {
+		t.Errorf("the loads differ (errors: %v, %v)", err, err3)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	var done int64
+	if _, err := m.Loads(ctx, exposure.Options{}, func(n int64) { done += n; cancel() }); !errors.Is(err, context.Canceled) || done != batchSize {
+		t.Errorf("when cancelled after the first batch: error %v after %d destinations", err, done)
+	}
+}
+
+// BenchmarkLoads has the synthetic feeds of 100 vantage points.
+func BenchmarkLoads(b *testing.B) {
+	g := graphtest.Real(b, "20250901")
+	m := syntheticModel(b, g, 100)
+	l := m.newLoader(newDemand(g, exposure.Options{}), nil, nil)
+	var sample []topology.Node
+	for i := 0; i < g.Len(); i += 40 {
+		sample = append(sample, g.Nodes()[i])
+	}
+	graphtest.Cost(b, g, len(sample), func() {
+		for batch := range slices.Chunk(sample, batchSize) {
+			l.Add(batch)
+		}
+	})
+}
