@@ -36,7 +36,7 @@ func (d *description) adapt(n *neural.Network, before beliefs, classes map[int]i
 		adapted, rng := n, seed.Rand(0, "infer.adapt", uint64(fold))
 		if examples := d.examples(rng, before, taught); len(examples) > 0 {
 			batches := min(4*len(examples)/neural.BatchSize, 1000)
-			adapted = n.Train(rng, examples, neural.Schedule{Batches: batches, Rate: 0.003})
+			adapted = n.Train(rng, examples, neural.Schedule{Batches: batches, Rate: 0.003, BeforeBatch: d.cancel.check})
 		}
 		for i := range after {
 			if _, known := classes[i]; !known {

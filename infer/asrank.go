@@ -59,6 +59,7 @@ func (h *hierarchy) peerMembers() {
 // that carry traffic between it and a provider or peer of theirs.
 func (h *hierarchy) descendByRank() {
 	for _, z := range h.ases {
+		h.cancel.check()
 		for _, up := range z.arcs {
 			down := up.reverse()
 			if h.labels[down] != unlabeled {
@@ -216,6 +217,7 @@ func (h *hierarchy) attachStubsToClique() {
 // seen. Members whose customers are known already are left alone.
 func (h *hierarchy) resolveAdjacentLinks() {
 	for r, y := range h.ases {
+		h.cancel.check()
 		if h.member[r] && h.mostlyCustomers(y.arcs) {
 			continue
 		}

@@ -91,6 +91,7 @@ func (v *View) sightings() []int {
 	seenBy := make([]rank, len(v.heads)) // by arc: 1 + the last vantage point that saw it
 	for _, f := range v.feeds() {
 		for _, path := range f.paths {
+			v.cancel.check()
 			for _, a := range path[1:] {
 				if seenBy[a] != f.vantage+1 {
 					seenBy[a] = f.vantage + 1

@@ -63,11 +63,13 @@ func (d *description) term(a arc, b beliefs) sum {
 func (d *description) setContext(own, others beliefs) {
 	byAS, byGroup := make([]sum, len(d.ases)), make([]sum, d.groups)
 	for a := range arc(len(d.heads)) {
+		d.cancel.check()
 		t := d.term(a, others)
 		byAS[d.tail(a)] = byAS[d.tail(a)].plus(t, 1)
 		byGroup[d.group[a]] = byGroup[d.group[a]].plus(t, 1)
 	}
 	for a := range arc(len(d.heads)) {
+		d.cancel.check()
 		t, odds := d.term(a, others), own.of(a)
 		as, group := byAS[d.tail(a)].plus(t, -1), byGroup[d.group[a]].plus(t, -1)
 		providers, shown := float32(as.providers), bit(d.shown[a])

@@ -18,7 +18,11 @@ import (
 // AS has none. [Estimate.Probability] tells such a label from a sure one. An AS
 // that the given links show with customers and without providers is left so.
 func Decide(estimates []Estimate, given []topology.Link, tier1 []topology.ASN) []topology.Link {
-	d := decision{ases: make(map[topology.ASN]*decidedAS)}
+	return decide(canceller{}, estimates, given, tier1)
+}
+
+func decide(cancel canceller, estimates []Estimate, given []topology.Link, tier1 []topology.ASN) []topology.Link {
+	d := decision{ases: make(map[topology.ASN]*decidedAS), cancel: cancel}
 	for _, asn := range tier1 {
 		d.as(asn).tier1 = true
 	}
@@ -51,6 +55,7 @@ type decision struct {
 	ases    map[topology.ASN]*decidedAS
 	inOrder []*decidedAS
 	search  int
+	cancel  canceller
 }
 
 type decidedAS struct {
@@ -120,6 +125,7 @@ func (d *decision) choices(estimates []Estimate, given []topology.Link) []*choic
 	labeled := byPair(given)
 	var choices []*choice
 	for _, e := range estimates {
+		d.cancel.check()
 		if _, ok := labeled[pairKey(e.A, e.B)]; !ok {
 			c := &choice{Estimate: e, a: d.as(e.A), b: d.as(e.B)}
 			c.a.choices, c.b.choices = append(c.a.choices, c), append(c.b.choices, c)
@@ -127,6 +133,7 @@ func (d *decision) choices(estimates []Estimate, given []topology.Link) []*choic
 		}
 	}
 	slices.SortFunc(choices, func(x, y *choice) int {
+		d.cancel.check()
 		return cmp.Or(cmp.Compare(max(y.Provider, y.Customer), max(x.Provider, x.Customer)), compareEnds(x, y))
 	})
 	return choices
@@ -148,6 +155,7 @@ func (d *decision) label(c *choice) {
 
 // setProvider labels a link anew, and reports whether it could.
 func (d *decision) setProvider(c *choice, provider *decidedAS) bool {
+	d.cancel.check()
 	customer := c.other(provider)
 	if customer.tier1 {
 		return false

@@ -30,6 +30,7 @@ func (v *View) transitBuyers(members []rank) (buyers []rank) {
 	for {
 		worst, worstRatio := rank(-1), leakShare
 		for _, m := range members { // heaviest first, so that the lightest of equals goes
+			v.cancel.check()
 			origins, partners := detoursOf(m, detours)
 			ratio := float64(origins) / float64(len(behind[m])+1)
 			if ratio >= worstRatio && (partners > 1 || origins > leakOrigins) {

@@ -39,6 +39,7 @@ func (v *View) describe(clique []topology.ASN) *description {
 	positions, common, distance := d.positions(), v.commonNeighbors(), d.distancesToClique()
 	groups := d.countGroups(vis)
 	for r := range rank(len(v.ases)) {
+		v.cancel.check()
 		head := d.appendAS(nil, r, vis, distance[r])
 		for _, out := range v.ases[r].arcs {
 			a := out.reverse()
@@ -185,6 +186,7 @@ func (v *View) commonNeighbors() []int32 {
 		return arcs[:n]
 	}
 	for r := range rank(len(v.ases)) {
+		v.cancel.check()
 		arcs := higher(r)
 		for _, a := range arcs {
 			for _, b := range higher(v.head(a)) {

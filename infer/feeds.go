@@ -105,6 +105,7 @@ func (t *feedTree) read(f feed) {
 	t.shown, t.reached, t.origins = t.shown[:0], append(t.reached[:0], f.vantage), 0
 	t.depth[f.vantage] = 1
 	for _, path := range f.paths {
+		t.cancel.check()
 		for i, a := range path {
 			if t.crossings[a] == 0 {
 				t.shown = append(t.shown, a)

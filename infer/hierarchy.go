@@ -70,6 +70,7 @@ func (h *hierarchy) setPeers(a arc) bool {
 
 // setProvider makes an arc's tail the provider of its head, and reports whether it could.
 func (h *hierarchy) setProvider(a arc) bool {
+	h.cancel.check()
 	provider, customer := h.tail(a), h.head(a)
 	if h.labels[a] != unlabeled || !h.seen[a.link()] || h.member[customer] {
 		return false

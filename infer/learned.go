@@ -95,6 +95,7 @@ func (d *description) predict(n *neural.Network) beliefs {
 }
 
 func (d *description) predictLink(n *neural.Network, link int) neural.Odds {
+	d.cancel.check()
 	return n.Predict(d.of(arc(2*link)), d.of(arc(2*link+1)))
 }
 

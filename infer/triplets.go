@@ -48,27 +48,29 @@ func (v *View) triplets(keep func(path []arc) bool) triplets {
 	}
 	in, out := func(t triplet) arc { return t.in }, func(t triplet) arc { return t.out }
 	return triplets{
-		after:  groupTriplets(all, len(v.heads), in, out),
-		before: groupTriplets(all, len(v.heads), out, in),
+		after:  v.groupTriplets(all, in, out),
+		before: v.groupTriplets(all, out, in),
 		seen:   seen,
 	}
 }
 
 // groupTriplets lists the triplets under one arc, sorted by the other.
-func groupTriplets(all []triplet, arcs int, group, order func(triplet) arc) [][]triplet {
-	sizes := make([]int32, arcs)
+func (v *View) groupTriplets(all []triplet, group, order func(triplet) arc) [][]triplet {
+	sizes := make([]int32, len(v.heads))
 	for _, t := range all {
 		sizes[group(t)]++
 	}
-	groups := make([][]triplet, arcs)
+	groups := make([][]triplet, len(v.heads))
 	space := make([]triplet, len(all))
 	for a, size := range sizes {
 		groups[a], space = space[:0:size], space[size:]
 	}
 	for _, t := range all {
+		v.cancel.check()
 		groups[group(t)] = append(groups[group(t)], t)
 	}
 	for _, g := range groups {
+		v.cancel.check()
 		slices.SortFunc(g, func(a, b triplet) int { return cmp.Compare(order(a), order(b)) })
 	}
 	return groups

@@ -25,6 +25,7 @@ type View struct {
 	support   []uint32 // by link: the paths that cross it
 	hops      []arc    // all paths, end to end
 	pathSizes []pathSize
+	cancel    canceller // set only during a call that takes a context
 }
 
 // A rank names an AS by its position in the order of falling transit degree,
@@ -54,11 +55,14 @@ type pathSize struct{ hops, routes uint32 }
 //
 // The sequence is read once and may reuse its slice. The view takes four bytes
 // for each hop.
-func NewView(paths iter.Seq2[[]topology.ASN, int]) *View {
-	v := new(View)
+func NewView(paths iter.Seq2[[]topology.ASN, int]) *View { return newView(canceller{}, paths) }
+
+func newView(cancel canceller, paths iter.Seq2[[]topology.ASN, int]) *View {
+	v := &View{cancel: cancel}
 	var ends []topology.ASN // by provisional arc: the AS that it leads to
 	arcOf := make(map[uint64]arc)
 	for path, routes := range paths {
+		cancel.check()
 		if len(path) < 2 || hasPrepending(path) {
 			continue
 		}
@@ -99,6 +103,7 @@ func (v *View) paths() iter.Seq2[[]arc, int] {
 	return func(yield func([]arc, int) bool) {
 		rest := v.hops
 		for _, size := range v.pathSizes {
+			v.cancel.check()
 			if !yield(rest[:size.hops], int(size.routes)) {
 				return
 			}
@@ -171,9 +176,11 @@ func (v *View) orderLinks() {
 	}
 	v.heads = heads
 	v.support = make([]uint32, len(downward))
-	for i, old := range v.hops {
-		v.hops[i] = renamed[old]
-		v.support[renamed[old].link()]++
+	for path := range v.paths() {
+		for i, old := range path {
+			path[i] = renamed[old]
+			v.support[renamed[old].link()]++
+		}
 	}
 }
 

@@ -1,6 +1,8 @@
 package topology
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"slices"
 )
@@ -13,13 +15,21 @@ import (
 // mentions are left out. Each provider cycle is broken by turning its least
 // supported link into S2S; [Graph.Broken] lists them.
 func New(links []Link, tier1 []ASN) (*Graph, error) {
+	return NewContext(context.Background(), links, tier1)
+}
+
+// NewContext is like [New], but stops and returns ctx.Err() if ctx is cancelled.
+func NewContext(ctx context.Context, links []Link, tier1 []ASN) (*Graph, error) {
 	links, err := distinct(links)
-	if err != nil {
+	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
 	g := &Graph{links: links, sorted: mentioned(links)}
 	ends := rankEnds(links, g.sorted)
-	g.broken = breakCycles(links, ends, len(g.sorted))
+	g.broken, err = breakCycles(ctx, links, ends, len(g.sorted))
+	if err != nil {
+		return nil, err
+	}
 	if len(g.broken) > 0 {
 		slices.SortFunc(links, compareLinks)
 		ends = rankEnds(links, g.sorted)

@@ -2,6 +2,7 @@ package topology
 
 import (
 	"cmp"
+	"context"
 	"slices"
 )
 
@@ -22,7 +23,7 @@ func compareSupport(a, b Link) int {
 // in place, and returns those links as they were. Among equally supported
 // links, the one whose provider has the lowest degree relative to its customer
 // gives way, and then the lowest in ASN order. links must be sorted.
-func breakCycles(links []Link, ends [][2]int32, n int) []Link {
+func breakCycles(ctx context.Context, links []Link, ends [][2]int32, n int) ([]Link, error) {
 	degree := make([]int64, n)
 	for _, e := range ends {
 		degree[e[0]]++
@@ -71,6 +72,9 @@ func breakCycles(links []Link, ends [][2]int32, n int) []Link {
 			case depth[c] == 0:
 				push(c)
 			default:
+				if err := ctx.Err(); err != nil { // one cycle can take as many steps as there are ASes
+					return nil, err
+				}
 				weakest := slices.MinFunc(stack[depth[c]-1:], func(a, b int32) int { return weaker(cursor[a], cursor[b]) })
 				l := &links[cursor[weakest]]
 				broken = append(broken, *l)
@@ -81,5 +85,5 @@ func breakCycles(links []Link, ends [][2]int32, n int) []Link {
 		}
 	}
 	slices.SortFunc(broken, compareLinks)
-	return broken
+	return broken, ctx.Err()
 }

@@ -26,7 +26,7 @@ func check(ctx context.Context, file string, r request) (routes int64, err error
 	if err != nil {
 		return 0, err
 	}
-	f, err := ingest.NewFile(raw, path.Base(r.name))
+	f, err := ingest.NewFile(contextFile{raw, ctx}, path.Base(r.name))
 	if err == nil {
 		defer f.Close()
 		routes, err = checkContent(ctx, f, r.kind)
@@ -40,6 +40,19 @@ func check(ctx context.Context, file string, r request) (routes int64, err error
 		return routes, r.checkTable(tableSize{routes, info.Size()})
 	}
 	return routes, nil
+}
+
+// A contextFile is a file whose Read fails once ctx is cancelled. That stops the parsers that take no context.
+type contextFile struct {
+	*os.File
+	ctx context.Context
+}
+
+func (f contextFile) Read(p []byte) (int, error) {
+	if err := f.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return f.File.Read(p)
 }
 
 func checkContent(ctx context.Context, f *ingest.File, want ingest.Kind) (routes int64, err error) {

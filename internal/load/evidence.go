@@ -1,6 +1,8 @@
 package load
 
 import (
+	"context"
+
 	"github.com/valleyfree-project/valleyfree/infer"
 	"github.com/valleyfree-project/valleyfree/ingest"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -26,9 +28,9 @@ func (e Evidence) Of(a, b topology.ASN) *LinkEvidence { return e[unordered(a, b)
 
 func unordered(a, b topology.ASN) [2]topology.ASN { return [2]topology.ASN{min(a, b), max(a, b)} }
 
-func gatherEvidence(paths *ingest.Paths) Evidence {
+func gatherEvidence(ctx context.Context, paths *ingest.Paths) (Evidence, error) {
 	e := make(Evidence)
-	eachHop(paths, func(vantage, a, b topology.ASN) {
+	eachHop(ctx, paths, func(vantage, a, b topology.ASN) {
 		link := e.Of(a, b)
 		if link == nil {
 			link = &LinkEvidence{Family: ingest.IPv4}
@@ -41,15 +43,15 @@ func gatherEvidence(paths *ingest.Paths) Evidence {
 	})
 	ipv6 := paths.Of(ingest.IPv6)
 	if ipv6.Len() == 0 {
-		return e
+		return e, ctx.Err()
 	}
-	eachHop(ipv6, func(_, a, b topology.ASN) { e.Of(a, b).Family = ingest.IPv6 })
-	eachHop(paths.Of(ingest.IPv4), func(_, a, b topology.ASN) {
+	eachHop(ctx, ipv6, func(_, a, b topology.ASN) { e.Of(a, b).Family = ingest.IPv6 })
+	eachHop(ctx, paths.Of(ingest.IPv4), func(_, a, b topology.ASN) {
 		if link := e.Of(a, b); link.Family == ingest.IPv6 {
 			link.Family = ingest.BothFamilies
 		}
 	})
-	return e
+	return e, ctx.Err()
 }
 
 // addEstimates replaces any earlier ones for the same links.
@@ -59,11 +61,15 @@ func (e Evidence) addEstimates(estimates []infer.Estimate) {
 	}
 }
 
-// eachHop visits the links of one vantage point after another. The paths are
-// sorted, so it can skip the links with which the previous path began too.
-func eachHop(paths *ingest.Paths, visit func(vantage, a, b topology.ASN)) {
+// eachHop calls visit for the links of all paths, grouped by vantage point. The paths
+// are sorted, so it skips the leading links that a path shares with the previous path.
+// It returns early if ctx is cancelled.
+func eachHop(ctx context.Context, paths *ingest.Paths, visit func(vantage, a, b topology.ASN)) {
 	var previous []topology.ASN
 	for path := range paths.All() {
+		if ctx.Err() != nil {
+			return
+		}
 		shared := 0
 		for shared < min(len(path), len(previous)) && path[shared] == previous[shared] {
 			shared++

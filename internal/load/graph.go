@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -52,11 +53,11 @@ type Cause struct {
 func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 	r := &Result{Counts: make(map[string]Counts), Tier1From: "study"}
 	given, err := l.readRelationships(OfKind(inputs, ingest.Relationships), r)
-	if err != nil {
+	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
 	}
 	facts, err := l.readFacts(inputs, r)
-	if err != nil {
+	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
 	}
 	links, tier1 := given.Links, l.Settings.Tier1
@@ -71,7 +72,10 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 		if err := checkSize(links, r.Paths); err != nil {
 			return nil, err
 		}
-		links, tier1 = l.infer(links, tier1, r)
+		links, tier1, err = l.infer(ctx, links, tier1, r)
+		if err != nil {
+			return nil, err
+		}
 	} else if len(links) == 0 {
 		links, err = l.routerLinks(inputs)
 		if err != nil {
@@ -97,9 +101,9 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 			return nil, err
 		}
 	}
-	r.Graph, err = topology.New(links, tier1)
+	r.Graph, err = topology.NewContext(ctx, links, tier1)
 	if err != nil {
-		return nil, Unusable(err)
+		return nil, cmp.Or(ctx.Err(), Unusable(err))
 	}
 	for _, asn := range l.Settings.Tier1 {
 		if _, ok := r.Graph.Node(asn); !ok {

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"context"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/infer"
@@ -23,7 +24,7 @@ type family struct {
 }
 
 // families returns those that have paths, IPv4 first.
-func (l *Loader) families(paths *ingest.Paths, given []topology.Link) []family {
+func (l *Loader) families(ctx context.Context, paths *ingest.Paths, given []topology.Link) ([]family, error) {
 	if !l.Settings.Infer.Adapt {
 		given = nil
 	}
@@ -33,28 +34,43 @@ func (l *Loader) families(paths *ingest.Paths, given []topology.Link) []family {
 		if part.Len() == 0 {
 			continue
 		}
-		f := family{view: infer.NewView(part.All()), clique: l.Settings.Tier1}
-		if len(f.clique) == 0 {
-			f.clique = f.view.Clique()
-		}
-		if l.Settings.Infer.Method == learnedMethod {
-			f.estimates = f.view.Estimate(f.clique, given)
+		f, err := l.family(ctx, part, given)
+		if err != nil {
+			return nil, err
 		}
 		families = append(families, f)
 	}
-	return families
+	return families, nil
+}
+
+func (l *Loader) family(ctx context.Context, paths *ingest.Paths, given []topology.Link) (f family, err error) {
+	f.clique = l.Settings.Tier1
+	f.view, err = infer.NewViewContext(ctx, paths.All())
+	if err == nil && len(f.clique) == 0 {
+		f.clique, err = f.view.CliqueContext(ctx)
+	}
+	if err == nil && l.Settings.Infer.Method == learnedMethod {
+		f.estimates, err = f.view.EstimateContext(ctx, f.clique, given)
+	}
+	return f, err
 }
 
 // infer labels the links on r.Paths that the given links leave unlabelled. It
 // returns all links, and the tier-1 set, which it infers if none is given.
-func (l *Loader) infer(given []topology.Link, tier1 []topology.ASN, r *Result) ([]topology.Link, []topology.ASN) {
-	families := l.families(r.Paths, given)
+func (l *Loader) infer(ctx context.Context, given []topology.Link, tier1 []topology.ASN, r *Result) ([]topology.Link, []topology.ASN, error) {
+	families, err := l.families(ctx, r.Paths, given)
+	if err != nil {
+		return nil, nil, err
+	}
 	var own []topology.ASN
 	if i := slices.IndexFunc(families, func(f family) bool { return len(f.clique) > 0 }); i >= 0 {
 		own = families[i].clique
 	}
 	// What is scored against a file must have been told neither its clique nor the label in question.
-	links := l.label(families, nil, own)
+	links, err := l.label(ctx, families, nil, own)
+	if err != nil {
+		return nil, nil, err
+	}
 	if len(given) > 0 {
 		r.Agreement = infer.Compare(given, links)
 	}
@@ -66,27 +82,37 @@ func (l *Loader) infer(given []topology.Link, tier1 []topology.ASN, r *Result) (
 		tier1, r.Tier1From = own, "paths"
 	}
 	if len(given) > 0 || !slices.Equal(tier1, own) {
-		links = l.label(families, given, tier1)
+		links, err = l.label(ctx, families, given, tier1)
+		if err != nil {
+			return nil, nil, err
+		}
 	}
-	r.Evidence = gatherEvidence(r.Paths)
+	r.Evidence, err = gatherEvidence(ctx, r.Paths)
+	if err != nil {
+		return nil, nil, err
+	}
 	for _, f := range slices.Backward(families) {
 		r.Evidence.addEstimates(f.estimates)
 	}
-	return links, tier1
+	return links, tier1, nil
 }
 
 // label returns the given links and those that the families add, each to the ones before it.
-func (l *Loader) label(families []family, given []topology.Link, tier1 []topology.ASN) []topology.Link {
+func (l *Loader) label(ctx context.Context, families []family, given []topology.Link, tier1 []topology.ASN) ([]topology.Link, error) {
 	links := given
 	for i, f := range families {
 		var inferred []topology.Link
+		var err error
 		switch l.Settings.Infer.Method {
 		case learnedMethod:
-			inferred = infer.Decide(f.estimates, links, tier1)
+			inferred, err = infer.DecideContext(ctx, f.estimates, links, tier1)
 		case gaoMethod:
-			inferred = f.view.Gao()
+			inferred, err = f.view.GaoContext(ctx)
 		default:
-			inferred = f.view.ASRank(tier1)
+			inferred, err = f.view.ASRankContext(ctx, tier1)
+		}
+		if err != nil {
+			return nil, err
 		}
 		if i > 0 { // in a provider cycle, IPv6's links give way to IPv4's
 			for j := range inferred {
@@ -95,5 +121,5 @@ func (l *Loader) label(families []family, given []topology.Link, tier1 []topolog
 		}
 		links = infer.Merge(links, inferred)
 	}
-	return links
+	return links, nil
 }

@@ -96,7 +96,7 @@ func WriteWorld(ctx context.Context, dir string, o Options) ([]string, error) {
 		{delegationsName, w.writeDelegations},
 	}
 	if withDump {
-		g, err := topology.New(w.links, w.tier1())
+		g, err := topology.NewContext(ctx, w.links, w.tier1())
 		if err != nil {
 			return nil, err
 		}

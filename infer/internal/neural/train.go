@@ -22,6 +22,8 @@ type Schedule struct {
 	Rate float32
 	// Decay pulls the weights toward 0, by this share of the rate in each step.
 	Decay float32
+	// BeforeBatch, if set, is called before each step.
+	BeforeBatch func()
 }
 
 // BatchSize is the number of examples that one step draws.
@@ -47,6 +49,9 @@ func (n *Network) Train(rng *rand.Rand, examples []Example, s Schedule) *Network
 	gradient, mean, square := make([]row, len(n.rows)), make([]row, len(n.rows)), make([]row, len(n.rows))
 	power1, power2 := float32(1), float32(1)
 	for step := range s.Batches {
+		if s.BeforeBatch != nil {
+			s.BeforeBatch()
+		}
 		clear(gradient)
 		for range BatchSize {
 			n.addGradient(gradient, &examples[rng.IntN(len(examples))])

@@ -1,0 +1,48 @@
+package graphtest
+
+import (
+	"context"
+	"errors"
+	"sync/atomic"
+	"testing"
+)
+
+// CheckCancellation tests that work stops when its context is cancelled, without
+// measuring time. An undisturbed run must succeed and call ctx.Err at least minChecks
+// times. Then work is cancelled at each of about 20 evenly spaced calls of ctx.Err. Each
+// time it must return context.Canceled, with only a few more calls on its way out.
+func CheckCancellation(t *testing.T, minChecks int, work func(context.Context) error) {
+	t.Helper()
+	run := func(cancelAt int64) (checks int64, err error) {
+		ctx := &countingContext{cancelAt: cancelAt}
+		ctx.Context, ctx.cancel = context.WithCancel(t.Context())
+		defer ctx.cancel()
+		err = work(ctx)
+		return ctx.checks.Load(), err
+	}
+	total, err := run(0)
+	if err != nil || total < int64(minChecks) {
+		t.Fatalf("an undisturbed run checked its context %d times and returned %v; want at least %d checks", total, err, minChecks)
+	}
+	const maxLateChecks = 5
+	for at := total; at > 0; at -= total/20 + 1 {
+		if checks, err := run(at); !errors.Is(err, context.Canceled) || checks > at+maxLateChecks {
+			t.Fatalf("cancelled at check %d of %d, the run returned %v after %d checks", at, total, err, checks)
+		}
+	}
+}
+
+// A countingContext cancels itself when Err is called for the cancelAt-th time.
+type countingContext struct {
+	context.Context
+	cancel   context.CancelFunc
+	cancelAt int64
+	checks   atomic.Int64
+}
+
+func (c *countingContext) Err() error {
+	if c.checks.Add(1) == c.cancelAt {
+		c.cancel()
+	}
+	return c.Context.Err()
+}
