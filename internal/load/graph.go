@@ -88,6 +88,9 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 	if err := checkSize(links, nil); err != nil {
 		return nil, err
 	}
+	if err := checkTier1(links, l.Settings.Tier1); err != nil {
+		return nil, err
+	}
 	if len(tier1) == 0 {
 		tier1, r.Tier1From = infer.CliqueOf(links), "links"
 	}
@@ -105,13 +108,26 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), Unusable(err))
 	}
-	for _, asn := range l.Settings.Tier1 {
-		if _, ok := r.Graph.Node(asn); !ok {
-			return nil, settings.Errorf("tier1", "AS %d is not in the graph", asn)
-		}
-	}
 	r.About, r.Addresses = facts.describe(r.Graph)
 	return r, ctx.Err()
+}
+
+// checkTier1 returns an error if the key tier1 names an AS that has no link. Pass the
+// links of the whole graph, because ingest.subgraph is allowed to omit tier-1 ASes.
+func checkTier1(links []topology.Link, tier1 []topology.ASN) error {
+	if len(tier1) == 0 {
+		return nil
+	}
+	linked := make(map[topology.ASN]bool)
+	for _, l := range links {
+		linked[l.A], linked[l.B] = true, true
+	}
+	for _, asn := range tier1 {
+		if !linked[asn] {
+			return settings.Errorf("tier1", "AS %d is not in the graph", asn)
+		}
+	}
+	return nil
 }
 
 func whyNoLinks(inputs []Input, r *Result) error {

@@ -57,3 +57,24 @@ func TestGraphStopsWhenCancelled(t *testing.T) {
 		})
 	}
 }
+
+func TestSubgraphMayOmitTier1ASes(t *testing.T) {
+	for name, text := range map[string]string{
+		"relationships": "1|2|0\n1|3|0\n2|3|0\n1|10|-1\n2|10|-1\n3|30|-1\n",
+		"paths":         "# paths\n10 1 2\n10 2 3 30\n30 3 1 10\n",
+	} {
+		const subgraph = "ingest.subgraph=[1, 2, 10]"
+		l, inputs := loaderOfTexts(t, []string{text}, subgraph, "tier1=[1, 2, 3]")
+		r, err := l.Graph(t.Context(), inputs)
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		if got := fmt.Sprint(r.Graph.ASNs(r.Graph.Tier1())); got != "[1 2]" || r.Graph.Len() != 3 {
+			t.Errorf("%s: got %d ASes with the tier-1 set %s", name, r.Graph.Len(), got)
+		}
+		l, inputs = loaderOfTexts(t, []string{text}, subgraph, "tier1=[1, 99]")
+		if _, err := l.Graph(t.Context(), inputs); !settings.IsError(err) || !strings.Contains(err.Error(), "AS 99") {
+			t.Errorf("%s: got %v for a tier-1 AS that no input has", name, err)
+		}
+	}
+}
