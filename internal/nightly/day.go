@@ -40,7 +40,7 @@ func RunDay(ctx context.Context, o study.Options) (*study.Presentation, error) {
 		return shown, nil
 	}
 	if day := unfinishedBefore(series, o.Date); day != "" {
-		o.Reporter.Log.Warn("the run of an earlier day did not finish, so its tables may lack rows; run it again with --date " + day)
+		o.Reporter.Log.Warn("the run for " + day + " did not finish, so its tables may lack rows; run the study again for that date")
 	}
 	return shown, MarkLatest(series, o.Date)
 }

@@ -125,7 +125,7 @@ func checkNoLeftovers(dir string, withDump, compress bool) error {
 			replaced := (suffix != "") == compress && (name != dumpName || withDump)
 			path := filepath.Join(dir, name+suffix)
 			if _, err := os.Stat(path); err == nil && !replaced {
-				return fmt.Errorf("%s is of an earlier world, and would stay beside this one; remove it, or choose another folder with -o", path)
+				return fmt.Errorf("%s is of an earlier world, and a study of this folder would mix it with the new files; remove it, or choose another folder", path)
 			}
 		}
 	}
