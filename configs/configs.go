@@ -3,7 +3,7 @@ package configs
 
 import "embed"
 
-// Files has each study as NAME.yaml.
+// Files holds each bundled study as NAME.yaml.
 //
 //go:embed *.yaml
 var Files embed.FS

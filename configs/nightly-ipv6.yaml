@@ -2,8 +2,8 @@
 #
 #   pipeline run configs/nightly-ipv6.yaml -o nights-ipv6 [--date YYYY-MM-DD]
 #
-# CAIDA's monthly relationships are those of IPv4, so here inference labels every
-# link. The rest is as in nightly.yaml.
+# CAIDA's monthly relationship files describe IPv4, so this study infers the label
+# of every link. Otherwise it is like nightly.yaml.
 fetch:
   routeviews: [route-views6]
   ris: [rrc00]

@@ -2,9 +2,9 @@
 #
 #   pipeline run configs/nightly.yaml -o nights [--date YYYY-MM-DD]
 #
-# CAIDA's monthly file labels the links that it has, and inference labels those
-# that only the day's tables show. Regions come from the registries, and names
-# and addresses from CAIDA; a night on which those two are not to be had goes on.
+# Links take their labels from CAIDA's monthly file. Links that appear only in the day's
+# routing tables are labelled by inference. Regions come from the registries. Names and
+# addresses come from CAIDA's as2org and pfx2as; the run continues if those are unavailable.
 fetch:
   caida: serial-2
   routeviews: [route-views2]

@@ -1,13 +1,13 @@
-# The repair methods on the six ISPs of Rocketfuel, joined by an AS graph. The
-# data is not ours to ship, so name it on the command line:
+# Compares the repair methods on the six ISPs of Rocketfuel, joined by an AS graph. The
+# data cannot be redistributed with the pipeline, so name it on the command line:
 #
 #   pipeline run configs/rocketfuel.yaml rocketfuel 20080701.as-rel.txt.bz2 --only repair
 #
 # The folder rocketfuel holds one folder for each ISP, named after its ASN, with
 # the files weights.intra and latencies.intra.
 #
-# That graph links only three of the six to each other. To join any two that
-# share a city, add --set routers.join=cities.
+# In that AS graph, only three of the six ISPs are linked to each other. To link any
+# two that share a city, add --set routers.join=cities.
 routers:
   join: graph
   join_cost: 20

@@ -1,11 +1,11 @@
 # The experiment of chapter 5 of Francisco Ganhão, "Multi-region routing", Master's
 # thesis, Universidade Nova de Lisboa, 2009 (hdl.handle.net/10362/2394). The ASes
 # and their regions are those of its table 5.1. The thesis does not list their
-# links, so name a relationship file of its time on the command line:
+# links, so name a relationship file from the same period on the command line:
 #
 #   pipeline run configs/thesis.yaml 20080701.as-rel.txt.bz2 --only regions,failures -o thesis
 #
-# Where the thesis draws a sample, this takes every pair, link and AS.
+# The thesis samples pairs, links and ASes. This study uses all of them.
 ingest:
   subgraph: [
     174, 209, 286, 701, 702, 1239, 1273, 1299, 2497, 2516, 2828, 2860, 2914, 3216, 3243, 3257, 3303,

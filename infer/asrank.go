@@ -8,13 +8,13 @@ import (
 
 // The thresholds of CAIDA's script, which made the published relationship files.
 const (
-	// partialFeedShare is the share of all ASes below which a vantage point is
-	// taken to export customer routes only.
+	// partialFeedShare: a vantage point whose paths reach a smaller share of all ASes
+	// is assumed to export only its customer routes.
 	partialFeedShare = 0.02
-	// trustedPaths is how many paths must show a triplet that a route leak could
-	// also explain.
+	// trustedPaths is the number of paths that must contain a triplet before it is
+	// trusted, in the rules where a route leak could also explain the triplet.
 	trustedPaths = 3
-	// providerFreeDegree is the transit degree from which an AS may do without providers.
+	// providerFreeDegree is the lowest transit degree at which an AS is believed to have no provider.
 	providerFreeDegree = 10
 )
 
@@ -22,15 +22,15 @@ const (
 // B. Huffaker, A. Dhamdhere, V. Giotsas and k. claffy, "AS relationships,
 // customer cones, and validation", IMC 2013.
 //
-// clique is the tier-1 set, from [View.Clique] or from a better source. Its
-// members peer and get no providers. A path on which a non-member separates two
-// members is taken for a route leak, and links that only such paths cross are
-// left out. The links are canonical and sorted, and hold no provider cycle. The
+// clique is the tier-1 set, from [View.Clique] or from a better source. Its members
+// peer with each other and get no providers. A path that leaves the clique and enters
+// it again is treated as a route leak, and links that occur only on such paths are
+// left out. The result is canonical and sorted, and has no provider cycle. The
 // time is about linear in the total length of the paths.
 //
-// Thresholds are those of CAIDA's script. One rule is added for views of few
-// feeds: a member that is seen mostly from below becomes the provider of its
-// neighbours that have none.
+// The thresholds are those of CAIDA's script. One rule is added for views with few
+// feeds: a clique member that is seen mostly from its customers' side becomes the
+// provider of each of its neighbours that has no provider.
 func (v *View) ASRank(clique []topology.ASN) []topology.Link { return v.asRank(clique).links() }
 
 func (v *View) asRank(clique []topology.ASN) *hierarchy {
@@ -39,14 +39,14 @@ func (v *View) asRank(clique []topology.ASN) *hierarchy {
 	h.descendByRank()
 	h.readPartialFeeds()
 	h.findSmallerProviders()
-	h.adoptOrphans()
+	h.attachOrphansToClique()
 	h.descendFromProviderFree()
 	h.attachStubsToClique()
 	h.resolveAdjacentLinks()
 	return h
 }
 
-// peerMembers labels the links inside the clique.
+// peerMembers labels the links between clique members as peerings.
 func (h *hierarchy) peerMembers() {
 	for a := range arc(len(h.heads)) {
 		if h.member[h.tail(a)] && h.member[h.head(a)] {
@@ -55,8 +55,8 @@ func (h *hierarchy) peerMembers() {
 	}
 }
 
-// descendByRank gives each AS Z, from the highest rank down, the providers Y
-// that carry traffic between it and a provider or peer of theirs.
+// descendByRank visits each AS Z in rank order. It makes a neighbour Y a provider of Z
+// if a path shows Y carrying traffic between Z and one of Y's own providers or peers.
 func (h *hierarchy) descendByRank() {
 	for _, z := range h.ases {
 		h.cancel.check()
@@ -72,29 +72,29 @@ func (h *hierarchy) descendByRank() {
 	}
 }
 
-// entersFromAbove reports whether a triplet starts at a provider or a peer of
-// its middle AS, so that a valley-free path must go on to a customer.
+// entersFromAbove reports whether a triplet starts at a provider or a peer of its
+// middle AS. On a valley-free path, the last AS must then be a customer of the middle AS.
 func (h *hierarchy) entersFromAbove(t triplet) bool {
 	return h.labels[t.in] == toCustomer || h.labels[t.in] == toPeer
 }
 
-// leavesUpward reports whether a trusted triplet ends at an AS that is known to
-// be no customer of its middle AS, so that it must start at one.
+// leavesUpward reports whether a trusted triplet ends at a provider or peer of its middle
+// AS, or at a clique member. The first AS must then be a customer of the middle AS.
 func (h *hierarchy) leavesUpward(t triplet) bool {
 	return t.paths >= trustedPaths && (h.labels[t.out] == toProvider || h.labels[t.out] == toPeer || h.member[h.head(t.out)])
 }
 
-// climbsOn reports whether paths go on from an arc to a larger AS that is not
-// known as a customer. The arc may then lead to a provider, which passes on
-// routes of every kind.
+// climbsOn reports whether paths continue from the head of an arc to one of its providers,
+// or to a larger AS that is not known to be its customer. The head may then be a provider
+// of the tail, because only a provider exports such routes.
 func (h *hierarchy) climbsOn(in arc) bool {
 	return slices.ContainsFunc(h.after[in], func(t triplet) bool {
 		return h.labels[t.out] == toProvider || t.paths >= trustedPaths && h.labels[t.out] != toCustomer && !h.narrows(t.out)
 	})
 }
 
-// readPartialFeeds uses vantage points that reach few ASes. They show no
-// provider's routes, so a path VP Y stub makes Y the stub's provider.
+// readPartialFeeds draws on vantage points that reach few ASes. Such a vantage point VP
+// exports no routes from its providers, so the path "VP Y stub" makes Y a provider of the stub.
 func (h *hierarchy) readPartialFeeds() {
 	partial := h.partialFeeds()
 	for first, onward := range h.after {
@@ -109,7 +109,7 @@ func (h *hierarchy) readPartialFeeds() {
 	}
 }
 
-// partialFeeds reports, by AS, whether it is a vantage point that reaches few ASes.
+// partialFeeds reports, per AS, whether the AS is a vantage point that reaches few ASes.
 func (v *View) partialFeeds() []bool {
 	enough := int(partialFeedShare*float64(len(v.ases))) + 1
 	reached := make([]map[rank]struct{}, len(v.ases))
@@ -129,9 +129,9 @@ func (v *View) partialFeeds() []bool {
 	return partial
 }
 
-// findSmallerProviders labels X > Y although Y is no smaller, on trusted paths
-// W X Y with W a provider of X. Some must end at Y, which poisoned paths do not.
-// The ASes after Y become its customers.
+// findSmallerProviders makes X a provider of Y even though Y's transit degree is at least
+// as high, if a trusted triplet W X Y starts at a provider W of X. At least one of its paths
+// must end at Y, which rules out poisoned paths. The ASes after Y become Y's customers.
 func (h *hierarchy) findSmallerProviders() {
 	widens := func(t triplet) bool { return t.paths >= trustedPaths && h.narrows(t.out.reverse()) }
 	var queue []arc
@@ -156,11 +156,11 @@ func (h *hierarchy) findSmallerProviders() {
 	}
 }
 
-// adoptOrphans makes up for what few feeds cannot show. A member's customers are
-// told from its peers only by paths that enter it from another member. Where
-// those have labelled under half of its links, a neighbour without any provider
-// is far more likely a customer than a peer.
-func (h *hierarchy) adoptOrphans() {
+// attachOrphansToClique compensates for having few feeds. Only paths that enter a clique
+// member from another member can distinguish its customers from its peers. If fewer than
+// half of a member's links are labelled as customers, such paths are lacking. A neighbour
+// without any provider is then far more likely a customer than a peer, and is labelled so.
+func (h *hierarchy) attachOrphansToClique() {
 	for m, as := range h.ases {
 		if !h.member[m] || h.mostlyCustomers(as.arcs) {
 			continue
@@ -183,9 +183,9 @@ func (h *hierarchy) mostlyCustomers(arcs []arc) bool {
 	return 2*customers >= len(arcs)
 }
 
-// descendFromProviderFree handles large ASes outside the clique that buy no
-// transit, such as research networks: on a path W X Y, W is a peer of such an X
-// and Y its customer.
+// descendFromProviderFree handles large ASes outside the clique that have no provider,
+// such as research networks. If X is such an AS, a path W X Y makes W a peer of X and Y
+// a customer of X.
 func (h *hierarchy) descendFromProviderFree() {
 	for x, as := range h.ases {
 		if as.transitDegree < providerFreeDegree {
@@ -202,8 +202,8 @@ func (h *hierarchy) descendFromProviderFree() {
 	}
 }
 
-// attachStubsToClique makes stubs customers of the members that they link to:
-// a stub is most unlikely to meet a tier-1 AS's terms for peering.
+// attachStubsToClique makes each stub a customer of the clique members that it links to,
+// because a stub is very unlikely to meet the peering requirements of a tier-1 AS.
 func (h *hierarchy) attachStubsToClique() {
 	for a := range arc(len(h.heads)) {
 		if h.member[h.tail(a)] && h.isStub(h.head(a)) {
@@ -212,9 +212,10 @@ func (h *hierarchy) attachStubsToClique() {
 	}
 }
 
-// resolveAdjacentLinks avoids two peerings in a row. On a path X Y Z, Y > Z unless
-// X may be a customer of Y: because paths climb on, or because some path Q Y X is
-// seen. Members whose customers are known already are left alone.
+// resolveAdjacentLinks avoids two peerings in a row. On a path X Y Z whose first link is
+// unlabelled or a peering, it makes Z a customer of Y, unless X may be a customer of Y.
+// That is possible if paths from X continue upward from Y, or if some path Q Y X exists.
+// Y is skipped if it is a clique member whose links are mostly known to be customers.
 func (h *hierarchy) resolveAdjacentLinks() {
 	for r, y := range h.ases {
 		h.cancel.check()

@@ -10,7 +10,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// wellSeen shows the members 1 and 2 from above, each with many customers.
+// wellSeen has paths that enter each of the clique members 1 and 2 from the other, and lead to many customers.
 const wellSeen = "100 1 2 200..259, 200 2 1 100..159, "
 
 func TestASRankRules(t *testing.T) {
@@ -56,7 +56,7 @@ func TestASRankRules(t *testing.T) {
 	}
 }
 
-// The paths obey no policy, so the rules contradict each other all the time.
+// The random paths follow no routing policy, so ASRank's rules often contradict each other.
 func TestASRankKeepsItsPromises(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		paths := randomPaths(t)

@@ -8,25 +8,26 @@ import (
 )
 
 const (
-	// A vantage point that links to linksToTop of the topASes heaviest ASes, over
-	// two thirds, counts as their equal.
+	// A vantage point that has links to at least linksToTop of the topASes ASes with the
+	// highest weight is treated as a candidate for tier 1 itself.
 	topASes    = 10
 	linksToTop = 7
-	// cliqueSearches bounds the searches, each of which takes a pass over the paths.
+	// cliqueSearches limits how often the search is repeated. Each search takes one pass over the paths.
 	cliqueSearches = 20
 )
 
 // Clique returns the tier-1 ASes in ascending order. It is empty only if no path
 // has three ASes.
 //
-// It takes the heaviest set of fully linked ASes, strikes off the members that
-// are seen to buy transit from others, and searches again until there are none.
-// An AS weighs what all vantage points see behind it, so that neither the upstream
-// of one feed nor a network with many peers passes for the top. A clique of k
-// members admits only the top k² ASes, since a few links vouch for little.
+// It finds the fully meshed set of ASes with the highest total weight, removes the
+// members that paths show buying transit from other members, and repeats the search until
+// it removes none. The weight of an AS is the number of neighbours that paths continue to
+// after it, summed over all vantage points. So neither the upstream of a single feed nor
+// a network with many peers is mistaken for tier 1. A clique of k members may contain
+// only ASes among the k² with the highest weight, because a few links are weak evidence.
 //
-// A feed shows only those links of the clique that start above it. With one or
-// two feeds, expect a small part of the true set.
+// A feed shows only the clique links that start at a tier-1 AS above its vantage point.
+// With one or two feeds, expect to find only a small part of the true set.
 func (v *View) Clique() []topology.ASN {
 	weights := v.weights()
 	weight := func(r rank) int { return weights[r] }
@@ -53,9 +54,9 @@ func (v *View) Clique() []topology.ASN {
 	return clique
 }
 
-// weights returns the sightings of each AS. A tier-1 vantage point would have
-// none, as its own paths only start there, so one that links directly to most of
-// the top is credited with its links.
+// weights returns the weight of each AS, which is its count in [View.sightings]. That
+// count misses a tier-1 vantage point, whose own paths start at it and never pass through
+// it. So a vantage point with links to most of the top ASes has its degree added.
 func (v *View) weights() []int {
 	weights := v.sightings()
 	top := heaviest(weights, topASes)
@@ -83,12 +84,12 @@ func heaviest(weights []int, n int) []rank {
 	return top[:min(len(top), n)]
 }
 
-// sightings returns, by AS, the number of neighbours that paths through it go on
-// to, summed over the vantage points. All see its links to customers, but only
-// those below it see its links to peers.
+// sightings returns, per AS, the number of neighbours that paths continue to after
+// passing through the AS, summed over the vantage points. Every vantage point can see the
+// AS's links to customers, but only those in its customer cone see its links to peers.
 func (v *View) sightings() []int {
 	sightings := make([]int, len(v.ases))
-	seenBy := make([]rank, len(v.heads)) // by arc: 1 + the last vantage point that saw it
+	seenBy := make([]rank, len(v.heads)) // per arc: 1 + the last vantage point that saw the arc
 	for _, f := range v.feeds() {
 		for _, path := range f.paths {
 			v.cancel.check()
@@ -112,10 +113,10 @@ func (v *View) missingLinks(r rank, members []rank) (missing int) {
 	return missing
 }
 
-// CliqueOf returns the tier-1 ASes of labelled links in ascending order, for a
-// relationship file that does not name them. Of the ASes that have customers
-// and no provider, they are the fully linked set with the most customer links.
-// The result is empty only if there is no such AS.
+// CliqueOf finds the tier-1 ASes from labelled links, for a relationship file that does
+// not name them, and returns them in ascending order. Among the ASes that have customers
+// and no provider, it chooses the fully meshed set with the most customer links. The
+// result is empty only if no AS has customers and no provider.
 func CliqueOf(links []topology.Link) []topology.ASN {
 	customers := make(map[topology.ASN]int)
 	hasProvider := make(map[topology.ASN]bool)

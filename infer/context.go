@@ -2,18 +2,18 @@ package infer
 
 import "github.com/valleyfree-project/valleyfree/infer/internal/neural"
 
-// beliefs holds, by link, the odds of its even arc.
-type beliefs []neural.Odds
+// beliefs holds, per link, the current probability of each label, as seen along the link's even arc.
+type beliefs []neural.Probabilities
 
-func (b beliefs) of(a arc) neural.Odds {
-	odds := b[a.link()]
+func (b beliefs) of(a arc) neural.Probabilities {
+	probs := b[a.link()]
 	if a&1 == 1 {
-		odds[neural.Down], odds[neural.Up] = odds[neural.Up], odds[neural.Down]
+		probs[neural.Down], probs[neural.Up] = probs[neural.Up], probs[neural.Down]
 	}
-	return odds
+	return probs
 }
 
-// beliefs returns ASRank's labels as certainties.
+// beliefs returns ASRank's labels, each with a probability of 1.
 func (h *hierarchy) beliefs() beliefs {
 	b := make(beliefs, len(h.seen))
 	for i := range b {
@@ -29,14 +29,15 @@ func (h *hierarchy) beliefs() beliefs {
 	return b
 }
 
-// A sum adds up the beliefs about some arcs that leave one AS. It can leave one
-// of them out again, so that no link is evidence for itself.
+// A sum totals the label probabilities of some arcs that leave one AS. An arc's own term
+// is subtracted again for its features, so that no link is evidence for itself.
 type sum struct {
 	arcs, customers, peers, providers float64
-	// providerSize is the sizes of the providers.
+	// providerSize is the total size of the providers.
 	providerSize float64
-	// Of the ASes that the arcs lead to, those that are no customers: how many are seen
-	// to come in and go on, and the share of the exits that they go on to.
+	// These two cover the neighbours that are not customers. entries counts the neighbours
+	// from which a path enters the AS and continues. coverage adds up, over the neighbours,
+	// the share of the AS's exits to which their paths continue.
 	entries, coverage float64
 }
 
@@ -47,20 +48,20 @@ func (s sum) plus(t sum, sign float64) sum {
 	}
 }
 
-func (d *description) term(a arc, b beliefs) sum {
-	odds, onward := b.of(a), len(d.after[a.reverse()])
-	notCustomer := 1 - odds[neural.Down]
+func (d *featureTable) term(a arc, b beliefs) sum {
+	probs, onward := b.of(a), len(d.after[a.reverse()])
+	notCustomer := 1 - probs[neural.Down]
 	return sum{
-		arcs: 1, customers: float64(odds[neural.Down]), peers: float64(odds[neural.Peer]), providers: float64(odds[neural.Up]),
-		providerSize: float64(odds[neural.Up] * d.size[d.head(a)]),
+		arcs: 1, customers: float64(probs[neural.Down]), peers: float64(probs[neural.Peer]), providers: float64(probs[neural.Up]),
+		providerSize: float64(probs[neural.Up] * d.size[d.head(a)]),
 		entries:      float64(notCustomer * bit(onward > 0)),
 		coverage:     float64(notCustomer * ratio(onward, d.exits[d.tail(a)])),
 	}
 }
 
-// setContext completes the description of each arc: with what is believed of its
-// own link, and with what is believed of the others.
-func (d *description) setContext(own, others beliefs) {
+// setContext fills in the context features of each arc. own gives the probabilities for
+// the arc's own link, and others gives them for the links around it.
+func (d *featureTable) setContext(own, others beliefs) {
 	byAS, byGroup := make([]sum, len(d.ases)), make([]sum, d.groups)
 	for a := range arc(len(d.heads)) {
 		d.cancel.check()
@@ -70,10 +71,10 @@ func (d *description) setContext(own, others beliefs) {
 	}
 	for a := range arc(len(d.heads)) {
 		d.cancel.check()
-		t, odds := d.term(a, others), own.of(a)
+		t, probs := d.term(a, others), own.of(a)
 		as, group := byAS[d.tail(a)].plus(t, -1), byGroup[d.group[a]].plus(t, -1)
 		providers, shown := float32(as.providers), bit(d.shown[a])
-		x := append(d.of(a)[:fixedWidth], odds[neural.Down], odds[neural.Peer],
+		x := append(d.of(a)[:fixedWidth], probs[neural.Down], probs[neural.Peer],
 			min(providers, 1), 2*logCount(providers), logCount(float32(as.peers)), logCount(float32(as.customers)),
 			float32(as.customers/(as.arcs+1)), float32(as.peers/(as.arcs+1)), float32(as.providerSize/(as.providers+0.25)),
 			2*logCount(float32(as.entries)), 2*logCount(float32(as.coverage)), min(float32(as.coverage), 1),
@@ -85,9 +86,10 @@ func (d *description) setContext(own, others beliefs) {
 	}
 }
 
-// appendValleys describes the triplets that force an arc's label, if paths are
-// valley-free: it descends after an arc that does not climb, and climbs before one
-// that does not descend. forces is the probability that a triplet is of that kind.
+// appendValleys appends features about the triplets that determine an arc's label if
+// paths are valley-free. An arc must lead to a customer if the arc before it does not lead
+// to a provider. It must lead to a provider if the arc after it does not lead to a
+// customer. forces returns the probability that a triplet is such a case.
 func appendValleys(x []float32, triplets []triplet, forces func(triplet) float32) []float32 {
 	var strongest, count, paths, allPaths float32
 	for _, t := range triplets {

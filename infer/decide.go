@@ -8,15 +8,16 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Decide labels the estimated links that the given ones leave unlabelled. The
-// result is canonical and sorted.
+// Decide turns estimates into labels. It skips the links that are already labelled in
+// given. The result is canonical and sorted.
 //
-// A link takes its likeliest label, surest links first, except that no tier-1 AS
-// gets a provider and no provider cycle is closed. Then each AS that has no chain
-// of providers to the tier-1 set gets one, from the link that is likeliest to be
-// its way up, however unlikely that is: feeds miss many providers, and hardly an
-// AS has none. [Estimate.Probability] tells such a label from a sure one. An AS
-// that the given links show with customers and without providers is left so.
+// Each link gets its most probable label, starting with the links most likely to be P2C,
+// except that no tier-1 AS gets a provider and no provider cycle is created. Then each AS
+// without a chain of providers to a tier-1 AS is given one: its link that is most likely
+// to lead to a provider is relabelled, however low that probability is. The reason is that
+// feeds miss many provider links, while almost every AS has a provider. Use
+// [Estimate.Probability] to recognise these forced labels. An AS that has customers and no
+// provider in given is not forced to get a provider.
 func Decide(estimates []Estimate, given []topology.Link, tier1 []topology.ASN) []topology.Link {
 	return decide(canceller{}, estimates, given, tier1)
 }
@@ -28,7 +29,7 @@ func decide(cancel canceller, estimates []Estimate, given []topology.Link, tier1
 	}
 	for _, l := range given {
 		if l.Rel == topology.P2C {
-			d.as(l.A).adopt(d.as(l.B))
+			d.as(l.A).addCustomer(d.as(l.B))
 		}
 	}
 	var roots []*decidedAS
@@ -79,7 +80,7 @@ func (c *choice) other(end *decidedAS) *decidedAS {
 	return c.a
 }
 
-// probability returns that of a provider, or for nil that of a peering.
+// probability returns the probability that the given end is the provider or, for nil, that the link is a peering.
 func (c *choice) probability(provider *decidedAS) float64 {
 	switch provider {
 	case c.a:
@@ -110,17 +111,17 @@ func (d *decision) as(asn topology.ASN) *decidedAS {
 	return d.ases[asn]
 }
 
-func (as *decidedAS) adopt(customer *decidedAS) {
+func (as *decidedAS) addCustomer(customer *decidedAS) {
 	as.customers = append(as.customers, customer)
 	customer.providers = append(customer.providers, as)
 }
 
-func (as *decidedAS) release(customer *decidedAS) {
+func (as *decidedAS) removeCustomer(customer *decidedAS) {
 	as.customers = slices.DeleteFunc(as.customers, func(c *decidedAS) bool { return c == customer })
 	customer.providers = slices.DeleteFunc(customer.providers, func(p *decidedAS) bool { return p == as })
 }
 
-// choices returns the links to be labelled, those surest to have a provider first.
+// choices returns the links to be labelled, starting with those most likely to be P2C.
 func (d *decision) choices(estimates []Estimate, given []topology.Link) []*choice {
 	labeled := byPair(given)
 	var choices []*choice
@@ -153,7 +154,8 @@ func (d *decision) label(c *choice) {
 	}
 }
 
-// setProvider labels a link anew, and reports whether it could.
+// setProvider makes provider the provider on the link. It returns false if that would create a
+// cycle or give a tier-1 AS a provider.
 func (d *decision) setProvider(c *choice, provider *decidedAS) bool {
 	d.cancel.check()
 	customer := c.other(provider)
@@ -161,21 +163,21 @@ func (d *decision) setProvider(c *choice, provider *decidedAS) bool {
 		return false
 	}
 	d.search++
-	for _, above := range provider.providers { // the link itself is no cycle
+	for _, above := range provider.providers { // skip the customer, since this very link may be the one to reverse
 		if above != customer && len(customer.customers) > 0 && d.isBelow(above, customer) {
 			return false
 		}
 	}
 	if c.provider == customer {
-		customer.release(provider)
+		customer.removeCustomer(provider)
 	}
 	c.provider = provider
-	provider.adopt(customer)
+	provider.addCustomer(customer)
 	return true
 }
 
-// isBelow reports whether low is in the customer cone of high, skipping the ASes
-// that the current search has reached.
+// isBelow reports whether low is in the customer cone of high. It skips the ASes
+// that the current search has already visited.
 func (d *decision) isBelow(low, high *decidedAS) bool {
 	if low.visited == d.search {
 		return false
@@ -184,8 +186,8 @@ func (d *decision) isBelow(low, high *decidedAS) bool {
 	return low == high || slices.ContainsFunc(low.providers, func(p *decidedAS) bool { return d.isBelow(p, high) })
 }
 
-// root grows the set of ASes that have a way up, as Prim's algorithm grows a tree:
-// always by the best offer of a link from inside the set to an AS outside it.
+// root gives ASes a chain of providers to one of the roots. Like Prim's algorithm, it grows
+// the set of rooted ASes, always by the best link from inside the set to an AS outside it.
 func (d *decision) root(roots []*decidedAS) {
 	var open offers
 	extend := func(from ...*decidedAS) {
@@ -200,7 +202,7 @@ func (d *decision) root(roots []*decidedAS) {
 	extend(roots...)
 	for grown := true; grown; {
 		grown = false
-		var refused offers // they would close a cycle, which a later change may undo
+		var refused offers // these would create a cycle now, but may succeed after other links change
 		for len(open) > 0 {
 			best := heap.Pop(&open).(offer)
 			to := best.other(best.from)
@@ -219,7 +221,7 @@ func (d *decision) root(roots []*decidedAS) {
 	}
 }
 
-// markRooted marks some ASes and their customer cones, and returns those that were not marked before.
+// markRooted marks the given ASes and their customer cones as rooted, and returns the newly marked ASes.
 func markRooted(ases []*decidedAS) (marked []*decidedAS) {
 	mark := func(ases []*decidedAS) {
 		for _, as := range ases {
@@ -237,13 +239,14 @@ func markRooted(ases []*decidedAS) (marked []*decidedAS) {
 	return marked
 }
 
-// An offer is a link that would give an AS a way up if it were labelled anew.
+// An offer is a link that could be relabelled to make the rooted AS from a provider of an unrooted AS.
 type offer struct {
 	*choice
 	from *decidedAS
-	// toOrphan is set if the AS has no provider. Any other may wait for its provider's turn.
+	// toOrphan is set if the unrooted AS has no provider at all. Such offers come first, because
+	// an AS with a provider becomes rooted without relabelling once that provider is rooted.
 	toOrphan bool
-	gain     float64 // in the probability of the label; hardly ever positive
+	gain     float64 // the change in the probability of the link's label; rarely positive
 }
 
 // offers is a heap, best first.

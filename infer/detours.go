@@ -2,34 +2,35 @@ package infer
 
 import "slices"
 
-// Tier-1 ASes peer with each other, so no path has three of them in a row. Where
-// one has, as in
+// Tier-1 ASes peer with each other, so a valley-free path never has three of them in a
+// row. If a path does have three candidates for the clique in a row, as in
 //
 //	... 3356 1299 6939 ... origin
 //
-// the middle one gives transit to one of the other two, or has leaked a route. Such
-// a detour is held against both ends, and measured by the origins that take it. A
-// leak concerns few of the origins that lie behind a true member. A customer has
-// detours to many members, and few origins behind it. So the member with the
-// highest ratio of the two goes first, and its detours go with it, which clears
-// the members at their other ends.
+// then the middle AS either sells transit to one of the other two, or has leaked a
+// route. We call this a detour, and count it against both outer ASes. For each member we
+// divide the number of origins on its detours by the number of origins that other members
+// reach through it. The ratio is low for a true tier-1 AS, because a leak affects few of
+// its origins. It is high for a customer, which has detours to many members and few origins
+// behind it. The member with the highest ratio is removed first, together with its
+// detours, so that these stop counting against the members at their other ends.
 const (
-	// leakShare is the ratio up to which detours pass for leaks.
+	// leakShare is the ratio below which a member's detours are treated as route leaks.
 	leakShare = 0.125
-	// leakOrigins is the number of origins up to which they always do, if they all
-	// lead to the same member.
+	// Detours to at most leakOrigins origins are treated as leaks whatever the ratio, if
+	// they all have the same member at the other end.
 	leakOrigins = 5
 )
 
 // A detour is three members in a row on a path to an origin.
 type detour struct{ from, via, to, origin rank }
 
-// transitBuyers returns the members of a fully linked set that detours give away.
+// transitBuyers returns the members of a fully meshed set whose detours show that they buy transit.
 func (v *View) transitBuyers(members []rank) (buyers []rank) {
 	detours, behind := v.detours(members)
 	for {
 		worst, worstRatio := rank(-1), leakShare
-		for _, m := range members { // heaviest first, so that the lightest of equals goes
+		for _, m := range members { // sorted by falling weight, so a tie removes the member with the lowest weight
 			v.cancel.check()
 			origins, partners := detoursOf(m, detours)
 			ratio := float64(origins) / float64(len(behind[m])+1)
@@ -45,14 +46,14 @@ func (v *View) transitBuyers(members []rank) (buyers []rank) {
 	}
 }
 
-// detours returns the distinct detours among members and, by member, the origins
-// that other members reach through it.
+// detours returns the distinct detours among the members. behind holds, for each member,
+// the origins that other members reach through that member.
 func (v *View) detours(members []rank) (detours []detour, behind []map[rank]bool) {
-	behind = make([]map[rank]bool, len(v.ases)) // nil but for members
+	behind = make([]map[rank]bool, len(v.ases)) // per AS; nil unless the AS is a member
 	for _, m := range members {
 		behind[m] = make(map[rank]bool)
 	}
-	inside := make([]bool, len(v.heads)) // by arc: it joins two members
+	inside := make([]bool, len(v.heads)) // per arc: whether it joins two members
 	for _, m := range members {
 		for _, a := range v.ases[m].arcs {
 			inside[a] = behind[v.head(a)] != nil

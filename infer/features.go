@@ -6,21 +6,21 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A description holds, for each arc, the numbers from which a network labels its
-// link. Most are shares or logarithms, between 0 and about 2, so that they mean the
-// same in a small Internet and a large one. None names an AS.
+// A featureTable holds, for each arc, the inputs from which the neural network labels the
+// arc's link. Most features are shares or logarithms between 0 and about 2, so that they
+// mean the same in a small Internet and a large one. No feature identifies an AS.
 //
-// The first fixedWidth of them follow from the paths alone. The others tell how
-// the links around it are labelled so far; see context.go. Any change to either
-// kind calls for new weights.
-type description struct {
-	*hierarchy // ASRank's
+// The first fixedWidth features depend only on the paths. The other contextWidth features
+// describe the current labels of the surrounding links; see context.go. After any change
+// to a feature, weights.txt must be fitted again.
+type featureTable struct {
+	*hierarchy // the result of ASRank
 	values     []float32
-	group      []int32 // by arc: the same for arcs that leave one AS and are shown by the same feeds
+	group      []int32 // per arc: a number shared by the arcs that leave the same AS and appear in the same feeds
 	groups     int
-	shown      []bool    // by arc: some feed shows it
-	exits      []int32   // by AS: the arcs out of it that some feed shows
-	size       []float32 // by AS: the logarithm of its weight, as a share of the largest
+	shown      []bool    // per arc: whether some feed contains it
+	exits      []int32   // per AS: the number of its outgoing arcs that some feed contains
+	size       []float32 // per AS: the logarithm of its weight, divided by that of the largest weight
 }
 
 const (
@@ -29,10 +29,10 @@ const (
 	width        = fixedWidth + contextWidth
 )
 
-func (d *description) of(a arc) []float32 { return d.values[int(a)*width:][:width:width] }
+func (d *featureTable) of(a arc) []float32 { return d.values[int(a)*width:][:width:width] }
 
-func (v *View) describe(clique []topology.ASN) *description {
-	d := &description{hierarchy: v.asRank(clique), values: make([]float32, len(v.heads)*width)}
+func (v *View) features(clique []topology.ASN) *featureTable {
+	d := &featureTable{hierarchy: v.asRank(clique), values: make([]float32, len(v.heads)*width)}
 	vis := v.visibility()
 	d.measureASes(vis)
 	d.groupArcs(vis)
@@ -62,8 +62,8 @@ func mustHave(x []float32, length int) {
 	}
 }
 
-// appendAS describes the AS that an arc leads to.
-func (d *description) appendAS(x []float32, r rank, vis *visibility, distance int) []float32 {
+// appendAS appends the features of AS r, which are used for every arc that leads to r.
+func (d *featureTable) appendAS(x []float32, r rank, vis *visibility, distance int) []float32 {
 	members, larger, entries := 0, 0, 0
 	for _, a := range d.ases[r].arcs {
 		if d.member[d.head(a)] {
@@ -86,7 +86,7 @@ func (d *description) appendAS(x []float32, r rank, vis *visibility, distance in
 	)
 }
 
-func (d *description) appendVisibility(x []float32, a arc, vis *visibility) []float32 {
+func (d *featureTable) appendVisibility(x []float32, a arc, vis *visibility) []float32 {
 	s, tail, head := vis.arcs[a], vis.ases[d.tail(a)], vis.ases[d.head(a)]
 	exits, both := d.exits[d.tail(a)], s.feeds+s.shorter+s.equal+s.longer
 	return append(x,
@@ -97,8 +97,8 @@ func (d *description) appendVisibility(x []float32, a arc, vis *visibility) []fl
 	)
 }
 
-// appendTriplets describes the ASes that paths have just before an arc and just after it.
-func (d *description) appendTriplets(x []float32, a arc) []float32 {
+// appendTriplets appends features of the ASes that come just before and just after an arc on paths.
+func (d *featureTable) appendTriplets(x []float32, a arc) []float32 {
 	var fromMember, toMember, fromLarger, toLarger int
 	for _, t := range d.before[a] {
 		if d.member[d.tail(t.in)] {
@@ -122,7 +122,7 @@ func (d *description) appendTriplets(x []float32, a arc) []float32 {
 	)
 }
 
-func (d *description) measureASes(vis *visibility) {
+func (d *featureTable) measureASes(vis *visibility) {
 	d.exits, d.size = make([]int32, len(d.ases)), make([]float32, len(d.ases))
 	d.shown = make([]bool, len(d.heads))
 	for a, s := range vis.arcs {
@@ -138,9 +138,9 @@ func (d *description) measureASes(vis *visibility) {
 	}
 }
 
-// groupArcs fills d.group. The links of a group tend to be of one kind, since an AS
-// announces all its peers to the same neighbours, and all its customers too.
-func (d *description) groupArcs(vis *visibility) {
+// groupArcs fills d.group. The links of a group tend to have the same label, because an AS
+// exports the routes of all its peers to the same neighbours, and likewise for its customers.
+func (d *featureTable) groupArcs(vis *visibility) {
 	d.group = make([]int32, len(d.heads))
 	for _, as := range d.ases {
 		bySet := make(map[uint64]int32)
@@ -156,11 +156,11 @@ func (d *description) groupArcs(vis *visibility) {
 	}
 }
 
-// A groupCount counts the arcs of a group that feeds show, and of those the ones
-// that lead to an AS with no other link, that lead to a stub, and that a feed avoids.
+// A groupCount counts the arcs of a group that appear in feeds. Among those, leaves lead to
+// an AS with no other link, stubs lead to a stub, and avoided would shorten some feed's path.
 type groupCount struct{ arcs, leaves, stubs, avoided float32 }
 
-func (d *description) countGroups(vis *visibility) []groupCount {
+func (d *featureTable) countGroups(vis *visibility) []groupCount {
 	counts := make([]groupCount, d.groups)
 	for a, shown := range d.shown {
 		if g, head := &counts[d.group[a]], d.head(arc(a)); shown {
@@ -173,11 +173,11 @@ func (d *description) countGroups(vis *visibility) []groupCount {
 	return counts
 }
 
-// commonNeighbors returns, by link, the number of ASes that link to both its ends.
-// Each triangle is found once, from its AS of lowest rank.
+// commonNeighbors returns, per link, the number of ASes that are neighbours of both its ends.
+// Each triangle is found once, starting from its AS that comes last in rank order.
 func (v *View) commonNeighbors() []int32 {
 	common := make([]int32, len(v.support))
-	linkTo := make([]int, len(v.ases)) // by AS: 1 + its link to the current one
+	linkTo := make([]int, len(v.ases)) // per AS: 1 + the index of its link to AS r, or 0
 	higher := func(r rank) []arc {
 		arcs, n := v.ases[r].arcs, 0
 		for n < len(arcs) && v.head(arcs[n]) < r {
@@ -205,7 +205,7 @@ func (v *View) commonNeighbors() []int32 {
 	return common
 }
 
-// distancesToClique returns, by AS, the fewest links to a member.
+// distancesToClique returns, per AS, the number of hops to the nearest clique member.
 func (h *hierarchy) distancesToClique() []int {
 	distance := make([]int, len(h.ases))
 	var queue []rank

@@ -62,11 +62,11 @@ func TestVisibilityEqualsAPlainCount(t *testing.T) {
 	})
 }
 
-// Learning from a file, and scoring against it, rest on this.
+// Fine-tuning on a relationship file, and scoring against that file, are only fair if this holds.
 func TestNoLinkIsItsOwnContext(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		v := viewOf(randomPaths(t))
-		d := v.describe(v.Clique())
+		d := v.features(v.Clique())
 		own, a := d.beliefs(), arc(rapid.IntRange(0, len(v.heads)-1).Draw(t, "arc"))
 		d.setContext(own, own)
 		want, others := slices.Clone(d.of(a)), slices.Clone(own)

@@ -35,36 +35,37 @@ func (v *View) feeds() []feed {
 	return feeds
 }
 
-// comparedFeeds is the number of feeds that are searched for what they do not
-// show, which takes time in proportion to the graph and not to the feed.
+// comparedFeeds limits how many of the largest feeds are searched for the links that they
+// do not contain. That search takes time proportional to the graph, however small the feed.
 const comparedFeeds = 200
 
-// visibility says which feeds show each arc and each AS. An AS announces its
-// customers to everyone, and its peers and providers to its customers alone. So a
-// feed that goes the long way round a link is a sign that it leads to no customer.
+// visibility records which feeds contain each arc and each AS. An AS exports customer routes
+// to everyone, but peer and provider routes only to its customers. So if a feed takes a
+// longer path instead of an arc, the arc probably does not lead to a customer.
 type visibility struct {
 	arcs    []arcVisibility
 	ases    []asVisibility
-	origins int // the most that one feed reaches
+	origins int // the largest number of origins in one feed
 }
 
 type arcVisibility struct {
-	feeds int32  // that show it
-	set   uint64 // a hash of them
-	// Of the feeds that reach both of its ends and do not show it: those whose
-	// path to the head it would shorten, would equal and would lengthen.
+	feeds int32  // the number of feeds that contain the arc
+	set   uint64 // a hash of the set of those feeds
+	// These count the feeds that reach both ends of the arc without containing it, by
+	// whether the arc would give them a shorter, an equally long or a longer path to its head.
 	shorter, equal, longer int32
-	// The links that a feed shows out of the tail: their sum, least and most over its feeds.
+	// The fan-out of the tail is the number of its outgoing arcs in one feed. These are its
+	// sum, minimum and maximum over the feeds that contain the arc.
 	fanSum, fanLeast, fanMost int32
-	smallestFeed              int32   // in origins
-	mostPaths                 int32   // that one feed has across it
-	largestShare              float32 // of one feed's paths
+	smallestFeed              int32   // the fewest origins in a feed that contains the arc
+	mostPaths                 int32   // the most paths of one feed that cross the arc
+	largestShare              float32 // the largest share of one feed's paths that cross the arc
 }
 
 type asVisibility struct {
-	reachedBy, crossedBy int32 // feeds
-	fanSum               int32 // the links out of it, summed over the feeds
-	origins              int32 // of its own feed
+	reachedBy, crossedBy int32 // the number of feeds that reach the AS, and that continue from it
+	fanSum               int32 // the number of its outgoing arcs, summed over the feeds
+	origins              int32 // the number of origins in its own feed, if it is a vantage point
 }
 
 func (v *View) visibility() *visibility {
@@ -83,15 +84,15 @@ func (v *View) visibility() *visibility {
 	return vis
 }
 
-// A feedTree holds what one feed shows. Its memory serves one feed after another.
+// A feedTree holds the arcs and ASes of one feed. Its memory is reused for the next feed.
 type feedTree struct {
 	*View
 	shown     []arc
 	reached   []rank
 	origins   int32
-	crossings []int32 // by arc: the paths
-	depth     []int32 // by AS: 1 + its fewest hops from the vantage point, or 0
-	fan       []int32 // by AS: the arcs out of it
+	crossings []int32 // per arc: the number of paths that cross it
+	depth     []int32 // per AS: 1 + its fewest hops from the vantage point, or 0 if it is not reached
+	fan       []int32 // per AS: the number of its outgoing arcs
 	isOrigin  []bool
 }
 

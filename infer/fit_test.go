@@ -22,19 +22,19 @@ var refit = flag.Bool("fit", false, "fit the networks to the real data, and writ
 // A dataSet is paths and CAIDA's labels for their links.
 type dataSet struct {
 	name string
-	// era is the same for sets that are too alike to be scored with a fit to each other.
+	// Sets with the same era are so alike that none may be scored with networks fitted to another.
 	era int
-	// labels names relationship files. A link counts if they all label it alike.
+	// labels names relationship files. A link is used only if all the files give it the same label.
 	labels []string
-	// The paths are those of one family in some dumps, or else the synthetic ones
-	// of so many vantage points on the graph of the labels.
+	// The paths are the routes of one address family in the dumps. If feeds is positive, they
+	// are instead the synthetic feeds of that many vantage points, on the graph of the labels.
 	dumps  []string
 	family ingest.Family
 	feeds  int
-	// examples is the number that it gives to a fit, in thousands.
+	// examples is the number of training examples to draw from the set, in thousands.
 	examples int
-	// parts has, for each further view that is made of the set, the number of
-	// feeds that it draws. Each gives a third as many examples.
+	// parts lists extra views of the set, each by the number of feeds drawn for it.
+	// Each extra view supplies a third as many examples as the whole set.
 	parts []int
 }
 
@@ -101,9 +101,9 @@ func (s dataSet) paths(tb testing.TB, reference []topology.Link) (paths []path) 
 	return paths
 }
 
-// drawVantagePoints draws large providers, ASes with many peers, and customers of
-// those, a third each. CAIDA's graphs have most peerings only of the ASes at or above
-// real vantage points, so the feeds of others would show too few.
+// drawVantagePoints draws three kinds of AS in equal numbers: large providers, ASes with many
+// peers, and customers of ASes with many peers. CAIDA's graphs mostly contain the peerings of ASes
+// at or above real vantage points, so the feeds of other ASes would show too few peerings.
 func drawVantagePoints(rng *rand.Rand, g *topology.Graph, count int) []topology.Node {
 	vantage := synth.VantagePoints(g, 5, count/3)
 	for len(vantage) < count {
@@ -142,7 +142,7 @@ func syntheticPaths(g *topology.Graph, feeds int) (paths []path) {
 	return paths
 }
 
-// splitFeeds returns the paths of so many vantage points, drawn at random, and the other paths.
+// splitFeeds draws count(feeds) vantage points at random, and returns their paths and the remaining paths.
 func splitFeeds(rng *rand.Rand, paths []path, count func(feeds int) int) (drawn, rest []path) {
 	var vantage []topology.ASN
 	for _, p := range paths {
@@ -164,9 +164,9 @@ func splitFeeds(rng *rand.Rand, paths []path, count func(feeds int) int) (drawn,
 	return drawn, rest
 }
 
-// A sample is one view of a data set, as the dumps alone give it.
+// A sample is one view of a data set, with features computed from its paths alone.
 type sample struct {
-	*description
+	*featureTable
 	clique        []topology.ASN
 	classOf       map[int]int
 	era, examples int
@@ -175,12 +175,12 @@ type sample struct {
 func newSample(paths []path, reference []topology.Link) sample {
 	v := viewOf(paths)
 	s := sample{clique: v.Clique()}
-	s.description = v.describe(s.clique)
+	s.featureTable = v.features(s.clique)
 	s.classOf = s.classes(reference)
 	return s
 }
 
-// samples returns the whole of a set, and then its parts.
+// samples returns the view of the whole set, followed by the views listed in s.parts.
 func (s dataSet) samples(paths []path, reference []topology.Link) []sample {
 	samples := []sample{newSample(paths, reference)}
 	samples[0].era, samples[0].examples = s.era, 1000*s.examples
@@ -193,8 +193,8 @@ func (s dataSet) samples(paths []path, reference []topology.Link) []sample {
 	return samples
 }
 
-// fit trains a network for each round. Every sample gives a fixed number of
-// examples, so that large views do not drown small ones.
+// fit trains one network per round. Every sample supplies a fixed number of
+// examples, so that large views do not outweigh small ones.
 func fit(samples []sample) (rounds []*neural.Network) {
 	before := make([]beliefs, len(samples))
 	for round := range 2 {
@@ -207,7 +207,7 @@ func fit(samples []sample) (rounds []*neural.Network) {
 				before[i] = s.predict(rounds[round-1])
 			}
 			s.setContext(before[i], before[i])
-			all := s.description.examples(rng, before[i], s.classOf)
+			all := s.featureTable.examples(rng, before[i], s.classOf)
 			for range s.examples {
 				examples = append(examples, all[rng.IntN(len(all))])
 			}
@@ -218,7 +218,7 @@ func fit(samples []sample) (rounds []*neural.Network) {
 	return rounds
 }
 
-// A corpus is all data sets, read and described. Its maps go by their names.
+// A corpus holds all data sets with their features. The maps are keyed by the name of the set.
 type corpus struct {
 	samples    []sample
 	whole      map[string]sample

@@ -3,7 +3,7 @@ package infer
 import "github.com/valleyfree-project/valleyfree/topology"
 
 const (
-	// gaoNoise is the paper's L: so many routes may be wrong about a link.
+	// gaoNoise is the paper's L: up to this many routes that contradict a label are treated as noise.
 	gaoNoise = 1
 	// gaoPeerRatio is the paper's R: peers' degrees differ by less than this factor.
 	gaoPeerRatio = 60
@@ -13,8 +13,8 @@ const (
 // L. Gao, "On inferring autonomous system relationships in the Internet",
 // IEEE/ACM Transactions on Networking 9(6), 2001, with L = 1 and R = 60.
 //
-// The links are canonical and sorted, and may hold provider cycles, which
-// [topology.New] breaks. It takes two passes over the paths.
+// The result is canonical and sorted. It may contain provider cycles, which
+// [topology.New] breaks. The method takes two passes over the paths.
 func (v *View) Gao() []topology.Link {
 	votes := v.transitVotes()
 	mayPeer := v.possiblePeers(votes)
@@ -47,8 +47,8 @@ func (v *View) top(path []arc) int {
 	return top
 }
 
-// transitVotes holds, by arc, the routes that say that its tail gives transit
-// to its head.
+// transitVotes holds, per arc, the number of routes which suggest that the arc's tail
+// provides transit to its head.
 type transitVotes []int
 
 func (v *View) transitVotes() transitVotes {
@@ -70,8 +70,8 @@ func (votes transitVotes) siblings(a arc) bool {
 	return fewer > gaoNoise || fewer > 0 && more <= gaoNoise
 }
 
-// possiblePeers reports, by link, whether no path rules out that it is a peering.
-// A path has at most one, next to its top.
+// possiblePeers reports, per link, whether every path allows the link to be a peering.
+// A path can have at most one peering, which must be next to its AS of highest degree.
 func (v *View) possiblePeers(votes transitVotes) []bool {
 	mayPeer := make([]bool, len(v.support))
 	for i := range mayPeer {

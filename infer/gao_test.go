@@ -41,7 +41,7 @@ func TestGaoEqualsThePlainVersion(t *testing.T) {
 	})
 }
 
-// plainGao is for graphs so small that all degrees are within the ratio.
+// plainGao is the slow reference version. It omits the degree ratio test, so it suits only small graphs.
 func plainGao(paths []path) []topology.Link {
 	support, degree := census(paths)
 	top := func(p []topology.ASN) int {

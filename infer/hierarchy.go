@@ -6,7 +6,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A label says what an arc leads to.
+// A label is the role that the head of an arc has for its tail.
 type label uint8
 
 const (
@@ -16,17 +16,17 @@ const (
 	toPeer
 )
 
-// A hierarchy holds the labels that ASRank has given so far. It refuses to
-// change a label, to close a provider cycle or to give a member a provider.
+// A hierarchy holds the labels that ASRank has assigned so far. Its methods never change
+// an existing label, create a provider cycle or give a clique member a provider.
 type hierarchy struct {
 	*View
 	triplets
-	member    []bool   // by AS: it is in the clique
-	labels    []label  // by arc
-	providers [][]rank // by AS
-	isParent  []bool   // by AS: it has a customer
+	member    []bool   // per AS: whether it is in the clique
+	labels    []label  // per arc
+	providers [][]rank // per AS
+	isParent  []bool   // per AS: whether it has a customer
 
-	visited []int32 // by AS: the last search that reached it
+	visited []int32 // per AS: the last search that reached it
 	search  int32
 }
 
@@ -47,7 +47,7 @@ func newHierarchy(v *View, clique []topology.ASN) *hierarchy {
 	return h
 }
 
-// crossesCliqueOnce reports whether no non-member separates two members on a path.
+// crossesCliqueOnce reports whether a path never re-enters the clique after leaving it.
 func (h *hierarchy) crossesCliqueOnce(path []arc) bool {
 	left := false
 	for _, a := range path {
@@ -85,8 +85,8 @@ func (h *hierarchy) setProvider(a arc) bool {
 	return true
 }
 
-// isBelow reports whether low is in the customer cone of high, skipping the
-// ASes that the current search has reached.
+// isBelow reports whether low is in the customer cone of high. It skips the
+// ASes that the current search has already visited.
 func (h *hierarchy) isBelow(low, high rank) bool {
 	h.visited[low] = h.search
 	for _, p := range h.providers[low] {
@@ -97,8 +97,8 @@ func (h *hierarchy) isBelow(low, high rank) bool {
 	return false
 }
 
-// descend follows the paths on from an arc that does not climb, and labels each
-// link provider to customer for as long as transit degrees do not rise.
+// descend follows the paths onward from an arc that leads to a peer or a customer. It labels
+// each following link provider-to-customer, for as long as transit degrees do not rise.
 func (h *hierarchy) descend(from arc) {
 	for _, t := range h.after[from] {
 		if h.narrows(t.out) && h.setProvider(t.out) {
@@ -107,7 +107,7 @@ func (h *hierarchy) descend(from arc) {
 	}
 }
 
-// links returns the labelled links. What has no label yet is a peering.
+// links returns the labelled links. A link that no rule has labelled becomes a peering.
 func (h *hierarchy) links() []topology.Link {
 	var links []topology.Link
 	for i, seen := range h.seen {

@@ -9,7 +9,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// weights holds a network for each round, with a blank line after each.
+// weights holds one network per round of revision, separated by blank lines.
 //
 //go:embed weights.txt
 var weights string
@@ -28,13 +28,13 @@ var fitted = sync.OnceValue(func() (rounds []*neural.Network) {
 // An Estimate gives the probability of each label of a link. The three add up to 1.
 type Estimate struct {
 	A, B topology.ASN
-	// Provider, Peer and Customer are the probabilities that A is that to B.
+	// Provider, Peer and Customer are the probabilities that A is B's provider, peer or customer.
 	Provider, Peer, Customer float64
 	// Support is the number of paths that cross the link.
 	Support uint32
 }
 
-// Probability returns that of the label of l, which must join A and B.
+// Probability returns the probability of the label that l has. l must join A and B.
 func (e Estimate) Probability(l topology.Link) float64 {
 	switch {
 	case l.Rel == topology.P2P:
@@ -48,33 +48,34 @@ func (e Estimate) Probability(l topology.Link) float64 {
 	}
 }
 
-// Learned labels the links of the view P2C or P2P. It is [Decide] on the result of
-// [View.Estimate], with no link known.
+// Learned labels the links of the view P2C or P2P. It calls [View.Estimate] and then
+// [Decide], both without any known links.
 func (v *View) Learned(clique []topology.ASN) []topology.Link {
 	return Decide(v.Estimate(clique, nil), nil, clique)
 }
 
-// Estimate returns the probabilities of the labels of the links that
-// [View.ASRank] labels, in an order that does not depend on that of the paths.
+// Estimate returns the probability of each label, for the same links that
+// [View.ASRank] labels. Their order does not depend on the order of the paths.
 //
-// A small neural network revises ASRank's labels, from which feeds show each link
-// and which avoid it, where it lies on their paths, the sizes of its ends, and the
-// labels of the links around it. A second one revises the labels of the first. Such
-// evidence is that of Y. Jin et al., "Stable and practical AS relationship
-// inference with ProbLink", NSDI 2019. The networks were fitted to CAIDA's labels
-// for dumps of 2000 to 2020 and for synthetic feeds, so a probability is one of
-// agreeing with CAIDA.
+// A small neural network revises ASRank's labels. Its inputs are which feeds contain each
+// link and which avoid it, where the link lies on their paths, the sizes of its two ASes,
+// and the labels of the links around it. A second network revises the result of the first.
+// These kinds of evidence follow Y. Jin et al., "Stable and practical AS relationship
+// inference with ProbLink", NSDI 2019. The networks were fitted to CAIDA's labels for
+// dumps of 2000 to 2020 and for synthetic feeds, so each value is the probability that
+// CAIDA would give the link that label.
 //
-// If the known links, as from a relationship file, label at least a tenth of the
-// view and 200 links, the second network goes on to learn from them. No estimate
-// depends on its own link's known label, so the estimates may be scored against them.
+// known holds links whose labels are known, for example from a relationship file. If they
+// cover at least 200 links and a tenth of the view, the second network is fine-tuned on
+// them. A link's estimate never depends on its own known label, so it is fair to score
+// the estimates against the known links.
 func (v *View) Estimate(clique []topology.ASN, known []topology.Link) []Estimate {
-	d := v.describe(clique)
+	d := v.features(clique)
 	return d.estimates(d.revise(fitted(), d.classes(known)))
 }
 
-// revise runs the rounds. classes has the known ones, by link.
-func (d *description) revise(rounds []*neural.Network, classes map[int]int) beliefs {
+// revise applies each network in turn to ASRank's labels. classes holds the known labels, per link.
+func (d *featureTable) revise(rounds []*neural.Network, classes map[int]int) beliefs {
 	b := d.beliefs()
 	for i, n := range rounds {
 		if i == len(rounds)-1 && len(classes) >= max(fewestKnown, len(b)/10) {
@@ -86,7 +87,7 @@ func (d *description) revise(rounds []*neural.Network, classes map[int]int) beli
 	return b
 }
 
-func (d *description) predict(n *neural.Network) beliefs {
+func (d *featureTable) predict(n *neural.Network) beliefs {
 	b := make(beliefs, len(d.seen))
 	for i := range b {
 		b[i] = d.predictLink(n, i)
@@ -94,14 +95,14 @@ func (d *description) predict(n *neural.Network) beliefs {
 	return b
 }
 
-func (d *description) predictLink(n *neural.Network, link int) neural.Odds {
+func (d *featureTable) predictLink(n *neural.Network, link int) neural.Probabilities {
 	d.cancel.check()
 	return n.Predict(d.of(arc(2*link)), d.of(arc(2*link+1)))
 }
 
-// classes returns, by link, the class of its even arc where the known links make
-// it P2C or P2P.
-func (d *description) classes(known []topology.Link) map[int]int {
+// classes returns the class of each link that known labels P2C or P2P, as seen along the
+// link's even arc. The map's keys are link indexes.
+func (d *featureTable) classes(known []topology.Link) map[int]int {
 	labeled, classes := byPair(known), make(map[int]int)
 	for i, seen := range d.seen {
 		link := d.link(arc(2*i), topology.P2C)
@@ -118,13 +119,13 @@ func (d *description) classes(known []topology.Link) map[int]int {
 	return classes
 }
 
-func (d *description) estimates(b beliefs) []Estimate {
+func (d *featureTable) estimates(b beliefs) []Estimate {
 	estimates := make([]Estimate, 0, len(b))
-	for i, odds := range b {
+	for i, probs := range b {
 		if l := d.link(arc(2*i), topology.P2C); d.seen[i] {
 			estimates = append(estimates, Estimate{
 				A: l.A, B: l.B, Support: l.Support,
-				Provider: float64(odds[neural.Down]), Peer: float64(odds[neural.Peer]), Customer: float64(odds[neural.Up]),
+				Provider: float64(probs[neural.Down]), Peer: float64(probs[neural.Peer]), Customer: float64(probs[neural.Up]),
 			})
 		}
 	}

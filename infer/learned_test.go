@@ -15,8 +15,8 @@ func realSet(tb testing.TB, name string) (*View, []topology.Link) {
 	return viewOf(set.paths(tb, reference)), reference
 }
 
-// The networks were fitted to these sets among others, so this only guards against
-// features and weights that have drifted apart. TestScore has the fair figures.
+// These sets are part of the training data, so this test only detects features that no
+// longer match the weights. TestScore gives the held-out scores.
 func TestWeightsFitTheFeatures(t *testing.T) {
 	for _, name := range []string{"2000", "2008"} {
 		v, reference := realSet(t, name)

@@ -5,12 +5,12 @@ import (
 	"slices"
 )
 
-// cliqueCandidates bounds the exact search, whose time is exponential.
+// cliqueCandidates limits the number of candidates in the exact search, whose time is exponential.
 const cliqueCandidates = 30
 
-// heaviestClique returns the fully linked set of greatest weight among the
-// first cliqueCandidates candidates, extended by each later one that is linked to
-// all. Of equals, the one with the earliest candidates wins. Weights must be positive.
+// heaviestClique finds the fully meshed set with the highest total weight among the first
+// cliqueCandidates candidates. It then adds each later candidate that is linked to all members.
+// On a tie, the set with the earliest candidates wins. Weights must be positive.
 func heaviestClique[T any](candidates []T, weight func(T) int, linked func(a, b T) bool) []T {
 	n := min(len(candidates), cliqueCandidates)
 	s := cliqueSearch{weights: make([]int, n), neighbors: make([]uint64, n)}
@@ -34,10 +34,10 @@ func heaviestClique[T any](candidates []T, weight func(T) int, linked func(a, b 
 	return clique
 }
 
-// cliqueSearch is a branch-and-bound search over sets held as bits.
+// cliqueSearch is a branch-and-bound search. Sets of candidates are bitmasks.
 type cliqueSearch struct {
 	weights    []int
-	neighbors  []uint64 // the later candidates that each is linked to
+	neighbors  []uint64 // per candidate: the later candidates that it is linked to
 	best       uint64
 	bestWeight int
 }
@@ -49,7 +49,7 @@ func (s *cliqueSearch) weigh(set uint64) (sum int) {
 	return sum
 }
 
-// extend tries every way to add some of open to the clique chosen.
+// extend tries every way to enlarge the clique chosen with candidates from the set open.
 func (s *cliqueSearch) extend(chosen, open uint64) {
 	if w := s.weigh(chosen); w > s.bestWeight {
 		s.best, s.bestWeight = chosen, w

@@ -2,10 +2,10 @@ package infer
 
 import "github.com/valleyfree-project/valleyfree/topology"
 
-// Merge returns the given links, as from a relationship file, followed by the
-// inferred links between pairs of ASes that they do not label. It changes
-// neither list. The result may hold provider cycles, which [topology.New] breaks
-// at an inferred link where it can.
+// Merge returns the given links, such as those of a relationship file, followed by the
+// inferred links whose pair of ASes is not among the given links. It modifies neither
+// argument. The result may contain provider cycles, which [topology.New] breaks at an
+// inferred link where it can.
 func Merge(given, inferred []topology.Link) []topology.Link {
 	labeled := byPair(given)
 	merged := append([]topology.Link(nil), given...)
@@ -25,22 +25,22 @@ func byPair(links []topology.Link) map[uint64]topology.Link {
 	return index
 }
 
-// Agreement compares two labellings in one relationship, over the links that both have.
+// Agreement compares inferred labels with reference labels for one relationship, over the links that both sets contain.
 type Agreement struct {
 	Rel       topology.Relationship
 	Reference int // links that the reference gives this label
 	Inferred  int // links that inference gives this label
-	Agreed    int // links that both do; for P2C, with the same provider
+	Agreed    int // links to which both give this label; for P2C, with the same provider
 }
 
-// Precision returns Agreed / Inferred, and false if no link was inferred so.
+// Precision returns Agreed / Inferred. It returns false if Inferred is 0.
 func (a Agreement) Precision() (float64, bool) { return share(a.Agreed, a.Inferred) }
 
-// Recall returns Agreed / Reference, and false if the reference has no such link.
+// Recall returns Agreed / Reference. It returns false if Reference is 0.
 func (a Agreement) Recall() (float64, bool) { return share(a.Agreed, a.Reference) }
 
-// WrongShare returns the share of the links of a comparison on which the two
-// labellings differ, and false if they share none.
+// WrongShare returns the share of the compared links whose inferred label differs from
+// the reference label. It returns false if the two sets have no link in common.
 func WrongShare(comparison []Agreement) (float64, bool) {
 	links, agreed := 0, 0
 	for _, a := range comparison {
@@ -56,9 +56,9 @@ func share(part, whole int) (float64, bool) {
 	return float64(part) / float64(whole), true
 }
 
-// Compare measures inferred links against reference ones. The result starts
-// with P2C and P2P; S2S and Backup follow if either side gives them to a shared
-// link. A repeated link counts once.
+// Compare scores inferred links against reference links. The result always has entries for
+// P2C and P2P, in that order. Entries for S2S and Backup follow only if one side gives that
+// label to a link that both sides contain. A repeated link counts once.
 func Compare(reference, inferred []topology.Link) []Agreement {
 	var counts [topology.Backup + 1]Agreement
 	unmatched := byPair(reference)

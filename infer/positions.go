@@ -1,22 +1,22 @@
 package infer
 
-// A position counts the paths that cross an arc by where it lies on them. The top
-// of a path is its largest AS.
+// A position counts the paths that cross an arc, split by where the arc lies on the path.
+// The top of a path is its largest AS.
 type position struct {
 	paths, first, last          int32
-	belowTop, fromTop, aboveTop int32 // the top comes before its tail, is its tail, comes after its head
+	belowTop, fromTop, aboveTop int32 // the top comes before the arc's tail, is the tail, or comes after the arc's head
 	afterMember                 int32
-	largestBefore, largestAfter float32 // the size of any AS before its tail, and after its head
+	largestBefore, largestAfter float32 // the size of the largest AS before the arc's tail, and after its head
 }
 
-func (d *description) positions() []position {
+func (d *featureTable) positions() []position {
 	positions := make([]position, len(d.heads))
 	for path := range d.paths() {
 		if !d.crossesCliqueOnce(path) {
 			continue
 		}
 		var after, before float32
-		top := len(path) // as the number of arcs before it
+		top := len(path) // the number of arcs before the top
 		for i := len(path) - 1; i >= 0; i-- {
 			p := &positions[path[i]]
 			p.largestAfter = max(p.largestAfter, after)
@@ -50,7 +50,7 @@ func (d *description) positions() []position {
 	return positions
 }
 
-func (d *description) appendPosition(x []float32, a arc, p position) []float32 {
+func (d *featureTable) appendPosition(x []float32, a arc, p position) []float32 {
 	return append(x,
 		ratio(p.first, p.paths), ratio(p.last, p.paths), ratio(p.belowTop, p.paths), ratio(p.fromTop, p.paths), ratio(p.aboveTop, p.paths),
 		bit(p.afterMember > 0), ratio(p.afterMember, p.paths), p.largestBefore, p.largestAfter,

@@ -78,11 +78,11 @@ func BenchmarkASRank(b *testing.B) {
 	}
 }
 
-// A trial is the mean outcome of inference from some feeds of a known graph.
+// A trial is the mean result of inference from some synthetic feeds of a known graph.
 type trial struct {
 	p2c, p2p, worstP2C float64 // recall
-	members, impostors float64 // in the clique, and those of them that are not tier-1
-	rooted             float64 // the share of ASes with a provider chain to it
+	members, impostors float64 // the size of the inferred clique, and the number of its members that are not tier-1
+	rooted             float64 // the share of ASes with a chain of providers to the clique
 }
 
 // feedsOf returns the paths that each of eight vantage points has on g.
@@ -96,7 +96,7 @@ func feedsOf(g *topology.Graph) [][]path {
 	return feeds
 }
 
-// tryFeeds runs inference on each group of so many feeds.
+// tryFeeds splits the feeds into groups of the given size, and runs inference on each group.
 func tryFeeds(g *topology.Graph, feeds [][]path, size int, label func(*View, []topology.ASN) []topology.Link) trial {
 	mean := trial{worstP2C: 1}
 	weight := float64(size) / float64(len(feeds))

@@ -11,7 +11,7 @@ func bit(set bool) float32 {
 	return 0
 }
 
-// ratio returns part/whole, or 0 of nothing.
+// ratio returns part/whole, or 0 if whole is not positive.
 func ratio[P, W number](part P, whole W) float32 {
 	if whole <= 0 {
 		return 0
@@ -19,8 +19,8 @@ func ratio[P, W number](part P, whole W) float32 {
 	return float32(part) / float32(whole)
 }
 
-// logCount maps 0 to 0, and 255 to 1. It is a logarithm that runs straight between
-// the powers of two, read from the bits of a float: quick, and the same on every machine.
+// logCount approximates log2(1+count)/8, so it maps 0 to 0 and 255 to 1. It is linear between
+// powers of two, and is read from the bits of a float, so it is fast and the same on every machine.
 func logCount[N number](count N) float32 {
 	const one, doubling = 127 << 23, 1 << 23
 	return float32(math.Float32bits(1+max(float32(count), 0))-one) / (8 * doubling)

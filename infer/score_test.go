@@ -29,13 +29,13 @@ func (s score) String() string {
 	return fmt.Sprintf("wrong %.2f%%, p2p F1 %.1f, p2p recall %.1f", 100*s.wrong, 100*s.peerF1, 100*s.peerRecall)
 }
 
-// A bin counts the labels of about one confidence.
+// A bin counts the labels whose confidence lies in one range.
 type bin struct {
 	links, right int
-	confidence   float64 // their sum
+	confidence   float64 // the sum of the confidences
 }
 
-// binEnds are the least confidences that are past each bin.
+// binEnds holds the exclusive upper limit of each bin.
 var binEnds = []float64{0.5, 0.7, 0.85, 0.95, 0.99, 2}
 
 func calibrate(bins []bin, reference, links []topology.Link, estimates []Estimate) {
@@ -88,8 +88,8 @@ func TestScore(t *testing.T) {
 	t.Logf("confidence on all real sets: %v", pooled)
 }
 
-// predictUnseenFeeds leaves out each third of the vantage points in turn, and holds
-// BGP on the graph of the others to their paths.
+// predictUnseenFeeds holds out each third of the vantage points in turn. It infers a graph from
+// the other feeds, and compares the BGP routes on that graph with the held-out paths.
 func predictUnseenFeeds(t *testing.T, rounds []*neural.Network, paths []path) string {
 	rng := seed.Rand(1, "infer.unseen")
 	first, rest := splitFeeds(rng, paths, func(feeds int) int { return feeds / 3 })

@@ -8,16 +8,16 @@ import (
 // A triplet is three ASes in a row on a path, as two arcs.
 type triplet struct {
 	in, out arc
-	paths   int32 // the paths that have it
-	final   int32 // those of them that end with it
-	initial bool  // a path starts with it
+	paths   int32 // the number of paths that contain the triplet
+	final   int32 // the number of paths that end with it
+	initial bool  // whether some path starts with it
 }
 
-// triplets indexes the distinct triplets of some paths by either arc.
+// triplets indexes the distinct triplets of some paths, both by their first arc and by their second.
 type triplets struct {
-	after  [][]triplet // by arc: the triplets that start with it
-	before [][]triplet // by arc: the triplets that end with it
-	seen   []bool      // by link: one of the paths crosses it
+	after  [][]triplet // per arc: the triplets that start with the arc
+	before [][]triplet // per arc: the triplets that end with the arc
+	seen   []bool      // per link: whether one of the paths crosses it
 }
 
 // triplets collects the triplets of the paths that keep accepts.
@@ -54,7 +54,7 @@ func (v *View) triplets(keep func(path []arc) bool) triplets {
 	}
 }
 
-// groupTriplets lists the triplets under one arc, sorted by the other.
+// groupTriplets groups the triplets by the arc that group returns, and sorts each group by the arc that order returns.
 func (v *View) groupTriplets(all []triplet, group, order func(triplet) arc) [][]triplet {
 	sizes := make([]int32, len(v.heads))
 	for _, t := range all {

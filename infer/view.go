@@ -1,11 +1,16 @@
 // Package infer labels AS links with business relationships, and finds the
 // tier-1 clique, from the AS paths that route collectors see.
 //
-// [NewView] indexes the paths once. [View.Learned], [View.ASRank] and [View.Gao]
-// label their links; the first agrees best with CAIDA, and [View.Estimate] gives
-// its probabilities. Give each address family a view of its own.
-// [Merge] joins those labels with the ones of a relationship file, and
-// [Compare] measures how well the two agree.
+// [NewView] indexes the paths once. [View.Learned], [View.ASRank] and [View.Gao] label
+// their links. Learned agrees best with CAIDA, and [View.Estimate] returns the
+// probabilities behind its labels. Use a separate view for each address family.
+// [Merge] combines inferred labels with those of a relationship file, and
+// [Compare] measures how well the two agree. Each slow step also has a variant that
+// takes a context, such as [View.CliqueContext].
+//
+// A vantage point is an AS that gives its routes to a collector, and its feed is the set
+// of its paths. The origin of a path is its last AS. The transit degree of an AS is the
+// number of its neighbours on the paths that pass through it.
 package infer
 
 import (
@@ -17,23 +22,23 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A View is the Internet as a set of vantage points sees it. Nothing that it
-// returns depends on the order of the paths. It is safe for concurrent use.
+// A View is an index of the AS paths that a set of vantage points sees. No result
+// depends on the order of the paths. It is safe for concurrent use.
 type View struct {
 	ases      []as
-	heads     []rank   // by arc: the AS that it leads to
-	support   []uint32 // by link: the paths that cross it
-	hops      []arc    // all paths, end to end
+	heads     []rank   // per arc: the AS that the arc leads to
+	support   []uint32 // per link: the number of paths that cross it
+	hops      []arc    // the arcs of all paths, concatenated
 	pathSizes []pathSize
 	cancel    canceller // set only during a call that takes a context
 }
 
-// A rank names an AS by its position in the order of falling transit degree,
-// falling degree and rising ASN.
+// A rank identifies an AS by its index when all ASes are sorted by falling transit
+// degree, then by falling degree, and then by rising ASN. Rank 0 is the largest AS.
 type rank int32
 
-// An arc is a link in one direction. Link i has the arcs 2i, which leads to the
-// lower-ranked AS, and 2i+1.
+// An arc is a link in one direction, from its tail to its head. Link i has the arcs 2i and
+// 2i+1. The even arc leads to the AS that comes later in rank order.
 type arc int32
 
 func (a arc) reverse() arc { return a ^ 1 }
@@ -41,9 +46,9 @@ func (a arc) link() int    { return int(a >> 1) }
 
 type as struct {
 	asn topology.ASN
-	// transitDegree counts its neighbours on paths that it is in the middle of.
+	// transitDegree counts the AS's neighbours on the paths that pass through it.
 	transitDegree int
-	arcs          []arc // outward, in rank order of the neighbours
+	arcs          []arc // the outgoing arcs, in rank order of their heads
 }
 
 type pathSize struct{ hops, routes uint32 }
@@ -59,7 +64,7 @@ func NewView(paths iter.Seq2[[]topology.ASN, int]) *View { return newView(cancel
 
 func newView(cancel canceller, paths iter.Seq2[[]topology.ASN, int]) *View {
 	v := &View{cancel: cancel}
-	var ends []topology.ASN // by provisional arc: the AS that it leads to
+	var ends []topology.ASN // per arc, before renumbering: the AS that the arc leads to
 	arcOf := make(map[uint64]arc)
 	for path, routes := range paths {
 		cancel.check()
@@ -112,9 +117,9 @@ func (v *View) paths() iter.Seq2[[]arc, int] {
 	}
 }
 
-// rankASes fills v.ases, but for their arcs, and v.heads.
+// rankASes fills v.heads and v.ases, except for the arcs of each AS.
 func (v *View) rankASes(ends []topology.ASN) {
-	passedThrough := make([]bool, len(ends)) // by arc: its head is mid-path next to its tail
+	passedThrough := make([]bool, len(ends)) // per arc: whether some path passes through its head, coming from or going to its tail
 	for path := range v.paths() {
 		for i, out := range path[1:] {
 			passedThrough[path[i]], passedThrough[out.reverse()] = true, true
@@ -152,8 +157,8 @@ func (v *View) rankASes(ends []topology.ASN) {
 	}
 }
 
-// orderLinks renumbers the links by the ranks of their ends, so that no trace
-// of the order of the paths is left.
+// orderLinks renumbers the links by the ranks of their ends, so that their
+// numbers do not depend on the order of the paths.
 func (v *View) orderLinks() {
 	var downward []arc
 	for a := range arc(len(v.heads)) {
@@ -195,7 +200,7 @@ func (v *View) linked(a, b rank) bool {
 	return found
 }
 
-// narrows reports whether an arc leads to an AS of no higher transit degree.
+// narrows reports whether the transit degree of an arc's head is at most that of its tail.
 func (v *View) narrows(a arc) bool {
 	return v.ases[v.head(a)].transitDegree <= v.ases[v.tail(a)].transitDegree
 }
@@ -208,7 +213,7 @@ func (v *View) link(a arc, rel topology.Relationship) topology.Link {
 	}.Canonical()
 }
 
-// sortLinks sorts by A and then B, as [topology.Graph.Links] is.
+// sortLinks sorts by A and then B, which is the order of [topology.Graph.Links].
 func sortLinks(links []topology.Link) []topology.Link {
 	slices.SortFunc(links, func(a, b topology.Link) int { return cmp.Or(cmp.Compare(a.A, b.A), cmp.Compare(a.B, b.B)) })
 	return links

@@ -29,8 +29,8 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// parsePaths reads paths separated by commas. "x3" gives one three routes, and
-// a last hop "20..29" stands for ten paths.
+// parsePaths reads paths separated by commas. "x3" gives a path three routes, and
+// a last hop "20..29" expands to ten paths, one for each origin.
 func parsePaths(text string) (paths []path) {
 	for line := range strings.SplitSeq(text, ",") {
 		p, more := path{routes: 1}, topology.ASN(0)
@@ -67,7 +67,7 @@ func sequence(paths []path) iter.Seq2[[]topology.ASN, int] {
 	}
 }
 
-// checkLabels looks for the links of want, written as for graphtest.Parse, in got.
+// checkLabels checks that got contains the links of want, which is written as for graphtest.Parse.
 func checkLabels(t *testing.T, got []topology.Link, want string) {
 	t.Helper()
 	labeled := byPair(got)

@@ -10,10 +10,10 @@ import (
 // New builds the graph of the given links and tier-1 ASes. The result does not
 // depend on the order of either.
 //
-// A repeated link counts once. A link from an AS to itself, or two links that
-// label the same pair differently, is an error. Tier-1 ASes that no link
-// mentions are left out. Each provider cycle is broken by turning its least
-// supported link into S2S; [Graph.Broken] lists them.
+// A repeated link counts once. It is an error if a link joins an AS to itself, or if
+// two links give the same pair of ASes different labels. Tier-1 ASes that have no link
+// are left out. Each provider cycle is broken by relabelling its least supported link
+// (see [Link.Support]) as S2S. [Graph.Broken] lists the relabelled links.
 func New(links []Link, tier1 []ASN) (*Graph, error) {
 	return NewContext(context.Background(), links, tier1)
 }
@@ -63,7 +63,7 @@ func distinct(given []Link) ([]Link, error) {
 		if c := compareLinks(a, b); c != 0 {
 			return c
 		}
-		return compareSupport(b, a) // of repeats, the best supported one stays
+		return compareSupport(b, a) // so that the best supported of repeated links is kept
 	})
 	for i, l := range links {
 		other, contradicts := i-1, i > 0 && compareLinks(links[i-1], l) == 0 && links[i-1].Rel != l.Rel
@@ -93,7 +93,7 @@ func mentioned(links []Link) []ASN {
 	return asns
 }
 
-// rankEnds returns, for each link, the ranks of A and B: their places in sorted.
+// rankEnds returns, for each link, the ranks of A and B. The rank of an AS is its index in sorted.
 func rankEnds(links []Link, sorted []ASN) [][2]int32 {
 	rank := make(map[ASN]int32, len(sorted))
 	for i, asn := range sorted {
@@ -106,12 +106,12 @@ func rankEnds(links []Link, sorted []ASN) [][2]int32 {
 	return ends
 }
 
-// number gives every AS its node: the core by depth in the hierarchy, then the
-// stubs, and equals by ASN.
+// number assigns the node numbers. Core ASes come first, ordered by their depth in the
+// hierarchy, and stubs come last. Ties are ordered by ASN.
 func (g *Graph) number(ends [][2]int32) {
 	n := len(g.sorted)
 	inCore := make([]bool, n)
-	waiting := make([]int32, n) // providers that have no node yet
+	waiting := make([]int32, n) // per AS: the number of its providers that are not numbered yet
 	for i, l := range g.links {
 		a, b := ends[i][0], ends[i][1]
 		switch l.Rel {
@@ -157,8 +157,8 @@ func (g *Graph) number(ends [][2]int32) {
 	}
 }
 
-// firstLinks indexes links that are sorted by A: those of rank r are
-// first[r] to first[r+1].
+// firstLinks indexes links that are sorted by A. The links whose A has rank r are those
+// from index first[r] up to, but not including, first[r+1].
 func firstLinks(ends [][2]int32, n int) []int32 {
 	first := make([]int32, n+1)
 	for _, e := range ends {
@@ -170,7 +170,7 @@ func firstLinks(ends [][2]int32, n int) []int32 {
 	return first
 }
 
-// connect lays out the arcs of g.links.
+// connect builds the adjacency arrays g.start and g.arcs from g.links.
 func (g *Graph) connect(ends [][2]int32) {
 	eachArc := func(visit func(group int, to Node)) {
 		for i, l := range g.links {

@@ -1,11 +1,11 @@
 package topology
 
-// ConeSizes returns, by node, the size of each AS's customer cone: the AS
-// itself and all that it reaches over P2C links alone. It takes time in
-// proportion to the links inside all cones together.
+// ConeSizes returns the size of each AS's customer cone, indexed by node. The cone is the
+// AS itself and every AS that it reaches over provider-to-customer links. The time is
+// proportional to the total number of links inside all cones.
 func (g *Graph) ConeSizes() []int {
 	sizes := make([]int, g.Len())
-	seenBy := make([]Node, g.Len()) // 1 + the last AS whose cone held the node
+	seenBy := make([]Node, g.Len()) // per node: 1 + the last AS whose cone contained the node
 	var cone []Node
 	for n := range Node(g.Len()) {
 		cone = append(cone[:0], n)

@@ -19,10 +19,10 @@ func compareSupport(a, b Link) int {
 	}
 }
 
-// breakCycles turns the least supported link of each provider cycle into S2S,
-// in place, and returns those links as they were. Among equally supported
-// links, the one whose provider has the lowest degree relative to its customer
-// gives way, and then the lowest in ASN order. links must be sorted.
+// breakCycles relabels the least supported link of each provider cycle as S2S, in place,
+// and returns those links with their original labels. Among equally supported links, it
+// picks the one with the lowest ratio of the provider's degree to the customer's, and
+// then the first in ASN order. links must be sorted.
 func breakCycles(ctx context.Context, links []Link, ends [][2]int32, n int) ([]Link, error) {
 	degree := make([]int64, n)
 	for _, e := range ends {
@@ -36,12 +36,13 @@ func breakCycles(ctx context.Context, links []Link, ends [][2]int32, n int) ([]L
 			cmp.Compare(i, j))
 	}
 
-	// A depth-first search. With 1>2, 2>3 and 3>1, the stack is 1 2 3 when the link
-	// 3>1 leads back into it. If 2>3 is the weakest of the three, it becomes S2S, and
-	// the stack is unwound to 2, which goes on with its next link.
+	// This is a depth-first search along provider-to-customer links. With the links 1>2, 2>3
+	// and 3>1, the stack is 1 2 3 when the link 3>1 leads back into the stack. If 2>3 is the
+	// weakest of the three, it becomes S2S. The stack is then unwound to AS 2, which
+	// continues with its next link.
 	//
-	// cursor[r] is the link that r is following; the
-	// links before it lead to no cycle, so an AS that is unwound resumes there.
+	// cursor[r] is the link that AS r is following. Its earlier links lead to no cycle, so
+	// an AS that was popped from the stack resumes at its cursor when it is pushed again.
 	first := firstLinks(ends, n)
 	cursor := slices.Clone(first)
 	depth := make([]int32, n) // 1 + the index on the stack, or 0

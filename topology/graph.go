@@ -19,13 +19,13 @@ type Node int32
 const None Node = -1
 
 // Graph is an AS graph without provider cycles. It is safe for concurrent use.
-// The slices that its methods return are its own and must not be changed.
+// The slices that its methods return are shared with the graph and must not be modified.
 type Graph struct {
-	asns    []ASN  // by node
+	asns    []ASN  // per node
 	sorted  []ASN  // ascending
 	byASN   []Node // the node of each entry of sorted
 	core    int
-	start   []int32 // start[roles*n+r] indexes n's first arc of role r
+	start   []int32 // start[roles*n+r] is the index in arcs of node n's first neighbour with role r
 	arcs    []Node
 	links   []Link
 	tier1   []Node
@@ -36,14 +36,15 @@ type Graph struct {
 // Len returns the number of ASes.
 func (g *Graph) Len() int { return len(g.asns) }
 
-// Core returns the number of core ASes. The nodes from Core() on are stubs:
-// they have providers and peers only, so they never carry transit traffic.
+// Core returns the number of core ASes, which are those with a customer, a sibling or a
+// backup link. The nodes numbered Core() and higher are stubs: they have only providers
+// and peers, so they never carry transit traffic.
 func (g *Graph) Core() int { return g.core }
 
 // ASN returns the AS number of n.
 func (g *Graph) ASN(n Node) ASN { return g.asns[n] }
 
-// ASNs translates a path or a set of nodes. It returns nil for no nodes.
+// ASNs returns the AS numbers of the nodes, in the same order. It returns nil if nodes is empty.
 func (g *Graph) ASNs(nodes []Node) []ASN {
 	if len(nodes) == 0 {
 		return nil
@@ -75,8 +76,8 @@ func (g *Graph) Tier1() []Node { return g.tier1 }
 // IsTier1 reports whether n is a tier-1 AS.
 func (g *Graph) IsTier1(n Node) bool { return g.isTier1[n] }
 
-// Broken returns the P2C links that [New] turned into S2S to break provider
-// cycles, as they were given.
+// Broken returns the P2C links that [New] relabelled as S2S to break provider
+// cycles, with their original labels.
 func (g *Graph) Broken() []Link { return g.broken }
 
 // Degree returns the number of n's links.
@@ -88,8 +89,8 @@ func (g *Graph) Neighbors(n Node) []Node {
 	return g.arcs[g.start[i]:g.start[i+roles]]
 }
 
-// ByRole returns the neighbours that have the given role for n, in ascending
-// node order, which puts those of the core first.
+// ByRole returns the neighbours that have the given role for n. They are in ascending
+// node order, so core ASes come before stubs.
 func (g *Graph) ByRole(n Node, r Role) []Node {
 	i := roles*int(n) + int(r)
 	return g.arcs[g.start[i]:g.start[i+1]]
@@ -104,7 +105,7 @@ func (g *Graph) Customers(n Node) []Node { return g.ByRole(n, Customer) }
 // Peers is ByRole(n, Peer). It leaves out backup peers.
 func (g *Graph) Peers(n Node) []Node { return g.ByRole(n, Peer) }
 
-// Role returns what neighbor is to n, and false if they have no link.
+// Role returns the role that neighbor has for n, such as Provider. It returns false if they have no link.
 func (g *Graph) Role(n, neighbor Node) (Role, bool) {
 	for r := range Role(roles) {
 		if _, ok := slices.BinarySearch(g.ByRole(n, r), neighbor); ok {
@@ -114,9 +115,9 @@ func (g *Graph) Role(n, neighbor Node) (Role, bool) {
 	return 0, false
 }
 
-// Without returns the graph that is left when the links between the given
-// pairs fail. Nodes, their numbers and Core stay as they are, so an AS may be
-// left without links. Pairs that have no link are ignored.
+// Without returns a copy of the graph without the links between the given pairs.
+// The nodes, their numbers and Core are unchanged, so an AS may be left without
+// links. Pairs that have no link are ignored.
 func (g *Graph) Without(pairs ...[2]Node) *Graph {
 	failed := make(map[uint64]bool, len(pairs))
 	for _, p := range pairs {

@@ -28,7 +28,7 @@ func anyLinks(t *rapid.T) []topology.Link {
 	return rapid.SliceOfNDistinct(link, 8, 22, pair).Draw(t, "links")
 }
 
-// below returns the ASes that from reaches down the P2C links that pass keep.
+// below returns from and the ASes that it reaches over the P2C links that keep accepts.
 func below(links []topology.Link, from topology.ASN, keep func(topology.Link) bool) []topology.ASN {
 	found := []topology.ASN{from}
 	for i := 0; i < len(found); i++ {

@@ -21,7 +21,7 @@ func ParseASN(s string) (ASN, error) {
 	if high, low, dotted := strings.Cut(digits, "."); dotted {
 		h, errHigh := strconv.ParseUint(high, 10, 16)
 		l, errLow := strconv.ParseUint(low, 10, 16)
-		// A padded half, as in 1.010, is a thousands separator at work.
+		// A leading zero after the dot, as in 1.010, suggests a thousands separator, so it is refused.
 		if errHigh == nil && errLow == nil && (low == "0" || low[0] != '0') {
 			return ASN(h<<16 | l), nil
 		}
@@ -39,7 +39,7 @@ const (
 	P2C    Relationship = iota // the link's A is the provider of its B
 	P2P                        // peers
 	S2S                        // siblings, which give each other transit
-	Backup                     // peers that give transit when nothing else is left
+	Backup                     // peers that give each other transit only if no other route is left
 )
 
 // String returns the name that tables use: p2c, p2p, s2s or backup.
@@ -54,7 +54,7 @@ func (r Relationship) String() string {
 type Link struct {
 	A, B ASN
 	// Support is the number of observed paths that cross an inferred link.
-	// It decides which link of a provider cycle gives way.
+	// A provider cycle is broken at its link with the lowest support.
 	Support uint32
 	Rel     Relationship
 	// Inferred is set if the label was inferred from paths, not read from a file.
@@ -64,7 +64,7 @@ type Link struct {
 // String returns the link as "A-B relationship".
 func (l Link) String() string { return fmt.Sprintf("%d-%d %s", l.A, l.B, l.Rel) }
 
-// Canonical returns l with A < B, unless l is P2C and the order carries meaning.
+// Canonical returns l with A < B. A P2C link is returned unchanged, because its A must be the provider.
 func (l Link) Canonical() Link {
 	if l.Rel != P2C && l.A > l.B {
 		l.A, l.B = l.B, l.A
@@ -79,7 +79,7 @@ func compareLinks(a, b Link) int {
 	return cmp.Compare(uint64(a.A)<<32|uint64(a.B), uint64(b.A)<<32|uint64(b.B))
 }
 
-// Role says what a neighbour is to an AS.
+// Role is the relationship of a neighbour to an AS, seen from that AS.
 type Role uint8
 
 // The roles, in the order in which [Graph.Neighbors] groups them.
@@ -93,7 +93,7 @@ const (
 	roles = iota
 )
 
-// roles returns what B is to A, and what A is to B.
+// roles returns the role of B as seen from A, and the role of A as seen from B.
 func (r Relationship) roles() (ofB, ofA Role) {
 	ofB = [...]Role{Customer, Peer, Sibling, BackupPeer}[r]
 	return ofB, ofB.Reverse()

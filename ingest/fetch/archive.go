@@ -11,18 +11,18 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest"
 )
 
-// An Archive is a series of files, one for each day or month. Each constructor
-// takes the URL of a mirror with the publisher's layout, or "" for the publisher.
+// An Archive is a published series of files, one for each day or month. Each constructor
+// takes the URL of a mirror that has the publisher's layout, or "" to use the publisher.
 type Archive struct {
 	title   string
 	base    string
 	kind    ingest.Kind
 	monthly bool
-	prefix  string   // of the name in the cache, where the publisher's does not tell
-	paths   []string // below base, each tried in turn; {YYYY}, {MM} and {DD} stand for the date
+	prefix  string   // added to the file's name in the cache, if the published name alone is ambiguous
+	paths   []string // relative to base, and tried in turn; {YYYY}, {MM} and {DD} stand for the date
 
-	// delay is the number of days, from the date in its name, for which a file is
-	// not yet expected.
+	// delay is the number of days that the publisher usually needs, counted from the date
+	// in a file's name. Until then, a missing file causes no warning.
 	delay     int
 	irregular bool // some days or months never get a file
 }
@@ -76,11 +76,11 @@ func CAIDA(mirror, series string) (Archive, error) {
 
 const (
 	caidaDatasets = "https://publicdata.caida.org/datasets"
-	caidaDelay    = 20 // most monthly files are out by the 20th
+	caidaDelay    = 20 // most monthly files are published by the 20th
 )
 
-// AS2Org returns CAIDA's mappings of ASes to organisations. They are monthly,
-// but older years have one a quarter, so a search needs three more steps.
+// AS2Org returns CAIDA's mappings of ASes to organisations. They are monthly, but older
+// years have only one per quarter, so allow [Client.Find] three extra steps.
 func AS2Org(mirror string) (Archive, error) {
 	const monthsLeftOut = 2 * 31
 	a := Archive{
@@ -90,8 +90,8 @@ func AS2Org(mirror string) (Archive, error) {
 	return a.at(mirror, caidaDatasets+"/as-organizations")
 }
 
-// Pfx2as returns CAIDA's daily mappings of IPv4 or IPv6 prefixes to ASes, which
-// take up to three days to come out. A mirror has the folders of both families.
+// Pfx2as returns CAIDA's daily mappings of IPv4 or IPv6 prefixes to ASes, which take up to
+// three days to be published. A mirror's URL names the parent of both families' folders.
 func Pfx2as(mirror string, family ingest.Family) (Archive, error) {
 	stem, ok := map[ingest.Family]string{
 		ingest.IPv4: "routeviews-prefix2as/{YYYY}/{MM}/routeviews-rv2",
@@ -101,7 +101,7 @@ func Pfx2as(mirror string, family ingest.Family) (Archive, error) {
 		return Archive{}, fmt.Errorf("the family is %s or %s, not %q", ingest.IPv4, ingest.IPv6, family)
 	}
 	a := Archive{title: "CAIDA pfx2as", kind: ingest.PrefixOrigins, delay: 3, irregular: true}
-	// The name has the hour of the day's table of median size, which is most often noon.
+	// The file's name contains the hour of that day's median-sized table, which is most often noon.
 	for _, hour := range []int{12, 10, 14, 8, 16, 6, 18, 4, 20, 2, 22, 0} {
 		a.paths = append(a.paths, fmt.Sprintf("%s-{YYYY}{MM}{DD}-%02d00.pfx2as.gz", stem, hour))
 	}
@@ -112,7 +112,7 @@ func Pfx2as(mirror string, family ingest.Family) (Archive, error) {
 // arin, lacnic or ripencc, or with nro those of all five combined. A mirror has
 // a folder for each registry.
 func Delegations(mirror, registry string) (Archive, error) {
-	a := Archive{title: "the delegations of " + registry, kind: ingest.Delegations, delay: 1} // they come out in the course of their day
+	a := Archive{title: "the delegations of " + registry, kind: ingest.Delegations, delay: 1} // each file is published during its own day
 	folder, file := registry+"/", "delegated-"+registry+"-extended-{YYYY}{MM}{DD}"
 	home := "https://ftp." + registry + ".net/pub/stats"
 	switch registry {
@@ -127,7 +127,7 @@ func Delegations(mirror, registry string) (Archive, error) {
 	case "ripencc":
 		home, a.paths = ripeStats, []string{folder + "{YYYY}/" + file + ".bz2"}
 	case "nro":
-		const day = "ripencc/nro-stats/{YYYY}{MM}{DD}/" // which has only the second name before September 2021
+		const day = "ripencc/nro-stats/{YYYY}{MM}{DD}/" // before September 2021, this folder has only combined-stat
 		home, a.paths = ripeStats, []string{day + "nro-delegated-stats", day + "combined-stat"}
 		a.prefix = "{YYYY}{MM}{DD}."
 	default:
@@ -170,7 +170,7 @@ func (a Archive) requests(date time.Time) []request {
 	return requests
 }
 
-// back returns the date of the file that comes so many steps before a date's.
+// back returns the date of the file that is the given number of days or months before the file of date.
 func (a Archive) back(date time.Time, steps int) time.Time {
 	if a.monthly {
 		return date.AddDate(0, -steps, 1-date.Day())
@@ -178,7 +178,7 @@ func (a Archive) back(date time.Time, steps int) time.Time {
 	return date.AddDate(0, 0, -steps)
 }
 
-// period names the day or month of a date's file.
+// period formats the day or the month that the file of date covers.
 func (a Archive) period(date time.Time) string {
 	if a.monthly {
 		return date.Format("2006-01")

@@ -184,7 +184,7 @@ func TestFailingServerIsNotAMissingFile(t *testing.T) {
 	}
 }
 
-// The clients share nothing but the folder and its file locks, as processes would.
+// Like separate processes, the clients share only the cache folder and its file locks.
 func TestManyClientsDownloadOnce(t *testing.T) {
 	server := serve(t, func(w http.ResponseWriter, r *http.Request) {
 		time.Sleep(50 * time.Millisecond)

@@ -17,15 +17,15 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/kernel/filehash"
 )
 
-// cacheFormat names the folder of this layout, so that releases with different
-// layouts can share a cache. In it, the hash of a URL is the KEY of:
+// cacheFormat is the name of the folder for this cache layout, so that releases with
+// different layouts can share a cache. Inside it, KEY is the hash of a URL:
 //
-//	KEY/entry.json   what is known of the file; replacing it admits a download
-//	KEY/HASH/NAME    the file, below the hash of its content
-//	KEY.part         a download that is not whole or not checked yet
-//	KEY.version      the version that this is a part of
-//	KEY.lock         held by whoever changes any of these
-//	KEY.outcome      why the server last failed to deliver the file; only a hint
+//	KEY/entry.json   the file's metadata; replacing it commits a download
+//	KEY/HASH/NAME    the file, where HASH is the hash of its content
+//	KEY.part         a download that is incomplete or not yet checked
+//	KEY.version      the server's version of the file that KEY.part belongs to
+//	KEY.lock         locked by the process that changes any of these
+//	KEY.outcome      why the server last failed to deliver the file; used only in messages
 const cacheFormat = "v1"
 
 // An entry describes a file in the cache.
@@ -40,7 +40,7 @@ type entry struct {
 	file File
 }
 
-// A slot is the place of one URL in the cache.
+// A slot is the set of files that the cache keeps for one URL.
 type slot struct {
 	request
 	dir string
@@ -65,14 +65,14 @@ func (s slot) file(sha256 string) File {
 
 var unsafeInName = regexp.MustCompile(`^\.|[^\w.+=,-]|^$`)
 
-// safeName makes a part of a URL fit to be a file's name on any system.
+// safeName turns a segment of a URL into a file name that is valid on any system.
 func safeName(name string) string {
 	const longest = 120
 	return unsafeInName.ReplaceAllString(name[max(0, len(name)-longest):], "_")
 }
 
-// lookUp returns the slot's entry if its file is intact. It needs no lock.
-// An archive's table that came in without a count of its routes is checked first.
+// lookUp returns the slot's entry if its file is intact. It needs no lock. If the file is an
+// archive's routing table that was cached without a route count, lookUp checks it first.
 func (s slot) lookUp(ctx context.Context) (*entry, bool) {
 	var e entry
 	if readJSON(s.entryPath(), &e) != nil {
@@ -88,13 +88,13 @@ func (s slot) lookUp(ctx context.Context) (*entry, bool) {
 			return nil, false
 		}
 		e.Routes = routes
-		_ = writeJSON(s.entryPath(), e) // or else it is checked again
+		_ = writeJSON(s.entryPath(), e) // if this fails, the table is checked again next time
 	}
 	_ = os.Chtimes(s.entryPath(), time.Time{}, time.Now()) // for Prune; the cache may be read-only
 	return &e, true
 }
 
-// partial returns the version and size of a download that can be resumed, or else a size of 0.
+// partial returns the version and size of a partial download. The size is 0 if there is none to resume.
 func (s slot) partial() (v version, size int64) {
 	info, err := os.Stat(s.partPath())
 	if err != nil || readJSON(s.versionPath(), &v) != nil || v.validator() == "" {
@@ -103,7 +103,7 @@ func (s slot) partial() (v version, size int64) {
 	return v, info.Size()
 }
 
-// openPartial opens the partial file for appending, and starts it anew if offset is 0.
+// openPartial opens the partial file for appending. If offset is 0, it starts a new, empty file.
 func (s slot) openPartial(v version, offset int64) (*os.File, error) {
 	if offset == 0 {
 		// In this order, a crash cannot leave old bytes under the new version.
@@ -118,12 +118,12 @@ func (s slot) openPartial(v version, offset int64) (*os.File, error) {
 }
 
 func (s slot) discardPartial() {
-	_ = os.Remove(s.versionPath()) // either file alone counts for nothing
+	_ = os.Remove(s.versionPath()) // neither file is used without the other, so errors can be ignored
 	_ = os.Remove(s.partPath())
 }
 
-// admit makes the partial file the slot's content. The previous content stays,
-// as a run may still be reading it; what is older goes.
+// admit commits the partial file as the slot's content. It keeps the previous content,
+// which a run may still be reading, and deletes any older content.
 func (s slot) admit(v version, routes int64, previous *entry) (File, error) {
 	sum, _, err := filehash.SHA256(s.partPath())
 	if err != nil {

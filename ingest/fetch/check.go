@@ -13,9 +13,9 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/registry"
 )
 
-// check reads a download to its end, and returns the number of its routes. The
-// error matches ErrBadContent if the file is no input, is of the wrong kind, is
-// damaged or cut short, or is an archive's table with too few routes.
+// check reads a download to its end, and returns the number of its routes. The error
+// matches ErrBadContent if the file is not a recognised input, is of the wrong kind, is
+// damaged or truncated, or is an archive's routing table with too few routes.
 func check(ctx context.Context, file string, r request) (routes int64, err error) {
 	raw, err := os.Open(file)
 	if err != nil {
@@ -74,7 +74,7 @@ func checkContent(ctx context.Context, f *ingest.File, want ingest.Kind) (routes
 }
 
 func countRoutes(ctx context.Context, f *ingest.File) (int64, error) {
-	// How many bad records are too many is for the study to say.
+	// Bad records are accepted here. The study applies its own limit when it reads the file.
 	lenient := ingest.Options{AllowTruncated: true, MaxSkipped: 1}
 	report, err := f.EachRoute(ctx, lenient, func(*mrt.Route) error { return nil })
 	if report.Truncated {

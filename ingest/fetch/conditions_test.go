@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// The second answer ends in good order, but before the file does.
+// The second response ends without an error, but holds only part of the rest of the file.
 func TestRangeThatEndsEarlyIsResumed(t *testing.T) {
 	short := func(w http.ResponseWriter, r *http.Request) {
 		status(http.StatusPartialContent, "ETag", etag(first), "Content-Range", "bytes 700-6999/7000")(w, r)
@@ -26,7 +26,7 @@ func TestDateAloneSparesADownload(t *testing.T) {
 		}
 	}
 	c, _ := newClient(t)
-	s := serve(t, dated(first), dated(second)) // whose body would show if it were sent
+	s := serve(t, dated(first), dated(second)) // the content would change if the second body were sent
 	for range 2 {
 		f, err := c.Get(t.Context(), s.URL+"/rel.txt")
 		wantContent(t, f, err, first)

@@ -1,8 +1,8 @@
 // Package fetch downloads input files into a cache: plain URLs, and the files
 // that the public archives hold for a date.
 //
-// A download enters the cache only once it has been read to its end as an input
-// of a known kind. Any number of goroutines and processes may share a cache; one
+// A download enters the cache only after it has been read to its end and recognised as
+// a known kind of input. Any number of goroutines and processes may share a cache; one
 // of them downloads a file while the others wait.
 package fetch
 
@@ -19,7 +19,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest"
 )
 
-// The errors that are the file's fault, and not the network's.
+// These errors describe a problem with the file itself, as opposed to a network failure.
 var (
 	ErrNotFound   = errors.New("not found")
 	ErrBadContent = errors.New("the download is unusable")
@@ -27,50 +27,50 @@ var (
 )
 
 var (
-	// errUnavailable marks a failure that may pass.
+	// errUnavailable marks a failure of the server or the network, which may be temporary.
 	errUnavailable = errors.New("the server is unavailable")
-	// errForbidden is also how object stores and their caches say that a file is missing.
+	// errForbidden counts as ErrNotFound, because object stores and their caches answer 403 for a missing file.
 	errForbidden = fmt.Errorf("%w, or refused (403 Forbidden)", ErrNotFound)
 )
 
-// A Client downloads files. It is safe for concurrent use, but its fields must
-// not change meanwhile. An error that one of them causes names it, as Client.Retries.
+// A Client downloads files. It is safe for concurrent use, as long as its fields are not
+// changed during use. An error caused by a field's limit names the field, such as "Client.Retries".
 type Client struct {
-	// Offline forbids all requests, so that only the cache answers.
+	// Offline forbids all requests, so that files come only from the cache.
 	Offline bool
-	// Retries is the number of further attempts after a failure that may pass.
-	// The count starts again whenever a resumable download gets further.
+	// Retries is the number of further attempts after a temporary failure.
+	// The count is reset whenever a resumable download makes progress.
 	Retries int
-	// Backoff is the wait before the first retry. It doubles with each, up to MaxWait.
+	// Backoff is the wait before the first retry. It doubles with each retry, up to MaxWait.
 	Backoff time.Duration
-	// MaxWait is the longest wait between attempts. A server whose Retry-After
-	// asks for more is given up on.
+	// MaxWait is the longest wait between attempts. If a server's Retry-After
+	// header asks for a longer wait, the download fails.
 	MaxWait time.Duration
 	// Stall is how long a server may send nothing before the attempt fails.
 	Stall time.Duration
 	// Timeout is how long all attempts at one file may take together.
 	Timeout time.Duration
-	// MaxBytes is the size of the largest file.
+	// MaxBytes is the size of the largest file that may be downloaded.
 	MaxBytes int64
-	// MinShare is how small an archive's routing table may be, as a share of
-	// those of the days before. Even at 0, a table without routes is unusable.
+	// MinShare is the smallest accepted size of an archive's routing table, as a share of the
+	// size on the preceding days. A table without routes is rejected even if MinShare is 0.
 	MinShare float64
 	// Transport makes the requests.
 	Transport http.RoundTripper
-	// Log is told of downloads and retries.
+	// Log receives a record for each download and retry.
 	Log *slog.Logger
-	// Progress, if set, is called when a transfer of size bytes starts, or of -1
-	// if the size is not known. It returns a function to call with each amount
-	// that arrives, and one to call at the end.
+	// Progress, if set, is called when a transfer starts. size is in bytes, or -1 if it is
+	// unknown. The client calls add with the size of each chunk that arrives, and done at
+	// the end.
 	Progress func(name string, size int64) (add func(bytes int64), done func())
 
 	cache string
 }
 
-// NewClient returns a Client with the given cache folder, which is made when it
-// is needed. It retries 5 times after 2 s and up to 10 min, allows a stall of
-// 1 min, 2 h and 4 GiB a file and tables of half the usual size, honours the
-// proxy variables and logs nothing.
+// NewClient returns a Client with the given cache folder, which is created when it is
+// needed. By default, the client retries 5 times, with waits that start at 2 s and are at
+// most 10 min. It allows a stall of 1 min, and 2 h and 4 GiB per file. It accepts routing
+// tables down to half the usual size, honours the proxy environment variables and logs nothing.
 func NewClient(cache string) *Client {
 	return &Client{
 		Retries: 5, Backoff: 2 * time.Second, MaxWait: 10 * time.Minute,
@@ -84,16 +84,16 @@ func NewClient(cache string) *Client {
 type File struct {
 	Path string
 	URL  string // without its password
-	// Warning says why an older file stands in for the one that was asked for. It
-	// is empty if none does, or if that one is not due yet.
+	// Warning explains why an older file is returned instead of the requested one. It is
+	// empty if this is the requested file, or if the requested file is not due yet.
 	Warning string
 }
 
 // A request names a file to download.
 type request struct {
 	url  *url.URL
-	name string      // in the cache; it may have a folder
-	kind ingest.Kind // that it must be of, if not empty
+	name string      // the file's name in the cache; it may include a folder
+	kind ingest.Kind // the kind that the file must have, or empty for any kind
 
 	checkTable func(tableSize) error // set for an archive's routing table
 }
@@ -110,14 +110,14 @@ func ParseURL(address string) (*url.URL, error) {
 	return u, nil
 }
 
-// Get returns the file at a URL. A copy in the cache is used if the server
-// confirms it, or with a warning if the server is unavailable or refuses.
+// Get returns the file at a URL. It uses a cached copy if the server confirms that the copy
+// is current. If the server is unavailable or answers 403, it uses the copy with a warning.
 func (c *Client) Get(ctx context.Context, address string) (File, error) {
 	u, err := ParseURL(address)
 	if err != nil {
 		return File{}, err
 	}
-	// The last folder is kept, as Rocketfuel names the AS by it.
+	// The name includes the URL's last folder, because Rocketfuel puts the ASN there.
 	r := request{url: u, name: safeName(path.Base(path.Dir(u.Path))) + "/" + safeName(path.Base(u.Path))}
 	file, err := c.get(ctx, r, true)
 	if errors.Is(err, errUnavailable) || errors.Is(err, errForbidden) {
@@ -127,11 +127,11 @@ func (c *Client) Get(ctx context.Context, address string) (File, error) {
 			err = nil
 		}
 	}
-	return c.recall(ctx, r, file, err)
+	return c.syncOutcome(ctx, r, file, err)
 }
 
-// get returns a file from the cache or else the server. If the file may change,
-// the server is asked in any case.
+// get returns a file from the cache, or downloads it. If mayChange is set, it asks the
+// server whether a cached copy is still current.
 func (c *Client) get(ctx context.Context, r request, mayChange bool) (File, error) {
 	s := c.slot(r)
 	if c.Offline || !mayChange {
@@ -146,7 +146,7 @@ func (c *Client) get(ctx context.Context, r request, mayChange bool) (File, erro
 		return File{}, fmt.Errorf("locking the cache %s: %w", c.cache, err)
 	}
 	defer lock.Close()
-	cached, ok := s.lookUp(ctx) // whoever held the lock may have got it
+	cached, ok := s.lookUp(ctx) // the previous holder of the lock may have downloaded the file
 	if ok && !mayChange {
 		return cached.file, nil
 	}

@@ -24,20 +24,20 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/fetch"
 )
 
-// Two versions of a file. They are plain text of one length, so nothing but the
-// validators can keep them from being spliced.
+// Two versions of a file. They are plain text of the same length, so only the HTTP
+// validators can stop a resumed download from mixing them.
 var (
 	first  = strings.Repeat("1|2|-1\n", 1000)
 	second = strings.Repeat("3|4|-1\n", 1000)
 )
 
-// A script answers each request with its next handler, and then with the last.
+// A script is a server that answers each request with its next handler, and repeats the last handler.
 type script struct {
 	*httptest.Server
 	handlers []http.HandlerFunc
 
 	mu     sync.Mutex
-	ranges []string // by request
+	ranges []string // the Range header of each request
 }
 
 func serve(t *testing.T, handlers ...http.HandlerFunc) *script {
@@ -80,7 +80,7 @@ func status(code int, header ...string) http.HandlerFunc {
 	}
 }
 
-// cut promises the first version with the given headers, and sends 700 bytes of it.
+// cut announces the full length of first with the given headers, but sends only 700 bytes.
 func cut(header ...string) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		status(http.StatusOK, append(header, "Content-Length", strconv.Itoa(len(first)))...)(w, r)
@@ -236,7 +236,7 @@ func TestTimeoutAndCancellation(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 
-	// What an interrupted run has got is resumed by the next.
+	// The next run resumes the download of an interrupted run.
 	server = serve(t, stallInBody, file(first))
 	client, _ = newClient(t)
 	ctx, cancel := context.WithCancel(t.Context())
@@ -355,7 +355,7 @@ func TestCachedURL(t *testing.T) {
 	if err := os.WriteFile(changed.Path, []byte(first), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	get(second, 3) // the damage is found and mended
+	get(second, 3) // the damaged copy is detected and downloaded again
 
 	if _, err := client.Get(t.Context(), changed.URL); !errors.Is(err, fetch.ErrBadContent) {
 		t.Errorf("got %v", err)

@@ -10,25 +10,25 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest"
 )
 
-// Find returns an archive's file of a date. A published file is taken never to
-// change, so one that is in the cache costs no request.
+// Find returns an archive's file for a date. Published files are assumed never to
+// change, so a cached file is returned without any request.
 //
-// If the file is missing or unusable, Find steps back by up to maxSteps days or
-// months. If the server is unavailable, it steps back through the cache alone.
-// The File then has a warning, unless the newer files are merely not out yet and
-// their publisher is no later than usual.
+// If the file is missing or unusable, Find tries earlier files, going back at most maxSteps
+// days or months. If the server is unavailable, it looks for them only in the cache. An
+// earlier file is returned with a warning, unless the newer files are still within their
+// publisher's usual delay.
 func (c *Client) Find(ctx context.Context, a Archive, date time.Time, maxSteps int) (File, error) {
 	wanted := a.requests(date)
 	if len(wanted) == 0 {
 		return File{}, fmt.Errorf("%w: the zero Archive has no files", ErrNotFound)
 	}
 	file, err := c.stepBack(ctx, a, date, max(maxSteps, 0))
-	return c.recall(ctx, wanted[0], file, err)
+	return c.syncOutcome(ctx, wanted[0], file, err)
 }
 
 func (c *Client) stepBack(ctx context.Context, a Archive, date time.Time, maxSteps int) (File, error) {
-	var notOut error // why the newest file would not do, if that is to be expected
-	var fault error  // or else why the newest that is due would not
+	var notPublished error // the error for the newest file that is missing but not due yet
+	var fault error        // the error for the newest file that should have been usable
 	for step := range maxSteps + 1 {
 		day := a.back(date, step)
 		file, err := c.findOne(ctx, a, day, errors.Is(fault, errUnavailable))
@@ -37,10 +37,10 @@ func (c *Client) stepBack(ctx context.Context, a Archive, date time.Time, maxSte
 			return file, nil
 		case err == nil:
 			if fault == nil && c.wasSkipped(ctx, a, date) {
-				fault = notOut
+				fault = notPublished
 			}
 			if fault == nil {
-				c.Log.Info("using the newest file that is out", "archive", a.title, "of", a.period(day))
+				c.Log.Info("using the newest published file", "archive", a.title, "of", a.period(day))
 				return file, nil
 			}
 			file.Warning = fmt.Sprintf("%s: using the file of %s in place of %s: %v", a.title, a.period(day), a.period(date), fault)
@@ -48,18 +48,18 @@ func (c *Client) stepBack(ctx context.Context, a Archive, date time.Time, maxSte
 		case errors.Is(err, errUnavailable):
 			fault = err
 		case errors.Is(err, ErrNotFound) && !c.Offline && date.Before(day.AddDate(0, 0, a.delay)):
-			notOut = cmp.Or(notOut, err)
+			notPublished = cmp.Or(notPublished, err)
 		case errors.Is(err, ErrNotFound), errors.Is(err, ErrBadContent):
 			fault = cmp.Or(fault, err)
 		default:
 			return File{}, err
 		}
 	}
-	return File{}, fmt.Errorf("%s: no file from %s back to %s: %w", a.title, a.period(date), a.period(a.back(date, maxSteps)), cmp.Or(fault, notOut))
+	return File{}, fmt.Errorf("%s: no file from %s back to %s: %w", a.title, a.period(date), a.period(a.back(date, maxSteps)), cmp.Or(fault, notPublished))
 }
 
-// wasSkipped reports whether the file after that of a date is out. A missing
-// file is then not late, but a gap in the archive.
+// wasSkipped reports whether the file that follows the file of date has been published.
+// If so, a missing file for date is a gap in the archive rather than a delay.
 func (c *Client) wasSkipped(ctx context.Context, a Archive, date time.Time) bool {
 	if a.irregular {
 		return false

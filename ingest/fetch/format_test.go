@@ -11,7 +11,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/fetch"
 )
 
-// cacheOfFormat1 spells out the layout, apart from the code, because every later release must read it.
+// cacheOfFormat1 builds a cache of layout v1 without using the package's code, because every later release must read that layout.
 func cacheOfFormat1(t *testing.T, url, name, content string) *fetch.Client {
 	t.Helper()
 	client, cache := newClient(t)

@@ -12,7 +12,7 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// lock waits for the slot's lock, which ends with the process at the latest.
+// lock waits for the slot's file lock. The operating system releases the lock if the process dies.
 func (s slot) lock(ctx context.Context) (*flock.Flock, error) {
 	if err := os.MkdirAll(filepath.Dir(s.dir), 0o777); err != nil {
 		return nil, err
@@ -29,7 +29,7 @@ func (s slot) lock(ctx context.Context) (*flock.Flock, error) {
 	}
 }
 
-// tryLock returns nil if another has the lock.
+// tryLock takes the slot's lock without waiting. It returns nil if the lock is already held.
 func (s slot) tryLock() (*flock.Flock, error) {
 	// On NFS an exclusive lock needs a file that is open for writing; see flock(2).
 	lock := flock.New(s.lockPath(), flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))

@@ -6,17 +6,17 @@ import (
 	"os"
 )
 
-// An outcome is what became of the last request for a file that the server did
-// not deliver. An offline client, such as the last job of a study on a cluster,
-// sees only that the cache lacks the file; the outcome tells it why.
+// An outcome records what happened the last time that the server did not deliver a file.
+// An offline client, such as the last job of a study on a cluster, can see only that the
+// file is not cached. It reads the outcome to report the reason.
 type outcome struct {
-	StandIn string `json:"stand_in,omitempty"` // the URL of the file that was used, if any was
-	Message string `json:"message,omitempty"`  // its warning, or else the error
+	StandIn string `json:"stand_in,omitempty"` // the URL of the file that was used instead, if any
+	Message string `json:"message,omitempty"`  // the warning for that file, or the error if no file was used
 }
 
-// recall returns the result of a request. Online it stores the outcome, and
-// offline it adds what the stored one has to say.
-func (c *Client) recall(ctx context.Context, r request, file File, err error) (File, error) {
+// syncOutcome passes on the result of a request. An online client stores the result as the
+// outcome. An offline client adds the stored outcome's message to the warning or the error.
+func (c *Client) syncOutcome(ctx context.Context, r request, file File, err error) (File, error) {
 	s := c.slot(r)
 	var last outcome
 	switch {
@@ -29,7 +29,7 @@ func (c *Client) recall(ctx context.Context, r request, file File, err error) (F
 			return File{}, fmt.Errorf("%w; when the server was last asked: %s", err, last.Message)
 		}
 		file.Warning = last.Message
-	// A cache that cannot be written costs an offline client the reason, and no more.
+		// Write errors are ignored: their only effect is that an offline client cannot give the reason.
 	case err != nil:
 		_ = writeJSON(s.outcomePath(), outcome{Message: err.Error()})
 	case file.Warning != "" || file.URL != r.url.Redacted():

@@ -11,8 +11,8 @@ import (
 
 var lockName = regexp.MustCompile(`^([0-9a-f]{32})\.lock$`)
 
-// Prune removes the files, whole or partial, that have not been asked for since
-// the given time. It passes over those that are being downloaded.
+// Prune removes the cached files and partial downloads that have not been used since
+// the given time. It skips files that are being downloaded.
 func (c *Client) Prune(since time.Time) error {
 	root := filepath.Join(c.cache, cacheFormat)
 	names, err := os.ReadDir(root)
@@ -42,7 +42,7 @@ func (s slot) prune(since time.Time) error {
 	if err := errors.Join(os.RemoveAll(s.outcomePath()), os.RemoveAll(s.dir)); err != nil {
 		return err
 	}
-	// Every address that was ever tried has a lock file. Windows cannot remove an open one.
+	// Remove the lock file too, since every address ever tried has one. This fails on Windows, where the file is still open.
 	_ = os.Remove(s.lockPath())
 	return nil
 }

@@ -10,13 +10,13 @@ import (
 	"time"
 )
 
-// A passingError is a failure after which another attempt may succeed.
-type passingError struct {
+// A transientError is a failure after which another attempt may succeed.
+type transientError struct {
 	error
-	wait time.Duration // that the server asks for
+	wait time.Duration // the wait that the server asks for
 }
 
-// retry makes attempts until one succeeds or there is no hope.
+// retry repeats the download until it succeeds, fails permanently, or exceeds the client's limits.
 func (c *Client) retry(parent context.Context, t *transfer) (File, error) {
 	ctx, cancel := context.WithTimeout(parent, c.Timeout)
 	defer cancel()
@@ -24,7 +24,7 @@ func (c *Client) retry(parent context.Context, t *transfer) (File, error) {
 	failures, sawBadContent := 0, false
 	for {
 		file, err := t.attempt(ctx)
-		passing, mayPass := errors.AsType[passingError](err)
+		transient, isTransient := errors.AsType[transientError](err)
 		if _, offset := t.slot.partial(); offset > furthest {
 			furthest, failures = offset, 0
 		}
@@ -36,16 +36,16 @@ func (c *Client) retry(parent context.Context, t *transfer) (File, error) {
 		case ctx.Err() != nil:
 			return File{}, fmt.Errorf("%w: not done within the %v of Client.Timeout", errUnavailable, c.Timeout)
 		case errors.Is(err, ErrBadContent) && !sawBadContent && failures < c.Retries:
-			sawBadContent = true // once may be an accident, but twice it is the file
-		case !mayPass:
+			sawBadContent = true // retry once, in case the damage happened in transit
+		case !isTransient:
 			return File{}, err
 		case failures >= c.Retries:
 			return File{}, fmt.Errorf("%w after %d retries (Client.Retries): %w", errUnavailable, failures, err)
-		case passing.wait > c.MaxWait:
+		case transient.wait > c.MaxWait:
 			return File{}, fmt.Errorf("%w: %w, and asks for a wait of %v, over the %v of Client.MaxWait",
-				errUnavailable, err, passing.wait.Round(time.Second), c.MaxWait)
+				errUnavailable, err, transient.wait.Round(time.Second), c.MaxWait)
 		}
-		wait := max(passing.wait, c.backoff(failures))
+		wait := max(transient.wait, c.backoff(failures))
 		failures++
 		c.Log.Warn("download failed; retrying", "url", t.url.Redacted(), "error", err.Error(), "wait", wait.Round(time.Millisecond).String())
 		select {
@@ -55,8 +55,8 @@ func (c *Client) retry(parent context.Context, t *transfer) (File, error) {
 	}
 }
 
-// backoff returns the wait after so many earlier failures. A random part keeps
-// the jobs of a cluster from returning all at once.
+// backoff returns the wait after the given number of earlier failures. It adds random
+// jitter, so that the jobs of a cluster do not all retry at the same moment.
 func (c *Client) backoff(failures int) time.Duration {
 	wait := max(c.Backoff, 0)
 	for i := 0; i < failures && wait < c.MaxWait; i++ {

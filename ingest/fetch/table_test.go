@@ -9,7 +9,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/fetch"
 )
 
-// table returns a TABLE_DUMP_V2 file with one peer and so many routes (RFC 6396, section 4.3).
+// table returns a TABLE_DUMP_V2 file with one peer and the given number of routes (RFC 6396, section 4.3).
 func table(routes int) string {
 	record := func(subtype byte, body string) string {
 		return "\x60\x00\x00\x00\x00\x0d\x00" + string([]byte{subtype, 0, 0, 0, byte(len(body))}) + body
@@ -33,13 +33,13 @@ func TestSmallTablesAreUnusable(t *testing.T) {
 	}{
 		{0.5, 100, ""},
 		{0, 100, "the table has no routes"},
-		{0.5, 100, "the table has 49 routes, and those before it 100"},
+		{0.5, 100, "the table has 49 routes, and earlier tables have 100"},
 		{0.5, 50, ""},
 		{0.5, 400, ""},
-		{0.5, 100, ""}, // one large table sets no level
+		{0.5, 100, ""}, // one large table does not raise the threshold
 		{0.5, 100, "the table has 10 routes"},
 		{0, 10, ""},
-		{0.5, 10, ""}, // one that was let in does
+		{0.5, 10, ""}, // one accepted small table lowers the threshold
 	} {
 		client.MinShare = night.minShare
 		f, err := client.Find(t.Context(), archive, march(i+1), 2)
@@ -49,7 +49,7 @@ func TestSmallTablesAreUnusable(t *testing.T) {
 		}
 	}
 
-	// A new cache has no counts, so the sizes on the server serve.
+	// A new cache has no route counts, so the file sizes on the server are compared instead.
 	client, _ = newClient(t)
 	if _, err := client.Find(t.Context(), archive, march(8), 0); !errors.Is(err, fetch.ErrBadContent) || !strings.Contains(err.Error(), "bytes") {
 		t.Errorf("with a new cache: got %v", err)

@@ -25,7 +25,7 @@ func versionOf(r *http.Response, size int64) version {
 	return version{r.Header.Get("ETag"), r.Header.Get("Last-Modified"), size}
 }
 
-// validator returns what If-Range may carry (RFC 9110, section 13.1.5), or "" if
+// validator returns the value for the If-Range header (RFC 9110, section 13.1.5), or "" if
 // a download of this version cannot be resumed.
 func (v version) validator() string {
 	if strings.HasPrefix(v.ETag, "W/") {
@@ -42,7 +42,7 @@ type transfer struct {
 	cached *entry // what the cache has already, or nil
 }
 
-// attempt asks the server for what is missing, and admits the file if it is then whole.
+// attempt requests the missing part of the file. If the file is then complete, it is checked and committed to the cache.
 func (t *transfer) attempt(ctx context.Context) (File, error) {
 	got, err := t.receive(ctx)
 	if errors.Is(err, errCannotResume) {
@@ -77,12 +77,12 @@ var (
 	errRedirect     = errors.New("refused a redirect")
 )
 
-// receive makes one request, and completes the partial file from its answer.
+// receive makes one request, and writes the response's body to the partial file.
 func (t *transfer) receive(ctx context.Context) (version, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	watchdog := time.AfterFunc(t.client.Stall, func() {
-		cancel(fmt.Errorf("stalled: nothing came for %v", t.client.Stall))
+		cancel(fmt.Errorf("stalled: no data arrived for %v", t.client.Stall))
 	})
 	defer watchdog.Stop()
 
@@ -137,9 +137,9 @@ func (c *Client) send(ctx context.Context, method string, u *url.URL, header htt
 	return client.Do(r)
 }
 
-// singleUse makes each request, redirects included, the last on its connection.
-// HTTP/2 gives up a request by ending its stream alone (RFC 9113, section 6.4),
-// so a retry would otherwise go down the very connection that has stalled.
+// singleUse closes the connection after each request, redirects included. HTTP/2 cancels
+// a request by resetting only its stream (RFC 9113, section 6.4), so without this a retry
+// would reuse the connection that has stalled.
 type singleUse struct{ http.RoundTripper }
 
 func (s singleUse) RoundTrip(r *http.Request) (*http.Response, error) {
@@ -166,7 +166,7 @@ func continues(r *http.Response, have version, offset int64) bool {
 	if _, err := fmt.Sscanf(r.Header.Get("Content-Range"), "bytes %d-%d/%d", &first, &last, &size); err != nil {
 		return false
 	}
-	validator := versionOf(r, size).validator() // which an answer to If-Range may leave out
+	validator := versionOf(r, size).validator() // a response to If-Range may omit the validator
 	return first == offset && last == size-1 && (have.Size < 0 || have.Size == size) &&
 		(validator == "" || validator == have.validator())
 }
@@ -198,7 +198,7 @@ func (t *transfer) save(ctx context.Context, body io.Reader, v version, offset i
 		case readErr == io.EOF && offset >= v.Size:
 			return nil
 		case readErr == io.EOF, errors.Is(readErr, io.ErrUnexpectedEOF):
-			return passingError{error: fmt.Errorf("the download was cut short after %d bytes", offset)}
+			return transientError{error: fmt.Errorf("the download was cut short after %d bytes", offset)}
 		case readErr != nil:
 			return networkError(ctx, readErr)
 		}
@@ -216,7 +216,7 @@ func networkError(ctx context.Context, err error) error {
 	if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted || errors.Is(err, errRedirect) {
 		return err
 	}
-	return passingError{error: cmp.Or(context.Cause(ctx), err)}
+	return transientError{error: cmp.Or(context.Cause(ctx), err)}
 }
 
 func statusError(r *http.Response) error {
@@ -227,7 +227,7 @@ func statusError(r *http.Response) error {
 	case status == http.StatusForbidden:
 		return errForbidden
 	case status == http.StatusRequestTimeout, status == http.StatusTooManyRequests, status >= http.StatusInternalServerError:
-		return passingError{err, retryAfter(r.Header)}
+		return transientError{err, retryAfter(r.Header)}
 	}
 	return err
 }

@@ -13,7 +13,7 @@ import (
 type Study struct {
 	Program string   // the absolute path of the pipeline
 	Dir     string   // the absolute folder in which it runs
-	Flags   []string // of "pipeline run", apart from --shard and --workers
+	Flags   []string // the flags of "pipeline run", apart from --shard and --workers
 	Args    []string // the study file and the inputs
 	Output  string   // the absolute output folder
 	// Paths are the files and folders, apart from Output, that the study names.
@@ -22,15 +22,15 @@ type Study struct {
 	CPUs   int // for each job
 }
 
-// offline is the flag of every job but the first, so that they use just what
-// that one has downloaded, even if a newer file appears.
+// offline is passed to every job except the first, so that they all use the files that
+// the first job downloaded, even if a newer file is published in the meantime.
 const offline = "--set=fetch.offline=true"
 
-// name is the same for all jobs that write to one folder.
+// name returns the job name, which is the same for all jobs that write to one output folder.
 func (s Study) name() string { return fmt.Sprintf("valleyfree-%.4x", sha256.Sum256([]byte(s.Output))) }
 
-// command returns the arguments of one job, each passed through quote, with
-// extra, as it is, among the flags.
+// command returns the arguments of one job. The study's flags and arguments are passed
+// through quote. The extra flags are added unquoted.
 func (s Study) command(quote func(string) string, extra ...string) []string {
 	words := []string{"run", fmt.Sprintf("--workers=%d", s.CPUs)}
 	for _, flag := range s.Flags {

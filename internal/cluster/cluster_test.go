@@ -33,7 +33,7 @@ func mockSlurm(t *testing.T) (Slurm, string) {
 	for path, script := range map[string]string{
 		filepath.Join(dir, "pipeline"): `printf '[%s]' "$PWD" "$@" >>"$LOG"`,
 		filepath.Join(bin, "scancel"):  `printf '{cancel %s}' "$*$SCANCEL_PARTITION" >>"$LOG"`,
-		// The jobs are in a hidden partition of another cluster, and leave once they have been seen.
+		// The jobs are in a hidden partition of another cluster. They leave the queue after squeue has listed them once.
 		filepath.Join(bin, "squeue"): `case "$SQUEUE_PARTITION$*" in --all*--clusters=cluster) ;; *) exit; esac
 			echo 'CLUSTER: cluster'; echo 7; grep -q seen "$LOG" || { echo 41; echo 41; echo seen >>"$LOG"; }`,
 		filepath.Join(bin, "sbatch"): `case "$*" in *--array*--refuse*) echo 'too many' >&2; exit 1; esac

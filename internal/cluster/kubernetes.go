@@ -16,14 +16,14 @@ import (
 // another, so the last two start suspended.
 type Kubernetes struct {
 	Study
-	Image string // its entry point is the pipeline
+	Image string // a container image whose entry point is the pipeline
 	Claim string // a ReadWriteMany volume claim that holds the study's folder
-	// User and Group own that folder. The pods run as them, since the image's own
-	// user could not write there. Where they are negative, it is left to try.
+	// User and Group own the study's folder. The pods run with these IDs, because the image's
+	// own user could not write there. If User is negative, the pods run as the image's user.
 	User, Group int
 }
 
-// JSON is YAML, so every text that a user chose goes in as a JSON value.
+// JSON is valid YAML, so every user-supplied string is inserted as a JSON value to escape it.
 var kubernetesJobs = template.Must(template.New("jobs").Funcs(template.FuncMap{"json": asJSON}).Parse(`
 {{- range .Unmounted -}}
 # The pods will not see {{json .}}, which is outside the claim.
@@ -90,7 +90,7 @@ func (k Kubernetes) WriteJobs(w io.Writer) error {
 	prepare, shards, finish := k.name()+"-prepare", k.name()+"-shards", k.name()+"-finish"
 	return kubernetesJobs.Execute(w, struct {
 		Kubernetes
-		Cache     string // on the claim, so that all pods see the same downloads
+		Cache     string // on the shared volume, so that all pods see the same downloads
 		Unmounted []string
 		Jobs      []job
 	}{k, literal(path.Join(k.Dir, ".cache")), slices.DeleteFunc(append([]string{k.Output}, k.Paths...), k.isMounted), []job{

@@ -21,19 +21,19 @@ import (
 // Slurm submits a study with sbatch.
 type Slurm struct {
 	Study
-	Options []string // passed on to every sbatch; they win over ours
+	Options []string // passed to every sbatch, after the generated options, which they override
 }
 
 // Job is a job that Slurm has accepted.
 type Job struct {
 	Step, ID string
-	// Cluster is empty unless sbatch was told to choose one, as by --clusters.
-	// The ID means nothing, or another job, on any other.
+	// Cluster is empty unless sbatch was told to choose a cluster, for example by --clusters.
+	// The ID is valid only on that cluster.
 	Cluster string
 }
 
-// on returns args, and then the option that sends a command to the job's
-// cluster. Of several such options the last counts.
+// on returns args followed by the option that directs a Slurm command to the job's cluster.
+// The option goes last because, if it is given several times, Slurm uses the last.
 func (j Job) on(args ...string) []string {
 	if j.Cluster == "" {
 		return args
@@ -51,8 +51,8 @@ type step struct {
 // LogDir returns the folder that receives the jobs' output.
 func (s Slurm) LogDir() string { return filepath.Join(s.Output, "logs") }
 
-// stateDir marks the output folder as one. It is made before the jobs start, or
-// their logs would be taken for inputs when the output is below an input folder.
+// stateDir returns the subfolder that identifies an output folder. It is created before the jobs
+// start. Otherwise, if the output is inside an input folder, their logs would be read as inputs.
 func (s Slurm) stateDir() string { return filepath.Join(s.Output, store.StateDir) }
 
 func (s Slurm) steps() []step {
@@ -61,7 +61,7 @@ func (s Slurm) steps() []step {
 		common := []string{
 			"--parsable", "--job-name=" + s.name(), fmt.Sprintf("--cpus-per-task=%d", s.CPUs),
 			"--output=" + filepath.Join(logs, name+"-"+log+".log"),
-			"--kill-on-invalid-dep=yes", // or what follows a failed job would wait for ever
+			"--kill-on-invalid-dep=yes", // otherwise the jobs that depend on a failed job would wait for ever
 		}
 		command := strings.Join(s.command(shellQuote, extra...), " ")
 		return step{
@@ -77,8 +77,8 @@ func (s Slurm) steps() []step {
 	}
 }
 
-// dependency returns the option that makes a job follow another. The first job
-// follows whatever is left of an earlier submission to the same folder.
+// dependency returns the option that makes a job wait for the job with the given ID. With an
+// empty ID, the job waits for any remaining jobs of an earlier submission to the same folder.
 func dependency(id string) string {
 	if id == "" {
 		return "--dependency=singleton"
@@ -111,8 +111,8 @@ func (s Slurm) WriteScript(w io.Writer) error {
 // jobID finds the job in the output of sbatch --parsable: "ID" or "ID;CLUSTER".
 var jobID = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?$`)
 
-// Submit queues the three jobs, all on the cluster that takes the first, since a
-// job cannot depend on another cluster's. If one is refused, it cancels the earlier ones.
+// Submit queues the three jobs. All go to the cluster that accepts the first, because a job cannot
+// depend on a job of another cluster. If Slurm refuses a job, Submit cancels the earlier jobs.
 func (s Slurm) Submit(ctx context.Context) ([]Job, error) {
 	if _, err := exec.LookPath("sbatch"); err != nil {
 		return nil, fmt.Errorf("this machine has no Slurm (--dry-run shows the jobs): %w", err)
@@ -131,7 +131,7 @@ func (s Slurm) Submit(ctx context.Context) ([]Job, error) {
 		}
 		if err != nil {
 			for _, job := range jobs {
-				_, _ = call(context.WithoutCancel(ctx), "", "scancel", append(job.on(), job.ID)...) // err is what matters
+				_, _ = call(context.WithoutCancel(ctx), "", "scancel", append(job.on(), job.ID)...) // best effort; the submission error is the one to report
 			}
 			return nil, fmt.Errorf("submitting the %s job: %w", step.name, err)
 		}
@@ -145,8 +145,8 @@ func (s Slurm) Submit(ctx context.Context) ([]Job, error) {
 // the controller is busy, before Wait gives up.
 const maxQueueFailures = 5
 
-// Wait returns when none of the jobs of a submission is in the queue. Whether they succeeded is
-// read from the output folder, since not every cluster has accounting.
+// Wait returns when none of the given jobs is in the queue. It does not report whether they
+// succeeded, because not every cluster has accounting. The caller checks the output folder instead.
 func (s Slurm) Wait(ctx context.Context, jobs []Job, log *slog.Logger) error {
 	failures, reported := 0, -1
 	for pause := time.Second; ; pause = min(pause*5/4, 30*time.Second) {
@@ -173,11 +173,11 @@ func (s Slurm) Wait(ctx context.Context, jobs []Job, log *slog.Logger) error {
 	}
 }
 
-// queued counts the jobs' tasks that wait or run. Asking by ID would be an error
-// once Slurm has forgotten a job, and without --all, hidden partitions are left out.
+// queued counts the jobs' pending and running tasks. It lists all of the user's jobs, because asking
+// for an ID fails once Slurm has purged that job. Without --all, hidden partitions would be left out.
 func queued(ctx context.Context, jobs []Job) (tasks int, err error) {
 	out, err := call(ctx, "", "squeue", jobs[0].on("--all", "--noheader", "--array", "--format=%F", fmt.Sprintf("--user=%d", os.Getuid()))...)
-	for line := range strings.Lines(out) { // one of which may name the cluster
+	for line := range strings.Lines(out) { // one line may be a heading that names the cluster
 		if slices.ContainsFunc(jobs, func(job Job) bool { return job.ID == strings.TrimSpace(line) }) {
 			tasks++
 		}

@@ -8,19 +8,19 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Evidence holds what the dumps say of each link that they show.
+// Evidence holds a [LinkEvidence] for each link that appears in the dumps.
 type Evidence map[[2]topology.ASN]*LinkEvidence
 
-// LinkEvidence is what the dumps say of one link.
+// LinkEvidence is what the dumps show about one link.
 type LinkEvidence struct {
-	// Family is that of the routes that cross it: IPv4, IPv6 or both.
+	// Family is the address family of the routes that cross the link: IPv4, IPv6 or both.
 	Family ingest.Family
-	// VantagePoints counts the ASes whose paths cross it.
+	// VantagePoints counts the vantage points whose paths cross the link.
 	VantagePoints int32
-	// Estimate is nil for a method that gives none, and for a link that it leaves out.
+	// Estimate is nil unless the method is learned, and also if inference left the link out.
 	Estimate *infer.Estimate
 
-	lastVantage topology.ASN // the last one that was counted
+	lastVantage topology.ASN // the vantage point that was counted last
 }
 
 // Of returns the evidence for the link between two ASes, or nil if no path crosses it.
@@ -36,7 +36,7 @@ func gatherEvidence(ctx context.Context, paths *ingest.Paths) (Evidence, error) 
 			link = &LinkEvidence{Family: ingest.IPv4}
 			e[unordered(a, b)] = link
 		}
-		if link.lastVantage != vantage { // no path has AS 0
+		if link.lastVantage != vantage { // the zero value matches no vantage point, since no path contains AS 0
 			link.lastVantage = vantage
 			link.VantagePoints++
 		}
@@ -54,7 +54,7 @@ func gatherEvidence(ctx context.Context, paths *ingest.Paths) (Evidence, error) 
 	return e, ctx.Err()
 }
 
-// addEstimates replaces any earlier ones for the same links.
+// addEstimates attaches the estimates to their links, and replaces any earlier estimates of those links.
 func (e Evidence) addEstimates(estimates []infer.Estimate) {
 	for i, estimate := range estimates {
 		e.Of(estimate.A, estimate.B).Estimate = &estimates[i]

@@ -15,27 +15,27 @@ import (
 // MaxASes is the number of ASes past which a graph is refused.
 const MaxASes = 2_000_000
 
-// Result is the graph of a study's inputs, and how it came about.
+// Result is the graph built from a study's inputs, with details of how it was built.
 type Result struct {
 	Graph *topology.Graph
 	// Tier1From says where the tier-1 set came from: study, header, paths or links.
 	Tier1From string
-	// Counts has an entry, by name, for each input that was read for the graph or for facts about its ASes.
+	// Counts has an entry for each input that was read for the graph or for facts about ASes. The key is the input's name.
 	Counts map[string]Counts
 	// Paths holds the distinct cleaned paths. It is nil without dumps.
 	Paths *ingest.Paths
-	// Evidence says what the dumps show of each link. It is nil without dumps.
+	// Evidence holds what the dumps show about each link. It is nil without dumps.
 	Evidence Evidence
 	// Agreement compares inference with the relationship files, where both are given.
 	Agreement []infer.Agreement
-	// About has an entry for each AS of the graph, and Addresses says what their addresses count.
+	// About has an entry for each AS of the graph. Addresses gives the unit and the source of its address counts.
 	About     *about.Directory
 	Addresses Addresses
 	// OrgSiblings counts the links that the key ingest.org_siblings changed.
 	OrgSiblings int64
 }
 
-// Counts says what one input held.
+// Counts holds the number of records and routes in one input, and the problems found in it.
 type Counts struct {
 	Records, Routes, Skipped int64
 	Truncated                bool
@@ -49,7 +49,8 @@ type Cause struct {
 	Count         int64
 }
 
-// Graph reads the relationship files and dumps among the inputs, and what is known of their ASes.
+// Graph builds the AS graph from the relationship files and dumps among the inputs. It also
+// reads the facts about its ASes, such as names and countries.
 func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 	r := &Result{Counts: make(map[string]Counts), Tier1From: "study"}
 	given, err := l.readRelationships(OfKind(inputs, ingest.Relationships), r)

@@ -15,15 +15,15 @@ const (
 	gaoMethod     = "gao"
 )
 
-// A family is what the routes of one address family show. IPv4 and IPv6 are
-// different topologies, so each is inferred on its own.
+// A family holds the inference state of one address family. IPv4 and IPv6 have
+// different topologies, so each is inferred separately.
 type family struct {
 	view      *infer.View
-	clique    []topology.ASN   // from the study, or else from the view; never from a file
-	estimates []infer.Estimate // of the learned method
+	clique    []topology.ASN   // from the key tier1, or else inferred from the paths; never from a relationship file
+	estimates []infer.Estimate // set only for the method learned
 }
 
-// families returns those that have paths, IPv4 first.
+// families prepares inference for each address family that has paths, IPv4 first.
 func (l *Loader) families(ctx context.Context, paths *ingest.Paths, given []topology.Link) ([]family, error) {
 	if !l.Settings.Infer.Adapt {
 		given = nil
@@ -55,8 +55,8 @@ func (l *Loader) family(ctx context.Context, paths *ingest.Paths, given []topolo
 	return f, err
 }
 
-// infer labels the links on r.Paths that the given links leave unlabelled. It
-// returns all links, and the tier-1 set, which it infers if none is given.
+// infer labels the links of r.Paths that are not among the given links. It returns the
+// given and inferred links together, and the tier-1 set, which it infers if tier1 is empty.
 func (l *Loader) infer(ctx context.Context, given []topology.Link, tier1 []topology.ASN, r *Result) ([]topology.Link, []topology.ASN, error) {
 	families, err := l.families(ctx, r.Paths, given)
 	if err != nil {
@@ -66,7 +66,7 @@ func (l *Loader) infer(ctx context.Context, given []topology.Link, tier1 []topol
 	if i := slices.IndexFunc(families, func(f family) bool { return len(f.clique) > 0 }); i >= 0 {
 		own = families[i].clique
 	}
-	// What is scored against a file must have been told neither its clique nor the label in question.
+	// These labels are scored against the relationship file, so they must not use the file's clique or labels.
 	links, err := l.label(ctx, families, nil, own)
 	if err != nil {
 		return nil, nil, err
@@ -76,7 +76,7 @@ func (l *Loader) infer(ctx context.Context, given []topology.Link, tier1 []topol
 	}
 	switch {
 	case len(tier1) > 0:
-	case len(given) > 0 && 2*len(given) >= len(links): // the file is a graph, not a few corrections
+	case len(given) > 0 && 2*len(given) >= len(links): // the file holds most of the graph, and not just a few corrections
 		tier1, r.Tier1From = infer.CliqueOf(given), "links"
 	default:
 		tier1, r.Tier1From = own, "paths"
@@ -97,7 +97,7 @@ func (l *Loader) infer(ctx context.Context, given []topology.Link, tier1 []topol
 	return links, tier1, nil
 }
 
-// label returns the given links and those that the families add, each to the ones before it.
+// label returns the given links plus the inferred links of each family. The first label of a link wins.
 func (l *Loader) label(ctx context.Context, families []family, given []topology.Link, tier1 []topology.ASN) ([]topology.Link, error) {
 	links := given
 	for i, f := range families {
@@ -114,7 +114,7 @@ func (l *Loader) label(ctx context.Context, families []family, given []topology.
 		if err != nil {
 			return nil, err
 		}
-		if i > 0 { // in a provider cycle, IPv6's links give way to IPv4's
+		if i > 0 { // so that provider cycles are broken at IPv6 links rather than IPv4 links
 			for j := range inferred {
 				inferred[j].Support = 0
 			}

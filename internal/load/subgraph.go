@@ -9,8 +9,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// subgraph returns the links between the given ASes, or all if none is given. An
-// AS is in a graph by its links, so it is an error if one is left without any.
+// subgraph returns the links between the given ASes, or all links if ases is empty. A graph
+// cannot hold an AS without links, so it is an error if a listed AS would have none.
 func subgraph(links []topology.Link, ases []topology.ASN) ([]topology.Link, error) {
 	if len(ases) == 0 {
 		return links, nil
@@ -28,7 +28,7 @@ func subgraph(links []topology.Link, ases []topology.ASN) ([]topology.Link, erro
 	}
 	missing := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(ases))), func(asn topology.ASN) bool { return linked[asn] })
 	if len(missing) > 0 {
-		return nil, settings.Errorf("ingest.subgraph", "the inputs link none of the other listed ASes to %s",
+		return nil, settings.Errorf("ingest.subgraph", "the inputs have no link from any other listed AS to %s",
 			words.List(missing, 10, func(asn topology.ASN) string { return fmt.Sprint("AS ", asn) }))
 	}
 	return kept, nil

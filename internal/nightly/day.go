@@ -13,10 +13,10 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// NeedsDay reports whether a study is of a day even if none is given.
+// NeedsDay reports whether a study needs a date, because it writes dated folders or downloads from archives.
 func NeedsDay(s *settings.Settings) bool { return s.Output.Dated || s.FetchesArchives() }
 
-// OutputFolder returns the folder into which a study writes a day.
+// OutputFolder returns the folder into which a study writes its results for a day.
 func OutputFolder(s *settings.Settings, dir string, day time.Time) string {
 	if s.Output.Dated {
 		return Folder(dir, day)
@@ -24,8 +24,8 @@ func OutputFolder(s *settings.Settings, dir string, day time.Time) string {
 	return dir
 }
 
-// RunDay is [study.Run] for a study that may be part of the series in o.Dir. It
-// logs the run's warnings, and marks a complete day as the latest.
+// RunDay calls [study.Run] and logs the run's warnings. If the study is dated, it writes to the
+// day's subfolder of o.Dir, and updates the link "latest" once the day is complete.
 func RunDay(ctx context.Context, o study.Options) (*study.Presentation, error) {
 	series := o.Dir
 	o.Dir = OutputFolder(o.Settings, series, o.Date)
@@ -45,10 +45,11 @@ func RunDay(ctx context.Context, o study.Options) (*study.Presentation, error) {
 	return shown, MarkLatest(series, o.Date)
 }
 
-// unfinishedBefore returns the day of the series' last folder before a day, if
-// its run was cut off. A killed run cannot say so itself; the next one says it once.
+// unfinishedBefore looks at the newest folder of the series before day. It returns that folder's
+// date if its run did not finish, and otherwise "". A killed run cannot log a warning, so the
+// next day's run warns in its place.
 func unfinishedBefore(series string, day time.Time) string {
-	entries, _ := os.ReadDir(series) // by name, and so by day
+	entries, _ := os.ReadDir(series) // sorted by name, which is also by date
 	for _, entry := range slices.Backward(entries) {
 		earlier, dated := strings.CutPrefix(entry.Name(), folderPrefix)
 		if !dated || earlier >= day.Format(time.DateOnly) {

@@ -11,7 +11,7 @@ import (
 	"testing"
 )
 
-// inDeploy returns the first group of a pattern in a file of the folder deploy.
+// inDeploy matches a pattern against a file in the folder deploy, and returns the first submatch.
 func inDeploy(t *testing.T, name, pattern string) string {
 	t.Helper()
 	text, err := os.ReadFile(filepath.Join("..", "..", "deploy", name))

@@ -17,17 +17,17 @@ import (
 type Outcome struct {
 	Started, Ended time.Time
 	ExitCode       int
-	Shown          *study.Presentation // nil after a failure or a shard
+	Shown          *study.Presentation // nil after a failure, or after running only a shard
 }
 
 const lastSuccess = "last_success_timestamp_seconds"
 
-// CheckMetrics fails if [WriteMetrics] would replace anything but its own work
-// or an empty file: a user's file, a link, or a device such as /dev/null.
+// CheckMetrics returns an error if [WriteMetrics] would replace something other than an earlier
+// metrics file or an empty file: for example a user's file, a symbolic link or /dev/null.
 func CheckMetrics(path string) error {
 	info, err := os.Lstat(path)
 	if err != nil {
-		return nil // nothing is lost, whether or not it can be written
+		return nil // there is nothing to overwrite; WriteMetrics reports a path that cannot be written
 	}
 	if !info.Mode().IsRegular() {
 		return fmt.Errorf("%s is not a regular file, and would be replaced by one", path)
@@ -53,7 +53,7 @@ func WriteMetrics(path string, o Outcome) error {
 	if o.ExitCode == 0 {
 		succeeded, succeededAt = 1, float64(o.Ended.Unix())
 	}
-	m.gauge("success", "Whether the last run succeeded.")(succeeded)
+	m.gauge("success", "1 if the last run succeeded, otherwise 0.")(succeeded)
 	m.gauge("exit_code", "The exit code of the last run.")(float64(o.ExitCode))
 	m.gauge("last_run_timestamp_seconds", "When the last run ended.")(float64(o.Ended.Unix()))
 	m.gauge(lastSuccess, "When the last successful run ended; 0 if none has.")(succeededAt)
@@ -68,7 +68,7 @@ func WriteMetrics(path string, o Outcome) error {
 }
 
 func earlierSuccess(path string) float64 {
-	text, _ := os.ReadFile(path) // no file, no earlier success
+	text, _ := os.ReadFile(path) // a missing file means that there was no earlier success
 	for line := range strings.Lines(string(text)) {
 		if value, ok := strings.CutPrefix(line, "valleyfree_"+lastSuccess+" "); ok {
 			seconds, _ := strconv.ParseFloat(strings.TrimSpace(value), 64)
@@ -82,8 +82,8 @@ type metrics struct{ strings.Builder }
 
 var labelEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
 
-// gauge starts a metric, and returns the function that adds a sample with
-// labels given as name, value, name, value.
+// gauge writes the header of a metric, and returns a function that adds one sample to it.
+// That function takes the labels as alternating names and values.
 func (m *metrics) gauge(name, help string) func(value float64, labels ...string) {
 	name = "valleyfree_" + name
 	fmt.Fprintf(m, "# HELP %s %s\n# TYPE %s gauge\n", name, help, name)
@@ -105,8 +105,8 @@ func (m *metrics) addResults(shown *study.Presentation) {
 	if shown.Manifest.Synthetic {
 		synthetic = 1
 	}
-	m.gauge("synthetic", "Whether the inputs are synthetic.")(synthetic)
-	m.gauge("warnings", "The warnings in the report.")(float64(len(shown.Manifest.Warnings)))
+	m.gauge("synthetic", "1 if the inputs are synthetic, otherwise 0.")(synthetic)
+	m.gauge("warnings", "The number of warnings in the report.")(float64(len(shown.Manifest.Warnings)))
 	seconds := m.gauge("analysis_seconds", "The wall time of each analysis.")
 	for _, name := range shown.Manifest.Analyses {
 		seconds(shown.Manifest.Timings[name], "analysis", name)

@@ -1,5 +1,5 @@
-// Package nightly serves unattended runs: the days to run, the folders of a
-// series, and metrics for Prometheus.
+// Package nightly supports unattended runs. It parses ranges of days, manages a series
+// (a folder with one subfolder per day), and writes metrics for Prometheus.
 package nightly
 
 import (
@@ -14,7 +14,7 @@ import (
 	"time"
 )
 
-// maxDays is the length past which a range is taken for a mistake.
+// maxDays is the most days that a range may have. A longer range is assumed to be a typing mistake.
 const maxDays = 20_000
 
 // ParseDays reads a day or a range FIRST..LAST, and returns its days in order.
@@ -44,7 +44,7 @@ func ParseDays(text string, now time.Time) ([]time.Time, error) {
 		var err error
 		days, err = strconv.Atoi(stride)
 		if err != nil || days < 1 || days > maxDays {
-			return nil, fmt.Errorf("the step of %q is neither a number of days nor month", text)
+			return nil, fmt.Errorf("the step of %q must be a number of days or the word month", text)
 		}
 	}
 	var all []time.Time
@@ -77,13 +77,13 @@ func Folder(series string, day time.Time) string {
 	return filepath.Join(series, folderPrefix+day.Format(time.DateOnly))
 }
 
-// MarkLatest points the series' link "latest" at a day, unless it points at a
-// later one that still exists. The link is never absent meanwhile.
+// MarkLatest points the series' symbolic link "latest" at a day, unless it already points at
+// a later day that still exists. The link is replaced atomically.
 func MarkLatest(series string, day time.Time) error {
 	link, target := filepath.Join(series, "latest"), Folder("", day)
 	current, err := os.Readlink(link)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) || err == nil && !strings.HasPrefix(current, folderPrefix) {
-		return fmt.Errorf("%s is in the way of the link to the newest run; move it", link)
+		return fmt.Errorf("%s must be the link to the newest run, but something else has that name; move it", link)
 	}
 	if _, err := os.Stat(link); err == nil && current >= target {
 		return nil

@@ -22,7 +22,7 @@ const logEvery = 10 * time.Second
 // Reporter owns standard error, so that log lines and bars do not collide.
 type Reporter struct {
 	Log  *slog.Logger
-	bars *mpb.Progress // nil off a terminal
+	bars *mpb.Progress // nil unless the output is a terminal
 }
 
 // New returns a reporter that writes to w. A quiet one logs only warnings and
@@ -51,7 +51,7 @@ func New(w io.Writer, quiet, json bool) *Reporter {
 	return r
 }
 
-// Close waits for the last frame. Every task must be done.
+// Close waits until the bars have been drawn for the last time. Every task must be done before.
 func (r *Reporter) Close() {
 	if r.bars != nil {
 		r.bars.Wait()
@@ -70,7 +70,7 @@ type Task struct {
 	logged  time.Time
 }
 
-// Start begins a task of total units. A total of 0 or less is not known.
+// Start begins a task of total units. A total of 0 or less means that the size is unknown.
 func (r *Reporter) Start(name, unit string, total int64) *Task {
 	now := time.Now()
 	t := &Task{log: r.Log.With("task", name, "unit", unit), total: total, started: now, logged: now}
@@ -102,7 +102,7 @@ func (t *Task) Add(n int64) {
 	t.log.Info("progress", "done", t.done, "total", t.total, "eta", left.Round(time.Second).String())
 }
 
-// Done ends the task, whether or not it got to the end. It may be called again.
+// Done ends the task, whether or not it was completed. It is safe to call more than once.
 func (t *Task) Done() {
 	if t.bar != nil {
 		t.bar.Abort(true)

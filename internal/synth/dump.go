@@ -25,7 +25,7 @@ const (
 	firstPrefix = 1 << 16
 	prefixSpace = 223 << 16
 
-	// prependingPercent of origins repeat their ASN, to all neighbours alike.
+	// prependingPercent is the percentage of origins that prepend their ASN. They do so toward all neighbours.
 	prependingPercent = 10
 	// segmentSize is the most ASes in one AS_PATH segment (RFC 4271, 4.3).
 	segmentSize = 255
@@ -36,7 +36,7 @@ type dump struct {
 	g        *topology.Graph
 	seed     uint64
 	vantage  []topology.Node
-	prefixes int // the mean for an AS
+	prefixes int // the mean number of prefixes per AS
 }
 
 // dumpFile checks the options of a dump, and returns it ready to be written.
@@ -45,7 +45,7 @@ func dumpFile(ctx context.Context, g *topology.Graph, o Options) (file, error) {
 	if len(o.Vantage) > 0 {
 		o.Peers = len(o.Vantage)
 	}
-	// Counts vary by AS, so a tenth of the address space is kept spare.
+	// The number of prefixes per AS is random, so a tenth of the address space is kept spare.
 	mostPrefixes := min(MaxPrefixes, prefixSpace*9/10/max(1, g.Len()))
 	if err := cmp.Or(checkRange("peers", o.Peers, 1, MaxPeers), checkRange("prefixes", o.Prefixes, 1, mostPrefixes)); err != nil {
 		return file{}, err
@@ -148,8 +148,8 @@ func serialize(subtype mrt.MRTSubTypeTableDumpv2, body mrt.Body) ([]byte, error)
 	return message.Serialize()
 }
 
-// renumber gives a record of ribRecord its sequence number and the /24 that
-// goes with it, so that an origin's routes are encoded once for all its prefixes.
+// renumber sets the sequence number and the matching /24 in a record from ribRecord. That
+// way, an origin's routes are encoded only once for all its prefixes.
 func renumber(record []byte, sequence uint32) {
 	body := record[mrt.MRT_COMMON_HEADER_LEN:]
 	binary.BigEndian.PutUint32(body, sequence)

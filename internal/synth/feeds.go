@@ -11,8 +11,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// VantagePoints draws up to count ASes that hold a full table. As at real
-// collectors, large transit networks are the likeliest, but any may turn up.
+// VantagePoints draws up to count ASes that have a full routing table. As at real
+// collectors, large transit networks are the most likely, but any such AS can be drawn.
 func VantagePoints(g *topology.Graph, worldSeed uint64, count int) []topology.Node {
 	candidates := slices.DeleteFunc(slices.Clone(g.Nodes()), func(n topology.Node) bool {
 		return len(g.Providers(n)) == 0 && !g.IsTier1(n)
@@ -33,16 +33,16 @@ func VantagePoints(g *topology.Graph, worldSeed uint64, count int) []topology.No
 	return drawn
 }
 
-// Feeds yields each AS of g with the BGP path that every vantage point has to
-// it, which is empty where there is none. The slices are reused.
+// Feeds yields each AS of g as an origin, with the BGP path from every vantage point to that
+// origin. A path is empty if there is no route. The slices are reused between origins.
 func Feeds(g *topology.Graph, vantage []topology.Node) iter.Seq2[topology.ASN, [][]topology.ASN] {
 	return func(yield func(topology.ASN, [][]topology.ASN) bool) {
 		aboveVantage := upset.Above(g, vantage)
 		paths := make([][]topology.ASN, len(vantage))
 		for origins := range slices.Chunk(g.Nodes(), upset.Batch) {
-			part := part{g: upset.Between(g, aboveVantage, upset.Above(g, origins))}
+			part := batchRoutes{g: upset.Between(g, aboveVantage, upset.Above(g, origins))}
 			for _, origin := range origins {
-				part.aim(g.ASN(origin))
+				part.setOrigin(g.ASN(origin))
 				for i, vp := range vantage {
 					paths[i] = part.appendPath(paths[i][:0], g.ASN(vp))
 				}
@@ -54,16 +54,16 @@ func Feeds(g *topology.Graph, vantage []topology.Node) iter.Seq2[topology.ASN, [
 	}
 }
 
-// A part is the subgraph that holds the routes to a batch of origins,
-// and the routes on it toward one origin.
-type part struct {
+// batchRoutes holds the subgraph that contains all routes to a batch of origins,
+// and the routes on that subgraph toward the current origin.
+type batchRoutes struct {
 	g      *topology.Graph
 	origin topology.ASN
-	routes *bgp.Routes // nil if the origin has no link in the part
+	routes *bgp.Routes // nil if the origin has no link in the subgraph
 	nodes  []topology.Node
 }
 
-func (p *part) aim(origin topology.ASN) {
+func (p *batchRoutes) setOrigin(origin topology.ASN) {
 	p.origin = origin
 	switch n, ok := p.g.Node(origin); {
 	case !ok:
@@ -75,7 +75,7 @@ func (p *part) aim(origin topology.ASN) {
 	}
 }
 
-func (p *part) appendPath(path []topology.ASN, from topology.ASN) []topology.ASN {
+func (p *batchRoutes) appendPath(path []topology.ASN, from topology.ASN) []topology.ASN {
 	if from == p.origin {
 		return append(path, from)
 	}

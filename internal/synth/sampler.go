@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// A sampler draws an index with a chance in proportion to its weight. It holds
-// the running totals of the weights, so any prefix of it is a sampler too.
+// A sampler draws an index with a probability proportional to its weight. It holds
+// the cumulative weights, so any prefix of a sampler is also a valid sampler.
 type sampler []uint64
 
 func newSampler(weights ...uint64) sampler {

@@ -11,30 +11,30 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// The shape of a world, after CAIDA's graph of September 2025: 16% of ASes have
-// customers, and there are two provider links and five peerings for each AS.
+// The shape of a world is modelled on CAIDA's graph of September 2025. There, 16% of ASes
+// have customers, and there are two provider links and five peerings per AS.
 const (
 	tier1Count     = 12
 	transitPercent = 17
 	linksPer100    = 726
 
-	// foreignPercent of links are drawn from any region, the rest from an AS's own.
+	// foreignPercent is the percentage of links whose other end is drawn from a random region instead of the AS's own.
 	foreignPercent = 15
-	// The shares of transit ASes and of stubs that peer.
+	// The percentages of transit ASes and of stubs that have peers.
 	peeringTransitPercent = 70
 	peeringStubPercent    = 18
 )
 
 var (
 	registries = [...]string{"ripencc", "arin", "apnic", "lacnic", "afrinic"}
-	// Weights: by registry, and by number of providers.
+	// The relative frequency of each registry, and of each number of providers from 0 up.
 	registryShares   = newSampler(37, 25, 19, 14, 5)
 	transitProviders = newSampler(0, 20, 32, 22, 14, 8, 4)
 	stubProviders    = newSampler(0, 43, 35, 13, 6, 3)
 )
 
-// A world is a generated Internet. Its ASes are indexed from the largest down:
-// tier-1, other transit, stubs.
+// A world is a generated Internet. Its ASes are indexed from largest to smallest:
+// first tier-1 ASes, then other transit ASes, then stubs.
 type world struct {
 	seed    uint64
 	asns    []topology.ASN
@@ -44,7 +44,7 @@ type world struct {
 	links   []topology.Link
 }
 
-// A builder holds what is needed only while a world grows.
+// A builder holds the state that is needed only while a world is generated.
 type builder struct {
 	*world
 	rng    *rand.Rand
@@ -52,8 +52,8 @@ type builder struct {
 	linked map[[2]int32]struct{}
 }
 
-// A market lists, by region, the ASes open to one kind of link, most sought first.
-type market [len(registries)][]int
+// candidates lists, per region, the ASes that can be chosen for one kind of link, most popular first.
+type candidates [len(registries)][]int
 
 func newWorld(worldSeed uint64, ases int) *world {
 	top := min(tier1Count, 1+ases/10)
@@ -71,8 +71,8 @@ func newWorld(worldSeed uint64, ases int) *world {
 	return b.world
 }
 
-// addASes deals out public ASNs at random, and regions, each of which gets a
-// tier-1 AS while they last.
+// addASes gives each AS a random public ASN and a region. The first tier-1 ASes go to
+// different regions, so that every region has one if there are enough.
 func (b *builder) addASes(count int) {
 	for asn := topology.ASN(1); len(b.asns) < count; asn++ {
 		if asn == 23456 || asn >= 64496 && asn <= 131071 { // AS_TRANS, documentation, private use, reserved
@@ -95,10 +95,10 @@ func (b *builder) meshTier1() {
 	}
 }
 
-// addProviders lets each AS buy transit from larger ones, which rules out
-// cycles. Tier-1 ASes sell everywhere, though not equally well.
+// addProviders gives each AS providers among the larger ASes, which rules out cycles.
+// Tier-1 ASes are candidates in every region, in a different order of popularity in each.
 func (b *builder) addProviders() {
-	var sellers market
+	var sellers candidates
 	for region := range sellers {
 		sellers[region] = b.rng.Perm(b.top)
 	}
@@ -116,10 +116,10 @@ func (b *builder) addProviders() {
 	}
 }
 
-// addPeerings joins ASes below tier-1 until the world has its share of links,
-// or is too small to find more.
+// addPeerings adds peerings between ASes below tier 1 until the world has linksPer100 links
+// per 100 ASes. It gives up after a bounded number of tries, since a small world has too few pairs.
 func (b *builder) addPeerings() {
-	var open market
+	var open candidates
 	for as := b.top; as < len(b.asns); as++ {
 		percent := peeringStubPercent
 		if as < b.transit {
@@ -150,7 +150,7 @@ func (b *builder) near(as int) int {
 	return b.regions[as]
 }
 
-// pick draws from a list that is not empty, favouring its start.
+// pick draws an AS from a non-empty list. Earlier entries are more likely.
 func (b *builder) pick(ases []int) int { return ases[b.zipf[:len(ases)].draw(b.rng)] }
 
 // link joins two ASes, unless they are the same or joined already.
@@ -187,7 +187,7 @@ func (w *world) writeRelationships(out *bufio.Writer) error {
 }
 
 // writeDelegations writes the RIR statistics exchange format, with all
-// registries in one file as the NRO combines them. ZZ is no country.
+// registries in one file, as the NRO publishes them. The country code ZZ means unknown.
 func (w *world) writeDelegations(out *bufio.Writer) error {
 	w.writeNotice(out)
 	date := epoch.Format("20060102")

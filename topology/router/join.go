@@ -8,12 +8,12 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Meetings returns, for each city in which both ASes have routers, one router
-// of a and one of b at which to link them: those with the most links.
+// Meetings returns the pairs of routers at which ASes a and b can be linked. There is one
+// pair for each city in which both have routers: each AS's router with the most links there.
 //
-// Cities are compared by letters and digits, in any case. What follows a comma
-// must agree only if both have it, so "Paris" meets "Paris, France", but
-// "Paris, TX" does not.
+// City names are compared by their letters and digits, ignoring case. The part after a
+// comma is compared only if both names have one. So "Paris, France" matches "Paris", but
+// does not match "Paris, TX".
 func (n *Network) Meetings(a, b topology.ASN) [][2]ID {
 	var meetings [][2]ID
 	met := make(map[string]bool)
@@ -27,7 +27,7 @@ func (n *Network) Meetings(a, b topology.ASN) [][2]ID {
 	return meetings
 }
 
-// A site is a city in which an AS has routers, and the best linked of them.
+// A site is a city in which an AS has routers, with the router there that has the most links.
 type site struct {
 	city, region string
 	router       ID
@@ -37,7 +37,7 @@ func (s site) sameCity(other site) bool {
 	return s.city+s.region == other.city+other.region || s.city == other.city && (s.region == "" || other.region == "")
 }
 
-// sites returns the sites of an AS, the best linked first.
+// sites returns the sites of an AS, starting with the site whose router has the most links.
 func (n *Network) sites(as topology.ASN) []site {
 	routers := slices.Clone(n.Routers(as))
 	slices.SortStableFunc(routers, func(a, b ID) int { return len(n.arcs[b]) - len(n.arcs[a]) })

@@ -13,7 +13,7 @@ import (
 type Router struct {
 	AS   topology.ASN
 	Name string
-	// City is where it stands, as "Paris" or "Paris, France", or is empty.
+	// City is the router's location, such as "Paris" or "Paris, France". It may be empty.
 	City string
 }
 

@@ -36,21 +36,21 @@ func (p Path) Revisits() int {
 }
 
 // Network is a set of routers and links. It is safe for concurrent use. The
-// slices that its methods return are its own and must not be changed.
+// slices that its methods return are shared with the network and must not be modified.
 type Network struct {
 	routers []Router
 	links   []Link
-	units   []int64 // by link, its cost in multiples of MinCost
-	arcs    [][]Arc // by router
+	units   []int64 // per link: its cost in multiples of MinCost
+	arcs    [][]Arc // per router
 	ases    []topology.ASN
 	domains map[topology.ASN]*domain
 }
 
 type domain struct{ routers, borders []ID }
 
-// New builds the network of the given links, whose order does not matter.
-// Links between the same two routers are parallel: each counts. It fails if a
-// link fails [Link.Check].
+// New builds the network of the given links, whose order does not matter. Several
+// links between the same two routers are all kept, as parallel links. It returns an
+// error if a link fails [Link.Check].
 func New(links []Link) (*Network, error) {
 	n := &Network{links: slices.Clone(links), domains: make(map[topology.ASN]*domain)}
 	for i, l := range links {
@@ -63,7 +63,7 @@ func New(links []Link) (*Network, error) {
 		n.routers = append(n.routers, l.A, l.B)
 	}
 	slices.SortFunc(n.links, compareLinks)
-	// Of a router's mentions the first is kept, so those without a city go last.
+	// CompactFunc keeps the first copy of each router, so copies without a city are sorted last.
 	slices.SortFunc(n.routers, func(a, b Router) int {
 		if c := compareRouters(a, b); c != 0 {
 			return c
@@ -111,7 +111,7 @@ func (n *Network) ID(r Router) (ID, bool) {
 // ASes returns the ASes that have routers, in ascending order.
 func (n *Network) ASes() []topology.ASN { return n.ases }
 
-// Routers returns the routers of an AS, whose IDs are consecutive, or nil.
+// Routers returns the routers of an AS, whose IDs are consecutive. It returns nil for an unknown AS.
 func (n *Network) Routers(as topology.ASN) []ID {
 	if d := n.domains[as]; d != nil {
 		return d.routers

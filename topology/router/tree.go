@@ -10,13 +10,13 @@ import (
 // Tree holds the shortest paths from one router to the others of its AS.
 type Tree struct {
 	root, first ID
-	costs       []int64 // by ID less first, as is via
+	costs       []int64 // indexed by ID minus first, like via
 	via         []Arc
 }
 
-// Tree runs Dijkstra's algorithm from root over the intra-domain arcs for which
-// down is false; a nil down stands for no failure. Of equal paths it takes the
-// one whose last link comes first, so a failure changes only the paths it hits.
+// Tree runs Dijkstra's algorithm from root over the intra-domain arcs. It skips the arcs for
+// which down returns true; down may be nil. Among paths of equal cost it takes the one whose
+// last link has the lowest index, so a failure changes only the paths that used the failed arcs.
 func (n *Network) Tree(root ID, down func(Arc) bool) *Tree {
 	routers := n.Routers(n.routers[root].AS)
 	search := twopath.NewDijkstra(len(routers))

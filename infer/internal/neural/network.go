@@ -1,17 +1,17 @@
-// Package neural is a small neural network that labels a link from a description
-// of its two directions.
+// Package neural is a small neural network that labels a link, given one feature
+// vector for each of the link's two directions.
 //
-// One hidden layer of rectified units reads the two descriptions in a row, and
-// gives two scores: that the first direction leads to a customer, and that the link
-// is a peering. It reads them once in each order, so that swapping the ends of a
-// link swaps the probabilities exactly:
+// One hidden layer of ReLU units reads the two vectors concatenated, and produces two
+// scores: one for "the first direction leads to a customer", and one for "the link is a
+// peering". The layer is evaluated once for each order of the vectors, so that swapping
+// the ends of a link swaps the probabilities exactly:
 //
 //	down, peer1 = layer(forward, backward)
 //	up, peer2   = layer(backward, forward)
 //	probabilities = softmax(down, peer1+peer2, up)
 //
-// Products are converted to float32 before they are added, which keeps the
-// compiler from fusing the two steps on some processors and not on others.
+// Products are explicitly converted to float32 before they are added. That stops the
+// compiler from using fused multiply-add, which would make results depend on the processor.
 package neural
 
 import (
@@ -29,36 +29,36 @@ const (
 	Up // to a provider
 )
 
-// Odds holds the probability of each class.
-type Odds [3]float32
+// Probabilities holds the probability of each class.
+type Probabilities [3]float32
 
 const hidden = 24
 
 // A row has a number for each hidden unit.
 type row [hidden]float32
 
-// The first rows of a network. One for each input follows.
+// The indexes of the first rows of a network. They are followed by one row per input.
 const (
-	downRow = iota // the weights of the first score
-	peerRow        // those of the second
+	downRow = iota // the output weights of the customer score
+	peerRow        // the output weights of the peering score
 	biasRow
 	inputRows
 )
 
-// A Network is its weights. Any number of goroutines may use one.
+// A Network holds the weights. It is safe for concurrent use.
 type Network struct{ rows []row }
 
-// Width returns the length of the description of one direction.
+// Width returns the number of features for one direction.
 func (n *Network) Width() int { return (len(n.rows) - inputRows) / 2 }
 
-// Predict labels a link.
-func (n *Network) Predict(forward, backward []float32) Odds {
+// Predict returns the probability of each class for a link.
+func (n *Network) Predict(forward, backward []float32) Probabilities {
 	var units [2]row
 	return n.run(forward, backward, &units)
 }
 
-// run leaves in units what the hidden layer makes of each order.
-func (n *Network) run(forward, backward []float32, units *[2]row) Odds {
+// run is Predict that also stores in units the hidden activations for both input orders.
+func (n *Network) run(forward, backward []float32, units *[2]row) Probabilities {
 	down, peer1 := n.layer(forward, backward, &units[0])
 	up, peer2 := n.layer(backward, forward, &units[1])
 	peer := peer1 + peer2
@@ -66,7 +66,7 @@ func (n *Network) run(forward, backward []float32, units *[2]row) Odds {
 	exp := func(score float32) float64 { return math.Exp(float64(score - top)) }
 	d, p, u := exp(down), exp(peer), exp(up)
 	sum := d + u + p
-	return Odds{Down: float32(d / sum), Peer: float32(p / sum), Up: float32(u / sum)}
+	return Probabilities{Down: float32(d / sum), Peer: float32(p / sum), Up: float32(u / sum)}
 }
 
 func (n *Network) layer(first, second []float32, units *row) (down, peer float32) {
@@ -97,10 +97,10 @@ func (r *row) add(factor float32, other *row) {
 	}
 }
 
-// unit is the step to which weights are rounded in text.
+// unit is the precision to which String rounds the weights.
 const unit = 1.0 / 256
 
-// String returns the weights as whole multiples of 1/256, a row a line.
+// String returns the weights as integer multiples of 1/256, with one row per line.
 func (n *Network) String() string {
 	var text []byte
 	for _, r := range n.rows {

@@ -18,11 +18,11 @@ func randomExample(rng *rand.Rand) Example {
 	return e
 }
 
-func TestSwappingTheEndsSwapsTheOdds(t *testing.T) {
+func TestSwappingTheEndsSwapsTheProbabilities(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	n, e := Random(rng, 3), randomExample(rng)
 	one, other := n.Predict(e.Forward, e.Backward), n.Predict(e.Backward, e.Forward)
-	if one != (Odds{Down: other[Up], Peer: other[Peer], Up: other[Down]}) || one[Down] == one[Up] || math.Abs(float64(one[0]+one[1]+one[2])-1) > 1e-6 {
+	if one != (Probabilities{Down: other[Up], Peer: other[Peer], Up: other[Down]}) || one[Down] == one[Up] || math.Abs(float64(one[0]+one[1]+one[2])-1) > 1e-6 {
 		t.Errorf("got %v and %v", one, other)
 	}
 }

@@ -10,7 +10,7 @@ import (
 type Example struct {
 	Forward, Backward []float32
 	Class             int
-	// Weight is its share of the loss. The mean should be about 1.
+	// Weight scales the example's contribution to the loss. The mean weight should be about 1.
 	Weight float32
 }
 
@@ -18,9 +18,9 @@ type Example struct {
 type Schedule struct {
 	// Batches is the number of steps.
 	Batches int
-	// Rate is the size of the first step. It falls evenly to 0.
+	// Rate is the learning rate of the first step. It falls linearly to 0.
 	Rate float32
-	// Decay pulls the weights toward 0, by this share of the rate in each step.
+	// Decay is the weight decay: each step shrinks the weights by Decay times the learning rate.
 	Decay float32
 	// BeforeBatch, if set, is called before each step.
 	BeforeBatch func()
@@ -29,7 +29,7 @@ type Schedule struct {
 // BatchSize is the number of examples that one step draws.
 const BatchSize = 64
 
-// Random returns an untrained network for descriptions of the given length.
+// Random returns an untrained network for feature vectors of the given length.
 func Random(rng *rand.Rand, width int) *Network {
 	n := &Network{rows: make([]row, inputRows+2*width)}
 	for i := range n.rows {
@@ -40,8 +40,8 @@ func Random(rng *rand.Rand, width int) *Network {
 	return n
 }
 
-// Train returns a copy of n that has learned from the examples, of which there
-// must be some. It lowers their cross-entropy by the method of D. Kingma and
+// Train returns a copy of n that is trained on the examples, which must not be
+// empty. It minimises their cross-entropy with the optimiser of D. Kingma and
 // J. Ba, "Adam: a method for stochastic optimization", ICLR 2015, algorithm 1.
 func (n *Network) Train(rng *rand.Rand, examples []Example, s Schedule) *Network {
 	const beta1, beta2, epsilon = 0.9, 0.999, 1e-6
@@ -71,7 +71,7 @@ func (n *Network) Train(rng *rand.Rand, examples []Example, s Schedule) *Network
 	return n
 }
 
-// flush rounds to 0 what would become a subnormal number, on which processors are slow.
+// flush rounds tiny values to 0, before they become subnormal numbers, on which processors are slow.
 func flush(x float32) float32 {
 	if -1e-20 < x && x < 1e-20 {
 		return 0
@@ -82,7 +82,7 @@ func flush(x float32) float32 {
 // addGradient adds the gradient of one example's loss.
 func (n *Network) addGradient(gradient []row, e *Example) {
 	var units [2]row
-	slope := n.run(e.Forward, e.Backward, &units) // of the loss, by score
+	slope := n.run(e.Forward, e.Backward, &units) // becomes the derivative of the loss with respect to each score
 	slope[e.Class]--
 	peer := flush(e.Weight * slope[Peer])
 	inputs := [2][]float32{e.Forward, e.Backward}
@@ -90,7 +90,7 @@ func (n *Network) addGradient(gradient []row, e *Example) {
 		down := flush(e.Weight * slope[class])
 		gradient[downRow].add(down, &units[order])
 		gradient[peerRow].add(peer, &units[order])
-		var back row // the slope by hidden unit
+		var back row // the derivative with respect to each hidden unit
 		for j, active := range &units[order] {
 			if active > 0 {
 				back[j] = float32(down*n.rows[downRow][j]) + float32(peer*n.rows[peerRow][j])

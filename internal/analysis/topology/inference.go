@@ -16,9 +16,9 @@ import (
 
 // Evidence is the columns of [LinkRow] that come from the dumps.
 type Evidence struct {
-	Family        *string  `parquet:"family,optional,dict" doc:"ipv4, ipv6 or both: the routes that cross it; null if none does. A list of paths counts as ipv4 unless ingest.family is ipv6."`
-	VantagePoints *int32   `parquet:"vantage_points,optional" doc:"The ASes whose feeds show it; null in a study without dumps."`
-	Confidence    *float64 `parquet:"confidence,optional" doc:"The probability, to four decimals, that its inferred label is the one that CAIDA, or the relationship file that was learned from, would give; null for a label from a file, for s2s, and for the methods asrank and gao."`
+	Family        *string  `parquet:"family,optional,dict" doc:"Address family of the routes that cross the link: ipv4, ipv6 or both. Null if no route crosses it. A list of paths counts as ipv4 unless ingest.family is ipv6."`
+	VantagePoints *int32   `parquet:"vantage_points,optional" doc:"Number of vantage points whose paths cross the link. Null in a study without dumps."`
+	Confidence    *float64 `parquet:"confidence,optional" doc:"Estimated probability, to four decimals, that CAIDA would give the link the same label as inference did. If inference was fine-tuned on a relationship file, that file takes CAIDA's place. Null for a label from a file, for s2s, and for the methods asrank and gao."`
 }
 
 func evidenceOf(e load.Evidence, l topology.Link) Evidence {
@@ -34,19 +34,19 @@ func evidenceOf(e load.Evidence, l topology.Link) Evidence {
 }
 
 type inferenceRow struct {
-	Method       string   `parquet:"method,dict" doc:"learned, asrank or gao."`
-	Relationship string   `parquet:"relationship,dict" doc:"The class."`
-	Links        int64    `parquet:"links" doc:"The links of this class in the relationship file, among those that the dumps show too."`
-	Precision    *float64 `parquet:"precision,optional" doc:"agreed / inferred."`
-	Recall       *float64 `parquet:"recall,optional" doc:"agreed / links."`
-	Inferred     int64    `parquet:"inferred" doc:"The shared links that inference puts in this class."`
-	Agreed       int64    `parquet:"agreed" doc:"Those that both do; for p2c, with the same provider."`
-	WrongShare   *float64 `parquet:"wrong_share,optional" doc:"The share of all shared links, of whatever class, that inference labels otherwise than the file; the same in every row."`
+	Method       string   `parquet:"method,dict" doc:"The inference method: learned, asrank or gao."`
+	Relationship string   `parquet:"relationship,dict" doc:"The relationship that the row scores: p2c, p2p, s2s or backup."`
+	Links        int64    `parquet:"links" doc:"Number of links that have this relationship in the relationship file and also appear in the dumps."`
+	Precision    *float64 `parquet:"precision,optional" doc:"Of the links inferred to have this relationship, the share that the file labels the same way: agreed / inferred."`
+	Recall       *float64 `parquet:"recall,optional" doc:"Of the links with this relationship in the file, the share that inference labels the same way: agreed / links."`
+	Inferred     int64    `parquet:"inferred" doc:"Number of links inferred to have this relationship, among those in both the file and the dumps."`
+	Agreed       int64    `parquet:"agreed" doc:"Number of links to which both the file and inference give this relationship. For p2c, the provider must be the same too."`
+	WrongShare   *float64 `parquet:"wrong_share,optional" doc:"Of all links in both the file and the dumps, the share whose inferred label differs from the file's. It is the same in every row."`
 }
 
 var inferenceTable = study.NewTable[inferenceRow]("inference",
-	"How well inference agrees with the relationship file, without the help of its clique header. With infer.adapt, each link is labelled "+
-		"by a network that learned from other links of the file, but not from that one. Written if both dumps and such a file are given.")
+	"How well the inferred labels agree with the relationship file. Inference does not use the file's clique header for this. With infer.adapt, each link is labelled "+
+		"by a network that was fine-tuned on other links of the file, but not on that link. The table is written only if the study has both dumps and a relationship file.")
 
 func inferenceJob(method string, agreement []infer.Agreement) study.Job {
 	return study.Single(func(_ context.Context, b *study.Batch) error {
@@ -66,8 +66,8 @@ func InferredShare(p *study.Page) float64 { return stats.Share(LinkTable.Rows(p)
 
 func (r LinkRow) isInferred() bool { return r.Source == sourceInferred }
 
-// manyGuesses is the number of labels that are more likely wrong than right, for
-// each AS, from which a graph is taken to come from too few feeds.
+// manyGuesses is a number of labels with a confidence under 0.5, per AS of the graph. Above
+// it, a run warns that the graph comes from too few feeds.
 const manyGuesses = 0.01
 
 func presentEvidence(p *study.Page) {
@@ -83,7 +83,7 @@ func presentEvidence(p *study.Page) {
 		}
 	}
 	if only6, both := seenIn[ingest.IPv6], seenIn[ingest.BothFamilies]; only6+both > 0 && seenIn[ingest.IPv4]+both > 0 {
-		p.Find(study.Finding{Name: "ipv6_only_links", Label: "Links that only IPv6 routes show", Value: float64(only6), Headline: true})
+		p.Find(study.Finding{Name: "ipv6_only_links", Label: "Links that appear only in IPv6 routes", Value: float64(only6), Headline: true})
 	}
 	if len(confidences) == 0 {
 		return
@@ -92,8 +92,8 @@ func presentEvidence(p *study.Page) {
 	p.Find(study.Finding{Name: "mean_confidence", Label: "Mean confidence of the inferred labels", Value: stats.Mean(confidences), Unit: study.Share})
 	p.Find(study.Finding{Name: "doubtful_links", Label: "Inferred labels that are more likely wrong than right", Value: float64(guesses)})
 	if 2*len(confidences) > len(links) && float64(guesses) > manyGuesses*float64(WholeGraph(p).ASes) {
-		p.Warn("%s inferred labels have a confidence under 0.5. Where the feeds show no provider of an AS, its likeliest link stands in for one, "+
-			"so failures and routes around such links mean little: add dumps or a relationship file.", words.Count(guesses))
+		p.Warn("%s inferred labels have a confidence under 0.5. If the feeds show no provider of an AS, its most likely link is labelled as a provider link anyway. "+
+			"Results about routes and failures near such links are unreliable; add dumps or a relationship file.", words.Count(guesses))
 	}
 }
 
@@ -102,18 +102,18 @@ func presentAgreement(p *study.Page) {
 	if len(rows) == 0 {
 		return
 	}
-	method := "the method " + rows[0].Method
+	method := rows[0].Method
 	links := stats.Sum(stats.Column(rows, func(r inferenceRow) float64 { return float64(r.Links) }))
 	agreed := stats.Sum(stats.Column(rows, func(r inferenceRow) float64 { return float64(r.Agreed) }))
 	p.Find(study.Finding{
-		Name: "wrong_share", Label: "Links of the relationship file that " + method + " labels otherwise",
+		Name: "wrong_share", Label: fmt.Sprintf("Links that the method %s labels differently from the relationship file", method),
 		Value: (links - agreed) / links, Unit: study.Share,
 	})
 	for _, row := range rows {
 		find := func(score string, value *float64) {
 			p.Find(study.Finding{
 				Name:  row.Relationship + "_" + score,
-				Label: fmt.Sprintf("Agreement of %s with the relationship file: %s %s", method, row.Relationship, score),
+				Label: fmt.Sprintf("Agreement of the method %s with the relationship file: %s %s", method, row.Relationship, score),
 				Value: stats.OrNaN(value), Unit: study.Share,
 			})
 		}

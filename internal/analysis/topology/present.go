@@ -26,26 +26,35 @@ func WholeGraph(p *study.Page) GraphRow {
 	return GraphRow{} // the table could not be read, and the run ends with that error
 }
 
-// NoteChosenASes warns if a per-AS table with so many rows lacks some ASes. It
-// returns the words that the label of a total or a maximum then needs, since
-// such a finding does not estimate that of the whole graph.
+// NoteChosenASes adds a warning if a per-AS table with the given number of rows covers
+// only some of the ASes. In that case it returns a suffix for the labels of totals and
+// maxima, because those findings do not estimate the values of the whole graph.
 func NoteChosenASes(p *study.Page, rows int) (qualifier string) {
 	all := WholeGraph(p).ASes
 	if rows == int(all) {
 		return ""
 	}
-	p.Warn("The key ases chooses %s of the %s ASes, so the findings and figures drawn from per-AS tables describe those alone.",
+	p.Warn("The key ases chooses %s of the %s ASes, so the findings and figures that come from per-AS tables describe only those ASes.",
 		words.Count(rows), words.Count(all))
 	return ", for the chosen ASes alone"
 }
 
-// SampledASes says whether a per-AS table with so many rows is of a sample of the ASes.
+// SampledASes reports whether a per-AS table with the given number of rows covers a random sample of the ASes.
 func SampledASes(p *study.Page, rows int) stats.Sampled {
 	return stats.Sampled(p.Settings.ASes.Sampled(rows) && rows < int(WholeGraph(p).ASes))
 }
 
-// fewRooted is well below the share of any whole Internet graph.
+// fewRooted is the share of ASes with a chain of providers to tier 1 below which a run
+// warns. Any graph of the whole Internet is well above it.
 const fewRooted = 0.9
+
+// tier1Labels holds the label of the finding tier1, by the source of the tier-1 set.
+var tier1Labels = map[string]string{
+	"study":  "Tier-1 ASes, from the study",
+	"header": "Tier-1 ASes, from the file's header",
+	"paths":  "Tier-1 ASes, inferred from paths",
+	"links":  "Tier-1 ASes, inferred from links",
+}
 
 func presentGraph(p *study.Page) {
 	ases := ASTable.Rows(p)
@@ -64,23 +73,19 @@ func presentGraph(p *study.Page) {
 		rooted := float64(graph.Rooted) / float64(graph.ASes)
 		p.Find(study.Finding{Name: "rooted_share", Label: "ASes with a chain of providers to a tier-1 AS", Value: rooted, Unit: study.Share})
 		if len(tier1) == 0 {
-			p.Warn("The graph has no tier-1 AS, so no AS has an uphill path; the key tier1 names them.")
+			p.Warn("The graph has no tier-1 AS, so no AS has a chain of providers to one. Set the key tier1 to name the tier-1 ASes.")
 		} else if rooted < fewRooted {
 			p.Warn("Only %s of the ASes have a chain of providers to one of the %d tier-1 ASes, so many pairs will have no route. "+
-				"Few feeds hide provider links and part of the tier-1 clique: add dumps or a relationship file, or set the key tier1.", words.Percent(rooted), len(tier1))
+				"With few feeds, many provider links and part of the tier-1 clique are not visible. Add dumps or a relationship file, or set the key tier1.", words.Percent(rooted), len(tier1))
 		}
-		from := map[string]string{"study": "from the study", "header": "from the file's header"}[graph.Tier1From]
-		if from == "" {
-			from = "inferred from " + graph.Tier1From
-		}
-		p.Find(study.Finding{Name: "tier1", Label: "Tier-1 ASes, " + from, Text: words.List(tier1, 30, func(r ASRow) string { return name(r.ASN) })})
+		p.Find(study.Finding{Name: "tier1", Label: tier1Labels[graph.Tier1From], Text: words.List(tier1, 30, func(r ASRow) string { return name(r.ASN) })})
 		presentFacts(p, ases, graph)
 	}
 	presentCycles(p)
 
 	p.Draw(figure.Figure{
 		Name: "degree", Title: "Degree of ASes",
-		Reading: "Each curve gives the fraction of ASes that have at most so many neighbours of its kind.",
+		Reading: "For each number of neighbours, the fraction of ASes that have at most that many. There is one curve each for providers, peers, customers and all neighbours.",
 		X:       figure.Axis{Label: "Neighbours", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
 		Series: []figure.Series{
 			figure.Distribution("all", degrees),
@@ -91,16 +96,16 @@ func presentGraph(p *study.Page) {
 	})
 }
 
-// presentCycles warns only of labels that a file gave, since it is no surprise
-// if an inferred one closes a cycle.
+// presentCycles reports the broken provider cycles. It warns only about labels that came from
+// a relationship file, because cycles among inferred labels are to be expected.
 func presentCycles(p *study.Page) {
 	broken := cycleTable.Rows(p)
 	if len(broken) > 0 {
-		p.Find(study.Finding{Name: "broken_cycles", Label: "Links that became s2s to break provider cycles", Value: float64(len(broken))})
+		p.Find(study.Finding{Name: "broken_cycles", Label: "Provider links relabelled as siblings to break provider cycles", Value: float64(len(broken))})
 	}
 	if given := stats.Where(broken, func(r LinkRow) bool { return r.Source == sourceFile }); len(given) > 0 {
 		name := Namer(p)
-		p.Warn("To break provider cycles, %s p2c links of the relationship files became s2s: %s. The table broken_cycles has them all.",
+		p.Warn("To break provider cycles, %s p2c links of the relationship files became s2s: %s. The table broken_cycles lists them all.",
 			words.Count(len(given)), words.List(given, 5, func(r LinkRow) string { return name(r.A) + "-" + name(r.B) }))
 	}
 }
@@ -112,13 +117,13 @@ func presentInputs(p *study.Page) {
 	}
 	for _, in := range inputs {
 		if in.Truncated {
-			p.Warn("%s is cut short; its whole records were read, so the graph may lack links.", in.Name)
+			p.Warn("%s is cut short. Only its complete records were read, so the graph may lack links.", in.Name)
 		}
 		if in.Routes == 0 && ingest.Kind(in.Kind).HasRoutes() {
 			p.Warn("%s has no routes, so it adds nothing to the graph.", in.Name)
 		}
 		if in.Skipped > 0 {
-			p.Warn("%s has %s bad records, which were skipped in whole or in part; the table cleaning has the causes.", in.Name, words.Count(in.Skipped))
+			p.Warn("%s has %s bad records, which were skipped in whole or in part. The table cleaning lists the causes.", in.Name, words.Count(in.Skipped))
 		}
 	}
 

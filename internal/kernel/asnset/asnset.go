@@ -6,7 +6,7 @@ import "github.com/valleyfree-project/valleyfree/topology"
 // pageBits is the number of low bits of an AS that select its bit in a page.
 const pageBits = 12
 
-// A Set is a bitmap whose pages are made as they are needed. The zero value is empty.
+// A Set is a bitmap whose pages are allocated on demand. The zero value is empty.
 type Set struct {
 	pages []*[1 << pageBits / 64]uint64
 	count int

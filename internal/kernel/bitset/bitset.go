@@ -1,4 +1,4 @@
-// Package bitset has sets of the nodes of a graph.
+// Package bitset implements sets of a graph's nodes as bitmaps.
 package bitset
 
 import (
@@ -10,7 +10,7 @@ import (
 // Set holds node n in bit n%64 of word n/64. Kernels may work on whole words.
 type Set []uint64
 
-// New returns an empty set with room for so many nodes.
+// New returns an empty set with room for the given number of nodes.
 func New(nodes int) Set { return make(Set, (nodes+63)/64) }
 
 // Add puts n in the set.

@@ -5,12 +5,12 @@ package components
 
 import "math"
 
-// Strong calls found for each component of the graph whose vertices are 0 to
-// vertices-1 and whose arcs lead from v to each of next(v). A component comes
-// after all those that it leads to. found must not keep its argument.
+// Strong calls found once for each component. The graph's vertices are 0 to vertices-1, and
+// next(v) lists the successors of v. A component is reported after all the components that
+// it can reach. found must not keep its argument.
 func Strong[V ~int32](vertices int, next func(V) []V, found func(members []V)) {
 	const closed = math.MaxInt32
-	height := make([]int32, vertices) // of the stack with the vertex on top; 0 before its visit
+	height := make([]int32, vertices) // per vertex: 1 + its index on the stack, or 0 before it is visited
 	var stack []V
 	var visit func(v V) int32
 	visit = func(v V) int32 {

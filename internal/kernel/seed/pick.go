@@ -6,13 +6,13 @@ import (
 	"slices"
 )
 
-// A sample here is the items with the lowest lottery numbers, and an item's
-// number comes from the seed and its identity alone. So the sample is uniform,
-// an item stays in it while others come and go, and a larger sample holds a
-// smaller one.
+// The functions here give each item a random key, which is a hash of the seed and the
+// item's identity, and sample the items with the lowest keys. Such a sample is uniform. It
+// barely changes when a few items are added or removed, and a larger sample contains
+// every smaller sample.
 
-// Pick returns k of the items, in the order in which they were given, or all if
-// there are no more. id names an item by what lasts, such as its ASNs.
+// Pick returns a sample of k items in their original order, or all items if there are at
+// most k. id must return an identity that is stable between runs, such as the item's ASNs.
 func Pick[T any](seed uint64, purpose string, items []T, k int, id func(T) uint64) []T {
 	if k >= len(items) {
 		return slices.Clone(items)
@@ -29,25 +29,25 @@ func Pick[T any](seed uint64, purpose string, items []T, k int, id func(T) uint6
 	return sample
 }
 
-// Winner returns the index of the one of so many items that has the lowest number
-// in a lottery, which is any random word. There must be an item.
-func Winner(lottery uint64, items int, id func(int) uint64) int {
+// Winner picks one of the indexes 0 to items-1: the one whose id has the lowest hash under
+// salt, which can be any random number. items must be positive.
+func Winner(salt uint64, items int, id func(int) uint64) int {
 	best := ticket{number: math.MaxUint64}
 	for i := range items {
-		if number := mix(lottery ^ mix(id(i))); number < best.number {
+		if number := mix(salt ^ mix(id(i))); number < best.number {
 			best = ticket{number, i}
 		}
 	}
 	return best.item
 }
 
-// PickPairs is [Pick] for the ordered pairs of two different items, which it
-// does not list. They come in the order of their first item, then their second.
+// PickPairs is like [Pick] for the ordered pairs of two different items, but does not
+// enumerate all pairs. The result is sorted by the index of the first item, then the second.
 //
-// A pair's number is that of its first item less that of its second, from two
-// lotteries, modulo 2^64. Any two pairs then have independent numbers, which is
-// all that the variance of a mean depends on. The pairs of one first item up to
-// a limit are a run in the sorted second lottery.
+// Each item gets two independent keys, one for each position. The key of a pair is the first
+// item's key minus the second item's, modulo 2^64. Any two pairs then have independent keys,
+// which is enough for the usual variance of a sample mean. For a given first item, the pairs
+// with a key under a limit form a contiguous range of the sorted second keys.
 func PickPairs[T any](seed uint64, purpose string, items []T, k int, id func(T) uint64) [][2]T {
 	n := len(items)
 	firsts, seconds := tickets(seed, purpose+".first", items, id), tickets(seed, purpose+".second", items, id)
@@ -85,7 +85,7 @@ func PickPairs[T any](seed uint64, purpose string, items []T, k int, id func(T) 
 	return sample
 }
 
-// A ticket is the lottery number of the item at an index.
+// A ticket is the random key (number) of the item at an index.
 type ticket struct {
 	number uint64
 	item   int
@@ -95,12 +95,12 @@ func (t ticket) compare(other ticket) int {
 	return cmp.Or(cmp.Compare(t.number, other.number), cmp.Compare(t.item, other.item))
 }
 
-// tickets returns one for each item, the lowest first.
+// tickets returns a ticket for each item, sorted by key.
 func tickets[T any](seed uint64, purpose string, items []T, id func(T) uint64) []ticket {
-	lottery := Rand(seed, purpose).Uint64()
+	salt := Rand(seed, purpose).Uint64()
 	all := make([]ticket, len(items))
 	for i, item := range items {
-		all[i] = ticket{mix(lottery ^ mix(id(item))), i}
+		all[i] = ticket{mix(salt ^ mix(id(item))), i}
 	}
 	slices.SortFunc(all, ticket.compare)
 	return all

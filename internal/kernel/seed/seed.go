@@ -8,8 +8,8 @@ import (
 	"slices"
 )
 
-// Rand returns the stream for one purpose, such as "stamp.phi", and one item,
-// named by its ASNs or its run number.
+// Rand returns the random stream for one purpose, such as "stamp.phi", and one work item.
+// The item is identified by numbers such as its ASNs or its run number.
 func Rand(seed uint64, purpose string, item ...uint64) *rand.Rand {
 	h := fnv.New64a()
 	_, _ = h.Write([]byte(purpose)) // a hash never fails

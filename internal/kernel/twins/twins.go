@@ -1,4 +1,4 @@
-// Package twins finds the stubs that routing cannot tell apart.
+// Package twins finds stubs that have the same providers and peers, and so are equivalent for routing.
 package twins
 
 import (
@@ -7,8 +7,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// First returns, by node, the first node of its twins. Twins are stubs with the
-// same providers and the same peers. A core AS is its own only twin.
+// First returns, for each node, the lowest-numbered node among it and its twins. Twins are
+// stubs with the same providers and the same peers. A core AS has no twins, and maps to itself.
 func First(g *topology.Graph) []topology.Node {
 	first := make([]topology.Node, g.Len())
 	seen := make(map[string]topology.Node)
@@ -31,9 +31,9 @@ func First(g *topology.Graph) []topology.Node {
 	return first
 }
 
-// Order returns all nodes so that those with much the same providers, and
-// providers of providers, lie together. Destinations that are solved at once
-// then share most of their work.
+// Order returns all nodes in an order that keeps together the ASes with similar providers
+// and providers of providers. A batch of consecutive destinations then shares most of
+// its routing work.
 func Order(g *topology.Graph) []topology.Node {
 	order := make([]topology.Node, 0, g.Len())
 	var visit func(n topology.Node)

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// Dijkstra is the bookkeeping of Dijkstra's algorithm, for callers that want
+// Dijkstra holds the costs and the queue of Dijkstra's algorithm, for callers that want
 // the costs of all vertices and follow the arcs themselves:
 //
 //	d.Offer(start, 0)
@@ -13,7 +13,7 @@ import (
 //		// d.Offer(w, cost+c) for each arc from v to w
 //	}
 type Dijkstra struct {
-	// Costs holds the lowest offer to each vertex, or Never.
+	// Costs holds the lowest cost offered so far for each vertex, or Never.
 	Costs []int64
 	queue queue
 }
@@ -23,7 +23,7 @@ func NewDijkstra(vertices int) *Dijkstra {
 	return &Dijkstra{Costs: slices.Repeat([]int64{Never}, vertices)}
 }
 
-// Offer reports whether cost is the lowest yet for v, and if so keeps it.
+// Offer records cost for v and queues v, if that is lower than v's current cost. It reports whether it did.
 func (d *Dijkstra) Offer(v int32, cost int64) bool {
 	if cost >= d.Costs[v] {
 		return false
@@ -33,7 +33,7 @@ func (d *Dijkstra) Offer(v int32, cost int64) bool {
 	return true
 }
 
-// Settle yields each vertex that has an offer once, cheapest first.
+// Settle yields each reached vertex once with its final cost, cheapest first.
 func (d *Dijkstra) Settle() iter.Seq2[int32, int64] {
 	return func(yield func(int32, int64) bool) {
 		for len(d.queue) > 0 {

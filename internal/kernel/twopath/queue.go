@@ -5,11 +5,11 @@ package twopath
 type queue []entry
 
 type entry struct {
-	total, left int64 // bounds on the cost of the whole path, and of its rest
+	total, left int64 // lower bounds on the cost of the whole path, and of the part from vertex to the target
 	vertex      int32
 }
 
-// before prefers, of equally good entries, the one nearest to the target.
+// before orders entries by total cost. On a tie, the entry nearer to the target comes first.
 func (e entry) before(other entry) bool {
 	return e.total < other.total || e.total == other.total && e.left < other.left
 }

@@ -1,7 +1,7 @@
-// Package twopath finds a shortest path, and the pair of arc-disjoint paths of
-// least total cost, between two vertices of a network that is given by a
-// function. It is Suurballe's algorithm with A* for both searches, so it visits
-// only the vertices that the network's bounds cannot rule out.
+// Package twopath finds a shortest path between two vertices, and the pair of arc-disjoint
+// paths with the least total cost. The graph is supplied through the [Network] interface.
+// The method is Suurballe's algorithm with A* for both searches, so it visits only the
+// vertices that the network's lower bounds cannot rule out.
 package twopath
 
 import (
@@ -13,7 +13,7 @@ import (
 type Arc struct {
 	From, To int32
 	Cost     int64 // not negative, and positive somewhere on every cycle
-	Tag      int32 // the network's own, to tell parallel arcs apart
+	Tag      int32 // chosen by the network, to distinguish parallel arcs
 	Shared   bool  // both paths may use it
 }
 
@@ -32,14 +32,14 @@ func (p Path) Cost() int64 {
 // Never is the bound of a vertex that has no path to the target.
 const Never = math.MaxInt64
 
-// Network is a directed graph with one target in mind.
+// Network is a directed graph with lower bounds on the cost of reaching one target vertex.
 type Network interface {
 	// Len returns the number of vertices.
 	Len() int
 	// AppendArcs appends the arcs that leave v.
 	AppendArcs(arcs []Arc, v int32) []Arc
-	// Bound returns a lower bound on the cost from v to the target. It must
-	// not fall along an arc by more than the arc's cost. Zero will always do.
+	// Bound returns a lower bound on the cost from v to the target. Along an arc, the
+	// bound must not fall by more than the arc's cost. Returning 0 is always valid.
 	Bound(v int32) int64
 }
 
@@ -56,7 +56,7 @@ type Search struct {
 }
 
 type vertex struct {
-	arc   Arc // by which it was reached
+	arc   Arc // the arc by which the vertex was reached
 	cost  int64
 	bound int64
 	state state
@@ -85,8 +85,8 @@ func (s *Search) Shortest(net Network, from, to int32) Path {
 	return s.shortest
 }
 
-// Pair completes the last call of Shortest, and may be called once after it. It
-// returns the best pair, as [Order] arranges it, or nil twice if there is none.
+// Pair returns the cheapest disjoint pair between the vertices of the last call of Shortest,
+// arranged as by [Order], or nil, nil if there is none. Call it at most once per Shortest.
 func (s *Search) Pair() (primary, backup Path) {
 	if s.shortest == nil {
 		return nil, nil
@@ -119,13 +119,13 @@ func (s *Search) Pair() (primary, backup Path) {
 	return Order(s.takePath(&arcs), s.takePath(&arcs))
 }
 
-// undo returns the arc of the residual network that takes a path off a.
+// undo returns the reverse of a in the residual network. Using it cancels the flow on a.
 func (a Arc) undo() Arc {
 	a.From, a.To, a.Cost = a.To, a.From, -a.Cost
 	return a
 }
 
-// takePath removes a path to the target from the arcs of a flow.
+// takePath removes one source-to-target path from the arcs of a flow, and returns it.
 func (s *Search) takePath(arcs *Path) Path {
 	var path Path
 	for at := s.from; at != s.to; at = path[len(path)-1].To {
@@ -136,25 +136,25 @@ func (s *Search) takePath(arcs *Path) Path {
 	return path
 }
 
-// Order rearranges the paths of a best pair so that the primary is as cheap as
-// it can be: between each two vertices that they share, it takes the cheaper part.
+// Order rearranges a disjoint pair so that the primary path is as cheap as possible. Between
+// each two consecutive vertices that the paths share, the primary takes the cheaper segment.
 func Order(a, b Path) (primary, backup Path) {
 	for len(a) > 0 {
 		i, j := 0, -1
 		for ; j < 0; i++ {
 			j = slices.IndexFunc(b, func(arc Arc) bool { return arc.To == a[i].To })
 		}
-		cheap, dear := a[:i], b[:j+1]
-		if dear.Cost() < cheap.Cost() {
-			cheap, dear = dear, cheap
+		cheap, costly := a[:i], b[:j+1]
+		if costly.Cost() < cheap.Cost() {
+			cheap, costly = costly, cheap
 		}
-		primary, backup = append(primary, cheap...), append(backup, dear...)
+		primary, backup = append(primary, cheap...), append(backup, costly...)
 		a, b = a[i:], b[j+1:]
 	}
 	return primary, backup
 }
 
-// search is A* in what s.shortest leaves of the network.
+// search runs A* in the residual network of s.shortest, or in the whole network if s.shortest is nil.
 func (s *Search) search() Path {
 	s.queue = s.queue[:0]
 	s.reach(Arc{To: s.from}, 0)
@@ -181,7 +181,7 @@ func (s *Search) search() Path {
 	return nil
 }
 
-// reach follows an arc from a vertex of the given cost.
+// reach relaxes an arc. cost is the cost of reaching the arc's start.
 func (s *Search) reach(arc Arc, cost int64) {
 	x := &s.vertices[arc.To]
 	if x.state == untouched {

@@ -54,8 +54,8 @@ func disjoint(a, b twopath.Path) bool {
 	return !slices.ContainsFunc(a, func(arc twopath.Arc) bool { return !arc.Shared && slices.Contains(b, arc) })
 }
 
-// randomNetwork has parallel and shared arcs, and bounds toward vertex 0 that
-// are zero, half the truth or all of it.
+// randomNetwork has parallel and shared arcs. Its bounds toward vertex 0 are zero,
+// half the true cost or the true cost.
 func randomNetwork(t *rapid.T) network {
 	size := rapid.Int32Range(2, 6).Draw(t, "vertices")
 	n := network{bounds: make([]int64, size)}
@@ -79,7 +79,7 @@ func randomNetwork(t *rapid.T) network {
 }
 
 func TestSearchEqualsAListingOfAllPaths(t *testing.T) {
-	var s twopath.Search // one for all, as callers use it
+	var s twopath.Search // reused for all searches, as real callers do
 	graphtest.Check(t, func(t *rapid.T) {
 		n := randomNetwork(t)
 		for from := int32(1); int(from) < n.Len(); from++ {

@@ -1,4 +1,4 @@
-// Package words puts numbers and names into the form that messages use.
+// Package words formats numbers and names for messages and reports.
 package words
 
 import (
@@ -13,7 +13,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// Count writes a whole number with thousands separators.
+// Count formats an integer with thousands separators.
 func Count[N ~int | ~int32 | ~int64](n N) string {
 	digits := strconv.FormatInt(int64(n), 10)
 	for i := len(digits) - 3; i > 0 && digits[i-1] != '-'; i -= 3 {
@@ -22,8 +22,8 @@ func Count[N ~int | ~int32 | ~int64](n N) string {
 	return digits
 }
 
-// Number writes x for reading: whole numbers and those from 1,000 on without
-// decimals, others with four significant digits.
+// Number formats x for people to read. Integers, and numbers of 1,000 or more, get no
+// decimals. Other numbers get four significant digits.
 func Number(x float64) string {
 	if size := math.Abs(x); size < 1e15 && (size >= 1000 || x == math.Trunc(x)) {
 		return Count(int64(math.Round(x)))
@@ -31,8 +31,8 @@ func Number(x float64) string {
 	return strconv.FormatFloat(x, 'g', 4, 64)
 }
 
-// Percent writes a share with one decimal, or with as many more as it takes
-// not to round it to 0% or 100%.
+// Percent formats a share as a percentage with one decimal. It uses up to six decimals
+// if fewer would round the value to 0% or 100%.
 func Percent(share float64) string {
 	for decimals := 1; ; decimals++ {
 		text := strconv.FormatFloat(100*share, 'f', decimals, 64)
@@ -43,8 +43,8 @@ func Percent(share float64) string {
 	}
 }
 
-// Legible makes a file's name fit for Parquet, HTML and SVG, which take only
-// UTF-8: other bytes, and those of control characters, are written as \xNN.
+// Legible makes a file name safe for Parquet, HTML and SVG, which accept only UTF-8.
+// It writes invalid bytes, and the bytes of control characters, as \xNN.
 func Legible(name string) string {
 	var b strings.Builder
 	for name != "" {
@@ -60,8 +60,8 @@ func Legible(name string) string {
 	return b.String()
 }
 
-// Nearest returns the first of the names that takes the fewest edits to reach
-// from typed, ignoring case. names must not be empty.
+// Nearest returns the name with the smallest edit distance from typed in lower case. On a
+// tie it returns the first. names must not be empty.
 func Nearest(typed string, names []string) string {
 	typed = strings.ToLower(typed[:min(len(typed), 200)])
 	return slices.MinFunc(names, func(a, b string) int { return distance(typed, a) - distance(typed, b) })
@@ -86,7 +86,7 @@ func distance(a, b string) int {
 	return row[len(b)]
 }
 
-// List names the first few rows, and says how many more there are.
+// List joins the names of at most the first most rows with commas, and adds "and N more" for the rest.
 func List[Row any](rows []Row, most int, name func(Row) string) string {
 	var names []string
 	for _, row := range rows[:min(most, len(rows))] {
@@ -102,7 +102,7 @@ func List[Row any](rows []Row, most int, name func(Row) string) string {
 	}
 }
 
-// Fold returns a name without case and accents, for comparing it with what a
+// Fold returns a name in lower case and without accents, for comparing it with what a
 // person has typed.
 func Fold(name string) string {
 	return strings.Map(func(r rune) rune {

@@ -11,14 +11,14 @@ import (
 
 // Route is a path to the destination and the kind of neighbour it came from.
 type Route struct {
-	Path []topology.Node // from the AS that holds it; nil for no route
+	Path []topology.Node // starts at the AS that holds the route; nil for no route
 	From topology.Role   // Customer (also for the destination), Peer or Provider
 }
 
 // State is a stable state of BGP toward one destination.
 type State struct {
-	Best  []Route                   // by node
-	Heard []map[topology.Node]Route // by node: each neighbour's last advertisement
+	Best  []Route                   // per node: its selected route
+	Heard []map[topology.Node]Route // per node: each neighbour's last advertisement
 }
 
 type update struct {
@@ -55,7 +55,7 @@ func Run(g *topology.Graph, dst topology.Node) State {
 	return s
 }
 
-// export returns the route that to learns when from holds r.
+// export returns the route that the AS to learns from the AS from, whose best route is r.
 func export(g *topology.Graph, r Route, from, to topology.Node) Route {
 	if r.Path == nil || slices.Contains(r.Path, to) {
 		return Route{}

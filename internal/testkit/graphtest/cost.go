@@ -7,9 +7,9 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Cost runs work, which must handle the given number of items from a cold
-// start, and reports the process's CPU time for each item in milliseconds and
-// in BFS units: multiples of one plain breadth-first search of g, timed in the
+// Cost benchmarks work, which must process the given number of items without reusing earlier
+// results. It reports the process's CPU time per item, both in milliseconds and in BFS
+// units. One BFS unit is the time of one plain breadth-first search of g, measured in the
 // same run.
 func Cost(b *testing.B, g *topology.Graph, items int, work func()) {
 	b.Helper()

@@ -65,8 +65,8 @@ func Real(tb testing.TB, date string) *topology.Graph {
 }
 
 // Expected returns the rows of a file of expected results, such as
-// "20080701.bgp.csv", each by column name. It skips the test if the file is
-// not there.
+// "20080701.bgp.csv". Each row maps column names to values. It skips the test if the
+// file is not there.
 func Expected(tb testing.TB, name string) []map[string]string {
 	tb.Helper()
 	text := must(os.ReadFile(Data(tb, "expected/"+name)))

@@ -1,5 +1,5 @@
-// Package graphtest supplies graphs, real data and the unit of cost to tests
-// and benchmarks.
+// Package graphtest gives tests and benchmarks their graphs, their real data, and
+// helpers for measuring cost and checking cancellation.
 package graphtest
 
 import (

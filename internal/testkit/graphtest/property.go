@@ -8,7 +8,7 @@ import (
 )
 
 // Check runs a property test with a fixed seed, so that it gives the same
-// verdict on every run. The flags -rapid.seed and -rapid.checks widen the search.
+// result on every run. The flags -rapid.seed and -rapid.checks try other or more cases.
 func Check(t *testing.T, property func(*rapid.T)) {
 	t.Helper()
 	rapid.Check(t, property)

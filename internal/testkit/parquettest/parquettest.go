@@ -12,7 +12,7 @@ import (
 )
 
 // WantCommonEncodings fails unless every column chunk of a file has only the
-// pages and encodings that all common readers take.
+// pages and encodings that all common Parquet readers support.
 func WantCommonEncodings(tb testing.TB, path string) {
 	tb.Helper()
 	data, err := os.ReadFile(path)

@@ -10,7 +10,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Graph returns the synthetic graph of so many ASes.
+// Graph returns a synthetic graph with the given number of ASes.
 func Graph(b *testing.B, ases int) *topology.Graph {
 	b.Helper()
 	check := func(err error) {
