@@ -207,6 +207,7 @@ func (v *View) narrows(a arc) bool {
 
 // link returns the link of an arc; a P2C link has the arc's tail as provider.
 func (v *View) link(a arc, rel topology.Relationship) topology.Link {
+	v.cancel.check() // callers convert all links in one loop
 	return topology.Link{
 		A: v.ases[v.tail(a)].asn, B: v.ases[v.head(a)].asn,
 		Rel: rel, Inferred: true, Support: v.support[a.link()],

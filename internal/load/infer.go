@@ -121,5 +121,5 @@ func (l *Loader) label(ctx context.Context, families []family, given []topology.
 		}
 		links = infer.Merge(links, inferred)
 	}
-	return links, nil
+	return links, ctx.Err()
 }
