@@ -8,16 +8,16 @@ import (
 // A triplet is three ASes in a row on a path, as two arcs.
 type triplet struct {
 	in, out arc
-	paths   int32 // the paths that have it
-	final   int32 // those of them that end with it
-	initial bool  // a path starts with it
+	paths   int32 // the number of paths that contain the triplet
+	final   int32 // the number of paths that end with it
+	initial bool  // whether some path starts with it
 }
 
-// triplets indexes the distinct triplets of some paths by either arc.
+// triplets indexes the distinct triplets of some paths, both by their first arc and by their second.
 type triplets struct {
-	after  [][]triplet // by arc: the triplets that start with it
-	before [][]triplet // by arc: the triplets that end with it
-	seen   []bool      // by link: one of the paths crosses it
+	after  [][]triplet // per arc: the triplets that start with the arc
+	before [][]triplet // per arc: the triplets that end with the arc
+	seen   []bool      // per link: whether one of the paths crosses it
 }
 
 // triplets collects the triplets of the paths that keep accepts.
@@ -48,27 +48,29 @@ func (v *View) triplets(keep func(path []arc) bool) triplets {
 	}
 	in, out := func(t triplet) arc { return t.in }, func(t triplet) arc { return t.out }
 	return triplets{
-		after:  groupTriplets(all, len(v.heads), in, out),
-		before: groupTriplets(all, len(v.heads), out, in),
+		after:  v.groupTriplets(all, in, out),
+		before: v.groupTriplets(all, out, in),
 		seen:   seen,
 	}
 }
 
-// groupTriplets lists the triplets under one arc, sorted by the other.
-func groupTriplets(all []triplet, arcs int, group, order func(triplet) arc) [][]triplet {
-	sizes := make([]int32, arcs)
+// groupTriplets groups the triplets by the arc that group returns, and sorts each group by the arc that order returns.
+func (v *View) groupTriplets(all []triplet, group, order func(triplet) arc) [][]triplet {
+	sizes := make([]int32, len(v.heads))
 	for _, t := range all {
 		sizes[group(t)]++
 	}
-	groups := make([][]triplet, arcs)
+	groups := make([][]triplet, len(v.heads))
 	space := make([]triplet, len(all))
 	for a, size := range sizes {
 		groups[a], space = space[:0:size], space[size:]
 	}
 	for _, t := range all {
+		v.cancel.check()
 		groups[group(t)] = append(groups[group(t)], t)
 	}
 	for _, g := range groups {
+		v.cancel.check()
 		slices.SortFunc(g, func(a, b triplet) int { return cmp.Compare(order(a), order(b)) })
 	}
 	return groups

@@ -1,6 +1,7 @@
 package load
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -14,27 +15,27 @@ import (
 // MaxASes is the number of ASes past which a graph is refused.
 const MaxASes = 2_000_000
 
-// Result is the graph of a study's inputs, and how it came about.
+// Result is the graph built from a study's inputs, with details of how it was built.
 type Result struct {
 	Graph *topology.Graph
 	// Tier1From says where the tier-1 set came from: study, header, paths or links.
 	Tier1From string
-	// Counts has an entry, by name, for each input that was read for the graph or for facts about its ASes.
+	// Counts has an entry for each input that was read for the graph or for facts about ASes. The key is the input's name.
 	Counts map[string]Counts
 	// Paths holds the distinct cleaned paths. It is nil without dumps.
 	Paths *ingest.Paths
-	// Evidence says what the dumps show of each link. It is nil without dumps.
+	// Evidence holds what the dumps show about each link. It is nil without dumps.
 	Evidence Evidence
 	// Agreement compares inference with the relationship files, where both are given.
 	Agreement []infer.Agreement
-	// About has an entry for each AS of the graph, and Addresses says what their addresses count.
+	// About has an entry for each AS of the graph. Addresses gives the unit and the source of its address counts.
 	About     *about.Directory
 	Addresses Addresses
 	// OrgSiblings counts the links that the key ingest.org_siblings changed.
 	OrgSiblings int64
 }
 
-// Counts says what one input held.
+// Counts holds the number of records and routes in one input, and the problems found in it.
 type Counts struct {
 	Records, Routes, Skipped int64
 	Truncated                bool
@@ -48,15 +49,16 @@ type Cause struct {
 	Count         int64
 }
 
-// Graph reads the relationship files and dumps among the inputs, and what is known of their ASes.
+// Graph builds the AS graph from the relationship files and dumps among the inputs. It also
+// reads the facts about its ASes, such as names and countries.
 func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 	r := &Result{Counts: make(map[string]Counts), Tier1From: "study"}
 	given, err := l.readRelationships(OfKind(inputs, ingest.Relationships), r)
-	if err != nil {
+	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
 	}
 	facts, err := l.readFacts(inputs, r)
-	if err != nil {
+	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
 	}
 	links, tier1 := given.Links, l.Settings.Tier1
@@ -71,7 +73,10 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 		if err := checkSize(links, r.Paths); err != nil {
 			return nil, err
 		}
-		links, tier1 = l.infer(links, tier1, r)
+		links, tier1, err = l.infer(ctx, links, tier1, r)
+		if err != nil {
+			return nil, err
+		}
 	} else if len(links) == 0 {
 		links, err = l.routerLinks(inputs)
 		if err != nil {
@@ -82,6 +87,9 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 		return nil, Unusable(whyNoLinks(inputs, r))
 	}
 	if err := checkSize(links, nil); err != nil {
+		return nil, err
+	}
+	if err := checkTier1(links, l.Settings.Tier1); err != nil {
 		return nil, err
 	}
 	if len(tier1) == 0 {
@@ -97,17 +105,30 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 			return nil, err
 		}
 	}
-	r.Graph, err = topology.New(links, tier1)
+	r.Graph, err = topology.NewContext(ctx, links, tier1)
 	if err != nil {
-		return nil, Unusable(err)
-	}
-	for _, asn := range l.Settings.Tier1 {
-		if _, ok := r.Graph.Node(asn); !ok {
-			return nil, settings.Errorf("tier1", "AS %d is not in the graph", asn)
-		}
+		return nil, cmp.Or(ctx.Err(), Unusable(err))
 	}
 	r.About, r.Addresses = facts.describe(r.Graph)
 	return r, ctx.Err()
+}
+
+// checkTier1 returns an error if the key tier1 names an AS that has no link. Pass the
+// links of the whole graph, because ingest.subgraph is allowed to omit tier-1 ASes.
+func checkTier1(links []topology.Link, tier1 []topology.ASN) error {
+	if len(tier1) == 0 {
+		return nil
+	}
+	linked := make(map[topology.ASN]bool)
+	for _, l := range links {
+		linked[l.A], linked[l.B] = true, true
+	}
+	for _, asn := range tier1 {
+		if !linked[asn] {
+			return settings.Errorf("tier1", "AS %d is not in the graph", asn)
+		}
+	}
+	return nil
 }
 
 func whyNoLinks(inputs []Input, r *Result) error {

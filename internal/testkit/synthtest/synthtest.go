@@ -10,7 +10,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Graph returns the synthetic graph of so many ASes.
+// Graph returns a synthetic graph with the given number of ASes.
 func Graph(tb testing.TB, ases int) *topology.Graph {
 	tb.Helper()
 	check := func(err error) {
