@@ -34,12 +34,12 @@ func (a *Analyzer) Tier1Routes(dest topology.Node) *Routes {
 func (r *Routes) detour(n topology.Node) topology.Node {
 	plain := r.trees[Blue]
 	blue := r.downhill(Blue, r.Path(Blue, n))
-	best, bestOverlap := route{next: topology.None}, 0
+	best, bestOverlap := noRoute, 0
 	var path []topology.Node
 	for role := topology.Provider; role <= topology.Customer; role++ {
 		for _, next := range r.graph.ByRole(n, role) {
-			offer := route{next: next, hops: plain[next].hops + 1, class: plain[next].class.Export(role.Reverse())}
-			if offer.class == bgp.NoRoute || next == plain[n].next {
+			offer := plain[next].exportedTo(role.Reverse(), next, r.graph)
+			if offer.class() == bgp.NoRoute || next == plain[n].next {
 				continue
 			}
 			path = plain.appendPath(append(path[:0], n), next)
@@ -49,7 +49,7 @@ func (r *Routes) detour(n topology.Node) topology.Node {
 			// Sharing n itself harms the ASes behind n but not n: it counts half.
 			red := r.downhill(Red, path)
 			overlap := r.shared(blue, red, n) + r.shared(blue, red, topology.None)
-			if best.next == topology.None || overlap < bestOverlap || overlap == bestOverlap && offer.beats(best, r.graph) {
+			if best.next == topology.None || overlap < bestOverlap || overlap == bestOverlap && offer.rank < best.rank {
 				best, bestOverlap = offer, overlap
 			}
 		}

@@ -57,7 +57,7 @@ func (a *Analyzer) Routes(dest topology.Node, choice Choice) *Routes {
 		return !ok || p != provider
 	})
 	blue := grow(a.graph, locked, func(customer, _ topology.Node) bool {
-		return red[customer].class > bgp.ViaCustomer
+		return red[customer].class().Export(topology.Provider) == bgp.NoRoute
 	})
 	return &Routes{graph: a.graph, trees: [2]tree{Blue: blue, Red: red}, exempt: a.exempt(dest)}
 }
@@ -110,7 +110,7 @@ func (r *Routes) downhill(color Color, path []topology.Node) []topology.Node {
 	routes := r.trees[color]
 	for i := 0; i+1 < len(path); i++ {
 		// Testing the class first spares most searches of a provider list.
-		if routes[path[i+1]].class <= bgp.ViaCustomer && slices.Contains(r.graph.Providers(path[i+1]), path[i]) {
+		if routes[path[i+1]].class() <= bgp.ViaCustomer && slices.Contains(r.graph.Providers(path[i+1]), path[i]) {
 			return path[i:]
 		}
 	}

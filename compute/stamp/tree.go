@@ -2,28 +2,26 @@ package stamp
 
 import (
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/routequeue"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A route is the choice of one AS in one colour.
+// A route is the route that one AS has selected in one colour.
 type route struct {
-	next   topology.Node
-	hops   int32
-	class  bgp.Class
-	locked bool
+	rank rank.Rank // includes rank.Demoted unless the route is locked
+	next topology.Node
 }
 
-// beats reports whether BGP prefers r to other.
-func (r route) beats(other route, g *topology.Graph) bool {
-	switch {
-	case r.class != other.class:
-		return r.class < other.class
-	case r.hops != other.hops:
-		return r.hops < other.hops
-	default:
-		return g.ASN(r.next) < g.ASN(other.next)
-	}
+var noRoute = route{rank.None, topology.None}
+
+func (r route) class() bgp.Class { return bgp.Class(r.rank.Class()) }
+
+// exportedTo returns the route that a neighbour with the given role receives when
+// the AS from, which holds r, advertises it. The result is not locked. Its class is
+// bgp.NoRoute if the export rule forbids the advertisement.
+func (r route) exportedTo(role topology.Role, from topology.Node, g *topology.Graph) route {
+	return route{rank.New(r.class().Export(role), r.rank.Hops()+1, g.ASN(from)) | rank.Demoted, from}
 }
 
 // A tree holds the stable routes of one colour, by node.
@@ -35,14 +33,14 @@ type tree []route
 func grow(g *topology.Graph, locked []topology.Node, announces func(customer, provider topology.Node) bool) tree {
 	s := spread{graph: g, announces: announces, routes: make(tree, g.Len())}
 	for n := range s.routes {
-		s.routes[n] = route{next: topology.None, class: bgp.NoRoute}
+		s.routes[n] = noRoute
 	}
-	s.adopt(locked[0], route{next: topology.None, class: bgp.Origin, locked: true})
+	s.adopt(locked[0], route{rank.OfClass(bgp.Origin), topology.None})
 	for i, n := range locked[1:] {
-		s.adopt(n, route{next: locked[i], hops: int32(i + 1), class: bgp.ViaCustomer, locked: true})
+		s.adopt(n, route{rank.New(bgp.ViaCustomer, i+1, g.ASN(locked[i])), locked[i]})
 	}
 	for turn := range s.queue.Drain() {
-		if r := s.routes[turn.Node]; r.class == turn.Class && int(r.hops) == turn.Hops {
+		if r := s.routes[turn.Node]; r.class() == turn.Class && r.rank.Hops() == turn.Hops {
 			s.export(turn.Node)
 		}
 	}
@@ -60,25 +58,22 @@ type spread struct {
 func (s *spread) adopt(n topology.Node, r route) {
 	old := s.routes[n]
 	s.routes[n] = r
-	isStub := int(n) >= s.graph.Core() && r.class != bgp.Origin
-	if isStub || old.class == r.class && old.hops == r.hops {
+	isStub := int(n) >= s.graph.Core() && r.class() != bgp.Origin
+	if isStub || old.rank.Ties(r.rank) {
 		return
 	}
-	s.queue.Push(n, r.class, int(r.hops))
+	s.queue.Push(n, r.class(), r.rank.Hops())
 }
 
 func (s *spread) export(from topology.Node) {
 	own := s.routes[from]
 	for role := topology.Provider; role <= topology.Customer; role++ {
-		offer := route{next: from, hops: own.hops + 1, class: own.class.Export(role)}
-		if offer.class == bgp.NoRoute {
+		offer := own.exportedTo(role, from, s.graph)
+		if offer.class() == bgp.NoRoute {
 			continue
 		}
 		for _, n := range s.graph.ByRole(from, role) {
-			if held := s.routes[n]; held.locked || !offer.beats(held, s.graph) {
-				continue
-			}
-			if role != topology.Provider || s.announces(from, n) {
+			if offer.rank < s.routes[n].rank && (role != topology.Provider || s.announces(from, n)) {
 				s.adopt(n, offer)
 			}
 		}
@@ -87,7 +82,7 @@ func (s *spread) export(from topology.Node) {
 
 // appendPath appends n's route, both ends included, if it has one.
 func (t tree) appendPath(path []topology.Node, n topology.Node) []topology.Node {
-	if t[n].class == bgp.NoRoute {
+	if t[n].class() == bgp.NoRoute {
 		return path
 	}
 	for ; n != topology.None; n = t[n].next {
