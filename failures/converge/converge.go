@@ -145,6 +145,12 @@ func New(g *topology.Graph, options Options) (*Simulator, error) {
 // left. It takes time linear in the size of the graph and in the number of updates.
 // Under DTIA it also calls [Floods], so use [Simulator.RunDTIA] for many scenarios.
 func (s *Simulator) Run(scenario Scenario, p Protocol) (Result, error) {
+	return s.RunContext(context.Background(), scenario, p)
+}
+
+// RunContext is like [Simulator.Run], but stops and returns the context's error
+// when ctx is cancelled. The Simulator can still be used afterwards.
+func (s *Simulator) RunContext(ctx context.Context, scenario Scenario, p Protocol) (Result, error) {
 	if p > DTIA {
 		return Result{}, fmt.Errorf("unknown protocol %v", p)
 	}
@@ -152,16 +158,21 @@ func (s *Simulator) Run(scenario Scenario, p Protocol) (Result, error) {
 		return Result{}, err
 	}
 	if p == DTIA {
-		floods, err := Floods(context.Background(), s.graph, s.options, []Scenario{scenario})
+		floods, err := Floods(ctx, s.graph, s.options, []Scenario{scenario})
 		if err != nil {
 			return Result{}, err
 		}
-		return s.RunDTIA(scenario, floods[0])
+		return s.RunDTIAContext(ctx, scenario, floods[0])
 	}
 	e := s.engineFor(p)
-	e.reset(scenario, p)
-	e.settle()
+	e.reset(ctx, scenario, p)
+	if err := e.settle(); err != nil {
+		return Result{}, err
+	}
 	r, ok := e.protocol.simulate(s.maxUpdates)
+	if err := ctx.Err(); err != nil {
+		return Result{}, err
+	}
 	if !ok {
 		return Result{}, fmt.Errorf("%v toward AS %d: %w", p, s.graph.ASN(scenario.Destination), ErrUnsettled)
 	}

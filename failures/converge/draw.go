@@ -1,6 +1,7 @@
 package converge
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -41,7 +42,9 @@ func (k Kind) String() string {
 //
 // The least change to g changes every draw. Those of [Sample] last.
 func Draw(g *topology.Graph, kind Kind, studySeed uint64, run int) (Scenario, bool) {
-	return newPopulation(g).draw(kind, stream{seed.Rand(studySeed, "converge.scenario", uint64(kind), uint64(run))})
+	u := stream{seed.Rand(studySeed, "converge.scenario", uint64(kind), uint64(run))}
+	s, ok, _ := newPopulation(g).draw(context.Background(), kind, u) // only cancellation causes an error
+	return s, ok
 }
 
 // A chooser makes the random choices of one draw.
@@ -103,13 +106,16 @@ func (p *population) routesToward(dest topology.Node) *bgp.Routes {
 	return p.routes
 }
 
-func (p *population) draw(kind Kind, u chooser) (Scenario, bool) {
+func (p *population) draw(ctx context.Context, kind Kind, u chooser) (Scenario, bool, error) {
 	for dests := slices.Clone(p.multihomed); len(dests) > 0 && kind <= CoreLink; {
+		if err := ctx.Err(); err != nil {
+			return Scenario{}, false, err
+		}
 		if s, ok := p.drawToward(take(u, &dests, p.asID), kind, u); ok {
-			return s, true
+			return s, true, nil
 		}
 	}
-	return Scenario{}, false
+	return Scenario{}, false, nil
 }
 
 func (p *population) drawToward(dest topology.Node, kind Kind, u chooser) (Scenario, bool) {

@@ -58,6 +58,12 @@ func Floods(ctx context.Context, g *topology.Graph, options Options, scenarios [
 // If the scenario is Up, the ASes that its failure warns start with the map that
 // lacks its links, and the news of their return takes the same ways.
 func (s *Simulator) RunDTIA(scenario Scenario, flood *sweep.Flood) (Result, error) {
+	return s.RunDTIAContext(context.Background(), scenario, flood)
+}
+
+// RunDTIAContext is like [Simulator.RunDTIA], but stops and returns the context's
+// error when ctx is cancelled. The Simulator can still be used afterwards.
+func (s *Simulator) RunDTIAContext(ctx context.Context, scenario Scenario, flood *sweep.Flood) (Result, error) {
 	if err := scenario.check(s.graph); err != nil {
 		return Result{}, err
 	}
@@ -66,8 +72,10 @@ func (s *Simulator) RunDTIA(scenario Scenario, flood *sweep.Flood) (Result, erro
 	}
 	traffic := s.flooding.run(flood, seed.Rand(scenario.Seed, "converge.flood"))
 	r := traffic.result()
-	err := s.multipath.judge(scenario, s.flooding.learns, &r)
-	return r, err
+	if err := s.multipath.judge(ctx, scenario, s.flooding.learns, &r); err != nil {
+		return Result{}, err
+	}
+	return r, nil
 }
 
 // flooding times control packets. Each takes one delay, and none waits for a timer.

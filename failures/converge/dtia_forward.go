@@ -2,6 +2,7 @@ package converge
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/dtia"
@@ -82,11 +83,11 @@ func (m *multipath) mapsOf(n topology.Node) (first, second uint8) {
 }
 
 // judge counts the ASes of a result, given the moment at which each learns of the event.
-func (m *multipath) judge(s Scenario, learns []moment, r *Result) error {
+func (m *multipath) judge(ctx context.Context, s Scenario, learns []moment, r *Result) error {
 	g := m.graph
 	m.scenario, m.learns = s, learns
 	m.leaders.climb(g, []topology.Node{s.Destination}, g.Tier1(), m.sideways)
-	if err := m.lead(); err != nil {
+	if err := m.lead(ctx); err != nil {
 		return err
 	}
 	m.peers.list(g, slices.DeleteFunc(slices.Clone(m.leaders.members), func(n topology.Node) bool {
@@ -98,6 +99,9 @@ func (m *multipath) judge(s Scenario, learns []moment, r *Result) error {
 	}
 	var stub lossHistory
 	for n := range topology.Node(g.Len()) {
+		if isCancelled(ctx, int(n)) {
+			return ctx.Err()
+		}
 		own := &m.climbing[n]
 		if !m.leaders.isMember[n] {
 			if int(n) >= g.Core() {
@@ -132,12 +136,15 @@ func (o *lossHistory) count(r *Result) {
 }
 
 // lead finds the histories of the leaders.
-func (m *multipath) lead() error {
+func (m *multipath) lead(ctx context.Context) error {
 	l, err := newLeaderGraph(m.graph, m.leaders, m.options, &m.scenario)
 	if err != nil {
 		return err
 	}
-	entrances, changing := m.enterLeaders(l)
+	entrances, changing, err := m.enterLeaders(ctx, l)
+	if err != nil {
+		return err
+	}
 	record := func(at moment) {
 		l.judge()
 		for _, e := range entrances {
@@ -146,6 +153,9 @@ func (m *multipath) lead() error {
 	}
 	record(moment{})
 	for i, n := range changing {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		local, _ := l.graph.Node(m.graph.ASN(n))
 		_, l.maps[local] = m.mapsOf(n)
 		if i+1 == len(changing) || m.learns[changing[i+1]] != m.learns[n] {
@@ -163,8 +173,11 @@ type entrance struct {
 
 // enterLeaders gives the leaders their first maps and signatures. It also returns
 // those that will change their next hops, in order.
-func (m *multipath) enterLeaders(l *leaderGraph) (entrances []entrance, changing []topology.Node) {
+func (m *multipath) enterLeaders(ctx context.Context, l *leaderGraph) (entrances []entrance, changing []topology.Node, err error) {
 	for _, n := range m.leaders.members {
+		if err := ctx.Err(); err != nil {
+			return nil, nil, err
+		}
 		local, isLinked := l.graph.Node(m.graph.ASN(n))
 		for _, e := range [...]struct {
 			*lossHistory
@@ -188,7 +201,7 @@ func (m *multipath) enterLeaders(l *leaderGraph) (entrances []entrance, changing
 		}
 	}
 	slices.SortFunc(changing, func(a, b topology.Node) int { return compareMoments(m.learns[a], m.learns[b]) })
-	return entrances, changing
+	return entrances, changing, nil
 }
 
 // follow finds the history of a follower from those of its next hops.

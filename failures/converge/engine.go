@@ -1,6 +1,7 @@
 package converge
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 
@@ -32,6 +33,7 @@ type engine struct {
 	fetched   int32      // keeps the compiler from dropping the reads of next
 
 	// The simulation under way.
+	ctx          context.Context
 	scenario     Scenario
 	protocol     protocol
 	running      []*process
@@ -68,7 +70,7 @@ func newEngine(g *topology.Graph, s scope, t timers, options Options) *engine {
 }
 
 // reset prepares a simulation in which only the destination has a route.
-func (e *engine) reset(scenario Scenario, p Protocol) {
+func (e *engine) reset(ctx context.Context, scenario Scenario, p Protocol) {
 	for { // a run that was given up leaves events
 		ev, ok := e.next()
 		if !ok {
@@ -77,7 +79,7 @@ func (e *engine) reset(scenario Scenario, p Protocol) {
 		e.arcs[ev.arc].waiting[ev.process] = false
 	}
 	e.setDown(false)
-	e.scenario, e.protocol, e.rng = scenario, e.protocols[p], seed.Rand(scenario.Seed, "converge.timers")
+	e.ctx, e.scenario, e.protocol, e.rng = ctx, scenario, e.protocols[p], seed.Rand(scenario.Seed, "converge.timers")
 	if e.scope != everything {
 		e.narrow()
 	}
@@ -122,8 +124,11 @@ func (e *engine) setDown(down bool) {
 }
 
 // settle installs the stable routes and starts to watch the data plane.
-func (e *engine) settle() {
+func (e *engine) settle() error {
 	e.stabilize()
+	if err := e.ctx.Err(); err != nil {
+		return err
+	}
 	e.protocol.settle()
 	e.plane.reset(e.protocol, e.members)
 	for _, n := range e.members {
@@ -132,6 +137,7 @@ func (e *engine) settle() {
 			e.plane.begin(n, e.queue.now)
 		}
 	}
+	return nil
 }
 
 func (e *engine) routed(n topology.Node) bool {
@@ -189,7 +195,7 @@ func (e *engine) converge(disturb func(), maxUpdates int) bool {
 	disturb()
 	e.judge()
 	for e.step() {
-		if e.updates > maxUpdates || len(e.paths) > maxPaths-maxNewPaths {
+		if e.updates > maxUpdates || len(e.paths) > maxPaths-maxNewPaths || isCancelled(e.ctx, e.events) {
 			return false
 		}
 	}
@@ -198,6 +204,12 @@ func (e *engine) converge(disturb func(), maxUpdates int) bool {
 	}
 	e.duration += e.last - start
 	return true
+}
+
+// isCancelled reports whether ctx is cancelled, for a loop with very short
+// iterations. It only looks at ctx in every 256th iteration.
+func isCancelled(ctx context.Context, iteration int) bool {
+	return iteration&255 == 0 && ctx.Err() != nil
 }
 
 // strike takes the scenario's links down, or brings them up. Their ends all

@@ -97,7 +97,7 @@ func without(g *topology.Graph, s Scenario) *topology.Graph {
 // coldStart simulates the first convergence, which Run skips.
 func (s *Simulator) coldStart(scenario Scenario, p Protocol) *engine {
 	e := s.engineFor(p)
-	e.reset(scenario, p)
+	e.reset(context.Background(), scenario, p)
 	e.plane.reset(e.protocol, e.members)
 	e.converge(func() { e.announceAll(scenario.Destination, everyone) }, s.maxUpdates)
 	return e
@@ -106,8 +106,8 @@ func (s *Simulator) coldStart(scenario Scenario, p Protocol) *engine {
 // prepare sets up the state from which Run starts.
 func (s *Simulator) prepare(scenario Scenario, p Protocol) *engine {
 	e := s.engineFor(p)
-	e.reset(scenario, p)
-	e.settle()
+	e.reset(context.Background(), scenario, p)
+	_ = e.settle() // only cancellation causes an error
 	return e
 }
 

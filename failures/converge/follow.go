@@ -1,6 +1,9 @@
 package converge
 
-import "github.com/valleyfree-project/valleyfree/topology"
+import (
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
 
 // follower is the working state of the AS whose turn it is; see [history].
 type follower struct {
@@ -55,7 +58,7 @@ func (f *followers) follow(maxUpdates int) bool {
 		}
 		wasRouted := f.simulate(n)
 		o.routedBefore = o.routedBefore || isFirst && wasRouted
-		if e.updates > maxUpdates {
+		if e.updates > maxUpdates || isCancelled(e.ctx, int(n)) {
 			return false
 		}
 	}
@@ -123,7 +126,7 @@ func (f *followers) react() {
 // decide is [process.decide]. It reports whether the route has changed.
 func (f *follower) decide(a *arrival) bool {
 	heard, chosen := f.heard[a.process], &f.chosen[a.process]
-	held := worstRank
+	held := rank.None
 	if *chosen != noSender {
 		held = heard[*chosen].rank
 	}
@@ -144,7 +147,7 @@ func (f *followers) announcement(process uint8, at moment) announcement {
 	a := announcement{moment: at, isUnstable: f.unstable[process]}
 	if chosen := f.chosen[process]; chosen != noSender {
 		heard := f.heard[process][chosen]
-		a.path, a.rank = heard.path.after(f.node), lengthRank(heard.rank.hops()+1, f.e.graph.ASN(f.node))
+		a.path, a.rank = heard.path.after(f.node), rank.OfPath(heard.rank.Hops()+1, f.e.graph.ASN(f.node))
 	}
 	return a
 }

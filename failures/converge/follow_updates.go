@@ -4,12 +4,13 @@ import (
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
 // A heardRoute is what a follower knows of an advert.
 type heardRoute struct {
-	rank rank // worstRank for a withdrawal
+	rank rank.Rank // rank.None for a withdrawal
 	path fingerprint
 }
 
@@ -36,18 +37,18 @@ func (s side) role() topology.Role { return [...]topology.Role{topology.Customer
 func (a *announcement) toward(s side) heardRoute {
 	switch {
 	case a.path != 0 && s == toCustomers:
-		return heardRoute{classRank(bgp.ViaProvider) | a.rank, a.path}
+		return heardRoute{rank.OfClass(bgp.ViaProvider) | a.rank, a.path}
 	case a.toPeers:
-		return heardRoute{classRank(bgp.ViaPeer) | a.rank, a.path}
+		return heardRoute{rank.OfClass(bgp.ViaPeer) | a.rank, a.path}
 	default:
-		return heardRoute{rank: worstRank}
+		return heardRoute{rank: rank.None}
 	}
 }
 
 // A view is one process's history as one side sees it.
 type view struct {
 	first heardRoute
-	worst rank           // of all that it ever says
+	worst rank.Rank      // of all that it ever says
 	told  []announcement // nil if it never says anything new
 }
 
@@ -82,7 +83,7 @@ func (f *followers) summarize(n topology.Node, s side) (d digest) {
 				v.told, d = told, d|hasChanges
 			}
 		}
-		if v.worst != worstRank {
+		if v.worst != rank.None {
 			d |= alwaysRouted
 		}
 		f.views[p][s][min(n, f.e.core)] = v
@@ -132,7 +133,7 @@ func (f *followers) listen(n topology.Node) {
 		return toPeers
 	}
 	for p := range uint8(len(f.e.running)) {
-		heard, assured := resize(f.heard[p], len(f.senders)), worstRank
+		heard, assured := resize(f.heard[p], len(f.senders)), rank.None
 		for i, sender := range f.senders {
 			v := &f.views[p][sideOf(i)][min(sender, f.e.core)]
 			heard[i], assured = v.first, min(assured, v.worst)
@@ -164,7 +165,7 @@ func (f *followers) sortArrivals() {
 }
 
 func bestOf(heard []heardRoute) int32 {
-	best, top := int32(noSender), worstRank
+	best, top := int32(noSender), rank.None
 	for i := range heard {
 		if heard[i].rank < top {
 			best, top = int32(i), heard[i].rank
@@ -178,7 +179,7 @@ func bestOf(heard []heardRoute) int32 {
 //
 // The follower always has a route of the assured rank or better. So an update
 // that replaces one worse route by another is only counted.
-func (f *followers) relay(v *view, s side, assured rank, update arrival) {
+func (f *followers) relay(v *view, s side, assured rank.Rank, update arrival) {
 	var (
 		e, told   = f.e, v.told
 		sent      = v.first

@@ -57,7 +57,7 @@ func (f *forecaster) predict(n topology.Node) effect {
 	switch left := f.bestLeft(n); {
 	case left == bgp.NoRoute || ahead == stranded:
 		return stranded
-	case class <= bgp.ViaCustomer && left > bgp.ViaCustomer:
+	case isExportedToAll(class) && !isExportedToAll(left):
 		return demoted
 	default:
 		return rerouted
@@ -66,14 +66,15 @@ func (f *forecaster) predict(n topology.Node) effect {
 
 // bestLeft returns the class of the best route that n has heard and that avoids the failure.
 func (f *forecaster) bestLeft(n topology.Node) bgp.Class {
+	best := bgp.NoRoute
 	for _, role := range [...]topology.Role{topology.Customer, topology.Peer, topology.Sibling, topology.BackupPeer, topology.Provider} {
 		for _, neighbor := range f.graph.ByRole(n, role) {
-			if class := f.routes.Class(neighbor).Export(role.Reverse()); class != bgp.NoRoute && f.avoids(n, neighbor) {
-				return class
+			if class := f.routes.Class(neighbor).Export(role.Reverse()); class < best && f.avoids(n, neighbor) {
+				best = class
 			}
 		}
 	}
-	return bgp.NoRoute
+	return best
 }
 
 // avoids reports whether n's route by way of a neighbour avoids the failure.

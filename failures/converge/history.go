@@ -3,7 +3,7 @@ package converge
 import (
 	"math/rand/v2"
 
-	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -51,7 +51,7 @@ func (h *history) addFates(change fateChange, modes mode) {
 type announcement struct {
 	moment
 	path       fingerprint
-	rank       rank // at a customer, with the class left 0
+	rank       rank.Rank // at a customer, with the class left 0
 	turn       int32
 	toPeers    bool // it is a customer route, or the destination's own
 	isUnstable bool
@@ -185,7 +185,7 @@ func (f *followers) recordRoute(p *process, n topology.Node) {
 	a := announcement{moment: f.current, turn: f.turn, isUnstable: p.protocol.news(p, n) != 0}
 	if best := &p.best[n]; best.exists() {
 		own := &p.paths[best.own]
-		a.rank, a.toPeers = lengthRank(own.hops, own.asn), best.class() <= bgp.ViaCustomer
+		a.rank, a.toPeers = rank.OfPath(int(own.hops), own.asn), isExportedToAll(best.class())
 		for id := best.own; id != noPath; id = p.paths[id].rest {
 			a.path = a.path.after(p.paths[id].head)
 		}

@@ -2,6 +2,7 @@ package converge
 
 import (
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -114,24 +115,17 @@ func (ps paths) same(a, b advert) bool {
 	return (a^b)%(1<<pathShift) == 0 && ps.equal(a.path(), b.path())
 }
 
-// A rank orders routes by preference, the lowest first.
-type rank uint64
-
-// worstRank is the rank of noRoute.
-const worstRank = rank(bgp.NoRoute)<<61 | 1<<60
-
-func classRank(c bgp.Class) rank { return rank(c) << 61 }
-
-func lengthRank(hops int32, sender topology.ASN) rank { return rank(hops)<<32 | rank(sender) }
-
-func (r rank) hops() int32 { return int32(r >> 32 & (1<<28 - 1)) }
-
-// rank orders by class, then the Lock attribute, then hops, then the sender's ASN.
-func (ps paths) rank(a advert) rank {
+// rank returns the preference of an advertised route. Among the routes of one
+// class, a route with STAMP's Lock attribute is preferred.
+func (ps paths) rank(a advert) rank.Rank {
 	p := &ps[a.path()]
-	r := classRank(a.class()) | lengthRank(p.hops, p.asn)
+	r := rank.New(a.class(), int(p.hops), p.asn)
 	if a.lock() == unlocked {
-		r |= 1 << 60
+		r |= rank.Demoted
 	}
 	return r
 }
+
+// isExportedToAll reports whether BGP exports routes of a class to providers and
+// peers as well as to customers and siblings.
+func isExportedToAll(c bgp.Class) bool { return c.Export(topology.Provider) != bgp.NoRoute }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -20,7 +21,7 @@ func (r *route) exists() bool { return r.class() != bgp.NoRoute }
 
 // audience returns the neighbours to which policy lets the route go.
 func (r *route) audience() audience {
-	if r.class() <= bgp.ViaCustomer {
+	if isExportedToAll(r.class()) {
 		return everyone
 	}
 	return below
@@ -67,9 +68,9 @@ func (p *process) extend(n topology.Node, id pathID) pathID {
 
 // rankOf ranks an advert as a primary route. Paths that run into a known failure
 // are as good as none.
-func (p *process) rankOf(heard advert, known causes) rank {
+func (p *process) rankOf(heard advert, known causes) rank.Rank {
 	if heard == withdrawal || heard.is(failover) || p.paths[heard.path()].broken&known != 0 {
-		return worstRank
+		return rank.None
 	}
 	return p.paths.rank(heard)
 }
@@ -106,7 +107,7 @@ func (p *process) adopt(n topology.Node, via arcID) audience {
 
 // scan returns the arc of the best route that n has heard, or noArc.
 func (p *process) scan(n topology.Node, known causes) arcID {
-	via, top := noArc, worstRank
+	via, top := noArc, rank.None
 	first, end := p.arcsTo(n, everyone)
 	for i, s := range p.sessions[first:end] {
 		if s.heard == withdrawal {

@@ -150,7 +150,7 @@ func (r *rbgp) unsure(n topology.Node, role topology.Role) bool {
 	case topology.Customer:
 		return class == bgp.NoRoute && r.ases[n].openNeighbors > 0
 	default:
-		return class > bgp.ViaCustomer && r.ases[n].openCustomers > 0
+		return !isExportedToAll(class) && r.ases[n].openCustomers > 0
 	}
 }
 

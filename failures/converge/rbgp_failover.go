@@ -1,19 +1,22 @@
 package converge
 
-import "github.com/valleyfree-project/valleyfree/topology"
+import (
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
 
 // chooseFailover picks n's failover path from the arcs on which it holds any.
 func (r *rbgp) chooseFailover(n topology.Node, holding []arcID) {
 	as := &r.ases[n]
-	via, top := noArc, worstRank
+	via, top := noArc, rank.None
 	as.overlap = noFailover
 	for _, a := range holding {
 		overlap := r.overlapOn(as, a)
 		if overlap == noFailover || overlap > as.overlap {
 			continue
 		}
-		if rank := r.paths.rank(r.main.sessions[a].heard); overlap < as.overlap || rank < top {
-			via, top, as.overlap = a, rank, overlap
+		if offered := r.paths.rank(r.main.sessions[a].heard); overlap < as.overlap || offered < top {
+			via, top, as.overlap = a, offered, overlap
 		}
 	}
 	if via != noArc {

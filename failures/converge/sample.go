@@ -54,12 +54,9 @@ func Sample(ctx context.Context, g *topology.Graph, kind Kind, studySeed uint64,
 	p := newPopulation(g)
 	var sizes [len(strataEnds)]int
 	for i := range candidates {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		s, ok := p.draw(kind, lottery(seed.Rand(studySeed, "converge.sample", uint64(kind), uint64(i)).Uint64()))
+		s, ok, err := p.draw(ctx, kind, lottery(seed.Rand(studySeed, "converge.sample", uint64(kind), uint64(i)).Uint64()))
 		if !ok {
-			return nil, nil
+			return nil, err
 		}
 		candidates[i] = Sampled{Scenario: s, Candidates: len(candidates)}
 		if len(candidates) > runs {

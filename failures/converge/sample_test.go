@@ -8,6 +8,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/testkit/bgptest"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -76,10 +78,45 @@ func TestForecastOfWorkedNetworks(t *testing.T) {
 		"1-2 1>3 2>4 3>9 4>9 3>5":     3, // AS 3 has no other route, and 1 and 5 pass it
 		"1-2 1>3 2>4 3>9 4>9 3>5 3-4": 0, // AS 3 has its peer's, and AS 1 likewise
 		"1>3 2>4 3>9 4>9 3>5 3-4 1>6": 2, // AS 1 has none once AS 3 withdraws, and 6 passes it
+		// AS 3 has a peer route, but prefers its sibling's customer route, which it still exports to AS 1.
+		"1>3 3>9 4>9 3=4 3-5 5>9 1>6 2>4": 0,
 	} {
 		g := graphtest.Parse(t, links, 1, 2)
 		if got := newPopulation(g).forecast(linkFailure(t, g, 9, 3, 1)); got != want {
 			t.Errorf("%s: got %d, want %d", links, got, want)
 		}
 	}
+}
+
+// The slow version lists the whole path that each neighbour advertises.
+func TestBestLeftEqualsComparingEveryPath(t *testing.T) {
+	graphtest.Check(t, func(t *rapid.T) {
+		g := graphtest.Random(t, graphtest.Shape{MaxASes: 14, Siblings: true, Backups: true})
+		scenario := randomScenario(t, g)
+		remaining, oracle := without(g, scenario), bgptest.Run(g, scenario.Destination).Best
+		isIntact := func(path []topology.Node) bool {
+			for i := 1; i < len(path); i++ {
+				if _, ok := remaining.Role(path[i-1], path[i]); !ok {
+					return false
+				}
+			}
+			return true
+		}
+		f := forecaster{graph: g, routes: bgp.Toward(g, scenario.Destination), scenario: scenario}
+		for _, n := range g.Nodes() {
+			if isIntact(oracle[n].Path) {
+				continue
+			}
+			want := bgp.NoRoute
+			for _, neighbor := range g.Neighbors(n) {
+				if path := oracle[neighbor].Path; !slices.Contains(path, n) && isIntact(append([]topology.Node{n}, path...)) {
+					role, _ := g.Role(neighbor, n)
+					want = min(want, f.routes.Class(neighbor).Export(role))
+				}
+			}
+			if got := f.bestLeft(n); got != want {
+				t.Fatalf("%+v: AS %d is left with class %v, want %v", scenario, g.ASN(n), got, want)
+			}
+		}
+	})
 }

@@ -41,7 +41,7 @@ func (e *engine) stabilize() {
 // choose selects n's routes from all that it has heard, and publishes any change.
 func (e *engine) choose(n topology.Node) {
 	e.pending[n] = 0
-	if n == e.scenario.Destination {
+	if n == e.scenario.Destination || e.ctx.Err() != nil {
 		return
 	}
 	who := unchanged

@@ -1,7 +1,6 @@
 package converge
 
 import (
-	"github.com/valleyfree-project/valleyfree/compute/bgp"
 	"github.com/valleyfree-project/valleyfree/compute/stamp"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -146,7 +145,7 @@ func (s *twoColors) offer(p *process, n topology.Node, to arcID) advert {
 		}
 	case lock != unlocked:
 		return offer.withLock(lock)
-	case s.processes[stamp.Red].best[n].class() <= bgp.ViaCustomer:
+	case isExportedToAll(s.processes[stamp.Red].best[n].class()):
 		return withdrawal // red has precedence
 	}
 	return offer

@@ -3,6 +3,7 @@ package convergence
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,7 +23,7 @@ import (
 var Analysis = &study.Analysis{
 	Name:     "convergence",
 	Title:    "Convergence after a failure",
-	Version:  2,
+	Version:  3,
 	Settings: []string{"convergence", "stamp.exact_limit", "dtia.tier1_mesh", "dtia.notify"},
 	Tables:   []study.AnyTable{table},
 	Plan:     plan,
@@ -54,7 +55,8 @@ type experiment struct {
 	protocols []converge.Protocol
 }
 
-func newExperiment(w *study.World) *experiment {
+// simulatorOptions returns the options of the simulator that a study's keys select.
+func simulatorOptions(w *study.World) converge.Options {
 	keys := Section.Of(w.Settings)
 	options := converge.Options{
 		MinDelay: keys.MinDelay, MaxDelay: keys.MaxDelay,
@@ -65,15 +67,30 @@ func newExperiment(w *study.World) *experiment {
 	if keys.BlueProvider == "best" {
 		options.Choice = stamp.Best
 	}
-	possible := stats.Where(named(kinds, keys.Events), func(kind converge.Kind) bool {
-		_, ok := converge.Draw(w.Graph, kind, w.Settings.Seed, 0)
-		return ok
-	})
-	return &experiment{World: w, keys: keys, options: options, kinds: possible, protocols: named(protocols, keys.Protocols)}
+	return options
+}
+
+// newExperiment leaves out the kinds of event that cannot occur in the study's graph.
+func newExperiment(ctx context.Context, w *study.World) (*experiment, error) {
+	keys := Section.Of(w.Settings)
+	x := &experiment{World: w, keys: keys, options: simulatorOptions(w), protocols: named(protocols, keys.Protocols)}
+	for _, kind := range named(kinds, keys.Events) {
+		example, err := converge.Sample(ctx, w.Graph, kind, w.Settings.Seed, 1)
+		if err != nil {
+			return nil, err
+		}
+		if len(example) > 0 {
+			x.kinds = append(x.kinds, kind)
+		}
+	}
+	return x, nil
 }
 
 func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
-	x := newExperiment(w)
+	x, err := newExperiment(ctx, w)
+	if err != nil {
+		return nil, err
+	}
 	prepared := sync.OnceValues(func() ([]trial, error) { return x.prepare(ctx) })
 	return []study.Job{{
 		Tables: []study.AnyTable{table},
@@ -99,12 +116,12 @@ func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 // simulate runs one scenario under every protocol.
 func (x *experiment) simulate(ctx context.Context, s *converge.Simulator, t trial, b *study.Batch) error {
 	for _, protocol := range x.protocols {
-		if err := ctx.Err(); err != nil {
-			return err
+		r, err := t.runUnder(ctx, s, protocol)
+		if errors.Is(err, converge.ErrUnsettled) {
+			return fmt.Errorf("run %d of scenario %v: %w; a longer convergence.mrai reduces path exploration", t.run, t.kind, err)
 		}
-		r, err := t.runUnder(s, protocol)
 		if err != nil {
-			return fmt.Errorf("run %d of scenario %v: %w; a longer convergence.mrai curbs path exploration", t.run, t.kind, err)
+			return err
 		}
 		table.Add(b, x.row(t, protocol, r))
 	}

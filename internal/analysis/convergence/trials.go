@@ -8,6 +8,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/failures/converge"
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 )
 
 // A trial is one scenario of the sample.
@@ -18,11 +19,11 @@ type trial struct {
 	flood *sweep.Flood // nil in a study without DTIA
 }
 
-func (t *trial) runUnder(s *converge.Simulator, protocol converge.Protocol) (converge.Result, error) {
+func (t *trial) runUnder(ctx context.Context, s *converge.Simulator, protocol converge.Protocol) (converge.Result, error) {
 	if protocol == converge.DTIA {
-		return s.RunDTIA(t.Scenario, t.flood)
+		return s.RunDTIAContext(ctx, t.Scenario, t.flood)
 	}
-	return s.Run(t.Scenario, protocol)
+	return s.RunContext(ctx, t.Scenario, protocol)
 }
 
 // prepare returns the trials in the order of the rows. Every worker waits for
@@ -30,7 +31,7 @@ func (t *trial) runUnder(s *converge.Simulator, protocol converge.Protocol) (con
 func (x *experiment) prepare(ctx context.Context) ([]trial, error) {
 	runs := x.keys.Scenarios
 	trials := make([]trial, len(x.kinds)*runs)
-	err := x.inParallel(len(x.kinds), func(k int) error {
+	err := inParallel(ctx, x.Workers, len(x.kinds), func(ctx context.Context, k int) error {
 		sample, err := converge.Sample(ctx, x.Graph, x.kinds[k], x.Settings.Seed, runs)
 		for run, s := range sample {
 			trials[k*runs+run] = trial{Sampled: s, kind: x.kinds[k], run: run}
@@ -47,32 +48,34 @@ func (x *experiment) prepare(ctx context.Context) ([]trial, error) {
 const trialsPerCall = 100
 
 func (x *experiment) addFloods(ctx context.Context, trials []trial) error {
-	lots := make([][]*trial, max(1, min(x.Workers, len(trials)/trialsPerCall)))
+	batches := make([][]*trial, max(1, min(x.Workers, len(trials)/trialsPerCall)))
 	for i := range trials {
-		lot := i
+		batch := i
 		if t := &trials[i]; len(t.ASes) > 0 {
-			lot = int(t.ASes[0]) // one call works out a repeated failure once
+			batch = int(t.ASes[0]) // one call works out a repeated failure once
 		}
-		lots[lot%len(lots)] = append(lots[lot%len(lots)], &trials[i])
+		batches[batch%len(batches)] = append(batches[batch%len(batches)], &trials[i])
 	}
-	return x.inParallel(len(lots), func(lot int) error {
+	return inParallel(ctx, x.Workers, len(batches), func(ctx context.Context, batch int) error {
 		var scenarios []converge.Scenario
-		for _, t := range lots[lot] {
+		for _, t := range batches[batch] {
 			scenarios = append(scenarios, t.Scenario)
 		}
 		floods, err := converge.Floods(ctx, x.Graph, x.options, scenarios)
 		for i, flood := range floods {
-			lots[lot][i].flood = flood
+			batches[batch][i].flood = flood
 		}
 		return err
 	})
 }
 
-func (x *experiment) inParallel(tasks int, do func(task int) error) error {
-	var group errgroup.Group
-	group.SetLimit(max(1, x.Workers))
+// inParallel runs the tasks on at most the given number of goroutines. The first
+// error or panic cancels the other tasks, and is returned as an error.
+func inParallel(ctx context.Context, workers, tasks int, do func(ctx context.Context, task int) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(max(1, workers))
 	for task := range tasks {
-		group.Go(func() error { return do(task) })
+		group.Go(func() error { return guard.Do(func() error { return do(ctx, task) }) })
 	}
 	return group.Wait()
 }
