@@ -1,4 +1,4 @@
-// Package convergence is the analysis of the harm done while routing settles after an event.
+// Package convergence is the analysis of packet loss while routing converges after a failure or a repair.
 package convergence
 
 import (
@@ -28,6 +28,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{table},
 	Plan:     plan,
 	Present:  present,
+	Claims:   claims,
 	Overview: overview,
 }
 
@@ -37,7 +38,7 @@ var (
 	protocols = []converge.Protocol{converge.BGP, converge.RBGP, converge.RBGPNoRCI, converge.STAMP, converge.DTIA}
 )
 
-// named returns those of all that a key names, in the order of the rows.
+// named returns the items of all whose names are in names, sorted by name like the table's rows.
 func named[T fmt.Stringer](all []T, names []string) []T {
 	chosen := stats.Where(all, func(x T) bool { return slices.Contains(names, x.String()) })
 	slices.SortFunc(chosen, func(a, b T) int { return strings.Compare(a.String(), b.String()) })
@@ -46,7 +47,7 @@ func named[T fmt.Stringer](all []T, names []string) []T {
 
 var reds = map[string]converge.Red{"keep": converge.RedKeep, "immediate": converge.RedImmediate, "deferred": converge.RedDeferred}
 
-// An experiment is the simulations of one study.
+// An experiment holds the settings of all simulations of one study.
 type experiment struct {
 	*study.World
 	keys      *Keys

@@ -9,12 +9,12 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// A sample is the rows of one protocol, for one kind of event or for several that
-// count alike. Rows without weights are a uniform sample.
+// A sample holds the rows of one protocol for one or more kinds of event. Each kind has the
+// same total weight. Rows without weights are treated as a uniform sample.
 type sample struct {
 	rows       []row
 	weights    []float64 // they add up to 1
-	strata     [][]int   // the rows of each
+	strata     [][]int   // the row indexes in each stratum
 	candidates float64
 }
 
@@ -47,7 +47,7 @@ func newSample(rows []row) sample {
 	return s
 }
 
-// values returns a number for each row, which may be NaN.
+// values applies a function to each row. A value is NaN if its column is null.
 func (s sample) values(of func(row) float64) []float64 {
 	values := make([]float64, len(s.rows))
 	for i, r := range s.rows {
@@ -68,12 +68,13 @@ func (s sample) average(values []float64) float64 {
 // mean estimates the mean of a column that is never negative.
 func (s sample) mean(of func(row) float64) study.Estimate {
 	values := s.values(of)
-	e := s.around(s.average(values), values)
+	e := s.withInterval(s.average(values), values)
 	e.Low = max(e.Low, 0)
 	return e
 }
 
-// ratio estimates the ratio of a mean to one of another protocol's sample of the same scenarios.
+// ratio estimates the mean of a column in s divided by the mean of a column in other. Both
+// samples must hold the same scenarios in the same order.
 func (s sample) ratio(of func(row) float64, other sample, ofOther func(row) float64) study.Estimate {
 	parts, wholes := s.values(of), other.values(ofOther)
 	whole := other.average(wholes)
@@ -84,20 +85,22 @@ func (s sample) ratio(of func(row) float64, other sample, ofOther func(row) floa
 	for i := range parts {
 		parts[i] = (parts[i] - ratio*wholes[i]) / whole
 	}
-	e := s.around(ratio, parts)
+	e := s.withInterval(ratio, parts)
 	e.Low = max(e.Low, 0)
 	return e
 }
 
-// around gives an estimate the 95% interval of the weighted mean of some values.
+// withInterval returns an estimate with a 95% confidence interval, whose width is that of
+// the weighted mean of the values.
 //
-// That mean has the variance within the strata over the runs, plus that between
-// them over the candidates (W. G. Cochran, "Sampling Techniques", 3rd ed., 1977,
-// chapter 12). Each row is given a deviation such that a uniform sample of these
-// has the same variance and skew, and the interval is that sample's.
-func (s sample) around(estimate float64, values []float64) study.Estimate {
+// In two-phase sampling, the variance of that mean is the within-stratum variance divided
+// by the number of runs, plus the between-strata variance divided by the number of
+// candidates (W. G. Cochran, "Sampling Techniques", 3rd ed., 1977, chapter 12). The code
+// builds one deviation per row so that a uniform sample of the deviations has the same
+// variance and skew, and then uses the interval of that uniform sample.
+func (s sample) withInterval(estimate float64, values []float64) study.Estimate {
 	e := study.Estimate{Value: estimate}
-	if len(values) < 2 || math.IsNaN(estimate) {
+	if len(values) == 0 || math.IsNaN(estimate) {
 		return e
 	}
 	e.Low, e.High, e.Sample = estimate, estimate, len(values)
@@ -126,17 +129,17 @@ func (s sample) around(estimate float64, values []float64) study.Estimate {
 func (s sample) share(of func(row) float64) study.Estimate {
 	const few = 10
 	hits := s.values(func(r row) float64 { return math.Ceil(min(of(r), 1)) })
-	e := s.around(s.average(hits), hits)
+	e := s.withInterval(s.average(hits), hits)
 	if count := int(stats.Sum(hits)); e.Sample > 0 && min(count, len(hits)-count) < few {
-		// The variance of so few is itself unsure. Wilson's interval allows for that.
+		// With so few hits or misses the estimated variance is unreliable, so use Wilson's interval.
 		uniform := stats.Sampled(true).Share(count, len(hits))
 		e.Low, e.High = min(uniform.Low, e.Value), max(uniform.High, e.Value)
 	}
 	return e
 }
 
-// median estimates the median. Its interval is that of a uniform sample: the
-// weights are nearly equal, so it is if anything too wide.
+// median estimates the weighted median. The confidence interval is computed as for a
+// uniform sample. The weights are nearly equal, so any error makes the interval too wide.
 func (s sample) median(of func(row) float64) study.Estimate {
 	e := stats.Sampled(true).Quantile(s.values(of), 0.5)
 	for _, point := range s.distribution("", of).Points {

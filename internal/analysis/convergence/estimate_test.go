@@ -12,7 +12,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// hierarchy returns a synthetic graph in which a few failures do most of the harm.
+// hierarchy returns a synthetic graph in which a few failures cause most of the packet loss.
 func hierarchy(t *testing.T) *topology.Graph {
 	rng := rand.New(rand.NewPCG(1, 2))
 	links := []topology.Link{{A: 1, B: 2, Rel: topology.P2P}, {A: 1, B: 3, Rel: topology.P2P}, {A: 2, B: 3, Rel: topology.P2P}}
@@ -28,7 +28,7 @@ func hierarchy(t *testing.T) *topology.Graph {
 	return g
 }
 
-// With fixed timers each failure has one result, so the true means are sums over all failures.
+// With fixed timers each failure has exactly one result, so simulating all failures gives the true means.
 func TestIntervalsCoverTheTruth(t *testing.T) {
 	g := hierarchy(t)
 	simulator, err := converge.New(g, converge.Options{MinDelay: time.Second, MaxDelay: time.Second, MinMRAI: time.Minute, MaxMRAI: time.Minute})
@@ -46,7 +46,7 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 					t.Fatal(err)
 				}
 				results[link] = row{TransientASes: int32(r.Transient), Updates: int64(r.Updates)}
-				all = append(all, weighed(results[link], converge.Sampled{Weight: 1 / float64(len(providers))}))
+				all = append(all, withWeight(results[link], converge.Sampled{Weight: 1 / float64(len(providers))}))
 			}
 		}
 	}
@@ -63,11 +63,11 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		var rows, unweighed []row
+		var rows, unweighted []row
 		for _, s := range scenarios {
-			rows, unweighed = append(rows, weighed(results[s.Links[0]], s)), append(unweighed, results[s.Links[0]])
+			rows, unweighted = append(rows, withWeight(results[s.Links[0]], s)), append(unweighted, results[s.Links[0]])
 		}
-		got, plain := estimates(newSample(rows)), newSample(unweighed).mean(transient)
+		got, plain := estimates(newSample(rows)), newSample(unweighted).mean(transient)
 		for i, e := range got {
 			if e.Low <= truth[i].Value && truth[i].Value <= e.High {
 				covered[i]++
@@ -78,23 +78,23 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 	t.Logf("of %d intervals, %v cover the mean, a ratio and a share; the mean's are %.2f times as wide as without strata", studies, covered, width/plainWidth)
 	const slack = 13 // three standard deviations
 	if slices.Min(covered[:]) < 0.95*studies-slack || slices.Max(covered[:]) > 0.95*studies+slack {
-		t.Error("that is not about 95 in 100")
+		t.Error("the intervals do not cover the true value in about 95% of the studies")
 	}
 	if width > 0.8*plainWidth {
-		t.Error("the strata gain too little")
+		t.Error("stratification narrows the intervals by less than 20%")
 	}
 }
 
-func weighed(r row, s converge.Sampled) row {
+func withWeight(r row, s converge.Sampled) row {
 	r.Weight, r.Stratum, r.Candidates = new(s.Weight), new(int32(s.Stratum)), new(int32(s.Candidates))
 	return r
 }
 
 func TestWeightsCount(t *testing.T) {
 	s := newSample([]row{
-		weighed(row{TransientASes: 0}, converge.Sampled{Weight: 0.1, Candidates: 30}),
-		weighed(row{TransientASes: 2}, converge.Sampled{Weight: 0.1, Candidates: 30}),
-		weighed(row{TransientASes: 10}, converge.Sampled{Weight: 0.8, Stratum: 1, Candidates: 30}),
+		withWeight(row{TransientASes: 0}, converge.Sampled{Weight: 0.1, Candidates: 30}),
+		withWeight(row{TransientASes: 2}, converge.Sampled{Weight: 0.1, Candidates: 30}),
+		withWeight(row{TransientASes: 10}, converge.Sampled{Weight: 0.8, Stratum: 1, Candidates: 30}),
 	})
 	got := [...]float64{s.mean(transient).Value, s.median(transient).Value, s.share(transient).Value}
 	for i, want := range [...]float64{8.2, 10, 0.9} {

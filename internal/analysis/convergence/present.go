@@ -17,13 +17,14 @@ var (
 	}
 	events = [...]struct{ clause, category string }{
 		converge.Link:           {"one link fails", "one\nlink"},
-		converge.TwoLinksApart:  {"two links apart fail", "two\nlinks\napart"},
+		converge.TwoLinksApart:  {"two separate links fail", "two\nlinks\napart"},
 		converge.TwoLinksSameAS: {"two links of one AS fail", "two\nlinks of\none AS"},
-		converge.AS:             {"one provider fails", "one\nprovider"},
+		converge.AS:             {"a provider of the destination fails", "one\nprovider"},
 		converge.LinkUp:         {"one link comes back", "link\nup"},
 		converge.CoreLink:       {"a link away from the destination fails", "core\nlink"},
 	}
-	// nearFailures are the kinds that the STAMP paper tries. Costs are means over them.
+	// nearFailures are the failures next to the destination, which the STAMP paper
+	// simulates. The findings on updates and convergence time are means over these kinds.
 	nearFailures = kinds[:4]
 )
 
@@ -34,7 +35,7 @@ func seconds(r row) float64     { return r.Seconds }
 func outage(r row) float64      { return stats.OrNaN(r.Outage) }
 func unrecovered(r row) float64 { return stats.OrNaN(r.Unrecovered) }
 
-// report is the page of the analysis, and its rows.
+// report holds the analysis's page and the rows that the page is computed from.
 type report struct {
 	*study.Page
 	rows []row
@@ -46,8 +47,9 @@ func (p report) sample(protocol converge.Protocol, of ...converge.Kind) sample {
 	}))
 }
 
-func present(page *study.Page) {
-	p := report{page, table.Rows(page)}
+func present(page *study.Page) { report{page, table.Rows(page)}.present() }
+
+func (p report) present() {
 	if len(p.rows) == 0 {
 		return
 	}
@@ -56,7 +58,7 @@ func present(page *study.Page) {
 	}
 	p.findCosts()
 	p.findSettings()
-	p.judgeClaims()
+	p.measureClaims()
 	p.draw()
 }
 
@@ -72,23 +74,23 @@ func (p report) findHarm(kind converge.Kind) {
 	for _, protocol := range protocols {
 		s, name, under := p.sample(protocol, kind), kind.String()+"_"+protocol.String(), "under "+protocolNames[protocol]+when
 		p.Estimate(s.mean(transient), study.Finding{
-			Name: name, Label: "Mean ASes with transient problems " + under,
+			Name: name, Label: "Mean number of ASes with transient problems " + under,
 			Headline: kind == converge.Link && (protocol == converge.BGP || protocol == converge.RBGP || protocol == converge.STAMP),
 		})
-		p.Estimate(s.median(transient), study.Finding{Name: name + "_median", Label: "Median ASes with transient problems " + under})
+		p.Estimate(s.median(transient), study.Finding{Name: name + "_median", Label: "Median number of ASes with transient problems " + under})
 		p.Estimate(s.share(transient), study.Finding{Name: name + "_harmed", Label: "Scenarios with any transient problem " + under, Unit: study.Share})
 		if kind == converge.Link {
-			p.Estimate(s.ratio(outage, s, transient), study.Finding{Name: name + "_outage", Label: "Mean time for which such an AS loses packets " + under, Unit: "s"})
+			p.Estimate(s.ratio(outage, s, transient), study.Finding{Name: name + "_outage", Label: "Mean time for which an AS with transient problems loses packets " + under, Unit: "s"})
 		}
 		if protocol == converge.DTIA && kind != converge.LinkUp {
-			p.Estimate(s.mean(unrecovered), study.Finding{Name: name + "_unrecovered", Label: "Mean ASes that never stop losing packets " + under})
+			p.Estimate(s.mean(unrecovered), study.Finding{Name: name + "_unrecovered", Label: "Mean number of ASes that never stop losing packets " + under})
 		}
 	}
 }
 
 func (p report) findCosts() {
 	bgp := p.sample(converge.BGP, nearFailures...)
-	p.Estimate(bgp.mean(updates), study.Finding{Name: "updates_bgp", Label: "Mean updates after a failure next to the destination under BGP"})
+	p.Estimate(bgp.mean(updates), study.Finding{Name: "updates_bgp", Label: "Mean number of updates after a failure next to the destination under BGP"})
 	for _, protocol := range protocols {
 		s, name := p.sample(protocol, nearFailures...), protocolNames[protocol]
 		if protocol != converge.BGP {
@@ -110,7 +112,7 @@ func (p report) findSettings() {
 		Text: fmt.Sprintf("delay %g to %g s, MRAI %g to %g s", r.MinDelay, r.MaxDelay, r.MinMRAI, r.MaxMRAI),
 	})
 	if i := slices.IndexFunc(p.rows, func(r row) bool { return r.Red != nil }); i >= 0 {
-		p.Find(study.Finding{Name: "red", Label: "STAMP's withdrawal of red from a new locked path", Text: *p.rows[i].Red})
+		p.Find(study.Finding{Name: "red", Label: "When STAMP withdraws red routes from a new locked path", Text: *p.rows[i].Red})
 	}
 }
 
@@ -118,28 +120,29 @@ func (p report) draw() {
 	p.drawMeans(transient, figure.Figure{
 		Name: "convergence_transient", Title: "ASes with transient problems", Y: figure.Axis{Label: "ASes", Log: true},
 		Reading: "Each bar is the mean number of ASes that lose packets during convergence and then recover, with its 95% interval. " +
-			"The first three groups are figures 2, 3a and 3b of the STAMP paper. DTIA spreads packets over many paths, and an AS counts if it loses any. " +
-			"A missing bar is 0.",
+			"The groups for one link, two links apart and two links of one AS correspond to figures 2, 3a and 3b of the STAMP paper. " +
+			"DTIA spreads packets over many paths, and an AS is counted if any of its paths loses packets. " +
+			"A missing bar means 0.",
 	})
 	p.drawMeans(outage, figure.Figure{
 		Name: "convergence_outage", Title: "Time for which packets are lost", Y: figure.Axis{Label: "AS-seconds", Log: true},
-		Reading: "Each bar is the mean of the time for which those ASes lose packets, summed over them, with its 95% interval. " +
-			"It leaves out the ASes that never recover under DTIA.",
+		Reading: "Each bar is the total time for which ASes lose packets during convergence, summed over the ASes and averaged over the scenarios, with its 95% interval. " +
+			"ASes that never recover under DTIA are not counted.",
 	})
 	p.drawCurves(transient, kinds[:1], figure.Figure{
-		Name: "convergence_link", Title: "Harm done by one failed link", X: figure.Axis{Label: "ASes with transient problems", Log: true},
-		Reading: "Each curve gives the fraction of scenarios in which at most so many ASes lose packets and then recover. " +
-			"It leaves out the ASes that never recover under DTIA.",
+		Name: "convergence_link", Title: "ASes affected by one failed link", X: figure.Axis{Label: "ASes with transient problems", Log: true},
+		Reading: "Each curve gives the fraction of single link failures after which at most x ASes lose packets and then recover. " +
+			"ASes that never recover under DTIA are not counted.",
 	})
 	p.drawCurves(updates, nearFailures, figure.Figure{
 		Name: "convergence_updates", Title: "Updates after a failure", X: figure.Axis{Label: "Updates", Log: true},
-		Reading: "Each curve gives the fraction of the failures next to the destination that take at most so many updates. " +
-			"DTIA's control packets serve all destinations, the others' updates only one.",
+		Reading: "Each curve gives the fraction of the failures next to the destination that cause at most x updates. " +
+			"DTIA's control packets cover all destinations, while the updates of the other protocols are for one destination.",
 	})
 	p.drawCurves(seconds, nearFailures, figure.Figure{
 		Name: "convergence_seconds", Title: "Convergence time", X: figure.Axis{Label: "Seconds"},
-		Reading: "Each curve gives the fraction of the failures next to the destination whose last update arrives within so many seconds. " +
-			"The steps are rounds of the MRAI timer, which DTIA does not have.",
+		Reading: "Each curve gives the fraction of the failures next to the destination whose last update arrives within x seconds. " +
+			"Steps in a curve come from BGP's minimum route advertisement interval (MRAI), which DTIA does not have.",
 	})
 }
 

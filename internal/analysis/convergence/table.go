@@ -5,35 +5,35 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// The nullable columns from weight on are null throughout in tables of Version 1.
+// Tables of Version 1 lack weight and the columns after it, so those are read as null.
 type row struct {
 	Scenario      string         `parquet:"scenario,dict" doc:"The kind of event: as, core_link, link, link_up, two_links_apart or two_links_same_as."`
 	Run           int32          `parquet:"run" doc:"The number of the scenario within its kind, from 0."`
 	Destination   topology.ASN   `parquet:"destination" doc:"The multi-homed AS that the routes lead to."`
-	Protocol      string         `parquet:"protocol,dict" doc:"bgp, dtia, rbgp, rbgp_no_rci (without root-cause information) or stamp."`
-	TransientASes int32          `parquet:"transient_ases" doc:"Routed ASes whose packets, at some instant, would loop or be dropped, and that recover."`
-	Looped        int32          `parquet:"looped" doc:"Those whose packets would loop."`
-	Dropped       int32          `parquet:"dropped" doc:"Those whose packets would be dropped. An AS can count under both."`
-	Updates       int64          `parquet:"updates" doc:"Announcements and withdrawals, or DTIA's control packets, sent after the event."`
+	Protocol      string         `parquet:"protocol,dict" doc:"The simulated protocol: bgp, dtia, rbgp, rbgp_no_rci (R-BGP without root-cause information) or stamp."`
+	TransientASes int32          `parquet:"transient_ases" doc:"The number of ASes that have a route before and after the event, but whose packets would loop or be dropped at some time in between."`
+	Looped        int32          `parquet:"looped" doc:"The number of ASes in transient_ases whose packets would loop at some time."`
+	Dropped       int32          `parquet:"dropped" doc:"The number of ASes in transient_ases whose packets would be dropped at some time. An AS can be counted in both looped and dropped."`
+	Updates       int64          `parquet:"updates" doc:"The number of announcements and withdrawals, or of DTIA's control packets, sent after the event."`
 	Seconds       float64        `parquet:"seconds" doc:"Simulated time from the event to the arrival of the last update."`
-	RoutedASes    int32          `parquet:"routed_ases" doc:"Other ASes with a route both before and after the event."`
-	Failed        []topology.ASN `parquet:"failed,list" doc:"The failed AS, or both ends of each link: first the customer or, for core_link, the AS that routed over it."`
-	MinDelay      float64        `parquet:"min_delay_seconds" doc:"The least delay of an update."`
-	MaxDelay      float64        `parquet:"max_delay_seconds" doc:"The greatest delay of an update."`
-	MinMRAI       float64        `parquet:"min_mrai_seconds" doc:"The shortest advertisement interval."`
-	MaxMRAI       float64        `parquet:"max_mrai_seconds" doc:"The longest advertisement interval."`
+	RoutedASes    int32          `parquet:"routed_ases" doc:"The number of ASes, other than the destination, that have a route both before and after the event."`
+	Failed        []topology.ASN `parquet:"failed,list" doc:"The AS that fails, or both ends of each link that fails or comes back. A link's customer end is listed first; for core_link, the AS that routed over the link is."`
+	MinDelay      float64        `parquet:"min_delay_seconds" doc:"The shortest time that an update takes to reach a neighbour."`
+	MaxDelay      float64        `parquet:"max_delay_seconds" doc:"The longest time that an update takes to reach a neighbour."`
+	MinMRAI       float64        `parquet:"min_mrai_seconds" doc:"The lower bound of the minimum route advertisement interval (MRAI), after jitter."`
+	MaxMRAI       float64        `parquet:"max_mrai_seconds" doc:"The upper bound of the minimum route advertisement interval (MRAI)."`
 
-	Weight      *float64 `parquet:"weight" doc:"The share of all scenarios of its kind that the run stands for. A mean is the sum of weight times value."`
-	Stratum     *int32   `parquet:"stratum" doc:"The run's stratum within its kind, from 0, in the order of the harm that was forecast."`
-	Candidates  *int32   `parquet:"candidates" doc:"The scenarios of its kind from which the weights were estimated."`
-	Outage      *float64 `parquet:"outage_seconds" doc:"The time for which the transient ASes would lose packets, summed over them."`
-	Unrecovered *int32   `parquet:"unrecovered_ases" doc:"Routed ASes that still lose packets when no update is left. Only DTIA has any."`
+	Weight      *float64 `parquet:"weight" doc:"The sampling weight: the share of all scenarios of this kind that the row represents. To get a column's mean for one kind and protocol, sum weight times value."`
+	Stratum     *int32   `parquet:"stratum" doc:"The sampling stratum of the scenario within its kind, from 0. Higher strata were predicted to affect more ASes."`
+	Candidates  *int32   `parquet:"candidates" doc:"The number of candidate scenarios of this kind that were drawn to estimate the weights."`
+	Outage      *float64 `parquet:"outage_seconds" doc:"The time for which each AS in transient_ases would lose packets, summed over those ASes."`
+	Unrecovered *int32   `parquet:"unrecovered_ases" doc:"The number of ASes in routed_ases that still lose packets after the last update. It can only be above 0 under DTIA."`
 
-	Red           *string  `parquet:"red,dict" doc:"The value of convergence.red. Null but for STAMP."`
-	RelockASes    *int32   `parquet:"relock_ases" doc:"The part of transient_ases that the deferred withdrawal of red adds. Null without one."`
-	RelockUpdates *int64   `parquet:"relock_updates" doc:"The same for updates."`
-	RelockSeconds *float64 `parquet:"relock_seconds" doc:"The same for seconds."`
+	Red           *string  `parquet:"red,dict" doc:"The value of the key convergence.red. Null unless the protocol is stamp."`
+	RelockASes    *int32   `parquet:"relock_ases" doc:"The part of transient_ases that is caused by STAMP's deferred withdrawal of red routes. Null unless red is deferred."`
+	RelockUpdates *int64   `parquet:"relock_updates" doc:"The part of updates that is sent during STAMP's deferred withdrawal of red routes. Null unless red is deferred."`
+	RelockSeconds *float64 `parquet:"relock_seconds" doc:"The part of seconds that STAMP's deferred withdrawal of red routes takes. Null unless red is deferred."`
 }
 
 var table = study.NewTable[row]("convergence",
-	"One row for each simulation, by scenario, run and protocol. A kind of event that the graph does not allow has no rows.")
+	"One row for each simulation, sorted by scenario, run and protocol. A kind of event that cannot occur in the graph has no rows.")

@@ -26,8 +26,8 @@ func (t *trial) runUnder(ctx context.Context, s *converge.Simulator, protocol co
 	return s.RunContext(ctx, t.Scenario, protocol)
 }
 
-// prepare returns the trials in the order of the rows. Every worker waits for
-// them, so it may use as many goroutines.
+// prepare returns the trials in the order of the table's rows. All of the study's workers
+// wait for the result, so prepare may use one goroutine per worker.
 func (x *experiment) prepare(ctx context.Context) ([]trial, error) {
 	runs := x.keys.Scenarios
 	trials := make([]trial, len(x.kinds)*runs)
@@ -44,7 +44,8 @@ func (x *experiment) prepare(ctx context.Context) ([]trial, error) {
 	return trials, x.addFloods(ctx, trials)
 }
 
-// trialsPerCall is about as many floods as cost what a call of converge.Floods does.
+// trialsPerCall is the smallest batch that is worth its own call of converge.Floods. The
+// fixed cost of a call is about the cost of this many floods.
 const trialsPerCall = 100
 
 func (x *experiment) addFloods(ctx context.Context, trials []trial) error {
@@ -52,7 +53,7 @@ func (x *experiment) addFloods(ctx context.Context, trials []trial) error {
 	for i := range trials {
 		batch := i
 		if t := &trials[i]; len(t.ASes) > 0 {
-			batch = int(t.ASes[0]) // one call works out a repeated failure once
+			batch = int(t.ASes[0]) // failures of the same AS share a batch, which computes their flood once
 		}
 		batches[batch%len(batches)] = append(batches[batch%len(batches)], &trials[i])
 	}
