@@ -1,8 +1,6 @@
 package stamp
 
 import (
-	"math"
-
 	"github.com/valleyfree-project/valleyfree/export/figure"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
@@ -14,13 +12,6 @@ func present(p *study.Page) {
 	presentRoutes(p)
 }
 
-// near is how far below a paper's figure, of another graph, a share may fall
-// for the claim to hold.
-const (
-	near        = 0.05
-	nearInWords = "as high as the paper's figure, or within five points of it"
-)
-
 func presentOdds(p *study.Page) {
 	rows := Table.Rows(p)
 	among, sampled := topo.NoteChosenASes(p, len(rows)), topo.SampledASes(p, len(rows))
@@ -29,38 +20,47 @@ func presentOdds(p *study.Page) {
 	best := stats.Column(rows, func(r Row) float64 { return stats.OrNaN(r.PhiBest) })
 	inexact := stats.Where(rows, func(r Row) bool { return stats.OrNaN(r.PhiError) > 0 })
 
-	mean, meanBest := sampled.Mean(phi), sampled.Mean(best)
-	low := stats.ShareOf(sampled, phi, func(x float64) bool { return x <= 0.7 })
-	high := stats.ShareOf(sampled, phi, func(x float64) bool { return x > 0.9 })
-	p.Estimate(mean, study.Finding{
-		Name: "phi_mean", Label: "Mean phi, the share of uphill paths that leave room for a red one", Unit: study.Share, Headline: true,
-		Claim: "92% (section 6.1)",
-	}.Judged(mean, 0.92-near, math.Inf(1), nearInWords))
-	p.Estimate(sampled.Mean(walk), study.Finding{Name: "phi_walk_mean", Label: "Mean phi_walk, with each blue provider picked at random", Unit: study.Share})
-	p.Estimate(meanBest, study.Finding{
-		Name: "phi_best_mean", Label: "Mean phi_best, with the best first blue provider", Unit: study.Share, Claim: "97% (section 6.1)",
-	}.Judged(meanBest, 0.97-near, math.Inf(1), nearInWords))
-	p.Estimate(low, study.Finding{
-		Name: "phi_low", Label: "Destinations with phi of 0.7 or less", Unit: study.Share, Claim: "under 10% (figure 1)",
-	}.Judged(low, math.Inf(-1), 0.1, "under the paper's bound"))
-	p.Estimate(high, study.Finding{
-		Name: "phi_high", Label: "Destinations with phi over 0.9", Unit: study.Share, Claim: "over 75% (figure 1)",
-	}.Judged(high, 0.75, math.Inf(1), "over the paper's bound"))
+	p.Condition("chosen_ases", among != "" && !bool(sampled))
+	p.Estimate(sampled.Mean(phi), study.Finding{
+		Name: "phi_mean", Unit: study.Share, Headline: true,
+		Label: "Mean phi, the share of uphill paths with a disjoint alternative, at each destination's first multi-homed AS",
+	})
+	p.Estimate(sampled.Mean(walk), study.Finding{
+		Name: "phi_walk_mean", Label: "Mean phi_walk, with random blue providers from the first multi-homed AS upward", Unit: study.Share,
+	})
+	p.Estimate(sampled.Mean(best), study.Finding{
+		Name: "phi_best_mean", Label: "Mean phi_best, with the best blue provider at the first multi-homed AS", Unit: study.Share,
+	})
+	p.Estimate(stats.ShareOf(sampled, phi, func(x float64) bool { return x <= 0.7 }), study.Finding{
+		Name: "phi_low", Label: "Destinations whose first multi-homed AS has a phi of 0.7 or less", Unit: study.Share,
+	})
+	p.Estimate(stats.ShareOf(sampled, phi, func(x float64) bool { return x > 0.9 }), study.Finding{
+		Name: "phi_high", Label: "Destinations whose first multi-homed AS has a phi over 0.9", Unit: study.Share,
+	})
+	withSplit := stats.Where(rows, func(r Row) bool { return r.SplitAS != nil }) // none in tables before Version 3
+	p.Estimate(stats.ShareOf(sampled, withSplit, func(r Row) bool { return *r.SplitAS != r.ASN }), study.Finding{
+		Name: "phi_upstream", Label: "Destinations with a phi that are single-homed, so that the phi is an upstream's", Unit: study.Share,
+	})
 	p.Find(study.Finding{Name: "phi_defined", Label: "Destinations for which phi is defined" + among, Value: float64(len(phi))})
 	p.Find(study.Finding{Name: "phi_sampled", Label: "Destinations whose phi is sampled, not exact" + among, Value: float64(len(inexact))})
 	p.Draw(figure.Figure{
 		Name: "stamp_phi", Title: "Odds of both a red and a blue path",
-		Reading: "Each curve gives the fraction of destinations whose odds are at most so high; lower is better. The curve phi is figure 1 of the STAMP paper.",
-		X:       figure.Axis{Label: "Chance of a good locked path"}, Y: figure.Axis{Label: "Fraction of destinations"},
+		Reading: "Each curve gives the fraction of destinations for which the probability of a disjoint red path is at most x, so a lower curve is better. " +
+			"A single-homed destination is shown with the probability of its first multi-homed upstream, although its own provider link has no backup. " +
+			"The curve for phi corresponds to figure 1 of the STAMP paper.",
+		X: figure.Axis{Label: "Probability of a disjoint red path"}, Y: figure.Axis{Label: "Fraction of destinations"},
 		Series: []figure.Series{figure.Distribution("phi", phi), figure.Distribution("phi_walk", walk), figure.Distribution("phi_best", best)},
 	})
 }
 
 func presentRoutes(p *study.Page) {
 	rows := routesTable.Rows(p)
-	meanShare := func(scheme string, counts func(routesRow) (part, whole int32)) study.Estimate {
+	withScheme := func(scheme string) ([]routesRow, stats.Sampled) {
 		ofScheme := stats.Where(rows, func(r routesRow) bool { return r.Scheme == scheme })
-		sampled := stats.Sampled(Section.Of(p.Settings).Destinations.Sampled(len(ofScheme)))
+		return ofScheme, stats.Sampled(Section.Of(p.Settings).Destinations.Sampled(len(ofScheme)))
+	}
+	meanShare := func(scheme string, counts func(routesRow) (part, whole int32)) study.Estimate {
+		ofScheme, sampled := withScheme(scheme)
 		e := sampled.Mean(stats.Column(ofScheme, func(r routesRow) float64 {
 			part, whole := counts(r)
 			return float64(part) / float64(whole)
@@ -77,21 +77,12 @@ func presentRoutes(p *study.Page) {
 	}
 
 	find(schemeRandom, both, study.Finding{Name: "both", Label: "ASes with a red and a blue route"})
-	overlap := study.Finding{
-		Name: "disjoint", Label: "ASes with red and blue routes that are disjoint downhill", Headline: true,
-		Claim: "all that have both (the argument for theorem 4.1)", Verdict: study.Holds, Reason: "No AS of this run has two routes that overlap.",
-	}
-	if len(stats.Where(rows, func(r routesRow) bool { return r.Scheme == schemeRandom && r.Disjoint < r.BothColors })) > 0 {
-		overlap.Verdict = study.DoesNotHold
-		overlap.Reason = "An AS that hears each colour from another customer hands both to its other customers, whose two routes then descend through it."
-	}
-	find(schemeRandom, disjoint, overlap)
+	find(schemeRandom, disjoint, study.Finding{Name: "disjoint", Label: "ASes with red and blue routes that are disjoint downhill", Headline: true})
+	random, sampled := withScheme(schemeRandom)
+	p.Measure("overlapping", stats.ShareOf(sampled, random, func(r routesRow) bool { return r.Disjoint < r.BothColors }), study.Share)
 	find(schemeBest, both, study.Finding{Name: "both_best", Label: "ASes with a red and a blue route, given the best blue provider"})
 	find(schemeBest, disjoint, study.Finding{Name: "disjoint_best", Label: "ASes with disjoint red and blue routes, given the best blue provider"})
-	find(schemeTier1, disjoint, study.Finding{
-		Name: "disjoint_partial", Label: "ASes with disjoint routes when only tier 1 runs STAMP", Claim: "about 75% (section 6.3)",
-		Verdict: study.NotComparable, Reason: "The paper does not say how the colours are chosen under partial deployment, so ours is one reading of it.",
-	})
+	find(schemeTier1, disjoint, study.Finding{Name: "disjoint_partial", Label: "ASes with disjoint routes when only tier 1 runs STAMP"})
 	find(schemeTier1, tier1, study.Finding{Name: "disjoint_partial_tier1", Label: "Tier-1 ASes with disjoint routes when only they run STAMP"})
 
 	bars := func(name string, counts func(routesRow) (int32, int32)) figure.Series {
@@ -99,7 +90,8 @@ func presentRoutes(p *study.Page) {
 	}
 	p.Draw(figure.Figure{
 		Name: "stamp_routes", Title: "ASes with red and blue routes", Kind: figure.Bars,
-		Reading:    "Each bar is the share of routed ASes, as a mean over the destinations, with its 95% interval if they are a sample.",
+		Reading: "Each bar is the share of the ASes with a route that have both a red and a blue route, or two such routes that are disjoint downhill. " +
+			"Shares are averaged over the destinations, and have a 95% interval if the destinations are a sample.",
 		Y:          figure.Axis{Label: "Share of ASes"},
 		Categories: []string{"random blue\nprovider", "best blue\nprovider", "STAMP at\ntier 1 only"},
 		Series:     []figure.Series{bars("both colours", both), bars("both, and disjoint", disjoint)},

@@ -1,4 +1,5 @@
-// Package stamp is the analysis of STAMP's odds and of its red and blue routes.
+// Package stamp is the analysis of STAMP's red and blue routes, and of the probability
+// (phi) that a destination gets both.
 package stamp
 
 import (
@@ -14,39 +15,41 @@ import (
 var Analysis = &study.Analysis{
 	Name:     "stamp",
 	Title:    "STAMP",
-	Version:  2,
+	Version:  3,
 	Settings: []string{"ases", "stamp"},
 	Tables:   []study.AnyTable{Table, routesTable},
 	Plan:     plan,
 	Present:  present,
+	Claims:   claims,
 	Overview: overview,
 }
 
 // Row is a row of [Table].
 type Row struct {
-	ASN         topology.ASN `parquet:"asn" doc:"The destination."`
-	UphillPaths float64      `parquet:"uphill_paths" doc:"Its provider chains to a first tier-1 AS: 1 for a tier-1 AS, 0 if there is none."`
-	Phi         *float64     `parquet:"phi,optional" doc:"The share of uphill paths that leave room for a disjoint one. Null, like the next three, with fewer than two uphill paths."`
-	PhiWalk     *float64     `parquet:"phi_walk,optional" doc:"The chance of such a path when each AS picks a usable provider at random."`
-	PhiBest     *float64     `parquet:"phi_best,optional" doc:"The highest share of such paths through one provider of the first multi-homed AS."`
-	PhiError    *float64     `parquet:"phi_error,optional" doc:"0 if all three are exact; else a bound on the 95% half-width of phi and phi_walk."`
+	ASN         topology.ASN  `parquet:"asn" doc:"The destination AS."`
+	UphillPaths float64       `parquet:"uphill_paths" doc:"The number of paths that go up from the destination through providers and end at the first tier-1 AS. It is 1 for a tier-1 AS, and 0 for an AS that reaches none."`
+	Phi         *float64      `parquet:"phi,optional" doc:"The share of the uphill paths of split_as for which a second, disjoint uphill path exists. For a single-homed destination this describes its upstream split_as, and ignores the unprotected links below that AS. Null if split_as is null."`
+	PhiWalk     *float64      `parquet:"phi_walk,optional" doc:"The probability that an uphill path of split_as has a disjoint alternative, if each AS on the way up picks at random among its providers that reach tier 1. Null if split_as is null."`
+	PhiBest     *float64      `parquet:"phi_best,optional" doc:"The highest value of phi that split_as can get by choosing which of its providers the path starts with. Null if split_as is null."`
+	PhiError    *float64      `parquet:"phi_error,optional" doc:"0 if phi, phi_walk and phi_best are exact. If they are sampled, an upper bound on the half-width of the 95% confidence intervals of phi and phi_walk. Null if split_as is null."`
+	SplitAS     *topology.ASN `parquet:"split_as,optional" doc:"The AS that phi, phi_walk and phi_best describe: the destination itself if two or more of its providers reach tier 1, and otherwise its first upstream that has two such providers. Null if there is no such AS, which means that uphill_paths is 0 or 1."`
 }
 
-// Table has the odds of each destination.
-var Table = study.NewTable[Row]("stamp", "One row for each destination, by ASN: the odds that STAMP finds both colours.")
+// Table has each destination's probability (phi) of getting both a red and a blue path.
+var Table = study.NewTable[Row]("stamp", "One row for each destination, sorted by ASN, with the probability that STAMP finds both a red and a blue path. For a single-homed destination, the probabilities are those of its first multi-homed upstream (split_as).")
 
 type routesRow struct {
 	Destination   topology.ASN `parquet:"destination" doc:"The AS that the routes lead to."`
-	Scheme        string       `parquet:"scheme,dict" doc:"best or random: every AS runs STAMP, and the first multi-homed AS picks its blue provider so. tier1: only tier-1 ASes run it."`
-	Routed        int32        `parquet:"routed" doc:"Other ASes with a route of either colour."`
-	BothColors    int32        `parquet:"both_colors" doc:"Those with a route of each colour."`
-	Disjoint      int32        `parquet:"disjoint" doc:"Those whose two routes share no AS downhill."`
-	Tier1Routed   int32        `parquet:"tier1_routed" doc:"The tier-1 ASes among routed."`
-	Tier1Disjoint int32        `parquet:"tier1_disjoint" doc:"The tier-1 ASes among disjoint."`
+	Scheme        string       `parquet:"scheme,dict" doc:"How STAMP is deployed. random and best: every AS runs STAMP, and the first multi-homed AS at or above the destination picks a random or the best blue provider. tier1: only tier-1 ASes run STAMP."`
+	Routed        int32        `parquet:"routed" doc:"The number of ASes, other than the destination, that have a red or a blue route."`
+	BothColors    int32        `parquet:"both_colors" doc:"The number of ASes that have both a red and a blue route."`
+	Disjoint      int32        `parquet:"disjoint" doc:"The number of ASes whose red and blue routes share no AS in their downhill parts, other than the AS itself, the destination and the destination's single-homed chain of providers."`
+	Tier1Routed   int32        `parquet:"tier1_routed" doc:"The number of tier-1 ASes that are counted in routed."`
+	Tier1Disjoint int32        `parquet:"tier1_disjoint" doc:"The number of tier-1 ASes that are counted in disjoint."`
 }
 
 var routesTable = study.NewTable[routesRow]("stamp_routes",
-	"One row for each destination of stamp.destinations and each scheme, in that order: how many ASes hold which routes.")
+	"One row for each destination of stamp.destinations and each scheme, sorted in that order. It counts the ASes that have red and blue routes to the destination.")
 
 // The values of the column scheme.
 const (
@@ -55,7 +58,7 @@ const (
 	schemeTier1  = "tier1"
 )
 
-// Options returns what the study says of STAMP.
+// Options returns the STAMP options that the study's keys select.
 func Options(w *study.World) stamp.Options {
 	return stamp.Options{Seed: w.Settings.Seed, ExactLimit: Section.Of(w.Settings).ExactLimit}
 }
@@ -73,35 +76,41 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 		return nil, err
 	}
 
-	odds := study.PerItem(Table, "ASes", ases, 256, worker(w, stampRows))
-	routes := study.PerItem(routesTable, "destinations", destinations, 4, worker(w, routesRows))
-	routes.Part = 0
-	return []study.Job{odds, routes}, nil
+	return []study.Job{
+		{Tables: []study.AnyTable{Table}, Items: len(ases), Unit: "ASes", Batch: 256, Part: 2048, Worker: worker(w, Table, ases, stampRows)},
+		{Tables: []study.AnyTable{routesTable}, Items: len(destinations), Unit: "destinations", Batch: 4, Worker: worker(w, routesTable, destinations, routesRows)},
+	}, nil
 }
 
-// worker gives each worker an analyzer, with which to make the rows of each AS.
-func worker[Row any](w *study.World, rowsOf func(*topology.Graph, *stamp.Analyzer, topology.Node) []Row) func() func([]topology.Node) []Row {
-	return func() func([]topology.Node) []Row {
+// worker returns a [study.Job.Worker] that adds the rows of each destination to a table.
+// It checks for cancellation before each destination, since a batch can take seconds if phi is sampled.
+func worker[Row any](w *study.World, table study.Table[Row], destinations []topology.Node,
+	rowsOf func(*topology.Graph, *stamp.Analyzer, topology.Node) []Row,
+) func() study.Work {
+	return func() study.Work {
 		analyzer := stamp.New(w.Graph, Options(w))
-		return func(batch []topology.Node) (rows []Row) {
-			for _, dest := range batch {
+		return func(ctx context.Context, b *study.Batch) error {
+			var rows []Row
+			for _, dest := range destinations[b.From:b.To] {
+				if err := ctx.Err(); err != nil {
+					return err
+				}
 				rows = append(rows, rowsOf(w.Graph, analyzer, dest)...)
 			}
-			return rows
+			table.Add(b, rows...)
+			return nil
 		}
 	}
 }
 
 func stampRows(g *topology.Graph, analyzer *stamp.Analyzer, dest topology.Node) []Row {
 	odds := analyzer.Odds(dest)
-	return []Row{{
-		ASN:         g.ASN(dest),
-		UphillPaths: odds.UphillPaths,
-		Phi:         stats.OrNull(odds.Phi, odds.Defined()),
-		PhiWalk:     stats.OrNull(odds.PhiWalk, odds.Defined()),
-		PhiBest:     stats.OrNull(odds.PhiBest, odds.Defined()),
-		PhiError:    stats.OrNull(odds.Error, odds.Defined()),
-	}}
+	row := Row{ASN: g.ASN(dest), UphillPaths: odds.UphillPaths}
+	if odds.Defined() {
+		row.Phi, row.PhiWalk, row.PhiBest, row.PhiError = new(odds.Phi), new(odds.PhiWalk), new(odds.PhiBest), new(odds.Error)
+		row.SplitAS = new(g.ASN(odds.Split))
+	}
+	return []Row{row}
 }
 
 func routesRows(g *topology.Graph, analyzer *stamp.Analyzer, dest topology.Node) []routesRow {
