@@ -7,42 +7,45 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// goodPaths measures the good ones among the uphill paths of an AS.
+// goodPaths describes those uphill paths of an AS that are good, meaning that a disjoint
+// uphill path exists.
 type goodPaths struct {
-	paths float64 // how many, on the scale of that AS
-	walk  float64 // the chance that a random climb takes one
+	paths float64 // their number, divided by 2^scale of that AS
+	walk  float64 // the probability that picking random usable providers gives such a path
 }
 
-// counter counts good paths without listing them.
+// counter counts the good uphill paths (those with a disjoint alternative) without
+// enumerating them.
 //
-// It climbs a path, and carries along the frontier of all rival paths: the
-// ASes, further up in node order than the path's head, at which a rival can
-// arrive without touching the path. Head and frontier decide the rest, so
-// paths that agree on both are counted once. The count ends early when the
-// frontier is empty (no path is good) or a rival is sure to get through (all are).
+// It extends a path one provider at a time, and maintains the frontier of all alternative
+// paths. The frontier is the set of ASes, higher in the hierarchy's node order than the
+// path's last AS (its head), that an alternative can reach without touching the path. The
+// number of good continuations depends only on the head and the frontier, so it is memoised
+// on those two. The search stops early if the frontier is empty (no continuation is good),
+// or if an alternative is certain to reach tier 1 (all are good).
 //
-// Let the split AS have the providers A and B, and let C be the one provider of
-// both. The path through A starts with the frontier {B}. When it moves on to C,
-// the rival must leave B, and C is all that it can reach. The frontier is then
-// empty, and no path through A is good, however many go on from C.
+// For example, the split AS has the providers A and B, and C is the only provider of both.
+// The path through A starts with the frontier {B}. When the path moves on to C, the
+// alternative must continue from B, but can only go to C. The frontier is then empty, so no
+// path through A is good, however many paths continue from C.
 type counter struct {
 	up     *hierarchy
-	budget int // branching steps left; negative once the count is given up
+	budget int // branching steps left; negative once the count has been abandoned
 	known  map[string]goodPaths
-	stack  []topology.Node // the frontiers of the climb under way
+	stack  []topology.Node // the frontiers of the recursive calls in progress
 	key    []byte
 }
 
-// through counts the good paths of split that begin with the given provider.
-// It returns false if that takes more than budget branching steps, which are
-// always fewer than the paths.
+// through counts the good paths of split that begin with the given provider. It returns
+// false if that takes more than budget branching steps. The number of steps is always less
+// than the number of paths.
 func (c *counter) through(split, provider topology.Node, budget int) (goodPaths, bool) {
 	c.budget, c.known = budget, nil
 	good := c.climb(c.up.providers(split), provider)
 	return good, c.budget >= 0
 }
 
-// climb counts the good ways to go on with a path whose next AS is head.
+// climb counts the good continuations of a path whose next AS is head.
 func (c *counter) climb(frontier []topology.Node, head topology.Node) goodPaths {
 	defer func(height int) { c.stack = c.stack[:height] }(len(c.stack))
 	frontier, escaped := c.advance(frontier, head)
@@ -77,8 +80,9 @@ func (c *counter) climb(frontier []topology.Node, head topology.Node) goodPaths 
 	return good
 }
 
-// advance moves a path on to head, and pushes the new frontier on the stack.
-// It reports instead that a rival has escaped, if no continuation can stop it.
+// advance extends the path to head, pushes the new frontier on the stack, and returns it.
+// escaped is true if an alternative path reaches tier 1 however the path continues; the
+// frontier is then not needed.
 func (c *counter) advance(frontier []topology.Node, head topology.Node) (next []topology.Node, escaped bool) {
 	base := len(c.stack)
 	c.stack = append(c.stack, frontier...)
@@ -98,11 +102,12 @@ func (c *counter) advance(frontier []topology.Node, head topology.Node) (next []
 		}
 	}
 	next = c.stack[base:]
-	return next, c.up.outruns(next, head)
+	return next, c.up.cannotBlock(next, head)
 }
 
-// outruns reports whether it is plain that no path from head can block a frontier.
-func (h *hierarchy) outruns(frontier []topology.Node, head topology.Node) bool {
+// cannotBlock is a quick, sufficient test that no uphill path from head can cut the whole
+// frontier off from tier 1.
+func (h *hierarchy) cannotBlock(frontier []topology.Node, head topology.Node) bool {
 	if h.graph.IsTier1(head) {
 		return len(frontier) > 0
 	}

@@ -7,20 +7,20 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Choice is the way in which the split AS picks its blue provider. The ASes
-// above it always pick at random.
+// Choice is how the split AS picks its blue provider, to which it passes the locked blue
+// route. The ASes above the split AS always pick at random.
 type Choice uint8
 
-// The choices of section 6.1.
+// The two choices that section 6.1 of the STAMP paper compares.
 const (
-	Random Choice = iota // any usable provider
-	Best                 // the provider of [Odds.PhiBest]
+	Random Choice = iota // a random usable provider
+	Best                 // the provider with the highest share of good paths; see [Odds.PhiBest]
 )
 
-// BlueProviders returns the providers to which n would pass the locked blue
-// route of dest, in order of preference: it locks the first whose link is up.
-// They are n's usable providers. A tier-1 AS has none, and an AS that reaches
-// no tier-1 AS falls back on all its providers.
+// BlueProviders returns the providers to which n could pass the locked blue route of dest,
+// in order of preference. n uses the first of them whose link is up. They are n's usable
+// providers, or all of its providers if n reaches no tier-1 AS. The list is empty for a
+// tier-1 AS.
 func (a *Analyzer) BlueProviders(dest, n topology.Node, choice Choice) []topology.Node {
 	providers := slices.Clone(a.lockable(n))
 	rng := seed.Rand(a.options.Seed, "stamp.lock", uint64(a.graph.ASN(dest)), uint64(a.graph.ASN(n)))
@@ -39,8 +39,8 @@ func (a *Analyzer) lockable(n topology.Node) []topology.Node {
 	return a.up.providers(n)
 }
 
-// LockedPath returns the path that the locked blue route of dest climbs, from
-// dest upward. It is an uphill path, if dest has any.
+// LockedPath returns the ASes along which the locked blue route of dest is passed, from
+// dest upward. The path ends at a tier-1 AS, if dest can reach one.
 func (a *Analyzer) LockedPath(dest topology.Node, choice Choice) []topology.Node {
 	path := []topology.Node{dest}
 	for n := dest; len(a.lockable(n)) > 0; {
@@ -50,9 +50,9 @@ func (a *Analyzer) LockedPath(dest topology.Node, choice Choice) []topology.Node
 	return path
 }
 
-// trunk returns the ASes from dest up to the first that has no single provider
-// to lock. The links between them carry both colours.
-func (a *Analyzer) trunk(dest topology.Node) []topology.Node {
+// sharedChain returns the chain of ASes from dest up to the first AS that does not have
+// exactly one candidate blue provider. The links of this chain carry both colours.
+func (a *Analyzer) sharedChain(dest topology.Node) []topology.Node {
 	path := []topology.Node{dest}
 	for n := dest; len(a.lockable(n)) == 1; {
 		n = a.lockable(n)[0]

@@ -7,15 +7,15 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Tier1Routes returns the routes toward dest when only tier-1 ASes run STAMP
-// (section 6.3 of the paper), in time linear in the size of the graph.
+// Tier1Routes returns the routes toward dest when only tier-1 ASes run STAMP (section 6.3
+// of the STAMP paper), in time linear in the size of the graph.
 //
-// Blue is plain BGP. The red route of a tier-1 AS is the one, among the other
-// routes that its neighbours announce, that shares the fewest downhill ASes
-// with its blue route. Any other AS has a red path only if its BGP path passes
-// a tier-1 AS with a red route, since the first such AS colours the packet.
+// The blue routes are those of plain BGP. A tier-1 AS chooses its red route among the other
+// routes that its neighbours announce: it takes the one that shares the fewest downhill
+// ASes with its blue route. Any other AS has a red path only if its BGP path passes a
+// tier-1 AS with a red route. The first such AS then chooses the packet's colour.
 func (a *Analyzer) Tier1Routes(dest topology.Node) *Routes {
-	plain := grow(a.graph, []topology.Node{dest}, func(_, _ topology.Node) bool { return true })
+	plain := stableRoutes(a.graph, []topology.Node{dest}, func(_, _ topology.Node) bool { return true })
 	r := &Routes{
 		graph:   a.graph,
 		trees:   [2]tree{plain, plain},
@@ -30,7 +30,7 @@ func (a *Analyzer) Tier1Routes(dest topology.Node) *Routes {
 	return r
 }
 
-// detour picks the first hop of a tier-1 AS's red route, if it has one.
+// detour returns the first hop of a tier-1 AS's red route, or None if it has no red route.
 func (r *Routes) detour(n topology.Node) topology.Node {
 	plain := r.trees[Blue]
 	blue := r.downhill(Blue, r.Path(Blue, n))
@@ -46,7 +46,9 @@ func (r *Routes) detour(n topology.Node) topology.Node {
 			if slices.Contains(path[1:], n) {
 				continue
 			}
-			// Sharing n itself harms the ASes behind n but not n: it counts half.
+			// If both downhill parts contain n itself, that matters to the ASes that
+			// route through n, but not to n. So n counts once in the overlap, and any
+			// other shared AS counts twice.
 			red := r.downhill(Red, path)
 			overlap := r.shared(blue, red, n) + r.shared(blue, red, topology.None)
 			if best.next == topology.None || overlap < bestOverlap || overlap == bestOverlap && offer.rank < best.rank {
@@ -57,7 +59,7 @@ func (r *Routes) detour(n topology.Node) topology.Node {
 	return best.next
 }
 
-// appendDetour appends n's red path under deployment at tier 1, if it has one.
+// appendDetour appends n's red path, if it has one, for the case in which only tier-1 ASes run STAMP.
 func (r *Routes) appendDetour(path []topology.Node, n topology.Node) []topology.Node {
 	plain, start := r.trees[Blue], len(path)
 	for ; n != topology.None; n = plain[n].next {

@@ -8,42 +8,51 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Odds say how likely STAMP is to give every AS both colours toward one
-// destination (section 6.1 of the paper).
+// Odds give the probability that STAMP provides every AS with both a red and a blue route
+// to one destination (section 6.1 of the STAMP paper).
+//
+// Phi, PhiWalk and PhiBest describe the AS Split. For a single-homed destination, that is
+// its first multi-homed upstream. Such a destination can have a Phi of 1 although one link
+// failure disconnects it.
 type Odds struct {
-	// UphillPaths counts the destination's uphill paths: 1 for a tier-1 AS, 0
-	// for one that reaches none, and +Inf past the range of a float64.
+	// UphillPaths is the number of the destination's uphill paths. It is 1 for a tier-1
+	// AS, 0 for an AS that reaches no tier-1 AS, and +Inf if the number overflows a
+	// float64.
 	UphillPaths float64
-	// Split is the AS at which the colours part. If the destination has fewer
-	// than two uphill paths it is [topology.None], and the shares are undefined.
+	// Split is the first AS at or above the destination that has two or more usable
+	// providers. If the destination has fewer than two uphill paths, Split is
+	// [topology.None] and Phi, PhiWalk and PhiBest are undefined.
 	Split topology.Node
-	// Phi is the share of the split AS's uphill paths that are good.
+	// Phi is the share of the split AS's uphill paths that are good, meaning that a
+	// disjoint uphill path exists.
 	Phi float64
-	// PhiWalk is the chance of a good path when each AS picks a usable
-	// provider at random, as the protocol does.
+	// PhiWalk is the probability of a good path when each AS from the split AS upward
+	// picks a usable provider at random, as the protocol does.
 	PhiWalk float64
-	// PhiBest is the highest share of good paths through one provider of the
-	// split AS. A sampled share is estimated afresh once its provider has been
-	// picked, so a lucky sample cannot inflate it; its half-width is 0.02.
+	// PhiBest is the share of good paths through the provider of the split AS for which
+	// that share is highest. If the share is sampled, it is estimated again from a new
+	// sample after the provider has been chosen, so that the choice does not bias it
+	// upward. The half-width of its 95% confidence interval is then at most 0.02.
 	PhiBest float64
-	// Error is 0 if all three shares are exact. Otherwise it is positive and
-	// at most 0.02, and bounds the 95% half-width of both Phi and PhiWalk.
+	// Error is 0 if Phi, PhiWalk and PhiBest are exact. Otherwise it is an upper bound on
+	// the half-width of the 95% confidence intervals of Phi and PhiWalk, and is at most
+	// 0.02.
 	Error float64
 }
 
-// Defined reports whether the shares have a meaning.
+// Defined reports whether the destination has a split AS, so that Phi, PhiWalk and PhiBest are defined.
 func (o Odds) Defined() bool { return o.Split != topology.None }
 
-// Odds returns the odds of dest. It counts exactly within
-// [Options.ExactLimit], at a cost that follows the number of ASes above dest
-// and not the number of paths, and samples without bias beyond it.
+// Odds returns the odds of dest. They are exact if the paths can be counted within
+// [Options.ExactLimit], and unbiased estimates otherwise. The cost of counting usually
+// depends on the number of ASes above dest, not on the number of paths.
 func (a *Analyzer) Odds(dest topology.Node) Odds {
 	odds := Odds{UphillPaths: math.Ldexp(a.up.paths[dest], a.up.scale[dest]), Split: a.up.split(dest)}
 	if !odds.Defined() {
 		return odds
 	}
 	branches := a.branches(odds.Split)
-	var phiSpread, walkSpread float64 // the root of the squared weights of sampled branches
+	var phiSpread, walkSpread float64 // the root of the sum of the squared weights of the sampled branches
 	for _, b := range branches {
 		odds.Phi += a.up.rescale(b.good.paths, b.provider, odds.Split)
 		odds.PhiWalk += b.good.walk
@@ -64,10 +73,10 @@ func (a *Analyzer) Odds(dest topology.Node) Odds {
 	return odds
 }
 
-// Split returns [Odds.Split] alone, in time linear in the length of the chain up to it.
+// Split returns [Odds.Split] without computing the odds, in constant time.
 func (a *Analyzer) Split(dest topology.Node) topology.Node { return a.up.split(dest) }
 
-// A branch stands for the paths of a split AS that begin with one provider.
+// A branch represents the uphill paths of a split AS that begin with one provider.
 type branch struct {
 	provider topology.Node
 	good     goodPaths
@@ -89,8 +98,9 @@ func (a *Analyzer) branches(split topology.Node) []branch {
 
 func (a *Analyzer) share(b branch) float64 { return b.good.paths / a.up.paths[b.provider] }
 
-// best returns the branch with the highest share of good paths. Among equals
-// it prefers an exact one, then the better odds of a walk, then the lower ASN.
+// best returns the branch with the highest share of good paths. Ties go to an exactly
+// counted branch, then to the higher probability that a random walk is good, and then to
+// the lower ASN.
 func (a *Analyzer) best(branches []branch) branch {
 	exactFirst := func(b branch) int {
 		if b.sampled {

@@ -17,7 +17,7 @@ import (
 
 var allLabels = graphtest.Shape{MaxASes: 16, Siblings: true, Backups: true}
 
-// randomGraph sometimes puts tier-1 ASes anywhere, as a study file may.
+// randomGraph draws a graph, and sometimes declares arbitrary ASes to be tier-1, as a study file may.
 func randomGraph(t *rapid.T) *topology.Graph {
 	g := graphtest.Random(t, allLabels)
 	if rapid.IntRange(0, 3).Draw(t, "odd tier 1") > 0 {
@@ -31,7 +31,7 @@ func randomGraph(t *rapid.T) *topology.Graph {
 	return g
 }
 
-// denseGraph has two tier-1 ASes over a deep hierarchy, where few answers are plain.
+// denseGraph draws a deep hierarchy under two tier-1 ASes, in which the counter's shortcuts seldom apply.
 func denseGraph(t *rapid.T) *topology.Graph {
 	links := []topology.Link{{A: 0, B: 2}, {A: 1, B: 3}}
 	for n := 3; n < 11; n++ {
@@ -64,14 +64,14 @@ func usableProviders(g *topology.Graph, n topology.Node) []topology.Node {
 	})
 }
 
-// isGood compares an uphill path with every other of its first AS.
+// isGood reports whether any path in all shares only its first AS with the given path.
 func isGood(path []topology.Node, all [][]topology.Node) bool {
 	return slices.ContainsFunc(all, func(other []topology.Node) bool {
 		return !slices.ContainsFunc(other[1:], func(n topology.Node) bool { return slices.Contains(path, n) })
 	})
 }
 
-// slowOdds lists every path.
+// slowOdds computes the odds by enumerating every uphill path.
 func slowOdds(g *topology.Graph, dest topology.Node) stamp.Odds {
 	odds := stamp.Odds{UphillPaths: float64(len(uphillPaths(g, dest))), Split: dest}
 	for len(usableProviders(g, odds.Split)) == 1 {
@@ -110,7 +110,7 @@ func TestOddsEqualBruteForce(t *testing.T) {
 		g := rapid.OneOf(rapid.Custom(randomGraph), rapid.Custom(denseGraph)).Draw(t, "graph")
 		for _, dest := range g.Nodes() {
 			want := slowOdds(g, dest)
-			// The tightest limit that still promises an exact answer.
+			// Use the smallest ExactLimit that still guarantees an exact answer.
 			got := stamp.New(g, stamp.Options{ExactLimit: int(want.UphillPaths)}).Odds(dest)
 			if !near(got, want, 1e-12) || got.Error != 0 {
 				t.Fatalf("AS %d: got %+v, want %+v", g.ASN(dest), got, want)
@@ -144,8 +144,8 @@ func TestSampledOdds(t *testing.T) {
 	}
 }
 
-// ladder returns levels of two ASes, each a customer of both above it. The top
-// two, ASes 0 and 1, are tier-1.
+// ladder returns the links of a hierarchy with two ASes per level, each a customer of both
+// ASes of the level above. The top two, ASes 0 and 1, are tier-1.
 func ladder(levels int) string {
 	var links strings.Builder
 	for n := 2; n < 2*levels; n++ {
@@ -155,7 +155,8 @@ func ladder(levels int) string {
 }
 
 func TestSamplingIsUnbiased(t *testing.T) {
-	// Eight providers alike, whose highest estimate is well above the truth.
+	// AS 99 has eight equivalent providers, so the maximum of their eight estimates would
+	// be well above the true value.
 	links := "1>3 2>3 1>4 3>4 3>5 4>5 3>6 4>6 "
 	for p := 10; p < 18; p++ {
 		links += fmt.Sprintf("5>%d 6>%d %d>99 ", p, p, p)
@@ -222,7 +223,8 @@ func TestExpectedRows(t *testing.T) {
 	}
 }
 
-// searchedPhi climbs every path of split, and searches for a way round each.
+// searchedPhi computes phi by enumerating every uphill path of split and searching for a
+// disjoint path for each.
 func searchedPhi(g *topology.Graph, split topology.Node, closed []bool) float64 {
 	var escapes func(n topology.Node) bool
 	var tried []topology.Node
@@ -259,8 +261,8 @@ func searchedPhi(g *topology.Graph, split topology.Node, closed []bool) float64 
 	return good / all
 }
 
-// All 31 million paths are listed. Phi is over 0.9 for 21,927 ASes, or 82.747%;
-// one more, as an estimate of phi can give, would round to 82.8%.
+// This test enumerates all 31 million uphill paths. Phi is over 0.9 for 21,927 ASes, or
+// 82.747%. One more AS, which a sampled phi could add, would round that to 82.8%.
 func TestWholeGraphOf2008(t *testing.T) {
 	g := graphtest.Real(t, "20080701")
 	a := stamp.New(g, stamp.Options{})

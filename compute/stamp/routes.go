@@ -13,8 +13,8 @@ type Color uint8
 
 // The colours.
 const (
-	Blue Color = iota // locked along one uphill path, so that it reaches tier 1
-	Red               // announced to all other providers
+	Blue Color = iota // passed along one uphill path as the locked route, so that it reaches tier 1
+	Red               // announced to the providers that do not get the locked blue route
 )
 
 // String returns blue or red.
@@ -30,33 +30,33 @@ func (c Color) String() string {
 type Routes struct {
 	graph *topology.Graph
 	trees [2]tree // by Color
-	// exempt holds the ASes that disjoint paths may share: the destination
-	// and, if there is a split AS, the chain up to it.
+	// exempt holds the ASes that two paths may share and still count as disjoint: the
+	// destination and, if there is a split AS, the chain of providers up to it.
 	exempt []topology.Node
-	// detours is set where only tier 1 runs STAMP. It holds the first hop of
-	// each tier-1 AS's red path, which follows blue from there on.
+	// detours is nil unless only tier-1 ASes run STAMP. It holds the first hop of each
+	// tier-1 AS's red path. After that hop, the red path follows the blue routes.
 	detours map[topology.Node]topology.Node
 }
 
-// Routes returns the routes toward dest when every AS runs STAMP (section 4.1
-// of the paper), in time linear in the size of the graph.
+// Routes returns the routes toward dest when every AS runs STAMP (section 4.1 of the STAMP
+// paper), in time linear in the size of the graph.
 //
-// Each colour is a BGP process as in package [bgp], but for what it tells
-// providers. Both colours climb to the split AS. From there the link to each
-// AS's blue provider carries the locked blue route alone, which that provider
-// prefers to any other. Every other provider is given the AS's red customer
-// route or, failing that, its blue one. Peers, siblings and customers get both.
+// Each colour is a BGP process as in package [bgp], except in what it announces to
+// providers. Both colours are announced up to the split AS. From there on, each AS on the
+// locked path announces only the locked blue route to its blue provider, which prefers that
+// route to any other. Every other provider gets the AS's red customer route or, if there is
+// none, its blue customer route. Peers, siblings and customers get both colours.
 func (a *Analyzer) Routes(dest topology.Node, choice Choice) *Routes {
 	locked := a.LockedPath(dest, choice)
-	blueOnly := make(map[topology.Node]topology.Node) // the blue provider, from the split AS up
-	for i := len(a.trunk(dest)); i < len(locked); i++ {
+	blueOnly := make(map[topology.Node]topology.Node) // the blue provider of each AS on the locked path, from the split AS up
+	for i := len(a.sharedChain(dest)); i < len(locked); i++ {
 		blueOnly[locked[i-1]] = locked[i]
 	}
-	red := grow(a.graph, locked[:1], func(customer, provider topology.Node) bool {
+	red := stableRoutes(a.graph, locked[:1], func(customer, provider topology.Node) bool {
 		p, ok := blueOnly[customer]
 		return !ok || p != provider
 	})
-	blue := grow(a.graph, locked, func(customer, _ topology.Node) bool {
+	blue := stableRoutes(a.graph, locked, func(customer, _ topology.Node) bool {
 		return red[customer].class().Export(topology.Provider) == bgp.NoRoute
 	})
 	return &Routes{graph: a.graph, trees: [2]tree{Blue: blue, Red: red}, exempt: a.exempt(dest)}
@@ -66,7 +66,7 @@ func (a *Analyzer) exempt(dest topology.Node) []topology.Node {
 	if a.up.split(dest) == topology.None {
 		return []topology.Node{dest}
 	}
-	return a.trunk(dest)
+	return a.sharedChain(dest)
 }
 
 // NextHop returns the second AS of Path(color, n), or [topology.None].
@@ -96,10 +96,10 @@ func (r *Routes) appendPath(path []topology.Node, color Color, n topology.Node) 
 	return r.trees[color].appendPath(path, n)
 }
 
-// Disjoint reports whether n has both colours, on paths whose downhill parts
-// share no AS. The downhill part runs from the first provider-to-customer link
-// to the end, and is empty on a path without one. It may share n itself, the
-// destination, and the single-homed chain from there to the split AS.
+// Disjoint reports whether n has both a red and a blue path, and their downhill parts share
+// no AS. The downhill part of a path runs from its first provider-to-customer link to the
+// destination, and is empty if there is no such link. The parts may share n itself, the
+// destination, and the single-homed chain from the destination to the split AS.
 func (r *Routes) Disjoint(n topology.Node) bool {
 	blue, red := r.Path(Blue, n), r.Path(Red, n)
 	return blue != nil && red != nil && r.shared(r.downhill(Blue, blue), r.downhill(Red, red), n) == 0
@@ -109,7 +109,7 @@ func (r *Routes) Disjoint(n topology.Node) bool {
 func (r *Routes) downhill(color Color, path []topology.Node) []topology.Node {
 	routes := r.trees[color]
 	for i := 0; i+1 < len(path); i++ {
-		// Testing the class first spares most searches of a provider list.
+		// Checking the class first avoids most searches of the provider list.
 		if routes[path[i+1]].class() <= bgp.ViaCustomer && slices.Contains(r.graph.Providers(path[i+1]), path[i]) {
 			return path[i:]
 		}
@@ -117,7 +117,7 @@ func (r *Routes) downhill(color Color, path []topology.Node) []topology.Node {
 	return nil
 }
 
-// shared counts the ASes of both lists, other than the source and the exempt.
+// shared counts the ASes that are in both lists, except source and the ASes in r.exempt.
 func (r *Routes) shared(a, b []topology.Node, source topology.Node) int {
 	count := 0
 	for _, n := range a {
@@ -128,15 +128,15 @@ func (r *Routes) shared(a, b []topology.Node, source topology.Node) int {
 	return count
 }
 
-// Coverage counts ASes by the routes that they hold. The destination is not
-// among them, and each count is at most the one before.
+// Coverage counts the ASes, other than the destination, by which routes they have. Each
+// field counts a subset of the ASes of the previous field.
 type Coverage struct {
 	Routed   int // ASes with a route of either colour
-	Both     int // ASes with a route of each
+	Both     int // ASes with a route of each colour
 	Disjoint int // ASes for which [Routes.Disjoint] holds
 }
 
-// Coverage counts over all ASes, in time proportional to their paths.
+// Coverage counts the routes of all ASes, in time proportional to the total length of their paths.
 func (r *Routes) Coverage() Coverage {
 	var c Coverage
 	var blue, red []topology.Node

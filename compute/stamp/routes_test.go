@@ -14,10 +14,10 @@ import (
 )
 
 type slowRoute struct {
-	path     []topology.Node
-	class    bgp.Class
-	unlocked int  // 0 with the Lock attribute, else 1
-	trunk    bool // the colours have not parted yet
+	path        []topology.Node
+	class       bgp.Class
+	unlocked    int  // 0 with the Lock attribute, else 1
+	sharesLinks bool // the route is at or below the split AS, so its links carry both colours
 }
 
 // slowRoutes lets every AS apply the announcement rules until nothing changes.
@@ -26,7 +26,7 @@ func slowRoutes(g *topology.Graph, a *stamp.Analyzer, dest topology.Node, choice
 	for n := range held {
 		held[n] = [2]slowRoute{{class: bgp.NoRoute, unlocked: 1}, {class: bgp.NoRoute, unlocked: 1}}
 	}
-	own := slowRoute{path: []topology.Node{dest}, class: bgp.Origin, trunk: true}
+	own := slowRoute{path: []topology.Node{dest}, class: bgp.Origin, sharesLinks: true}
 	held[dest] = [2]slowRoute{own, own}
 	offer := func(from, to topology.Node, color stamp.Color) slowRoute {
 		role, _ := g.Role(from, to)
@@ -36,11 +36,11 @@ func slowRoutes(g *topology.Graph, a *stamp.Analyzer, dest topology.Node, choice
 		if role == topology.Provider {
 			candidates := a.BlueProviders(dest, from, choice)
 			locks := blue.unlocked == 0 && len(candidates) > 0 && candidates[0] == to
-			switch trunk := blue.trunk && len(candidates) == 1; {
+			switch sharesLinks := blue.sharesLinks && len(candidates) == 1; {
 			case locks && color == stamp.Blue:
-				r.unlocked, r.trunk = 0, trunk
+				r.unlocked, r.sharesLinks = 0, sharesLinks
 			case locks:
-				allowed = allowed && trunk
+				allowed = allowed && sharesLinks
 			case color == stamp.Blue:
 				allowed = allowed && red.class > bgp.ViaCustomer
 			}
@@ -92,7 +92,7 @@ func slowDisjoint(g *topology.Graph, blue, red []topology.Node) bool {
 	})
 }
 
-// checkCoverage holds the summaries of r to its paths.
+// checkCoverage checks that NextHop, Disjoint and Coverage agree with the paths of r.
 func checkCoverage(t *rapid.T, g *topology.Graph, dest topology.Node, r *stamp.Routes) {
 	var want stamp.Coverage
 	for _, n := range g.Nodes() {
@@ -145,8 +145,8 @@ func TestRoutesEqualTheAnnouncementRules(t *testing.T) {
 	})
 }
 
-// With a full mesh blue reaches every AS that has an uphill path, and so does
-// red if the locked path is good.
+// If all tier-1 ASes peer with each other, blue reaches every AS that has an uphill path.
+// Red does too, if the locked path has a disjoint alternative.
 func TestColorsReachAllUnderAFullMesh(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		shape := allLabels
@@ -169,7 +169,8 @@ func TestColorsReachAllUnderAFullMesh(t *testing.T) {
 	})
 }
 
-// The paper holds that two colours are always disjoint downhill.
+// This is a counterexample to the STAMP paper's claim that an AS's red and blue routes are
+// always disjoint downhill.
 func TestDiamondBelowOneProvider(t *testing.T) {
 	g := graphtest.Parse(t, "1>2 1>3 2>4 3>4 1>5", 1)
 	r := stamp.New(g, stamp.Options{}).Routes(graphtest.Node(t, g, 4), stamp.Random)

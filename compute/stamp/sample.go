@@ -7,24 +7,24 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// The 95% half-width of a share is at most 1.96 * 0.5 / sqrt(samples). This
-// worst case is the one reported: a width estimated from the sample would be
-// 0, and pass for exact, whenever all samples agree.
+// The half-width of the 95% confidence interval of a share is at most 1.96 * 0.5 /
+// sqrt(samples). This worst case is always reported, because a width estimated from the
+// sample would be 0 whenever all sampled paths agree, and the estimate would look exact.
 const (
 	samples   = 2401
 	halfWidth = 0.02
 )
 
-// A climber picks the next AS of an uphill path.
-type climber func(rng *rand.Rand, from topology.Node) topology.Node
+// A providerPicker randomly picks the next AS of an uphill path.
+type providerPicker func(rng *rand.Rand, from topology.Node) topology.Node
 
 // sample estimates what [counter.through] counts.
 func (a *Analyzer) sample(split, provider topology.Node, purpose string) goodPaths {
 	rng := seed.Rand(a.options.Seed, purpose, uint64(a.graph.ASN(split)), uint64(a.graph.ASN(provider)))
-	share := func(pick climber) float64 {
+	share := func(pick providerPicker) float64 {
 		good := 0
 		for range samples {
-			if a.counter.try(split, provider, rng, pick) {
+			if a.counter.isRandomPathGood(split, provider, rng, pick) {
 				good++
 			}
 		}
@@ -33,8 +33,9 @@ func (a *Analyzer) sample(split, provider topology.Node, purpose string) goodPat
 	return goodPaths{paths: share(a.up.byPaths) * a.up.paths[provider], walk: share(a.up.byProviders)}
 }
 
-// try climbs one path, until it is clear whether that path is good.
-func (c *counter) try(split, head topology.Node, rng *rand.Rand, pick climber) bool {
+// isRandomPathGood draws one random uphill path through head, and reports whether it has a
+// disjoint alternative. It stops extending the path as soon as the answer is known.
+func (c *counter) isRandomPathGood(split, head topology.Node, rng *rand.Rand, pick providerPicker) bool {
 	defer func() { c.stack = c.stack[:0] }()
 	for frontier := c.up.providers(split); ; head = pick(rng, head) {
 		var escaped bool
@@ -45,13 +46,14 @@ func (c *counter) try(split, head topology.Node, rng *rand.Rand, pick climber) b
 	}
 }
 
-// byProviders makes all usable providers equally likely.
+// byProviders picks each usable provider with equal probability.
 func (h *hierarchy) byProviders(rng *rand.Rand, from topology.Node) topology.Node {
 	providers := h.providers(from)
 	return providers[rng.IntN(len(providers))]
 }
 
-// byPaths makes all uphill paths equally likely.
+// byPaths picks each provider in proportion to its number of uphill paths, so that all
+// paths are equally likely.
 func (h *hierarchy) byPaths(rng *rand.Rand, from topology.Node) topology.Node {
 	providers := h.providers(from)
 	rest := rng.Float64()

@@ -1,14 +1,23 @@
-// Package stamp computes the red and blue routes of STAMP, the selective
-// announcement multi-process protocol, and the odds that both exist.
+// Package stamp computes the routes of STAMP, the selective announcement multi-process
+// protocol. STAMP runs two BGP processes in every AS, called red and blue, and tries to
+// keep their routes disjoint. The package also computes the probability (phi) that a
+// destination gets routes of both colours.
 //
-// An uphill path climbs customer-to-provider links and ends at the first
-// tier-1 AS. A provider is usable if it has one. The colours of a destination
-// part at its split AS: the destination itself or, while there is exactly one
-// usable provider, that provider. An uphill path of the split AS is good if
-// another shares no other AS with it.
+// The package uses these terms:
 //
-// See Y. Liao, L. Gao, R. Guérin and Z.-L. Zhang, "Reliable Interdomain Routing
-// Through Multiple Complementary Routing Processes", ReArch 2008.
+//   - An uphill path follows customer-to-provider links and ends at the first tier-1 AS.
+//   - A provider is usable if it has an uphill path.
+//   - The split AS of a destination is where its red and blue routes separate. It is the
+//     destination itself if that has two or more usable providers, and otherwise the first
+//     AS above it that has. Phi is a property of the split AS, so it says nothing about the
+//     single links below that AS.
+//   - An uphill path of the split AS is good if there is a second uphill path that shares
+//     no AS with it except the split AS.
+//   - The locked route is the blue route that each AS must pass on to one provider, its
+//     blue provider, so that blue always reaches tier 1.
+//
+// Section numbers refer to Y. Liao, L. Gao, R. Guérin and Z.-L. Zhang, "Reliable
+// Interdomain Routing Through Multiple Complementary Routing Processes", ReArch 2008.
 package stamp
 
 import (
@@ -17,22 +26,22 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// DefaultExactLimit is the usual value of [Options.ExactLimit].
+// DefaultExactLimit is the default for [Options.ExactLimit].
 const DefaultExactLimit = 10000
 
 // Options configure an [Analyzer].
 type Options struct {
-	// Seed decides the sampled paths and the random choices of blue providers.
+	// Seed determines the sampled paths and the random choices of blue providers. The
+	// pipeline command sets it to the study's seed, which is 1 by default.
 	Seed uint64
-	// ExactLimit bounds the exact count. A destination with at most this many
-	// uphill paths is always counted exactly, and so is any other whose count
-	// takes at most this many branching steps for each provider. Zero means
-	// DefaultExactLimit.
+	// ExactLimit is the most branching steps that counting paths exactly may take for each
+	// provider of the split AS. Beyond that, the paths are sampled. A destination with at
+	// most this many uphill paths is always counted exactly. Zero means DefaultExactLimit.
 	ExactLimit int
 }
 
-// An Analyzer answers for the destinations of one graph. No answer depends on
-// earlier calls. It holds scratch space, so each goroutine needs its own.
+// An Analyzer computes STAMP's routes and odds for the destinations of one graph. No result
+// depends on earlier calls. It holds scratch space, so each goroutine needs its own.
 type Analyzer struct {
 	graph   *topology.Graph
 	options Options
@@ -54,13 +63,16 @@ type hierarchy struct {
 	graph  *topology.Graph
 	first  []int32 // n's usable providers are usable[first[n]:first[n+1]]
 	usable []topology.Node
-	// An AS has paths[n] * 2^scale[n] uphill paths. Counts double with every
-	// level of a dense hierarchy, and their ratios must outlive an overflow.
+	// AS n has paths[n] * 2^scale[n] uphill paths. The count can double with every level
+	// of a dense hierarchy, so the separate exponent keeps ratios of counts correct where
+	// a float64 would overflow.
 	paths []float64
 	scale []int
-	// unblockable marks the ASes that reach the top whatever a path that
-	// avoids them does: tier-1 ASes, and those with two as providers.
+	// unblockable marks the tier-1 ASes and the ASes with two or more tier-1 providers. An
+	// uphill path that avoids such an AS cannot cut it off from tier 1, because the path
+	// contains only one tier-1 AS.
 	unblockable []bool
+	splits      []topology.Node // by node; see split
 }
 
 func newHierarchy(g *topology.Graph) *hierarchy {
@@ -70,6 +82,7 @@ func newHierarchy(g *topology.Graph) *hierarchy {
 		paths:       make([]float64, g.Len()),
 		scale:       make([]int, g.Len()),
 		unblockable: make([]bool, g.Len()),
+		splits:      make([]topology.Node, g.Len()),
 	}
 	for n := range topology.Node(g.Len()) {
 		if g.IsTier1(n) {
@@ -78,11 +91,19 @@ func newHierarchy(g *topology.Graph) *hierarchy {
 			h.add(n)
 		}
 		h.first[n+1] = int32(len(h.usable))
+		switch providers := h.providers(n); len(providers) {
+		case 0:
+			h.splits[n] = topology.None
+		case 1:
+			h.splits[n] = h.splits[providers[0]]
+		default:
+			h.splits[n] = n
+		}
 	}
 	return h
 }
 
-// add enters an AS below tier 1, whose providers have been entered.
+// add computes the entries of an AS that is not tier-1. Its providers must have been added before.
 func (h *hierarchy) add(n topology.Node) {
 	tier1 := 0
 	for _, p := range h.graph.Providers(n) {
@@ -119,16 +140,6 @@ func (h *hierarchy) rescale(paths float64, from, to topology.Node) float64 {
 	return math.Ldexp(paths, h.scale[from]-h.scale[to])
 }
 
-// split returns the AS at which the colours of dest part, or None if the
-// climb reaches tier 1, or nothing, before it finds two usable providers.
-func (h *hierarchy) split(dest topology.Node) topology.Node {
-	for n := dest; ; n = h.providers(n)[0] {
-		switch len(h.providers(n)) {
-		case 0:
-			return topology.None
-		case 1:
-		default:
-			return n
-		}
-	}
-}
+// split returns the split AS of dest: the first AS at or above dest that has two or more
+// usable providers. It returns None if there is no such AS.
+func (h *hierarchy) split(dest topology.Node) topology.Node { return h.splits[dest] }

@@ -27,11 +27,11 @@ func (r route) exportedTo(role topology.Role, from topology.Node, g *topology.Gr
 // A tree holds the stable routes of one colour, by node.
 type tree []route
 
-// grow returns the stable routes of a BGP process that announces a route to a
-// provider only where announces allows it. The ASes of locked, a chain of
-// providers from the destination up, take their routes along that chain.
-func grow(g *topology.Graph, locked []topology.Node, announces func(customer, provider topology.Node) bool) tree {
-	s := spread{graph: g, announces: announces, routes: make(tree, g.Len())}
+// stableRoutes returns the stable routes of a BGP process in which a customer announces a
+// route to a provider only if announces returns true. locked is a chain of providers that
+// starts at the destination. Its ASes always use the route along that chain.
+func stableRoutes(g *topology.Graph, locked []topology.Node, announces func(customer, provider topology.Node) bool) tree {
+	s := treeBuilder{graph: g, announces: announces, routes: make(tree, g.Len())}
 	for n := range s.routes {
 		s.routes[n] = noRoute
 	}
@@ -47,15 +47,15 @@ func grow(g *topology.Graph, locked []topology.Node, announces func(customer, pr
 	return s.routes
 }
 
-// spread is a tree in the making.
-type spread struct {
+// treeBuilder holds the state of stableRoutes.
+type treeBuilder struct {
 	graph     *topology.Graph
 	announces func(customer, provider topology.Node) bool
 	routes    tree
-	queue     routequeue.Queue[bgp.Class] // the ASes yet to export
+	queue     routequeue.Queue[bgp.Class] // the ASes that have yet to export their route
 }
 
-func (s *spread) adopt(n topology.Node, r route) {
+func (s *treeBuilder) adopt(n topology.Node, r route) {
 	old := s.routes[n]
 	s.routes[n] = r
 	isStub := int(n) >= s.graph.Core() && r.class() != bgp.Origin
@@ -65,7 +65,7 @@ func (s *spread) adopt(n topology.Node, r route) {
 	s.queue.Push(n, r.class(), r.rank.Hops())
 }
 
-func (s *spread) export(from topology.Node) {
+func (s *treeBuilder) export(from topology.Node) {
 	own := s.routes[from]
 	for role := topology.Provider; role <= topology.Customer; role++ {
 		offer := own.exportedTo(role, from, s.graph)

@@ -10,7 +10,7 @@ import (
 // A process that has no locked path and advertises to every provider is plain BGP.
 func TestRouteSelectionEqualsTheOracle(t *testing.T) {
 	bgptest.CheckKernel(t, func(g *topology.Graph, dest topology.Node) (choices []bgptest.Choice) {
-		for _, r := range grow(g, []topology.Node{dest}, func(_, _ topology.Node) bool { return true }) {
+		for _, r := range stableRoutes(g, []topology.Node{dest}, func(_, _ topology.Node) bool { return true }) {
 			choices = append(choices, bgptest.Choice{Class: r.rank.Class(), Hops: r.rank.Hops(), Next: r.next})
 		}
 		return choices

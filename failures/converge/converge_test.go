@@ -14,7 +14,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// linkFailure is the loss of the link from a destination to a provider.
+// linkFailure returns the scenario in which the link from a destination to a provider fails.
 func linkFailure(t *testing.T, g *topology.Graph, dest, provider topology.ASN, seed uint64) Scenario {
 	d := graphtest.Node(t, g, dest)
 	return Scenario{Destination: d, Links: [][2]topology.Node{{d, graphtest.Node(t, g, provider)}}, Seed: seed}
@@ -23,22 +23,23 @@ func linkFailure(t *testing.T, g *topology.Graph, dest, provider topology.ASN, s
 func TestWorkedNetworks(t *testing.T) {
 	for name, c := range map[string]struct {
 		links      string
-		bgp, noRCI [2]int // ASes whose packets loop, and are dropped
+		bgp, noRCI [2]int // the numbers of ASes whose packets loop and whose packets are dropped
 	}{
-		// AS 1 routes through AS 3, so it has told it nothing. When 9-3 fails,
-		// AS 3 drops its own packets and those of ASes 1 and 5, until AS 1 has
-		// switched to its peer and said so.
+		// AS 1 routes through AS 3, so it has announced no route to AS 3. When 9-3 fails,
+		// AS 3 drops its own packets and those of ASes 1 and 5, until AS 1 has switched
+		// to its peer and announced that route.
 		"black hole": {links: "1-2 1>3 2>4 3>9 4>9 3>5", bgp: [2]int{0, 3}},
-		// ASes 1 and 2 both route through AS 3, and have told each other so.
-		// When AS 3 withdraws, each turns to the other, since it has a lower ASN
-		// than AS 6: a loop, until their own withdrawals cross. Before that, AS 3
-		// drops the packets of all three; with a failover path it need not.
-		// But unless the root cause rules out the stale routes, AS 3 joins the
-		// loop, and then loses the failover paths and stops its own packets.
+		// ASes 1 and 2 both route through AS 3, and have announced those routes to each
+		// other. When 9-3 fails, AS 3 drops the packets of all three, unless it has a
+		// failover path. When AS 3 withdraws, ASes 1 and 2 each switch to the other,
+		// which has a lower ASN than AS 6. Packets then loop until each receives the
+		// other's withdrawal. Under R-BGP without root causes the stale routes are not
+		// discarded, so AS 3 joins the loop, and then loses its failover paths and stops
+		// sending its own packets.
 		"loop": {links: "1-2 1-6 2-6 1>3 2>3 6>4 3>9 4>9", bgp: [2]int{2, 3}, noRCI: [2]int{3, 1}},
 	} {
 		g := graphtest.Parse(t, c.links, 1, 2, 6)
-		for seed := range uint64(20) { // other delays, and either colour on the failed link
+		for seed := range uint64(20) { // vary the delays, and which colour the failed link carries
 			options := DefaultOptions()
 			options.Stamp.Seed = seed
 			s, scenario := newSimulator(t, g, options), linkFailure(t, g, 9, 3, seed)
@@ -52,19 +53,21 @@ func TestWorkedNetworks(t *testing.T) {
 }
 
 func TestMRAIHoldsAnnouncementsOnly(t *testing.T) {
-	// AS 3 withdraws from ASes 1 and 5 at time 0, and AS 1 answers with a route
-	// at 1 s. AS 3 has it at 2 s, but may not tell AS 5 before 30 s.
+	// AS 3 sends withdrawals to ASes 1 and 5 at time 0, and AS 1 announces a route to AS 3
+	// at 1 s. AS 3 receives it at 2 s, but its MRAI timer delays the announcement to AS 5
+	// until 30 s.
 	g := graphtest.Parse(t, "1-2 1>3 2>4 3>9 4>9 3>5", 1, 2)
 	s := newSimulator(t, g, Options{MinDelay: time.Second, MaxDelay: time.Second, MinMRAI: 30 * time.Second, MaxMRAI: 30 * time.Second})
-	// AS 1 also withdraws from its peer, which makes five updates; one timer is waited for.
-	// ASes 1, 3 and 5 lose packets for 1, 2 and 31 s.
+	// AS 1 also sends a withdrawal to its peer, which makes five updates. The sixth event
+	// is the expiry of the timer. ASes 1, 3 and 5 lose packets for 1, 2 and 31 s.
 	want := Result{Routed: 5, Transient: 3, Dropped: 3, Updates: 5, Events: 6, Duration: 31 * time.Second, Outage: 1 + 2 + 31}
 	if got := run(t, s, linkFailure(t, g, 9, 3, 1), BGP); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
 
-// This is the guarantee of the R-BGP paper, for the failure that we measure.
+// The R-BGP paper guarantees that no AS loses packets when a single link fails. This test
+// checks that for a provider link of the destination.
 func TestRBGPSurvivesOneLink(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		g := graphtest.Random(t, graphtest.Shape{MaxASes: 30, Mesh: true})
@@ -137,7 +140,7 @@ func TestBadArguments(t *testing.T) {
 }
 
 func TestLongExplorationIsGivenUp(t *testing.T) {
-	g := graphtest.Parse(t, "1>99 1=2 1=3 1=4 2=3 2=4 3=4") // siblings try path after path
+	g := graphtest.Parse(t, "1>99 1=2 1=3 1=4 2=3 2=4 3=4") // the siblings explore many stale paths
 	s := newSimulator(t, g, Options{MaxDelay: time.Second})
 	s.maxUpdates = 6
 	if _, err := s.Run(linkFailure(t, g, 99, 1, 1), BGP); !errors.Is(err, ErrUnsettled) {
@@ -145,8 +148,9 @@ func TestLongExplorationIsGivenUp(t *testing.T) {
 	}
 }
 
-// BenchmarkEvents reports the cost of a simulation over the first ten scenarios
-// of four kinds, as a study runs it but for STAMP's deferred step.
+// BenchmarkEvents reports the cost of one simulation, averaged over ten scenarios of each
+// of four kinds. It uses the fast engine as a study does, but without STAMP's deferred
+// withdrawal of red routes.
 func BenchmarkEvents(b *testing.B) {
 	for _, date := range []string{"20080701", "20250901"} {
 		for _, p := range allProtocols {

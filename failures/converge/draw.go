@@ -16,13 +16,13 @@ type Kind uint8
 
 // The kinds of event. All but LinkUp are failures.
 const (
-	Link           Kind = iota // the link to one provider
-	TwoLinksApart              // that, and a provider link further up that does not touch it
-	TwoLinksSameAS             // that, and a provider link of the same provider
-	AS                         // one provider
-	LinkUp                     // the link to one provider comes back
-	// CoreLink is a link over which an AS with customers routes to a provider or a
-	// peer, other than the destination.
+	Link           Kind = iota // the link from the destination to one provider
+	TwoLinksApart              // as Link, plus a provider link higher up that does not touch that provider
+	TwoLinksSameAS             // as Link, plus a link from that provider to one of its own providers
+	AS                         // one provider of the destination
+	LinkUp                     // the link from the destination to one provider comes back
+	// CoreLink is a link on a route to the destination, from an AS that has customers to
+	// its provider or peer. That provider or peer is not the destination itself.
 	CoreLink
 )
 
@@ -34,38 +34,44 @@ func (k Kind) String() string {
 	return [...]string{"link", "two_links_apart", "two_links_same_as", "as", "link_up", "core_link"}[k]
 }
 
-// Draw returns the scenario of the given kind that a seed and a run number
-// stand for, or false if g allows none. It picks the destination uniformly from
-// the ASes that have two or more providers and allow such an event, then the
-// provider, then the second link; or, for CoreLink, the link. Each link is given
-// as the AS that routes over it, or the customer, and then the other end.
+// Draw returns a random scenario of the given kind, determined by the seed and the run
+// number. It returns false if no such event can occur in g.
 //
-// The least change to g changes every draw. Those of [Sample] last.
+// The destination is drawn uniformly from the ASes that have two or more providers and for
+// which the event can occur. Then the provider is drawn, and then the second link if there
+// is one. For CoreLink, the link is drawn instead of a provider. Each link is listed with
+// its customer end first or, for CoreLink, with the AS that routes over it first.
+//
+// Any change to g changes every draw. Use [Sample] for scenarios that stay mostly the same
+// when g changes a little, or if the draw must be cancellable.
 func Draw(g *topology.Graph, kind Kind, studySeed uint64, run int) (Scenario, bool) {
-	u := stream{seed.Rand(studySeed, "converge.scenario", uint64(kind), uint64(run))}
+	u := indexChooser{seed.Rand(studySeed, "converge.scenario", uint64(kind), uint64(run))}
 	s, ok, _ := newPopulation(g).draw(context.Background(), kind, u) // only cancellation causes an error
 	return s, ok
 }
 
 // A chooser makes the random choices of one draw.
 type chooser interface {
-	// pick returns one of so many items, which id names by their ASNs.
+	// pick returns an index below items. id(i) identifies item i by its ASNs.
 	pick(items int, id func(int) uint64) int
 	// seed returns a seed for the delays.
 	seed() uint64
 }
 
-// A stream picks by position.
-type stream struct{ rng *rand.Rand }
+// An indexChooser picks a random index.
+type indexChooser struct{ rng *rand.Rand }
 
-func (s stream) pick(items int, _ func(int) uint64) int { return s.rng.IntN(items) }
-func (s stream) seed() uint64                           { return s.rng.Uint64() }
+func (s indexChooser) pick(items int, _ func(int) uint64) int { return s.rng.IntN(items) }
+func (s indexChooser) seed() uint64                           { return s.rng.Uint64() }
 
-// A lottery picks by name, so that its choice outlasts changes to the other items.
-type lottery uint64
+// A hashChooser picks by hashing the items' ids, so its choice usually stays the same when
+// other items are added or removed.
+type hashChooser uint64
 
-func (l lottery) pick(items int, id func(int) uint64) int { return seed.Winner(uint64(l), items, id) }
-func (l lottery) seed() uint64                            { return uint64(l) }
+func (l hashChooser) pick(items int, id func(int) uint64) int {
+	return seed.Winner(uint64(l), items, id)
+}
+func (l hashChooser) seed() uint64 { return uint64(l) }
 
 // take removes a random item from a list and returns it.
 func take[T any](u chooser, list *[]T, id func(T) uint64) T {
@@ -76,11 +82,11 @@ func take[T any](u chooser, list *[]T, id func(T) uint64) T {
 	return item
 }
 
-// population holds the scenarios of one graph.
+// A population is the set of possible scenarios of one graph, from which samples are drawn.
 type population struct {
 	graph      *topology.Graph
 	multihomed []topology.Node
-	routes     *bgp.Routes // see routesToward
+	routes     *bgp.Routes // reused by routesToward
 }
 
 func newPopulation(g *topology.Graph) *population {
@@ -96,7 +102,7 @@ func (p *population) linkID(link [2]topology.Node) uint64 {
 	return p.asID(link[0])<<32 | p.asID(link[1])
 }
 
-// routesToward returns BGP's routes, which last until the next call.
+// routesToward returns BGP's stable routes to dest. They are valid until the next call.
 func (p *population) routesToward(dest topology.Node) *bgp.Routes {
 	if p.routes == nil {
 		p.routes = bgp.Toward(p.graph, dest)
@@ -137,7 +143,8 @@ func (p *population) drawToward(dest topology.Node, kind Kind, u chooser) (Scena
 	return Scenario{}, false
 }
 
-// firstLinks lists the links that may fail, or whose provider may.
+// firstLinks lists the candidates for a scenario's first link. For the kind AS, it is the
+// provider end of the chosen link that fails.
 func (p *population) firstLinks(kind Kind, dest topology.Node) (links [][2]topology.Node) {
 	g := p.graph
 	if kind != CoreLink {
@@ -159,7 +166,7 @@ func (p *population) firstLinks(kind Kind, dest topology.Node) (links [][2]topol
 	return links
 }
 
-// secondLinks lists the links that may fail together with that from dest to provider.
+// secondLinks lists the links that may fail together with the link from dest to provider.
 func secondLinks(g *topology.Graph, kind Kind, dest, provider topology.Node) [][2]topology.Node {
 	var links [][2]topology.Node
 	if kind == TwoLinksSameAS {

@@ -10,25 +10,27 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Under DTIA (section 3.3.3 of the thesis) an AS has one of two maps: that of
-// before the event or, from its first control packet on, that of after. Control
-// packets do not depend on data packets, or on the destination. So a simulation
-// first times the flood, and then finds what becomes of data packets as one AS
-// after another changes its map.
+// Under DTIA (section 3.3.3 of the DTIA thesis), each AS routes on its own map of the AS
+// graph. It uses the map from before the event until it receives its first control packet,
+// and the updated map from then on. Control packets do not depend on data packets or on the
+// destination. So a simulation first computes when each AS receives a control packet, and
+// then computes the fate of data packets as the ASes switch maps.
 //
-// An AS takes its selected next hops in turn (section 4.4), so it loses packets
-// if any choice of hops does: a fate here is a set.
+// An AS spreads packets over all of its selected next hops (section 4.4), so it loses
+// packets if any choice of next hops does. A fate here is therefore a set of outcomes.
 //
-// Say that AS 9 is a customer of 3 and 4, which are customers of 1, and that the
-// link 9-3 fails. AS 3 knows at once and sends its own packets up. AS 1 still
-// hands it every other packet, which it drops, since a packet that has descended
-// may not climb. That ends one delay later, when AS 1 gets the control packet.
+// For example, AS 9 is a customer of ASes 3 and 4, which are customers of AS 1, and the
+// link 9-3 fails. AS 3 detects this at once and sends its own packets up to AS 1. AS 1
+// still sends every second packet to AS 3, which drops them, because a packet that has gone
+// down to a customer may not go up again. The loss ends one delay later, when AS 1 receives
+// the control packet.
 
-// Floods returns the control packets of each scenario, for [Simulator.RunDTIA].
-// Whether an AS passes one on depends on its routes to all destinations, so a
-// call takes seconds on the Internet, so ask for many scenarios at once.
+// Floods returns the control packets of each scenario, for use with [Simulator.RunDTIA].
+// Whether an AS forwards a control packet depends on its routes to all destinations, so
+// each call takes seconds on an Internet-sized graph. Pass many scenarios in one call.
 func Floods(ctx context.Context, g *topology.Graph, options Options, scenarios []Scenario) ([]*sweep.Flood, error) {
-	// The failures of large providers cost most, and are drawn again and again.
+	// Compute each distinct failure once: those of large providers are the slowest and the
+	// most often drawn.
 	var failures []sweep.Failure
 	numbers, ofScenario := make(map[string]int), make([]int, len(scenarios))
 	for i, s := range scenarios {
@@ -52,11 +54,12 @@ func Floods(ctx context.Context, g *topology.Graph, options Options, scenarios [
 	return floods, nil
 }
 
-// RunDTIA is [Simulator.Run] for [DTIA], given what [Floods] returns for the
-// scenario under the same graph and options.
+// RunDTIA is like [Simulator.Run] for [DTIA], but takes the flood that [Floods] returned
+// for the scenario with the same graph and options.
 //
-// If the scenario is Up, the ASes that its failure warns start with the map that
-// lacks its links, and the news of their return takes the same ways.
+// If the scenario is Up, the ASes that would have been notified of the failure start with a
+// map that lacks the failed links. The control packets that announce the repair follow the
+// same paths as those that announced the failure.
 func (s *Simulator) RunDTIA(scenario Scenario, flood *sweep.Flood) (Result, error) {
 	return s.RunDTIAContext(context.Background(), scenario, flood)
 }
@@ -72,29 +75,30 @@ func (s *Simulator) RunDTIAContext(ctx context.Context, scenario Scenario, flood
 	}
 	traffic := s.flooding.run(flood, seed.Rand(scenario.Seed, "converge.flood"))
 	r := traffic.result()
-	if err := s.multipath.judge(ctx, scenario, s.flooding.learns, &r); err != nil {
+	if err := s.multipath.evaluate(ctx, scenario, s.flooding.notifiedAt, &r); err != nil {
 		return Result{}, err
 	}
 	return r, nil
 }
 
-// flooding times control packets. Each takes one delay, and none waits for a timer.
-// The event is at the zero moment, and packets are numbered as they are sent.
+// flooding computes when DTIA's control packets arrive. Each packet takes one random delay,
+// and there is no MRAI. The failure or repair is at the zero moment, and packets are
+// numbered in the order in which they are sent.
 type flooding struct {
-	graph   *topology.Graph
-	delay   interval
-	learns  []moment // by node: its first packet, or never
-	handled []uint16 // by node: a bit for each sweep.Packet.State that it has dealt with
+	graph      *topology.Graph
+	delay      interval
+	notifiedAt []moment // by node: the arrival of its first control packet, or never
+	handled    []uint16 // by node: a bitmask of the sweep.Packet.State values that it has handled
 }
 
 func newFlooding(g *topology.Graph, delay interval) *flooding {
-	return &flooding{graph: g, delay: delay, learns: make([]moment, g.Len()), handled: make([]uint16, g.Len())}
+	return &flooding{graph: g, delay: delay, notifiedAt: make([]moment, g.Len()), handled: make([]uint16, g.Len())}
 }
 
 func (f *flooding) run(flood *sweep.Flood, rng *rand.Rand) traffic {
 	clear(f.handled)
-	for n := range f.learns {
-		f.learns[n] = never
+	for n := range f.notifiedAt {
+		f.notifiedAt[n] = never
 	}
 	var (
 		t       traffic
@@ -111,16 +115,16 @@ func (f *flooding) run(flood *sweep.Flood, rng *rand.Rand) traffic {
 			t.updates++
 			arrival := moment{q.now + f.delay.pick(rng.Uint32()), momentID(t.updates)}
 			t.duration = max(t.duration, arrival.at)
-			if arrival.at < f.learns[next.At].at {
-				f.learns[next.At] = arrival
+			if arrival.at < f.notifiedAt[next.At].at {
+				f.notifiedAt[next.At] = arrival
 			}
-			if int(next.At) < f.graph.Core() || f.graph.IsTier1(next.At) { // no other passes it on
+			if int(next.At) < f.graph.Core() || f.graph.IsTier1(next.At) { // other ASes never forward control packets
 				q.push(&event{at: arrival.at, node: next.At, process: next.State})
 			}
 		}
 	}
 	for _, p := range flood.Start() {
-		f.learns[p.At] = moment{}
+		f.notifiedAt[p.At] = moment{}
 		handle(p)
 	}
 	for len(q.refill()) > 0 {

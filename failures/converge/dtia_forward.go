@@ -9,37 +9,40 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// multipath finds what becomes of DTIA's data packets while the ASes change maps.
+// multipath computes the fate of DTIA's data packets while the ASes switch from their old
+// maps to their new ones.
 //
-// As under BGP, there are leaders and followers; see [history]. Here the leaders
-// are the destination, tier 1, the ASes with sibling or backup links, and all
-// above these. A follower can only hand a packet to a leading peer or else to its
-// providers, so its fates over time are the union of theirs.
+// As under BGP, ASes are divided into leaders and followers; see the top of history.go.
+// Here the leaders are the destination, the tier-1 ASes, the ASes with sibling or backup
+// links, and all direct and indirect providers of these. A follower forwards either to
+// peers that are leaders or to its providers, so at any time its packets' fates are the
+// union of the fates at those next hops.
 type multipath struct {
-	graph    *topology.Graph
-	options  dtia.Options
-	sideways []topology.Node
-	leaders  group
-	peers    leadingPeers
-	// What a packet finds that comes from a customer (or starts there), and from
-	// a peer. The second is kept for leaders alone.
+	graph           *topology.Graph
+	options         dtia.Options
+	siblingOrBackup []topology.Node
+	leaders         group
+	peers           leaderPeers
+	// climbing is the loss history of packets that start at an AS or come from its
+	// customer. crossed is that of packets that come from a peer, and is only computed for
+	// leaders.
 	climbing, crossed []lossHistory // by node
 
-	scenario Scenario
-	learns   []moment
-	isCutAt  []bool // by node: the scenario may have a link there
+	scenario   Scenario
+	notifiedAt []moment
+	isCutAt    []bool // by node: whether the AS is an end of one of the scenario's links
 
-	hops       [2][]*lossHistory // by map: those of the follower whose turn it is
+	hops       [2][]*lossHistory // by map: the next hops of the follower that is being processed
 	hopChanges []hopChange
 }
 
-// A lossHistory is what awaits a packet at an AS.
+// A lossHistory records, over time, whether the packets that reach an AS are lost.
 type lossHistory struct {
-	signatures [2]dtia.Signature // of its best path, by map
-	losses     []lossChange      // the first is from before the event
+	signatures [2]dtia.Signature // by map: the signature of the AS's best path
+	losses     []lossChange      // the first entry is the state before the failure or repair
 }
 
-// A lossChange gives the ways in which packets are lost from some moment on.
+// A lossChange says whether packets loop, are dropped, or both, from this moment until the next change.
 type lossChange struct {
 	moment
 	lost fate
@@ -51,14 +54,16 @@ func (o *lossHistory) record(at moment, f fate) {
 	}
 }
 
-// A hopChange is a change at one of a follower's next hops under one map.
+// A hopChange is a change in the packet loss at one of a follower's next hops. onMap is the
+// map on which that AS is a next hop.
 type hopChange struct {
 	moment
 	onMap    uint8
 	from, to fate
 }
 
-// compareMoments orders the moments of a flood.
+// compareMoments orders the arrivals of control packets by time, and then by the order in
+// which they were sent.
 func compareMoments(a, b moment) int {
 	if a.at != b.at {
 		return cmp.Compare(a.at, b.at)
@@ -68,26 +73,27 @@ func compareMoments(a, b moment) int {
 
 func newMultipath(g *topology.Graph, options dtia.Options) *multipath {
 	return &multipath{
-		graph: g, options: options, sideways: sideways(g), leaders: newGroup(g),
+		graph: g, options: options, siblingOrBackup: withSiblingOrBackup(g), leaders: newGroup(g),
 		climbing: make([]lossHistory, g.Len()), crossed: make([]lossHistory, g.Len()), isCutAt: make([]bool, g.Len()),
 	}
 }
 
-// mapsOf returns the map that an AS starts with, and the one that it changes to
-// if it learns of the event.
+// mapsOf returns the map that an AS starts with, and the map that it switches to if it
+// receives a control packet.
 func (m *multipath) mapsOf(n topology.Node) (first, second uint8) {
-	if m.scenario.Up && m.learns[n] != never {
+	if m.scenario.Up && m.notifiedAt[n] != never {
 		return cutMap, intactMap
 	}
 	return intactMap, cutMap
 }
 
-// judge counts the ASes of a result, given the moment at which each learns of the event.
-func (m *multipath) judge(ctx context.Context, s Scenario, learns []moment, r *Result) error {
+// evaluate adds the counts of ASes to r, given the moment at which each AS receives its
+// first control packet.
+func (m *multipath) evaluate(ctx context.Context, s Scenario, notifiedAt []moment, r *Result) error {
 	g := m.graph
-	m.scenario, m.learns = s, learns
-	m.leaders.climb(g, []topology.Node{s.Destination}, g.Tier1(), m.sideways)
-	if err := m.lead(ctx); err != nil {
+	m.scenario, m.notifiedAt = s, notifiedAt
+	m.leaders.setWithAncestors(g, []topology.Node{s.Destination}, g.Tier1(), m.siblingOrBackup)
+	if err := m.simulateLeaders(ctx); err != nil {
 		return err
 	}
 	m.peers.list(g, slices.DeleteFunc(slices.Clone(m.leaders.members), func(n topology.Node) bool {
@@ -116,7 +122,7 @@ func (m *multipath) judge(ctx context.Context, s Scenario, learns []moment, r *R
 	return nil
 }
 
-// count enters an AS in a result, if it has a path on both maps and starts without loss.
+// count adds an AS to r, if it has a path on both maps and loses no packets before the event.
 func (o *lossHistory) count(r *Result) {
 	if o.signatures[cutMap] == dtia.Invalid || o.losses[0].lost != 0 {
 		return
@@ -129,25 +135,25 @@ func (o *lossHistory) count(r *Result) {
 	var h harm
 	for i, change := range o.losses {
 		if change.lost != 0 {
-			h.met, h.outage = h.met|change.lost, h.outage+o.losses[i+1].at-change.at
+			h.fates, h.outage = h.fates|change.lost, h.outage+o.losses[i+1].at-change.at
 		}
 	}
 	r.count(h)
 }
 
-// lead finds the histories of the leaders.
-func (m *multipath) lead(ctx context.Context) error {
+// simulateLeaders computes the loss histories of the leaders.
+func (m *multipath) simulateLeaders(ctx context.Context) error {
 	l, err := newLeaderGraph(m.graph, m.leaders, m.options, &m.scenario)
 	if err != nil {
 		return err
 	}
-	entrances, changing, err := m.enterLeaders(ctx, l)
+	entries, changing, err := m.initLeaders(ctx, l)
 	if err != nil {
 		return err
 	}
 	record := func(at moment) {
-		l.judge()
-		for _, e := range entrances {
+		l.evaluate()
+		for _, e := range entries {
 			e.record(at, l.positions[e.position].fate)
 		}
 	}
@@ -158,22 +164,24 @@ func (m *multipath) lead(ctx context.Context) error {
 		}
 		local, _ := l.graph.Node(m.graph.ASN(n))
 		_, l.maps[local] = m.mapsOf(n)
-		if i+1 == len(changing) || m.learns[changing[i+1]] != m.learns[n] {
-			record(m.learns[n])
+		if i+1 == len(changing) || m.notifiedAt[changing[i+1]] != m.notifiedAt[n] {
+			record(m.notifiedAt[n])
 		}
 	}
 	return nil
 }
 
-// An entrance is a history of a leader, and its position in a [leaderGraph].
-type entrance struct {
+// A leaderEntry pairs a leader's loss history with the index of the corresponding position
+// in a [leaderGraph].
+type leaderEntry struct {
 	*lossHistory
 	position int32
 }
 
-// enterLeaders gives the leaders their first maps and signatures. It also returns
-// those that will change their next hops, in order.
-func (m *multipath) enterLeaders(ctx context.Context, l *leaderGraph) (entrances []entrance, changing []topology.Node, err error) {
+// initLeaders adds the leaders to l, and sets their initial maps and path signatures. It
+// also returns the leaders whose next hops will change, in the order in which they switch
+// maps.
+func (m *multipath) initLeaders(ctx context.Context, l *leaderGraph) (entries []leaderEntry, changing []topology.Node, err error) {
 	for _, n := range m.leaders.members {
 		if err := ctx.Err(); err != nil {
 			return nil, nil, err
@@ -189,22 +197,22 @@ func (m *multipath) enterLeaders(ctx context.Context, l *leaderGraph) (entrances
 				e.signatures = [2]dtia.Signature{dtia.Empty, dtia.Empty}
 				e.record(moment{}, delivered)
 			case isLinked && l.dest != topology.None:
-				i := l.enter(position{topology.None, local, e.phase})
-				e.signatures, entrances = l.positions[i].signatures, append(entrances, entrance{e.lossHistory, i})
+				i := l.addPosition(position{topology.None, local, e.phase})
+				e.signatures, entries = l.positions[i].signatures, append(entries, leaderEntry{e.lossHistory, i})
 				l.maps[local], _ = m.mapsOf(n)
 			}
 		}
 	}
 	for local, differs := range l.differs {
-		if n, _ := m.graph.Node(l.graph.ASN(topology.Node(local))); differs && m.learns[n] != never {
+		if n, _ := m.graph.Node(l.graph.ASN(topology.Node(local))); differs && m.notifiedAt[n] != never {
 			changing = append(changing, n)
 		}
 	}
-	slices.SortFunc(changing, func(a, b topology.Node) int { return compareMoments(m.learns[a], m.learns[b]) })
-	return entrances, changing, nil
+	slices.SortFunc(changing, func(a, b topology.Node) int { return compareMoments(m.notifiedAt[a], m.notifiedAt[b]) })
+	return entries, changing, nil
 }
 
-// follow finds the history of a follower from those of its next hops.
+// follow computes a follower's loss history from the histories of its next hops.
 func (m *multipath) follow(n topology.Node, own *lossHistory) {
 	for onMap := range m.hops {
 		own.signatures[onMap] = m.selectHops(n, onMap, m.peers.of(n), m.crossed, dtia.LabelP2P)
@@ -216,10 +224,10 @@ func (m *multipath) follow(n topology.Node, own *lossHistory) {
 	var losing [2]lossCounts
 	m.hopChanges = m.hopChanges[:0]
 	losing[current] = m.watchHops(current)
-	changes := m.learns[n] != never && !slices.Equal(m.hops[intactMap], m.hops[cutMap])
+	changes := m.notifiedAt[n] != never && !slices.Equal(m.hops[intactMap], m.hops[cutMap])
 	if changes {
 		losing[second] = m.watchHops(second)
-		m.hopChanges = append(m.hopChanges, hopChange{moment: m.learns[n]})
+		m.hopChanges = append(m.hopChanges, hopChange{moment: m.notifiedAt[n]})
 	}
 	slices.SortFunc(m.hopChanges, func(a, b hopChange) int { return compareMoments(a.moment, b.moment) })
 
@@ -228,7 +236,7 @@ func (m *multipath) follow(n topology.Node, own *lossHistory) {
 	for i, s := range m.hopChanges {
 		losing[s.onMap].add(s.from, -1)
 		losing[s.onMap].add(s.to, 1)
-		if changes && s.moment == m.learns[n] {
+		if changes && s.moment == m.notifiedAt[n] {
 			current = second
 		}
 		if i+1 == len(m.hopChanges) || m.hopChanges[i+1].moment != s.moment {
@@ -237,7 +245,9 @@ func (m *multipath) follow(n topology.Node, own *lossHistory) {
 	}
 }
 
-// selectHops keeps those neighbours of one label that start n's best paths on a map.
+// selectHops stores in m.hops those of the given neighbours that offer n its best paths on
+// a map, and returns the signature of those paths. All links to the neighbours must have
+// the given label.
 func (m *multipath) selectHops(n topology.Node, onMap int, neighbors []topology.Node, histories []lossHistory, label dtia.Label) dtia.Signature {
 	best, hops := dtia.Invalid, m.hops[onMap][:0]
 	for _, hop := range neighbors {
@@ -256,7 +266,8 @@ func (m *multipath) selectHops(n topology.Node, onMap int, neighbors []topology.
 	return best
 }
 
-// watchHops counts the losses at the next hops of a map before the event, and lists their changes.
+// watchHops counts the next hops on a map that lose packets before the event, and appends
+// their later changes to m.hopChanges.
 func (m *multipath) watchHops(onMap uint8) (before lossCounts) {
 	if len(m.hops[onMap]) == 0 {
 		before.add(dropped, 1)
@@ -270,7 +281,7 @@ func (m *multipath) watchHops(onMap uint8) (before lossCounts) {
 	return before
 }
 
-// lossCounts counts the next hops that lose packets in each way.
+// lossCounts counts the next hops at which packets loop, and those at which packets are dropped.
 type lossCounts struct{ looped, dropped int }
 
 func (c *lossCounts) add(f fate, delta int) {

@@ -8,14 +8,15 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// The two maps of an AS.
+// The two versions of the AS graph that an AS may be routing on under DTIA.
 const (
 	intactMap = iota
 	cutMap    // without the scenario's links
 )
 
-// leaderGraph is DTIA's forwarding among the leaders, under both maps. It lies
-// on a graph of their own, since no valid path from a leader leaves them.
+// leaderGraph models DTIA's forwarding among the leaders, on both maps. It uses the
+// subgraph of the leaders alone, since a valid path from a leader to the destination only
+// passes through leaders.
 type leaderGraph struct {
 	graph      *topology.Graph
 	dest       topology.Node
@@ -24,12 +25,13 @@ type leaderGraph struct {
 
 	index     map[position]int32
 	positions []positionState
-	maps      []uint8 // by node: the one that it has now
-	differs   []bool  // by node: whether the maps give it other next hops
+	maps      []uint8 // by node: the map that the AS currently uses
+	differs   []bool  // by node: whether the AS has different next hops on the two maps
 }
 
-// A position is a packet at an AS. from is the AS that it came from if that is a
-// next hop too, since it may not go back (table 4.9), and otherwise None.
+// A position is the forwarding state of a packet at an AS. A packet may not be sent
+// straight back (table 4.9 of the DTIA thesis). So from is the previous AS if that AS is
+// also a possible next hop, and None otherwise.
 type position struct {
 	from, at topology.Node
 	phase    dtia.Phase
@@ -39,17 +41,18 @@ type positionState struct {
 	position
 	hops       [2][]topology.Node // by map
 	signatures [2]dtia.Signature
-	next       [2][]int32 // the positions at those hops
+	next       [2][]int32 // by map: the indexes of the positions at those next hops
 	fate       fate
-	isOpen     bool // the search is below it
+	isOpen     bool // the position is on the stack of the depth-first search
 }
 
-// newLeaderGraph leaves dest None if the destination has no link to another leader.
+// newLeaderGraph builds the leaders' subgraph. The result's dest is None if the destination
+// has no link to another leader.
 func newLeaderGraph(g *topology.Graph, leaders group, options dtia.Options, s *Scenario) (*leaderGraph, error) {
 	links, cut := linksAmong(g, leaders, s)
 	sub, err := topology.New(links, g.ASNs(g.Tier1()))
 	if err != nil {
-		return nil, fmt.Errorf("the graph above AS %d: %w", g.ASN(s.Destination), err)
+		return nil, fmt.Errorf("building the subgraph of the transit ASes for destination AS %d: %w", g.ASN(s.Destination), err)
 	}
 	l := &leaderGraph{graph: sub, index: make(map[position]int32), maps: make([]uint8, sub.Len()), differs: make([]bool, sub.Len())}
 	l.dest, _ = sub.Node(g.ASN(s.Destination))
@@ -68,7 +71,8 @@ func newLeaderGraph(g *topology.Graph, leaders group, options dtia.Options, s *S
 	return l, nil
 }
 
-// linksAmong returns the links within a group, and those of them that are the scenario's.
+// linksAmong returns the links between the ASes of a group, and the subset of them that the
+// scenario fails or restores.
 func linksAmong(g *topology.Graph, ases group, s *Scenario) (links, cut []topology.Link) {
 	labels := [...]topology.Relationship{
 		topology.Provider: topology.P2C, topology.Sibling: topology.S2S, topology.BackupPeer: topology.Backup, topology.Peer: topology.P2P,
@@ -76,7 +80,7 @@ func linksAmong(g *topology.Graph, ases group, s *Scenario) (links, cut []topolo
 	for _, n := range ases.members {
 		for role, label := range labels {
 			for _, other := range g.ByRole(n, topology.Role(role)) {
-				if other > n { // a provider never is
+				if other > n { // list each link once, at its higher node; providers always have lower numbers
 					break
 				}
 				if !ases.isMember[other] {
@@ -93,15 +97,16 @@ func linksAmong(g *topology.Graph, ases group, s *Scenario) (links, cut []topolo
 	return links, cut
 }
 
-// enter returns the number of a position, and adds those that it leads to.
-func (l *leaderGraph) enter(p position) int32 {
+// addPosition returns the index of a position. If the position is new, it is added together
+// with all positions reachable from it.
+func (l *leaderGraph) addPosition(p position) int32 {
 	if i, ok := l.index[p]; ok {
 		return i
 	}
 	state := positionState{position: p}
 	for m := range state.hops {
 		hops, signature := l.forwarding[m].NextHops(p.at, p.phase)
-		if len(hops) == 1 && hops[0] == p.from { // this takes a search of its own
+		if len(hops) == 1 && hops[0] == p.from { // the only best next hop is not allowed, so search for the second best
 			hops = l.networks[m].NextHopsFrom(p.from, p.at, p.phase, l.dest)
 		}
 		state.hops[m], state.signatures[m] = slices.DeleteFunc(hops, func(hop topology.Node) bool { return hop == p.from }), signature
@@ -111,26 +116,27 @@ func (l *leaderGraph) enter(p position) int32 {
 	l.differs[p.at] = l.differs[p.at] || !slices.Equal(state.hops[intactMap], state.hops[cutMap])
 	for m, hops := range state.hops {
 		for _, hop := range hops {
-			next := l.enterFrom(p, hop)
+			next := l.addNextPosition(p, hop)
 			l.positions[i].next[m] = append(l.positions[i].next[m], next)
 		}
 	}
 	return i
 }
 
-// enterFrom returns the position of a packet after one hop.
-func (l *leaderGraph) enterFrom(p position, hop topology.Node) int32 {
+// addNextPosition returns the index of the position that a packet at p reaches when it is forwarded to
+// hop.
+func (l *leaderGraph) addNextPosition(p position, hop topology.Node) int32 {
 	label, _ := l.networks[intactMap].Label(p.at, hop)
 	phase, _ := p.phase.After(label)
-	i := l.enter(position{topology.None, hop, phase})
+	i := l.addPosition(position{topology.None, hop, phase})
 	if hops := l.positions[i].hops; slices.Contains(hops[intactMap], p.at) || slices.Contains(hops[cutMap], p.at) {
-		return l.enter(position{p.at, hop, phase})
+		return l.addPosition(position{p.at, hop, phase})
 	}
 	return i
 }
 
-// judge finds all fates under the maps that the ASes have now.
-func (l *leaderGraph) judge() {
+// evaluate computes the packet fates of all positions, for the maps that the ASes currently use.
+func (l *leaderGraph) evaluate() {
 	for i := range l.positions {
 		l.positions[i].fate = 0
 	}
@@ -138,7 +144,8 @@ func (l *leaderGraph) judge() {
 	for i := range l.positions {
 		all |= l.search(int32(i))
 	}
-	// The search leaves a loop before it knows all that the loop leads to.
+	// If there is a loop, the depth-first search misses some fates that are reachable
+	// through it. Propagate fates until nothing changes.
 	for again := all&looped != 0; again; {
 		again = false
 		for i := range l.positions {

@@ -20,14 +20,15 @@ func randomDTIACase(tb testing.TB, t *rapid.T) (*topology.Graph, Options, Scenar
 	options.MinDelay = time.Duration(rapid.IntRange(0, 2).Draw(t, "least delay")) * 10 * time.Millisecond
 	options.DTIA.DTIA.Tier1Mesh = rapid.Bool().Draw(t, "mesh")
 	options.DTIA.Notify = rapid.SampledFrom([]sweep.Notify{sweep.NotifyThesis, sweep.NotifyThesis, sweep.NotifyComplete}).Draw(t, "notify")
-	if rapid.IntRange(0, 9).Draw(t, "silent") == 5 { // random graphs seldom leave an AS unwarned
+	if rapid.IntRange(0, 9).Draw(t, "silent") == 5 { // in random graphs it is rare for an affected AS to get no control packet
 		g = graphtest.Parse(tb, "1-2 1>3 2>3 1-4 2>5 5>4 4>6 5>6 3>7 5>7 1-8 5>8 4=9", 1, 2)
 		options.DTIA = sweep.Options{DTIA: dtia.Options{Tier1Mesh: true}}
 	}
 	return g, options, randomScenario(t, g)
 }
 
-// slowLosses follows a packet along every choice of next hop, on each AS's own map.
+// slowLosses follows a packet along every choice of next hops, with each AS using its own
+// map, and returns the ways in which it is lost.
 func slowLosses(mapOf func(topology.Node) *dtia.Network, dest topology.Node, trail []position) (losses fate) {
 	p := trail[len(trail)-1]
 	if p.at == dest {
@@ -53,9 +54,9 @@ func TestDTIAEqualsWalkingEveryPacket(tb *testing.T) {
 	graphtest.Check(tb, func(t *rapid.T) {
 		g, options, scenario := randomDTIACase(tb, t)
 		s := newSimulator(t, g, options)
-		got, learns := run(t, s, scenario, DTIA), s.flooding.learns
+		got, notifiedAt := run(t, s, scenario, DTIA), s.flooding.notifiedAt
 		intact, cut := dtia.New(g, options.DTIA.DTIA), dtia.New(without(g, scenario), options.DTIA.DTIA)
-		moments := append(slices.DeleteFunc(slices.Clone(learns), func(m moment) bool { return m == never }), moment{at: -1})
+		moments := append(slices.DeleteFunc(slices.Clone(notifiedAt), func(m moment) bool { return m == never }), moment{at: -1})
 		slices.SortFunc(moments, compareMoments)
 
 		want := Result{Updates: got.Updates, Events: got.Updates, Duration: got.Duration}
@@ -64,13 +65,13 @@ func TestDTIAEqualsWalkingEveryPacket(tb *testing.T) {
 			losses := make([]fate, len(moments))
 			for i, now := range moments {
 				losses[i] = slowLosses(func(n topology.Node) *dtia.Network {
-					if hasLearnt := compareMoments(learns[n], now) <= 0; learns[n] != never && hasLearnt != scenario.Up {
+					if hasLearnt := compareMoments(notifiedAt[n], now) <= 0; notifiedAt[n] != never && hasLearnt != scenario.Up {
 						return cut
 					}
 					return intact
 				}, scenario.Destination, []position{{from: topology.None, at: n}})
 				if i > 0 && losses[i-1] != 0 {
-					h.met, h.outage = h.met|losses[i-1], h.outage+now.at-moments[i-1].at
+					h.fates, h.outage = h.fates|losses[i-1], h.outage+now.at-moments[i-1].at
 				}
 			}
 			switch {
@@ -119,7 +120,7 @@ func TestDTIAEndsInTheStateOfTheSweep(tb *testing.T) {
 				}
 			}
 		}
-		warned := slices.DeleteFunc(slices.Clone(s.flooding.learns), func(m moment) bool { return m == never || m == moment{} })
+		warned := slices.DeleteFunc(slices.Clone(s.flooding.notifiedAt), func(m moment) bool { return m == never || m == moment{} })
 		if len(warned) != audits[0].Warned || len(blackHoled) != audits[0].BlackHoled {
 			t.Fatalf("%+v: %d ASes are warned and %d lose packets, but the sweep has %+v", scenario, len(warned), len(blackHoled), audits[0])
 		}
@@ -133,10 +134,12 @@ func TestDTIAOnWorkedNetworks(t *testing.T) {
 		dest, provider topology.ASN
 		want           Result
 	}{
-		// Until AS 1 hears from AS 3, it and AS 5 lose every other packet. AS 3's own
-		// go up to AS 1, which may not hand them back.
+		// Until AS 1 receives the control packet from AS 3, ASes 1 and 5 lose every
+		// second packet. The packets of AS 3 are delivered, because AS 1 may not send
+		// them back to AS 3.
 		"stale map": {"1>3 1>4 3>9 4>9 1>5", 9, 3, Result{Routed: 4, Transient: 2, Dropped: 2, Outage: 2}},
-		// AS 1 keeps its rank through AS 2 and says nothing, but its peer 4 may not use that path.
+		// AS 1 has an equally good path through AS 2, so it sends no control packet. But
+		// its peer, AS 4, is not allowed to use that path.
 		"unwarned": {"1-2 1>3 2>3 1-4 2>5 5>4", 3, 1, Result{Routed: 4, Unrecovered: 1}},
 	} {
 		g := graphtest.Parse(t, c.links, 1, 2)

@@ -9,30 +9,31 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A scope says what an engine's network holds.
+// A scope says which ASes and links an engine simulates with its event queue.
 type scope uint8
 
 const (
-	everything  scope = iota // the plain engine, which is the oracle of the others
+	everything  scope = iota // the whole graph; tests check the other two scopes against this one
 	liveLinks                // all ASes, but only the links that can carry a route
-	leadersOnly              // the others follow
+	leadersOnly              // only the leaders; the followers are computed afterwards
 )
 
-// engine passes updates between the members of a network, one event at a time.
+// engine is the discrete-event simulator. It passes updates between the ASes of its
+// network, one event at a time.
 type engine struct {
 	network
 	timers
-	scope     scope
-	sideways  []topology.Node // the ASes with a sibling or a backup link
-	queue     queue
-	plane     plane
-	processes [2]*process
-	protocols [STAMP + 1]protocol
-	followers *followers // the ASes outside the network; nil if it is the whole graph
-	pending   []pending  // by node; memory for stabilize
-	fetched   int32      // keeps the compiler from dropping the reads of next
+	scope           scope
+	siblingOrBackup []topology.Node // the ASes with a sibling or a backup link
+	queue           queue
+	plane           plane
+	processes       [2]*process
+	protocols       [STAMP + 1]protocol
+	followers       *followers // simulates the ASes outside the network; nil if there are none
+	pending         []pending  // by node; scratch space for stabilize
+	prefetched      int32      // stores the sum of the prefetching reads, so that the compiler keeps them
 
-	// The simulation under way.
+	// The state of the current simulation.
 	ctx          context.Context
 	scenario     Scenario
 	protocol     protocol
@@ -46,7 +47,7 @@ type engine struct {
 
 func newEngine(g *topology.Graph, s scope, t timers, options Options) *engine {
 	e := &engine{
-		network: newNetwork(g), timers: t, scope: s, sideways: sideways(g), plane: newPlane(g.Len()),
+		network: newNetwork(g), timers: t, scope: s, siblingOrBackup: withSiblingOrBackup(g), plane: newPlane(g.Len()),
 		pending: make([]pending, g.Len()), routedBefore: make([]bool, g.Len()),
 	}
 	e.queue.span = t.delay.low
@@ -71,7 +72,7 @@ func newEngine(g *topology.Graph, s scope, t timers, options Options) *engine {
 
 // reset prepares a simulation in which only the destination has a route.
 func (e *engine) reset(ctx context.Context, scenario Scenario, p Protocol) {
-	for { // a run that was given up leaves events
+	for { // discard the events that an abandoned run left in the queue
 		ev, ok := e.next()
 		if !ok {
 			break
@@ -81,7 +82,7 @@ func (e *engine) reset(ctx context.Context, scenario Scenario, p Protocol) {
 	e.setDown(false)
 	e.ctx, e.scenario, e.protocol, e.rng = ctx, scenario, e.protocols[p], seed.Rand(scenario.Seed, "converge.timers")
 	if e.scope != everything {
-		e.narrow()
+		e.fitNetwork()
 	}
 	if e.followers != nil {
 		e.followers.reset()
@@ -92,10 +93,11 @@ func (e *engine) reset(ctx context.Context, scenario Scenario, p Protocol) {
 	e.running = e.protocol.reset()
 }
 
-// narrow fits the network to the scenario, unless it fits already.
-func (e *engine) narrow() {
+// fitNetwork finds the scenario's leaders, and rebuilds the network if they differ from the
+// previous scenario's.
+func (e *engine) fitNetwork() {
 	before := slices.Clone(e.leaders.members)
-	e.leaders.climb(e.graph, []topology.Node{e.scenario.Destination}, e.scenario.ends(e.graph), e.sideways)
+	e.leaders.setWithAncestors(e.graph, []topology.Node{e.scenario.Destination}, e.scenario.ends(e.graph), e.siblingOrBackup)
 	if e.scope == leadersOnly {
 		e.group = e.leaders
 	}
@@ -123,13 +125,13 @@ func (e *engine) setDown(down bool) {
 	}
 }
 
-// settle installs the stable routes and starts to watch the data plane.
-func (e *engine) settle() error {
+// initialize installs the stable routes and starts tracking the fate of each AS's packets.
+func (e *engine) initialize() error {
 	e.stabilize()
 	if err := e.ctx.Err(); err != nil {
 		return err
 	}
-	e.protocol.settle()
+	e.protocol.initialize()
 	e.plane.reset(e.protocol, e.members)
 	for _, n := range e.members {
 		e.routedBefore[n] = e.routed(n)
@@ -149,21 +151,21 @@ func (e *engine) routed(n topology.Node) bool {
 	return false
 }
 
-// refresh copies n's forwarding to the data plane.
+// refresh updates the data plane with n's current next hops.
 func (e *engine) refresh(n topology.Node) {
 	if n != e.scenario.Destination {
 		e.plane.refresh(n, e.queue.now)
 	}
 }
 
-func (e *engine) judge() {
-	e.plane.judge(e.queue.now)
+func (e *engine) evaluate() {
+	e.plane.evaluate(e.queue.now)
 	if e.followers != nil {
 		e.followers.recordFates()
 	}
 }
 
-// along returns the vertex of a packet that is sent on a route in some mode.
+// along returns the data-plane vertex that a packet reaches when it is sent along a route in mode m.
 func (e *engine) along(r *route, m mode) vertex {
 	switch next := &e.paths[r.path()]; {
 	case !r.exists():
@@ -175,16 +177,17 @@ func (e *engine) along(r *route, m mode) vertex {
 	}
 }
 
-// simulate serves the protocols that add nothing to the event.
+// simulate implements protocol.simulate for the protocols that converge in a single phase.
 func (e *engine) simulate(maxUpdates int) (Result, bool) {
-	if !e.converge(e.strike, maxUpdates) {
+	if !e.converge(e.applyScenario, maxUpdates) {
 		return Result{}, false
 	}
 	return e.result(), true
 }
 
-// converge lets all timers run out, disturbs the stable state, and goes on until
-// no update is left. It returns false if that takes over maxUpdates.
+// converge advances the time until all MRAI timers have expired, calls disturb, and then
+// handles events until none is left. It returns false if the run exceeds maxUpdates or the
+// limit on paths, or is cancelled.
 func (e *engine) converge(disturb func(), maxUpdates int) bool {
 	e.queue.now += e.mrai.high
 	start := e.queue.now
@@ -193,7 +196,7 @@ func (e *engine) converge(disturb func(), maxUpdates int) bool {
 		e.followers.begin()
 	}
 	disturb()
-	e.judge()
+	e.evaluate()
 	for e.step() {
 		if e.updates > maxUpdates || len(e.paths) > maxPaths-maxNewPaths || isCancelled(e.ctx, e.events) {
 			return false
@@ -206,15 +209,16 @@ func (e *engine) converge(disturb func(), maxUpdates int) bool {
 	return true
 }
 
-// isCancelled reports whether ctx is cancelled, for a loop with very short
-// iterations. It only looks at ctx in every 256th iteration.
+// isCancelled reports whether ctx is cancelled, but only checks in every 256th iteration,
+// which keeps tight loops fast.
 func isCancelled(ctx context.Context, iteration int) bool {
 	return iteration&255 == 0 && ctx.Err() != nil
 }
 
-// strike takes the scenario's links down, or brings them up. Their ends all
-// notice at once: each decides on what is left before any speaks.
-func (e *engine) strike() {
+// applyScenario takes the scenario's links down, or brings them up. All ASes at their ends
+// detect this at the same instant, and each reselects its route before any of them sends an
+// update.
+func (e *engine) applyScenario() {
 	e.setDown(!e.scenario.Up)
 	changes := make(map[topology.Node]audience)
 	for _, a := range e.cut {
@@ -225,7 +229,7 @@ func (e *engine) strike() {
 		}
 		for _, p := range e.running {
 			p.sessions[a].sent = withdrawal
-			changes[n] = max(changes[n], e.hear(p, n, a, withdrawal, e.scenario.causesOf(n, e.arcs[a].to)))
+			changes[n] = max(changes[n], e.receive(p, n, a, withdrawal, e.scenario.causesOf(n, e.arcs[a].to)))
 		}
 	}
 	for _, a := range e.cut {
@@ -244,13 +248,14 @@ func (e *engine) announceAll(n topology.Node, who audience) {
 	}
 }
 
-func (e *engine) hear(p *process, n topology.Node, on arcID, heard advert, news causes) audience {
-	old := p.sessions[on].heard
-	p.sessions[on].heard = heard
-	return e.protocol.update(p, n, on, old, news)
+func (e *engine) receive(p *process, n topology.Node, on arcID, received advert, failureInfo causes) audience {
+	old := p.sessions[on].received
+	p.sessions[on].received = received
+	return e.protocol.update(p, n, on, old, failureInfo)
 }
 
-// push schedules an event that follows from an offer on some arc.
+// push schedules an event: the arrival of an update sent on the given arc, or the expiry of
+// that arc's MRAI timer.
 func (e *engine) push(ev *event, on *arc) {
 	if e.followers != nil {
 		ev.moment = e.followers.recordPush(ev.at, on)
@@ -260,8 +265,9 @@ func (e *engine) push(ev *event, on *arc) {
 
 // next returns the next event, or false if there is none.
 //
-// Events strike all over the graph, so most of their cost is waiting for
-// memory. Reading the state of a whole batch in one loop lets those waits overlap.
+// Consecutive events touch unrelated ASes, so most of their cost is cache misses. When next
+// starts a new batch, it reads the state for all of the batch's events in one loop, so that
+// the CPU can overlap the misses.
 func (e *engine) next() (event, bool) {
 	if ev, ok := e.queue.pop(); ok {
 		return ev, true
@@ -274,14 +280,14 @@ func (e *engine) next() (event, bool) {
 	for i := range batch {
 		ev := &batch[i]
 		p := e.processes[ev.process]
-		sum += int32(p.sessions[ev.arc].heard) + int32(p.best[ev.node].arc)
+		sum += int32(p.sessions[ev.arc].received) + int32(p.best[ev.node].arc)
 		if ev.isTimer {
 			sum += int32(p.clocks[ev.arc].ready) + int32(e.arcs[ev.arc].to)
 		} else {
 			sum += int32(e.plane.sources[ev.node].next)
 		}
 	}
-	e.fetched = sum + e.protocol.fetch(batch)
+	e.prefetched = sum + e.protocol.prefetch(batch)
 	return e.queue.pop()
 }
 
@@ -298,19 +304,19 @@ func (e *engine) step() bool {
 	p := e.processes[ev.process]
 	if ev.isTimer {
 		e.arcs[ev.arc].waiting[ev.process] = false
-		p.tell(ev.node, ev.arc)
+		p.updateNeighbor(ev.node, ev.arc)
 		return true
 	}
 	e.last = ev.at
-	if who := e.hear(p, ev.node, ev.arc, ev.advert, ev.news); who != unchanged {
+	if who := e.receive(p, ev.node, ev.arc, ev.advert, ev.failureInfo); who != unchanged {
 		e.protocol.announce(p, ev.node, who)
 		e.refresh(ev.node)
-		e.judge()
+		e.evaluate()
 	}
 	return true
 }
 
-// result sums up the simulation so far.
+// result returns the Result of the simulation so far.
 func (e *engine) result() Result {
 	r := e.traffic.result()
 	for n := range topology.Node(e.graph.Len()) {

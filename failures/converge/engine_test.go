@@ -44,8 +44,8 @@ func run(t fataler, s *Simulator, scenario Scenario, p Protocol) Result {
 	return r
 }
 
-// randomCase draws a graph with all labels, any timers, and failures anywhere,
-// though mostly on the routes toward the destination.
+// randomCase draws a graph with all kinds of relationship, random timers, and a scenario.
+// The failures can be anywhere, but are mostly on routes to the destination.
 func randomCase(t *rapid.T) (*topology.Graph, Options, Scenario) {
 	g := graphtest.Random(t, graphtest.Shape{MaxASes: 24, Siblings: rapid.Bool().Draw(t, "siblings"), Backups: true})
 	options := DefaultOptions()
@@ -94,7 +94,8 @@ func without(g *topology.Graph, s Scenario) *topology.Graph {
 	return g.Without(links...)
 }
 
-// coldStart simulates the first convergence, which Run skips.
+// coldStart simulates the initial announcement of the destination's route, update by
+// update. Run computes the resulting state directly.
 func (s *Simulator) coldStart(scenario Scenario, p Protocol) *engine {
 	e := s.engineFor(p)
 	e.reset(context.Background(), scenario, p)
@@ -107,7 +108,7 @@ func (s *Simulator) coldStart(scenario Scenario, p Protocol) *engine {
 func (s *Simulator) prepare(scenario Scenario, p Protocol) *engine {
 	e := s.engineFor(p)
 	e.reset(context.Background(), scenario, p)
-	_ = e.settle() // only cancellation causes an error
+	_ = e.initialize() // only cancellation causes an error
 	return e
 }
 
@@ -131,8 +132,8 @@ func checkRoutes(t fataler, when string, p *process, want func(topology.Node) []
 	}
 }
 
-// checkStatic simulates the first convergence and then the failure, and
-// compares the routes after each, and after Run, with the static ones.
+// checkStatic checks the simulated routes against those of package bgp at three points:
+// after the initial convergence, after the failure, and after Run.
 func checkStatic(t fataler, s *Simulator, scenario Scenario, protocols ...Protocol) {
 	t.Helper()
 	first, second := graphs(s.graph, scenario)
@@ -140,7 +141,7 @@ func checkStatic(t fataler, s *Simulator, scenario Scenario, protocols ...Protoc
 	for _, p := range protocols {
 		e := s.coldStart(scenario, p)
 		checkRoutes(t, p.String()+" before the failure", e.processes[0], before.Path)
-		e.converge(e.strike, s.maxUpdates)
+		e.converge(e.applyScenario, s.maxUpdates)
 		checkRoutes(t, p.String()+" after the failure", e.processes[0], later.Path)
 		run(t, s, scenario, p)
 		checkRoutes(t, p.String()+" after Run", e.processes[0], later.Path)
@@ -163,7 +164,7 @@ func TestEndsInTheStaticRoutesOf2008(t *testing.T) {
 	}
 }
 
-// A table lists what every session has last carried.
+// A table lists the last advert received on every session.
 type table []struct {
 	advert
 	nodes string
@@ -173,19 +174,19 @@ func (e *engine) table() table {
 	var tb table
 	for _, p := range e.running {
 		for _, session := range p.sessions {
-			heard := session.heard
+			received := session.received
 			var nodes []rune
-			for _, n := range e.paths.nodes(heard.path()) {
+			for _, n := range e.paths.nodes(received.path()) {
 				nodes = append(nodes, rune('A'+n))
 			}
-			heard %= 1 << pathShift
-			tb = append(tb, table{{heard, string(nodes)}}...)
+			received %= 1 << pathShift
+			tb = append(tb, table{{received, string(nodes)}}...)
 		}
 	}
 	return tb
 }
 
-// The state that Run starts from must be the one that messages would reach.
+// The stable state that Run computes directly must equal the state that simulating every update reaches.
 func TestSettledStateEqualsColdStart(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		g, options, scenario := randomCase(t)
@@ -199,10 +200,10 @@ func TestSettledStateEqualsColdStart(t *testing.T) {
 	})
 }
 
-// slowFate walks a packet by the protocol's own rules, without the plane.
+// slowFate follows a packet hop by hop with protocol.forward, without the data plane's cached fates.
 func (e *engine) slowFate(n topology.Node) fate {
 	seen := make(map[vertex]bool)
-	for m := fresh; n != e.scenario.Destination; {
+	for m := atSource; n != e.scenario.Destination; {
 		at := e.protocol.forward(n, m)
 		switch {
 		case at == arrived:
@@ -218,7 +219,7 @@ func (e *engine) slowFate(n topology.Node) fate {
 	return delivered
 }
 
-// slowHarm goes through a disturbance, and walks every packet after every event.
+// slowHarm simulates one convergence phase, and follows every AS's packet hop by hop after every event.
 func (e *engine) slowHarm(disturb func(), harms []harm) {
 	e.queue.now += e.mrai.high
 	disturb()
@@ -229,7 +230,7 @@ func (e *engine) slowHarm(disturb func(), harms []harm) {
 		}
 		more = e.step()
 		for n, f := range fates {
-			harms[n].met |= f
+			harms[n].fates |= f
 			if f != delivered {
 				harms[n].outage += e.queue.now - since
 			}
@@ -247,14 +248,14 @@ func TestCountsEqualWalkingEveryPacket(t *testing.T) {
 		for _, p := range allProtocols {
 			got := run(t, s, scenario, p)
 			e, harms := s.prepare(scenario, p), make([]harm, g.Len())
-			if colors, ok := e.protocol.(*twoColors); ok {
-				e.slowHarm(colors.strike, harms)
+			if colors, ok := e.protocol.(*stampProtocol); ok {
+				e.slowHarm(colors.applyScenario, harms)
 				if options.Red == RedDeferred {
 					clear(colors.unstable)
 					e.slowHarm(colors.relock, harms)
 				}
 			} else {
-				e.slowHarm(e.strike, harms)
+				e.slowHarm(e.applyScenario, harms)
 			}
 			want := Result{Updates: e.updates, Events: e.events, Duration: got.Duration, Relock: got.Relock}
 			for _, n := range e.members {
@@ -293,7 +294,7 @@ func TestResultsDependOnTheScenarioAlone(t *testing.T) {
 	})
 }
 
-// A program that draws scenarios and runs them may rely on getting the same numbers.
+// Programs that use Draw and Run may rely on getting the same results for the same seed in every release.
 func TestSeedsKeepTheirResults(t *testing.T) {
 	g := graphtest.Real(t, "20000101")
 	for _, want := range []struct {
@@ -351,8 +352,8 @@ func TestQueueEqualsStableSort(t *testing.T) {
 	}
 }
 
-// The paper's claim of under twice BGP's updates holds when a prefix is first
-// announced, though not after a failure.
+// The STAMP paper claims that STAMP sends less than twice as many updates as BGP. That
+// holds when a prefix is first announced, though not after a failure.
 func TestFirstConvergenceOf2008(t *testing.T) {
 	g := graphtest.Real(t, "20080701")
 	s := newSimulator(t, g, DefaultOptions())
@@ -366,6 +367,6 @@ func TestFirstConvergenceOf2008(t *testing.T) {
 	ratio := updates[STAMP] / updates[BGP]
 	t.Logf("STAMP sends %.2f times BGP's updates", ratio)
 	if ratio <= 1 || ratio >= 2 {
-		t.Error("that is not between once and twice")
+		t.Error("the ratio should be between 1 and 2")
 	}
 }

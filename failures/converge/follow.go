@@ -5,13 +5,14 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// follower is the working state of the AS whose turn it is; see [history].
+// follower is the scratch state of the follower AS that is currently being simulated. The
+// top of history.go explains the method.
 type follower struct {
 	node     topology.Node
-	senders  []topology.Node // its providers, and then its leading peers
-	joined   []topology.Node // memory for senders
-	heard    [2][]heardRoute // by process and sender
-	chosen   [2]int32        // by process: a sender, or noSender
+	senders  []topology.Node    // the neighbours that can send it routes: its providers, then its peers that are leaders
+	joined   []topology.Node    // reusable storage for senders
+	received [2][]receivedRoute // by process and sender
+	chosen   [2]int32           // by process: the index in senders of the best route's next hop, or noSender
 	unstable [2]bool
 	arrivals []arrival
 	periods  []period
@@ -19,35 +20,36 @@ type follower struct {
 
 const noSender = -1
 
-// A period is a time from which a follower's forwarding stays the same.
+// A period is a span of time in which a follower's forwarding does not change. It starts at
+// its moment, and ends when the next period starts.
 type period struct {
 	moment
-	next   [2]topology.Node // by process, or None
+	next   [2]topology.Node // the next hop of each process, or None
 	health [2]health
 }
 
-// follow works out the histories of all followers from those of the leaders. It
-// returns false if that takes the updates past a limit.
+// follow computes the histories of all followers from those of the leaders. It returns
+// false if the total number of updates exceeds maxUpdates, or the run is cancelled.
 func (f *followers) follow(maxUpdates int) bool {
 	e := f.e
 	isFirst := f.rounds == 0
 	f.rounds++
 	var (
-		speakers []topology.Node
-		all      digest
+		exporters []topology.Node
+		all       digest
 	)
 	for _, n := range e.members {
 		if f.hasHistory(n) {
 			all |= f.summarize(n, toCustomers)
 			if f.summarize(n, toPeers)&everRouted != 0 {
-				speakers = append(speakers, n)
+				exporters = append(exporters, n)
 			}
 		}
 	}
 	if all&hasChanges == 0 && !isFirst {
 		return true
 	}
-	f.peers.list(e.graph, speakers)
+	f.peers.list(e.graph, exporters)
 	for n := range topology.Node(e.graph.Len()) {
 		if e.isMember[n] {
 			continue
@@ -65,31 +67,32 @@ func (f *followers) follow(maxUpdates int) bool {
 	return true
 }
 
-// simulate takes one follower through the round, and reports whether it began with a route.
+// simulate computes one follower's updates and packet loss in the current convergence
+// phase. It reports whether the follower had a route when the phase began.
 func (f *followers) simulate(n topology.Node) (wasRouted bool) {
 	isStub, o := f.e.isStub(n), &f.outcomes[n]
 	known := len(f.lineage)
 	if isStub {
 		above := f.digestOf(f.e.graph.Providers(n))
-		switch heard := above | f.digestOf(f.peers.of(n)); {
-		case heard&hasChanges == 0:
-			o.routed = heard&everRouted != 0
+		switch received := above | f.digestOf(f.peers.of(n)); {
+		case received&hasChanges == 0:
+			o.routed = received&everRouted != 0
 			return o.routed
-		case heard&losesPackets == 0 && above&alwaysRouted != 0: // it is safe whatever it chooses
+		case received&losesPackets == 0 && above&alwaysRouted != 0: // it loses no packets, whichever route it selects
 			f.countUpdates(n)
 			f.lineage, o.routed = f.lineage[:known], true
 			return true
 		}
 	}
-	f.listen(n)
+	f.collectUpdates(n)
 	wasRouted = f.isRouted()
-	f.react()
-	f.judgeOwnPackets()
+	f.processUpdates()
+	f.evaluateOwnPackets()
 	o.routed = f.isRouted()
 	if isStub {
-		f.lineage = f.lineage[:known] // its events cause no others
+		f.lineage = f.lineage[:known] // a stub sends no updates, so its events are not needed again
 	} else {
-		f.judgeTransit()
+		f.evaluateTransit()
 		f.summarize(n, toCustomers)
 	}
 	return wasRouted
@@ -97,9 +100,10 @@ func (f *followers) simulate(n topology.Node) (wasRouted bool) {
 
 func (f *follower) isRouted() bool { return f.chosen != [2]int32{noSender, noSender} }
 
-// react runs the decision process on each arrival. It lists the periods of the
-// follower's forwarding, and records what it announces.
-func (f *followers) react() {
+// processUpdates runs BGP's decision process for each update that the follower receives. It
+// fills in the follower's forwarding periods and, unless the follower is a stub, records
+// its announcements.
+func (f *followers) processUpdates() {
 	e, start := f.e, f.start
 	f.periods = append(f.periods[:0], f.periodFrom(start))
 	var h *history
@@ -123,21 +127,22 @@ func (f *followers) react() {
 	}
 }
 
-// decide is [process.decide]. It reports whether the route has changed.
+// decide is the follower's version of [process.decide]. It reports whether the update
+// changed the best route.
 func (f *follower) decide(a *arrival) bool {
-	heard, chosen := f.heard[a.process], &f.chosen[a.process]
+	received, chosen := f.received[a.process], &f.chosen[a.process]
 	held := rank.None
 	if *chosen != noSender {
-		held = heard[*chosen].rank
+		held = received[*chosen].rank
 	}
-	heard[a.sender] = a.heardRoute
+	received[a.sender] = a.receivedRoute
 	switch {
 	case a.rank < held:
 		*chosen = a.sender
 	case a.sender != *chosen:
 		return false
 	case a.rank > held:
-		*chosen = bestOf(heard)
+		*chosen = bestOf(received)
 	}
 	f.unstable[a.process] = f.unstable[a.process] || a.isLoss
 	return true
@@ -146,8 +151,8 @@ func (f *follower) decide(a *arrival) bool {
 func (f *followers) announcement(process uint8, at moment) announcement {
 	a := announcement{moment: at, isUnstable: f.unstable[process]}
 	if chosen := f.chosen[process]; chosen != noSender {
-		heard := f.heard[process][chosen]
-		a.path, a.rank = heard.path.after(f.node), rank.OfPath(heard.rank.Hops()+1, f.e.graph.ASN(f.node))
+		received := f.received[process][chosen]
+		a.path, a.rank = received.path.after(f.node), rank.OfPath(received.rank.Hops()+1, f.e.graph.ASN(f.node))
 	}
 	return a
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// bothEngines returns a plain simulator and a fast one.
+// bothEngines returns one simulator without Options.Fast and one with it.
 func bothEngines(t fataler, g *topology.Graph, options Options) (plain, fast *Simulator) {
 	plain = newSimulator(t, g, options)
 	options.Fast = true
@@ -33,7 +33,8 @@ func TestFastEqualsPlainWithFixedTimers(t *testing.T) {
 		if rapid.Bool().Draw(t, "mostly followers") {
 			g = graphtest.Random(t, graphtest.Shape{MaxASes: 60, Mesh: true})
 		}
-		// With an MRAI of a few delays, timers end just as updates arrive.
+		// If the MRAI is a small multiple of the delay, timers expire at the same instant
+		// as updates arrive, which tests the order of simultaneous events.
 		delay := time.Duration(rapid.IntRange(0, 2).Draw(t, "delay")) * time.Second
 		mrai := time.Duration(rapid.IntRange(0, 7).Draw(t, "mrai")) * time.Second
 		options.MinDelay, options.MaxDelay, options.MinMRAI, options.MaxMRAI = delay, delay, mrai, mrai
@@ -53,7 +54,7 @@ func TestFastEqualsPlainOnARealGraph(t *testing.T) {
 	}
 }
 
-// The delays decide much here, among the followers 10 to 14 too.
+// In this graph the results depend strongly on the random delays, also for the followers, ASes 10 to 14.
 func TestFastEqualsPlainInDistribution(t *testing.T) {
 	g := graphtest.Parse(t, "1-2 1-6 2-6 1>3 2>3 6>4 3>9 4>9 3>5 1>5 3>7 2>7 5>10 7>10 5>11 7>11 10>12 11>12 3-12 4>13 11>13 12>14 2>14", 1, 2, 6)
 	options := Options{MinDelay: time.Second, MaxDelay: 9 * time.Second, MinMRAI: 2 * time.Second, MaxMRAI: 12 * time.Second, Red: RedImmediate}

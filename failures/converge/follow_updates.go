@@ -8,62 +8,68 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A heardRoute is what a follower knows of an advert.
-type heardRoute struct {
+// A receivedRoute is the part of an advert that a follower needs for route selection.
+type receivedRoute struct {
 	rank rank.Rank // rank.None for a withdrawal
 	path fingerprint
 }
 
-// An arrival is an update that comes to a follower.
+// An arrival is an update that a follower receives.
 type arrival struct {
 	moment
-	heardRoute
+	receivedRoute
 	sender  int32
 	process uint8
-	isLoss  bool // a withdrawal, or the ET attribute is 0
+	isLoss  bool // the update is a withdrawal, or comes from an unstable STAMP process
 }
 
-// A side is the neighbours to which a follower's sender speaks alike.
-type side uint8
+// A neighborKind is either an AS's customers or its peers. All followers of one kind are
+// sent the same routes.
+type neighborKind uint8
 
 const (
-	toCustomers side = iota
+	toCustomers neighborKind = iota
 	toPeers
 )
 
-func (s side) role() topology.Role { return [...]topology.Role{topology.Customer, topology.Peer}[s] }
+func (s neighborKind) role() topology.Role {
+	return [...]topology.Role{topology.Customer, topology.Peer}[s]
+}
 
-// toward returns what an announcement says to one side.
-func (a *announcement) toward(s side) heardRoute {
+// toward returns the route that the announcement exports to customers or to peers, which
+// may be a withdrawal.
+func (a *announcement) toward(s neighborKind) receivedRoute {
 	switch {
 	case a.path != 0 && s == toCustomers:
-		return heardRoute{rank.OfClass(bgp.ViaProvider) | a.rank, a.path}
+		return receivedRoute{rank.OfClass(bgp.ViaProvider) | a.rank, a.path}
 	case a.toPeers:
-		return heardRoute{rank.OfClass(bgp.ViaPeer) | a.rank, a.path}
+		return receivedRoute{rank.OfClass(bgp.ViaPeer) | a.rank, a.path}
 	default:
-		return heardRoute{rank: rank.None}
+		return receivedRoute{rank: rank.None}
 	}
 }
 
-// A view is one process's history as one side sees it.
+// A view is the history of one process of an AS as its customers, or its peers, see it.
 type view struct {
-	first heardRoute
-	worst rank.Rank      // of all that it ever says
-	told  []announcement // nil if it never says anything new
+	first         receivedRoute
+	worst         rank.Rank      // the worst rank that it ever exports; rank.None if it ever exports no route
+	announcements []announcement // nil if the exported route never changes
 }
 
-// A digest tells most stubs all that they need to know of a history.
+// A digest is a set of flags that summarise an AS's history. For most stubs, the digests of
+// their neighbours show that no detailed simulation is needed.
 type digest uint8
 
 const (
 	everRouted   digest = 1 << iota
-	alwaysRouted        // by one process
+	alwaysRouted        // at least one process exports a route at all times
 	hasChanges
-	losesPackets // in a mode in which a source may send them
+	losesPackets // packets are lost in a mode in which a source may send them
 )
 
-// summarize makes the views of a finished history from one side, and returns their digest.
-func (f *followers) summarize(n topology.Node, s side) (d digest) {
+// summarize builds the views of n's completed history for its customers or for its peers,
+// and returns their digest.
+func (f *followers) summarize(n topology.Node, s neighborKind) (d digest) {
 	h := f.historyOf(n)
 	if len(h.fates) > 1 {
 		d |= hasChanges
@@ -71,16 +77,16 @@ func (f *followers) summarize(n topology.Node, s side) (d digest) {
 	if h.losing&f.sourceModes != 0 {
 		d |= losesPackets
 	}
-	for p, told := range h.routes[:len(f.e.running)] {
-		v := view{first: told[0].toward(s)}
-		for i := range told {
-			heard := told[i].toward(s)
-			v.worst = max(v.worst, heard.rank)
-			if heard.path != 0 {
+	for p, announcements := range h.routes[:len(f.e.running)] {
+		v := view{first: announcements[0].toward(s)}
+		for i := range announcements {
+			received := announcements[i].toward(s)
+			v.worst = max(v.worst, received.rank)
+			if received.path != 0 {
 				d |= everRouted
 			}
-			if heard.path != v.first.path {
-				v.told, d = told, d|hasChanges
+			if received.path != v.first.path {
+				v.announcements, d = announcements, d|hasChanges
 			}
 		}
 		if v.worst != rank.None {
@@ -94,7 +100,8 @@ func (f *followers) summarize(n topology.Node, s side) (d digest) {
 	return d
 }
 
-// digestOf sums up what some ASes tell their customers. Peers hear no more than that.
+// digestOf returns the union of the digests that the given ASes have for their customers.
+// It is also a safe bound for peers, which receive a subset of the same routes.
 func (f *followers) digestOf(ases []topology.Node) (all digest) {
 	for _, n := range ases {
 		all |= f.digests[n]
@@ -102,23 +109,24 @@ func (f *followers) digestOf(ases []topology.Node) (all digest) {
 	return all
 }
 
-// countUpdates is listen for a stub to which no update matters.
+// countUpdates only counts the updates that n receives. It replaces collectUpdates for a
+// stub that loses no packets whichever route it selects.
 func (f *followers) countUpdates(n topology.Node) {
 	f.node = n
 	for p := range f.e.running {
 		for s, senders := range [...][]topology.Node{toCustomers: f.e.graph.Providers(n), toPeers: f.peers.of(n)} {
 			for _, sender := range senders {
-				if v := &f.views[p][s][min(sender, f.e.core)]; v.told != nil {
-					f.relay(v, side(s), 0, arrival{})
+				if v := &f.views[p][s][min(sender, f.e.core)]; v.announcements != nil {
+					f.simulateSession(v, neighborKind(s), 0, arrival{})
 				}
 			}
 		}
 	}
 }
 
-// listen makes it n's turn. It gathers n's stable routes, counts all updates to n,
-// and lists in order those that may matter.
-func (f *followers) listen(n topology.Node) {
+// collectUpdates makes n the current follower. It loads n's initial routes, counts all
+// updates sent to n, and lists in order of arrival those that could change its best route.
+func (f *followers) collectUpdates(n topology.Node) {
 	providers := f.e.graph.Providers(n)
 	f.node, f.senders = n, providers
 	if peers := f.peers.of(n); len(peers) > 0 {
@@ -126,24 +134,24 @@ func (f *followers) listen(n topology.Node) {
 		f.senders = f.joined
 	}
 	f.chosen, f.unstable, f.arrivals = [2]int32{noSender, noSender}, [2]bool{}, f.arrivals[:0]
-	sideOf := func(sender int) side {
+	kindOf := func(sender int) neighborKind {
 		if sender < len(providers) {
 			return toCustomers
 		}
 		return toPeers
 	}
 	for p := range uint8(len(f.e.running)) {
-		heard, assured := resize(f.heard[p], len(f.senders)), rank.None
+		received, guaranteed := resize(f.received[p], len(f.senders)), rank.None
 		for i, sender := range f.senders {
-			v := &f.views[p][sideOf(i)][min(sender, f.e.core)]
-			heard[i], assured = v.first, min(assured, v.worst)
+			v := &f.views[p][kindOf(i)][min(sender, f.e.core)]
+			received[i], guaranteed = v.first, min(guaranteed, v.worst)
 		}
 		for i, sender := range f.senders {
-			if v := &f.views[p][sideOf(i)][min(sender, f.e.core)]; v.told != nil {
-				f.relay(v, sideOf(i), assured, arrival{sender: int32(i), process: p})
+			if v := &f.views[p][kindOf(i)][min(sender, f.e.core)]; v.announcements != nil {
+				f.simulateSession(v, kindOf(i), guaranteed, arrival{sender: int32(i), process: p})
 			}
 		}
-		f.heard[p], f.chosen[p] = heard, bestOf(heard)
+		f.received[p], f.chosen[p] = received, bestOf(received)
 	}
 	if len(f.arrivals) > 1 {
 		f.sortArrivals()
@@ -164,56 +172,57 @@ func (f *followers) sortArrivals() {
 	}
 }
 
-func bestOf(heard []heardRoute) int32 {
+func bestOf(received []receivedRoute) int32 {
 	best, top := int32(noSender), rank.None
-	for i := range heard {
-		if heard[i].rank < top {
-			best, top = int32(i), heard[i].rank
+	for i := range received {
+		if received[i].rank < top {
+			best, top = int32(i), received[i].rank
 		}
 	}
 	return best
 }
 
-// relay adds the arrivals that a sender's announcements lead to. It is
-// [process.send] for one session, with its timer events.
+// simulateSession computes the updates that one neighbour sends to the follower, and
+// appends them to the arrivals. It applies the same delays and MRAI as [process.send].
 //
-// The follower always has a route of the assured rank or better. So an update
-// that replaces one worse route by another is only counted.
-func (f *followers) relay(v *view, s side, assured rank.Rank, update arrival) {
+// The follower always has a route whose rank is at least as good as guaranteed. An update
+// whose old and new routes are both worse than that cannot change the best route, so it is
+// counted but not appended.
+func (f *followers) simulateSession(v *view, s neighborKind, guaranteed rank.Rank, update arrival) {
 	var (
-		e, told   = f.e, v.told
-		sent      = v.first
-		latest    int // the announcement in force
-		c         clock
-		timer     moment
-		isWaiting bool
+		e, announcements = f.e, v.announcements
+		sent             = v.first
+		latest           int // the index of the sender's current announcement
+		c                clock
+		timer            moment
+		isWaiting        bool
 	)
 	for {
 		var now moment
-		switch hasNext := latest+1 < len(told); {
-		case isWaiting && (!hasNext || f.lineage.before(timer, told[latest+1].moment)):
+		switch hasNext := latest+1 < len(announcements); {
+		case isWaiting && (!hasNext || f.lineage.before(timer, announcements[latest+1].moment)):
 			now, isWaiting = timer, false
 			e.events++
 		case hasNext:
 			latest++
-			now = told[latest].moment
+			now = announcements[latest].moment
 		default:
 			return
 		}
-		a := &told[latest]
+		a := &announcements[latest]
 		switch offer := a.toward(s); {
 		case offer.path == sent.path:
 		case now.at >= c.ready || offer.path == 0:
 			c.send(now.at, &e.timers, f.rng.Uint64())
 			e.updates, e.events, e.last = e.updates+1, e.events+1, max(e.last, c.arrival)
-			if min(sent.rank, offer.rank) <= assured {
-				update.moment = f.lineage.add(c.arrival, now, pushOrder(a.turn, s.role(), f.node))
-				update.heardRoute, update.isLoss = offer, a.isUnstable || offer.path == 0
+			if min(sent.rank, offer.rank) <= guaranteed {
+				update.moment = f.lineage.add(c.arrival, now, pushOrder(a.sequence, s.role(), f.node))
+				update.receivedRoute, update.isLoss = offer, a.isUnstable || offer.path == 0
 				f.arrivals = append(f.arrivals, update)
 			}
 			sent = offer
 		case !isWaiting:
-			timer, isWaiting = f.lineage.add(c.ready, now, pushOrder(a.turn, s.role(), f.node)), true
+			timer, isWaiting = f.lineage.add(c.ready, now, pushOrder(a.sequence, s.role(), f.node)), true
 		}
 	}
 }

@@ -5,18 +5,18 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// An effect is what the stable routes predict for an AS.
+// An effect is the predicted consequence of a failure for one AS, based on the stable routes alone.
 type effect uint8
 
 const (
 	unknown   effect = iota
 	untouched        // its route avoids the failure
-	rerouted         // it has another at hand, or is given one
-	demoted          // as rerouted, but it must withdraw its customer route from providers and peers
-	stranded         // it, or an AS on its route, has none at hand
+	rerouted         // it has already received an alternative route, or its next hop reroutes for it
+	demoted          // like rerouted, but its new route cannot be exported to providers and peers
+	stranded         // it, or an AS on its route, has not received any alternative route
 )
 
-// forecaster predicts the harm of one failure under BGP.
+// forecaster predicts which ASes lose packets after one failure under BGP, without simulating it.
 type forecaster struct {
 	graph    *topology.Graph
 	routes   *bgp.Routes
@@ -24,7 +24,8 @@ type forecaster struct {
 	effects  []effect // by node
 }
 
-// forecast counts the ASes that a failure strands.
+// forecast returns the number of ASes that are predicted to lose packets, which are those
+// with the effect stranded.
 func (p *population) forecast(s Scenario) (harmed int) {
 	f := forecaster{p.graph, p.routesToward(s.Destination), s, make([]effect, p.graph.Len())}
 	for n := range topology.Node(p.graph.Len()) {
@@ -64,7 +65,8 @@ func (f *forecaster) predict(n topology.Node) effect {
 	}
 }
 
-// bestLeft returns the class of the best route that n has heard and that avoids the failure.
+// bestLeft returns the class of the best route that n has received and that avoids the
+// failure, or bgp.NoRoute.
 func (f *forecaster) bestLeft(n topology.Node) bgp.Class {
 	best := bgp.NoRoute
 	for _, role := range [...]topology.Role{topology.Customer, topology.Peer, topology.Sibling, topology.BackupPeer, topology.Provider} {
@@ -77,7 +79,8 @@ func (f *forecaster) bestLeft(n topology.Node) bgp.Class {
 	return best
 }
 
-// avoids reports whether n's route by way of a neighbour avoids the failure.
+// avoids reports whether the path from n through the given neighbour to the destination avoids the
+// failure.
 func (f *forecaster) avoids(n, neighbor topology.Node) bool {
 	for ; neighbor != topology.None; n, neighbor = neighbor, f.routes.NextHop(neighbor) {
 		if f.scenario.causesOf(n, neighbor) != 0 {

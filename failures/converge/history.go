@@ -7,34 +7,36 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Under BGP and STAMP, few ASes need the engine's queue.
+// Under BGP and STAMP, only a few ASes need to be simulated with the event queue.
 //
-// Call an AS a leader if it is the destination, an end of one of the scenario's
-// links or of a sibling or backup link, or above one of these: some hundreds of
-// ASes, as a rule. Every other AS is a follower. It never has a customer route, so it
-// tells its customers alone, and those are followers too. No update and no packet
-// of a leader ever depends on a follower.
+// The leaders are the destination, the ends of the scenario's links, the ends of sibling
+// and backup links, and all direct and indirect providers of these. There are usually a few
+// hundred. Every other AS is a follower. A follower never has a customer route, so it only
+// announces routes to its customers, which are followers too. So a follower never affects a
+// leader's updates or packets.
 //
-// So the engine runs the leaders by themselves, and records the history of each:
-// what it announced when, and what became of packets that came to it when. Then
-// the followers are taken one by one, providers first. Each works out its whole
-// history from those of its providers and its leading peers, with the same timers
-// and in the same order of events as the engine would have.
+// The engine therefore simulates the leaders alone, and records a history for each: the
+// routes that it announced, and the fate of the packets sent to it, over time. The
+// followers are then processed one at a time, providers before customers. Each follower's
+// history is computed from those of its providers and of its peers that are leaders, with
+// the same timers and the same order of events as in the engine.
 //
-// Say that AS 9 is the destination, under 3 and 4, and 5 is a customer of both.
-// The link 9-3 fails. The history of 3 says: packets dropped from 0 ms, route
-// withdrawn at 0 ms. That of 4 is empty. So 5 hears the withdrawal one delay
-// later, say at 12 ms, and turns to 4; its own packets were dropped for 12 ms.
+// For example, the destination AS 9 and AS 5 are both customers of ASes 3 and 4, and the
+// link 9-3 fails. The history of AS 3 says that it withdraws its route and drops packets
+// from 0 ms. The history of AS 4 has no changes. AS 5 receives the withdrawal one delay
+// later, say at 12 ms, and switches to AS 4. So its packets were dropped for 12 ms.
 
-// A history is what the ASes below need to know of an AS. Each list starts at
-// the disturbance, the routes with the stable one, and is in the order of events.
+// A history records an AS's announcements, and the fate of the packets sent to it, over
+// time. Followers are simulated from the histories of their neighbours. Each list is in
+// event order, and starts with the state at the time of the failure or repair.
 type history struct {
 	routes [2][]announcement // by process
 	fates  []fateChange
-	losing uint8 // a bit for each mode in which a packet is ever lost
+	losing uint8 // a bitmask of the packet modes in which a packet is lost at some time
 }
 
-// addFates appends a change of fates, or amends the last if it is of the same moment.
+// addFates appends a change of packet fates. If the previous change is at the same moment, it is
+// replaced.
 func (h *history) addFates(change fateChange, modes mode) {
 	if last := len(h.fates) - 1; last >= 0 && h.fates[last].moment == change.moment {
 		h.fates = h.fates[:last]
@@ -47,18 +49,20 @@ func (h *history) addFates(change fateChange, modes mode) {
 	}
 }
 
-// An announcement is a time at which a process told its neighbours its route.
+// An announcement records the route that one process of an AS had at a moment when it
+// updated its neighbours.
 type announcement struct {
 	moment
 	path       fingerprint
-	rank       rank.Rank // at a customer, with the class left 0
-	turn       int32
-	toPeers    bool // it is a customer route, or the destination's own
+	rank       rank.Rank // the rank that a customer gives the route, without the class bits
+	sequence   int32
+	toPeers    bool // the route is exported to peers: it is a customer route or the destination's own
 	isUnstable bool
 }
 
-// A fingerprint is a hash of a path, or 0 for none. It only ever tells one
-// session's offer from its last, so that 64 bits are as good as the path.
+// A fingerprint is a hash of an AS path, or 0 for no path. It is only used to compare a
+// session's new path with the previous one, so the risk of a 64-bit collision is
+// negligible.
 type fingerprint uint64
 
 func (f fingerprint) after(n topology.Node) fingerprint {
@@ -66,47 +70,50 @@ func (f fingerprint) after(n topology.Node) fingerprint {
 	return (x^x>>32)*0xbf58476d1ce4e5b9 | 1
 }
 
-// A fateChange gives the fate of a packet that comes to an AS, by mode, from some moment on.
+// A fateChange gives, for each packet mode, the fate of a packet that reaches an AS from
+// this moment until the next change.
 type fateChange struct {
 	moment
 	fates [maxModes]fate
 }
 
-// A steerer is a protocol that followers can run.
-type steerer interface {
-	// steer returns the process whose route a packet takes, and its next mode.
-	steer(m mode, h [2]health) (uint8, mode)
+// A processSelector is a protocol whose forwarding only consists of choosing a process and
+// using its best route. Only such protocols can be simulated with followers.
+type processSelector interface {
+	// selectProcess returns the process whose route is used for a packet in mode m, given
+	// the health of each process. It also returns the packet's mode at the next hop.
+	selectProcess(m mode, h [2]health) (uint8, mode)
 }
 
-// followers simulates the ASes that are not members of an engine's network.
+// followers simulates the ASes that are not in the engine's network, without an event queue.
 type followers struct {
 	e           *engine
-	histories   []history    // of the core, and then of the destination if it is a stub
-	views       [2][2][]view // by process, toCustomers or toPeers, and then like histories
+	histories   []history    // by node for the core; the last entry is for the destination if it is a stub
+	views       [2][2][]view // indexed by process, then by neighborKind, and then like histories
 	digests     []digest     // by node
 	outcomes    []outcome    // by node
 	rng         rand.PCG
-	steering    [stable + 1][stable + 1][maxModes]step // by the health of each process
+	selections  [stable + 1][stable + 1][maxModes]selection // the results of selectProcess, by the health of each process and the mode
 	modes       mode
-	sourceModes uint8 // a bit for each mode in which a packet may leave its source
-	rounds      int   // the calls of follow since reset
+	sourceModes uint8 // a bitmask of the modes in which a packet may leave its source
+	rounds      int   // the number of calls of follow since reset
 
-	lineage lineage
-	start   moment // of the disturbance
-	current moment // the engine's event
-	turn    int32  // counts the engine's announcements
+	lineage  lineage
+	start    moment // when the current convergence phase began
+	current  moment // the event that the engine is handling
+	sequence int32  // the sequence number of the engine's latest announcement
 
-	peers leadingPeers
+	peers leaderPeers
 	follower
 }
 
-// A step is a result of steer.
-type step struct {
+// A selection is a result of selectProcess.
+type selection struct {
 	process uint8
 	mode    uint8
 }
 
-// An outcome is what a simulation has done to a follower.
+// An outcome is the result of a simulation for one follower.
 type outcome struct {
 	harm
 	routedBefore, routed bool
@@ -132,25 +139,25 @@ func (f *followers) reset() {
 	for blue := range stable + 1 {
 		for red := range stable + 1 {
 			for m := range f.modes {
-				process, next := e.protocol.(steerer).steer(m, [2]health{blue, red})
-				f.steering[blue][red][m] = step{process, uint8(next)}
+				process, next := e.protocol.(processSelector).selectProcess(m, [2]health{blue, red})
+				f.selections[blue][red][m] = selection{process, uint8(next)}
 			}
-			f.sourceModes |= 1 << f.steering[blue][red][fresh].mode
+			f.sourceModes |= 1 << f.selections[blue][red][atSource].mode
 		}
 	}
 }
 
-// historyOf returns the history of an AS that hasHistory.
+// historyOf returns the history of an AS for which hasHistory is true.
 func (f *followers) historyOf(n topology.Node) *history { return &f.histories[min(n, f.e.core)] }
 
 func (f *followers) hasHistory(n topology.Node) bool {
 	return !f.e.isStub(n) || n == f.e.scenario.Destination
 }
 
-// begin starts the histories of the leaders with their stable state.
+// begin resets the history of each leader to a single entry with its stable state.
 func (f *followers) begin() {
 	e := f.e
-	f.lineage, f.turn = f.lineage[:0], 0
+	f.lineage, f.sequence = f.lineage[:0], 0
 	f.start = f.lineage.add(e.queue.now, moment{}, 0)
 	f.current = f.start
 	for _, n := range e.members {
@@ -168,7 +175,7 @@ func (f *followers) begin() {
 			if n != e.scenario.Destination {
 				at = e.plane.vertex(n, m)
 			}
-			e.plane.keep(at)
+			e.plane.track(at)
 			first.fates[m] = e.plane.states[at].fate
 		}
 		h.fates, h.losing = h.fates[:0], 0
@@ -176,13 +183,13 @@ func (f *followers) begin() {
 	}
 }
 
-// recordRoute notes that a leader's process is about to announce.
+// recordRoute appends a leader's current route to its history, just before the leader announces it.
 func (f *followers) recordRoute(p *process, n topology.Node) {
-	f.turn++
+	f.sequence++
 	if !f.hasHistory(n) {
 		return
 	}
-	a := announcement{moment: f.current, turn: f.turn, isUnstable: p.protocol.news(p, n) != 0}
+	a := announcement{moment: f.current, sequence: f.sequence, isUnstable: p.protocol.failureInfo(p, n) != 0}
 	if best := &p.best[n]; best.exists() {
 		own := &p.paths[best.own]
 		a.rank, a.toPeers = rank.OfPath(int(own.hops), own.asn), isExportedToAll(best.class())
@@ -194,7 +201,8 @@ func (f *followers) recordRoute(p *process, n topology.Node) {
 	h.routes[p.id] = append(h.routes[p.id], a)
 }
 
-// recordFates notes the fates that the last judgement changed.
+// recordFates appends to the leaders' histories the packet fates that the last call of
+// plane.evaluate changed.
 func (f *followers) recordFates() {
 	d := &f.e.plane
 	for _, at := range d.changed {
@@ -209,7 +217,7 @@ func (f *followers) recordFates() {
 	}
 }
 
-// recordPush names an event that a leader causes by an offer on some arc.
+// recordPush adds to the lineage an event that a leader schedules on an arc, and returns the event's ID.
 func (f *followers) recordPush(at instant, on *arc) momentID {
-	return f.lineage.add(at, f.current, pushOrder(f.turn, on.role, on.to)).id
+	return f.lineage.add(at, f.current, pushOrder(f.sequence, on.role, on.to)).id
 }

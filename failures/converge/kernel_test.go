@@ -7,9 +7,9 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// The package selects routes in three places: stabilize computes the stable state
-// directly, process.decide handles one update at a time, and the followers have a
-// decision process of their own.
+// The package selects routes in three places: stabilize computes the stable state directly,
+// process.decide handles one update at a time, and follower.decide does the same for the
+// ASes outside the event queue.
 func TestRouteSelectionEqualsTheOracle(t *testing.T) {
 	for name, start := range map[string]func(*Simulator, Scenario, Protocol) *engine{
 		"stable state": (*Simulator).prepare, "cold start": (*Simulator).coldStart,
@@ -32,14 +32,14 @@ func TestRouteSelectionEqualsTheOracle(t *testing.T) {
 				if e.isMember[n] {
 					continue
 				}
-				f.listen(n) // only the latest follower's table is kept, so compute it again
-				f.react()
+				f.collectUpdates(n) // only the latest follower's table is kept, so compute it again
+				f.processUpdates()
 				if f.hasHistory(n) {
 					f.summarize(n, toCustomers) // the delays were drawn again, so the history has changed
 				}
 				choices[n] = noChoice
 				if sender := f.chosen[0]; sender != noSender {
-					r := f.heard[0][sender].rank
+					r := f.received[0][sender].rank
 					choices[n] = bgptest.Choice{Class: r.Class(), Hops: r.Hops() + 1, Next: f.senders[sender]}
 					routed++
 				}

@@ -7,30 +7,32 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// lock is the Lock attribute of a blue route. It also tells whether red shares the link.
+// lock is the Lock attribute of a blue route, which obliges the receiver to pass the route
+// on to one of its providers. The value also says whether the link carries the red route
+// too.
 type lock uint8
 
 const (
-	unlocked    lock = iota
-	lockedAlone      // the link carries blue only
-	lockedTrunk      // the colours have yet to part
-	lockedAnew       // the path replaces a failed one, and leaves red in place
+	unlocked        lock = iota
+	lockedAlone          // the link carries only the blue route
+	lockedWithRed        // the link is below the first multi-homed AS, so it carries both colours
+	lockedAfterMove      // the locked route has moved here after a failure, and red is not withdrawn yet
 )
 
 // locks decides to which provider each AS passes STAMP's locked route.
 //
-// An AS has a list of providers that it may lock, and locks the first whose link
-// is up. The list dates from the last survey, since no update tells an AS whether
-// a provider still reaches tier 1.
+// Each AS has an ordered list of candidate providers, and chooses the first whose link is
+// up. The lists only change when resetCandidates is called, because no update informs an AS
+// of whether a provider still reaches tier 1.
 type locks struct {
 	e        *engine
 	analyzer *stamp.Analyzer
 	choice   stamp.Choice
 	red      Red
 
-	isCut      bool                      // the scenario's links were down at the survey
-	candidates map[topology.Node][]arcID // the lists that have been asked for since
-	usable     map[topology.Node]bool    // likewise, with those links down
+	isCut      bool                      // the lists are for the graph without the scenario's links
+	candidates map[topology.Node][]arcID // a cache of each AS's candidates, in order of preference
+	usable     map[topology.Node]bool    // a cache of the results of isUsable
 }
 
 func newLocks(e *engine, options Options) locks {
@@ -44,14 +46,16 @@ func newLocks(e *engine, options Options) locks {
 	return l
 }
 
-// survey renews the lists, for the graph without the scenario's links or with them.
-func (l *locks) survey(isCut bool) {
+// resetCandidates invalidates the cached candidate lists. New lists are computed without
+// the scenario's links if isCut is true, and with them otherwise.
+func (l *locks) resetCandidates(isCut bool) {
 	l.isCut = isCut
 	clear(l.candidates)
 	clear(l.usable)
 }
 
-// lockOn returns the lock that n passes to one of its providers, given the one that it holds.
+// lockOn returns the Lock attribute that n sends to the provider on an arc, given the
+// attribute of n's own blue route.
 func (l *locks) lockOn(n topology.Node, to arcID, held lock) lock {
 	if held == unlocked {
 		return unlocked
@@ -61,10 +65,10 @@ func (l *locks) lockOn(n topology.Node, to arcID, held lock) lock {
 	switch i := slices.IndexFunc(candidates, isUp); {
 	case i < 0 || candidates[i] != to:
 		return unlocked
-	case held == lockedAnew || i > 0 && !atOnce:
-		return lockedAnew
-	case held == lockedTrunk && (len(candidates) == 1 || atOnce && !slices.ContainsFunc(candidates[i+1:], isUp)):
-		return lockedTrunk
+	case held == lockedAfterMove || i > 0 && !atOnce:
+		return lockedAfterMove
+	case held == lockedWithRed && (len(candidates) == 1 || atOnce && !slices.ContainsFunc(candidates[i+1:], isUp)):
+		return lockedWithRed
 	default:
 		return lockedAlone
 	}
@@ -83,8 +87,8 @@ func (l *locks) candidatesOf(n topology.Node) []arcID {
 	return arcs
 }
 
-// blueProviders is [stamp.Analyzer.BlueProviders] for the graph of the survey,
-// in an order that moves no lock without need.
+// blueProviders is like [stamp.Analyzer.BlueProviders], but omits the scenario's links if
+// isCut is set. It orders the providers so that the locked route only moves when it has to.
 func (l *locks) blueProviders(n topology.Node) []topology.Node {
 	s := &l.e.scenario
 	intact := l.analyzer.BlueProviders(s.Destination, n, l.choice)
@@ -100,7 +104,7 @@ func (l *locks) blueProviders(n topology.Node) []topology.Node {
 	return union(slices.DeleteFunc(cut, func(p topology.Node) bool { return !slices.Contains(intact, p) }), intact)
 }
 
-// isUsable reports whether n has a way up to tier 1 without the scenario's links.
+// isUsable reports whether n has a chain of providers to tier 1 that avoids the scenario's links.
 func (l *locks) isUsable(n topology.Node) bool {
 	usable, ok := l.usable[n]
 	if !ok {
@@ -112,7 +116,7 @@ func (l *locks) isUsable(n topology.Node) bool {
 	return usable
 }
 
-// union returns a new list of the ASes of a, and then the others of b.
+// union returns a new list with the ASes of a, followed by the ASes of b that are not in a.
 func union(a, b []topology.Node) []topology.Node {
 	all := slices.Clone(a)
 	for _, n := range b {

@@ -7,19 +7,21 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// The engine handles simultaneous events in the order in which they were
-// pushed, and with fixed delays that order decides much. Followers have no queue,
-// so they work the order out: of two simultaneous events, the first is the one
-// whose cause came first or, if they have one cause, the one that it sent first.
+// The engine handles simultaneous events in the order in which they were scheduled. With
+// fixed delays many events are simultaneous, so that order affects the results. Followers
+// are simulated without the queue, and must reconstruct the same order. Of two simultaneous
+// events, the first is the one whose cause came first. If both have the same cause, the
+// first is the one that was scheduled first.
 //
-// Say that every delay is 1 s, and that at time 0 AS 1 tells AS 2 and then AS 3.
-// At 1 s both tell AS 4. The two updates arrive at 2 s; their causes are both
-// at 1 s; those have one cause, which told AS 2 first. So AS 4 hears AS 2 first.
+// For example, every delay is 1 s, and at time 0 AS 1 sends an update to AS 2 and then one
+// to AS 3. At 1 s both send an update to AS 4, and both updates arrive at 2 s. Their causes
+// are simultaneous too, but those have a common cause, in which AS 1 sent to AS 2 first. So
+// AS 4 handles the update from AS 2 first.
 
-// A momentID names an event in a [lineage].
+// A momentID is the index of an event in a [lineage].
 type momentID int32
 
-// A moment is the time of an event, and its name.
+// A moment is the time of an event together with its ID, which orders simultaneous events.
 type moment struct {
 	at instant
 	id momentID
@@ -27,19 +29,21 @@ type moment struct {
 
 var never = moment{at: math.MaxInt64}
 
-// An origin tells how an event came to be pushed.
+// An origin records which earlier event caused an event to be scheduled.
 type origin struct {
 	cause moment
-	order uint64 // among the events of that cause
+	order uint64 // the position among the events that have the same cause
 }
 
-// A lineage holds the origin of each event. The first is the disturbance itself.
+// A lineage holds the origin of each event, by momentID. Entry 0 is the failure or repair
+// that started the convergence.
 type lineage []origin
 
-// pushOrder orders the events of one cause: by the turn of the announcement,
-// and then as Graph.Neighbors orders the receivers.
-func pushOrder(turn int32, role topology.Role, to topology.Node) uint64 {
-	return uint64(turn)<<32 | uint64(role)<<29 | uint64(to)
+// pushOrder returns a sort key for events that have the same cause. It orders them by the
+// sequence number of the announcement, and then by receiver in the order of
+// Graph.Neighbors.
+func pushOrder(sequence int32, role topology.Role, to topology.Node) uint64 {
+	return uint64(sequence)<<32 | uint64(role)<<29 | uint64(to)
 }
 
 func (l *lineage) add(at instant, cause moment, order uint64) moment {

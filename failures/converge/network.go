@@ -6,24 +6,26 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// An arcID names one end of a link. It indexes the state of that end's sessions.
+// An arcID identifies an arc, which is one end of a link. It indexes the session state of
+// the AS at that end.
 type arcID int32
 
 const noArc arcID = -1
 
 type arc struct {
 	to   topology.Node
-	back arcID         // the other end
-	role topology.Role // of to
+	back arcID         // the arc at the other end of the link
+	role topology.Role // the relationship of the neighbour to this AS
 	down bool
-	// waiting tells, by process, whether an event is due at the end of the MRAI.
+	// waiting records, for each process, whether an event is already scheduled for when
+	// the MRAI timer expires.
 	waiting [2]bool
 }
 
-// An arcRange holds the arcs of one AS, from first up to end. Those to siblings
-// or, without any, to customers begin at firstBelow. Only customer routes are
-// sent on the arcs before it.
-type arcRange struct{ first, firstBelow, end arcID }
+// An arcRange is the range [first, end) of one AS's arcs. firstDownstream is its first arc
+// to a sibling or, if it has no siblings, to a customer. The arcs before that only carry
+// customer routes.
+type arcRange struct{ first, firstDownstream, end arcID }
 
 // A group is a set of ASes.
 type group struct {
@@ -37,9 +39,8 @@ func wholeGraph(g *topology.Graph) group {
 	return group{slices.Sorted(slices.Values(g.Nodes())), slices.Repeat([]bool{true}, g.Len())}
 }
 
-// climb makes the group hold the given ASes and all above them: their
-// providers, the providers of those, and so on.
-func (s *group) climb(g *topology.Graph, from ...[]topology.Node) {
+// setWithAncestors sets the group to the given ASes and all of their direct and indirect providers.
+func (s *group) setWithAncestors(g *topology.Graph, from ...[]topology.Node) {
 	for _, n := range s.members {
 		s.isMember[n] = false
 	}
@@ -61,24 +62,26 @@ func (s *group) climb(g *topology.Graph, from ...[]topology.Node) {
 	slices.Sort(s.members)
 }
 
-// sideways returns the ASes that have a sibling or a backup link.
-func sideways(g *topology.Graph) []topology.Node {
+// withSiblingOrBackup returns the ASes that have a sibling or a backup link.
+func withSiblingOrBackup(g *topology.Graph) []topology.Node {
 	return slices.DeleteFunc(slices.Clone(g.Nodes()), func(n topology.Node) bool {
 		return len(g.ByRole(n, topology.Sibling))+len(g.ByRole(n, topology.BackupPeer)) == 0
 	})
 }
 
-// network numbers the ends of the links within a group, in the order of Graph.Neighbors.
+// A network is the subgraph that an engine simulates: a group of ASes and the arcs between
+// them. Each AS's arcs are numbered in the order of Graph.Neighbors.
 type network struct {
 	graph *topology.Graph
 	group
-	// leaders holds at least every AS that can have a customer route. A peer link
-	// between two others carries nothing, and is left out. See [history].
+	// leaders includes every AS that can have a customer route. A peer link between two
+	// ASes that are not leaders never carries a route, so it gets no arcs. See the top of
+	// history.go.
 	leaders  group
 	core     topology.Node
 	arcs     []arc
 	ranges   []arcRange                     // by member
-	unpaired [][topology.Customer + 1]arcID // by member and role; memory for connect
+	unpaired [][topology.Customer + 1]arcID // by member and role; scratch space for connect
 }
 
 func newNetwork(g *topology.Graph) network {
@@ -88,7 +91,7 @@ func newNetwork(g *topology.Graph) network {
 	}
 }
 
-// connect lays out the arcs of the group as it is now.
+// connect rebuilds the arcs for the current members of the group.
 func (w *network) connect() {
 	w.arcs = w.arcs[:0]
 	for _, n := range w.members {
@@ -107,10 +110,11 @@ func (w *network) connect() {
 		}
 		w.ranges[n] = arcRange{starts[topology.Provider], starts[topology.Customer], arcID(len(w.arcs))}
 		if len(w.graph.ByRole(n, topology.Sibling)) > 0 {
-			w.ranges[n].firstBelow = starts[topology.Sibling]
+			w.ranges[n].firstDownstream = starts[topology.Sibling]
 		}
 	}
-	// Neighbours of one role are in node order, so their arcs come up in turn.
+	// Pair each arc with its reverse. Neighbours of one role are sorted by node, so the
+	// reverse is always the neighbour's next unpaired arc of the opposite role.
 	for i := range w.arcs {
 		a := &w.arcs[i]
 		next := &w.unpaired[a.to][a.role.Reverse()]
@@ -127,14 +131,14 @@ func (w *network) toProviders(n topology.Node) (first, end arcID) {
 	return first, first + arcID(len(w.graph.Providers(n)))
 }
 
-// An audience is the neighbours to which an AS may have something new to say.
-// Each includes those before it.
+// An audience says which neighbours of an AS may need an update after a change. Each value
+// includes the neighbours of the smaller values.
 type audience uint8
 
 const (
-	unchanged audience = iota // nothing has changed, not even forwarding
-	nextHop                   // those that the protocol keeps track of itself
-	below                     // customers and siblings
+	unchanged  audience = iota // no neighbour, and the AS's forwarding has not changed either
+	nextHop                    // only R-BGP's old and new next hop, which that protocol updates itself
+	downstream                 // customers and siblings
 	everyone
 )
 
@@ -143,8 +147,8 @@ func (w *network) arcsTo(n topology.Node, who audience) (first, end arcID) {
 	switch {
 	case who == everyone:
 		return w.ranges[n].first, w.ranges[n].end
-	case who == below && !w.isStub(n):
-		return w.ranges[n].firstBelow, w.ranges[n].end
+	case who == downstream && !w.isStub(n):
+		return w.ranges[n].firstDownstream, w.ranges[n].end
 	default:
 		return 0, 0
 	}

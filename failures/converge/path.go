@@ -6,25 +6,26 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A pathID names an AS path in [paths].
+// A pathID is an index into [paths].
 type pathID int32
 
 const noPath pathID = 0
 
-// A path is an AS in front of a shorter path.
+// A path is an AS path, stored as a linked list: its first AS (head) and the remaining path (rest).
 type path struct {
 	head   topology.Node
 	asn    topology.ASN
 	rest   pathID
 	hops   int32
-	broken causes // the failures of the scenario that it runs into
-	// ending holds the ASes next to the destination, the nearest first, and 0 past
-	// the head. It spares most walks of commonEnd.
+	broken causes // the scenario's failures that lie on the path
+	// ending caches the three ASes before the destination, starting with the one next to
+	// it. Entries beyond the start of the path are 0. commonEnd can usually answer from
+	// this cache without walking the list.
 	ending [3]topology.Node
 }
 
-// paths holds every path of one simulation. They are never changed, so updates
-// and tables share them. The first entry stands for noPath.
+// paths holds every AS path of one simulation. Paths are immutable, so updates and routing
+// tables share them. Entry 0 is a placeholder for noPath.
 type paths []path
 
 func (ps *paths) add(p path) pathID {
@@ -41,7 +42,7 @@ func (ps paths) contains(id pathID, n topology.Node) bool {
 	return false
 }
 
-// filter returns a word in which the bit n%64 is set for each AS n of a path.
+// filter returns a 64-bit Bloom filter of a path: bit n%64 is set for each AS n on it.
 func (ps paths) filter(id pathID) (bits uint64) {
 	for ; id != noPath; id = ps[id].rest {
 		bits |= 1 << (uint(ps[id].head) % 64)
@@ -58,8 +59,8 @@ func (ps paths) equal(a, b pathID) bool {
 	return true
 }
 
-// commonEnd returns the number of ASes in which two paths end alike or, if that
-// is over limit, any number that is.
+// commonEnd returns the length, in ASes, of the common suffix of two paths. If that length
+// exceeds limit, it may return any number above limit.
 func (ps paths) commonEnd(a, b pathID, limit int32) int32 {
 	x, y := &ps[a], &ps[b]
 	alike := int32(1)
@@ -84,9 +85,9 @@ func (ps paths) commonEnd(a, b pathID, limit int32) int32 {
 	return common
 }
 
-// An advert is what one end of a session has told the other: a path, its class
-// at the receiver, and attributes. Tables of adverts are most of the memory
-// that a simulation reads, so one is packed in a word.
+// An advert is the content of an update: an AS path, the route's class at the receiver, and
+// attribute flags. It is packed into 32 bits, because tables of adverts are most of the
+// memory that a simulation reads.
 type advert uint32
 
 const (
@@ -94,7 +95,7 @@ const (
 
 	classBits  advert = 7
 	lockBits   advert = 3 << lockShift // STAMP only
-	failover   advert = 1 << 5         // R-BGP only: the path is not to be selected
+	failover   advert = 1 << 5         // R-BGP only: a failover path, which must not be selected as the best route
 	viaSibling advert = 1 << 6         // the path, or the session itself, crosses a sibling link
 
 	lockShift = 3
@@ -110,7 +111,8 @@ func (a advert) lock() lock             { return lock(a & lockBits >> lockShift)
 func (a advert) is(flag advert) bool    { return a&flag != 0 }
 func (a advert) withLock(l lock) advert { return a | advert(l)<<lockShift }
 
-// same reports whether two adverts say the same, perhaps with copies of a path.
+// same reports whether two adverts have equal attributes and equal AS paths, even if the
+// paths have different IDs.
 func (ps paths) same(a, b advert) bool {
 	return (a^b)%(1<<pathShift) == 0 && ps.equal(a.path(), b.path())
 }

@@ -2,16 +2,16 @@ package converge
 
 import "github.com/valleyfree-project/valleyfree/topology"
 
-// leadingPeers lists, for each AS, the leaders that offer it a route as a peer at some time.
-type leadingPeers struct {
-	first   []int32 // those of n are leaders[first[n]:first[n+1]]
+// leaderPeers lists, for each AS, its peers that are leaders and that export a route to it at some time.
+type leaderPeers struct {
+	first   []int32 // the peers of n are leaders[first[n]:first[n+1]]
 	leaders []topology.Node
 }
 
-func (l *leadingPeers) of(n topology.Node) []topology.Node { return l.leaders[l.first[n]:l.first[n+1]] }
+func (l *leaderPeers) of(n topology.Node) []topology.Node { return l.leaders[l.first[n]:l.first[n+1]] }
 
-// list sorts the peers of some leaders by counting.
-func (l *leadingPeers) list(g *topology.Graph, leaders []topology.Node) {
+// list rebuilds the lists from the given leaders, with a counting sort.
+func (l *leaderPeers) list(g *topology.Graph, leaders []topology.Node) {
 	l.first = resize(l.first, g.Len()+1)
 	clear(l.first)
 	for _, n := range leaders {

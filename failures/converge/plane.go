@@ -2,43 +2,45 @@ package converge
 
 import "github.com/valleyfree-project/valleyfree/topology"
 
-// The data plane answers, after every event, what would become of each AS's
-// packet, without walking them all.
+// The data plane tracks the fate of every AS's packets (delivered, looped or dropped) after
+// every event, without following each packet hop by hop.
 //
-// A packet's next step depends on the AS that holds it and on its mode, such as
-// its colour. Call that pair a vertex. Each vertex forwards to one other, so all
-// vertices upstream of it share its fate: delivered, looped or dropped. When a
-// vertex turns elsewhere, one walk gives its new fate, and only if that differs
-// is it spread upstream. A vertex is kept only once some packet has come to it.
+// A packet's next hop depends on the AS that it is at and on its mode, such as its STAMP
+// colour. Each pair of an AS and a mode is a vertex. A vertex forwards to exactly one other
+// vertex, so all vertices upstream of it share its fate. When a vertex changes its next
+// hop, one walk finds its new fate, which is propagated upstream only if it has changed. A
+// vertex is tracked only once some packet can reach it.
 //
-// Sources are not vertices, since most are stubs and spreading to them would be
-// most of the work. A vertex notes when it last turned bad and for how long it
-// has been bad in all. A source reads those notes when it joins a vertex and
-// when it leaves.
+// The ASes that originate packets (sources) are not vertices, because most are stubs and
+// propagating fates to them would be most of the work. Instead, each vertex records when it
+// last started to lose packets, and its total time of loss. A source reads these values
+// when it starts to use a vertex and when it stops, and takes the difference.
 //
-// Say that AS 5 sends to AS 3, which drops packets from 10 ms to 40 ms. Nothing
-// is done for AS 5 at either time. When it turns to AS 4 at 25 ms, it finds that
-// AS 3 has turned bad since it joined, and that AS 3's outage has grown by 15 ms.
+// For example, AS 5 sends to AS 3, which drops packets from 10 ms to 40 ms. No work is done
+// for AS 5 at either time. When AS 5 switches to AS 4 at 25 ms, it finds that AS 3 has
+// started to drop packets in the meantime, and that the total outage of AS 3 has grown by
+// 15 ms.
 
-// A mode is what, besides the AS that holds it, decides a packet's next step.
+// A mode is the state of a packet that affects how an AS forwards it, such as its STAMP colour.
 type mode int32
 
 const (
-	fresh    mode = 0 // of a packet at its source
+	atSource mode = 0 // the mode of a packet that has not left its source yet
 	maxModes      = stampModes
 )
 
-// A vertex is an AS and a mode, or one of the two ends of a journey.
+// A vertex is a pair of an AS and a packet mode, or one of the two terminal vertices discarded and
+// arrived.
 type vertex int32
 
 const (
-	nowhere vertex = iota - 1 // ends a list
+	nowhere vertex = iota - 1 // marks the end of a linked list
 	discarded
 	arrived
 	firstVertex
 )
 
-// A fate is the end that awaits a packet, or a set of them.
+// A fate is a bitmask of what finally happens to a packet: it is delivered, loops or is dropped.
 type fate uint8
 
 const (
@@ -49,18 +51,20 @@ const (
 	lost = looped | dropped
 )
 
-// A vertexState holds a vertex's fate. Those that lead to the same vertex form a
-// doubly linked list.
+// A vertexState holds a vertex's next hop and the fate of its packets. The vertices that
+// forward to the same vertex form a doubly linked list, through before and after. That
+// vertex's firstUpstream is the head of the list.
 type vertexState struct {
 	next          vertex
 	firstUpstream vertex
 	before, after vertex
 
-	lastLooped, lastDropped int32 // the judgements that last gave it these fates
-	// outage is the time for which it has lost packets, less the present time
-	// while it still does.
+	lastLooped, lastDropped int32 // the numbers of the evaluations that last set these fates
+	// outage is the total time for which the vertex has lost packets. During a loss the
+	// current time is subtracted from it, so that it needs no updates; read it with
+	// outageUntil.
 	outage instant
-	fate   fate // 0 until the vertex is kept
+	fate   fate // 0 if the vertex is not tracked
 }
 
 func (j *vertexState) outageUntil(now instant) instant {
@@ -70,12 +74,12 @@ func (j *vertexState) outageUntil(now instant) instant {
 	return j.outage + now
 }
 
-// A source is an AS as the sender of its own packets.
+// A source is the state of an AS as the sender of its own packets.
 type source struct {
 	harm
-	next   vertex
-	joined int32 // the judgement at which it joined next; 0 if it has yet to
-	kept   uint8 // a bit for each mode in which the AS's vertex is kept
+	next    vertex
+	joined  int32 // the number of the evaluation at which it started to use next; 0 until the next evaluation
+	tracked uint8 // a bitmask of the modes in which this AS's vertex is tracked
 }
 
 type plane struct {
@@ -83,12 +87,12 @@ type plane struct {
 	protocol protocol
 	states   []vertexState // by vertex
 	sources  []source      // by node
-	kept     []vertex
+	tracked  []vertex
 
-	judgements int32
-	moved      []vertex        // connected anew since the last judgement
-	turned     []topology.Node // the sources that have left their vertex since
-	changed    []vertex        // those whose fate the last judgement changed
+	evaluations  int32
+	moved        []vertex        // the vertices whose next hop has changed since the last evaluation
+	movedSources []topology.Node // the sources whose next hop has changed since the last evaluation
+	changed      []vertex        // the vertices whose fate the last evaluation changed
 }
 
 func newPlane(nodes int) plane { return plane{nodes: vertex(nodes), sources: make([]source, nodes)} }
@@ -101,12 +105,12 @@ func (d *plane) locate(at vertex) (topology.Node, mode) {
 	return topology.Node((at - firstVertex) % d.nodes), mode((at - firstVertex) / d.nodes)
 }
 
-// reset forgets all vertices, and the given sources.
+// reset stops tracking all vertices, and clears the state of the given sources.
 func (d *plane) reset(p protocol, sources []topology.Node) {
 	if vertices := int(d.vertex(0, p.modes())); vertices > len(d.states) {
-		d.states, d.kept = make([]vertexState, vertices), nil
+		d.states, d.tracked = make([]vertexState, vertices), nil
 	}
-	for _, at := range d.kept {
+	for _, at := range d.tracked {
 		d.states[at].fate = 0
 	}
 	d.states[arrived] = vertexState{firstUpstream: nowhere, fate: delivered}
@@ -114,22 +118,22 @@ func (d *plane) reset(p protocol, sources []topology.Node) {
 	for _, n := range sources {
 		d.sources[n] = source{}
 	}
-	d.protocol, d.judgements = p, 1
-	d.kept, d.moved, d.turned = d.kept[:0], d.moved[:0], d.turned[:0]
+	d.protocol, d.evaluations = p, 1
+	d.tracked, d.moved, d.movedSources = d.tracked[:0], d.moved[:0], d.movedSources[:0]
 }
 
-// keep starts to track a vertex, and those that it leads to.
-func (d *plane) keep(at vertex) {
+// track starts to track a vertex and all vertices downstream of it.
+func (d *plane) track(at vertex) {
 	j := &d.states[at]
 	if j.fate != 0 {
 		return
 	}
 	n, m := d.locate(at)
-	*j = vertexState{firstUpstream: nowhere, fate: looped} // as it stays if the way leads back here
-	d.sources[n].kept |= 1 << m
-	d.kept = append(d.kept, at)
+	*j = vertexState{firstUpstream: nowhere, fate: looped} // the fate stays looped if the recursion returns to this vertex
+	d.sources[n].tracked |= 1 << m
+	d.tracked = append(d.tracked, at)
 	to := d.protocol.forward(n, m)
-	d.keep(to)
+	d.track(to)
 	d.link(at, to)
 	j.fate = d.states[to].fate
 }
@@ -155,57 +159,58 @@ func (d *plane) unlink(from vertex) {
 	}
 }
 
-// begin starts to watch n's packets.
+// begin starts to record the loss of the packets that n sends.
 func (d *plane) begin(n topology.Node, now instant) {
 	s := &d.sources[n]
-	s.next = d.protocol.forward(n, fresh)
-	d.keep(s.next)
+	s.next = d.protocol.forward(n, atSource)
+	d.track(s.next)
 	d.join(s, now)
 }
 
 func (d *plane) join(s *source, now instant) {
 	j := &d.states[s.next]
-	s.joined = d.judgements
-	s.met |= j.fate
+	s.joined = d.evaluations
+	s.fates |= j.fate
 	s.outage -= j.outageUntil(now)
 }
 
 func (d *plane) leave(s *source, now instant) {
 	j := &d.states[s.next]
 	if j.lastLooped > s.joined {
-		s.met |= looped
+		s.fates |= looped
 	}
 	if j.lastDropped > s.joined {
-		s.met |= dropped
+		s.fates |= dropped
 	}
 	s.outage += j.outageUntil(now)
 	s.joined = 0
 }
 
-// harmUntil returns what n's packets have met so far.
+// harmUntil returns the packet loss that n has had up to now.
 func (d *plane) harmUntil(n topology.Node, now instant) harm {
 	s := d.sources[n]
 	d.leave(&s, now)
 	return s.harm
 }
 
-// refresh reads n's forwarding anew. Fates are stale until judge.
+// refresh rereads n's next hops from the protocol. Packet fates are out of date until the
+// next call of evaluate.
 func (d *plane) refresh(n topology.Node, now instant) {
 	s := &d.sources[n]
-	if to := d.protocol.forward(n, fresh); to != s.next {
+	if to := d.protocol.forward(n, atSource); to != s.next {
 		if s.joined != 0 {
 			d.leave(s, now)
-			d.turned = append(d.turned, n)
+			d.movedSources = append(d.movedSources, n)
 		}
 		s.next = to
-		d.keep(to)
+		d.track(to)
 	}
-	for m := fresh; s.kept>>m != 0; m++ {
-		if s.kept>>m&1 == 0 {
+	for m := atSource; s.tracked>>m != 0; m++ {
+		if s.tracked>>m&1 == 0 {
 			continue
 		}
 		if from, to := d.vertex(n, m), d.protocol.forward(n, m); d.states[from].next != to {
-			d.keep(to)
+			d.track(to)
 			d.unlink(from)
 			d.link(from, to)
 			d.moved = append(d.moved, from)
@@ -213,23 +218,24 @@ func (d *plane) refresh(n topology.Node, now instant) {
 	}
 }
 
-// judge brings all fates up to date. The changes since its last call count as
-// one, so no packet is blamed on a state between them.
-func (d *plane) judge(now instant) {
-	d.judgements++
+// evaluate updates the fates of all vertices. All changes since the previous call are
+// applied together, so the intermediate states between them are not counted as loss.
+func (d *plane) evaluate(now instant) {
+	d.evaluations++
 	d.changed = d.changed[:0]
 	for _, at := range d.moved {
 		if f := d.walk(at); f != d.states[at].fate {
-			d.spread(at, f, now)
+			d.propagate(at, f, now)
 		}
 	}
-	for _, n := range d.turned {
+	for _, n := range d.movedSources {
 		d.join(&d.sources[n], now)
 	}
-	d.moved, d.turned = d.moved[:0], d.turned[:0]
+	d.moved, d.movedSources = d.moved[:0], d.movedSources[:0]
 }
 
-// walk follows a packet to its end, and finds a loop by Brent's method.
+// walk follows the next hops from a vertex and returns the packet's fate. It detects loops
+// with Brent's algorithm.
 func (d *plane) walk(at vertex) fate {
 	for lap := 16; ; lap *= 2 {
 		mark := at
@@ -245,8 +251,8 @@ func (d *plane) walk(at vertex) fate {
 	}
 }
 
-// spread gives a fate to a vertex and to all that lead to it.
-func (d *plane) spread(from vertex, f fate, now instant) {
+// propagate sets the fate of a vertex and of all vertices upstream of it.
+func (d *plane) propagate(from vertex, f fate, now instant) {
 	i := len(d.changed)
 	d.setFate(from, f, now)
 	for ; i < len(d.changed); i++ {
@@ -263,9 +269,9 @@ func (d *plane) setFate(at vertex, f fate, now instant) {
 	j.outage, j.fate = j.outageUntil(now), f
 	switch f {
 	case looped:
-		j.lastLooped, j.outage = d.judgements, j.outage-now
+		j.lastLooped, j.outage = d.evaluations, j.outage-now
 	case dropped:
-		j.lastDropped, j.outage = d.judgements, j.outage-now
+		j.lastDropped, j.outage = d.evaluations, j.outage-now
 	}
 	d.changed = append(d.changed, at)
 }

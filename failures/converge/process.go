@@ -12,25 +12,26 @@ import (
 type route struct {
 	advert
 	arc arcID  // toward the next hop
-	own pathID // the advert's path with the AS in front; a stub has no use for it
+	own pathID // the advert's path with this AS prepended; not set for a stub, which exports nothing
 }
 
 var noRoute = route{advert: newAdvert(noPath, bgp.NoRoute), arc: noArc}
 
 func (r *route) exists() bool { return r.class() != bgp.NoRoute }
 
-// audience returns the neighbours to which policy lets the route go.
+// audience returns the neighbours to which the export policy allows the route to be announced.
 func (r *route) audience() audience {
 	if isExportedToAll(r.class()) {
 		return everyone
 	}
-	return below
+	return downstream
 }
 
-// A session holds what one end of a link has last heard and said.
-type session struct{ heard, sent advert }
+// A session holds the last advert received and the last advert sent on one arc.
+type session struct{ received, sent advert }
 
-// A process is one BGP process in every AS. STAMP runs two.
+// A process holds the state of one BGP instance in all ASes. STAMP runs two processes, and
+// the other protocols run one.
 type process struct {
 	*engine
 	id       uint8
@@ -39,11 +40,13 @@ type process struct {
 	clocks   []clock   // by arc
 }
 
-// resize returns a slice of some length, in the same memory if that suffices.
+// resize returns a slice of the given length, reusing the memory of s if it is large
+// enough. It does not clear the elements.
 func resize[T any](s []T, length int) []T { return slices.Grow(s[:0], length)[:length] }
 
-// originate forgets all routes but the destination's own. The clocks stay:
-// they have run out, as time never goes back.
+// originate clears all routes and gives the destination its own route. The session clocks
+// need no reset, because simulated time keeps increasing from run to run, so their timers
+// have expired.
 func (p *process) originate(with lock) {
 	p.best, p.sessions, p.clocks = resize(p.best, p.graph.Len()), resize(p.sessions, len(p.arcs)), resize(p.clocks, len(p.arcs))
 	clear(p.sessions)
@@ -55,7 +58,7 @@ func (p *process) originate(with lock) {
 	p.best[dest] = route{advert: newAdvert(noPath, bgp.Origin).withLock(with), arc: noArc, own: own}
 }
 
-// extend puts n in front of a path.
+// extend returns a new path that is the given path with n prepended.
 func (p *process) extend(n topology.Node, id pathID) pathID {
 	longer := p.paths[id]
 	longer.broken |= p.scenario.causesOf(n, longer.head)
@@ -66,19 +69,19 @@ func (p *process) extend(n topology.Node, id pathID) pathID {
 	return p.paths.add(longer)
 }
 
-// rankOf ranks an advert as a primary route. Paths that run into a known failure
-// are as good as none.
-func (p *process) rankOf(heard advert, known causes) rank.Rank {
-	if heard == withdrawal || heard.is(failover) || p.paths[heard.path()].broken&known != 0 {
+// rankOf returns an advert's rank in the selection of the best route. Withdrawals, failover
+// paths, and paths that contain a known failure get rank.None.
+func (p *process) rankOf(received advert, known causes) rank.Rank {
+	if received == withdrawal || received.is(failover) || p.paths[received.path()].broken&known != 0 {
 		return rank.None
 	}
-	return p.paths.rank(heard)
+	return p.paths.rank(received)
 }
 
 // decide runs BGP's decision process (RFC 4271, section 9.1) at n after a change on one arc.
 func (p *process) decide(n topology.Node, changed arcID, known causes) audience {
 	best := &p.best[n]
-	via, offered, held := changed, p.rankOf(p.sessions[changed].heard, known), p.paths.rank(best.advert)
+	via, offered, held := changed, p.rankOf(p.sessions[changed].received, known), p.paths.rank(best.advert)
 	isGone := changed == best.arc || p.paths[best.path()].broken&known != 0
 	switch {
 	case isGone && offered > held:
@@ -89,8 +92,8 @@ func (p *process) decide(n topology.Node, changed arcID, known causes) audience 
 	return p.adopt(n, via)
 }
 
-// adopt gives n the route that it has heard on an arc, or none for noArc, and
-// returns who must be told.
+// adopt sets n's best route to the one received on the arc via, or to no route if via is
+// noArc. It returns the neighbours that may need an update.
 func (p *process) adopt(n topology.Node, via arcID) audience {
 	best := &p.best[n]
 	before := best.audience()
@@ -98,29 +101,29 @@ func (p *process) adopt(n topology.Node, via arcID) audience {
 		*best = noRoute
 		return before
 	}
-	*best = route{advert: p.sessions[via].heard, arc: via}
+	*best = route{advert: p.sessions[via].received, arc: via}
 	if !p.isStub(n) {
 		best.own = p.extend(n, best.path())
 	}
 	return max(before, best.audience())
 }
 
-// scan returns the arc of the best route that n has heard, or noArc.
+// scan returns the arc on which n has received its best route, or noArc if it has no usable route.
 func (p *process) scan(n topology.Node, known causes) arcID {
 	via, top := noArc, rank.None
 	first, end := p.arcsTo(n, everyone)
 	for i, s := range p.sessions[first:end] {
-		if s.heard == withdrawal {
+		if s.received == withdrawal {
 			continue
 		}
-		if r := p.rankOf(s.heard, known); r < top {
+		if r := p.rankOf(s.received, known); r < top {
 			via, top = first+arcID(i), r
 		}
 	}
 	return via
 }
 
-// export returns what plain BGP tells a neighbour of n.
+// export returns the advert that plain BGP sends from n on an arc.
 func (p *process) export(n topology.Node, to arcID) advert {
 	best, link := &p.best[n], &p.arcs[to]
 	offer := best.toward(link.role)
@@ -133,7 +136,8 @@ func (p *process) export(n topology.Node, to arcID) advert {
 	return offer
 }
 
-// toward returns what policy lets the neighbours of some role hear of a route.
+// toward returns the advert that the export policy allows for neighbours of the given role,
+// which may be a withdrawal.
 func (r *route) toward(role topology.Role) advert {
 	class := r.class().Export(role)
 	if class == bgp.NoRoute {
@@ -146,7 +150,8 @@ func (r *route) toward(role topology.Role) advert {
 	return offer
 }
 
-// offers spares asking the protocol for each of thousands of neighbours.
+// offers caches an AS's adverts for its peers and customers. A large AS has thousands of
+// them, and the cache avoids a call of protocol.offer for each.
 type offers struct {
 	byRole [topology.Customer + 1]advert
 	onPath uint64 // see paths.filter
@@ -159,7 +164,8 @@ func (p *process) offersOf(n topology.Node) offers {
 	return o
 }
 
-// common returns the offer on an arc, or withdrawal if the protocol must be asked.
+// common returns the cached advert for an arc. It returns withdrawal if the cache does not
+// apply, and the caller must then call protocol.offer.
 func (o *offers) common(link *arc) advert {
 	if o.onPath>>(uint(link.to)%64)&1 != 0 {
 		return withdrawal
@@ -167,34 +173,37 @@ func (o *offers) common(link *arc) advert {
 	return o.byRole[link.role]
 }
 
-// announce brings an audience of n up to date.
+// announce sends n's current adverts to the given neighbours, wherever they differ from the last ones
+// sent.
 func (p *process) announce(n topology.Node, who audience) {
-	if p.followers != nil && who >= below {
+	if p.followers != nil && who >= downstream {
 		p.followers.recordRoute(p, n)
 	}
 	first, end := p.arcsTo(n, who)
 	if first == end {
 		return
 	}
-	offers, news := p.offersOf(n), p.protocol.news(p, n)
+	offers, failureInfo := p.offersOf(n), p.protocol.failureInfo(p, n)
 	for a := first; a < end; a++ {
 		if offer := offers.common(&p.arcs[a]); offer != withdrawal {
-			p.send(n, a, offer, news)
+			p.send(n, a, offer, failureInfo)
 		} else {
-			p.tell(n, a)
+			p.updateNeighbor(n, a)
 		}
 	}
 }
 
-// tell brings one neighbour of n up to date.
-func (p *process) tell(n topology.Node, to arcID) {
+// updateNeighbor sends n's current advert on one arc, if it differs from the last one sent.
+func (p *process) updateNeighbor(n topology.Node, to arcID) {
 	if offer := p.protocol.offer(p, n, to); offer != p.sessions[to].sent {
-		p.send(n, to, offer, p.protocol.news(p, n))
+		p.send(n, to, offer, p.protocol.failureInfo(p, n))
 	}
 }
 
-// send sends an offer if it says something new, or waits for the MRAI.
-func (p *process) send(n topology.Node, to arcID, offer advert, news causes) {
+// send sends an advert unless it equals the last one sent on the arc. If it is an
+// announcement and the MRAI timer is still running, send schedules a retry for when the
+// timer expires.
+func (p *process) send(n topology.Node, to arcID, offer advert, failureInfo causes) {
 	link, sent := &p.arcs[to], p.sessions[to].sent
 	if link.down || offer == sent || p.paths.same(offer, sent) {
 		return
@@ -211,10 +220,11 @@ func (p *process) send(n topology.Node, to arcID, offer advert, news causes) {
 	p.sessions[to].sent = offer
 	p.updates++
 	c.send(now, &p.timers, p.rng.Uint64())
-	p.push(&event{at: c.arrival, node: link.to, arc: link.back, process: p.id, advert: offer, news: news}, link)
+	p.push(&event{at: c.arrival, node: link.to, arc: link.back, process: p.id, advert: offer, failureInfo: failureInfo}, link)
 }
 
-// publish puts an offer in place, as if sent long ago.
+// publish stores an advert at both ends of a session without simulating an update. It is
+// used to build the initial stable state.
 func (p *process) publish(to arcID, offer advert) {
-	p.sessions[to].sent, p.sessions[p.arcs[to].back].heard = offer, offer
+	p.sessions[to].sent, p.sessions[p.arcs[to].back].received = offer, offer
 }

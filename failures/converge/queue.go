@@ -6,17 +6,17 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// An event happens at one end of a session: an update arrives, or the MRAI
-// timer ends for which an announcement is waiting.
+// An event happens at one end of a session. It is either the arrival of an update, or the
+// expiry of an MRAI timer that has delayed an announcement.
 type event struct {
-	at      instant
-	advert  advert
-	node    topology.Node
-	arc     arcID
-	moment  momentID // if followers need it
-	process uint8
-	news    causes
-	isTimer bool
+	at          instant
+	advert      advert
+	node        topology.Node
+	arc         arcID
+	moment      momentID // set only if the engine has followers
+	process     uint8
+	failureInfo causes
+	isTimer     bool
 }
 
 const (
@@ -26,46 +26,48 @@ const (
 	batchSize = 64
 )
 
-// queue yields events by time, and simultaneous ones in the order in which
-// they were pushed. It hands them out in batches, so that the engine can fetch
-// their state from memory all at once.
+// queue is a priority queue of events, ordered by time. Simultaneous events come out in the
+// order in which they were pushed. The earliest events are kept in a sorted batch, so that
+// the engine can prefetch their state together.
 //
-// Events past the batch wait in a radix heap: at the level of the highest digit
-// in which their time differs from the horizon, in the bucket of that digit.
-// Each is therefore moved at most once a level. With decimal digits and the horizon
-// at 120, an event at 125 waits at level 0, and those at 342 and 347 share bucket 3
-// of level 2. When that bucket is the earliest, the horizon moves to 300, and both
-// move to bucket 4 of level 1. See Ahuja, Mehlhorn, Orlin and Tarjan, "Faster
-// algorithms for the shortest path problem", J. ACM 37(2), 1990.
+// Later events are kept in a radix heap. An event's level is the position of the highest
+// digit in which its time differs from the horizon, and its bucket is the value of that
+// digit. Each event is therefore moved at most once per level.
+//
+// For example, with decimal digits and the horizon at 120, an event at 125 is at level 0,
+// and events at 342 and 347 share bucket 3 of level 2. When that bucket becomes the
+// earliest, the horizon moves to 300, and both events move to bucket 4 of level 1. See
+// Ahuja, Mehlhorn, Orlin and Tarjan, "Faster algorithms for the shortest path problem", J.
+// ACM 37(2), 1990.
 type queue struct {
 	now    instant
-	span   instant // the most time that a batch covers; few events should be pushed into it
-	batch  []event // in order
-	served int     // how many of the batch are gone
+	span   instant // the target time span of a batch; short enough that few new events fall inside it
+	batch  []event // the earliest events, sorted by time
+	served int     // the number of events of the batch that have been popped
 
-	horizon  instant // no event of the batch is later, and none of the heap earlier
+	horizon  instant // events in the batch are at or before this time, and those in the heap at or after it
 	buckets  [levels][digits]struct{ first, last *block }
-	occupied [levels]uint64 // a bit for each bucket
+	occupied [levels]uint64 // by level: a bitmask of the buckets that are not empty
 	spare    *block
 }
 
-// A block is a piece of a bucket.
+// A block is a fixed-size chunk of events. Each bucket is a linked list of blocks.
 type block struct {
 	next   *block
 	used   int
 	events [31]event
 }
 
-// push adds an event that is not in the past.
+// push adds an event, whose time must not be before q.now.
 func (q *queue) push(ev *event) {
 	if ev.at < q.horizon {
 		q.insert(ev)
 	} else {
-		q.file(ev)
+		q.pushToHeap(ev)
 	}
 }
 
-// insert puts an event in the batch.
+// insert adds an event to the batch, and keeps the batch sorted.
 func (q *queue) insert(ev *event) {
 	i := len(q.batch)
 	q.batch = append(q.batch, *ev)
@@ -75,8 +77,8 @@ func (q *queue) insert(ev *event) {
 	q.batch[i] = *ev
 }
 
-// file puts an event in the heap.
-func (q *queue) file(ev *event) {
+// pushToHeap adds an event to the radix heap.
+func (q *queue) pushToHeap(ev *event) {
 	level := uint(bits.Len64(uint64(ev.at^q.horizon)|1)-1) / digitBits
 	digit := uint64(ev.at) >> (level * digitBits) % digits
 	bucket := &q.buckets[level][digit]
@@ -103,8 +105,8 @@ func (q *queue) newBlock() *block {
 	return b
 }
 
-// pop moves now to the next event of the batch and returns a copy of it. It
-// returns false if the batch is used up.
+// pop returns the next event of the batch and advances q.now to its time. It returns false
+// if the batch is exhausted.
 func (q *queue) pop() (event, bool) {
 	if q.served == len(q.batch) {
 		return event{}, false
@@ -115,7 +117,8 @@ func (q *queue) pop() (event, bool) {
 	return ev, true
 }
 
-// refill replaces a used-up batch by the next, which is empty if no event is left.
+// refill replaces an exhausted batch with the next one, and returns it. The new batch is
+// empty if no event is left.
 func (q *queue) refill() []event {
 	q.batch, q.served = q.batch[:0], 0
 	for level := 0; level < levels && len(q.batch) < batchSize; {
@@ -135,8 +138,8 @@ func (q *queue) refill() []event {
 	return q.batch
 }
 
-// empty moves the events of the earliest bucket to lower levels or, if they
-// are simultaneous or few and close together, to the batch.
+// empty redistributes the events of the earliest bucket to lower levels. If the events are
+// simultaneous, or few and close together in time, it moves them straight to the batch.
 func (q *queue) empty(level, digit int) {
 	bucket := &q.buckets[level][digit]
 	b := bucket.first
@@ -149,7 +152,7 @@ func (q *queue) empty(level, digit int) {
 				q.insert(ev)
 				q.horizon = max(q.horizon, ev.at)
 			} else {
-				q.file(ev)
+				q.pushToHeap(ev)
 			}
 		}
 		rest := b.next

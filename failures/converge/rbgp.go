@@ -10,40 +10,45 @@ import (
 
 // The modes of a packet in transit under R-BGP.
 const (
-	onPrimary mode = fresh + 1 + iota
+	onPrimary mode = atSource + 1 + iota
 	onFailover
 	rbgpModes
 )
 
-// rbgp is R-BGP (N. Kushman, S. Kandula, D. Katabi and B. Maggs, "R-BGP:
-// Staying Connected In a Connected World", NSDI 2007). It adds to BGP:
+// rbgp is R-BGP (N. Kushman, S. Kandula, D. Katabi and B. Maggs, "R-BGP: Staying Connected
+// In a Connected World", NSDI 2007). It adds four things to BGP:
 //
-//   - An AS offers its next hop a failover path: of all that it has heard, the
-//     one most disjoint from its primary path, whatever the policy.
-//   - Updates name the root cause, and paths that contain it are discarded.
-//   - An AS without a route forwards on its old primary path or, if that link
-//     is down, on its failover path.
-//   - An AS delays a withdrawal while a neighbour may yet give it a route to
-//     offer, and stops its own packets only when none may.
+//   - An AS advertises a failover path to its next hop. Of all paths that it has received,
+//     this is the one most disjoint from its primary path, regardless of the export policy.
+//   - Updates name the failure that caused them (the root cause), and paths that contain
+//     that failure are discarded.
+//   - An AS without a route keeps forwarding on its old primary path or, if the link to
+//     that next hop is down, on its failover path.
+//   - An AS delays a withdrawal as long as a neighbour may still send it a route that it
+//     could export instead. It stops sending its own packets only when no neighbour may
+//     still send a route.
 //
-// Say that AS 1 reaches AS 9 through its customer 3, and has also heard 2 4 9 from
-// its peer. Under BGP it tells AS 3 nothing, so AS 3 drops packets when its link to
-// 9 fails. Here AS 3 holds 1 2 4 9, and sends them back up, marked for that path.
+// For example, AS 1 reaches AS 9 through its customer AS 3, and has also received the path
+// 2 4 9 from its peer. Under BGP it advertises nothing to AS 3, so AS 3 drops packets when
+// its link to AS 9 fails. Under R-BGP, AS 3 has the failover path 1 2 4 9, and sends the
+// packets back up to AS 1, marked to use that path.
 type rbgp struct {
 	*engine
 	rootCauses bool
 	main       *process
 	ases       []rbgpAS
-	holding    []arcID           // memory for heardOn
-	byHops     [][]topology.Node // memory for settle
+	withRoutes []arcID           // scratch space for arcsWithRoutes
+	byHops     [][]topology.Node // scratch space for initialize
 }
 
 type rbgpAS struct {
-	// The latest routes, which forwarding keeps when nothing replaces them.
+	// The most recent primary and failover routes. They stay in use for forwarding after
+	// they are withdrawn, until new routes replace them.
 	primary, failover route
-	overlap           int32 // of the two; noFailover once that path is gone
-	offeredOn         arcID // the next hop when the AS last announced
-	// The neighbours that have not withdrawn, and so may yet send a route.
+	overlap           int32 // the length of their common suffix; noFailover if there is no valid failover path
+	offeredOn         arcID // the arc to the next hop at the time of the AS's last announcement
+	// The numbers of customers, and of all neighbours, that have not withdrawn their path
+	// and so may still send a usable route.
 	openCustomers, openNeighbors int32
 	known                        causes
 }
@@ -59,9 +64,10 @@ func (r *rbgp) reset() []*process {
 	return r.processes[:1]
 }
 
-// settle hands on the failover paths. They travel toward the destination, so
-// the stubs are first, and then the farthest ASes.
-func (r *rbgp) settle() {
+// initialize computes and installs the initial failover paths. Each AS advertises its
+// failover path to its next hop, so stubs are processed first, and then the other ASes from
+// the farthest to the nearest.
+func (r *rbgp) initialize() {
 	for hops := range r.byHops {
 		r.byHops[hops] = r.byHops[hops][:0]
 	}
@@ -69,7 +75,7 @@ func (r *rbgp) settle() {
 		switch best := &r.main.best[n]; {
 		case best.arc == noArc:
 		case r.isStub(n):
-			r.settleAS(n)
+			r.initFailover(n)
 		default:
 			hops := int(r.paths[best.path()].hops)
 			for len(r.byHops) <= hops {
@@ -80,70 +86,73 @@ func (r *rbgp) settle() {
 	}
 	for _, ases := range slices.Backward(r.byHops) {
 		for _, n := range ases {
-			r.settleAS(n)
+			r.initFailover(n)
 		}
 	}
 }
 
-func (r *rbgp) settleAS(n topology.Node) {
+func (r *rbgp) initFailover(n topology.Node) {
 	as := &r.ases[n]
 	as.primary, as.offeredOn = r.main.best[n], r.main.best[n].arc
-	holding := r.heardOn(n)
-	for _, a := range holding {
-		as.count(r.main.sessions[a].heard, 1)
+	withRoutes := r.arcsWithRoutes(n)
+	for _, a := range withRoutes {
+		as.count(r.main.sessions[a].received, 1)
 	}
-	r.chooseFailover(n, holding)
+	r.chooseFailover(n, withRoutes)
 	if as.overlap != noFailover {
 		r.main.publish(as.offeredOn, r.offer(r.main, n, as.offeredOn))
 	}
 }
 
-// count enters an advert in the open neighbours, or with -1 takes it out.
+// count adds delta to openNeighbors and openCustomers, if the advert is one whose sender
+// the AS should wait for.
 //
-// Waiting must not go round in a circle. Plain valley-free paths cannot, so no
-// AS waits on a path that crosses a sibling link. Of those that offer failover
-// paths, only a provider may export whatever it ends up with.
-func (as *rbgpAS) count(heard advert, delta int32) {
-	if heard == withdrawal || heard.is(viaSibling) || heard.is(failover) && heard.class() != bgp.ViaProvider {
+// ASes must never wait for each other in a cycle. Valley-free paths without sibling links
+// cannot form one, so paths that cross a sibling link are not counted. A failover path is
+// counted only if it comes from a provider, since only a provider exports every route that
+// it may end up with.
+func (as *rbgpAS) count(received advert, delta int32) {
+	if received == withdrawal || received.is(viaSibling) || received.is(failover) && received.class() != bgp.ViaProvider {
 		return
 	}
 	as.openNeighbors += delta
-	if heard.class() == bgp.ViaCustomer {
+	if received.class() == bgp.ViaCustomer {
 		as.openCustomers += delta
 	}
 }
 
-func (r *rbgp) update(p *process, n topology.Node, on arcID, old advert, news causes) audience {
+func (r *rbgp) update(p *process, n topology.Node, on arcID, old advert, failureInfo causes) audience {
 	as := &r.ases[n]
 	if r.rootCauses {
-		as.known |= news
+		as.known |= failureInfo
 	}
-	waitedAbove, waitedBelow := r.unsure(n, topology.Provider), r.unsure(n, topology.Customer)
+	waitedAbove, waitedBelow := r.isAwaitingRoute(n, topology.Provider), r.isAwaitingRoute(n, topology.Customer)
 	as.count(old, -1)
-	as.count(p.sessions[on].heard, 1)
+	as.count(p.sessions[on].received, 1)
 
 	who := p.decide(n, on, as.known)
 	if who != unchanged && p.best[n].exists() {
 		as.primary = p.best[n]
 	}
 	if who != unchanged {
-		r.chooseFailover(n, r.heardOn(n))
+		r.chooseFailover(n, r.arcsWithRoutes(n))
 	} else if r.reviseFailover(n, on) {
 		who = nextHop
 	}
 
 	switch {
-	case waitedAbove && !r.unsure(n, topology.Provider):
+	case waitedAbove && !r.isAwaitingRoute(n, topology.Provider):
 		return everyone
-	case waitedBelow && !r.unsure(n, topology.Customer):
-		return max(who, below)
+	case waitedBelow && !r.isAwaitingRoute(n, topology.Customer):
+		return max(who, downstream)
 	default:
 		return who
 	}
 }
 
-// unsure reports whether n has no route for neighbours of a role, but may get one.
-func (r *rbgp) unsure(n topology.Node, role topology.Role) bool {
+// isAwaitingRoute reports whether n has no route that it may export to neighbours of the
+// given role, but may still receive one.
+func (r *rbgp) isAwaitingRoute(n topology.Node, role topology.Role) bool {
 	switch class := r.main.best[n].class(); role {
 	case topology.Sibling:
 		return false
@@ -160,19 +169,20 @@ func (r *rbgp) announce(p *process, n topology.Node, who audience) {
 	if as.primary.arc == noArc {
 		return
 	}
-	p.tell(n, as.primary.arc)
+	p.updateNeighbor(n, as.primary.arc)
 	if old := as.offeredOn; old != as.primary.arc {
 		as.offeredOn = as.primary.arc
 		r.refreshFailover(as.offeredOn)
 		if old != noArc {
-			p.tell(n, old)
+			p.updateNeighbor(n, old)
 			r.refreshFailover(old)
 		}
 	}
 }
 
-// refreshFailover refreshes a neighbour whose failover path is over an arc, since
-// what becomes of its packets depends on whether it is the next hop.
+// refreshFailover updates the data plane for the neighbour on an arc, if that neighbour's
+// failover path uses the arc's link. How its packets are forwarded depends on whether it is
+// this AS's next hop.
 func (r *rbgp) refreshFailover(a arcID) {
 	if link := &r.arcs[a]; r.ases[link.to].failover.arc == link.back {
 		r.refresh(link.to)
@@ -184,7 +194,7 @@ func (r *rbgp) offer(p *process, n topology.Node, to arcID) advert {
 		return primary
 	}
 	link, sent := &r.arcs[to], p.sessions[to].sent
-	if sent != withdrawal && (!sent.is(failover) || link.role == topology.Customer) && r.unsure(n, link.role) {
+	if sent != withdrawal && (!sent.is(failover) || link.role == topology.Customer) && r.isAwaitingRoute(n, link.role) {
 		return sent
 	}
 	if as := &r.ases[n]; to == p.best[n].arc && as.overlap != noFailover && !r.paths.contains(as.failover.own, link.to) {
@@ -193,14 +203,14 @@ func (r *rbgp) offer(p *process, n topology.Node, to arcID) advert {
 	return withdrawal
 }
 
-func (r *rbgp) news(_ *process, n topology.Node) causes { return r.ases[n].known }
+func (r *rbgp) failureInfo(_ *process, n topology.Node) causes { return r.ases[n].known }
 
-func (r *rbgp) fetch(batch []event) (sum int32) {
+func (r *rbgp) prefetch(batch []event) (sum int32) {
 	for i := range batch {
 		n := batch[i].node
 		sum += r.ases[n].openNeighbors + int32(r.ranges[n].first) + int32(r.graph.ASN(n)) + r.paths[batch[i].advert.path()].hops
 	}
-	for i := range batch { // and what those lead to
+	for i := range batch { // second pass: the state that the values just read point to
 		if as := &r.ases[batch[i].node]; as.primary.exists() {
 			up := as.primary.arc
 			sum += int32(r.arcs[up].to) + int32(r.main.clocks[up].ready) + r.paths[as.primary.path()].hops + r.paths[as.failover.path()].hops
@@ -214,21 +224,22 @@ func (r *rbgp) modes() mode { return rbgpModes }
 func (r *rbgp) forward(n topology.Node, m mode) vertex {
 	as := &r.ases[n]
 	switch {
-	case m == fresh && !r.main.best[n].exists() && as.openNeighbors == 0:
+	case m == atSource && !r.main.best[n].exists() && as.openNeighbors == 0:
 		return discarded
 	case m != onFailover && r.usable(&as.primary):
 		return r.along(&as.primary, onPrimary)
 	case !r.usable(&as.failover):
 		return discarded
 	case as.failover.is(failover) && r.leadsTo(&r.ases[r.paths[as.failover.path()].head].primary, n):
-		// The neighbour keeps a failover path for its next hop alone.
+		// The neighbour only forwards on its failover path for packets from its own next hop.
 		return r.along(&as.failover, onFailover)
 	default:
 		return r.along(&as.failover, onPrimary)
 	}
 }
 
-// usable reports whether packets can be sent on a route, which may be an old one.
+// usable reports whether packets can be sent on a route, even if it has been withdrawn: it
+// exists and its first link is up.
 func (r *rbgp) usable(old *route) bool { return old.exists() && !r.arcs[old.arc].down }
 
 func (r *rbgp) leadsTo(primary *route, n topology.Node) bool {

@@ -5,17 +5,18 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// chooseFailover picks n's failover path from the arcs on which it holds any.
-func (r *rbgp) chooseFailover(n topology.Node, holding []arcID) {
+// chooseFailover selects n's failover path among the paths received on the given arcs. It
+// prefers the least overlap with the primary path, and then BGP's ranking.
+func (r *rbgp) chooseFailover(n topology.Node, withRoutes []arcID) {
 	as := &r.ases[n]
 	via, top := noArc, rank.None
 	as.overlap = noFailover
-	for _, a := range holding {
+	for _, a := range withRoutes {
 		overlap := r.overlapOn(as, a)
 		if overlap == noFailover || overlap > as.overlap {
 			continue
 		}
-		if offered := r.paths.rank(r.main.sessions[a].heard); overlap < as.overlap || offered < top {
+		if offered := r.paths.rank(r.main.sessions[a].received); overlap < as.overlap || offered < top {
 			via, top, as.overlap = a, offered, overlap
 		}
 	}
@@ -24,51 +25,52 @@ func (r *rbgp) chooseFailover(n topology.Node, holding []arcID) {
 	}
 }
 
-// heardOn lists, until the next call, the arcs on which n holds a path. It reads
-// those paths too, so that the waits for memory overlap; see [engine.next].
-func (r *rbgp) heardOn(n topology.Node) []arcID {
+// arcsWithRoutes returns the arcs on which n has received a path. The slice is valid until
+// the next call. It also prefetches those paths into the CPU cache; see [engine.next].
+func (r *rbgp) arcsWithRoutes(n topology.Node) []arcID {
 	first, end := r.arcsTo(n, everyone)
-	arcs, count := resize(r.holding, int(end-first)), 0
+	arcs, count := resize(r.withRoutes, int(end-first)), 0
 	var sum int32
 	for i, s := range r.main.sessions[first:end] {
-		sum += r.paths[s.heard.path()].hops
+		sum += r.paths[s.received.path()].hops
 		arcs[count] = first + arcID(i)
-		if s.heard != withdrawal {
+		if s.received != withdrawal {
 			count++
 		}
 	}
-	r.holding, r.fetched = arcs, sum
+	r.withRoutes, r.prefetched = arcs, sum
 	return arcs[:count]
 }
 
-// failoverVia returns n's route over an arc, with a path that even a stub passes on.
+// failoverVia returns the route that n has received on an arc. Unlike process.adopt, it
+// sets the field own for stubs too, because stubs advertise failover paths.
 func (r *rbgp) failoverVia(n topology.Node, via arcID) route {
-	heard := r.main.sessions[via].heard
-	return route{advert: heard, arc: via, own: r.main.extend(n, heard.path())}
+	received := r.main.sessions[via].received
+	return route{advert: received, arc: via, own: r.main.extend(n, received.path())}
 }
 
-// reviseFailover is chooseFailover after a change on one arc that leaves the
-// primary path as it was. It reports whether the failover path may be another.
+// reviseFailover updates n's failover path after a change on one arc that did not affect
+// the primary path. It reports whether the failover path may have changed.
 func (r *rbgp) reviseFailover(n topology.Node, on arcID) bool {
 	as := &r.ases[n]
 	overlap := r.overlapOn(as, on)
 	switch {
 	case overlap < as.overlap,
-		overlap == as.overlap && overlap != noFailover && r.paths.rank(r.main.sessions[on].heard) <= r.paths.rank(as.failover.advert):
+		overlap == as.overlap && overlap != noFailover && r.paths.rank(r.main.sessions[on].received) <= r.paths.rank(as.failover.advert):
 		as.failover, as.overlap = r.failoverVia(n, on), overlap
 	case on == as.failover.arc, as.overlap != noFailover && as.known != 0 && r.paths[as.failover.path()].broken&as.known != 0:
-		r.chooseFailover(n, r.heardOn(n))
+		r.chooseFailover(n, r.arcsWithRoutes(n))
 	default:
 		return false
 	}
 	return true
 }
 
-// overlapOn counts the ASes in which the path heard on an arc ends like the
-// primary path, exactly up to the overlap that the AS has. It returns noFailover
-// if that path cannot serve.
+// overlapOn returns the length of the common suffix of the primary path and the path
+// received on an arc. A result above as.overlap may be inexact. It returns noFailover if
+// the received path cannot be used for failover.
 func (r *rbgp) overlapOn(as *rbgpAS, on arcID) int32 {
-	id := r.main.sessions[on].heard.path()
+	id := r.main.sessions[on].received.path()
 	if id == noPath || !as.primary.exists() || on == as.primary.arc || r.paths[id].broken&as.known != 0 {
 		return noFailover
 	}

@@ -4,60 +4,63 @@ import "time"
 
 // Result is the outcome of one simulation.
 type Result struct {
-	// Routed counts the ASes, other than the destination, that have a route
-	// both before and after the event. Only they are judged.
+	// Routed counts the ASes, other than the destination, that have a route both before
+	// and after the event. The other counts of ASes are subsets of these.
 	Routed int
-	// Transient counts those whose own packets, at some instant, would loop or
-	// be dropped, and that recover. An AS can be among both Looped and Dropped.
+	// Transient counts the ASes whose own packets would loop or be dropped at some
+	// instant, but are delivered in the end. Looped and Dropped count each kind of loss,
+	// and an AS can be counted in both.
 	Transient, Looped, Dropped int
 	// Updates counts the announcements, withdrawals or control packets sent after the event.
 	Updates int
-	// Events counts the arrivals of updates and the MRAI timers that were waited for.
+	// Events counts the simulation's events: the arrivals of updates, and the expiries of
+	// MRAI timers that delayed an announcement.
 	Events int
 	// Duration is the time from the event to the arrival of the last update.
 	Duration time.Duration
 
-	// Outage is the time for which the Transient ASes lose packets, summed over them, in seconds.
+	// Outage is the time in seconds for which each Transient AS loses packets, summed over those ASes.
 	Outage float64
-	// Unrecovered counts the Routed ASes that still lose packets when no update is
-	// left. They are not among the Transient. Only DTIA has any.
+	// Unrecovered counts the Routed ASes that still lose packets after the last update.
+	// They are not counted in Transient. It can only be above 0 under DTIA.
 	Unrecovered int
 	// Relock is the part of Transient, Updates and Duration that [RedDeferred] adds.
 	Relock Relock
 }
 
-// Relock is what it costs STAMP to withdraw red from a new locked path.
+// Relock is the extra cost of STAMP's deferred withdrawal of red routes from a new locked path.
 type Relock struct {
 	Transient, Updates int
 	Duration           time.Duration
 }
 
-// harm is what has befallen one AS's packets.
+// harm records the packet loss of one AS.
 type harm struct {
-	outage instant // the time for which they were lost
-	met    fate
+	outage instant // the total time for which its packets were lost
+	fates  fate
 }
 
-// count enters an AS that has a route before and after, and recovers.
+// count adds an AS that has a route before and after the event, and whose packets are delivered in the
+// end.
 func (r *Result) count(h harm) {
 	r.Routed++
-	if h.met&lost == 0 {
+	if h.fates&lost == 0 {
 		return
 	}
 	r.Transient++
 	r.Outage += float64(h.outage) / 1e6
-	if h.met&looped != 0 {
+	if h.fates&looped != 0 {
 		r.Looped++
 	}
-	if h.met&dropped != 0 {
+	if h.fates&dropped != 0 {
 		r.Dropped++
 	}
 }
 
-// traffic counts the work of a protocol.
+// traffic counts the updates and events of a simulation, and measures its duration.
 type traffic struct {
 	updates, events int
-	last            instant // the latest arrival
+	last            instant // the arrival time of the latest update
 	duration        instant
 }
 

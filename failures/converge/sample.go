@@ -8,53 +8,56 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Most failures harm next to no one and a few harm most ASes, so a plain mean
-// mostly measures how many of those few were drawn. Which they are can be told
-// from the stable routes alone, at a hundredth of the cost of simulating them.
+// Most failures affect almost no AS, and a few affect most ASes. The mean of a uniform
+// sample therefore depends mainly on how many of those few were drawn. The severe failures
+// can be predicted from the stable routes alone, at about a hundredth of the cost of
+// simulating them.
 //
-// So the sample has two phases (W. G. Cochran, "Sampling Techniques", 3rd ed.,
-// 1977, chapter 12). Ten times as many candidates as wanted are sorted into strata
-// by that forecast, which gives each stratum its weight. The first tenth of each
-// stratum is then simulated. A poor forecast would cost precision, never bias.
+// So the sample is drawn in two phases (W. G. Cochran, "Sampling Techniques", 3rd ed.,
+// 1977, chapter 12). First, ten candidates are drawn for each run, and are divided into
+// strata by the forecast number of affected ASes. A stratum's share of the candidates is
+// its weight. Then the first tenth of each stratum is simulated. A poor forecast widens the
+// confidence interval, but does not bias the mean.
 //
-// Say that 100 runs are wanted, and that 127 of the 1,000 candidates fall in the
-// top stratum. Its first 13 are run, and each weighs 0.127 / 13.
+// For example, 100 runs are requested, and 127 of the 1,000 candidates fall in the top
+// stratum. The first 13 of those are simulated, each with the weight 0.127 / 13.
 
 const (
 	candidatesPerRun = 10
-	fewestRuns       = 4 // of a stratum; one that would get fewer joins the next
+	fewestRuns       = 4 // the minimum per stratum; a smaller stratum is merged with an adjacent one
 )
 
-// strataEnds holds the greatest share of ASes that the forecast of each stratum may harm.
+// strataEnds holds the upper bound of each stratum, as the share of ASes that are forecast to lose
+// packets.
 var strataEnds = [...]float64{0.001, 0.02, 0.1, 0.25, 0.45, 0.7, 1}
 
 // Sampled is a scenario of a stratified sample.
 type Sampled struct {
 	Scenario
-	Stratum int // from 0, in the order of the harm that is forecast
-	// Weight is the share of all scenarios of the kind that this one stands for.
-	// The weights of a sample add up to 1.
+	Stratum int // numbered from 0; higher strata are forecast to affect more ASes
+	// Weight is the share of all possible scenarios of this kind that this scenario
+	// represents. The weights of a sample add up to 1.
 	Weight float64
 	// Candidates is the number of scenarios from which the weights were estimated.
 	Candidates int
 }
 
-// Sample returns so many scenarios of one kind, or none if g allows none. Their
-// weighted mean estimates the mean over the scenarios of [Draw]. With one seed,
-// most scenarios and their delays stay in the sample when g changes a little.
-// It fails only when ctx ends.
+// Sample returns runs scenarios of one kind, or none if no such event can occur in g. The
+// weighted mean of a result over these scenarios estimates its mean over the distribution
+// of [Draw]. For a fixed seed, most scenarios and their delays stay the same when g changes
+// a little. The only error is that of a cancelled ctx.
 func Sample(ctx context.Context, g *topology.Graph, kind Kind, studySeed uint64, runs int) ([]Sampled, error) {
 	if runs <= 0 {
 		return nil, nil
 	}
 	candidates := make([]Sampled, runs)
-	if kind < LinkUp && runs >= 2*fewestRuns { // the forecast is for failures next to the destination
+	if kind < LinkUp && runs >= 2*fewestRuns { // the forecast only applies to failures next to the destination
 		candidates = make([]Sampled, runs*candidatesPerRun)
 	}
 	p := newPopulation(g)
 	var sizes [len(strataEnds)]int
 	for i := range candidates {
-		s, ok, err := p.draw(ctx, kind, lottery(seed.Rand(studySeed, "converge.sample", uint64(kind), uint64(i)).Uint64()))
+		s, ok, err := p.draw(ctx, kind, hashChooser(seed.Rand(studySeed, "converge.sample", uint64(kind), uint64(i)).Uint64()))
 		if !ok {
 			return nil, err
 		}
@@ -80,8 +83,8 @@ func Sample(ctx context.Context, g *topology.Graph, kind Kind, studySeed uint64,
 
 type stratum struct{ candidates, runs int }
 
-// allocate joins the strata that are too small, and shares the runs out in
-// proportion. It also returns which new stratum each old one is part of.
+// allocate merges the strata that are too small, and divides the runs among the strata in
+// proportion to their candidates. joined maps each original stratum to its merged stratum.
 func allocate(sizes []int, candidates, runs int) (joined []int, strata []stratum) {
 	least := fewestRuns * candidates / runs
 	strata = []stratum{{}}

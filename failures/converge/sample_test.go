@@ -75,9 +75,9 @@ func TestSampleOutlastsSmallChanges(t *testing.T) {
 
 func TestForecastOfWorkedNetworks(t *testing.T) {
 	for links, want := range map[string]int{
-		"1-2 1>3 2>4 3>9 4>9 3>5":     3, // AS 3 has no other route, and 1 and 5 pass it
-		"1-2 1>3 2>4 3>9 4>9 3>5 3-4": 0, // AS 3 has its peer's, and AS 1 likewise
-		"1>3 2>4 3>9 4>9 3>5 3-4 1>6": 2, // AS 1 has none once AS 3 withdraws, and 6 passes it
+		"1-2 1>3 2>4 3>9 4>9 3>5":     3, // AS 3 has no alternative route, and ASes 1 and 5 route through it
+		"1-2 1>3 2>4 3>9 4>9 3>5 3-4": 0, // ASes 3 and 1 each have an alternative route from a peer
+		"1>3 2>4 3>9 4>9 3>5 3-4 1>6": 2, // AS 1 has no route once AS 3 withdraws, and AS 6 routes through AS 1
 		// AS 3 has a peer route, but prefers its sibling's customer route, which it still exports to AS 1.
 		"1>3 3>9 4>9 3=4 3-5 5>9 1>6 2>4": 0,
 	} {

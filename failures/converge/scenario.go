@@ -7,17 +7,20 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A Scenario is a destination and what fails: at most eight links and ASes in all.
+// A Scenario is a destination and the links and ASes that fail. At most eight links and
+// ASes may fail in total.
 type Scenario struct {
 	Destination topology.Node
 	Links       [][2]topology.Node
 	ASes        []topology.Node // each loses all its links
-	Seed        uint64          // decides the delays and the timers
-	// Up reverses the event: the links and ASes have long been down, and come back.
+	Seed        uint64          // seeds the random delays and MRAI timers
+	// Up turns the failure into a repair: routing has converged with the links and ASes
+	// down, and they come back.
 	Up bool
 }
 
-// causes is a set of a scenario's failures: a bit for each link, then for each AS.
+// causes is a bitmask of a scenario's failures, with one bit for each failed link and then
+// one for each failed AS.
 type causes uint8
 
 const maxCauses = 8
@@ -38,7 +41,8 @@ func (s *Scenario) causesOf(a, b topology.Node) causes {
 	return set
 }
 
-// sites returns at least one end of every link that fails.
+// sites returns the failed ASes and both ends of the listed links. Every link that goes
+// down has at least one end among them.
 func (s *Scenario) sites() []topology.Node {
 	sites := slices.Clone(s.ASes)
 	for _, link := range s.Links {
@@ -47,7 +51,7 @@ func (s *Scenario) sites() []topology.Node {
 	return sites
 }
 
-// ends returns both ends of every link that fails.
+// ends returns both ends of every link that goes down, including the links of failed ASes.
 func (s *Scenario) ends(g *topology.Graph) []topology.Node {
 	ends := s.sites()
 	for _, n := range s.ASes {

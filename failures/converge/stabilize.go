@@ -6,7 +6,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// pending tells what an AS has heard since it last chose its routes.
+// pending is a set of flags for the kinds of neighbour from which an AS has received new
+// adverts since it last selected its routes.
 type pending uint8
 
 const (
@@ -14,13 +15,17 @@ const (
 	fromBelow          // from a customer or a sibling
 )
 
-// stabilize brings the running processes to their stable state, without events.
+// stabilize computes the stable routes of the running processes directly, without
+// simulating events.
 //
-// That state is the same in whatever order the ASes speak, so they speak in the
-// order that repeats least. Providers come before their customers, so customer
-// routes are final after one pass backward, and the rest after one pass forward.
-// Only siblings make more rounds necessary. With 1 over 2 over both 3 and 9, the
-// backward pass from 9 gives 2 and then 1 their routes, and the forward pass 3.
+// The stable state does not depend on the order in which ASes announce, so stabilize uses
+// the order with the least repeated work. Nodes are numbered with providers before their
+// customers. One backward pass therefore finds all customer routes, and one forward pass
+// finds the rest. More rounds are only needed if there are siblings.
+//
+// For example, AS 1 is the provider of AS 2, which is the provider of AS 3 and of the
+// destination AS 9. The backward pass gives routes to AS 2 and then AS 1, and the forward
+// pass gives a route to AS 3.
 func (e *engine) stabilize() {
 	e.publishAll(e.scenario.Destination, everyone)
 	for again := true; again; {
@@ -38,7 +43,9 @@ func (e *engine) stabilize() {
 	}
 }
 
-// choose selects n's routes from all that it has heard, and publishes any change.
+// choose selects n's best routes from all adverts that it has received, and passes any
+// change to its neighbours. It does nothing if the run is cancelled, which makes stabilize
+// end quickly.
 func (e *engine) choose(n topology.Node) {
 	e.pending[n] = 0
 	if n == e.scenario.Destination || e.ctx.Err() != nil {
@@ -47,14 +54,15 @@ func (e *engine) choose(n topology.Node) {
 	who := unchanged
 	for _, p := range e.running {
 		via := p.scan(n, 0)
-		if best := &p.best[n]; via != best.arc || via != noArc && p.sessions[via].heard != best.advert {
+		if best := &p.best[n]; via != best.arc || via != noArc && p.sessions[via].received != best.advert {
 			who = max(who, p.adopt(n, via))
 		}
 	}
 	e.publishAll(n, who)
 }
 
-// publishAll puts n's offers to an audience in place, and notes who has news.
+// publishAll stores n's current adverts at the given neighbours, and marks as pending each
+// neighbour whose advert changed.
 func (e *engine) publishAll(n topology.Node, who audience) {
 	first, end := e.arcsTo(n, who)
 	if first == end {

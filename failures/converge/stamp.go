@@ -5,11 +5,13 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// lostRoute is the news of an update whose ET attribute is 0. Any other news,
-// such as that of a failed link, means the same.
+// lostRoute marks an update that was caused by the loss of a route; the STAMP paper sets
+// the update's ET (event type) attribute to 0. STAMP treats every nonzero causes value in
+// this way, including that of a failed link.
 const lostRoute causes = 1
 
-// A packet in transit under STAMP has a colour, which it may change once.
+// Under STAMP, a packet in transit is red or blue, and may change its colour once. With
+// atSource, that makes five modes.
 const stampModes = 5
 
 func colored(color stamp.Color, changed bool) mode {
@@ -19,7 +21,7 @@ func colored(color stamp.Color, changed bool) mode {
 	return 1 + mode(color)
 }
 
-// health orders the states of a process, worst first.
+// health is the state of one process in an AS. Packets prefer the process with the higher value.
 type health uint8
 
 const (
@@ -39,39 +41,39 @@ func healthOf(hasRoute, isUnstable bool) health {
 	}
 }
 
-// twoColors is STAMP: the announcements of [stamp.Analyzer.Routes], and the
-// forwarding of section 5 of the paper.
-type twoColors struct {
+// stampProtocol is STAMP. It announces routes by the rules of [stamp.Analyzer.Routes], and
+// forwards packets as in section 5 of the STAMP paper.
+type stampProtocol struct {
 	*engine
 	locks
-	// unstable tells, by node and colour, whether a process has changed its
-	// route because one was lost. That holds until routing has settled.
+	// unstable records, by node and colour, whether a process has changed its best route
+	// because a route was lost. The flag stays set until routing has converged.
 	unstable [][2]bool
 }
 
-func newSTAMP(e *engine, options Options) *twoColors {
-	return &twoColors{engine: e, locks: newLocks(e, options), unstable: make([][2]bool, e.graph.Len())}
+func newSTAMP(e *engine, options Options) *stampProtocol {
+	return &stampProtocol{engine: e, locks: newLocks(e, options), unstable: make([][2]bool, e.graph.Len())}
 }
 
-func (s *twoColors) reset() []*process {
-	s.processes[stamp.Blue].originate(lockedTrunk)
+func (s *stampProtocol) reset() []*process {
+	s.processes[stamp.Blue].originate(lockedWithRed)
 	s.processes[stamp.Red].originate(unlocked)
 	clear(s.unstable)
-	s.survey(s.scenario.Up)
+	s.resetCandidates(s.scenario.Up)
 	return s.processes[:]
 }
 
-func (s *twoColors) settle() {}
+func (s *stampProtocol) initialize() {}
 
-func (s *twoColors) simulate(maxUpdates int) (Result, bool) {
-	if !s.converge(s.strike, maxUpdates) {
+func (s *stampProtocol) simulate(maxUpdates int) (Result, bool) {
+	if !s.converge(s.applyScenario, maxUpdates) {
 		return Result{}, false
 	}
 	first := s.result()
 	if s.red != RedDeferred {
 		return first, true
 	}
-	s.forgetInstability()
+	s.clearInstability()
 	if !s.converge(s.relock, maxUpdates) {
 		return Result{}, false
 	}
@@ -80,27 +82,28 @@ func (s *twoColors) simulate(maxUpdates int) (Result, bool) {
 	return r, true
 }
 
-// strike is [engine.strike], and what STAMP does about it at once.
-func (s *twoColors) strike() {
-	s.engine.strike()
+// applyScenario calls [engine.applyScenario]. After a repair under RedImmediate, it also
+// recomputes the locked path at once.
+func (s *stampProtocol) applyScenario() {
+	s.engine.applyScenario()
 	if s.scenario.Up && s.red == RedImmediate {
 		s.relock()
 	}
 }
 
-// forgetInstability clears the marks of a routing that has settled.
-func (s *twoColors) forgetInstability() {
+// clearInstability marks all processes as stable again, after routing has converged.
+func (s *stampProtocol) clearInstability() {
 	clear(s.unstable)
 	for _, n := range s.members {
 		s.refresh(n)
 	}
-	s.plane.judge(s.queue.now)
+	s.plane.evaluate(s.queue.now)
 }
 
-// relock makes the locked path what section 4.1 asks for on the links that are
-// now up, and so withdraws red from it.
-func (s *twoColors) relock() {
-	s.survey(!s.scenario.Up)
+// relock recomputes the locked path for the links that are now up, by the rules of section
+// 4.1 of the STAMP paper. As a result, red routes are withdrawn from that path.
+func (s *stampProtocol) relock() {
+	s.resetCandidates(!s.scenario.Up)
 	for _, n := range s.members {
 		if s.processes[stamp.Blue].best[n].lock() != unlocked {
 			s.announceAll(n, everyone)
@@ -108,32 +111,32 @@ func (s *twoColors) relock() {
 	}
 }
 
-func (s *twoColors) update(p *process, n topology.Node, on arcID, _ advert, news causes) audience {
+func (s *stampProtocol) update(p *process, n topology.Node, on arcID, _ advert, failureInfo causes) audience {
 	who := p.decide(n, on, 0)
-	if who != unchanged && (news != 0 || p.sessions[on].heard == withdrawal) {
+	if who != unchanged && (failureInfo != 0 || p.sessions[on].received == withdrawal) {
 		s.unstable[n][p.id] = true
 	}
 	if p.best[n].lock() != unlocked && s.arcs[on].down {
-		return everyone // the lock may have to move
+		return everyone // the locked route may have to move to another provider
 	}
 	return who
 }
 
-func (s *twoColors) announce(p *process, n topology.Node, who audience) {
+func (s *stampProtocol) announce(p *process, n topology.Node, who audience) {
 	p.announce(n, who)
 	if who != everyone {
 		return
 	}
 	if s.followers != nil {
-		s.followers.turn++
+		s.followers.sequence++
 	}
-	// What providers hear of one colour depends on the other.
+	// What a provider is sent in one colour depends on the route of the other colour, so update both.
 	for a, end := s.toProviders(n); a < end; a++ {
-		s.processes[1-p.id].tell(n, a)
+		s.processes[1-p.id].updateNeighbor(n, a)
 	}
 }
 
-func (s *twoColors) offer(p *process, n topology.Node, to arcID) advert {
+func (s *stampProtocol) offer(p *process, n topology.Node, to arcID) advert {
 	offer := p.export(n, to)
 	if offer == withdrawal || s.arcs[to].role != topology.Provider {
 		return offer
@@ -146,45 +149,46 @@ func (s *twoColors) offer(p *process, n topology.Node, to arcID) advert {
 	case lock != unlocked:
 		return offer.withLock(lock)
 	case isExportedToAll(s.processes[stamp.Red].best[n].class()):
-		return withdrawal // red has precedence
+		return withdrawal // a provider that gets the red route does not get the blue route
 	}
 	return offer
 }
 
-func (s *twoColors) news(p *process, n topology.Node) causes {
+func (s *stampProtocol) failureInfo(p *process, n topology.Node) causes {
 	if s.unstable[n][p.id] {
 		return lostRoute
 	}
 	return 0
 }
 
-func (s *twoColors) fetch(batch []event) (sum int32) {
+func (s *stampProtocol) prefetch(batch []event) (sum int32) {
 	for i := range batch {
 		sum += int32(s.processes[1-batch[i].process].best[batch[i].node].arc)
 	}
 	return sum
 }
 
-func (s *twoColors) modes() mode { return stampModes }
+func (s *stampProtocol) modes() mode { return stampModes }
 
-// steer keeps a packet's colour unless the other is in better health. A source
-// starts with blue, and its own choice is not the packet's one change.
-func (s *twoColors) steer(m mode, h [2]health) (uint8, mode) {
+// selectProcess keeps a packet's colour, unless the other colour's process is healthier and
+// the packet has not changed colour before. A source prefers blue. If it chooses red, that
+// does not count as the packet's one change.
+func (s *stampProtocol) selectProcess(m mode, h [2]health) (uint8, mode) {
 	color, changed := stamp.Blue, false
-	if m != fresh {
+	if m != atSource {
 		color, changed = stamp.Color(m-1)%2, m > colored(stamp.Red, false)
 	}
 	if other := stamp.Red - color; !changed && h[other] > h[color] {
-		color, changed = other, m != fresh
+		color, changed = other, m != atSource
 	}
 	return uint8(color), colored(color, changed)
 }
 
-func (s *twoColors) forward(n topology.Node, m mode) vertex {
+func (s *stampProtocol) forward(n topology.Node, m mode) vertex {
 	var h [2]health
 	for color, p := range s.processes {
 		h[color] = healthOf(p.best[n].exists(), s.unstable[n][color])
 	}
-	color, next := s.steer(m, h)
+	color, next := s.selectProcess(m, h)
 	return s.along(&s.processes[color].best[n], next)
 }

@@ -19,8 +19,9 @@ func (e *engine) lockedPath() []topology.Node {
 	return locked
 }
 
-// checkColors compares both colours with the static routes of a graph, under a
-// seed that locks the same path.
+// checkColors compares the simulated red and blue routes with those that package stamp
+// computes for g. It searches for a seed with which that package chooses the same locked
+// path.
 func checkColors(t fataler, when string, e *engine, g *topology.Graph) {
 	t.Helper()
 	dest, locked := e.scenario.Destination, e.lockedPath()
@@ -52,8 +53,9 @@ func TestSTAMPStartsAndEndsInTheStaticRoutes(t *testing.T) {
 	})
 }
 
-// When the blue link fails, the lock moves to a red one. If red is withdrawn from
-// it at once, packets that have already turned red cannot turn back.
+// When the link with the locked blue route fails, that route moves to a link that carries
+// red. If red is withdrawn from that link at once, packets that have already changed to red
+// are lost, since they cannot change colour again.
 func TestWhenRedIsWithdrawn(t *testing.T) {
 	g := graphtest.Parse(t, "1-2 1>3 2>4 3>9 4>9 2>6 6>9", 1, 2)
 	options := DefaultOptions()
@@ -71,7 +73,8 @@ func TestWhenRedIsWithdrawn(t *testing.T) {
 	}
 }
 
-// Lemma 3.1 is about one BGP process, and the paper's model has no siblings.
+// Lemma 3.1 of the STAMP paper says that adding a route causes no packet loss. It assumes a
+// single BGP process and no sibling links.
 func TestLinkUpHarmsNoOne(t *testing.T) {
 	var updates int
 	graphtest.Check(t, func(t *rapid.T) {
@@ -93,7 +96,8 @@ func TestLinkUpHarmsNoOne(t *testing.T) {
 	}
 }
 
-// Lemma 3.2 holds unless the AS at the link is left without a route.
+// Lemma 3.2 of the STAMP paper says that a withdrawal in the uphill part of a path causes
+// no packet loss. It holds unless the AS that used the failed link is left without a route.
 func TestCoreLinkHarmsOnlyBehindAnASWithoutRoute(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		g := graphtest.Random(t, graphtest.Shape{MaxASes: 30, Mesh: true})
@@ -104,7 +108,8 @@ func TestCoreLinkHarmsOnlyBehindAnASWithoutRoute(t *testing.T) {
 			}
 		}
 	})
-	// AS 3 has only the link to 1, and AS 4 learns of its loss one delay late.
+	// The only provider of AS 3 is AS 1. AS 4 keeps sending to AS 3 until the withdrawal
+	// arrives, one delay after the failure.
 	g := graphtest.Parse(t, "1-2 1>3 3>4 2>5 5>4 1>9 2>9", 1, 2)
 	scenario := Scenario{Destination: graphtest.Node(t, g, 9), Links: [][2]topology.Node{{graphtest.Node(t, g, 3), graphtest.Node(t, g, 1)}}}
 	if r := run(t, newSimulator(t, g, DefaultOptions()), scenario, BGP); r.Dropped != 1 || r.Outage > 0.02 {
