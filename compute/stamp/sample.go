@@ -18,7 +18,8 @@ const (
 // A providerPicker randomly picks the next AS of an uphill path.
 type providerPicker func(rng *rand.Rand, from topology.Node) topology.Node
 
-// sample estimates what [counter.through] counts.
+// sample estimates from random paths how many of the uphill paths of split through one
+// provider are good. It replaces [counter.through] when the exact count takes too long.
 func (a *Analyzer) sample(split, provider topology.Node, purpose string) goodPaths {
 	rng := seed.Rand(a.options.Seed, purpose, uint64(a.graph.ASN(split)), uint64(a.graph.ASN(provider)))
 	share := func(pick providerPicker) float64 {

@@ -56,7 +56,7 @@ func (s *group) setWithAncestors(g *topology.Graph, from ...[]topology.Node) {
 	for _, nodes := range from {
 		add(nodes)
 	}
-	for i := 0; i < len(s.members); i++ { //nolint:intrange // add makes it longer
+	for i := 0; i < len(s.members); i++ { //nolint:intrange // the slice grows during the loop
 		add(g.Providers(s.members[i]))
 	}
 	slices.Sort(s.members)
@@ -142,7 +142,8 @@ const (
 	everyone
 )
 
-// arcsTo returns a range of n's arcs that covers an audience.
+// arcsTo returns the range of n's arcs that lead to the neighbours of an audience. The
+// range may include other neighbours.
 func (w *network) arcsTo(n topology.Node, who audience) (first, end arcID) {
 	switch {
 	case who == everyone:

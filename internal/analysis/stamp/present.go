@@ -23,7 +23,7 @@ func presentOdds(p *study.Page) {
 	p.Condition("chosen_ases", among != "" && !bool(sampled))
 	p.Estimate(sampled.Mean(phi), study.Finding{
 		Name: "phi_mean", Unit: study.Share, Headline: true,
-		Label: "Mean phi, the share of uphill paths with a disjoint alternative, at each destination's first multi-homed AS",
+		Label: "Mean phi (odds of two disjoint paths) at a destination's first multi-homed AS",
 	})
 	p.Estimate(sampled.Mean(walk), study.Finding{
 		Name: "phi_walk_mean", Label: "Mean phi_walk, with random blue providers from the first multi-homed AS upward", Unit: study.Share,
