@@ -1,8 +1,9 @@
-// Package convergence is the analysis of the harm done while routing settles after an event.
+// Package convergence is the analysis of packet loss while routing converges after a failure or a repair.
 package convergence
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,11 +23,12 @@ import (
 var Analysis = &study.Analysis{
 	Name:     "convergence",
 	Title:    "Convergence after a failure",
-	Version:  2,
+	Version:  3,
 	Settings: []string{"convergence", "stamp.exact_limit", "dtia.tier1_mesh", "dtia.notify"},
 	Tables:   []study.AnyTable{table},
 	Plan:     plan,
 	Present:  present,
+	Claims:   claims,
 	Overview: overview,
 }
 
@@ -36,7 +38,7 @@ var (
 	protocols = []converge.Protocol{converge.BGP, converge.RBGP, converge.RBGPNoRCI, converge.STAMP, converge.DTIA}
 )
 
-// named returns those of all that a key names, in the order of the rows.
+// named returns the items of all whose names are in names, sorted by name like the table's rows.
 func named[T fmt.Stringer](all []T, names []string) []T {
 	chosen := stats.Where(all, func(x T) bool { return slices.Contains(names, x.String()) })
 	slices.SortFunc(chosen, func(a, b T) int { return strings.Compare(a.String(), b.String()) })
@@ -45,7 +47,7 @@ func named[T fmt.Stringer](all []T, names []string) []T {
 
 var reds = map[string]converge.Red{"keep": converge.RedKeep, "immediate": converge.RedImmediate, "deferred": converge.RedDeferred}
 
-// An experiment is the simulations of one study.
+// An experiment holds the settings of all simulations of one study.
 type experiment struct {
 	*study.World
 	keys      *Keys
@@ -54,7 +56,8 @@ type experiment struct {
 	protocols []converge.Protocol
 }
 
-func newExperiment(w *study.World) *experiment {
+// simulatorOptions returns the options of the simulator that a study's keys select.
+func simulatorOptions(w *study.World) converge.Options {
 	keys := Section.Of(w.Settings)
 	options := converge.Options{
 		MinDelay: keys.MinDelay, MaxDelay: keys.MaxDelay,
@@ -65,15 +68,30 @@ func newExperiment(w *study.World) *experiment {
 	if keys.BlueProvider == "best" {
 		options.Choice = stamp.Best
 	}
-	possible := stats.Where(named(kinds, keys.Events), func(kind converge.Kind) bool {
-		_, ok := converge.Draw(w.Graph, kind, w.Settings.Seed, 0)
-		return ok
-	})
-	return &experiment{World: w, keys: keys, options: options, kinds: possible, protocols: named(protocols, keys.Protocols)}
+	return options
+}
+
+// newExperiment leaves out the kinds of event that cannot occur in the study's graph.
+func newExperiment(ctx context.Context, w *study.World) (*experiment, error) {
+	keys := Section.Of(w.Settings)
+	x := &experiment{World: w, keys: keys, options: simulatorOptions(w), protocols: named(protocols, keys.Protocols)}
+	for _, kind := range named(kinds, keys.Events) {
+		example, err := converge.Sample(ctx, w.Graph, kind, w.Settings.Seed, 1)
+		if err != nil {
+			return nil, err
+		}
+		if len(example) > 0 {
+			x.kinds = append(x.kinds, kind)
+		}
+	}
+	return x, nil
 }
 
 func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
-	x := newExperiment(w)
+	x, err := newExperiment(ctx, w)
+	if err != nil {
+		return nil, err
+	}
 	prepared := sync.OnceValues(func() ([]trial, error) { return x.prepare(ctx) })
 	return []study.Job{{
 		Tables: []study.AnyTable{table},
@@ -99,12 +117,12 @@ func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 // simulate runs one scenario under every protocol.
 func (x *experiment) simulate(ctx context.Context, s *converge.Simulator, t trial, b *study.Batch) error {
 	for _, protocol := range x.protocols {
-		if err := ctx.Err(); err != nil {
-			return err
+		r, err := t.runUnder(ctx, s, protocol)
+		if errors.Is(err, converge.ErrUnsettled) {
+			return fmt.Errorf("run %d of scenario %v: %w; a longer convergence.mrai reduces path exploration", t.run, t.kind, err)
 		}
-		r, err := t.runUnder(s, protocol)
 		if err != nil {
-			return fmt.Errorf("run %d of scenario %v: %w; a longer convergence.mrai curbs path exploration", t.run, t.kind, err)
+			return err
 		}
 		table.Add(b, x.row(t, protocol, r))
 	}
