@@ -12,9 +12,10 @@ import (
 
 const module = "github.com/valleyfree-project/valleyfree"
 
-// packages returns what each package of the module imports from it, tests aside.
-// Packages are named by their folders.
-func packages(t *testing.T) map[string][]string {
+// packages returns, for each package of the module, the module's packages that it
+// imports. Packages are named by their folders. The imports of tests count only if
+// withTests is set.
+func packages(t *testing.T, withTests bool) map[string][]string {
 	t.Helper()
 	imports := make(map[string][]string)
 	err := filepath.WalkDir(".", func(dir string, d fs.DirEntry, err error) error {
@@ -24,9 +25,12 @@ func packages(t *testing.T) map[string][]string {
 		if dir != "." && (d.Name()[0] == '.' || d.Name() == "testdata") {
 			return fs.SkipDir
 		}
-		p, _ := build.ImportDir(dir, 0) // a folder without Go files lists none
+		p, _ := build.ImportDir(dir, 0) // the error is for a folder without Go files, which is skipped below
 		if len(p.GoFiles) == 0 {
 			return nil
+		}
+		if withTests {
+			p.Imports = slices.Concat(p.Imports, p.TestImports, p.XTestImports)
 		}
 		own := []string{}
 		for _, path := range p.Imports {
@@ -52,17 +56,29 @@ func isApplication(path string) bool {
 }
 
 func TestImportsRunOneWay(t *testing.T) {
-	for from, imports := range packages(t) {
+	for from, imports := range packages(t, false) {
 		for _, to := range imports {
 			switch {
 			case !isApplication(from) && isApplication(to):
 				t.Errorf("the library package %s imports the application's %s", from, to)
 			case below(from, "internal/kernel") && !below(to, "internal/kernel", "topology"):
-				t.Errorf("%s stands below the libraries, but imports %s", from, to)
+				t.Errorf("%s is a kernel package, which the libraries build on, but it imports %s", from, to)
 			case below(from, "internal/settings", "internal/load", "internal/store", "internal/study") && below(to, "internal/analysis", "internal/present"):
-				t.Errorf("%s serves every analysis, but imports %s", from, to)
+				t.Errorf("%s must not depend on analyses or their presentation, but it imports %s", from, to)
 			case below(to, "internal/testkit") && !below(from, "internal/testkit"):
 				t.Errorf("%s imports %s, which is for tests", from, to)
+			}
+		}
+	}
+}
+
+// Each analysis declares what is shown of it in its study.Overview, so adding an analysis
+// must need no change under internal/present, not even in a test.
+func TestPresentImportsNoAnalysis(t *testing.T) {
+	for from, imports := range packages(t, true) {
+		for _, to := range imports {
+			if below(from, "internal/present") && below(to, "internal/analysis") {
+				t.Errorf("%s imports %s", from, to)
 			}
 		}
 	}
@@ -73,7 +89,7 @@ func TestArchitectureListsEveryPackage(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for path := range packages(t) {
+	for path := range packages(t, false) {
 		if path != "." && !strings.Contains(string(page), "`"+path+"`") && !strings.Contains(string(page), "`"+filepath.Base(path)+"`") {
 			t.Errorf("docs/architecture.md does not name %s", path)
 		}

@@ -14,7 +14,7 @@ import (
 // arrowBatchRows is the number of rows in a record batch.
 const arrowBatchRows = 1 << 16
 
-// arrowType returns the type of c's values, or nil for one that is not supported.
+// arrowType returns the type of c's values, or nil if the type is not supported.
 func (c column) arrowType() arrow.DataType {
 	switch {
 	case c.kind == parquet.Boolean:

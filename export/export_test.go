@@ -60,7 +60,7 @@ func TestParquetRoundTrip(t *testing.T) {
 	}
 }
 
-func TestEncodingsAreThoseOfEveryReader(t *testing.T) {
+func TestEncodingsSuitEveryReader(t *testing.T) {
 	type texts struct {
 		row
 		Text  string   `parquet:"text"`
@@ -105,7 +105,7 @@ func TestPrintArrow(t *testing.T) {
 	}
 }
 
-func TestUnfitFilesAreErrors(t *testing.T) {
+func TestCorruptOrMismatchedFilesAreErrors(t *testing.T) {
 	type other struct {
 		X int32 `parquet:"x"`
 	}

@@ -16,9 +16,9 @@ import (
 // zstd-compressed Parquet file. Row is a struct with parquet-go's tags. With no
 // rows the file still has the schema.
 //
-// Columns are encoded plainly, or by dictionary if their tag says dict, in data
-// pages of version 1. That is what every common reader takes: fastparquet and
-// Spark 3.2 reject the delta encoding that parquet-go would give to strings.
+// Columns use the plain encoding, or the dictionary encoding if their tag says dict,
+// in version 1 data pages. Every common reader accepts these. By default parquet-go
+// would delta-encode strings, which fastparquet and Spark 3.2 reject.
 func WriteParquet[Row any](w io.Writer, rows ...[]Row) error {
 	out := parquet.NewGenericWriter[Row](w, parquet.Compression(&parquet.Zstd), parquet.MaxRowsPerRowGroup(1<<20),
 		parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1))
@@ -30,18 +30,18 @@ func WriteParquet[Row any](w io.Writer, rows ...[]Row) error {
 	return out.Close()
 }
 
-// readBatch is the number of rows decoded at a time: few enough to stay in cache.
+// readBatch is the number of rows decoded at a time: few enough to stay in the CPU cache.
 const readBatch = 512
 
-// ReadParquet returns the rows of the given files, in order. Row may leave out
-// columns, and its columns that a file lacks stay zero.
+// ReadParquet returns the rows of the given files, in order. Row may omit some of a
+// file's columns. A field of Row whose column is missing from a file keeps its zero value.
 func ReadParquet[Row any](paths ...string) ([]Row, error) {
 	var rows []Row
 	for _, path := range paths {
 		err := withParquet(path, func(f *parquet.File) error {
 			in := parquet.NewGenericReader[Row](f)
 			defer in.Close()
-			rows = slices.Grow(rows, int(min(f.NumRows(), 1<<22))+readBatch) // a damaged count must not exhaust memory
+			rows = slices.Grow(rows, int(min(f.NumRows(), 1<<22))+readBatch) // a corrupt row count must not exhaust memory
 			for {
 				rows = slices.Grow(rows, readBatch)
 				n, err := in.Read(rows[len(rows) : len(rows)+readBatch])
@@ -60,7 +60,7 @@ func ReadParquet[Row any](paths ...string) ([]Row, error) {
 	return rows, nil
 }
 
-// withParquet opens a file for use, and names it in any error.
+// withParquet opens a Parquet file and passes it to use. Any error includes the file's path.
 func withParquet(path string, use func(*parquet.File) error) (err error) {
 	f, err := os.Open(path)
 	if err != nil {
@@ -72,7 +72,7 @@ func withParquet(path string, use func(*parquet.File) error) (err error) {
 		return err
 	}
 	defer func() {
-		// parquet-go panics on a schema that does not convert, and on some damage.
+		// parquet-go panics on an incompatible schema, and on some corrupt files.
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%v", cause)
 		}

@@ -9,17 +9,17 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// Format is a way to print a table.
+// Format is an output format of [Print].
 type Format uint8
 
 // The formats.
 const (
-	// CSV has a header, null as an empty field and lists separated by spaces.
+	// CSV has a header row. Null is an empty field, and spaces separate the items of a list.
 	// Text that a spreadsheet would run as a formula gets a leading apostrophe.
 	CSV Format = iota
-	// RawCSV is CSV with all text as it is.
+	// RawCSV is CSV without the apostrophes, so text is unchanged.
 	RawCSV
-	// JSONLines has one object a row.
+	// JSONLines has one JSON object per row.
 	JSONLines
 	// Arrow is an uncompressed Arrow IPC stream.
 	Arrow
@@ -55,8 +55,8 @@ func Print(w io.Writer, as Format, paths ...string) error {
 	return out.close()
 }
 
-// printer writes rows in one format. A row's cells hold one value each, or the
-// items of a list.
+// printer writes rows in one format. A cell holds one value, the items of a list, or
+// nothing for null.
 type printer interface {
 	print(cells [][]parquet.Value) error
 	close() error
@@ -100,7 +100,7 @@ func printRows(out printer, f *parquet.File, columns int) error {
 	}
 }
 
-// column is what printing needs to know of a column.
+// column describes the name and type of a column.
 type column struct {
 	name                     string
 	kind                     parquet.Kind

@@ -37,19 +37,19 @@ func (c column) appendValue(text []byte, v parquet.Value) []byte {
 }
 
 type csvPrinter struct {
-	out     *csv.Writer
-	columns []column
-	defuse  bool
-	record  []string
-	text    []byte
+	out            *csv.Writer
+	columns        []column
+	escapeFormulas bool
+	record         []string
+	text           []byte
 }
 
-func newCSVPrinter(w io.Writer, columns []column, defuse bool) *csvPrinter {
-	p := &csvPrinter{out: csv.NewWriter(w), columns: columns, defuse: defuse}
+func newCSVPrinter(w io.Writer, columns []column, escapeFormulas bool) *csvPrinter {
+	p := &csvPrinter{out: csv.NewWriter(w), columns: columns, escapeFormulas: escapeFormulas}
 	for _, c := range columns {
 		p.record = append(p.record, c.name)
 	}
-	_ = p.out.Write(p.record) // a failure persists, and close reports it
+	_ = p.out.Write(p.record) // the writer keeps any error, and close reports it
 	return p
 }
 
@@ -63,7 +63,7 @@ func (p *csvPrinter) print(cells [][]parquet.Value) error {
 			p.text = c.appendValue(p.text, v)
 		}
 		p.record[i] = string(p.text)
-		if p.defuse && c.kind == parquet.ByteArray && isFormula(p.record[i]) {
+		if p.escapeFormulas && c.kind == parquet.ByteArray && isFormula(p.record[i]) {
 			p.record[i] = "'" + p.record[i]
 		}
 	}

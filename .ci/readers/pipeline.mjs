@@ -1,4 +1,4 @@
-// Runs the pipeline under test, named by $PIPELINE, in a scratch folder.
+// Helpers that run the binary named by $PIPELINE in a temporary folder.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync } from "node:fs";
 import path from "node:path";

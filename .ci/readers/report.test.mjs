@@ -1,4 +1,5 @@
-// A real browser opens the report, wide and narrow, with awkward names in it.
+// Opens reports in Chromium at desktop and phone widths. The names in the inputs contain
+// markup and spreadsheet formulas, which must be shown as text.
 import assert from "node:assert/strict";
 import { execSync } from "node:child_process";
 import { readdirSync, writeFileSync } from "node:fs";
@@ -31,7 +32,7 @@ async function open(file, width, options = {}) {
   page.on("console", (m) => faults.push(m.text()));
   await page.goto(url);
   assert.deepEqual(faults, []);
-  assert.equal(await page.locator("script, parsererror").count(), file === "out/report.html" ? 1 : 0); // that of the search box
+  assert.equal(await page.locator("script, parsererror").count(), file === "out/report.html" ? 1 : 0); // the search box's script
   return page;
 }
 
@@ -66,7 +67,7 @@ test("the report can be read without JavaScript", async () => {
   assert.ok(sentences >= 5 && sentences <= 8, `${sentences} sentences`);
   assert.ok(await page.locator("#search").isHidden());
   const text = await page.innerText("body");
-  for (const want of ["Links whose failure cuts off most", "ASes with most load", "countries with most", "(<i>Net "]) assert.ok(text.includes(want), want);
+  for (const want of ["Links whose failure cuts off the most", "ASes with the highest weighted load", "countries with the most", "(<i>Net "]) assert.ok(text.includes(want), want);
 });
 
 const db = await (await DuckDBInstance.create()).connect();
@@ -78,14 +79,14 @@ const columns = {
   "ASes in its customer cone": "cone",
   "Link-disjoint chains to tier 1": "uplink_cut",
   "ASes that it reaches": "reachable",
-  "Most lost when one link fails": "worst_link_loss",
-  "Most lost when one AS fails": "worst_as_loss",
-  "Pairs cut off when it fails": "disconnected_pairs",
+  "Most ASes lost when one link fails": "worst_link_loss",
+  "Most ASes lost when another AS fails": "worst_as_loss",
+  "AS pairs cut off when it fails": "disconnected_pairs",
   "Routes through or to it (hegemony)": "100 * hegemony",
-  "Odds of two STAMP paths (phi)": "100 * phi",
+  "Chance of two disjoint STAMP paths (phi)": "100 * if(split_as = asn, phi, NULL)",
 };
 
-// shows checks that the answer is the profile that DuckDB finds for an AS.
+// shows checks the displayed profile of an AS against the values that DuckDB reads from the tables.
 async function shows(page, asn) {
   const as = await first(`FROM figures WHERE asn = ${asn}`);
   await page.locator("#answer h3").getByText(`AS${asn} ${as.name}`, { exact: true }).waitFor();
@@ -100,8 +101,9 @@ async function shows(page, asn) {
     assert.equal(row[2], `${higher} higher ${lower} lower`, label);
   }
   const mentioned = (label) => page.locator(`#answer dt:text("${label}") + dd a`).evaluateAll((all) => all.map((b) => parseInt(b.textContent.slice(2))));
-  assert.deepEqual(await mentioned("The link whose failure"), as.worst_link_a === null ? [] : [as.worst_link_a, as.worst_link_b]);
-  assert.deepEqual(await mentioned("The AS whose failure"), as.worst_as === null ? [] : [as.worst_as]);
+  assert.deepEqual(await mentioned("Worst link failure"), as.worst_link_a === null ? [] : [as.worst_link_a, as.worst_link_b]);
+  assert.deepEqual(await mentioned("Worst failure of another AS"), as.worst_as === null ? [] : [as.worst_as]);
+  assert.deepEqual(await mentioned("Chance of two"), [null, as.asn].includes(as.split_as) ? [] : [as.split_as]);
   assert.equal((await mentioned("ASes on every"))[0] ?? null, as.uplink_as);
   assert.equal((await mentioned("Links on every")).length > 0, as.uplink_cut === 1);
 }
@@ -125,6 +127,6 @@ for (const width of [1400, 360]) {
     await page.locator("#answer a").first().click();
     await shows(page, named[1]);
     await type("nobody");
-    await page.getByText("No AS of this study").waitFor();
+    await page.getByText("No AS in this study").waitFor();
   });
 }

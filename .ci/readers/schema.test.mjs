@@ -1,4 +1,4 @@
-// A real validator holds the study files to the JSON Schema.
+// Validates study files against the generated JSON Schema with Ajv, an independent validator.
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { test } from "node:test";

@@ -58,7 +58,7 @@ for (const section of documented) {
   });
 }
 
-test("values that are known beforehand", async () => {
+test("values that follow directly from the test inputs", async () => {
   assert.deepEqual(await query("SELECT customers, cone, tier1 FROM 'out/ases/*.parquet' WHERE asn = 4200000001"), [{ customers: 1, cone: 2, tier1: false }]);
   assert.deepEqual(await query("SELECT name, country, weight FROM 'out/ases/*.parquet' WHERE asn = 4200000001"), [{ name: 'Société "<b>"', country: "PT", weight: 0.5 }]);
   assert.deepEqual(await query("SELECT via_customer, hops_sum FROM 'out/bgp/*.parquet' WHERE asn = 4200000002"), [{ via_customer: 1, hops_sum: 1 }]);

@@ -13,7 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// runOn runs some analyses on a graph in the notation of graphtest.Parse.
+// runOn runs a study on a graph that is written in the notation of graphtest.Parse.
 func runOn(t *testing.T, name, links string, tier1 []topology.ASN, flags ...string) string {
 	t.Helper()
 	dir := filepath.Join(t.TempDir(), name)
@@ -37,6 +37,14 @@ func TestQueryPair(t *testing.T) {
 	wantFailure(t, exitUsage, "AS 77 is not in the graph", "query", dir, "3", "77")
 	wantFailure(t, exitUsage, "both AS 3", "query", dir, "3", "3")
 	wantFailure(t, exitUsage, "not an AS number", "query", dir, "google")
+}
+
+func TestQueryNamesTheASThatPhiDescribes(t *testing.T) {
+	dir := runOn(t, "out", "1-2 1>3 2>3 3>4", []topology.ASN{1, 2}, "--only=topology")
+	wantText(t, pipeline(t, "query", dir, "4", "--all"), "  phi 1  ", "The phi values are those of AS 3,")
+	if text := pipeline(t, "query", dir, "3", "--all"); strings.Contains(text, "those of") {
+		t.Errorf("AS 3 has a phi of its own, but query prints:\n%s", text)
+	}
 }
 
 func TestQueryAgreesWithTheTables(t *testing.T) {

@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/valleyfree-project/valleyfree/ingest/about"
-	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/present/diff"
 	"github.com/valleyfree-project/valleyfree/internal/study"
@@ -24,16 +23,18 @@ func diffCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "diff OLD NEW",
 		Short: "Show what changed between two runs",
-		Long: `List the ASes and links that came, went or changed, the ASes that gained or lost a
-single point of failure on their way to tier 1, and those whose resilience moved most.
-Then list the findings that changed, and whether sampling noise can explain that.
+		Long: `List the settings and inputs that differ, the ASes and links that were added, removed
+or changed, the ASes that gained or lost a single point of failure on their way to
+tier 1, and the ASes whose resilience changed most. Then list the findings that changed,
+and say whether sampling error can explain each change. A finding is not compared if
+the two studies chose different items for it, such as all ASes and a list of ASes.
 The exit code is 0 whether or not the runs differ.`,
 		Example: `  pipeline diff out-2008 out-2025
   pipeline diff nights/date=2025-09-01 nights/latest --json`,
 		Args: cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			before, errOld := study.Open(args[0])
-			after, errNew := study.Open(args[1])
+			before, errOld := openView(args[0])
+			after, errNew := openView(args[1])
 			if err := cmp.Or(errOld, errNew); err != nil {
 				return err
 			}
@@ -44,14 +45,9 @@ The exit code is 0 whether or not the runs differ.`,
 			if f.json {
 				return printJSON(cmd.OutOrStdout(), d)
 			}
-			oldNames, errOld := topo.ReadAbout(before)
-			newNames, errNew := topo.ReadAbout(after)
-			if err := cmp.Or(errOld, errNew); err != nil {
-				return err
-			}
 			out := bufio.NewWriter(cmd.OutOrStdout())
-			printSyntheticNotice(out, before, after)
-			printDiff(out, d, about.NewDirectory(newNames.All(), oldNames.All()), f.limit)
+			printSyntheticNotice(out, before.Results, after.Results)
+			printDiff(out, d, about.NewDirectory(after.About.All(), before.About.All()), f.limit)
 			return out.Flush()
 		},
 	}
@@ -61,7 +57,7 @@ The exit code is 0 whether or not the runs differ.`,
 }
 
 func printDiff(w io.Writer, d *diff.Diff, names *about.Directory, limit int) {
-	// named returns the end of a line about some ASes, which is empty without names.
+	// named returns a trailing comment with the names of some ASes, or "" if none has a name.
 	named := func(asns ...topology.ASN) string {
 		if !slices.ContainsFunc(asns, func(asn topology.ASN) bool { return names.AS(asn).Name != "" }) {
 			return ""
@@ -74,6 +70,11 @@ func printDiff(w io.Writer, d *diff.Diff, names *about.Directory, limit int) {
 	points := d.SinglePoints
 	fmt.Fprintf(w, "Single points of failure: %s ASes gained one, %s no longer have one, %s lost every chain, %s changed\n",
 		words.Count(len(points.Gained)), words.Count(len(points.Lost)), words.Count(len(points.Stranded)), words.Count(len(points.Changed)))
+	printSection(w, "Settings changed", 0, d.SettingsChanged, func(c diff.SettingChange) string {
+		return fmt.Sprintf("  %s: %s -> %s", c.Key, diff.Describe(c.Old), diff.Describe(c.New))
+	})
+	printSection(w, "Inputs removed", limit, d.InputsRemoved, func(in diff.Input) string { return "- " + in.String() })
+	printSection(w, "Inputs added", limit, d.InputsAdded, func(in diff.Input) string { return "+ " + in.String() })
 	for _, m := range d.Movers {
 		fmt.Fprintf(w, "\nMoved at %s ASes: %s\n", words.Count(m.Moved), m.Label)
 		for _, move := range m.Top {
@@ -94,7 +95,24 @@ func printDiff(w io.Writer, d *diff.Diff, names *about.Directory, limit int) {
 	})
 	printSection(w, "Findings changed", limit, d.Findings, func(c diff.FindingChange) string {
 		value := func(x float64) string { return study.Finding{Value: x, Unit: c.Unit}.Display() }
-		return fmt.Sprintf("  %s: %s: %s -> %s (%s)", c.Analysis, c.Label, value(c.Old), value(c.New), c.Noise)
+		return words.Legible(fmt.Sprintf("  %s: %s: %s -> %s (%s)", c.Analysis, c.Label, value(c.Old), value(c.New), c.Noise))
+	})
+	printNotCompared(w, d.NotCompared)
+}
+
+// printNotCompared prints one line for each analysis and study key.
+func printNotCompared(w io.Writer, findings []diff.NotCompared) {
+	var groups [][2]string
+	names := make(map[[2]string][]string)
+	for _, f := range findings {
+		group := [2]string{f.Analysis, f.Key}
+		if names[group] == nil {
+			groups = append(groups, group)
+		}
+		names[group] = append(names[group], f.Name)
+	}
+	printSection(w, "Findings not compared, because a study key chose different items in the two runs", 0, groups, func(group [2]string) string {
+		return fmt.Sprintf("  %s (key %s): %s", group[0], group[1], words.List(names[group], 4, words.Legible))
 	})
 }
 

@@ -17,7 +17,7 @@ func TestDiffListsSinglePoints(t *testing.T) {
 		"ASes that gained a single point of failure\n  AS3: none -> AS1, link 1-3\n  AS4: none -> AS2, link 2-4\n",
 		"ASes that no longer have a single point of failure\n  AS5: AS1, link 1-5 -> none\n",
 		"ASes that lost every chain to tier 1\n  AS6: AS1, link 1-6 -> no chain to tier 1\n")
-	if strings.Contains(text, "other single points") || strings.Contains(text, "Moved") {
+	if strings.Contains(text, "different single points") || strings.Contains(text, "Moved") {
 		t.Errorf("an empty list has a heading:\n%s", text)
 	}
 	wantText(t, pipeline(t, "diff", old, now, "--limit=1"), "link 1-3\n  and 1 more")
@@ -41,4 +41,25 @@ func TestDiffHasNamesAndNoise(t *testing.T) {
 	drawing := filepath.Join(t.TempDir(), "as.svg")
 	wantText(t, pipeline(t, "query", now, "eight", "5", "--svg", drawing, "--json"), `{"src":8,"dst":5,`)
 	wantText(t, readFile(t, drawing), "From AS 8 (Eight) to AS 5")
+}
+
+func TestDifferentStudiesAreNamedAndNotCompared(t *testing.T) {
+	const links = "1-2 1>3 2>4 3>5 8>9"
+	whole := runOn(t, "whole", links, []topology.ASN{1, 2}, "--only=bgp")
+	listed := runOn(t, "listed", links, []topology.ASN{1, 2}, "--only=bgp", "--set=ases=[5]", studytest.File(t, "names.csv", "asn,name\n5,Five\n"))
+	text := pipeline(t, "diff", whole, listed)
+	wantText(t, text, "Settings changed\n  ases: \"all\" -> [5]\n\nInputs added\n+ names.csv (SHA-256 ", "Findings not compared", "  bgp (key ases): ")
+	if strings.Contains(text, "Findings changed") || strings.Contains(text, "Inputs removed") {
+		t.Errorf("the graph and its file are the same, but diff prints:\n%s", text)
+	}
+	wantText(t, pipeline(t, "diff", whole, listed, "--json"),
+		`{"analysis":"bgp","name":"no_route_share","key":"ases"}`, `"settings_changed":[{"key":"ases","old":"\"all\"","new":"[5]"}],"inputs_removed":[]`)
+
+	out := filepath.Join(t.TempDir(), "both")
+	pipeline(t, "report", whole, listed, "-o", out)
+	wantText(t, readFile(t, out, "report.html"), "The key ases", "names.csv (SHA-256 ", "Not compared, because the key ases", "for them: whole (ases).")
+	wantText(t, readFile(t, out, "figures", "degree_all.svg"), ">whole<", ">listed<")
+	if strings.Contains(readFile(t, out, "figures", "bgp_hops.svg"), ">whole<") {
+		t.Error("the CDF of all ASes is drawn together with the CDF of one AS")
+	}
 }

@@ -11,8 +11,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/valleyfree-project/valleyfree/internal/analysis"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/disjoint"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/stamp"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/present/query"
+	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -26,13 +31,15 @@ func queryCommand() *cobra.Command {
 	var f queryFlags
 	cmd := &cobra.Command{
 		Use:   "query DIR SRC [DST]",
-		Short: "Show one AS's figures and single points of failure, or the routes of a pair",
-		Long: `Answer for one AS or one pair from a run's graph and settings. A run with
---only topology is enough, but for what single failures cost an AS, which
-exposure finds. An AS is a number, or a name if the study had a file of names.
+		Short: "Show one AS's results and single points of failure, or the routes between two ASes",
+		Long: `Show one AS, or the routes between two ASes, from a run's graph and settings.
+A run with --only topology is enough, except that the losses from single failures
+need the analysis exposure, and phi in the short answer needs the analysis stamp.
+Give an AS by its number, or by its name if the study had a file of names.
 
-A terminal gets a short answer in words. A pipe, or --all, gets the AS's figures
-and its whole DTIA table, or every route of every scheme.
+On a terminal, the output is a short answer in words. In a pipe, or with --all,
+it is the AS's rows of the per-AS tables and its whole DTIA table, or every route
+of every scheme.
 
 To get whole tables of chosen ASes as Parquet, list them under the study keys
 bgp.tables, dtia.tables or disjoint.tables.`,
@@ -42,7 +49,7 @@ bgp.tables, dtia.tables or disjoint.tables.`,
 		Args: cobra.RangeArgs(2, 3),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if f.brief && (f.all || f.json) {
-				return usageErrorf("--brief excludes --all and --json")
+				return usageErrorf("--brief cannot be combined with --all or --json")
 			}
 			if f.all && !cmd.Flags().Changed("limit") {
 				f.limit = 0
@@ -52,17 +59,28 @@ bgp.tables, dtia.tables or disjoint.tables.`,
 		},
 	}
 	f.declare(cmd)
-	cmd.Flags().BoolVar(&f.all, "all", false, "print all figures and rows, as for a pipe")
-	cmd.Flags().BoolVar(&f.brief, "brief", false, "print the short answer in words, as for a terminal")
+	cmd.Flags().BoolVar(&f.all, "all", false, "print the full answer, which is the default in a pipe")
+	cmd.Flags().BoolVar(&f.brief, "brief", false, "print the short answer in words, which is the default on a terminal")
 	cmd.Flags().StringVar(&f.svg, "svg", "", "also draw the AS's chains of providers, or the pair's routes, into this `file`")
 	return cmd
 }
 
+// openView reads the graph and the AS names of a finished run.
+func openView(dir string) (*study.View, error) {
+	results, err := study.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	return analysis.Catalog.View(results)
+}
+
 func (f *queryFlags) answer(w io.Writer, dir string, typed []string) error {
-	run, err := query.Open(dir)
+	v, err := openView(dir)
 	if err != nil {
 		return err
 	}
+	world := &study.World{Settings: v.Settings}
+	run := &query.Run{View: v, DTIA: dtia.Options(world), STAMP: stamp.Options(world), SearchLimit: disjoint.Section.Of(v.Settings).SearchLimit}
 	asns := make([]topology.ASN, len(typed))
 	for i, text := range typed {
 		asns[i], err = run.Find(text)
@@ -125,7 +143,7 @@ func (f *queryFlags) answerPair(w io.Writer, run *query.Run, src, dst topology.A
 	}
 }
 
-// draw writes the file of --svg, if there is one, once the drawing is whole.
+// draw writes the file that --svg names, if any. It leaves the file untouched if drawing fails.
 func (f *queryFlags) draw(write func(io.Writer) error) error {
 	if f.svg == "" {
 		return nil
@@ -142,17 +160,20 @@ func printAS(w io.Writer, as *query.AS, limit int) {
 	if as.Tier1 {
 		fmt.Fprint(w, ", tier-1")
 	}
-	table := ""
-	for _, f := range as.Figures {
-		if f.Table != table {
-			table = f.Table
-			fmt.Fprintf(w, "\n%-8s", table)
+	for _, record := range as.Figures {
+		fmt.Fprintf(w, "\n%-8s", record.Table)
+		for _, c := range record.Cells {
+			value := words.Number(c.Value)
+			if math.IsNaN(c.Value) {
+				value = "null"
+			} else if c.IsASN {
+				value = fmt.Sprint(topology.ASN(c.Value))
+			}
+			fmt.Fprintf(w, "  %s %s", c.Column, value)
 		}
-		value := words.Number(f.Value)
-		if math.IsNaN(f.Value) {
-			value = "null"
+		if record.Note != "" {
+			fmt.Fprintf(w, "\n%-8s  %s", "", record.Note)
 		}
-		fmt.Fprintf(w, "  %s %s", f.Column, value)
 	}
 	fmt.Fprint(w, "\n\ndestination  first_hop   signature  selected\n")
 	printRows(w, limit, as.Table, func(e query.Entry) string {
@@ -194,5 +215,5 @@ func printPair(w io.Writer, p *query.Pair, limit int) {
 		fmt.Fprintln(table, row(scheme, "primary", pair.Primary))
 		fmt.Fprintln(table, row(scheme, "backup", pair.Backup))
 	}
-	_ = table.Flush() // w keeps the error for its own Flush
+	_ = table.Flush() // w is buffered, and its own Flush reports any error
 }

@@ -21,9 +21,10 @@ func reportCommand() *cobra.Command {
 		Short: "Redraw figures and the report, or compare several runs",
 		Long: `With one folder, redraw its figures and report from its tables.
 
-With several, or with -o, write a report that overlays their CDFs and draws the
-trend of each headline finding. Dated runs are put in order of date. Of more than
-seven runs, seven evenly spaced ones are overlaid; trends have them all.`,
+With several folders, or with -o, write a report that compares the runs. It lists
+the settings and inputs that differ, overlays the runs' CDFs, and draws the trend of
+each headline finding. Runs are sorted by date if all have one. If there are more than
+seven runs, the overlays show seven evenly spaced ones; the trends show all runs.`,
 		Example: `  pipeline report out
   pipeline report out-2008 out-2025 -o then-and-now
   pipeline report nights/date=*`,
@@ -43,6 +44,6 @@ seven runs, seven evenly spaced ones are overlaid; trends have them all.`,
 			return err
 		},
 	}
-	cmd.Flags().StringVarP(&out, "output", "o", "", "the `folder` of a comparison (default \"comparison\")")
+	cmd.Flags().StringVarP(&out, "output", "o", "", "write the comparison into this `folder` (default \"comparison\")")
 	return cmd
 }

@@ -13,7 +13,7 @@ import (
 // extent is the range of the values on one axis.
 type extent struct {
 	low, high, leastPositive float64
-	fractional               bool // some value is no whole number
+	fractional               bool // some value is not a whole number
 }
 
 func (e *extent) include(x float64) {
@@ -70,7 +70,8 @@ func setAxis(a *plot.Axis, spec Axis, e extent) {
 	a.Tick.Marker = plot.ConstantTicks(ticks)
 }
 
-// slantedRoom is the longest slanted label that leaves the bars their space.
+// slantedRoom is the greatest width of a slanted label. A wider one would leave too
+// little space for the bars.
 const slantedRoom = width / 3
 
 func setCategories(a *plot.Axis, names []string) {
@@ -82,8 +83,8 @@ func setCategories(a *plot.Axis, names []string) {
 		var lines []string
 		for line := range strings.Lines(name) {
 			line = elide(a.Tick.Label, strings.TrimSpace(line), max(3*room, slantedRoom))
-			for _, piece := range wrap(a.Tick.Label, line, room) {
-				lines = append(lines, elide(a.Tick.Label, piece, max(room, slantedRoom)))
+			for _, part := range wrap(a.Tick.Label, line, room) {
+				lines = append(lines, elide(a.Tick.Label, part, max(room, slantedRoom)))
 			}
 		}
 		ticks[i] = plot.Tick{Value: float64(i), Label: strings.Join(lines, "\n")}
@@ -94,7 +95,8 @@ func setCategories(a *plot.Axis, names []string) {
 	a.Tick.Marker = plot.ConstantTicks(ticks)
 }
 
-// linearTicks widens e to multiples of 1, 2 or 5 times a power of ten.
+// linearTicks chooses a step of 1, 2 or 5 times a power of ten, and extends the range
+// e to whole multiples of that step.
 func linearTicks(e extent) (low, high float64, ticks []plot.Tick) {
 	isUnit := e.low == 0 && e.high == 1
 	if span := e.high - e.low; span <= 1e-9*math.Abs(e.high) {
@@ -117,7 +119,7 @@ func linearTicks(e extent) (low, high float64, ticks []plot.Tick) {
 	return first * step, last * step, ticks
 }
 
-// tickLabel abbreviates x by the size of the axis's largest value.
+// tickLabel formats x with the suffix k, M, G or T that suits the axis's largest value.
 func tickLabel(x, largest float64) string {
 	suffix := ""
 	if largest < 1e15 && x != 0 {
@@ -130,8 +132,8 @@ func tickLabel(x, largest float64) string {
 	return strconv.FormatFloat(x, 'g', 10, 64) + suffix
 }
 
-// logScale is logarithmic from floor on. The values from 0 to floor take the
-// room of half a decade.
+// logScale is logarithmic above floor. The range from 0 to floor is linear, and is as
+// wide as half a decade.
 type logScale struct{ floor float64 }
 
 func (s logScale) position(x float64) float64 {
@@ -166,7 +168,7 @@ func (s logScale) ticks(e extent) (low, high float64, ticks []plot.Tick) {
 	return low, high, ticks
 }
 
-// dateTicks labels up to five whole days, the first and the last among them.
+// dateTicks labels up to five whole days, including the first and the last.
 func dateTicks(e extent) (low, high float64, ticks []plot.Tick) {
 	const day = 24 * 60 * 60
 	low = math.Floor(e.low/day) * day

@@ -24,8 +24,8 @@ const (
 	margin = 6             // points
 )
 
-// The palette is Okabe and Ito's, which stays distinct with colour blindness.
-// Dashes and glyphs repeat the distinction for print in grey.
+// The palette is Okabe and Ito's, which colour-blind readers can distinguish. Each
+// series also has its own dashes and glyph, for printing in greyscale.
 var (
 	palette = []color.Color{
 		color.RGBA{0x00, 0x72, 0xb2, 0xff}, color.RGBA{0xd5, 0x5e, 0x00, 0xff}, color.RGBA{0x00, 0x9e, 0x73, 0xff},
@@ -36,7 +36,7 @@ var (
 	glyphs = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}}
 )
 
-// WriteSVG draws the figure as SVG. Its texts stay text, whatever they hold.
+// WriteSVG draws the figure as SVG. All strings are escaped, so none can become markup.
 func (f Figure) WriteSVG(w io.Writer) error {
 	var svg strings.Builder
 	if err := f.write(&svg, func(w, h vg.Length) vg.CanvasWriterTo { return vgsvg.New(w, h) }); err != nil {
@@ -86,7 +86,7 @@ func writeTop(c draw.Canvas, style text.Style, lines []string) draw.Canvas {
 	return c
 }
 
-// plot returns the axes and the data, and the legend's keys.
+// plot returns the plot with its axes and data, and the entries of the legend.
 func (f Figure) plot() (*plot.Plot, []key) {
 	p := plot.New()
 	xs, ys := f.extents()
@@ -135,7 +135,8 @@ func textStyle(size vg.Length) text.Style {
 	}
 }
 
-// printable replaces what XML cannot hold, and keeps line breaks.
+// printable replaces each character that has no glyph with "?", since XML forbids some
+// of them. It keeps line breaks.
 func printable(s string) string {
 	return strings.Map(func(r rune) rune {
 		if r != '\n' && !unicode.IsGraphic(r) {
@@ -145,8 +146,8 @@ func printable(s string) string {
 	}, s)
 }
 
-// elide cuts out the middle of s, if that is what it takes to fit. Names that
-// are alike tend to differ at one end.
+// elide shortens s to the given width by cutting out its middle. It keeps both ends,
+// because similar names tend to differ at the start or at the end.
 func elide(style text.Style, s string, room vg.Length) string {
 	if style.Width(s) <= room {
 		return s
@@ -156,7 +157,7 @@ func elide(style text.Style, s string, room vg.Length) string {
 	return ends(sort.Search(len(runes)/2, func(n int) bool { return style.Width(ends(n+1)) > room }))
 }
 
-// wrap breaks s at blanks into lines that fit, as far as its words allow.
+// wrap breaks s at spaces into lines of at most the given width. It never splits a word.
 func wrap(style text.Style, s string, room vg.Length) []string {
 	var lines []string
 	for word := range strings.FieldsSeq(printable(s)) {

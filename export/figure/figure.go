@@ -26,11 +26,11 @@ const (
 type Figure struct {
 	Name       string // a file name without extension
 	Title      string
-	Reading    string // a sentence on how to read it, for a caption
+	Reading    string // the caption, which explains how to read the figure
 	Note       string // small print inside the figure, such as "synthetic data"
 	Kind       Kind
 	X, Y       Axis
-	Categories []string // of Bars; "\n" breaks a long one
+	Categories []string // the labels of the groups of Bars; "\n" starts a new line
 	Series     []Series
 }
 
@@ -38,21 +38,22 @@ type Figure struct {
 type Axis struct {
 	Label string
 	// Log asks for a logarithmic scale. If the values include 0, the scale is
-	// linear up to the power of ten below the least positive value.
+	// linear up to the power of ten below the smallest positive value.
 	Log bool
 	// Date says that the values are seconds since 1970, to be labelled as days.
 	Date bool
 }
 
-// Series is one curve, or the bars of one colour. The legend has those with a name.
+// Series is one curve, or the bars of one colour. The legend lists every series
+// that has a name.
 type Series struct {
 	Name   string
 	Points []Point
 }
 
-// Point is a point of a curve or the top of a bar. Low and High, unless they
-// are equal, are the ends of its confidence interval, which a CDF does not
-// show. Points whose X or Y is not finite are not drawn.
+// Point is a point of a curve or the top of a bar. If Low and High differ, they are
+// drawn as the ends of its confidence interval, except in a CDF. Points whose X or Y
+// is not finite are not drawn.
 type Point struct {
 	X, Y      float64
 	Low, High float64

@@ -30,7 +30,7 @@ func texts(t *testing.T, f Figure) []string {
 		t.Fatal(err)
 	}
 	if bytes.Contains(svg.Bytes(), []byte("NaN")) || bytes.Contains(svg.Bytes(), []byte("Inf")) {
-		t.Errorf("%s has a coordinate that is no number", f.Name)
+		t.Errorf("%s has a coordinate that is not a number", f.Name)
 	}
 	var found []string
 	for in := xml.NewDecoder(&svg); ; {

@@ -22,7 +22,7 @@ type key struct {
 
 func (k key) width() vg.Length { return legendThumb + 3 + textStyle(legendFont).Width(k.name) }
 
-// legend is rows of keys above the axes, where they can hide no curve.
+// legend holds rows of keys. It is drawn above the axes, so that it cannot hide a curve.
 type legend [][]key
 
 func rowWidth(row []key) vg.Length {

@@ -9,12 +9,12 @@ import (
 )
 
 const (
-	// grain is the least step of a curve that is drawn, in points. It keeps a
+	// minStep is the shortest segment of a curve that is drawn, in typographic points. It keeps a
 	// CDF of 80,000 values to a few kilobytes.
-	grain = 0.2
-	// maxGlyphs is the number of points past which a line gets no glyphs.
+	minStep = 0.2
+	// maxGlyphs is the greatest number of points for which a line has glyphs.
 	maxGlyphs = 30
-	// groupWidth is the share of a category's room that its bars take.
+	// groupWidth is the share of a category's width that its bars take.
 	groupWidth = 0.8
 )
 
@@ -22,7 +22,7 @@ const (
 type marks struct {
 	kind      Kind
 	points    []Point
-	index, of int // among the figure's series
+	index, of int // the series' index, and the number of series in the figure
 	line      draw.LineStyle
 	glyph     draw.GlyphStyle
 }
@@ -80,7 +80,7 @@ func whisker(c draw.Canvas, low, high vg.Point) {
 	}
 }
 
-// thumbnail draws the series' sample in the legend, rightward from left.
+// thumbnail draws the series' sample in the legend, starting at the point left.
 func (m marks) thumbnail(c draw.Canvas, left vg.Point, length vg.Length) {
 	if m.kind == Bars {
 		m.fill(c, left.Add(vg.Point{X: length / 2, Y: -3}), left.Add(vg.Point{X: length, Y: 3}))
@@ -92,11 +92,11 @@ func (m marks) thumbnail(c draw.Canvas, left vg.Point, length vg.Length) {
 	}
 }
 
-// thin drops the points that lie within a grain of the last one kept.
+// thin drops the points that lie within minStep of the last one kept.
 func thin(curve []vg.Point) []vg.Point {
 	kept := curve[:1:1]
 	for i, p := range curve[1:] {
-		if d := p.Sub(kept[len(kept)-1]); d.Dot(d) >= grain*grain || i == len(curve)-2 {
+		if d := p.Sub(kept[len(kept)-1]); d.Dot(d) >= minStep*minStep || i == len(curve)-2 {
 			kept = append(kept, p)
 		}
 	}

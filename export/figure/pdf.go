@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/plot/vg/vgpdf"
 )
 
-// pdfCanvas hands text to vgpdf in Windows-1252, the encoding in which it
-// embeds fonts; given UTF-8 it would print two or three wrong letters for one.
+// pdfCanvas converts text to Windows-1252, the encoding in which vgpdf embeds fonts.
+// Given UTF-8, vgpdf would print each non-ASCII letter as two or three wrong letters.
 type pdfCanvas struct{ *vgpdf.Canvas }
 
 func (c pdfCanvas) FillString(face font.Face, at vg.Point, s string) {

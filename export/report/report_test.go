@@ -36,6 +36,14 @@ func TestEveryStringStaysText(t *testing.T) {
 	}
 }
 
+func TestInvalidCharactersAreReplaced(t *testing.T) {
+	var page strings.Builder
+	err := report.Document{Opening: []string{"a\x1b\u009b\xff\uffff\ufdd0é"}}.WriteHTML(&page)
+	if want := "<li>a" + strings.Repeat("\ufffd", 5) + "é</li>"; err != nil || !strings.Contains(page.String(), want) {
+		t.Errorf("error %v; want %q in:\n%s", err, want, page.String())
+	}
+}
+
 func TestSearchDataIsWholeAndHoldsNoMarkup(t *testing.T) {
 	const name = `</script><script>"`
 	doc := report.Document{Search: &report.Search{
@@ -47,12 +55,12 @@ func TestSearchDataIsWholeAndHoldsNoMarkup(t *testing.T) {
 		t.Fatal(err)
 	}
 	if got := strings.Count(page.String(), "<script"); got != 1 {
-		t.Errorf("the page has %d scripts, want its own alone", got)
+		t.Errorf("the page has %d scripts, want only the search script", got)
 	}
 	find := func(pattern string) string { return regexp.MustCompile(pattern).FindStringSubmatch(page.String())[1] }
 	sum := sha256.Sum256([]byte(find(`(?s)<script>(.*)</script>`)))
 	if html.UnescapeString(find(`script-src '(.*?)'`)) != "sha256-"+base64.StdEncoding.EncodeToString(sum[:]) {
-		t.Error("the security policy does not admit the script")
+		t.Error("the security policy does not allow the script")
 	}
 	in, err := gzip.NewReader(base64.NewDecoder(base64.RawURLEncoding, strings.NewReader(find(`data-ases="(.*?)"`))))
 	if err != nil {
@@ -67,6 +75,6 @@ func TestSearchDataIsWholeAndHoldsNoMarkup(t *testing.T) {
 
 	doc.Search.Columns[0].Values = []float64{1}
 	if err := doc.WriteHTML(io.Discard); err == nil {
-		t.Error("a column that is too short passes")
+		t.Error("a column that is too short is accepted")
 	}
 }

@@ -12,38 +12,39 @@ import (
 	"math"
 )
 
-// Search is what a reader can look up about each AS, by number or by name. It
-// is the one part of a report that needs JavaScript.
+// Search is the data of the search box, in which a reader looks up an AS by number or
+// by name. It is the only part of a report that needs JavaScript.
 type Search struct {
 	Note    string // shown under the answer
 	ASes    []SearchAS
 	Columns []SearchColumn
 }
 
-// SearchAS is an AS that can be found. Of several that match equally well, the
-// earlier is offered first.
+// SearchAS is an AS that the search can find. If several ASes match equally well, they
+// are listed in the order of [Search.ASes].
 type SearchAS struct {
 	ASN   uint32
 	Name  string // may be empty
-	About string // such as its organisation; searched too
+	About string // a description, such as the AS's organisation; it is also searched
 }
 
-// SearchColumn is one line of the answer, with either a value or a text for
-// each of [Search.ASes].
+// SearchColumn is one line of an AS's profile. It has either Values or Texts, with one
+// entry for each of [Search.ASes].
 type SearchColumn struct {
 	Label string
 	// Values are shown with their rank among all ASes. NaN leaves the line out.
 	Values []float64
 	Share  bool // the values are fractions of 1
-	// Texts may mention ASes as "AS" and a number, which become links with
-	// names. An empty text leaves the line out.
+	// In Texts, a mention such as "AS3356" becomes a link that also shows the AS's
+	// name. An empty text leaves the line out.
 	Texts []string
 }
 
 //go:embed search.js
 var searchScript string
 
-// scriptHash lets the page's security policy admit that script and no other.
+// scriptHash returns the hash with which the page's Content-Security-Policy allows
+// the search script and no other script.
 func scriptHash() string {
 	sum := sha256.Sum256([]byte(searchScript))
 	return "sha256-" + base64.StdEncoding.EncodeToString(sum[:])
@@ -51,8 +52,9 @@ func scriptHash() string {
 
 func script() template.JS { return template.JS(searchScript) }
 
-// packed returns the data as gzipped JSON in base64, a column at a time, which
-// takes a fifth of the room and holds no markup whatever the names are.
+// packed returns the search data as JSON arranged by column, gzipped and encoded in
+// base64. The result is about a fifth of the size of the JSON, and contains no markup
+// whatever the names are.
 func packed(s *Search) (string, error) {
 	type column struct {
 		Label  string     `json:"label"`

@@ -1,8 +1,8 @@
-// The report's search box. Names are other people's text, so all that it shows
-// goes in as text nodes, never as markup.
+// The report's search box. AS names come from third-party files, so everything is
+// inserted into the page as text nodes, never as markup.
 "use strict";
 (() => {
-  const offered = 12;
+  const mostListed = 12;
   const form = document.getElementById("search");
   const input = form.querySelector("input");
   const answer = document.getElementById("answer");
@@ -29,7 +29,7 @@
 
   const count = (n) => n.toLocaleString("en-US");
 
-  // percent never rounds a share to 0% or 100%.
+  // percent adds decimals as needed, so that only exactly 0 and 1 read as 0% and 100%.
   function percent(share) {
     for (let decimals = 1; ; decimals++) {
       const shown = Number((100 * share).toFixed(decimals));
@@ -53,9 +53,9 @@
   }
 
   function withLinks(data, text) {
-    return text.split(/\bAS(\d+)\b/).map((piece, i) => {
-      if (i % 2 === 0) return piece;
-      return data.byASN.has(Number(piece)) ? link(data, data.byASN.get(Number(piece))) : "AS" + piece;
+    return text.split(/\bAS(\d+)\b/).map((part, i) => {
+      if (i % 2 === 0) return part;
+      return data.byASN.has(Number(part)) ? link(data, data.byASN.get(Number(part))) : "AS" + part;
     });
   }
 
@@ -85,12 +85,12 @@
         rows.append(element("tr", element("td", label), element("td", value), element("td", ...standing(values, values[i]))));
       }
     }
-    const head = element("thead", element("tr", ...["Figure", "This AS", "Among all ASes"].map((name) => element("th", name))));
+    const head = element("thead", element("tr", ...["Measure", "This AS", "Among all ASes"].map((name) => element("th", name))));
     return [title, element("p", element("bdi", data.about[i])), facts, element("table", head, rows), element("small", form.dataset.note)];
   }
 
-  // matches returns the AS of a number, else those of a name: whole names first,
-  // then beginnings, then the rest.
+  // matches returns the indexes of the ASes that match the typed number or name. Exact
+  // names come first, then names that start with the text, then the other matches.
   function matches(data, typed) {
     const digits = /^(?:as)?\s*(\d+)(?:\.(\d+))?$/.exec(typed);
     const asn = digits && (digits[2] ? 65536 * digits[1] + Number(digits[2]) : Number(digits[1]));
@@ -108,10 +108,10 @@
   function results(data, typed) {
     if (typed === "") return [];
     const found = matches(data, typed);
-    if (found.length === 0) return [element("p", "No AS of this study has that number or name.")];
+    if (found.length === 0) return [element("p", "No AS in this study has that number or name.")];
     if (found.length === 1) return profile(data, found[0]);
-    const items = found.slice(0, offered).map((i) => element("li", link(data, i), " ", element("small", element("bdi", data.about[i]))));
-    const more = found.length > offered ? `, of which these are the first ${offered}` : "";
+    const items = found.slice(0, mostListed).map((i) => element("li", link(data, i), " ", element("small", element("bdi", data.about[i]))));
+    const more = found.length > mostListed ? `, of which these are the first ${mostListed}` : "";
     return [element("p", `${count(found.length)} ASes match${more}:`), element("ul", ...items)];
   }
 

@@ -1,6 +1,6 @@
-// Package analysis is the catalog. Each package below it declares one analysis:
-// its keys, tables, jobs, findings and figures. The algorithms are elsewhere,
-// and so is the runner.
+// Package analysis lists all analyses. Each analysis is a package below this one, which
+// declares its study keys, tables, jobs, findings and figures. The algorithms are in
+// the library packages, and package study runs the analyses.
 package analysis
 
 import (
@@ -19,7 +19,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/present/document"
 )
 
-// Catalog is every analysis, in running order after the topology.
+// Catalog has every analysis. The topology runs first, and the others in this order.
 var Catalog = topology.Catalog(
 	exposure.Analysis,
 	bgp.Analysis,

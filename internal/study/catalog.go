@@ -1,35 +1,55 @@
 package study
 
 import (
-	"fmt"
+	"cmp"
 	"runtime/debug"
 	"slices"
 	"strings"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/valleyfree-project/valleyfree/export/report"
 	"github.com/valleyfree-project/valleyfree/ingest/about"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Catalog is the analyses that there are.
+// Catalog lists the available analyses.
 type Catalog struct {
-	// Analyses is in running order. The first writes the graph's tables, and
-	// each comes after those that it needs.
+	// Analyses is in the order in which they run. The first writes the graph's
+	// tables, and every analysis comes after the analyses that it needs.
 	Analyses []*Analysis
 	// ReadGraph rebuilds the graph from the tables of the first analysis.
 	ReadGraph func(*Results) (*topology.Graph, error)
-	// ReadAbout, if set, does the same for what is known about the ASes.
+	// ReadAbout, if set, reads the names and other facts about the ASes from those tables.
 	ReadAbout func(*Results) (*about.Directory, error)
-	// Document lays out the report of a run. Without it the report has the figures alone.
-	Document func(*Presentation) (report.Document, error)
+	// Document lays out the report of a run. If it is nil, the report has only figures.
+	Document func(*Presentation, *View) (report.Document, error)
 }
 
-// WithDocument returns the catalog with the given layout of the report.
-func (c Catalog) WithDocument(layout func(*Presentation) (report.Document, error)) Catalog {
+// WithDocument returns a copy of the catalog that uses layout for its reports.
+func (c Catalog) WithDocument(layout func(*Presentation, *View) (report.Document, error)) Catalog {
 	c.Document = layout
 	return c
+}
+
+// View reads the graph of a finished run and the facts about its ASes.
+func (c Catalog) View(r *Results) (*View, error) {
+	v := &View{Results: r, Analyses: c.Analyses}
+	var group errgroup.Group
+	if c.ReadAbout != nil {
+		group.Go(func() error {
+			return guard.Do(func() (err error) {
+				v.About, err = c.ReadAbout(r)
+				return err
+			})
+		})
+	}
+	var err error
+	v.Graph, err = c.ReadGraph(r)
+	return v, cmp.Or(err, group.Wait())
 }
 
 // Names returns the names of the analyses.
@@ -50,7 +70,8 @@ func (c Catalog) Tables() []AnyTable {
 	return append(tables, SummaryTable, cdfTable)
 }
 
-// Choose returns the named analyses and what they need, or all for no names.
+// Choose returns the named analyses together with the analyses that they need. If
+// names is empty, it returns all analyses.
 func (c Catalog) Choose(names []string) ([]*Analysis, error) {
 	if len(names) == 0 {
 		return c.Analyses, nil
@@ -59,8 +80,8 @@ func (c Catalog) Choose(names []string) ([]*Analysis, error) {
 	for _, name := range names {
 		name = strings.ToLower(strings.TrimSpace(name))
 		if !slices.Contains(c.Names(), name) {
-			return nil, &settings.Error{Where: "--only", Err: fmt.Errorf("unknown analysis %q; did you mean %q? There are %s",
-				name, words.Nearest(name, c.Names()), strings.Join(c.Names(), ", "))}
+			return nil, settings.Errorf("", "unknown analysis %q; did you mean %q? The analyses are %s",
+				name, words.Nearest(name, c.Names()), strings.Join(c.Names(), ", "))
 		}
 		wanted[name] = true
 	}
@@ -75,7 +96,8 @@ func (c Catalog) Choose(names []string) ([]*Analysis, error) {
 // release is set by the linker in release builds.
 var release string
 
-// CodeVersion returns the release, or else what Go recorded of the source.
+// CodeVersion returns the version of this build: the release, or else the module
+// version that the Go toolchain recorded, or else "devel".
 func CodeVersion() string {
 	if release != "" {
 		return release

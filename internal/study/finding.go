@@ -6,36 +6,40 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 )
 
-// Finding is one figure of the summary, the report and the table summary.
+// Finding is one result of an analysis, usually a number. Findings are shown in the
+// report and stored in the table summary.
 type Finding struct {
 	Name  string // lower_case and unique within the analysis; scripts rely on it
 	Label string // for people, such as "Mean phi"
 
 	Value float64
 	Unit  string // Share, or a word to print after the value, or empty
-	Text  string // instead of a value, for a finding that is no number
+	Text  string // replaces Value in a finding that is not a number
 
-	// Low and High are the ends of the 95% interval of a finding that comes from
-	// Sample sampled items. Sample is 0 for any other. See [Page.Estimate].
+	// If the value is estimated from a sample, Sample is the number of sampled items, and
+	// Low and High are the ends of the 95% confidence interval. Otherwise Sample is 0.
+	// See [Page.Estimate].
 	Low, High float64
 	Sample    int
 
 	// These are set from the [Claim] about the finding, if there is one.
-	Claim   string // what the paper found, with the place
+	Claim   string // what the paper found, and where in the paper
 	Verdict Verdict
 	Cause   Cause  // why the verdict is NotComparable
 	Reason  string // explains the verdict
 
-	Headline bool // printed when a run ends, and drawn as a trend; two or three an analysis
+	// Headline marks the two or three main findings of an analysis. They are printed
+	// when a run ends, and a comparison of runs draws their trends.
+	Headline bool
 }
 
 // Share is the unit of a value between 0 and 1 that is shown as a percentage.
 const Share = "share"
 
-// Estimate is a value and, if it comes from a sample, its 95% interval.
+// Estimate is a value and, if it comes from a sample, its 95% confidence interval.
 type Estimate struct {
 	Value, Low, High float64
-	Sample           int // the items sampled; 0 if the value is exact
+	Sample           int // the number of sampled items; 0 if the value is exact
 }
 
 // Estimate returns the finding's value and interval.
@@ -47,7 +51,8 @@ func (f Finding) withEstimate(e Estimate) Finding {
 	f.Value, f.Low, f.High, f.Sample = e.Value, e.Low, e.High, e.Sample
 	if f.Unit == Share && 0 <= f.Value && f.Value <= 1 {
 		if f.Sample > 0 && f.Low == f.High {
-			// All sampled items agree. Wilson's interval bounds the share of the others that may differ.
+			// All sampled items have the same value, but unsampled items may not. Use Wilson's
+			// upper bound on the share of items that differ.
 			unseen := 1.96 * 1.96 / (float64(f.Sample) + 1.96*1.96)
 			f.Low, f.High = f.Value-unseen*f.Value, f.Value+unseen*(1-f.Value)
 		}
@@ -60,11 +65,11 @@ func (f Finding) withEstimate(e Estimate) Finding {
 // has none, and neither has the mean of a sample of one item.
 func (f Finding) HasInterval() bool { return f.Sample > 1 || f.Low < f.High }
 
-// Verdict says what a run makes of a paper's claim.
+// Verdict says whether a run's results support a paper's claim.
 type Verdict string
 
-// The verdicts. A claim is not comparable if the run measures something else
-// than the paper did, or has too little to tell.
+// The verdicts. A claim is not comparable if the run measures something
+// different from the paper, or has too little data to decide.
 const (
 	Holds         Verdict = "holds"
 	DoesNotHold   Verdict = "does not hold"
@@ -111,7 +116,7 @@ func (f Finding) Judged(e Estimate, low, high float64, bounds string) Finding {
 	return f
 }
 
-// Display returns the finding's value for reading.
+// Display formats the finding's value with its unit.
 func (f Finding) Display() string {
 	if f.Text != "" {
 		return f.Text
@@ -119,7 +124,7 @@ func (f Finding) Display() string {
 	return f.withUnit(f.number(f.Value))
 }
 
-// Interval returns the finding's interval for reading, or "" if it has none.
+// Interval formats the finding's confidence interval, or returns "" if it has none.
 func (f Finding) Interval() string {
 	if !f.HasInterval() {
 		return ""
@@ -127,7 +132,7 @@ func (f Finding) Interval() string {
 	return f.withUnit(f.number(f.Low) + " to " + f.number(f.High))
 }
 
-// WithInterval returns the finding's value and its interval, if it has one.
+// WithInterval formats the finding's value and, if the value comes from a sample, its uncertainty.
 func (f Finding) WithInterval() string {
 	switch {
 	case f.Sample == 0:

@@ -5,9 +5,10 @@ import (
 	"math"
 
 	"github.com/valleyfree-project/valleyfree/export/figure"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 )
 
-// Page is what one analysis has to show.
+// Page collects the figures, findings and warnings of one analysis.
 type Page struct {
 	*Results
 	Analysis *Analysis
@@ -21,25 +22,28 @@ type Page struct {
 	err        error
 }
 
-// Draw adds a figure, unless it has no points. Its name starts with that of
-// the analysis or of one of its tables.
+// Draw adds a figure, unless it has no points. The figure's name must start with
+// the name of the analysis or of one of its tables.
 func (p *Page) Draw(f figure.Figure) {
 	if !f.Empty() {
 		p.Figures = append(p.Figures, f)
 	}
 }
 
-// Find adds a finding, unless its value is not finite, as is the mean of no rows.
+// Find adds a finding. It skips one whose value is NaN or infinite, such as the mean
+// of no rows. The label and the text may contain names from the user's files, so
+// their control characters are escaped.
 func (p *Page) Find(f Finding) {
+	f.Label, f.Text = words.Legible(f.Label), words.Legible(f.Text)
 	if !math.IsNaN(f.Value) && !math.IsInf(f.Value, 0) {
 		p.Findings = append(p.Findings, f)
 	}
 }
 
-// Estimate adds a finding whose value, and interval if there is one, are e's.
+// Estimate adds the finding f with the value and the confidence interval of e.
 func (p *Page) Estimate(e Estimate, f Finding) { p.Find(f.withEstimate(e)) }
 
-// Warn adds something that a reader of the results must know.
+// Warn adds a warning for the reader of the results, with control characters escaped.
 func (p *Page) Warn(format string, args ...any) {
-	p.Warnings = append(p.Warnings, fmt.Sprintf(format, args...))
+	p.Warnings = append(p.Warnings, words.Legible(fmt.Sprintf(format, args...)))
 }

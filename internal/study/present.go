@@ -12,10 +12,10 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 )
 
-// SyntheticNote is the small print of every figure of synthetic inputs.
+// SyntheticNote is printed on every figure that is drawn from synthetic inputs.
 const SyntheticNote = "Synthetic data, not a measurement of the Internet"
 
-// Presentation is all that a run has to show.
+// Presentation holds the findings, figures and warnings of a run, one page per analysis.
 type Presentation struct {
 	*Results
 	Pages []*Page
@@ -34,7 +34,16 @@ func Present(c Catalog, dir string) (*Presentation, error) {
 
 // Present reads the findings and figures from the tables.
 func (r *Results) Present(c Catalog) (*Presentation, error) {
-	shown := &Presentation{Results: r, layout: c.Document}
+	shown := &Presentation{Results: r}
+	if c.Document != nil {
+		shown.layout = func(p *Presentation) (report.Document, error) {
+			v, err := c.View(r)
+			if err != nil {
+				return report.Document{}, err
+			}
+			return c.Document(p, v)
+		}
+	}
 	for _, a := range c.Analyses {
 		if !slices.Contains(r.Manifest.Analyses, a.Name) {
 			continue
@@ -53,7 +62,7 @@ func (r *Results) Present(c Catalog) (*Presentation, error) {
 	return shown, nil
 }
 
-// Warnings returns what a reader of the results must know, without repeats.
+// Warnings returns the warnings of the run and of all its pages, without duplicates.
 func (p *Presentation) Warnings() []string {
 	warnings := slices.Clone(p.Manifest.Warnings)
 	add := func(w string) {
@@ -66,8 +75,8 @@ func (p *Presentation) Warnings() []string {
 			add(w)
 		}
 		for _, need := range page.Analysis.Needs {
-			if !slices.Contains(p.Manifest.Analyses, need) { // as in some folders of format 1
-				add(fmt.Sprintf("The folder has %s without %s, so the findings that need both are missing.", page.Analysis.Name, need))
+			if !slices.Contains(p.Manifest.Analyses, need) { // possible in a folder of format 1
+				add(fmt.Sprintf("The folder has results of the analysis %s but not of %s, so the findings that need both are missing.", page.Analysis.Name, need))
 			}
 		}
 	}
@@ -77,10 +86,9 @@ func (p *Presentation) Warnings() []string {
 	return warnings
 }
 
-// Redraw replaces the figures and the report of a finished run with ones made
-// anew from its tables.
+// Redraw regenerates the figures and the report of a finished run from its tables.
 func Redraw(ctx context.Context, c Catalog, dir string, workers int, log *slog.Logger) error {
-	if _, err := Open(dir); err != nil { // before the folder is touched
+	if _, err := Open(dir); err != nil { // fail before anything in the folder is changed
 		return err
 	}
 	folder, err := openFolder(ctx, dir, Shard{}, log)

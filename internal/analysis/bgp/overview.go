@@ -1,5 +1,18 @@
 package bgp
 
-import "github.com/valleyfree-project/valleyfree/internal/study"
+import (
+	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
 
-var overview = study.Overview{}
+var overview = study.Overview{
+	Opening: []study.Sentence{{
+		Topic:    study.Details,
+		Template: "The mean length of a BGP route is {mean_hops}, and {no_route_share} of AS pairs have no route.",
+	}},
+	Compute: func(v *study.View, n topology.Node) study.Record {
+		return study.RecordOf(Table, bgpRows(v.Graph, bgp.NewCounter(v.Graph), []topology.Node{n})[0])
+	},
+	Populations: []study.Population{study.SelectedBy("ases", ".*")},
+}

@@ -2,4 +2,6 @@ package healing
 
 import "github.com/valleyfree-project/valleyfree/internal/study"
 
-var overview = study.Overview{}
+var overview = study.Overview{
+	Populations: []study.Population{study.SelectedBy("healing.ases", ".*")},
+}

@@ -2,4 +2,9 @@ package repair
 
 import "github.com/valleyfree-project/valleyfree/internal/study"
 
-var overview = study.Overview{}
+// ofFlows matches the findings and figures that describe the flows, not the router network.
+const ofFlows = "flows|.*compared|(.*_)?(border|domain|neighbor)_.*|route_hops|beyond_header|repair_.*"
+
+var overview = study.Overview{
+	Populations: []study.Population{study.SelectedBy("repair.flows", ofFlows), study.FilteredBy("repair.through_transit", ofFlows)},
+}

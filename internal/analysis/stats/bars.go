@@ -7,7 +7,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// Bars returns a bar for each estimate that is a number, with its interval.
+// Bars returns a bar with a confidence interval for each estimate that is not NaN.
 func Bars(name string, estimates ...study.Estimate) figure.Series {
 	series := figure.Series{Name: name}
 	for i, e := range estimates {

@@ -9,13 +9,13 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// Sampled says whether rows are a uniform sample. If they are, its statistics
-// come with a 95% interval for the whole population; if they are all there is,
-// or a list that the user chose, they have none.
+// Sampled says whether rows are a uniform random sample of a population. If it is true,
+// its methods return estimates with a 95% confidence interval. If it is false, the rows
+// are the whole population or a list that the user chose, and the results are exact.
 //
-// Each value must be that of one sampled item. Where an item has several rows,
-// sum them up first and use [Sampled.Ratio]. The intervals take the population
-// to be much larger than the sample, and are too wide where it is not.
+// Each value must belong to one sampled item. If an item has several rows, sum them
+// first and use [Sampled.Ratio]. The intervals assume that the population is much larger
+// than the sample, and are too wide otherwise.
 type Sampled bool
 
 // z is the 97.5th percentile of the normal distribution.
@@ -26,14 +26,16 @@ func (s Sampled) Mean(values []float64) study.Estimate {
 	return s.Ratio(values, slices.Repeat([]float64{1}, len(values)))
 }
 
-// Ratio estimates Sum(parts) / Sum(wholes), given one of each for every item.
+// Ratio estimates Sum(parts) / Sum(wholes), given one part and one whole for each item.
 //
 // A few large values often make up most of a mean, and a sample that happens to
-// lack them has both a low mean and a low variance. So the interval is Student's,
-// corrected for skew by the transformation of Hall, "On the removal of skewness
-// by transformation", J. R. Statist. Soc. B 54(1), 1992. No interval can allow
-// for a kind of item so rare that the sample has none, and if all items agree
-// the interval has no width; [study.Page.Estimate] mends that for shares.
+// lack them has both a low mean and a low variance. So the interval is Student's t
+// interval, corrected for skew by the transformation of Hall, "On the removal of skewness
+// by transformation", J. R. Statist. Soc. B 54(1), 1992.
+//
+// The interval cannot account for a kind of item so rare that the sample has none. If
+// all items have the same value, the interval has zero width; [study.Page.Estimate]
+// widens it if the finding is a share.
 func (s Sampled) Ratio(parts, wholes []float64) study.Estimate {
 	e, n := study.Estimate{Value: Sum(parts) / Sum(wholes)}, float64(len(parts))
 	if !s || n == 0 {
@@ -56,7 +58,7 @@ func (s Sampled) Ratio(parts, wholes []float64) study.Estimate {
 		return s.Share(int(hits), int(counted))
 	}
 	stderr := math.Sqrt(squares/(n-1)/n) / math.Abs(Mean(wholes))
-	skew := cubes / math.Pow(squares, 1.5) // the residuals' skewness over the root of n
+	skew := cubes / math.Pow(squares, 1.5) // the residuals' skewness divided by sqrt(n)
 	untransform := func(t float64) float64 {
 		if math.Abs(skew) < 1e-6 {
 			return t
@@ -71,7 +73,7 @@ func (s Sampled) Ratio(parts, wholes []float64) study.Estimate {
 	return e
 }
 
-// Share estimates a share from so many hits among n items, by Wilson's interval.
+// Share estimates a share from the number of hits among n items, with Wilson's interval.
 func (s Sampled) Share(hits, n int) study.Estimate {
 	e, size := study.Estimate{Value: float64(hits) / float64(n)}, float64(n)
 	if !s || n == 0 {
@@ -83,7 +85,7 @@ func (s Sampled) Share(hits, n int) study.Estimate {
 	return e
 }
 
-// ShareOf estimates the share of the rows that pass test.
+// ShareOf estimates the share of the rows for which test returns true.
 func ShareOf[Row any](s Sampled, rows []Row, test func(Row) bool) study.Estimate {
 	return s.Share(len(Where(rows, test)), len(rows))
 }
@@ -97,9 +99,9 @@ func RatioOf[Row any](s Sampled, rows []Row, part, whole func(Row) float64) stud
 	return s.Ratio(parts, wholes)
 }
 
-// Quantile estimates the quantile q, between the two values of the sample whose
-// ranks the binomial distribution gives. A sample too small to have such ranks
-// gives its least or greatest value.
+// Quantile estimates the quantile q. The ends of the interval are two values of the
+// sample, whose ranks come from the binomial distribution. If the sample is too small to
+// have such a rank, its smallest or largest value is used.
 func (s Sampled) Quantile(values []float64, q float64) study.Estimate {
 	e, n := study.Estimate{Value: Quantile(values, q)}, float64(len(values))
 	if !s || n == 0 {

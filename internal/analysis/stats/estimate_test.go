@@ -64,7 +64,7 @@ func TestOnlySamplesHaveIntervals(t *testing.T) {
 			t.Errorf("got %+v, want 3 and no interval", e)
 		}
 	}
-	// That nothing was seen does not show that there is nothing.
+	// A share must have an interval even if all sampled items agree, since others may differ.
 	var p study.Page
 	none, all := make([]float64, 100), slices.Repeat([]float64{7}, 100)
 	p.Estimate(Sampled(true).Share(0, 100), study.Finding{Unit: study.Share})

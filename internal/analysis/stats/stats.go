@@ -1,5 +1,5 @@
-// Package stats turns rows into the numbers that analyses show. Its statistics
-// give NaN for no values, and a page leaves such a finding out.
+// Package stats turns rows into the numbers that analyses show. A statistic of no
+// values is NaN, and [study.Page.Find] skips a finding with that value.
 package stats
 
 import (
@@ -18,7 +18,7 @@ func Column[Row any](rows []Row, value func(Row) float64) []float64 {
 	return values
 }
 
-// Where returns the rows that pass keep.
+// Where returns the rows for which keep returns true.
 func Where[Row any](rows []Row, keep func(Row) bool) []Row {
 	var kept []Row
 	for _, row := range rows {
@@ -29,8 +29,8 @@ func Where[Row any](rows []Row, keep func(Row) bool) []Row {
 	return kept
 }
 
-// WholeGroups takes the rows in groups of the given size, and returns those of
-// the groups in which every row passes keep.
+// WholeGroups splits the rows into consecutive groups of the given size. It returns the
+// rows of each group in which keep is true for every row.
 func WholeGroups[Row any](rows []Row, size int, keep func(Row) bool) []Row {
 	var kept []Row
 	for group := range slices.Chunk(rows, size) {
@@ -41,12 +41,12 @@ func WholeGroups[Row any](rows []Row, size int, keep func(Row) bool) []Row {
 	return kept
 }
 
-// Share returns the fraction of the rows that pass test.
+// Share returns the fraction of the rows for which test returns true.
 func Share[Row any](rows []Row, test func(Row) bool) float64 {
 	return float64(len(Where(rows, test))) / float64(len(rows))
 }
 
-// OrNaN reads a nullable column.
+// OrNaN returns the value of a nullable column, or NaN for null.
 func OrNaN[N int32 | int64 | float64](value *N) float64 {
 	if value == nil {
 		return math.NaN()
@@ -54,7 +54,7 @@ func OrNaN[N int32 | int64 | float64](value *N) float64 {
 	return float64(*value)
 }
 
-// OrNull fills a nullable column from a value and whether there is one.
+// OrNull returns the value for a nullable column: a pointer to value if ok, and else nil.
 func OrNull[T any](value T, ok bool) *T {
 	if !ok {
 		return nil
@@ -73,7 +73,8 @@ func Sum(values []float64) (total float64) {
 // Mean returns the mean of the values.
 func Mean(values []float64) float64 { return Sum(values) / float64(len(values)) }
 
-// Quantile returns the least value with at least the fraction q at or below it.
+// Quantile returns the smallest value x such that at least the fraction q of the values
+// is less than or equal to x.
 func Quantile(values []float64, q float64) float64 {
 	if len(values) == 0 {
 		return math.NaN()

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// Top returns the few rows with the highest values above 0, the highest first,
-// and equals in their given order.
+// Top returns up to most rows with the highest values, the highest first. It skips rows
+// whose value is not positive. Rows with equal values keep their order.
 func Top[Row any](rows []Row, most int, value func(Row) float64) []Row {
 	var best []Row
 	for _, row := range rows {

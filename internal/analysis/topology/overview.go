@@ -1,5 +1,79 @@
 package topology
 
-import "github.com/valleyfree-project/valleyfree/internal/study"
+import (
+	"slices"
 
-var overview = study.Overview{}
+	"github.com/valleyfree-project/valleyfree/failures/exposure"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+var overview = study.Overview{
+	Opening: []study.Sentence{{Topic: study.Scope, Template: "The graph has {ases} ASes and {links} links."}},
+	Profile: overviewProfile,
+	Compute: func(v *study.View, n topology.Node) study.Record {
+		return study.RecordOf(ASTable, asRows(v.Graph, nil)[slices.Index(v.Graph.Nodes(), n)])
+	},
+	Populations: []study.Population{study.FilteredBy("ingest.family", "addresses")},
+}
+
+// overviewProfile gives each AS's size, providers and single points of failure. All of
+// them follow from the graph, so a run of this analysis alone has them.
+func overviewProfile(v *study.View) (study.Profile, error) {
+	rows, err := study.ReadPerAS(v, ASTable, func(r *ASRow) topology.ASN { return r.ASN })
+	up := upstreams{v.Graph, exposure.NewUplinks(v.Graph)}
+	return study.Profile{
+		Statements: []study.Statement{
+			{Label: "Providers", Text: up.providers},
+			{Label: "Links on every chain of providers to tier 1", Text: up.criticalLinks},
+			{Label: "ASes on every chain of providers to tier 1", Text: up.criticalASes},
+		},
+		Measures: []study.Measure{
+			{Label: "Neighbours", Values: rows.Values(func(r *ASRow) float64 { return float64(r.Degree) })},
+			{Label: "ASes in its customer cone", Values: rows.Values(func(r *ASRow) float64 { return float64(r.Cone) })},
+			{Label: "Addresses (/48s in IPv6)", Values: rows.Values(func(r *ASRow) float64 { return stats.OrNaN(r.Addresses) })},
+			{Label: "Users", Values: rows.Values(func(r *ASRow) float64 { return stats.OrNaN(r.Users) })},
+		},
+	}, err
+}
+
+// mostInProfile is the number of ASes or links after which a profile shortens a list.
+const mostInProfile = 4
+
+// upstreams describes how ASes reach tier 1.
+type upstreams struct {
+	g       *topology.Graph
+	uplinks *exposure.Uplinks
+}
+
+func (u upstreams) providers(n topology.Node, name func(topology.ASN) string) string {
+	text := words.List(u.g.ASNs(u.g.Providers(n)), mostInProfile, name)
+	switch {
+	case u.g.IsTier1(n):
+		return text + "; it is a tier-1 AS"
+	case !u.uplinks.HasChain(n):
+		return text + "; no chain of providers leads to tier 1"
+	default:
+		return text
+	}
+}
+
+func (u upstreams) isBelowTier1(n topology.Node) bool {
+	return !u.g.IsTier1(n) && u.uplinks.HasChain(n)
+}
+
+func (u upstreams) criticalLinks(n topology.Node, name func(topology.ASN) string) string {
+	if !u.isBelowTier1(n) {
+		return ""
+	}
+	return words.List(u.uplinks.Links(n), mostInProfile, func(l topology.Link) string { return name(l.A) + " – " + name(l.B) })
+}
+
+func (u upstreams) criticalASes(n topology.Node, name func(topology.ASN) string) string {
+	if !u.isBelowTier1(n) {
+		return ""
+	}
+	return words.List(u.g.ASNs(u.uplinks.ASes(n)), mostInProfile, name)
+}

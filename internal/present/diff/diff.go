@@ -5,12 +5,12 @@ import (
 	"cmp"
 	"slices"
 
-	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Diff is what changed. Its lists are sorted by ASN, apart from the movers and the findings.
+// Diff lists the differences between two runs. Its lists of ASes and links are sorted
+// by ASN, except in Movers.
 type Diff struct {
 	Synthetic    bool            `json:"synthetic"`
 	ASesAdded    []topology.ASN  `json:"ases_added"`
@@ -22,9 +22,11 @@ type Diff struct {
 	Movers       []Movers        `json:"movers"`
 	SinglePoints SinglePoints    `json:"single_points"`
 	Findings     []FindingChange `json:"findings"`
+	NotCompared  []NotCompared   `json:"not_compared"`
+	Studies
 }
 
-// Link is a link as the table links has it.
+// Link is a link, with the columns of the table links.
 type Link struct {
 	A            topology.ASN `json:"as_a"`
 	B            topology.ASN `json:"as_b"`
@@ -37,7 +39,7 @@ type LinkChange struct {
 	New Link `json:"new"`
 }
 
-// ASChange is an AS of both runs whose links or tier-1 status changed.
+// ASChange is an AS that is in both runs and whose links or tier-1 status changed.
 type ASChange struct {
 	ASN          topology.ASN `json:"asn"`
 	LinksAdded   int          `json:"links_added"`
@@ -47,22 +49,16 @@ type ASChange struct {
 	IsTier1      bool         `json:"is_tier1"`
 }
 
-// Runs compares two runs. It keeps the top movers of each measure that both have.
-func Runs(before, after *study.Results, top int) (*Diff, error) {
-	old, err := topo.ReadGraph(before)
-	if err != nil {
-		return nil, err
-	}
-	now, err := topo.ReadGraph(after)
-	if err != nil {
-		return nil, err
-	}
-	d := graphs(old, now)
+// Runs compares two runs. For each measure of resilience that both have, it lists
+// the top ASes with the largest changes.
+func Runs(before, after *study.View, top int) (*Diff, error) {
+	d := graphs(before.Graph, after.Graph)
 	d.Synthetic = before.Manifest.Synthetic || after.Manifest.Synthetic
-	d.SinglePoints = ComparePoints(old, now)
+	d.Studies = CompareStudies(before.Results, after.Results)
+	d.SinglePoints = ComparePoints(before.Graph, after.Graph)
 	var errMovers, errFindings error
 	d.Movers, errMovers = movers(before, after, top)
-	d.Findings, errFindings = findings(before, after)
+	d.Findings, d.NotCompared, errFindings = findings(before, after)
 	return d, cmp.Or(errMovers, errFindings)
 }
 

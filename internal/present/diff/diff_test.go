@@ -1,25 +1,22 @@
 package diff
 
 import (
-	"encoding/json"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
-	"github.com/valleyfree-project/valleyfree/internal/analysis/exposure"
-	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
-	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Applying a diff to the old graph must give the new one, with every change needed
-// and counted at both its ends.
+// Applying a diff to the old graph must give the new graph. Every listed change must be
+// necessary, and must be counted at both ends of its link.
 func TestDiffTurnsOldIntoNew(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		shape := graphtest.Shape{MaxASes: 8, Siblings: true, Backups: true}
@@ -29,7 +26,7 @@ func TestDiffTurnsOldIntoNew(t *testing.T) {
 		links, counts := linkSet(old), make(map[topology.ASN][3]int)
 		apply := func(l Link, present bool, kind int) {
 			if links[l] == present {
-				t.Fatalf("%v is listed without need", l)
+				t.Fatalf("%v is listed, but did not change", l)
 			}
 			links[l] = present
 			for _, asn := range []topology.ASN{l.A, l.B} {
@@ -95,9 +92,9 @@ func TestSinglePoints(t *testing.T) {
 		"3 gained a single point of failure: none -> 1, link 1-3",
 		"5 no longer have a single point of failure: 1, link 1-5 -> none",
 		"6 lost every chain to tier 1: 1, link 1-6 -> no chain to tier 1",
-		"4 have other single points of failure, or a first chain: 3, link 3-4 -> 3, 1, link 3-4, link 1-3",
-		"7 have other single points of failure, or a first chain: 1, link 1-7 -> 2, link 2-7",
-		"8 have other single points of failure, or a first chain: no chain to tier 1 -> none",
+		"4 have different single points of failure, or gained a chain to tier 1: 3, link 3-4 -> 3, 1, link 3-4, link 1-3",
+		"7 have different single points of failure, or gained a chain to tier 1: 1, link 1-7 -> 2, link 2-7",
+		"8 have different single points of failure, or gained a chain to tier 1: no chain to tier 1 -> none",
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got\n%s\nwant\n%s", strings.Join(got, "\n"), strings.Join(want, "\n"))
@@ -105,40 +102,18 @@ func TestSinglePoints(t *testing.T) {
 }
 
 func TestMovesBeyondTheNoise(t *testing.T) {
-	row := func(asn topology.ASN, phi, noise float64) resilienceRow {
-		return resilienceRow{ASN: asn, Phi: &phi, PhiError: &noise}
+	// measure takes a value and its margin of error for each AS.
+	measure := func(links string, byASN map[topology.ASN][2]float64) (*topology.Graph, study.Measure) {
+		g := graphtest.Parse(t, links, 1)
+		m := study.Measure{Values: make([]float64, g.Len()), Margins: make([]float64, g.Len())}
+		for _, n := range g.Nodes() {
+			m.Values[n], m.Margins[n] = byASN[g.ASN(n)][0], byASN[g.ASN(n)][1]
+		}
+		return g, m
 	}
-	old := []resilienceRow{row(1, 0.5, 0), row(2, 0.5, 0.1), row(3, 0.5, 0), {ASN: 4}, row(5, 1, 0), row(7, 1, 0)}
-	now := []resilienceRow{row(1, 0.6, 0), row(2, 0.65, 0.1), row(3, 0.25, 0.1), row(4, 1, 0), row(5, 1, 0), row(6, 0, 0)}
-	phi := measures[slices.IndexFunc(measures, func(m measure) bool { return m.name == "phi" })]
-	if got, want := phi.moves(old, now), []Move{{3, 0.5, 0.25}, {1, 0.5, 0.6}}; !slices.Equal(got, want) {
+	oldGraph, old := measure("1>2 1>3 1>4 1>5 1>7", map[topology.ASN][2]float64{1: {0.5}, 2: {0.5, 0.1}, 3: {0.5}, 4: {math.NaN()}, 5: {1}, 7: {1}})
+	newGraph, now := measure("1>6 6>2 6>3 1>4 1>5", map[topology.ASN][2]float64{1: {0.6}, 2: {0.65, 0.1}, 3: {0.25, 0.1}, 4: {1}, 5: {1}, 6: {0}})
+	if got, want := moves(oldGraph, newGraph, old, now), []Move{{3, 0.5, 0.25}, {1, 0.5, 0.6}}; !slices.Equal(got, want) {
 		t.Errorf("moves %v, want %v", got, want)
-	}
-}
-
-func TestRuns(t *testing.T) {
-	run := func(only, links string) *study.Results {
-		input := studytest.GraphFile(t, graphtest.Parse(t, links, 1, 2))
-		return studytest.Run(t, studytest.WithoutFigures(topo.Catalog(exposure.Analysis)), only, input).Results
-	}
-	old, now, bare := run("", "1-2 1>3 2>3 1>4 2>4"), run("", "1-2 1>3 1>4 2>4"), run("topology", "1-2 1>3 1>4 2>4")
-	d, err := Runs(old, now, 1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	// In the new graph AS 3 loses all with its link; before, no link took anything from it.
-	if m := d.Movers; len(m) != 2 || m[0].Measure != "worst_link_loss" || m[0].Moved != 3 || !slices.Equal(m[0].Top, []Move{{3, 0, 1}}) {
-		t.Errorf("movers %+v", m)
-	}
-
-	d, err = Runs(old, bare, 1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	text, _ := json.Marshal(d)
-	const want = `"single_points":{"gained":[{"asn":3,"old":{"chain":true,"links":[],"ases":[]},` +
-		`"new":{"chain":true,"links":[{"as_a":1,"as_b":3,"relationship":"p2c"}],"ases":[1]}}],"lost":[],"stranded":[],"changed":[]}`
-	if !strings.Contains(string(text), want) || !strings.Contains(string(text), `"movers":[]`) {
-		t.Errorf("against a run without exposure: %s", text)
 	}
 }

@@ -4,7 +4,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
@@ -18,7 +19,7 @@ func TestNoise(t *testing.T) {
 		want Noise
 	}{
 		{exact(1), exact(2), Exact},
-		{sampled(9, 10, 13), sampled(10.9, 14.9, 99), WithinNoise}, // 3 and 4 make 5
+		{sampled(9, 10, 13), sampled(10.9, 14.9, 99), WithinNoise}, // margins of 3 and 4 combine to 5
 		{sampled(0, 10, 13), sampled(11.1, 15.1, 16), BeyondNoise},
 		{exact(12), sampled(9, 10, 13), WithinNoise},
 		{exact(8), sampled(9, 10, 13), BeyondNoise},
@@ -34,8 +35,9 @@ func TestNoise(t *testing.T) {
 		for i := range values {
 			values[i] = rng.ExpFloat64()
 		}
-		e := stats.Sampled(true).Mean(values)
-		return sampled(e.Low, e.Value, e.High)
+		mean, deviation := stat.MeanStdDev(values, nil)
+		margin := 1.96 * stat.StdErr(deviation, float64(len(values)))
+		return sampled(mean-margin, mean, mean+margin)
 	}
 	alarms := 0
 	for range 1000 {

@@ -9,16 +9,17 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// SinglePoints lists the ASes of both runs whose single points of failure on the
-// way to tier 1 have changed. An AS is in at most one list.
+// SinglePoints lists the ASes that are in both runs and whose single points of failure
+// have changed. A single point of failure is a link or another AS that lies on all of an
+// AS's chains of providers to tier 1. An AS is in at most one list.
 type SinglePoints struct {
-	Gained   []PointChange `json:"gained"`   // had a chain and no such point, and has one
-	Lost     []PointChange `json:"lost"`     // had one, and has a chain and none
-	Stranded []PointChange `json:"stranded"` // had a chain, and has none
-	Changed  []PointChange `json:"changed"`  // has other points, or a chain where it had none
+	Gained   []PointChange `json:"gained"`   // had a chain without a single point of failure, and now has such a point
+	Lost     []PointChange `json:"lost"`     // had a single point of failure, and now has a chain without one
+	Stranded []PointChange `json:"stranded"` // had a chain to tier 1, and now has no chain
+	Changed  []PointChange `json:"changed"`  // has different points, or has a chain after having none
 }
 
-// Kind is one list of [SinglePoints], with words that follow "ASes that".
+// Kind is one list of [SinglePoints], with a description that completes "ASes that".
 type Kind struct {
 	What string
 	ASes []PointChange
@@ -30,27 +31,27 @@ func (s SinglePoints) Kinds() []Kind {
 		{"gained a single point of failure", s.Gained},
 		{"no longer have a single point of failure", s.Lost},
 		{"lost every chain to tier 1", s.Stranded},
-		{"have other single points of failure, or a first chain", s.Changed},
+		{"have different single points of failure, or gained a chain to tier 1", s.Changed},
 	}
 }
 
-// PointChange is the change at one AS.
+// PointChange is one AS's single points of failure in the two runs.
 type PointChange struct {
 	ASN topology.ASN `json:"asn"`
 	Old Points       `json:"old"`
 	New Points       `json:"new"`
 }
 
-// Points is what lies on all of an AS's chains of providers to tier 1, the nearest
-// first. Whoever has such a link has the AS at its upper end too.
+// Points lists the links and ASes that lie on all of an AS's chains of providers to
+// tier 1, the nearest first. For each link in Links, its upper end is in ASes.
 type Points struct {
-	Chain bool           `json:"chain"` // whether it has a chain, or is tier-1
+	Chain bool           `json:"chain"` // whether the AS has a chain to tier 1, or is a tier-1 AS
 	Links []Link         `json:"links"`
 	ASes  []topology.ASN `json:"ases"`
 }
 
-// ComparePoints compares the single points of failure of two graphs. It needs no
-// table of the analysis exposure, so it serves any two runs.
+// ComparePoints compares the single points of failure of two graphs. It reads no
+// table, so it also works for runs without the analysis exposure.
 func ComparePoints(old, now *topology.Graph) SinglePoints {
 	s := SinglePoints{[]PointChange{}, []PointChange{}, []PointChange{}, []PointChange{}}
 	oldUplinks, newUplinks := exposure.NewUplinks(old), exposure.NewUplinks(now)
@@ -83,13 +84,13 @@ func pointsOf(g *topology.Graph, u *exposure.Uplinks, n topology.Node) Points {
 	return p
 }
 
-// equal takes a link for the same whatever its label.
+// equal compares links by their two ends, and ignores their relationships.
 func (p Points) equal(other Points) bool {
 	return p.Chain == other.Chain && slices.Equal(p.ASes, other.ASes) &&
 		slices.EqualFunc(p.Links, other.Links, func(a, b Link) bool { return pair(a) == pair(b) })
 }
 
-// Describe lists the points for a person, with the given names of ASes.
+// Describe lists the points as text. It calls name to refer to an AS.
 func (p Points) Describe(name func(topology.ASN) string) string {
 	switch {
 	case !p.Chain:

@@ -13,12 +13,13 @@ import (
 	"github.com/valleyfree-project/valleyfree/export/figure"
 	"github.com/valleyfree-project/valleyfree/export/report"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
+	"github.com/valleyfree-project/valleyfree/internal/present/diff"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// maxOverlaid is the number of curves that one figure can keep apart.
+// maxOverlaid is the greatest number of curves that a reader can distinguish in one figure.
 const maxOverlaid = 7
 
 // compared is one run of a comparison.
@@ -26,13 +27,14 @@ type compared struct {
 	*study.Results
 	name    string
 	day     time.Time // zero if it is not known
-	summary []study.SummaryRow
+	summary diff.Summary
 	shown   *study.Presentation // nil unless the run is overlaid
 }
 
-// Compare writes, into the folder out, a report that overlays the CDFs of
-// finished runs and draws the trends of their headline findings. It opens with who
-// gained or lost a single point of failure in the last run.
+// Compare writes a report that compares finished runs into the folder out. The report
+// first lists how their settings and inputs differ, and which ASes gained or lost a
+// single point of failure in the last run. It then overlays the runs' CDFs and draws
+// the trends of their headline findings.
 func Compare(ctx context.Context, c study.Catalog, dirs []string, out string, workers int) error {
 	if _, err := store.ReadManifest(out); err == nil {
 		return settings.Errorf("", "%s holds a run; a comparison needs a folder of its own", out)
@@ -45,24 +47,25 @@ func Compare(ctx context.Context, c study.Catalog, dirs []string, out string, wo
 	for i := range min(len(runs), maxOverlaid) {
 		run := runs[i*(len(runs)-1)/max(1, min(len(runs), maxOverlaid)-1)]
 		run.shown, err = run.Present(c)
-		if err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 		overlaid = append(overlaid, run)
 	}
 	doc := comparison(c, runs, overlaid)
 	if last := len(runs) - 1; last > 0 {
-		points, err := pointsSection(runs[last-1], runs[last])
+		points, err := pointsSection(c, runs[last-1], runs[last])
 		if err != nil {
 			return err
 		}
-		doc.Sections = slices.Insert(doc.Sections, 0, points)
+		doc.Sections = slices.Insert(doc.Sections, 0, differencesSection(runs), points)
 	}
 	return study.WriteDocument(ctx, doc, out, workers)
 }
 
-// openAll opens runs, in order of date if all have one, and names them apart.
-// A folder counts once, so that a series may be given with its link "latest".
+// openAll opens the runs and gives each a distinct name. It sorts them by date if all
+// have different dates. A folder that is given twice counts once, so that a series of
+// nights may be given together with its symbolic link "latest".
 func openAll(dirs []string) ([]*compared, error) {
 	var runs []*compared
 	uses := make(map[string]int)
@@ -75,7 +78,7 @@ func openAll(dirs []string) ([]*compared, error) {
 			continue
 		}
 		run := &compared{Results: r, name: r.Name(), day: dayOf(r.Manifest)}
-		run.summary, err = study.SummaryTable.Read(r)
+		run.summary, err = diff.ReadSummary(r)
 		if err != nil {
 			return nil, err
 		}
@@ -105,8 +108,8 @@ func sameFolder(a, b string) bool {
 
 var dayInName = regexp.MustCompile(`(?:^|\D)((?:19|20)\d{6})(?:\D|$)`)
 
-// dayOf returns the run's date, or else the latest in its inputs' names, where
-// archives put it.
+// dayOf returns the run's date, or else the latest date in the names of its inputs.
+// Archives put the date in the file name.
 func dayOf(m *store.Manifest) time.Time {
 	day, err := time.Parse(time.DateOnly, m.Date)
 	if err == nil {
@@ -122,7 +125,7 @@ func dayOf(m *store.Manifest) time.Time {
 	return day
 }
 
-// allDated reports whether every run has a date of its own.
+// allDated reports whether every run has a date, and no two have the same date.
 func allDated(runs []*compared) bool {
 	seen := map[time.Time]bool{{}: true}
 	for _, run := range runs {
@@ -132,6 +135,26 @@ func allDated(runs []*compared) bool {
 		seen[run.day] = true
 	}
 	return true
+}
+
+// differencesSection lists the settings and inputs that differ from each run to the next.
+func differencesSection(runs []*compared) report.Section {
+	table := report.Table{Header: []string{"Runs", "What differs", "Before", "After"}}
+	files := func(inputs []diff.Input) string { return words.List(inputs, mostListed, diff.Input.String) }
+	for i, after := range runs[1:] {
+		before := runs[i]
+		step, d := before.name+" to "+after.name, diff.CompareStudies(before.Results, after.Results)
+		for _, change := range d.SettingsChanged {
+			table.Rows = append(table.Rows, []string{step, "The key " + change.Key, diff.Describe(change.Old), diff.Describe(change.New)})
+		}
+		if len(d.InputsRemoved)+len(d.InputsAdded) > 0 {
+			table.Rows = append(table.Rows, []string{step, "Inputs that only one of the two runs read", files(d.InputsRemoved), files(d.InputsAdded)})
+		}
+	}
+	if len(table.Rows) == 0 {
+		table = report.Table{Header: []string{"What differs"}, Rows: [][]string{{"All runs have the same settings and the same inputs."}}}
+	}
+	return report.Section{Title: "Differences in settings and inputs", Tables: []report.Table{table}}
 }
 
 func comparison(c study.Catalog, runs, overlaid []*compared) report.Document {
@@ -170,7 +193,7 @@ func comparison(c study.Catalog, runs, overlaid []*compared) report.Document {
 	return doc
 }
 
-// page returns what the run shows of an analysis, which may be nothing.
+// page returns the run's page for an analysis, or an empty page if the run lacks the analysis.
 func (c *compared) page(a *study.Analysis) *study.Page {
 	if i := slices.IndexFunc(c.shown.Pages, func(p *study.Page) bool { return p.Analysis == a }); i >= 0 {
 		return c.shown.Pages[i]
@@ -178,14 +201,41 @@ func (c *compared) page(a *study.Analysis) *study.Page {
 	return new(study.Page)
 }
 
-func (c *compared) finding(a *study.Analysis, name string) study.SummaryRow {
-	if i := slices.IndexFunc(c.summary, func(r study.SummaryRow) bool { return r.Analysis == a.Name && r.Name == name }); i >= 0 {
-		return c.summary[i]
+// comparableRuns returns the runs in which a finding or figure describes the same items as
+// in the last run that has it. For each of the other runs that have it, differing gives
+// the study key that chose other items.
+func comparableRuns(runs []*compared, a *study.Analysis, name string, has func(*compared) bool) (same []*compared, differing map[*compared]string) {
+	having := slices.DeleteFunc(slices.Clone(runs), func(run *compared) bool { return !has(run) })
+	differing = make(map[*compared]string)
+	for _, run := range having {
+		if key := run.summary.DifferingKey(having[len(having)-1].summary, a, name); key != "" {
+			differing[run] = key
+		} else {
+			same = append(same, run)
+		}
 	}
-	return study.SummaryRow{}
+	return same, differing
 }
 
-// findingsOf returns the first finding of each name that any of the runs has.
+// byFinding is [comparableRuns] for a finding.
+func byFinding(runs []*compared, a *study.Analysis, name string) (same []*compared, differing map[*compared]string) {
+	return comparableRuns(runs, a, name, func(run *compared) bool {
+		_, ok := run.summary.Finding(a, name)
+		return ok
+	})
+}
+
+// leftOut returns the sentence that a caption needs if some runs could not be drawn.
+func leftOut(runs []*compared, differing map[*compared]string) string {
+	omitted := slices.DeleteFunc(slices.Clone(runs), func(run *compared) bool { return differing[run] == "" })
+	if len(omitted) == 0 {
+		return ""
+	}
+	return " These runs are left out because a study key chose other items for them: " +
+		words.List(omitted, mostListed, func(run *compared) string { return run.name + " (" + differing[run] + ")" }) + "."
+}
+
+// findingsOf returns the findings that any of the runs has, each from the first run that has it.
 func findingsOf(a *study.Analysis, runs []*compared) []study.Finding {
 	var all []study.Finding
 	for _, run := range runs {
@@ -198,38 +248,63 @@ func findingsOf(a *study.Analysis, runs []*compared) []study.Finding {
 	return all
 }
 
+// sideBySide returns a table with a row for each finding and a column for each run.
 func sideBySide(a *study.Analysis, findings []study.Finding, runs []*compared) report.Table {
-	table := report.Table{Header: []string{"Finding [95% interval]"}}
+	table := report.Table{Header: []string{"Finding [95% confidence interval]"}}
 	for _, run := range runs {
 		table.Header = append(table.Header, run.name)
 	}
 	for _, f := range findings {
+		same, differing := byFinding(runs, a, f.Name)
+		if len(differing) > 0 { // f may come from a run whose value is not shown
+			shown, _ := same[0].summary.Finding(a, f.Name)
+			f.Label = shown.Label
+		}
 		row := []string{f.Label}
 		for _, run := range runs {
-			own := run.finding(a, f.Name)
-			if own.Low != nil && own.High != nil {
-				own.Text += " [" + study.Finding{Unit: own.Unit, Low: *own.Low, High: *own.High, Sample: 1}.Interval() + "]"
+			if key := differing[run]; key != "" {
+				row = append(row, "Not compared, because the key "+key+" chose other items")
+			} else {
+				row = append(row, run.cell(a, f))
 			}
-			// A label may hold a detail of its run, which must not pass for the others'.
-			if own.Label != "" && own.Label != f.Label {
-				own.Text += " (" + own.Label + ")"
-			}
-			row = append(row, own.Text)
 		}
 		table.Rows = append(table.Rows, row)
 	}
 	return table
 }
 
+// cell formats the run's value of a finding.
+func (c *compared) cell(a *study.Analysis, f study.Finding) string {
+	own, _ := c.summary.Finding(a, f.Name)
+	switch {
+	case c.summary.HasUnknownError(a, f.Name):
+		own.Text += " [from a sample, no interval]"
+	case own.Low != nil && own.High != nil && own.Sample != nil:
+		own.Text += " [" + study.Finding{Unit: own.Unit, Low: *own.Low, High: *own.High, Sample: int(*own.Sample)}.Interval() + "]"
+	}
+	// A label may include a detail of its run, such as a count, so show it where it differs.
+	if own.Label != "" && own.Label != f.Label {
+		own.Text += " (" + own.Label + ")"
+	}
+	return own.Text
+}
+
 var notInFileName = regexp.MustCompile(`[^a-z0-9]+`)
 
 // overlays returns a figure for each curve of the analysis's CDFs, with that
-// curve from every run.
+// curve from every run in which it describes the same items.
 func overlays(a *study.Analysis, runs []*compared) []figure.Figure {
 	var figures []figure.Figure
 	indexes := make(map[[2]string]int)
 	for _, run := range runs {
 		for _, f := range run.page(a).Figures {
+			same, differing := comparableRuns(runs, a, f.Name, func(other *compared) bool {
+				return slices.ContainsFunc(other.page(a).Figures, func(g figure.Figure) bool { return g.Name == f.Name })
+			})
+			if !slices.Contains(same, run) {
+				continue
+			}
+			f.Reading += leftOut(runs, differing)
 			for _, s := range f.Series {
 				if f.Kind != figure.CDF || len(s.Points) == 0 {
 					continue
@@ -247,13 +322,14 @@ func overlays(a *study.Analysis, runs []*compared) []figure.Figure {
 	return figures
 }
 
-// overlayOf returns the empty overlay of one of f's curves, named unlike the others.
+// overlayOf returns an empty figure in which to overlay one of f's curves. Its name
+// differs from the names of the other figures.
 func overlayOf(f figure.Figure, curve string, others []figure.Figure) figure.Figure {
 	if len(f.Series) > 1 {
 		slug := strings.Trim(notInFileName.ReplaceAllString(strings.ToLower(curve), "_"), "_")
 		f.Name += "_" + cmp.Or(slug[:min(len(slug), 40)], "curve")
 		f.Title += ": " + curve
-		f.Reading = fmt.Sprintf("The curve %q of each run. In a run's own figure: %s", curve, f.Reading)
+		f.Reading = fmt.Sprintf("This figure shows the curve %q from each run. The caption of the original figure follows. %s", curve, f.Reading)
 	}
 	for slices.ContainsFunc(others, func(o figure.Figure) bool { return o.Name == f.Name }) {
 		f.Name += "_"
@@ -262,11 +338,14 @@ func overlayOf(f figure.Figure, curve string, others []figure.Figure) figure.Fig
 	return f
 }
 
-// trend draws a finding over the runs: against time if they are dated, else as bars.
+// trend draws a finding across the runs: as a line over time if all runs have dates,
+// and as bars otherwise.
 func trend(a *study.Analysis, f study.Finding, runs []*compared) figure.Figure {
+	same, differing := byFinding(runs, a, f.Name)
 	drawn := figure.Figure{
-		Name: "trend_" + a.Name + "_" + f.Name, Title: f.Label, Reading: "The finding's value in each run, with its 95% interval if it comes from a sample.",
-		Kind: figure.Bars, Y: figure.Axis{Label: f.Unit}, Series: make([]figure.Series, 1),
+		Name: "trend_" + a.Name + "_" + f.Name, Title: f.Label,
+		Reading: "The finding's value in each run, with its 95% confidence interval if it comes from a sample." + leftOut(runs, differing),
+		Kind:    figure.Bars, Y: figure.Axis{Label: f.Unit}, Series: make([]figure.Series, 1),
 	}
 	dated := allDated(runs)
 	if dated {
@@ -278,7 +357,7 @@ func trend(a *study.Analysis, f study.Finding, runs []*compared) figure.Figure {
 			x = float64(run.day.Unix())
 		}
 		drawn.Categories = append(drawn.Categories, run.name)
-		if own := run.finding(a, f.Name); own.Value != nil {
+		if own, _ := run.summary.Finding(a, f.Name); own.Value != nil && slices.Contains(same, run) {
 			point := figure.Point{X: x, Y: *own.Value}
 			if own.Low != nil && own.High != nil {
 				point.Low, point.High = *own.Low, *own.High

@@ -1,8 +1,7 @@
-// Package document lays out reports: that of one run, and the comparison of several.
+// Package document lays out the report of one run, and the report that compares several runs.
 package document
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"strings"
@@ -10,14 +9,13 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/export/report"
 	"github.com/valleyfree-project/valleyfree/ingest"
-	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/present/profile"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
 // Of lays out the report of one run.
-func Of(p *study.Presentation) (report.Document, error) {
+func Of(p *study.Presentation, v *study.View) (report.Document, error) {
 	m := p.Manifest
 	doc := report.Document{
 		Title:    "Valleyfree study",
@@ -30,19 +28,24 @@ func Of(p *study.Presentation) (report.Document, error) {
 	if m.Synthetic {
 		doc.Notice = study.SyntheticNote + "."
 	}
-	g, errGraph := topo.ReadGraph(p.Results)
-	names, errNames := topo.ReadAbout(p.Results)
-	if err := cmp.Or(errGraph, errNames); err != nil {
+	profiles, err := profile.Read(v)
+	if err != nil {
 		return doc, err
 	}
-	profiles, errProfiles := profile.Read(p.Results, g, names)
-	ranks, errRanks := readRankings(p.Results, names)
-	if err := cmp.Or(errProfiles, errRanks); err != nil {
-		return doc, err
+	rankings, ranked := make(map[string]study.Rankings), report.Section{Title: "What matters most"}
+	for _, a := range v.Analyses {
+		if a.Overview.Rankings == nil {
+			continue
+		}
+		rankings[a.Name], err = a.Overview.Rankings(v)
+		if err != nil {
+			return doc, err
+		}
+		ranked.Tables = append(ranked.Tables, rankings[a.Name].Tables...)
 	}
-	doc.Opening, doc.Search = opening(p, ranks), search(profiles)
-	if len(ranks.links) > 0 {
-		doc.Sections = append(doc.Sections, ranks.section())
+	doc.Opening, doc.Search = opening(p, rankings), search(v, profiles)
+	if len(ranked.Tables) > 0 {
+		doc.Sections = append(doc.Sections, ranked)
 	}
 	for _, page := range p.Pages {
 		doc.Sections = append(doc.Sections, pageSection(page))
@@ -51,14 +54,14 @@ func Of(p *study.Presentation) (report.Document, error) {
 	return doc, nil
 }
 
-// pageSection has an analysis's figures, its verdicts and its other findings.
+// pageSection returns a section with an analysis's figures, its verdicts and its other findings.
 func pageSection(page *study.Page) report.Section {
 	findings := report.Table{Header: []string{"Finding", "This run"}}
-	claims := report.Table{Title: "Beside the paper", Header: []string{"Finding", "This run", "The paper", "Verdict"}}
+	claims := report.Table{Title: "Comparison with the paper", Header: []string{"Finding", "This run", "The paper", "Verdict"}}
 	for _, f := range page.Findings {
 		value := f.WithInterval()
-		if f.Sample > 0 {
-			value += ", from " + words.Count(f.Sample) + " sampled"
+		if f.Low < f.High {
+			value += ", from a sample of " + words.Count(f.Sample)
 		}
 		if f.Claim == "" {
 			findings.Rows = append(findings.Rows, []string{f.Label, value})
@@ -70,11 +73,11 @@ func pageSection(page *study.Page) report.Section {
 	return report.Section{Title: page.Analysis.Title, Tables: []report.Table{claims, findings}, Figures: page.Figures}
 }
 
-// inputsSection lists the inputs of one or more runs, and whom to credit.
+// inputsSection lists the inputs of one or more runs, and the credit that each data set requires.
 func inputsSection(runs ...*study.Results) report.Section {
 	files := report.Table{Header: []string{"File", "Kind", "Bytes", "SHA-256"}}
 	credits := report.Table{Header: []string{"If the data is from", "Its publisher asks you to"}}
-	seen := make(map[string]bool)
+	seen, credited := make(map[string]bool), make(map[ingest.Credit]bool)
 	for _, r := range runs {
 		for _, in := range r.Manifest.Inputs {
 			if !seen[in.SHA256+in.Name] {
@@ -85,8 +88,8 @@ func inputsSection(runs ...*study.Results) report.Section {
 				continue
 			}
 			for _, c := range ingest.Kind(in.Kind).Credits(in.Name) {
-				if !seen[c.Source] {
-					seen[c.Source] = true
+				if !credited[c] { // one publisher may ask for a different citation for each data set
+					credited[c] = true
 					credits.Rows = append(credits.Rows, []string{c.Source, c.Request})
 				}
 			}
@@ -96,10 +99,10 @@ func inputsSection(runs ...*study.Results) report.Section {
 }
 
 func runSection(p *study.Presentation) report.Section {
-	timings := report.Table{Header: []string{"Analysis", "Wall seconds", "Computed by pipeline"}}
+	timings := report.Table{Header: []string{"Analysis", "Elapsed seconds", "Computed by version"}}
 	for _, name := range p.Manifest.Analyses {
 		timings.Rows = append(timings.Rows, []string{name, fmt.Sprintf("%.1f", p.Manifest.Timings[name]), strings.Join(p.Manifest.MadeBy(name), ", ")})
 	}
-	settings, _ := json.MarshalIndent(p.Manifest.Settings, "", "  ") // it was JSON already
+	settings, _ := json.MarshalIndent(p.Manifest.Settings, "", "  ") // the stored settings are valid JSON
 	return report.Section{Title: "Timings and settings", Tables: []report.Table{timings}, Listing: string(settings)}
 }

@@ -1,88 +1,69 @@
-package document_test
+package document
 
 import (
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/valleyfree-project/valleyfree/export/report"
-	"github.com/valleyfree-project/valleyfree/internal/analysis"
-	"github.com/valleyfree-project/valleyfree/internal/present/document"
+	"github.com/valleyfree-project/valleyfree/ingest"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
+	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/study"
-	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
-	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
 )
 
-// run runs a study without drawing its figures, and lays out its report.
-func run(t *testing.T, only string, args ...string) (*study.Presentation, report.Document) {
-	t.Helper()
-	undrawn := analysis.Catalog.WithDocument(func(*study.Presentation) (report.Document, error) { return report.Document{}, nil })
-	shown := studytest.Run(t, undrawn, only, args...)
-	doc, err := document.Of(shown)
-	if err != nil {
+func TestOpening(t *testing.T) {
+	page := func(name string, findings []study.Finding, sentences ...study.Sentence) *study.Page {
+		overview := study.Overview{Opening: sentences, Populations: []study.Population{study.SelectedBy("ases", "hops")}}
+		return &study.Page{Analysis: &study.Analysis{Name: name, Overview: overview}, Findings: findings}
+	}
+	p := &study.Presentation{Results: &study.Results{Settings: settings.Default()}, Pages: []*study.Page{
+		page("a", []study.Finding{{Name: "hops", Value: 3.87}},
+			study.Sentence{Topic: study.Details, Template: "Routes have {hops} hops."},
+			study.Sentence{Template: "This needs {ases} from another analysis."}),
+		page("b", []study.Finding{{Name: "ases", Value: 78123}}, study.Sentence{Template: "{top} leads {ases} ASes."}),
+	}}
+	rankings := map[string]study.Rankings{"b": {Leaders: map[string]string{"top": "AS 1 ({ases})"}}}
+	want := []string{"AS 1 ({ases}) leads 78,123 ASes.", "Routes have 3.9 hops."}
+	if got := opening(p, rankings); !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	if err := p.Settings.Set("ases=[7]"); err != nil {
 		t.Fatal(err)
 	}
-	return shown, doc
-}
-
-func TestAWholeStudy(t *testing.T) {
-	shown, doc := run(t, "", "synthetic.ases=200", "ases=60", "convergence.scenarios=8", "failures={links: 60, ases: 10}",
-		"disjoint.pairs=60", "regions.pairs=60", "stamp.destinations=20", "healing.ases=20", "repair.flows=20")
-	known := []string{"{worst.link}", "{worst.as}"}
-	for _, page := range shown.Pages {
-		intervals := 0
-		for _, f := range page.Findings {
-			name := page.Analysis.Name + "." + f.Name
-			known = append(known, "{"+name+"}")
-			if judged := f.Verdict != "" && strings.HasSuffix(f.Reason, "."); judged != (f.Claim != "") {
-				t.Errorf("%s has the claim %q, the verdict %q and the reason %q", name, f.Claim, f.Verdict, f.Reason)
-			}
-			if f.Sample == 0 {
-				continue
-			}
-			intervals++
-			if !(f.Low <= f.Value && f.Value <= f.High) {
-				t.Errorf("%s is %v, from %v to %v", name, f.Value, f.Low, f.High)
-			}
-		}
-		if exact := slices.Contains([]string{"topology", "exposure", "fidelity"}, page.Analysis.Name); exact != (intervals == 0) {
-			t.Errorf("%s has %d findings with an interval", page.Analysis.Name, intervals)
-		}
-	}
-	for _, name := range document.References() {
-		if !slices.Contains(known, name) {
-			t.Errorf("an opening sentence needs %s, which no analysis finds", name)
-		}
-	}
-	if text := strings.Join(doc.Opening, "\n"); len(doc.Opening) != 8 || strings.Contains(text, "{") || !strings.Contains(text, "95% interval") {
-		t.Errorf("the report opens with:\n%s", text)
+	want[1] += " This covers only what the study lists under ases."
+	if got := opening(p, rankings); !slices.Equal(got, want) {
+		t.Errorf("with a list of ASes: got %q, want %q", got, want)
 	}
 }
 
-func TestRankingsAndNames(t *testing.T) {
-	links := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>3 2>3 3>4 4>5 2>6", 1, 2))
-	names := studytest.File(t, "names.csv", "asn,name,country\n3,Three,ES\n4,Four,PT\n5,Five,PT\n")
-	shown, _ := run(t, "failures", links, names, "tier1=[1, 3]")
-	for finding, want := range map[[2]string]string{{"topology", "tier1"}: "1, 3 (Three)", {"failures", "critical_links"}: "3 (Three)-4 (Four) (16)"} {
-		if got := studytest.Finding(t, shown, finding[0], finding[1]).Text; !strings.HasPrefix(got, want) {
-			t.Errorf("%v reads %q, want %q", finding, got, want)
-		}
-	}
-	_, doc := run(t, "exposure", links, names)
-	if text := strings.Join(doc.Opening, " "); len(doc.Opening) != 4 || !strings.Contains(text, "is AS 3 (Three) – AS 4 (Four), which cuts off 16 ordered pairs") {
-		t.Errorf("the report opens with: %s", text)
-	}
-	tables := doc.Sections[0].Tables
-	for _, c := range []struct {
-		table int
-		want  string
-	}{
-		{0, "AS 3 (Three) – AS 4 (Four) | p2c | 16 | 53.3% | 53.3%"},
-		{2, "AS 3 (Three) | 22 | 73.3% | 40% | 56.7%"},
-		{4, "PT | 2 | 100% of ASes | 100% | AS 3 (Three): 75%"},
+func TestRounded(t *testing.T) {
+	for want, f := range map[string]study.Finding{
+		"34%":                                    {Value: 0.336, Unit: study.Share},
+		"1.2%":                                   {Value: 0.0123, Unit: study.Share},
+		"99.96%":                                 {Value: 0.999603, Unit: study.Share},
+		"860 (95% interval 510 to 1,500)":        {Value: 862.9, Low: 519, High: 1401, Sample: 100},
+		"3.9 (95% interval 3.8 to 3.9)":          {Value: 3.87, Low: 3.86, High: 3.88, Sample: 100},
+		"100% (95% interval 96% to 100%)":        {Value: 1, Low: 0.963, High: 1, Sample: 100, Unit: study.Share},
+		"29% (95% interval 7% to 58%)":           {Value: 0.29, Low: 0.07, High: 0.58, Sample: 9, Unit: study.Share},
+		"0 (the same for all 100 sampled items)": {Sample: 100},
 	} {
-		if got := strings.Join(tables[c.table].Rows[0], " | "); got != c.want {
-			t.Errorf("%s: the first row is %q, want %q", tables[c.table].Title, got, c.want)
+		if got := rounded(f).WithInterval(); got != want {
+			t.Errorf("%+v reads %q, want %q", f, got, want)
+		}
+	}
+}
+
+func TestEachDataSetIsCreditedOnce(t *testing.T) {
+	run := &study.Results{Manifest: &store.Manifest{Inputs: []store.Input{
+		{Name: "20240101.as-rel.txt", Kind: string(ingest.Relationships)},
+		{Name: "20250101.as-rel.txt", Kind: string(ingest.Relationships)},
+		{Name: "20240101.as-org2info.txt", Kind: string(ingest.Organisations)},
+		{Name: "routeviews-rv2-20240101-1200.pfx2as", Kind: string(ingest.PrefixOrigins)},
+	}}}
+	credits := inputsSection(run, run).Tables[1].Rows
+	for i, dataSet := range []string{"AS Relationships", "AS to Organization", "Prefix to AS"} {
+		if len(credits) != 3 || !strings.Contains(credits[i][1], dataSet) {
+			t.Fatalf("want three credits, one of them for %s; got %q", dataSet, credits)
 		}
 	}
 }

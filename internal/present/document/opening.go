@@ -1,60 +1,90 @@
 package document
 
 import (
-	"fmt"
+	"cmp"
+	"math"
 	"regexp"
 	"slices"
+	"strings"
 
-	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
-	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
+	"github.com/valleyfree-project/valleyfree/internal/present/diff"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// mostSentences is the number of findings that a report opens with.
+// mostSentences is the greatest number of items in a report's opening.
 const mostSentences = 8
 
-// sentences are in order of importance. {analysis.name} stands for a finding,
-// and a sentence is left out if the run lacks one of its findings.
-var sentences = []string{
-	"The graph has {topology.ases} ASes and {topology.links} links.",
-	"The model's route is the observed one for {fidelity.exact_share} of the pairs that the dumps show, so trust totals more than any single route. " +
-		"That share flatters a graph that was inferred from the same dumps.",
-	"{exposure.behind_one_link} of the ASes depend on one link for their way up to tier 1, and {exposure.behind_one_as} on one other AS. " +
-		"A link here may be many circuits, and backup links that no collector sees are missing.",
-	"Of the pairs of ASes that have a route, {exposure.survive_any_failure} keep one whichever single link or other AS fails.",
-	"The worst link to lose is {worst.link}. The worst AS is {worst.as}.",
-	"Fewer than five ASes hear of a failed link in {failures.bgp_under_5} of the cases with BGP, and in {failures.dtia_under_5} with DTIA, which routes by a map of all links. " +
-		"But with DTIA, {failures.links_black_holing} of the failures leave packets to be lost though a path is left.",
-	"While routes settle after a destination loses a provider link, {convergence.link_bgp} ASes lose packets on average with BGP, " +
-		"and {convergence.link_stamp} with STAMP, which prepares a second route.",
-	"The odds that STAMP finds room for a second route to an AS are {stamp.phi_mean} on average.",
-	"A BGP route is {bgp.mean_hops} long on average, and {bgp.no_route_share} of the pairs have none.",
-	"{disjoint.protected_share} of the connected pairs of ASes have two paths that share no link, if routing policy is ignored.",
-	"The median AS has {dtia.median_entries} entries in its table under DTIA.",
+var placeholder = regexp.MustCompile(`\{\w+\}`)
+
+// opening returns the run's main findings as sentences, the most important first.
+// rankings is indexed by the name of the analysis.
+func opening(p *study.Presentation, rankings map[string]study.Rankings) []string {
+	type item struct {
+		topic study.Topic
+		text  string
+	}
+	var items []item
+	choices := diff.ChoicesOf(p.Settings)
+	for _, page := range p.Pages {
+		for _, s := range page.Analysis.Overview.Opening {
+			if text, ok := fill(s.Template, page, rankings[page.Analysis.Name].Leaders, choices); ok {
+				items = append(items, item{s.Topic, text})
+			}
+		}
+	}
+	slices.SortStableFunc(items, func(a, b item) int { return cmp.Compare(a.topic, b.topic) })
+	var texts []string
+	for _, it := range items[:min(mostSentences, len(items))] {
+		texts = append(texts, it.text)
+	}
+	return texts
 }
 
-var reference = regexp.MustCompile(`\{\w+\.\w+\}`)
+// fill replaces the placeholders of a template, and reports whether the run has all
+// their values. If a value describes only items that the study lists, fill adds a
+// sentence that says so.
+func fill(template string, page *study.Page, leaders map[string]string, choices diff.Choices) (text string, complete bool) {
+	complete = true
+	var lists []string
+	text = placeholder.ReplaceAllStringFunc(template, func(match string) string {
+		name := match[1 : len(match)-1]
+		if i := slices.IndexFunc(page.Findings, func(f study.Finding) bool { return f.Name == name }); i >= 0 {
+			lists = append(lists, choices.Lists(page.Analysis, name)...)
+			return rounded(page.Findings[i]).WithInterval()
+		}
+		complete = complete && leaders[name] != ""
+		return leaders[name]
+	})
+	if len(lists) > 0 {
+		slices.Sort(lists)
+		text += " This covers only what the study lists under " + strings.Join(slices.Compact(lists), " and ") + "."
+	}
+	return text, complete
+}
 
-// opening returns the run's main findings in plain sentences.
-func opening(p *study.Presentation, r *rankings) []string {
-	known := make(map[string]string)
-	for _, page := range p.Pages {
-		for _, f := range page.Findings {
-			known["{"+page.Analysis.Name+"."+f.Name+"}"] = f.WithInterval()
+// rounded returns f with two significant digits, which is enough for a sentence. An
+// exact count keeps all its digits. The ends of an interval are rounded outward.
+func rounded(f study.Finding) study.Finding {
+	if f.Sample == 0 && f.Value == math.Trunc(f.Value) {
+		return f
+	}
+	round := func(x float64, toWhole func(float64) float64) float64 {
+		size := math.Abs(x)
+		if f.Unit == study.Share && x > 0.99 {
+			size = math.Abs(1 - x) // 99.96% must not become 100%
 		}
-	}
-	for _, l := range stats.Top(r.links, 1, linkCuts) {
-		known["{worst.link}"] = fmt.Sprintf("%s, which cuts off %s ordered pairs of ASes", r.link(l), words.Count(l.DisconnectedPairs))
-	}
-	for _, a := range stats.Top(r.ases, 1, asCuts) {
-		known["{worst.as}"] = fmt.Sprintf("%s, with %s", r.names.AS(a.ASN).Label(), words.Count(a.DisconnectedPairs))
-	}
-	var told []string
-	for _, sentence := range sentences {
-		lacking := slices.ContainsFunc(reference.FindAllString(sentence, -1), func(name string) bool { return known[name] == "" })
-		if !lacking && len(told) < mostSentences {
-			told = append(told, reference.ReplaceAllStringFunc(sentence, func(name string) string { return known[name] }))
+		if size == 0 {
+			return x
 		}
+		step := math.Pow(10, math.Floor(math.Log10(size))-1)
+		return step * toWhole(math.Round(1e6*x/step)/1e6) // the inner rounding removes floating-point error
 	}
-	return told
+	if f.Low == f.High {
+		f.Low = round(f.Low, math.Round)
+		f.High = f.Low
+	} else {
+		f.Low, f.High = round(f.Low, math.Floor), round(f.High, math.Ceil)
+	}
+	f.Value = round(f.Value, math.Round)
+	return f
 }

@@ -3,40 +3,44 @@ package document
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/valleyfree-project/valleyfree/export/report"
-	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
-	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/present/diff"
-	"github.com/valleyfree-project/valleyfree/topology"
+	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// pointsSection says who gained or lost a single point of failure from one run to the next.
-func pointsSection(before, after *compared) (report.Section, error) {
-	old, errOld := topo.ReadGraph(before.Results)
-	now, errNow := topo.ReadGraph(after.Results)
-	names, errNames := topo.ReadAbout(after.Results)
-	if err := cmp.Or(errOld, errNow, errNames); err != nil {
+// mostListed is the number of ASes that a comparison lists for each kind of change.
+const mostListed = 10
+
+// pointsSection lists the ASes that gained or lost a single point of failure from one run to the next.
+func pointsSection(c study.Catalog, before, after *compared) (report.Section, error) {
+	old, errOld := c.ReadGraph(before.Results)
+	now, errNow := c.View(after.Results)
+	if err := cmp.Or(errOld, errNow); err != nil {
 		return report.Section{}, err
 	}
-	points, cones := diff.ComparePoints(old, now), now.ConeSizes()
-	name := func(asn topology.ASN) string { return names.AS(asn).Label() }
-	cone := func(c diff.PointChange) float64 {
-		n, _ := now.Node(c.ASN)
-		return float64(cones[n])
+	points, cones := diff.ComparePoints(old, now.Graph), now.Graph.ConeSizes()
+	cone := func(change diff.PointChange) int {
+		n, _ := now.Graph.Node(change.ASN)
+		return int(cones[n])
 	}
 	counts := report.Table{
-		Header: []string{"ASes of both runs that", "Number"},
-		Note: "A single point of failure is a link or another AS on all of an AS's chains of providers to tier 1. " +
-			"It may also come or go because the collectors saw a link, or the tier-1 set changed. pipeline diff lists them all.",
+		Header: []string{"ASes in both runs that", "Number"},
+		Note: "A single point of failure is a link or another AS that lies on all of an AS's chains of providers to tier 1. " +
+			"One may also appear or disappear because the route collectors saw different links, or because the tier-1 set changed. " +
+			"The command pipeline diff lists every change.",
 	}
 	var largest []report.Table
 	for _, kind := range points.Kinds() {
 		counts.Rows = append(counts.Rows, []string{kind.What, words.Count(len(kind.ASes))})
-		table := report.Table{Title: "The ASes with the largest cones that " + kind.What, Header: []string{"AS", "Cone", before.name, after.name}}
-		for _, c := range stats.Top(kind.ASes, ranked, cone) {
-			table.Rows = append(table.Rows, []string{name(c.ASN), words.Number(cone(c)), c.Old.Describe(name), c.New.Describe(name)})
+		table := report.Table{Title: "The largest ASes that " + kind.What, Header: []string{"AS", "ASes in its customer cone", before.name, after.name}}
+		slices.SortStableFunc(kind.ASes, func(a, b diff.PointChange) int { return cmp.Compare(cone(b), cone(a)) })
+		for _, change := range kind.ASes[:min(mostListed, len(kind.ASes))] {
+			table.Rows = append(table.Rows, []string{
+				now.Label(change.ASN), words.Count(cone(change)), change.Old.Describe(now.Label), change.New.Describe(now.Label),
+			})
 		}
 		largest = append(largest, table)
 	}

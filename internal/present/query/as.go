@@ -4,12 +4,12 @@ import (
 	"encoding/json"
 	"math"
 
-	"github.com/valleyfree-project/valleyfree/compute/bgp"
-	"github.com/valleyfree-project/valleyfree/compute/suurballe"
+	"github.com/valleyfree-project/valleyfree/compute/dtia"
+	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// AS is one AS's figures and DTIA table.
+// AS holds one AS's rows of the per-AS tables, and its DTIA table.
 type AS struct {
 	ASN       topology.ASN `json:"asn"`
 	Tier1     bool         `json:"tier1"`
@@ -18,26 +18,21 @@ type AS struct {
 	Table     []Entry      `json:"dtia_table"`
 }
 
-// Figures is the main columns of an AS's rows in the per-AS tables.
-type Figures []Figure
-
-// Figure is the value of one column, or NaN for null.
-type Figure struct {
-	Table, Column string
-	Value         float64
-}
+// Figures holds the numeric columns of an AS's rows in the per-AS tables.
+type Figures []study.Record
 
 // MarshalJSON writes an object for each table.
 func (figures Figures) MarshalJSON() ([]byte, error) {
 	tables := make(map[string]map[string]*float64)
-	for _, f := range figures {
-		if tables[f.Table] == nil {
-			tables[f.Table] = make(map[string]*float64)
+	for _, record := range figures {
+		columns := make(map[string]*float64)
+		for _, c := range record.Cells {
+			columns[c.Column] = nil
+			if !math.IsNaN(c.Value) && !math.IsInf(c.Value, 0) {
+				columns[c.Column] = &c.Value
+			}
 		}
-		tables[f.Table][f.Column] = nil
-		if !math.IsNaN(f.Value) && !math.IsInf(f.Value, 0) {
-			tables[f.Table][f.Column] = &f.Value
-		}
+		tables[record.Table] = columns
 	}
 	return json.Marshal(tables)
 }
@@ -50,50 +45,21 @@ type Entry struct {
 	Selected    bool         `json:"selected"`
 }
 
-// AS answers for one AS.
+// AS computes the rows and the DTIA table of one AS.
 func (r *Run) AS(asn topology.ASN) (*AS, error) {
 	n, err := r.node(asn)
 	if err != nil {
 		return nil, err
 	}
-	entries := r.dtia().Table(n)
-	a := &AS{ASN: asn, Tier1: r.g.IsTier1(n), Synthetic: r.Manifest.Synthetic, Figures: r.figures(n), Table: make([]Entry, len(entries))}
+	entries := dtia.New(r.Graph, r.DTIA).Table(n)
+	a := &AS{ASN: asn, Tier1: r.Graph.IsTier1(n), Synthetic: r.Manifest.Synthetic, Table: make([]Entry, len(entries))}
 	for i, e := range entries {
-		a.Table[i] = Entry{Destination: r.g.ASN(e.Destination), FirstHop: r.g.ASN(e.FirstHop), Signature: e.Signature.String(), Selected: e.Selected}
+		a.Table[i] = Entry{Destination: r.Graph.ASN(e.Destination), FirstHop: r.Graph.ASN(e.FirstHop), Signature: e.Signature.String(), Selected: e.Selected}
+	}
+	for _, analysis := range r.Analyses {
+		if compute := analysis.Overview.Compute; compute != nil {
+			a.Figures = append(a.Figures, compute(r.View, n))
+		}
 	}
 	return a, nil
-}
-
-func (r *Run) figures(n topology.Node) Figures {
-	only := []topology.Node{n}
-	routes := bgp.NewCounter(r.g).Count(only)[0]
-	entries := r.dtia().Count(only)[0]
-	pairs := suurballe.NewSolver(r.g).Summary(n)
-	odds := r.stamp().Odds(n)
-	if !odds.Defined() {
-		odds.Phi, odds.PhiWalk, odds.PhiBest, odds.Error = math.NaN(), math.NaN(), math.NaN(), math.NaN()
-	}
-	return Figures{
-		{"ases", "degree", float64(r.g.Degree(n))},
-		{"ases", "providers", float64(len(r.g.Providers(n)))},
-		{"ases", "customers", float64(len(r.g.Customers(n)))},
-		{"ases", "peers", float64(len(r.g.Peers(n)))},
-		{"ases", "cone", float64(r.g.ConeSizes()[n])},
-		{"bgp", "via_customer", float64(routes.ViaCustomer)},
-		{"bgp", "via_peer", float64(routes.ViaPeer)},
-		{"bgp", "via_provider", float64(routes.ViaProvider)},
-		{"bgp", "hops_sum", float64(routes.Hops)},
-		{"dtia", "reachable", float64(entries.Reachable)},
-		{"dtia", "entries", float64(entries.Entries)},
-		{"dtia", "best_entries", float64(entries.Selected)},
-		{"stamp", "uphill_paths", odds.UphillPaths},
-		{"stamp", "phi", odds.Phi},
-		{"stamp", "phi_walk", odds.PhiWalk},
-		{"stamp", "phi_best", odds.PhiBest},
-		{"stamp", "phi_error", odds.Error},
-		{"disjoint", "reachable", float64(pairs.Reachable)},
-		{"disjoint", "protected", float64(pairs.Protected)},
-		{"disjoint", "shortest_hops_sum", float64(pairs.ShortestHops)},
-		{"disjoint", "pair_hops_sum", float64(pairs.PairHops)},
-	}
 }

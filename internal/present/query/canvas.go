@@ -1,8 +1,8 @@
 package query
 
 import (
+	"encoding/xml"
 	"fmt"
-	"html"
 	"io"
 	"strings"
 
@@ -15,18 +15,18 @@ const (
 	columnWidth         = boxWidth + 16
 	margin              = 16.0
 	leastWidth          = 640.0
-	nameLength          = 16 // the characters that fit a box
+	nameLength          = 16 // the number of characters that fit in a box
 )
 
-// A look is the class of a box or a line in the style sheet.
+// A look is the CSS class of a box or a line.
 type look string
 
 const (
 	plain    look = "plain"
-	asked    look = "asked"
+	asked    look = "asked" // an AS that the query names
 	tier1    look = "tier1"
 	critical look = "critical"
-	level    look = "level" // a link between equals
+	level    look = "level" // a link between peers or siblings
 )
 
 const styleSheet = `text{font:12px sans-serif;fill:#1c2126}.title{font-size:16px;font-weight:bold}.small{font-size:10px}` +
@@ -38,15 +38,24 @@ type point struct{ x, y float64 }
 
 // A canvas collects a drawing of ASes and links as SVG. It escapes all text.
 type canvas struct {
-	lines, boxes  strings.Builder // boxes lie above lines
+	lines, boxes  strings.Builder // boxes are drawn on top of lines
 	width, height float64
 }
 
+// escape makes text safe inside an XML element. It replaces the characters that XML
+// forbids, such as U+FFFF, with U+FFFD.
+func escape(text string) string {
+	var b strings.Builder
+	_ = xml.EscapeText(&b, []byte(text)) // a Builder never fails
+	return b.String()
+}
+
+// cover enlarges the canvas to include a point.
 func (c *canvas) cover(x, y float64) { c.width, c.height = max(c.width, x), max(c.height, y) }
 
 // text writes a line whose baseline is at y.
 func (c *canvas) text(y float64, class, text string) {
-	fmt.Fprintf(&c.boxes, "<text x=\"%g\" y=\"%g\" class=\"%s\">%s</text>\n", margin, y, class, html.EscapeString(text))
+	fmt.Fprintf(&c.boxes, "<text x=\"%g\" y=\"%g\" class=\"%s\">%s</text>\n", margin, y, class, escape(text))
 	perCharacter := 6.0
 	if class == "title" {
 		perCharacter = 10
@@ -64,13 +73,13 @@ func (c *canvas) box(at point, as about.AS, looks ...look) {
 		baseline = at.y - 3
 	}
 	fmt.Fprintf(&c.boxes, `<g class="box %s"><title>%s</title><rect x="%g" y="%g" width="%g" height="%g" rx="5"/>`,
-		strings.Trim(fmt.Sprint(looks), "[]"), html.EscapeString(as.Label()), at.x-boxWidth/2, at.y-boxHeight/2, boxWidth, boxHeight)
+		strings.Trim(fmt.Sprint(looks), "[]"), escape(as.Label()), at.x-boxWidth/2, at.y-boxHeight/2, boxWidth, boxHeight)
 	fmt.Fprintf(&c.boxes, "<text x=\"%g\" y=\"%g\">AS %d</text><text x=\"%[1]g\" y=\"%[4]g\" class=\"small\">%s</text></g>\n",
-		at.x, baseline, as.ASN, at.y+11, html.EscapeString(string(name)))
+		at.x, baseline, as.ASN, at.y+11, escape(string(name)))
 	c.cover(at.x+boxWidth/2, at.y+boxHeight/2)
 }
 
-// line draws a straight line, or one through the given points.
+// line draws straight segments through the given points.
 func (c *canvas) line(l look, through ...point) {
 	fmt.Fprintf(&c.lines, `<path class="%s" d="M`, l)
 	for _, p := range through {
@@ -80,7 +89,7 @@ func (c *canvas) line(l look, through ...point) {
 	c.lines.WriteString("\"/>\n")
 }
 
-// write ends the drawing with lines of small print.
+// write adds the notes below the drawing, and writes the SVG.
 func (c *canvas) write(w io.Writer, notes ...string) error {
 	c.height += 8
 	for _, note := range notes {

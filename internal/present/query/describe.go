@@ -13,25 +13,20 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// DescribeAS writes the profile of an AS for a person, on about one screen.
+// DescribeAS writes the profile of an AS as text that fills about one screen.
 func (r *Run) DescribeAS(w io.Writer, asn topology.ASN) error {
 	n, err := r.node(asn)
 	if err != nil {
 		return err
 	}
-	names, err := r.names()
+	p, err := profile.Read(r.View)
 	if err != nil {
 		return err
 	}
-	p, err := profile.Read(r.Results, r.g, names)
-	if err != nil {
-		return err
-	}
-	name := func(asn topology.ASN) string { return names.AS(asn).Label() }
-	fmt.Fprintln(w, strings.TrimSuffix(name(asn)+": "+p.Holder(n), ": "))
+	fmt.Fprintln(w, strings.TrimSuffix(r.Label(asn)+": "+profile.Holder(r.View, n), ": "))
 	fmt.Fprintln(w)
-	for _, s := range p.Statements() {
-		if text := s.Text(n, name); text != "" {
+	for _, s := range p.Statements {
+		if text := s.Text(n, r.Label); text != "" {
 			fmt.Fprintf(w, "%s: %s\n", s.Label, text)
 		}
 	}
@@ -45,20 +40,21 @@ func (r *Run) DescribeAS(w io.Writer, asn topology.ASN) error {
 		if m.Share {
 			value = words.Percent(m.Values[n])
 		}
-		higher, lower := m.Standing(n)
+		higher, lower := profile.Standing(m, n)
 		fmt.Fprintf(table, "%s\t%s\t%s higher, %s lower\n", m.Label, value, words.Count(higher), words.Count(lower))
 	}
 	fmt.Fprintf(table, "\n%s\n", profile.Caveat)
 	return table.Flush()
 }
 
-// A route is one path of a pair, with what a person calls it.
+// A route is one path of a pair, with its label.
 type route struct {
 	label string
 	path  Path
 }
 
-// bestRoutes returns the routes of a pair that a person would ask for first.
+// bestRoutes returns the few routes that the short answer shows: BGP's route, the two
+// shortest selected DTIA routes, STAMP's two routes and the valley-free disjoint pair.
 func bestRoutes(p *Pair) []route {
 	routes := []route{{"BGP", p.BGP.Path}}
 	selected := slices.DeleteFunc(slices.Clone(p.DTIA), func(hop FirstHop) bool { return !hop.Selected })
@@ -74,23 +70,19 @@ func bestRoutes(p *Pair) []route {
 	return slices.DeleteFunc(routes, func(r route) bool { return r.path == nil })
 }
 
-// DescribePair writes the best few routes of a pair for a person.
+// DescribePair writes the main routes of a pair as text.
 func (r *Run) DescribePair(w io.Writer, p *Pair) error {
-	names, err := r.names()
-	if err != nil {
-		return err
-	}
-	fmt.Fprintf(w, "From %s to %s\n\n", names.AS(p.Src).Label(), names.AS(p.Dst).Label())
+	fmt.Fprintf(w, "From %s to %s\n\n", r.Label(p.Src), r.Label(p.Dst))
 	if p.BGP.Path == nil {
 		fmt.Fprintln(w, "BGP has no route.")
 	} else {
 		fmt.Fprintf(w, "BGP takes a route from a %s.\n", p.BGP.Via)
 	}
 	fmt.Fprintln(w, map[string]string{
-		"protected":   "Two valley-free paths share no link, so no single link parts the two.",
-		"unprotected": "No two valley-free paths are free of common links.",
-		"unreachable": "No valley-free path joins the two.",
-		"unresolved":  "The search for two valley-free paths without a common link gave up.",
+		"protected":   "Two valley-free paths share no link, so no single link failure disconnects these ASes.",
+		"unprotected": "No two valley-free paths are link-disjoint.",
+		"unreachable": "No valley-free path connects these ASes.",
+		"unresolved":  "The search for two link-disjoint valley-free paths stopped at disjoint.search_limit without a result.",
 	}[p.valleyFreePair().Status])
 
 	var between []topology.ASN
@@ -99,13 +91,13 @@ func (r *Run) DescribePair(w io.Writer, p *Pair) error {
 	for _, route := range bestRoutes(p) {
 		fmt.Fprintf(table, "%s\t%s\n", route.label, strings.Trim(fmt.Sprint(route.path), "[]"))
 		for _, asn := range route.path[1 : len(route.path)-1] {
-			if names.AS(asn).Name != "" && !slices.Contains(between, asn) {
+			if r.About.AS(asn).Name != "" && !slices.Contains(between, asn) {
 				between = append(between, asn)
 			}
 		}
 	}
 	if len(between) > 0 {
-		fmt.Fprintf(table, "\nOn the way: %s\n", words.List(between, len(between), func(asn topology.ASN) string { return names.AS(asn).Label() }))
+		fmt.Fprintf(table, "\nOn the way: %s\n", words.List(between, len(between), r.Label))
 	}
 	return table.Flush()
 }

@@ -6,21 +6,23 @@ import (
 	"io"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
-	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// mostDrawn is the number of ASes past which a drawing takes no further chain.
+// mostDrawn limits a drawing: once it has this many ASes, no further chain is added.
 const mostDrawn = 24
 
 // chains is the part of the graph above one AS that a drawing shows.
 type chains struct {
 	g       *topology.Graph
 	uplinks *exposure.Uplinks
-	above   []topology.Node       // all ASes on its chains, itself first, then the nearest
-	steps   map[topology.Node]int // from each of them to tier 1, at the least
+	above   []topology.Node       // the AS itself, then all ASes on its chains, the nearest first
+	steps   map[topology.Node]int // the fewest links from each of those ASes to tier 1
 	drawn   []topology.Node
 }
 
@@ -32,9 +34,9 @@ func (c *chains) upward(n topology.Node) []topology.Node {
 	return slices.DeleteFunc(slices.Concat(c.g.Providers(n), c.g.ByRole(n, topology.Sibling)), func(m topology.Node) bool { return !c.uplinks.HasChain(m) })
 }
 
-// chainsOf takes the ASes above n, the nearest first and each with its shortest
-// way on to tier 1, until there are enough. The first such chain has every
-// single point of failure, since all chains do.
+// chainsOf chooses the ASes to draw. It adds the ASes above n, the nearest first, each
+// with its shortest chain to tier 1, until it has mostDrawn ASes. Every single point of
+// failure lies on all chains, so the first chain already includes them all.
 func chainsOf(g *topology.Graph, n topology.Node) *chains {
 	c := &chains{g: g, uplinks: exposure.NewUplinks(g), above: []topology.Node{n}, steps: make(map[topology.Node]int)}
 	below := map[topology.Node][]topology.Node{n: nil}
@@ -72,8 +74,8 @@ func chainsOf(g *topology.Graph, n topology.Node) *chains {
 	return c
 }
 
-// rows sorts the drawn ASes into rows from the top: tier 1, and each other AS
-// below all its providers.
+// rows assigns the drawn ASes to rows. The top row has the tier-1 ASes, and every
+// other AS is in a row below all its providers.
 func (c *chains) rows() (rows [][]topology.Node, rowOf map[topology.Node]int) {
 	rowOf = make(map[topology.Node]int)
 	for _, n := range slices.Sorted(slices.Values(c.drawn)) { // providers come before their customers
@@ -91,22 +93,22 @@ func (c *chains) rows() (rows [][]topology.Node, rowOf map[topology.Node]int) {
 	return rows, rowOf
 }
 
-// A stop is a place in a row: that of an AS, or where the links to an AS further
-// up pass between the boxes.
-type stop struct {
+// A slot is a position in a row. It holds either the box of an AS, or the gap through
+// which the links to an AS in a higher row pass.
+type slot struct {
 	node topology.Node
 	row  int
 }
 
-// layOut places the stops of each row from the bottom up, each above the mean
-// of those that lead to it, which keeps crossings few.
-func (c *chains) layOut(rows [][]topology.Node, rowOf map[topology.Node]int) map[stop]point {
+// layOut positions the slots, from the bottom row up. It orders each row by the mean x
+// of the slots that link to it from the row below, which reduces crossings.
+func (c *chains) layOut(rows [][]topology.Node, rowOf map[topology.Node]int) map[slot]point {
 	const rowHeight, lane = 92.0, 10.0
-	at := make(map[stop]point)
-	var beneath []stop
+	at := make(map[slot]point)
+	var beneath []slot
 	left := 0.0
 	for row, ases := range slices.Backward(rows) {
-		pulls := make(map[topology.Node][]float64)
+		linkedFrom := make(map[topology.Node][]float64) // the x of each slot in the row below that links to the node
 		nodes := slices.Clone(ases)
 		for _, s := range beneath {
 			next := []topology.Node{s.node}
@@ -115,13 +117,15 @@ func (c *chains) layOut(rows [][]topology.Node, rowOf map[topology.Node]int) map
 			}
 			for _, m := range next {
 				if own, drawn := rowOf[m]; drawn && own <= row {
-					nodes, pulls[m] = append(nodes, m), append(pulls[m], at[s].x)
+					nodes, linkedFrom[m] = append(nodes, m), append(linkedFrom[m], at[s].x)
 				}
 			}
 		}
 		slices.Sort(nodes)
 		nodes = slices.Compact(nodes)
-		slices.SortStableFunc(nodes, func(a, b topology.Node) int { return cmp.Compare(stats.Mean(pulls[a]), stats.Mean(pulls[b])) })
+		slices.SortStableFunc(nodes, func(a, b topology.Node) int {
+			return cmp.Compare(stat.Mean(linkedFrom[a], nil), stat.Mean(linkedFrom[b], nil))
+		})
 		widths := make([]float64, len(nodes))
 		for i, n := range nodes {
 			widths[i] = lane
@@ -129,11 +133,11 @@ func (c *chains) layOut(rows [][]topology.Node, rowOf map[topology.Node]int) map
 				widths[i] = columnWidth
 			}
 		}
-		x := -stats.Sum(widths) / 2
+		x := -floats.Sum(widths) / 2
 		left, beneath = min(left, x), nil
 		for i, n := range nodes {
-			beneath = append(beneath, stop{n, row})
-			at[stop{n, row}] = point{x + widths[i]/2, 4*margin + boxHeight/2 + rowHeight*float64(row)}
+			beneath = append(beneath, slot{n, row})
+			at[slot{n, row}] = point{x + widths[i]/2, 4*margin + boxHeight/2 + rowHeight*float64(row)}
 			x += widths[i]
 		}
 	}
@@ -150,34 +154,30 @@ func (r *Run) DrawAS(w io.Writer, asn topology.ASN) error {
 	if err != nil {
 		return err
 	}
-	names, err := r.names()
-	if err != nil {
-		return err
-	}
-	c := chainsOf(r.g, n)
+	c := chainsOf(r.Graph, n)
 	rows, rowOf := c.rows()
 	at := c.layOut(rows, rowOf)
 	var out canvas
-	out.text(2*margin, "title", "From "+names.AS(asn).Label()+" up to tier 1")
+	out.text(2*margin, "title", "From "+r.Label(asn)+" up to tier 1")
 	for _, from := range c.drawn {
 		looks := []look{r.lookOf(from, from == n)}
 		if slices.Contains(c.uplinks.ASes(n), from) {
 			looks = append(looks, critical)
 		}
-		out.box(at[stop{from, rowOf[from]}], names.AS(r.g.ASN(from)), looks...)
+		out.box(at[slot{from, rowOf[from]}], r.About.AS(r.Graph.ASN(from)), looks...)
 		for _, to := range c.upward(from) {
 			_, drawn := rowOf[to]
-			twice := slices.Contains(c.upward(to), from) && cmp.Or(rowOf[from]-rowOf[to], int(from-to)) < 0 // siblings lead up to each other
+			twice := slices.Contains(c.upward(to), from) && cmp.Or(rowOf[from]-rowOf[to], int(from-to)) < 0 // a link between siblings is found from both ends
 			if drawn && !twice {
-				out.line(c.lookOfLink(n, from, to), course(at, stop{from, rowOf[from]}, stop{to, rowOf[to]})...)
+				out.line(c.lookOfLink(n, from, to), polyline(at, slot{from, rowOf[from]}, slot{to, rowOf[to]})...)
 			}
 		}
 	}
 	return out.write(w, r.notes(c.legend()...)...)
 }
 
-// course returns the corners of a link's line.
-func course(at map[stop]point, from, to stop) []point {
+// polyline returns the corners of the line that shows a link.
+func polyline(at map[slot]point, from, to slot) []point {
 	start, end := at[from], at[to]
 	if to.row >= from.row { // siblings, joined below their boxes
 		dip := boxHeight/2 + 10
@@ -185,7 +185,7 @@ func course(at map[stop]point, from, to stop) []point {
 	}
 	corners := []point{{start.x, start.y - boxHeight/2}}
 	for row := from.row - 1; row >= to.row; row-- {
-		p := at[stop{to.node, row}]
+		p := at[slot{to.node, row}]
 		corners = append(corners, point{p.x, p.y + boxHeight/2}, point{p.x, p.y - boxHeight/2})
 	}
 	return corners
@@ -207,18 +207,18 @@ func (c *chains) legend() []string {
 	n := c.above[0]
 	switch {
 	case c.g.IsTier1(n):
-		return []string{"It is a tier-1 AS itself."}
+		return []string{"This AS is a tier-1 AS."}
 	case !c.uplinks.HasChain(n):
-		return []string{"No chain of providers leads from it to tier 1."}
+		return []string{"No chain of providers leads from this AS to tier 1."}
 	}
-	lines := []string{"Links lead up to providers; dashed ones join siblings. Tier 1 is blue. Peers are not drawn."}
+	lines := []string{"Links lead up to providers; dashed links join siblings. Tier-1 ASes are blue. Peers are not drawn."}
 	if len(c.uplinks.ASes(n)) > 0 {
-		lines = append(lines, "Thick red links and ASes are single points of failure: every chain to tier 1 passes them.")
+		lines = append(lines, "Thick red links and ASes are single points of failure: every chain to tier 1 passes through them.")
 	} else {
 		lines = append(lines, "No link and no AS lies on every chain.")
 	}
 	if left := len(c.above) - len(c.drawn); left > 0 {
-		lines = append(lines, fmt.Sprintf("Of the %s ASes above it, %s are left out.", words.Count(len(c.above)-1), words.Count(left)))
+		lines = append(lines, fmt.Sprintf("Of the %s ASes above this AS, %s are left out.", words.Count(len(c.above)-1), words.Count(left)))
 	}
 	return lines
 }

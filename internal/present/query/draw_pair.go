@@ -8,25 +8,21 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// DrawPair writes the best few routes of a pair as SVG, each as a hill: a step
-// up leads to a provider, and a step down to a customer.
+// DrawPair writes the main routes of a pair as SVG. Each route runs from left to right,
+// with a step up to a provider and a step down to a customer.
 func (r *Run) DrawPair(w io.Writer, p *Pair) error {
-	names, err := r.names()
-	if err != nil {
-		return err
-	}
 	const stepUp, stepAlong = 22.0, boxWidth + 36
 	var c canvas
-	c.text(2*margin, "title", "From "+names.AS(p.Src).Label()+" to "+names.AS(p.Dst).Label())
+	c.text(2*margin, "title", "From "+r.Label(p.Src)+" to "+r.Label(p.Dst))
 	routes := bestRoutes(p)
 	for _, route := range routes {
 		c.text(c.height+26, "", route.label)
-		nodes, heights := r.climb(route.path)
+		nodes, heights := r.heights(route.path)
 		top, highest := c.height+8+boxHeight/2, slices.Max(heights)
 		var last point
 		for i, n := range nodes {
 			at := point{margin + boxWidth/2 + stepAlong*float64(i), top + stepUp*float64(highest-heights[i])}
-			c.box(at, names.AS(route.path[i]), r.lookOf(n, i == 0 || i == len(nodes)-1))
+			c.box(at, r.About.AS(route.path[i]), r.lookOf(n, i == 0 || i == len(nodes)-1))
 			if i > 0 {
 				style := plain
 				if last.y == at.y {
@@ -38,18 +34,18 @@ func (r *Run) DrawPair(w io.Writer, p *Pair) error {
 		}
 	}
 	if len(routes) == 0 {
-		return c.write(w, r.notes("No valley-free path joins the two.")...)
+		return c.write(w, r.notes("No valley-free path connects these ASes.")...)
 	}
-	return c.write(w, r.notes("Up leads to a provider, down to a customer; dashed links join peers or siblings. Tier 1 is blue.")...)
+	return c.write(w, r.notes("A step up leads to a provider, and a step down to a customer.", "Dashed links join peers or siblings. Tier-1 ASes are blue.")...)
 }
 
-// climb returns the nodes of a path, and how many steps each lies above the first.
-func (r *Run) climb(path Path) (nodes []topology.Node, heights []int) {
+// heights returns the nodes of a path, and how many steps each lies above the first.
+func (r *Run) heights(path Path) (nodes []topology.Node, heights []int) {
 	height := 0
 	for i, asn := range path {
-		n, _ := r.g.Node(asn) // the path is one of this graph
+		n, _ := r.Graph.Node(asn) // the path was computed on this graph
 		if i > 0 {
-			switch role, _ := r.g.Role(nodes[i-1], n); role {
+			switch role, _ := r.Graph.Role(nodes[i-1], n); role {
 			case topology.Provider:
 				height++
 			case topology.Customer:
@@ -66,14 +62,14 @@ func (r *Run) lookOf(n topology.Node, isAsked bool) look {
 	switch {
 	case isAsked:
 		return asked
-	case r.g.IsTier1(n):
+	case r.Graph.IsTier1(n):
 		return tier1
 	default:
 		return plain
 	}
 }
 
-// notes returns the small print of a drawing.
+// notes returns the footnotes of a drawing: the given ones, and a warning if the data is synthetic.
 func (r *Run) notes(own ...string) []string {
 	if r.Manifest.Synthetic {
 		return append(own, study.SyntheticNote+".")

@@ -11,24 +11,20 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// offered is how many ASes the error for an ambiguous name lists.
+// offered is the number of candidates listed in the error for an ambiguous name.
 const offered = 8
 
-// Find returns the AS of a number or a name. A name must be the whole name of
-// one AS, or else a part of the name or the organisation of one AS alone.
+// Find returns the AS that the user typed as a number or a name. A name must equal the
+// name of exactly one AS, or else be part of the name or organisation of exactly one AS.
 func (r *Run) Find(typed string) (topology.ASN, error) {
 	asn, notANumber := topology.ParseASN(typed)
 	if notANumber == nil {
 		return asn, nil
 	}
-	names, err := r.names()
-	if err != nil {
-		return 0, err
-	}
 	wanted := words.Fold(strings.TrimSpace(typed))
 	var whole, partial []about.AS
 	named := false
-	for _, as := range names.All() {
+	for _, as := range r.About.All() {
 		named = named || as.Name != ""
 		if name := words.Fold(as.Name); name == wanted {
 			whole = append(whole, as)
@@ -49,9 +45,9 @@ func (r *Run) Find(typed string) (topology.ASN, error) {
 		return found[0].ASN, nil
 	}
 	degree := func(as about.AS) int {
-		n, _ := r.g.Node(as.ASN) // a run knows of the ASes of its graph alone
-		return r.g.Degree(n)
+		n, _ := r.Graph.Node(as.ASN) // a run stores facts only about the ASes in its graph
+		return r.Graph.Degree(n)
 	}
 	slices.SortStableFunc(found, func(a, b about.AS) int { return cmp.Compare(degree(b), degree(a)) })
-	return 0, settings.Errorf("", "%q fits several ASes; give the number of one: %s", typed, words.List(found, offered, about.AS.Label))
+	return 0, settings.Errorf("", "%q matches several ASes; give the number of one: %s", typed, words.List(found, offered, about.AS.Label))
 }

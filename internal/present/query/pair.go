@@ -1,20 +1,21 @@
 package query
 
 import (
-	"sync"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/compute/dtia"
 	"github.com/valleyfree-project/valleyfree/compute/stamp"
 	"github.com/valleyfree-project/valleyfree/compute/suurballe"
-	disjointstudy "github.com/valleyfree-project/valleyfree/internal/analysis/disjoint"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Path is the ASes from a source to a destination, or nil if there is no route.
+// Path lists the ASes from a source to a destination. It is nil if there is no route.
 type Path = []topology.ASN
 
-// Pair is every scheme's routes from one AS to another.
+// Pair holds every scheme's routes from one AS to another.
 type Pair struct {
 	Src       topology.ASN `json:"src"`
 	Dst       topology.ASN `json:"dst"`
@@ -27,7 +28,7 @@ type Pair struct {
 	STAMP struct {
 		Blue     Path `json:"blue"`
 		Red      Path `json:"red"`
-		Disjoint bool `json:"disjoint"` // downhill
+		Disjoint bool `json:"disjoint"` // whether the two routes share no AS on their downhill parts
 	} `json:"stamp"`
 	Disjoint []DisjointPair `json:"disjoint"`
 }
@@ -40,7 +41,7 @@ type FirstHop struct {
 	Path      Path         `json:"path"`
 }
 
-// DisjointPair is the cheapest pair of one kind.
+// DisjointPair is the shortest pair of disjoint paths of one kind.
 type DisjointPair struct {
 	Kind    string `json:"kind"`
 	Status  string `json:"status"`
@@ -50,7 +51,7 @@ type DisjointPair struct {
 
 func (p *Pair) valleyFreePair() DisjointPair { return p.Disjoint[suurballe.ValleyFree] }
 
-// Pair answers for two different ASes.
+// Pair computes the routes between two different ASes.
 func (r *Run) Pair(srcASN, dstASN topology.ASN) (*Pair, error) {
 	src, err := r.node(srcASN)
 	if err != nil {
@@ -65,30 +66,32 @@ func (r *Run) Pair(srcASN, dstASN topology.ASN) (*Pair, error) {
 	}
 	p := &Pair{Src: srcASN, Dst: dstASN, Synthetic: r.Manifest.Synthetic, DTIA: []FirstHop{}}
 
-	routes := bgp.Toward(r.g, dst)
-	p.BGP.Path, p.BGP.Via = r.g.ASNs(routes.Path(src)), routes.Class(src).String()
+	routes := bgp.Toward(r.Graph, dst)
+	p.BGP.Path, p.BGP.Via = r.Graph.ASNs(routes.Path(src)), routes.Class(src).String()
 
-	var others sync.WaitGroup
-	defer others.Wait()
-	others.Go(func() {
-		for _, route := range r.dtia().Routes(src, dst) {
-			p.DTIA = append(p.DTIA, FirstHop{
-				FirstHop: r.g.ASN(route.FirstHop), Signature: route.Signature.String(), Selected: route.Selected, Path: r.g.ASNs(route.Path),
-			})
-		}
+	var background errgroup.Group // DTIA is computed concurrently with the other schemes
+	background.Go(func() error {
+		return guard.Do(func() error {
+			for _, route := range dtia.New(r.Graph, r.DTIA).Routes(src, dst) {
+				p.DTIA = append(p.DTIA, FirstHop{
+					FirstHop: r.Graph.ASN(route.FirstHop), Signature: route.Signature.String(), Selected: route.Selected, Path: r.Graph.ASNs(route.Path),
+				})
+			}
+			return nil
+		})
 	})
 
-	colors := r.stamp().Routes(dst, stamp.Random)
-	p.STAMP.Blue, p.STAMP.Red = r.g.ASNs(colors.Path(stamp.Blue, src)), r.g.ASNs(colors.Path(stamp.Red, src))
+	colors := stamp.New(r.Graph, r.STAMP).Routes(dst, stamp.Random)
+	p.STAMP.Blue, p.STAMP.Red = r.Graph.ASNs(colors.Path(stamp.Blue, src)), r.Graph.ASNs(colors.Path(stamp.Red, src))
 	p.STAMP.Disjoint = colors.Disjoint(src)
 
-	finder := suurballe.NewFinder(r.g)
-	finder.SearchLimit = disjointstudy.Section.Of(r.Settings).SearchLimit
+	finder := suurballe.NewFinder(r.Graph)
+	finder.SearchLimit = r.SearchLimit
 	for _, kind := range []suurballe.Kind{suurballe.LinkDisjoint, suurballe.ASDisjoint, suurballe.ValleyFree} {
 		pair := finder.Find(src, dst, kind)
 		p.Disjoint = append(p.Disjoint, DisjointPair{
-			Kind: kind.String(), Status: pair.Status.String(), Primary: r.g.ASNs(pair.Primary), Backup: r.g.ASNs(pair.Backup),
+			Kind: kind.String(), Status: pair.Status.String(), Primary: r.Graph.ASNs(pair.Primary), Backup: r.Graph.ASNs(pair.Backup),
 		})
 	}
-	return p, nil
+	return p, background.Wait()
 }

@@ -12,34 +12,26 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/valleyfree-project/valleyfree/ingest/about"
-	exposurestudy "github.com/valleyfree-project/valleyfree/internal/analysis/exposure"
-	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
-	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// AS 5 hangs on AS 3 by one link. AS 3 has two providers, and AS 9 reaches none.
-const (
-	links = "1-2 1>3 2>3 2>4 3>5 8>9"
-	names = "asn,name,org_name,country\n1,One,,\n2,One Two,,\n3,<b>&,,\n4,Télé,Four Holding,FR\n5,Five,Five Holding,PT\n"
-)
-
-func open(t *testing.T, only string) *Run {
-	t.Helper()
-	shown := studytest.Run(t, topo.Catalog(exposurestudy.Analysis), only,
-		studytest.GraphFile(t, graphtest.Parse(t, links, 1, 2)), studytest.File(t, "names.csv", names))
-	r, err := Open(shown.Dir)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return r
+func newRun(g *topology.Graph, names ...about.AS) *Run {
+	return &Run{View: &study.View{Results: &study.Results{Manifest: new(store.Manifest)}, Graph: g, About: about.NewDirectory(names)}, SearchLimit: 1000}
 }
 
-// written returns what write writes, with single blanks for all white space.
+// example returns a run in which AS 5 has one link, to AS 3. AS 3 has two providers, and
+// AS 9 does not reach tier 1.
+func example(t *testing.T) *Run {
+	return newRun(graphtest.Parse(t, "1-2 1>3 2>3 2>4 3>5 8>9", 1, 2),
+		about.AS{ASN: 1, Name: "One"}, about.AS{ASN: 2, Name: "One Two"}, about.AS{ASN: 3, Name: "<b>&"},
+		about.AS{ASN: 4, Name: "Télé", OrgName: "Four Holding"}, about.AS{ASN: 5, Name: "Five", OrgName: "Five Holding"})
+}
+
+// written returns what write writes, with each run of white space as one blank.
 func written(t *testing.T, write func(io.Writer) error) string {
 	t.Helper()
 	var text strings.Builder
@@ -59,38 +51,21 @@ func wantAll(t *testing.T, text string, wanted ...string) {
 }
 
 func TestFind(t *testing.T) {
-	r := open(t, "topology")
+	r := example(t)
 	for typed, want := range map[string]topology.ASN{"AS4": 4, "77": 77, "one": 1, " two": 2, "TELE": 4, "four hold": 4, "<b>": 3} {
 		if got, err := r.Find(typed); got != want || err != nil {
 			t.Errorf("%q gives AS %d, error %v; want AS %d", typed, got, err, want)
 		}
 	}
-	for typed, want := range map[string]string{"on": "AS 2 (One Two), AS 1 (One)", "holding": "fits several", "six": "nor a part of any name", "": "not an AS number"} {
+	for typed, want := range map[string]string{"on": "AS 2 (One Two), AS 1 (One)", "holding": "matches several", "six": "nor a part of any name", "": "not an AS number"} {
 		if _, err := r.Find(typed); !settings.IsError(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives the error %v, want %q", typed, err, want)
 		}
 	}
 }
 
-func TestDescribeAS(t *testing.T) {
-	full, bare := open(t, ""), open(t, "topology")
-	describe := func(r *Run, asn topology.ASN) string {
-		return written(t, func(w io.Writer) error { return r.DescribeAS(w, asn) })
-	}
-	wantAll(t, describe(full, 5), "AS 5 (Five): Five Holding, registered in PT",
-		"to tier 1: AS 3 (<b>&) – AS 5 (Five) ASes on every such chain: AS 3 (<b>&) The",
-		"costs it most: AS 3 (<b>&) – AS 5 (Five): it loses 100%", "costs it most: AS 3 (<b>&): it loses 75%",
-		"Neighbours 1 3 higher, 0 lower", "Link-disjoint chains to tier 1 1 1 higher, 2 lower", "Most lost when one link fails 4 0 higher")
-	wantAll(t, describe(full, 3), "to tier 1: none ASes on every such chain: none")
-	wantAll(t, describe(full, 1), "it is a tier-1 AS")
-	wantAll(t, describe(full, 9), "AS 9 Providers: AS 8; no chain")
-	if text := describe(bare, 5); !strings.Contains(text, "such chain: AS 3") || strings.Contains(text, "lost") || strings.Contains(text, "Users") {
-		t.Errorf("without exposure: %s", text)
-	}
-}
-
 func TestPair(t *testing.T) {
-	r := open(t, "topology")
+	r := example(t)
 	p, err := r.Pair(5, 4)
 	if err != nil {
 		t.Fatal(err)
@@ -135,6 +110,22 @@ func parse(t rapid.TB, draw func(io.Writer) error) (d drawing) {
 	return d
 }
 
+// XML cannot hold most control characters, U+FFFE, U+FFFF or invalid UTF-8, even escaped.
+func TestAnyNameGivesWellFormedSVG(t *testing.T) {
+	g := graphtest.Parse(t, "1>2", 1)
+	graphtest.Check(t, func(t *rapid.T) {
+		odd := rapid.SampledFrom([]string{"\ufffe", "\uffff", "\x00", "\x1b", "\xff", "]]>", "<", "&", "é"})
+		name := strings.Join(rapid.SliceOf(rapid.OneOf(odd, rapid.String())).Draw(t, "name"), "")
+		r := newRun(g, about.AS{ASN: 1, OrgName: name}, about.AS{ASN: 2, Name: name})
+		p, err := r.Pair(2, 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		parse(t, func(w io.Writer) error { return r.DrawAS(w, 2) })
+		parse(t, func(w io.Writer) error { return r.DrawPair(w, p) })
+	})
+}
+
 // climbs reports whether n has a chain to tier 1 whose every step is allowed.
 func climbs(g *topology.Graph, n topology.Node, allowed func(from, to topology.Node) bool) bool {
 	reached := []topology.Node{n}
@@ -152,11 +143,11 @@ func TestDrawingMarksWhatCutsTheASOff(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		g := graphtest.Random(t, graphtest.Shape{MaxASes: 12, Siblings: true, Backups: true})
 		n := rapid.SampledFrom(g.Nodes()).Draw(t, "AS")
-		r := &Run{Results: &study.Results{Manifest: new(store.Manifest)}, g: g, names: func() (*about.Directory, error) { return nil, nil }}
+		r := newRun(g)
 		d := parse(t, func(w io.Writer) error { return r.DrawAS(w, g.ASN(n)) })
 
 		var wantASes, gotASes []string
-		surplus := 0 // of marked links
+		surplus := 0 // the marked links minus the links that should be marked
 		if climbs(g, n, func(_, _ topology.Node) bool { return true }) {
 			for _, a := range g.Nodes() {
 				if !climbs(g, n, func(_, to topology.Node) bool { return to != a }) {
