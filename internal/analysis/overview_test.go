@@ -20,7 +20,11 @@ import (
 
 func viewOf(t *testing.T, shown *study.Presentation) *study.View {
 	t.Helper()
-	v, err := analysis.Catalog.View(shown.Results)
+	results, err := study.Open(shown.Dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	v, err := analysis.Catalog.View(results)
 	if err != nil {
 		t.Fatal(err)
 	}

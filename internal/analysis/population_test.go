@@ -1,10 +1,12 @@
 package analysis_test
 
 import (
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/valleyfree-project/valleyfree/export/figure"
 	"github.com/valleyfree-project/valleyfree/internal/analysis"
 	"github.com/valleyfree-project/valleyfree/internal/present/diff"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
@@ -52,15 +54,19 @@ func TestOtherItemsAreNotAChange(t *testing.T) {
 	}
 	catalog := studytest.WithoutFigures(analysis.Catalog).WithDocument(nil)
 	whole := studytest.Run(t, catalog, "", base...)
+	wholeCDFs := cdfsOf(t, whole)
 	for key, values := range variants {
 		for _, value := range values {
 			t.Run(key+"="+value, func(t *testing.T) {
 				t.Parallel()
 				only, _, _ := strings.Cut(key, ".")
-				if !slices.Contains(catalog.Names(), only) {
+				if only == "failures" {
+					only += " exposure" // which also reads these keys
+				} else if !slices.Contains(catalog.Names(), only) {
 					only = ""
 				}
-				d := diffOf(t, whole, studytest.Run(t, catalog, strings.Replace(only, "failures", "failures exposure", 1), append(slices.Clone(base), key+"="+value)...))
+				variant := studytest.Run(t, catalog, only, append(slices.Clone(base), key+"="+value)...)
+				d := diffOf(t, whole, variant)
 				if len(d.SettingsChanged) != 1 || d.SettingsChanged[0].Key != key {
 					t.Errorf("the settings that changed are %v", d.SettingsChanged)
 				}
@@ -70,12 +76,44 @@ func TestOtherItemsAreNotAChange(t *testing.T) {
 						t.Errorf("%s.%s: %v -> %v (%s)", c.Analysis, c.Name, c.Old, c.New, c.Noise)
 					}
 				}
-				if isSample && len(d.Findings) == 0 {
-					t.Errorf("no estimate from the sample is compared; these are not: %v", d.NotCompared)
+				if isSample {
+					if len(d.Findings) == 0 {
+						t.Errorf("no estimate from the sample is compared; these are not: %v", d.NotCompared)
+					}
+					return
+				}
+				old, now := diff.Summary{Choices: diff.ChoicesOf(whole.Settings)}, diff.Summary{Choices: diff.ChoicesOf(variant.Settings)}
+				for id, curves := range cdfsOf(t, variant) {
+					if wholeCDFs[id] != nil && old.DifferingKey(now, id.analysis, id.name) == "" && !reflect.DeepEqual(wholeCDFs[id], curves) {
+						t.Errorf("the figure %s describes other items, but a comparison would overlay it", id.name)
+					}
 				}
 			})
 		}
 	}
+}
+
+type figureID struct {
+	analysis *study.Analysis
+	name     string
+}
+
+// cdfsOf returns the curves of each CDF of a run.
+func cdfsOf(t *testing.T, run *study.Presentation) map[figureID][]figure.Series {
+	t.Helper()
+	shown, err := study.Present(analysis.Catalog, run.Dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	cdfs := make(map[figureID][]figure.Series)
+	for _, page := range shown.Pages {
+		for _, f := range page.Figures {
+			if f.Kind == figure.CDF {
+				cdfs[figureID{page.Analysis, f.Name}] = f.Series
+			}
+		}
+	}
+	return cdfs
 }
 
 func TestTheSameItemsAreCompared(t *testing.T) {
