@@ -11,14 +11,17 @@ var overview = study.Overview{
 		Topic:    study.Details,
 		Template: "If routing policy is ignored, {protected_share} of the connected AS pairs have two paths that share no link.",
 	}},
-	Compute: func(v *study.View, n topology.Node) study.Record {
-		return study.RecordOf(Table, disjointRows(v.Graph, suurballe.NewSolver(v.Graph), []topology.Node{n})[0])
-	},
+	Compute:    computeRow,
 	Resilience: resilience,
 	Populations: []study.Population{
 		study.SelectedBy("ases", "protected_share|unprotected_sources|shortest_hops|pair_.*|disjoint_(protected|stretch)"),
 		study.SelectedBy("disjoint.pairs", "(link|as|valley_free)_.*|lost_to_policy|longest_backup|disjoint_policy_.*"),
 	},
+}
+
+func computeRow(v *study.View, n topology.Node) study.Record {
+	s := suurballe.NewSolver(v.Graph).Summary(n)
+	return study.RecordOf(Table, Row{v.Graph.ASN(n), int32(s.Reachable), int32(s.Protected), s.ShortestHops, s.PairHops})
 }
 
 func resilience(v *study.View) ([]study.Measure, error) {
