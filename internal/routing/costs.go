@@ -53,9 +53,9 @@ func (b Blend) at(feeds int) cost {
 // Fitted holds the costs that the product uses. BenchmarkFit derives them, and
 // docs/routing.md says on which data.
 var Fitted = Costs{
-	Customer: Blend{0, 45}, Peer: Blend{0, 0}, Provider: Blend{50, 45},
-	Unseen: Blend{120, 270}, UnseenToPeer: Blend{0, 220},
-	Rare: 180, Refused: 100, OutsideCone: 300,
+	Customer: Blend{0, 175}, Peer: Blend{0, 0}, Provider: Blend{200, 0},
+	Unseen: Blend{100, 100}, UnseenToPeer: Blend{100, 100},
+	Rare: 100, Refused: 100, OutsideCone: 200,
 }
 
 func (c *Costs) rare(feeds, allFeeds int) cost {
