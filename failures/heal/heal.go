@@ -101,7 +101,7 @@ type Healer struct {
 
 // New returns a Healer for g.
 func New(g *topology.Graph, o Options) *Healer {
-	net := &network{g: g, traits: make([]traits, g.Len()+MaxSides-1)}
+	net := newNetwork(g)
 	return &Healer{
 		options: o, net: net,
 		nowhere: newTable(net), whole: newTable(net), split: newTable(net), remade: newTable(net), specific: newTable(net),

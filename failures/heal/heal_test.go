@@ -9,6 +9,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/seed"
+	"github.com/valleyfree-project/valleyfree/internal/testkit/bgptest"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -227,6 +228,27 @@ func TestNoRouteChangesWhileTheASIsWhole(t *testing.T) {
 				}
 			}
 		}
+	})
+}
+
+// While its sides share their routes, a split AS must route as a whole one does.
+func TestTableSelectsBGPRoutes(t *testing.T) {
+	bgptest.CheckKernel(t, func(g *topology.Graph, dst topology.Node) []bgptest.Choice {
+		as := (dst + 1) % topology.Node(g.Len())
+		links, net := g.Neighbors(as), newNetwork(g)
+		if err := net.load(Split{AS: as, Sides: [2][]topology.Node{links[:1], links[min(1, len(links)-1):]}}); err != nil {
+			t.Fatal(err)
+		}
+		table := newTable(net)
+		table.announce(wholeAS, dst)
+		choices := make([]bgptest.Choice, g.Len())
+		for _, n := range g.Nodes() {
+			choices[n] = bgptest.Choice{Class: table.routes[n].rank.Class(), Hops: table.routes[n].rank.Hops()}
+			if path := table.appendPath(nil, n); len(path) > 1 {
+				choices[n].Next = path[1]
+			}
+		}
+		return choices
 	})
 }
 

@@ -27,6 +27,21 @@ type network struct {
 	g      *topology.Graph
 	sides  []topology.Node
 	traits []traits // by node
+	order  []uint32 // for each node of g, its position when the ASes are sorted by ASN
+}
+
+func newNetwork(g *topology.Graph) *network {
+	net := &network{g: g, traits: make([]traits, g.Len()+MaxSides-1), order: make([]uint32, g.Len())}
+	for i, n := range g.Nodes() {
+		net.order[n] = uint32(i)
+	}
+	return net
+}
+
+// tieBreak returns the number that stands for next hop n in a route's rank. It sorts
+// next hops by ASN, and the sides of the split AS by their index.
+func (net *network) tieBreak(n topology.Node) uint32 {
+	return net.order[net.as(n)]*MaxSides + uint32(net.side(n))
 }
 
 // load replaces the network's split by s.

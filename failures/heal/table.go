@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/routequeue"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -37,24 +38,13 @@ func forAllSides[T any](value T) (all [MaxSides]T) {
 	return all
 }
 
-// rank orders routes, best first: by class, hops, the next hop's ASN and its side.
-type rank uint64
-
-const (
-	classShift      = 61
-	hopsShift       = 35
-	asnShift        = 3
-	unranked   rank = rank(bgp.NoRoute) << classShift
-)
-
-func (r rank) class() bgp.Class { return bgp.Class(r >> classShift) }
-func (r rank) hops() int        { return int(r & (1<<classShift - 1) >> hopsShift) }
-
 type route struct {
-	rank    rank
+	rank    rank.Rank
 	next    topology.Node // None at an origin, and without a route
 	crosses traits        // the sides on the path, the route's holder included
 }
+
+func (r route) class() bgp.Class { return bgp.Class(r.rank.Class()) }
 
 // A table holds every node's stable route to one prefix.
 type table struct {
@@ -73,11 +63,11 @@ func newTable(net *network) *table {
 	return t
 }
 
-func (t *table) has(n topology.Node) bool { return t.routes[n].rank != unranked }
+func (t *table) has(n topology.Node) bool { return t.routes[n].rank != rank.None }
 
 func (t *table) withdraw() {
 	for n := range t.routes {
-		t.routes[n] = route{rank: unranked, next: topology.None}
+		t.routes[n] = route{rank: rank.None, next: topology.None}
 	}
 }
 
@@ -88,7 +78,7 @@ func (t *table) announce(r rules, origins ...topology.Node) {
 	t.rules, t.fewestTags = r, forAllSides(MaxSides)
 	t.withdraw()
 	for _, n := range origins {
-		t.routes[n].rank = rank(bgp.Origin)
+		t.routes[n].rank = rank.OfClass(bgp.Origin)
 		if t.isSide(n) {
 			t.routes[n].crosses = onSide(t.side(n))
 		}
@@ -97,7 +87,7 @@ func (t *table) announce(r rules, origins ...topology.Node) {
 		t.advertise(n)
 	}
 	for turn := range t.queue.Drain() {
-		if best := t.routes[turn.Node].rank; best.class() == turn.Class && best.hops() == turn.Hops {
+		if best := t.routes[turn.Node]; best.class() == turn.Class && best.rank.Hops() == turn.Hops {
 			t.advertise(turn.Node)
 		}
 	}
@@ -132,13 +122,13 @@ func (t *table) preferFewestTags(origin topology.Node) {
 func (t *table) advertise(from topology.Node) {
 	held, as := t.routes[from], t.as(from)
 	selective := t.isSide(from) || t.traits[from]&aggregates != 0
-	tail := rank(held.rank.hops()+1)<<hopsShift | rank(t.g.ASN(as))<<asnShift | rank(t.side(from))
+	tail := rank.OfPath(held.rank.Hops()+1, t.tieBreak(from))
 	for role := topology.Provider; role <= topology.Customer; role++ {
-		class := held.rank.class().Export(role)
+		class := held.class().Export(role)
 		if class == bgp.NoRoute {
 			continue
 		}
-		offer := route{rank: rank(class)<<classShift | tail, next: from, crosses: held.crosses}
+		offer := route{rank: rank.OfClass(class) | tail, next: from, crosses: held.crosses}
 		for _, to := range t.g.ByRole(as, role) {
 			if to == t.sides[0] {
 				t.offerToSides(offer)
@@ -155,7 +145,7 @@ func (t *table) tells(from, to topology.Node) bool {
 	if !t.isSide(from) {
 		return !t.specific || t.traits[from]&aggregates == 0
 	}
-	silent := t.silent && t.routes[from].rank.class() != bgp.Origin
+	silent := t.silent && t.routes[from].class() != bgp.Origin
 	return t.traits[to]&onSide(t.side(from)) != 0 && !silent && (!t.madeByNeighbors || t.traits[to]&aggregates != 0)
 }
 
@@ -186,10 +176,10 @@ func (t *table) offerToSides(offer route) {
 
 // adopt gives a node a better route, and queues it if it has anyone to tell.
 func (t *table) adopt(n topology.Node, r route) {
-	queued := t.routes[n].rank>>hopsShift == r.rank>>hopsShift
+	queued := t.routes[n].rank.Ties(r.rank)
 	t.routes[n] = r
 	if !queued && (int(n) < t.g.Core() || t.isSide(n)) {
-		t.queue.Push(n, r.rank.class(), r.rank.hops())
+		t.queue.Push(n, r.class(), r.rank.Hops())
 	}
 }
 

@@ -43,8 +43,8 @@ func (a *audience) addListeners(before, after *table, from topology.Node) {
 		return
 	}
 	for role := topology.Provider; role <= topology.Customer; role++ {
-		exported := before.routes[from].rank.class().Export(role) != bgp.NoRoute
-		exports := after.routes[from].rank.class().Export(role) != bgp.NoRoute
+		exported := before.routes[from].class().Export(role) != bgp.NoRoute
+		exports := after.routes[from].class().Export(role) != bgp.NoRoute
 		if !exported && !exports {
 			continue
 		}

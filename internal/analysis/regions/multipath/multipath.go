@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -21,17 +22,13 @@ type Solver struct {
 	limit int32
 	dst   topology.Node
 
-	kept   []int32    // by node: its number of paths
-	paths  []path     // limit for each core AS, best first, and then the origin's
-	byHops [][]holder // the ASes that can advertise a path of so many hops
+	order []uint32 // for each node, its position in g.Nodes(), which is sorted by ASN
+	kept  []int32  // for each node, the number of paths that it keeps
+	paths []path   // limit slots for each core AS, best path first, and a last one for the origin
+	// byHops[h] lists the ASes that keep a path of h hops. Each AS is stored as the
+	// next hop of a rank, so sorting the list puts the preferred senders first.
+	byHops [][]rank.Rank
 }
-
-// A holder is an AS, packed so that holders sort by ASN.
-type holder uint64
-
-func (s *Solver) holder(n topology.Node) holder { return holder(s.g.ASN(n))<<32 | holder(n) }
-
-func (h holder) node() topology.Node { return topology.Node(h) }
 
 type path struct {
 	at    topology.Node
@@ -42,7 +39,11 @@ type path struct {
 
 // NewSolver returns a solver in which each AS keeps up to limit paths.
 func NewSolver(g *topology.Graph, limit int) *Solver {
-	return &Solver{g: g, limit: int32(limit), kept: make([]int32, g.Len()), paths: make([]path, limit*g.Core()+1)}
+	s := &Solver{g: g, limit: int32(limit), order: make([]uint32, g.Len()), kept: make([]int32, g.Len()), paths: make([]path, limit*g.Core()+1)}
+	for i, n := range g.Nodes() {
+		s.order[n] = uint32(i)
+	}
+	return s
 }
 
 // Count returns, by node, the number of paths to dst that each AS keeps: none
@@ -54,13 +55,13 @@ func (s *Solver) Count(dst topology.Node) []int32 {
 	clear(s.kept)
 	s.dst = dst
 	s.paths[len(s.paths)-1] = path{at: dst, rest: -1, class: bgp.Origin}
-	s.byHops = [][]holder{{s.holder(dst)}}
+	s.byHops = [][]rank.Rank{{rank.OfPath(0, s.order[dst])}}
 	for _, class := range []bgp.Class{bgp.ViaCustomer, bgp.ViaPeer, bgp.ViaProvider} {
 		for hops := 0; hops < len(s.byHops); hops++ {
 			slices.Sort(s.byHops[hops])
 			s.byHops[hops] = slices.Compact(s.byHops[hops])
 			for _, from := range s.byHops[hops] {
-				s.advertise(from.node(), int32(hops), class)
+				s.advertise(s.g.Nodes()[from.Next()], int32(hops), class)
 			}
 		}
 	}
@@ -111,7 +112,7 @@ func (s *Solver) keep(p path) {
 		if int(p.hops) == len(s.byHops) {
 			s.byHops = append(s.byHops, nil)
 		}
-		s.byHops[p.hops] = append(s.byHops[p.hops], s.holder(p.at))
+		s.byHops[p.hops] = append(s.byHops[p.hops], rank.OfPath(int(p.hops), s.order[p.at]))
 	}
 	s.paths[i] = p
 	s.kept[p.at]++

@@ -8,6 +8,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
+	"github.com/valleyfree-project/valleyfree/internal/testkit/bgptest"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -61,6 +63,40 @@ func TestCountEqualsMessagePassing(t *testing.T) {
 				}
 			}
 		}
+	})
+}
+
+// With a limit of one path, the solver is plain BGP.
+func TestOnePathIsBGP(t *testing.T) {
+	bgptest.CheckKernel(t, func(g *topology.Graph, dst topology.Node) []bgptest.Choice {
+		s := NewSolver(g, 1)
+		kept := s.Count(dst)
+		stored := func(n topology.Node) (p path, ok bool) {
+			if n == dst {
+				return s.paths[len(s.paths)-1], true
+			}
+			if int(n) < g.Core() && kept[n] > 0 {
+				return s.paths[n], true
+			}
+			return p, false
+		}
+		choices := make([]bgptest.Choice, g.Len())
+		for _, n := range g.Nodes() {
+			choices[n] = bgptest.Choice{Class: uint8(bgp.NoRoute)}
+			if p, ok := stored(n); ok {
+				choices[n] = bgptest.Choice{Class: uint8(p.class), Hops: int(p.hops), Next: s.paths[max(0, p.rest)].at}
+			} else if kept[n] > 0 { // a stub's paths are only counted, so take its neighbours' best offer
+				best := rank.None
+				for _, from := range g.Neighbors(n) {
+					role, _ := g.Role(from, n)
+					if p, ok := stored(from); ok {
+						best = min(best, rank.New(p.class.Export(role), int(p.hops)+1, g.ASN(from)))
+					}
+				}
+				choices[n] = bgptest.Choice{Class: best.Class(), Hops: best.Hops(), Next: bgptest.Unknown}
+			}
+		}
+		return choices
 	})
 }
 
