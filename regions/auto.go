@@ -1,6 +1,7 @@
 package regions
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strconv"
@@ -27,6 +28,11 @@ const (
 // of the mean, which a graph may not allow: see [Partition.Sizes]. Each of at
 // most 60 passes takes about as long as a few searches of the graph.
 func Auto(g *topology.Graph, count int) (*Partition, error) {
+	return AutoContext(context.Background(), g, count)
+}
+
+// AutoContext is like [Auto], but stops and returns ctx.Err() if ctx is cancelled.
+func AutoContext(ctx context.Context, g *topology.Graph, count int) (*Partition, error) {
 	p, err := numbered(g, count)
 	if err != nil {
 		return nil, err
@@ -34,7 +40,9 @@ func Auto(g *topology.Graph, count int) (*Partition, error) {
 	if anchors := clique(g); len(anchors) > 0 {
 		b := newBalancer(p, anchors[:count])
 		b.grow()
-		b.refine()
+		if err := b.refine(ctx); err != nil {
+			return nil, err
+		}
 	}
 	p.placeUnrooted()
 	return p, nil
@@ -131,8 +139,11 @@ func (b *balancer) bestOther(n topology.Node) int32 {
 	return best
 }
 
-func (b *balancer) refine() {
+func (b *balancer) refine(ctx context.Context) error {
 	for range maxPasses {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		moves := 0
 		for _, n := range b.order[b.Len():] {
 			if to := b.bestOther(n); to != nowhere && b.tryMove(n, to) {
@@ -144,9 +155,10 @@ func (b *balancer) refine() {
 		case !b.balanced():
 			b.weight *= 2
 		case moves <= len(b.order)/5000:
-			return
+			return nil
 		}
 	}
+	return nil
 }
 
 // penalty returns what a region of the given size costs, in links.

@@ -1,6 +1,7 @@
 package suurballe
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -38,6 +39,11 @@ type border struct {
 // Aggregate computes the border matrices of net, by one run of Dijkstra's
 // algorithm for each border router. It refuses a network past [MaxEntries].
 func Aggregate(net *router.Network) (*Domains, error) {
+	return AggregateContext(context.Background(), net)
+}
+
+// AggregateContext is like [Aggregate], but stops and returns ctx.Err() if ctx is cancelled.
+func AggregateContext(ctx context.Context, net *router.Network) (*Domains, error) {
 	d := &Domains{net: net, targets: make(map[topology.ASN]func() *target)}
 	d.searches.New = func() any { return new(twopath.Search) }
 	entries := 0
@@ -55,6 +61,9 @@ func Aggregate(net *router.Network) (*Domains, error) {
 			len(d.borders), len(net.ASes()), size, MaxEntries)
 	}
 	for v := range d.borders {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		d.connect(int32(v))
 	}
 	return d, nil

@@ -1,6 +1,8 @@
 package suurballe_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"reflect"
@@ -152,5 +154,11 @@ func TestAggregateRefusesTooManyBorders(t *testing.T) {
 	}
 	if _, err := suurballe.Aggregate(routertest.Parse(t, strings.Join(links, ","))); err == nil || !strings.Contains(err.Error(), "limit") {
 		t.Errorf("error %v, want the limit", err)
+	}
+}
+
+func TestAggregateStopsWhenCancelled(t *testing.T) {
+	if _, err := suurballe.AggregateContext(&cancelledAfter{t.Context(), 3}, routertest.Parse(t, routertest.FourDomains)); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v, want context.Canceled", err)
 	}
 }

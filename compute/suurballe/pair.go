@@ -1,6 +1,7 @@
 package suurballe
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/valleyfree-project/valleyfree/internal/kernel/twopath"
@@ -89,11 +90,20 @@ func NewFinder(g *topology.Graph) *Finder {
 // AS, it is Unprotected with a path of no links. A call takes at most a few
 // searches of the graph, times SearchLimit for ValleyFree.
 func (f *Finder) Find(src, dst topology.Node, kind Kind) Pair {
+	pair, _ := f.FindContext(context.Background(), src, dst, kind) // only cancellation is an error
+	return pair
+}
+
+// FindContext is like [Finder.Find], but stops and returns ctx.Err() if ctx is cancelled.
+func (f *Finder) FindContext(ctx context.Context, src, dst topology.Node, kind Kind) (Pair, error) {
+	if err := ctx.Err(); err != nil {
+		return Pair{}, err
+	}
 	if src == dst {
-		return Pair{Status: Unprotected, Primary: []topology.Node{src}}
+		return Pair{Status: Unprotected, Primary: []topology.Node{src}}, nil
 	}
 	if kind == ValleyFree {
-		return f.valleyFree(src, dst)
+		return f.valleyFree(ctx, src, dst)
 	}
 	f.hops.count(dst, src, topology.Customer)
 	var net twopath.Network = wholeASes{&f.hops}
@@ -109,7 +119,7 @@ func (f *Finder) Find(src, dst topology.Node, kind Kind) Pair {
 			pair.Status, pair.Primary, pair.Backup = Protected, nodesOf(primary, perAS), nodesOf(backup, perAS)
 		}
 	}
-	return pair
+	return pair, nil
 }
 
 // single returns the result for a shortest path without a backup.

@@ -1,6 +1,8 @@
 package suurballe_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"strconv"
 	"testing"
@@ -86,6 +88,28 @@ func TestFind(t *testing.T) {
 		if got := fmt.Sprint(p.Status, p.Shortest, p.Hops()); got != c.want {
 			t.Errorf("%v in %s: %s, want %s", c.kind, c.links, got, c.want)
 		}
+	}
+}
+
+// cancelledAfter is a context whose Err method returns nil a fixed number of times.
+type cancelledAfter struct {
+	context.Context
+	checks int
+}
+
+func (c *cancelledAfter) Err() error {
+	c.checks--
+	if c.checks < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestBranchAndBoundStopsWhenCancelled(t *testing.T) {
+	g := graphtest.Parse(t, "2>1 4>1 4>2 2=3 3>9 5>3 5>9")
+	ctx := &cancelledAfter{t.Context(), 1}
+	if _, err := suurballe.NewFinder(g).FindContext(ctx, graphtest.Node(t, g, 1), graphtest.Node(t, g, 9), suurballe.ValleyFree); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v, want context.Canceled", err)
 	}
 }
 

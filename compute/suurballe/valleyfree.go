@@ -2,6 +2,7 @@ package suurballe
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/internal/kernel/twopath"
@@ -69,7 +70,7 @@ func (c candidate) clash() []twopath.Arc {
 // paths that are disjoint there may still share it, as when one climbs the link
 // that the other descends. A true pair lacks one arc or the other; both cases
 // are tried, cheapest first, so the first candidate without a clash is the best.
-func (f *Finder) valleyFree(src, dst topology.Node) Pair {
+func (f *Finder) valleyFree(ctx context.Context, src, dst topology.Node) (Pair, error) {
 	f.hops.count(dst, topology.None, topology.Sibling)
 	var candidates []candidate
 	solved := 0
@@ -83,6 +84,9 @@ func (f *Finder) valleyFree(src, dst topology.Node) Pair {
 	}
 	pair := single(solve(nil), 2)
 	for len(candidates) > 0 {
+		if err := ctx.Err(); err != nil {
+			return Pair{}, err
+		}
 		slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.cost(), a.cost()) })
 		best := candidates[len(candidates)-1]
 		candidates = candidates[:len(candidates)-1]
@@ -99,5 +103,5 @@ func (f *Finder) valleyFree(src, dst topology.Node) Pair {
 			solve(append(slices.Clip(best.banned), arc))
 		}
 	}
-	return pair
+	return pair, nil
 }

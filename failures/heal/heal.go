@@ -8,6 +8,7 @@
 package heal
 
 import (
+	"context"
 	"fmt"
 	"strconv"
 
@@ -117,6 +118,12 @@ func New(g *topology.Graph, o Options) *Healer {
 // It computes the routes to three prefixes, two more for each side and about
 // two for each destination, each in time linear in the size of the graph.
 func (h *Healer) Heal(s Split, transitTo []topology.Node) ([3]Outcome, error) {
+	return h.HealContext(context.Background(), s, transitTo)
+}
+
+// HealContext is like [Healer.Heal], but stops and returns ctx.Err() if ctx is
+// cancelled. It checks ctx before each destination of transitTo.
+func (h *Healer) HealContext(ctx context.Context, s Split, transitTo []topology.Node) ([3]Outcome, error) {
 	outcomes := [3]Outcome{{Scheme: BGP}, {Scheme: Tags}, {Scheme: Tunnel}}
 	if err := h.net.load(s); err != nil {
 		return outcomes, err
@@ -130,6 +137,6 @@ func (h *Healer) Heal(s Split, transitTo []topology.Node) ([3]Outcome, error) {
 	h.announceAggregate(&outcomes[BGP])
 	h.announceLoopbacks(&outcomes[Tunnel], outcomes[BGP])
 	h.announceSides(&outcomes)
-	h.sendTransit(&outcomes, transitTo)
-	return outcomes, nil
+	err := h.sendTransit(ctx, &outcomes, transitTo)
+	return outcomes, err
 }

@@ -1,6 +1,8 @@
 package heal
 
 import (
+	"context"
+	"errors"
 	"slices"
 	"strings"
 	"testing"
@@ -122,6 +124,15 @@ func TestSplitsThatDoNotFit(t *testing.T) {
 		if _, err := h.Heal(s, []topology.Node{good.AS}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestTransitStopsWhenCancelled(t *testing.T) {
+	g, split := figure1(t, "3>2 4>2 3-4")
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := New(g, Options{}).HealContext(ctx, split, nodes(t, g, 1, 5)); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v, want context.Canceled", err)
 	}
 }
 

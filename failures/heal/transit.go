@@ -1,13 +1,20 @@
 package heal
 
-import "github.com/valleyfree-project/valleyfree/topology"
+import (
+	"context"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
 
 // sendTransit follows the flows that crossed the whole AS toward each destination.
-func (h *Healer) sendTransit(outcomes *[3]Outcome, destinations []topology.Node) {
+func (h *Healer) sendTransit(ctx context.Context, outcomes *[3]Outcome, destinations []topology.Node) error {
 	for _, updated := range h.audiences {
 		updated.reset()
 	}
 	for _, dst := range destinations {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		h.whole.announce(wholeAS, dst)
 		follow := func(scheme Scheme, t *table) {
 			h.followTransit(&outcomes[scheme].Transit, h.audiences[scheme], t, dst)
@@ -27,6 +34,7 @@ func (h *Healer) sendTransit(outcomes *[3]Outcome, destinations []topology.Node)
 		h.split.preferFewestTags(dst)
 		follow(Tags, h.split)
 	}
+	return nil
 }
 
 func (h *Healer) followTransit(traffic *Traffic, updated *audience, t *table, dst topology.Node) {

@@ -1,6 +1,7 @@
 package repair
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"time"
@@ -34,10 +35,19 @@ type session struct {
 
 // New returns a Simulator. It runs one shortest-path search for each border router.
 func New(domains *suurballe.Domains, timers Timers) *Simulator {
+	s, _ := NewContext(context.Background(), domains, timers) // only cancellation is an error
+	return s
+}
+
+// NewContext is like [New], but stops and returns ctx.Err() if ctx is cancelled.
+func NewContext(ctx context.Context, domains *suurballe.Domains, timers Timers) (*Simulator, error) {
 	net := domains.Network()
 	s := &Simulator{domains, net, timers, make([][]session, net.Len())}
 	for _, as := range net.ASes() {
 		for _, from := range net.Borders(as) {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
 			tree := net.Tree(from, nil)
 			for _, to := range net.Borders(as) {
 				if path, _ := tree.Path(to); len(path) > 0 {
@@ -46,7 +56,7 @@ func New(domains *suurballe.Domains, timers Timers) *Simulator {
 			}
 		}
 	}
-	return s
+	return s, nil
 }
 
 // Flow is a stream of packets between routers of two ASes. They go to the

@@ -1,6 +1,8 @@
 package repair_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"log"
 	"slices"
@@ -115,6 +117,18 @@ func TestRepair(t *testing.T) {
 		if got != c.want {
 			t.Errorf("%v repair of %s:\n got %s\nwant %s", c.method, c.failed, got, c.want)
 		}
+	}
+}
+
+func TestNewStopsWhenCancelled(t *testing.T) {
+	domains, err := suurballe.Aggregate(routertest.Parse(t, routertest.FourDomains))
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := repair.NewContext(ctx, domains, timers); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v, want context.Canceled", err)
 	}
 }
 

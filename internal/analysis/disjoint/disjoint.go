@@ -62,50 +62,65 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 		return nil, err
 	}
 	solver := sync.OnceValue(func() *suurballe.Solver { return suurballe.NewSolver(g) })
-	jobs := []study.Job{
-		study.PerItem(Table, "ASes", sources, 128, func() func([]topology.Node) []Row {
-			return func(batch []topology.Node) []Row { return disjointRows(g, solver(), batch) }
-		}),
-		study.PerItem(pairTable, "pairs", pairs, 32, func() func([][2]topology.Node) []pairRow {
-			finder := suurballe.NewFinder(g)
-			finder.SearchLimit = Section.Of(w.Settings).SearchLimit
-			return func(batch [][2]topology.Node) []pairRow { return pairRows(g, finder, batch) }
-		}),
-	}
-	if len(chosen) > 0 {
-		full := study.PerItem(fullTable, "tables", chosen, 1, func() func([]topology.Node) []pairRow {
-			return func(batch []topology.Node) []pairRow { return fullRows(g, solver(), batch[0]) }
-		})
-		full.Part = 8 // a part is held in memory, and each source has a row for every AS
-		jobs = append(jobs, full)
-	}
-	return jobs, nil
-}
-
-func disjointRows(g *topology.Graph, solver *suurballe.Solver, sources []topology.Node) []Row {
-	rows := make([]Row, len(sources))
-	for i, n := range sources {
-		s := solver.Summary(n)
-		rows[i] = Row{g.ASN(n), int32(s.Reachable), int32(s.Protected), s.ShortestHops, s.PairHops}
-	}
-	return rows
-}
-
-func pairRows(g *topology.Graph, finder *suurballe.Finder, pairs [][2]topology.Node) (rows []pairRow) {
-	for _, ends := range pairs {
-		for _, kind := range kinds {
-			rows = append(rows, newDisjointPairRow(g, ends[0], ends[1], kind, finder.Find(ends[0], ends[1], kind)))
+	summaries := study.PerItem(Table, "ASes", sources, 128, nil)
+	summaries.Worker = func() study.Work {
+		return func(ctx context.Context, b *study.Batch) error {
+			return addSummaries(ctx, b, g, solver(), sources[b.From:b.To])
 		}
 	}
-	return rows
+	paths := study.PerItem(pairTable, "pairs", pairs, 32, nil)
+	paths.Worker = func() study.Work {
+		finder := suurballe.NewFinder(g)
+		finder.SearchLimit = Section.Of(w.Settings).SearchLimit
+		return func(ctx context.Context, b *study.Batch) error {
+			return addPairs(ctx, b, g, finder, pairs[b.From:b.To])
+		}
+	}
+	if len(chosen) == 0 {
+		return []study.Job{summaries, paths}, nil
+	}
+	full := study.PerItem(fullTable, "tables", chosen, 1, nil)
+	full.Part = 8 // a part is held in memory, and each source has a row for every AS
+	full.Worker = func() study.Work {
+		return func(ctx context.Context, b *study.Batch) error {
+			return addFullTable(ctx, b, g, solver(), chosen[b.From])
+		}
+	}
+	return []study.Job{summaries, paths, full}, nil
 }
 
-func fullRows(g *topology.Graph, solver *suurballe.Solver, src topology.Node) []pairRow {
-	rows := make([]pairRow, 0, g.Len())
-	for dst, pair := range solver.Table(src) {
-		rows = append(rows, newDisjointPairRow(g, src, dst, suurballe.LinkDisjoint, pair))
+func addSummaries(ctx context.Context, b *study.Batch, g *topology.Graph, solver *suurballe.Solver, sources []topology.Node) error {
+	for _, n := range sources {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		s := solver.Summary(n)
+		Table.Add(b, Row{g.ASN(n), int32(s.Reachable), int32(s.Protected), s.ShortestHops, s.PairHops})
 	}
-	return rows
+	return nil
+}
+
+func addPairs(ctx context.Context, b *study.Batch, g *topology.Graph, finder *suurballe.Finder, pairs [][2]topology.Node) error {
+	for _, ends := range pairs {
+		for _, kind := range kinds {
+			pair, err := finder.FindContext(ctx, ends[0], ends[1], kind)
+			if err != nil {
+				return err
+			}
+			pairTable.Add(b, newDisjointPairRow(g, ends[0], ends[1], kind, pair))
+		}
+	}
+	return nil
+}
+
+func addFullTable(ctx context.Context, b *study.Batch, g *topology.Graph, solver *suurballe.Solver, src topology.Node) error {
+	for dst, pair := range solver.Table(src) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		fullTable.Add(b, newDisjointPairRow(g, src, dst, suurballe.LinkDisjoint, pair))
+	}
+	return nil
 }
 
 func newDisjointPairRow(g *topology.Graph, src, dst topology.Node, kind suurballe.Kind, p suurballe.Pair) pairRow {

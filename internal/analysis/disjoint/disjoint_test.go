@@ -1,17 +1,21 @@
 package disjoint
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/valleyfree-project/valleyfree/compute/suurballe"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
+	"github.com/valleyfree-project/valleyfree/topology"
 )
 
 var catalog = topo.Catalog(Analysis)
@@ -65,6 +69,21 @@ func TestDisjointPairsKey(t *testing.T) {
 	} {
 		if _, err := studytest.Try(t, catalog, "disjoint", file, set); !settings.IsError(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: error %v, want %q", set, err, want)
+		}
+	}
+}
+
+func TestBatchesStopWhenCancelled(t *testing.T) {
+	g := graphtest.Parse(t, ring)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for name, err := range map[string]error{
+		"summaries":  addSummaries(ctx, nil, g, suurballe.NewSolver(g), g.Nodes()),
+		"pairs":      addPairs(ctx, nil, g, suurballe.NewFinder(g), [][2]topology.Node{{0, 1}}),
+		"full table": addFullTable(ctx, nil, g, suurballe.NewSolver(g), 0),
+	} {
+		if !errors.Is(err, context.Canceled) {
+			t.Errorf("%s: got %v, want context.Canceled", name, err)
 		}
 	}
 }

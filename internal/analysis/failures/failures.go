@@ -86,7 +86,7 @@ const (
 
 func partSize(items, smallest int) int { return max((items+mostParts-1)/mostParts, smallest) }
 
-func plan(_ context.Context, w *study.World) ([]study.Job, error) {
+func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 	links, err := chosenLinks(w)
 	if err != nil {
 		return nil, err
@@ -105,7 +105,7 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 		}
 	}
 
-	g, shared := w.Graph, sync.OnceValues(func() (*meter, error) { return newMeter(w) })
+	g, shared := w.Graph, sync.OnceValues(func() (*meter, error) { return newMeter(ctx, w) })
 	return []study.Job{
 		kind[topology.Link, linkRow]{
 			table: linkTable, unit: "links", items: links, fewest: fewestLinks,

@@ -19,14 +19,14 @@ type meter struct {
 	noMesh  *sweep.Sweeper // as in the appendix of the thesis
 }
 
-func newMeter(w *study.World) (*meter, error) {
+func newMeter(ctx context.Context, w *study.World) (*meter, error) {
 	m := &meter{
 		schemes: slices.Compact(slices.Sorted(slices.Values(Section.Of(w.Settings).Schemes))),
 		options: sweep.Options{DTIA: dtiastudy.Options(w), Notify: dtiastudy.Notify(w), AuditLimit: Section.Of(w.Settings).AuditLimit},
 		noMesh:  sweep.New(w.Graph, sweep.Options{}),
 	}
 	if slices.Contains(m.schemes, schemeRegions) {
-		partition, err := regionstudy.Partition(w)
+		partition, err := regionstudy.Partition(ctx, w)
 		if err != nil {
 			return nil, err
 		}

@@ -82,10 +82,10 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	}
 	worker := func() study.Work {
 		healer := heal.New(g, heal.Options{TunnelTransit: keys.TunnelTransit})
-		return func(_ context.Context, b *study.Batch) error {
+		return func(ctx context.Context, b *study.Batch) error {
 			as := ases[b.From]
 			split, origin := drawSplit(w, maps, as)
-			outcomes, err := healer.Heal(split, destinations(w, as))
+			outcomes, err := healer.HealContext(ctx, split, destinations(w, as))
 			if err != nil {
 				return err
 			}

@@ -2,10 +2,10 @@ package regions
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/valleyfree-project/valleyfree/ingest"
 	"github.com/valleyfree-project/valleyfree/ingest/registry"
@@ -31,18 +31,23 @@ const defaultCount = 5
 // A Division is the way in which a study divides its graph.
 type Division struct {
 	method    string
-	wanted    int      // the regions that there would be with enough tier-1 ASes
-	homes     []string // by node; nil for the method auto
-	partition func() (*regions.Partition, error)
+	wanted    int                // the regions that there would be with enough tier-1 ASes
+	homes     []string           // by node; nil for the method auto
+	partition *regions.Partition // nil for the method auto, which [Partition] runs on demand
 }
 
 // Partition returns the study's partition, which is computed once.
-func Partition(w *study.World) (*regions.Partition, error) {
+func Partition(ctx context.Context, w *study.World) (*regions.Partition, error) {
 	d, err := Divide(w)
 	if err != nil {
 		return nil, err
 	}
-	return d.partition()
+	if d.partition != nil {
+		return d.partition, nil
+	}
+	return study.Shared(w, "automatic regions", func() (*regions.Partition, error) {
+		return regions.AutoContext(ctx, w.Graph, min(d.wanted, regions.Limit(w.Graph)))
+	})
 }
 
 // Divide finds every fault of the settings and inputs for regions, but
@@ -73,10 +78,7 @@ func Divide(w *study.World) (*Division, error) {
 					words.List(inputs, 5, func(in load.Input) string { return in.Name })))
 			}
 		}
-		wanted := cmp.Or(s.Count, defaultCount)
-		return &Division{method: "auto", wanted: wanted, partition: sync.OnceValues(func() (*regions.Partition, error) {
-			return regions.Auto(w.Graph, min(wanted, regions.Limit(w.Graph)))
-		})}, nil
+		return &Division{method: "auto", wanted: cmp.Or(s.Count, defaultCount)}, nil
 	})
 }
 
@@ -176,6 +178,6 @@ func byHomes(w *study.World, key, method string, homes []string, known int) (*Di
 	} else if err != nil {
 		return nil, settings.Errorf("regions.count", "%w; regions.method: auto makes regions of its own", err)
 	}
-	d.partition = func() (*regions.Partition, error) { return p, nil }
+	d.partition = p
 	return d, nil
 }

@@ -11,7 +11,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/valleyfree-project/valleyfree/compute/dtia"
 	dtiastudy "github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
@@ -46,6 +45,20 @@ type world struct {
 	network   *dtia.Regional
 }
 
+// divideWorld returns the divided graph. Only the first call computes it.
+func divideWorld(ctx context.Context, w *study.World) (*world, error) {
+	return study.Shared(w, "divided graph", func() (*world, error) {
+		p, err := Partition(ctx, w)
+		if err == nil {
+			err = p.Check()
+		}
+		if err != nil {
+			return nil, fmt.Errorf("dividing the graph into regions: %w", err)
+		}
+		return &world{w.Graph, p, dtia.NewRegional(w.Graph, p, dtiastudy.Options(w))}, nil
+	})
+}
+
 func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	division, err := Divide(w)
 	if err != nil {
@@ -63,39 +76,32 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	divided := sync.OnceValues(func() (*world, error) {
-		p, err := Partition(w)
-		if err == nil {
-			err = p.Check()
-		}
-		if err != nil {
-			return nil, fmt.Errorf("dividing the graph into regions: %w", err)
-		}
-		return &world{w.Graph, p, dtia.NewRegional(w.Graph, p, dtiastudy.Options(w))}, nil
-	})
 	// on gives a job the work that it does once the graph is divided.
-	on := func(job study.Job, work func(*world, *study.Batch) error) study.Job {
+	on := func(job study.Job, work func(context.Context, *world, *study.Batch) error) study.Job {
 		job.Worker = func() study.Work {
-			return func(_ context.Context, b *study.Batch) error {
-				r, err := divided()
+			return func(ctx context.Context, b *study.Batch) error {
+				r, err := divideWorld(ctx, w)
 				if err != nil {
 					return err
 				}
-				return work(r, b)
+				return work(ctx, r, b)
 			}
 		}
 		return job
 	}
 	return []study.Job{
-		on(study.Single(nil, partitionTable, regionsTable, linkTable), func(r *world, b *study.Batch) error {
+		on(study.Single(nil, partitionTable, regionsTable, linkTable), func(_ context.Context, r *world, b *study.Batch) error {
 			return r.describe(b, division, w.Settings.Seed)
 		}),
-		on(study.PerItem(entriesTable, "ASes", ases, dtiastudy.Batch, nil), func(r *world, b *study.Batch) error {
+		on(study.PerItem(entriesTable, "ASes", ases, dtiastudy.Batch, nil), func(_ context.Context, r *world, b *study.Batch) error {
 			entriesTable.Add(b, r.entryRows(ases[b.From:b.To])...)
 			return nil
 		}),
-		on(study.PerItem(pathTable, "pairs", pairs, 64, nil), func(r *world, b *study.Batch) error {
+		on(study.PerItem(pathTable, "pairs", pairs, 64, nil), func(ctx context.Context, r *world, b *study.Batch) error {
 			for _, pair := range pairs[b.From:b.To] {
+				if err := ctx.Err(); err != nil {
+					return err
+				}
 				pathTable.Add(b, r.pathRow(pair[0], pair[1]))
 			}
 			return nil
@@ -191,20 +197,25 @@ func multipathJob(g *topology.Graph, ases, destinations []topology.Node, limits 
 		group := dtiastudy.Group(g.Degree(n), g.IsTier1(n))
 		groups[group] = append(groups[group], n)
 	}
-	return study.PerItem(multipathTable, "destinations", destinations, 4, func() func([]topology.Node) []multipathRow {
+	job := study.PerItem(multipathTable, "destinations", destinations, 4, nil)
+	job.Worker = func() study.Work {
 		solvers := make([]*multipath.Solver, len(limits))
 		for i, limit := range limits {
 			solvers[i] = multipath.NewSolver(g, limit)
 		}
-		return func(batch []topology.Node) (rows []multipathRow) {
-			for _, dst := range batch {
+		return func(ctx context.Context, b *study.Batch) error {
+			for _, dst := range destinations[b.From:b.To] {
 				for i, limit := range limits {
-					rows = append(rows, multipathRows(g.ASN(dst), limit, groups, solvers[i].Count(dst))...)
+					if err := ctx.Err(); err != nil {
+						return err
+					}
+					multipathTable.Add(b, multipathRows(g.ASN(dst), limit, groups, solvers[i].Count(dst))...)
 				}
 			}
-			return rows
+			return nil
 		}
-	})
+	}
+	return job
 }
 
 func multipathRows(dst topology.ASN, limit int, groups [][]topology.Node, kept []int32) []multipathRow {

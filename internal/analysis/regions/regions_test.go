@@ -1,6 +1,7 @@
 package regions
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"reflect"
@@ -198,5 +199,14 @@ func TestCountriesServeAsRegionsOnRequest(t *testing.T) {
 		if got := strings.Contains(fmt.Sprint(rows), "PT"); got != want {
 			t.Errorf("%s gives the regions %v", set, rows)
 		}
+	}
+}
+
+func TestMultipathStopsWhenCancelled(t *testing.T) {
+	g := graphtest.Parse(t, "1>2")
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if err := multipathJob(g, g.Nodes(), g.Nodes(), []int{1}).Worker()(ctx, &study.Batch{To: 2}); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v, want context.Canceled", err)
 	}
 }

@@ -35,6 +35,9 @@ func (s *simulation) selectFlows(ctx context.Context, selection settings.Selecti
 		return nil, settings.Errorf(flowsKey, "there are more flows than the limit of %d; take a smaller sample", maxFlows)
 	}
 	for _, names := range selection.List {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		flow, err := s.namedFlow(flowsKey, names[:])
 		if err != nil {
 			return nil, err
@@ -56,6 +59,9 @@ func (s *simulation) sampleFlows(ctx context.Context, wanted int, throughTransit
 	routers, between := s.connectedRouters(), s.flowFinder(throughTransit)
 	identity := func(id router.ID) uint64 { return seed.Rand(0, s.Router(id).String()).Uint64() }
 	among := func(pairs int) (flows []*repair.Flow) {
+		if ctx.Err() != nil {
+			return nil
+		}
 		for _, pair := range seed.PickPairs(studySeed, flowsKey, routers, pairs, identity) {
 			if ctx.Err() != nil {
 				break

@@ -1,6 +1,7 @@
 package repair
 
 import (
+	"context"
 	"math"
 	"slices"
 	"time"
@@ -98,10 +99,22 @@ func mapsOrSynthetic(w *study.World) (*RouterWorld, error) {
 
 // parts returns the routers of each connected piece of an AS.
 func (r *RouterWorld) parts(as topology.ASN) (parts [][]router.ID) {
-	for left := slices.Clone(r.Routers(as)); len(left) > 0; {
-		tree := r.Tree(left[0], nil)
-		parts = append(parts, stats.Where(left, tree.Reaches))
-		left = slices.DeleteFunc(left, tree.Reaches)
+	seen := make(map[router.ID]bool)
+	for _, first := range r.Routers(as) {
+		if seen[first] {
+			continue
+		}
+		seen[first] = true
+		part := []router.ID{first}
+		for i := 0; i < len(part); i++ {
+			for _, a := range r.Arcs(part[i]) {
+				if !seen[a.To] && !r.IsInterDomain(a) {
+					seen[a.To], part = true, append(part, a.To)
+				}
+			}
+		}
+		slices.Sort(part)
+		parts = append(parts, part)
 	}
 	return parts
 }
@@ -155,18 +168,22 @@ func (r *RouterWorld) matrixRows(d *suurballe.Domains, as topology.ASN) (rows []
 	return rows
 }
 
-func (r *RouterWorld) entryRows(d *suurballe.Domains, borders []router.ID) (rows []routerEntryRow) {
+// addEntries adds the routing tables of the given border routers to a batch.
+func (r *RouterWorld) addEntries(ctx context.Context, b *study.Batch, d *suurballe.Domains, borders []router.ID) error {
 	for _, id := range borders {
 		for _, to := range r.ASes() {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			for i, route := range d.Routes(id, to) {
-				rows = append(rows, routerEntryRow{
+				routerEntryTable.Add(b, routerEntryRow{
 					ASN: r.Router(id).AS, Router: r.Router(id).Name, Destination: to, IsPrimary: i == 0,
 					Hops: int32(len(route.Hops)), Cost: route.Cost, Route: r.names(route.Hops), Synthetic: r.synthetic,
 				})
 			}
 		}
 	}
-	return rows
+	return nil
 }
 
 // names returns the routers at which the arcs end.

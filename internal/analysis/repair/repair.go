@@ -102,13 +102,19 @@ func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	domains, err := suurballe.Aggregate(net.Network)
-	if err != nil {
+	domains, err := suurballe.AggregateContext(ctx, net.Network)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	} else if err != nil {
 		return nil, load.Unusable(fmt.Errorf("the router network is too large: %w", err))
 	}
 	keys := Section.Of(w.Settings)
 	timers := repair.Timers{Detect: keys.Detect, Relay: keys.Relay, SPF: keys.SPF, Flood: keys.Flood}
-	s := &simulation{RouterWorld: net, simulator: repair.New(domains, timers), rate: keys.PacketRate}
+	simulator, err := repair.NewContext(ctx, domains, timers)
+	if err != nil {
+		return nil, err
+	}
+	s := &simulation{RouterWorld: net, simulator: simulator, rate: keys.PacketRate}
 	s.flows, err = s.selectFlows(ctx, keys.Flows, keys.ThroughTransit, w.Settings.Seed)
 	if err != nil {
 		return nil, err
@@ -121,18 +127,25 @@ func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 	for _, as := range net.ASes() {
 		borders = append(borders, net.Borders(as)...)
 	}
-	network := study.Single(func(_ context.Context, b *study.Batch) error {
+	network := study.Single(func(ctx context.Context, b *study.Batch) error {
 		for _, as := range net.ASes() {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			routerDomainTable.Add(b, net.domainRow(as))
 			routerMatrixTable.Add(b, net.matrixRows(domains, as)...)
 		}
 		routerLinkTable.Add(b, net.linkRows()...)
 		return nil
 	}, routerDomainTable, routerMatrixTable, routerLinkTable)
-	entries := study.PerItem(routerEntryTable, "border routers", borders, 8, func() func([]router.ID) []routerEntryRow {
-		return func(batch []router.ID) []routerEntryRow { return net.entryRows(domains, batch) }
-	})
-	failures := study.PerItem(table, "flows", s.flows, 8, func() func([]*repair.Flow) []row { return s.rows })
+	entries := study.PerItem(routerEntryTable, "border routers", borders, 8, nil)
+	entries.Worker = func() study.Work {
+		return func(ctx context.Context, b *study.Batch) error {
+			return net.addEntries(ctx, b, domains, borders[b.From:b.To])
+		}
+	}
+	failures := study.PerItem(table, "flows", s.flows, 8, nil)
+	failures.Worker = func() study.Work { return s.addFailures }
 	return []study.Job{network, entries, failures, timeline}, nil
 }
 
@@ -147,18 +160,22 @@ func (s *simulation) kind(f repair.Failure) string {
 	}
 }
 
-func (s *simulation) rows(flows []*repair.Flow) (rows []row) {
-	for _, flow := range flows {
+// addFailures adds a row for each method and each failure on the path of the batch's flows.
+func (s *simulation) addFailures(ctx context.Context, b *study.Batch) error {
+	for _, flow := range s.flows[b.From:b.To] {
 		for _, failure := range flow.Failures() {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			base := s.failureRow(flow, failure)
 			for _, method := range methods {
 				if base.Failure != interLink || method == repair.Domain {
-					rows = append(rows, s.withOutcome(base, method, flow.Repair(failure, method)))
+					table.Add(b, s.withOutcome(base, method, flow.Repair(failure, method)))
 				}
 			}
 		}
 	}
-	return rows
+	return nil
 }
 
 // failureRow fills the columns that do not depend on the method.

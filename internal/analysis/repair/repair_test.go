@@ -1,13 +1,16 @@
 package repair
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/valleyfree-project/valleyfree/compute/suurballe"
 	"github.com/valleyfree-project/valleyfree/configs"
+	"github.com/valleyfree-project/valleyfree/failures/repair"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/load"
@@ -159,6 +162,33 @@ func TestFlowsStayInTheSample(t *testing.T) {
 	old := stats.Where(after, func(flow string) bool { return !strings.Contains(flow, "2:A") })
 	if len(before) != 30 || len(after) != 30 || len(old) < 20 || slices.ContainsFunc(old, func(flow string) bool { return !slices.Contains(before, flow) }) {
 		t.Errorf("a new router turns the sample %q into %q", before, after)
+	}
+}
+
+func TestWorkStopsWhenCancelled(t *testing.T) {
+	net := routertest.Parse(t, routertest.FourDomains)
+	domains, err := suurballe.Aggregate(net)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := &simulation{RouterWorld: &RouterWorld{Network: net}, simulator: repair.New(domains, repair.Timers{})}
+	s.flows, err = s.sampleFlows(t.Context(), 2, false, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	_, errSampled := s.selectFlows(ctx, settings.Selection[[2]string]{Sample: 2}, false, 1)
+	_, errListed := s.selectFlows(ctx, settings.Selection[[2]string]{List: [][2]string{{"2:R1", "4:R18"}}}, false, 1)
+	for name, err := range map[string]error{
+		"sampled flows":  errSampled,
+		"listed flows":   errListed,
+		"routing tables": s.addEntries(ctx, nil, domains, net.Borders(2)),
+		"failures":       s.addFailures(ctx, &study.Batch{To: 2}),
+	} {
+		if !errors.Is(err, context.Canceled) {
+			t.Errorf("%s: got %v, want context.Canceled", name, err)
+		}
 	}
 }
 

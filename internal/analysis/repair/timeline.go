@@ -88,6 +88,9 @@ func bestLinks(ctx context.Context, flows []*repair.Flow, allowed func(*repair.F
 	best, most := flows[0], -1
 	for _, flow := range flows {
 		for _, f := range stats.Where(flow.Failures(), func(f repair.Failure) bool { return allowed(flow, f) }) {
+			if ctx.Err() != nil {
+				return best, nil
+			}
 			n := len(stats.Where(methods, func(m repair.Method) bool { return flow.Repair(f, m).Repaired }))
 			if n > most {
 				best, most, links = flow, n, nil
@@ -96,7 +99,7 @@ func bestLinks(ctx context.Context, flows []*repair.Flow, allowed func(*repair.F
 				links = append(links, f)
 			}
 		}
-		if most == len(methods) || ctx.Err() != nil {
+		if most == len(methods) {
 			break
 		}
 	}
