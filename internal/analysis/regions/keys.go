@@ -3,6 +3,8 @@ package regions
 import (
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/topology"
+	"strings"
+	"unicode"
 )
 
 // Section is the section regions of a study.
@@ -50,6 +52,9 @@ func (r *Keys) validateHomes() error {
 	for _, home := range r.Homes {
 		if home.Region == "" || len(home.ASes) == 0 {
 			return settings.Errorf(key, "each needs a region and its ases, as in {region: west, ases: [174, 701]}")
+		}
+		if strings.ContainsFunc(home.Region, unicode.IsControl) {
+			return settings.Errorf(key, "the region name %.40q contains a control character; remove it", home.Region)
 		}
 		for _, asn := range home.ASes {
 			if other, ok := homes[asn]; ok && other != home.Region {

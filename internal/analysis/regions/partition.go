@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/valleyfree-project/valleyfree/ingest"
 	"github.com/valleyfree-project/valleyfree/ingest/registry"
@@ -129,6 +131,11 @@ func readHomes(w *study.World, inputs []load.Input) ([]string, error) {
 		}
 		err := in.Read(func(f *ingest.File) error {
 			found, err := read(f, f.Name)
+			for _, b := range found {
+				if strings.ContainsFunc(b.Region, unicode.IsControl) {
+					return fmt.Errorf("%s: the region name %.40q of AS %d contains a control character; remove it", f.Name, b.Region, b.First)
+				}
+			}
 			blocks = append(blocks, found...)
 			return err
 		})

@@ -48,7 +48,7 @@ func presentPartition(p *study.Page, partition partitionRow, members map[string]
 
 	p.Find(study.Finding{Name: "regions", Label: "Regions, by the method " + partition.Method, Value: float64(partition.Regions), Headline: true})
 	p.Find(study.Finding{Name: "sizes", Label: "ASes in each region", Text: words.List(names, 20, func(name string) string {
-		return name + " " + words.Count(len(members[name]))
+		return words.Legible(name) + " " + words.Count(len(members[name]))
 	})})
 	p.Find(study.Finding{Name: "largest", Label: "Largest region over the mean size", Value: largest})
 	p.Find(study.Finding{Name: "conditions", Label: "Both conditions on regions", Text: "hold for the rooted ASes"}) // or the run had failed

@@ -111,6 +111,18 @@ func TestBadHomes(t *testing.T) {
 	}
 }
 
+func TestControlCharactersInRegionNamesAreRefused(t *testing.T) {
+	for place, arg := range map[string]string{
+		"regions.homes": `regions.homes=[{region: "a\e[2J", ases: [1]}]`,
+		"regions.csv":   studytest.File(t, "regions.csv", "asn,region\n1,west\n2,a\x1b[2J\n"),
+	} {
+		_, err := studytest.Try(t, catalog, "regions", testGraph(t), arg)
+		if text := fmt.Sprint(err); !strings.Contains(text, place) || !strings.Contains(text, `"a\x1b[2J"`) || strings.Contains(text, "\x1b") {
+			t.Errorf("got %q, want an error that names %s and quotes the region", text, place)
+		}
+	}
+}
+
 func TestRegionsMethods(t *testing.T) {
 	graph := testGraph(t)
 	three := testDelegations(t, "arin 1", "arin 10", "ripencc 2", "ripencc 20", "apnic 30")

@@ -157,7 +157,7 @@ func (s *simulation) namedRouters(key string, names []string) ([]router.ID, erro
 			others = append(others, s.Router(id).Name)
 		}
 		if others == nil {
-			return nil, settings.Errorf(key, "router %v is unknown: there is no map of AS %d", r, r.AS)
+			return nil, settings.Errorf(key, "router %q is unknown: there is no map of AS %d", r, r.AS)
 		}
 		return nil, settings.Errorf(key, "AS %d has no router %q; did you mean %q?", r.AS, r.Name, words.Nearest(r.Name, others))
 	}

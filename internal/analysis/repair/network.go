@@ -2,9 +2,12 @@ package repair
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
+	"unicode"
 
 	"github.com/valleyfree-project/valleyfree/compute/suurballe"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/repair/interiors"
@@ -79,6 +82,11 @@ func RouterMaps(w *study.World) (*RouterWorld, error) {
 		net, err := load.RouterMaps(w.Inputs, w.Settings.Routers)
 		if net == nil {
 			return nil, err
+		}
+		for id := range router.ID(net.Len()) {
+			if r := net.Router(id); strings.ContainsFunc(r.Name, unicode.IsControl) {
+				return nil, load.Unusable(fmt.Errorf("in the router map of AS %d, the router name %.40q contains a control character; remove it", r.AS, r.Name))
+			}
 		}
 		var r RouterWorld
 		r.joins, r.apart = load.JoinMaps(net, w.Graph, w.Settings.Routers)

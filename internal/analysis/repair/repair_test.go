@@ -252,7 +252,7 @@ func TestRepairErrors(t *testing.T) {
 		{[]string{table, "repair.flows=[[R1, R2]]"}, `"R1" is not a router`, false},
 		{[]string{table, "repair.timeline_flow=[2:R1, 2:R2]"}, "same AS", false},
 		{[]string{table, "repair.timeline_flow=2:R1"}, "two routers", false},
-		{[]string{table, "repair.timeline_flow=[2:R1, 4:R18]", "repair.timeline_link=[2:R2, 2:R5]"}, "no intra-domain link of the flow", false},
+		{[]string{table, "repair.timeline_flow=[2:R1, 4:R18]", "repair.timeline_link=[2:R2, 2:R5]"}, "not the ends of an intra-domain link", false},
 		{[]string{table, studytest.File(t, "map.graphml", graphML)}, "does not say which AS", false},
 		{[]string{table, studytest.File(t, "maps/weights.intra", "a1 b2 3\n")}, "does not say which AS", false},
 		{[]string{table, "routers.maps=[{asn: 3}]"}, "needs a file", false},
@@ -265,6 +265,21 @@ func TestRepairErrors(t *testing.T) {
 		_, err := studytest.Try(t, catalog, "repair", c.args...)
 		if err == nil || !strings.Contains(err.Error(), c.want) || errors.Is(err, load.ErrUnusable) != c.unusable || settings.IsError(err) == c.unusable {
 			t.Errorf("%v: error %v, want %q", c.args[len(c.args)-1], err, c.want)
+		}
+	}
+}
+
+func TestControlCharactersInRouterNamesAreRefused(t *testing.T) {
+	table := tableFile(t, routertest.FourDomains)
+	labelled := studytest.File(t, "map.graphml", strings.Replace(graphML, "Oslo", "a\u009b2J", 1))
+	for quoted, args := range map[string][]string{
+		`a\x1b[2J`:  {studytest.File(t, "routers.csv", "as_a,router_a,as_b,router_b,cost\n1,b,2,c,1\n1,a\x1b[2J,2,c,1\n")},
+		`a\u009b2J`: {table, fmt.Sprintf("routers.maps=[{file: %q, asn: 9}]", labelled)},
+		`9:a\x1b`:   {table, `repair.flows=[["9:a\e", "2:R1"]]`},
+	} {
+		_, err := studytest.Try(t, catalog, "repair", args...)
+		if text := fmt.Sprint(err); !strings.Contains(text, quoted) || strings.ContainsAny(text, "\x1b\u009b") {
+			t.Errorf("got %q, want an error that quotes the name %s", text, quoted)
 		}
 	}
 }

@@ -59,7 +59,8 @@ func (s *simulation) planTimeline(flowNames, linkNames []string) (study.Job, err
 		return s.kind(f) == intraLink && (len(ends) == 0 || slices.Contains(ends, f.Arc.From) && slices.Contains(ends, f.Arc.To))
 	}
 	if len(ends) > 0 && !slices.ContainsFunc(candidates[0].Failures(), allowed) {
-		return study.Job{}, settings.Errorf(linkKey, "that is no intra-domain link of the flow, which goes from %s by %q", flowNames[0], s.names(candidates[0].Path()))
+		return study.Job{}, settings.Errorf(linkKey, "these routers are not the ends of an intra-domain link of the flow, which starts at %q and passes %q",
+			flowNames[0], s.names(candidates[0].Path()))
 	}
 	return study.Single(func(ctx context.Context, b *study.Batch) error {
 		if len(candidates) > 0 {
