@@ -50,6 +50,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{Table, pairTable, fullTable},
 	Plan:     plan,
 	Present:  present,
+	Claims:   claims,
 	Overview: overview,
 }
 

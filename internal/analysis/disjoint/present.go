@@ -30,38 +30,37 @@ func presentSources(p *study.Page) {
 	pair := func(r Row) float64 { return float64(r.PairHopsSum) }
 	p.Estimate(stats.RatioOf(sampled, rows, protected, reachable), study.Finding{
 		Name: "protected_share", Label: "Connected pairs of ASes with two link-disjoint paths", Unit: study.Share, Headline: true,
-		Claim:   "a table has a primary and a backup for every other domain (sections III and V.A)",
-		Verdict: study.NotComparable,
-		Reason:  "The paper sizes the table for a network in which such pairs exist, and does not say that the Internet is one.",
 	})
 	p.Estimate(stats.ShareOf(sampled, rows, func(r Row) bool { return r.Protected == 0 }),
-		study.Finding{Name: "unprotected_sources", Label: "ASes with no protected destination", Unit: study.Share})
+		study.Finding{Name: "unprotected_sources", Label: "ASes that have two link-disjoint paths to no destination", Unit: study.Share})
 	p.Estimate(stats.RatioOf(sampled, rows, shortest, protected),
-		study.Finding{Name: "shortest_hops", Label: "Mean shortest path to a protected destination", Unit: "hops"})
+		study.Finding{Name: "shortest_hops", Label: "Mean length of the shortest path to a destination that has two link-disjoint paths", Unit: "hops"})
 	p.Estimate(stats.RatioOf(sampled, rows, pair, protected),
 		study.Finding{Name: "pair_hops", Label: "Mean length of both disjoint paths together", Unit: "hops"})
 	p.Estimate(stats.RatioOf(sampled, rows, pair, func(r Row) float64 { return 2 * shortest(r) }),
-		study.Finding{Name: "pair_stretch", Label: "Disjoint pair over twice the shortest path", Headline: true})
+		study.Finding{Name: "pair_stretch", Label: "Length of both disjoint paths divided by twice the shortest path", Headline: true})
 
 	p.Draw(figure.Figure{
 		Name: "disjoint_protected", Title: "Destinations with two link-disjoint paths",
-		Reading: "The curve gives the fraction of ASes that have at most this share of their reachable destinations protected. It rises in steps, as ASes that protect each other protect the same destinations.",
-		X:       figure.Axis{Label: "Protected share of destinations"}, Y: figure.Axis{Label: "Fraction of ASes"},
+		Reading: "The curve gives the fraction of ASes that have two link-disjoint paths to at most this share of their reachable destinations. " +
+			"It rises in steps, because two ASes with link-disjoint paths to each other also have such paths to the same other ASes.",
+		X: figure.Axis{Label: "Protected share of destinations"}, Y: figure.Axis{Label: "Fraction of ASes"},
 		Series: []figure.Series{figure.Distribution("link-disjoint", stats.Column(rows, func(r Row) float64 {
 			return float64(r.Protected) / float64(r.Reachable)
 		}))},
 	})
 	p.Draw(figure.Figure{
 		Name: "disjoint_stretch", Title: "Stretch of link-disjoint pairs",
-		Reading: "The curve gives the fraction of protected ASes whose pairs are, in all, at most this many times as long as twice their shortest paths. At 1 the backups cost no extra hop.",
-		X:       figure.Axis{Label: "Pair length / twice the shortest path"}, Y: figure.Axis{Label: "Fraction of protected ASes"},
+		Reading: "The stretch of an AS is the total length of its pairs of link-disjoint paths, divided by twice the total length of its shortest paths to the same destinations. " +
+			"The curve gives the fraction of ASes with at most this stretch, among those that have such a pair. At 1, both paths of every pair are shortest paths.",
+		X: figure.Axis{Label: "Pair length / twice the shortest path"}, Y: figure.Axis{Label: "Fraction of protected ASes"},
 		Series: []figure.Series{figure.Distribution("link-disjoint", stats.Column(rows, func(r Row) float64 {
 			return float64(r.PairHopsSum) / float64(2*r.ShortestHopsSum)
 		}))},
 	})
 }
 
-// labels are by kind.
+// labels holds the display name of each [suurballe.Kind].
 var labels = []string{"link-disjoint", "AS-disjoint", "valley-free"}
 
 func rowsOfKind(rows []pairRow, kind suurballe.Kind) []pairRow {
@@ -82,25 +81,26 @@ func presentProtection(p *study.Page, sampled stats.Sampled, rows []pairRow) {
 			Name: kind.String() + "_protected", Label: "Chosen pairs of ASes with two " + labels[i] + " paths", Unit: study.Share,
 		})
 	}
-	// A valley-free pair is link-disjoint too.
+	// A valley-free pair is also link-disjoint, so the difference counts the pairs of
+	// ASes that lose their protection to policy.
 	p.Estimate(sampled.Share(protected[suurballe.LinkDisjoint]-protected[suurballe.ValleyFree], protected[suurballe.LinkDisjoint]), study.Finding{
-		Name: "lost_to_policy", Label: "Protected pairs of ASes that valley-free policy leaves unprotected", Unit: study.Share, Headline: true,
-		Claim: "export policies are left to future work (sections V and VII)", Verdict: study.NotComparable,
-		Reason: "The paper has no policy, so this measures what it leaves open.",
+		Name: "lost_to_policy", Label: "Pairs of ASes with two link-disjoint paths that have no two such paths under valley-free policy", Unit: study.Share, Headline: true,
 	})
 	if unresolved := stats.Where(rows, func(r pairRow) bool { return r.Status == suurballe.Unresolved.String() }); len(unresolved) > 0 {
-		p.Warn("The search for a valley-free pair gave up on %s pairs, which count as unprotected; raise disjoint.search_limit.", words.Count(len(unresolved)))
+		p.Warn("The search for two disjoint valley-free paths reached its limit for %s pairs of ASes, which are counted as unprotected. Raise disjoint.search_limit to resolve them.", words.Count(len(unresolved)))
 	}
 	p.Draw(figure.Figure{
 		Name: "disjoint_policy_protection", Title: "What policy costs in protection", Kind: figure.Bars,
-		Reading:    "The bars give the share of the chosen pairs of ASes that have one path, and two disjoint ones, with 95% intervals where they are a sample. Only the last group obeys routing policy.",
+		Reading: "The bars give the share of the chosen pairs of ASes that have at least one path, and the share that have two disjoint paths. " +
+			"Sampled values have 95% confidence intervals. Only the valley-free group obeys routing policy.",
 		Categories: labels, Y: figure.Axis{Label: "Share of pairs of ASes"},
 		Series: []figure.Series{stats.Bars("a path", onePath...), stats.Bars("a pair", twoPaths...)},
 	})
 }
 
-// presentLength compares the kinds where all three exist, so that the
-// curves describe the same pairs of ASes.
+// presentLength compares the lengths of the three kinds of disjoint paths. It uses only
+// the pairs of ASes that have all three kinds, so that the curves describe the same
+// pairs.
 func presentLength(p *study.Page, sampled stats.Sampled, rows []pairRow) {
 	common := stats.WholeGroups(rows, len(kinds), pairRow.protected)
 	var curves []figure.Series
@@ -108,7 +108,7 @@ func presentLength(p *study.Page, sampled stats.Sampled, rows []pairRow) {
 		hops := stats.Column(rowsOfKind(common, kind), func(r pairRow) float64 { return stats.OrNaN(r.PairHops) })
 		curves = append(curves, figure.Distribution(labels[i], hops))
 		p.Estimate(sampled.Mean(hops), study.Finding{
-			Name: kind.String() + "_hops", Label: "Mean " + labels[i] + " pair, where all three kinds exist", Unit: "hops",
+			Name: kind.String() + "_hops", Label: "Mean length of two " + labels[i] + " paths together, for pairs of ASes that have all three kinds", Unit: "hops",
 		})
 	}
 	longest := math.NaN()
@@ -116,14 +116,13 @@ func presentLength(p *study.Page, sampled stats.Sampled, rows []pairRow) {
 		longest = slices.Max(stats.Column(backups, func(r pairRow) float64 { return float64(len(r.Backup) - 1) }))
 	}
 	p.Find(study.Finding{
-		Name: "longest_backup", Label: "Longest backup path of the chosen pairs", Value: longest, Unit: "hops",
-		Claim: "the simulated header has room for 10 hops (section VI.B)", Verdict: study.NotComparable,
-		Reason: "That is a setting for a network of five domains, not a bound; and pairs that were not chosen may be longer.",
+		Name: "longest_backup", Label: "Longest backup path among the chosen pairs of ASes alone", Value: longest, Unit: "hops",
 	})
 	p.Draw(figure.Figure{
 		Name: "disjoint_policy_length", Title: "What policy costs in length",
-		Reading: "Of the chosen pairs of ASes that have all three kinds of pair, each curve gives the fraction whose two paths have at most so many links together.",
-		X:       figure.Axis{Label: "Links on both paths"}, Y: figure.Axis{Label: "Fraction of pairs of ASes"},
+		Reading: "Each curve gives the fraction of pairs of ASes whose two disjoint paths have at most this many links together. " +
+			"Only the chosen pairs that have link-disjoint, AS-disjoint and valley-free disjoint paths are counted.",
+		X: figure.Axis{Label: "Links on both paths"}, Y: figure.Axis{Label: "Fraction of pairs of ASes"},
 		Series: curves,
 	})
 }

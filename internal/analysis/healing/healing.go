@@ -58,6 +58,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{table},
 	Plan:     plan,
 	Present:  present,
+	Claims:   claims,
 	Overview: overview,
 }
 

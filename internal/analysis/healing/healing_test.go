@@ -72,6 +72,26 @@ func TestThreeSidesAndRealPrefixes(t *testing.T) {
 	}
 }
 
+// AS 3 has three links, so tunnels add two or three loopbacks. Tags add three prefixes.
+func TestTableSizesCanDependOnBorderRouters(t *testing.T) {
+	graph := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1-4 2-4 1>3 2>3 4>3", 1, 2, 4))
+	origins := studytest.File(t, "origins.pfx2as", "12.0.0.0\t24\t3\n12.0.2.0\t24\t3\n12.0.4.0\t24\t3\n")
+	f := studytest.Finding(t, studytest.Run(t, catalog, "healing", graph, origins, "healing.ases=[3]"), "healing", "real_extra_prefixes_tags")
+	if f.Value != 3 || f.Cause != study.PaperIsSilent {
+		t.Errorf("got %+v, want 3 prefixes and no verdict", f)
+	}
+}
+
+func TestASampleOfOneSplitIsNotExact(t *testing.T) {
+	graph, _ := figure1(t)
+	shown := studytest.Run(t, catalog, "healing", graph, "healing.ases=1")
+	for _, name := range []string{"updated_tags", "updated_tunnel", "looped"} {
+		if f := studytest.Finding(t, shown, "healing", name); f.Sample != 1 || f.Cause != study.SmallSample {
+			t.Errorf("got %+v, want a sample of one without a verdict", f)
+		}
+	}
+}
+
 func TestTableSizesNeedRealPrefixes(t *testing.T) {
 	graph, routers := figure1(t)
 	shown := studytest.Run(t, catalog, "healing", graph, routers, "healing.ases=[2]")

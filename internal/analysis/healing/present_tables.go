@@ -7,12 +7,13 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// A growth is the prefixes that each scheme adds to every table for one AS. A tunnel
-// needs a loopback for each border router. Without a map we take their number to be
-// between one a side and one a link.
+// A growth holds the number of prefixes that each scheme adds to every routing table
+// for one split AS. Tunnels need one loopback per border router. If the AS has no
+// router map, we assume that it has between one border router per side
+// (fewestLoopbacks) and one per link (mostLoopbacks).
 type growth struct{ tags, fewestLoopbacks, mostLoopbacks float64 }
 
-// growths returns one for each AS whose prefixes are known.
+// growths returns the growth of each split AS whose real prefixes are known.
 func (s splits) growths() (known []growth) {
 	for i, tags := range s.rows[heal.Tags] {
 		if tags.RealExtraPrefixes == nil {
@@ -27,45 +28,42 @@ func (s splits) growths() (known []growth) {
 	return known
 }
 
-// findTables judges the claim that tunnels enlarge routing tables less than tags do.
+// findTables measures how much tags and tunnels enlarge routing tables.
 func (s splits) findTables(p *study.Page) {
-	const claim = "tunnels enlarge tables less than tags do (II, V.C)"
 	mapped := stats.Column(s.rows[heal.Tunnel], func(r row) float64 { return stats.OrNaN(r.BorderRouters) })
-	p.Estimate(s.Mean(mapped), study.Finding{Name: "border_routers", Label: "Mean border routers of a split AS that has a map"})
+	p.Estimate(s.Mean(mapped), study.Finding{Name: "border_routers", Label: "Mean number of border routers of a split AS that has a router map"})
 
 	known := s.growths()
 	if len(known) == 0 {
-		p.Find(study.Finding{
-			Name: "real_prefixes", Label: "Prefixes that the split ASes originate", Text: "unknown", Claim: claim, Verdict: study.NotComparable,
-			Reason: "With one ideal prefix an AS, both sizes are fixed by construction; a pfx2as file or a table dump gives the real ones.",
-		})
+		p.Find(study.Finding{Name: "real_prefixes", Label: "Prefixes that the split ASes originate", Text: "unknown"})
 		return
 	}
 	tags := stats.Column(known, func(g growth) float64 { return g.tags })
 	fewest := stats.Column(known, func(g growth) float64 { return g.fewestLoopbacks })
 	most := stats.Column(known, func(g growth) float64 { return g.mostLoopbacks })
-	verdict, reason := study.NotComparable, "It depends on the border routers, taken to be from one a side to one a link where there is no map, or the sample is too small."
-	if s.Ratio(tags, most).Above(1) == study.Holds {
-		verdict, reason = study.Holds, "The tunnels' mean is lower even with a border router for each link of an AS without a map."
-	} else if s.Ratio(tags, fewest).Above(1) == study.DoesNotHold {
-		verdict, reason = study.DoesNotHold, "The tunnels' mean is no lower even with one border router for each side of an AS without a map."
+	// The claim is judged only if both assumptions about border routers point the same
+	// way, and then under the assumption whose ratio is closer to 1.
+	withFewest, withMost := s.Ratio(tags, fewest), s.Ratio(tags, most)
+	p.Condition("depends_on_border_routers", withMost.Value <= 1 && withFewest.Value > 1)
+	closer := withFewest
+	if withMost.Value > 1 {
+		closer = withMost
 	}
-	p.Estimate(s.Mean(tags), study.Finding{
-		Name: "real_extra_prefixes_tags", Label: "Mean prefixes that tags add to an AS's real ones during a split", Claim: claim, Verdict: verdict, Reason: reason,
-	})
-	p.Estimate(s.Mean(fewest), study.Finding{Name: "fewest_loopbacks", Label: "Mean loopbacks of its tunnels, at one a side where there is no map"})
-	p.Estimate(s.Mean(most), study.Finding{Name: "most_loopbacks", Label: "Mean loopbacks of its tunnels, at one a link where there is no map"})
+	p.Measure("tag_prefixes_per_loopback", closer, "")
+	p.Estimate(s.Mean(tags), study.Finding{Name: "real_extra_prefixes_tags", Label: "Mean number of prefixes that tags add to an AS's real prefixes during a split"})
+	p.Estimate(s.Mean(fewest), study.Finding{Name: "fewest_loopbacks", Label: "Mean number of tunnel loopbacks per AS, assuming one per side if the AS has no router map"})
+	p.Estimate(s.Mean(most), study.Finding{Name: "most_loopbacks", Label: "Mean number of tunnel loopbacks per AS, assuming one per link if the AS has no router map"})
 	p.Estimate(stats.ShareOf(s.Sampled, known, func(g growth) bool { return g.fewestLoopbacks < g.tags }),
-		study.Finding{Name: "tunnel_smaller_fewest", Label: "ASes for which tunnels add fewer prefixes than tags, at one a side", Unit: study.Share})
+		study.Finding{Name: "tunnel_smaller_fewest", Label: "ASes for which tunnels add fewer prefixes than tags, assuming one loopback per side if the AS has no router map", Unit: study.Share})
 	p.Estimate(stats.ShareOf(s.Sampled, known, func(g growth) bool { return g.mostLoopbacks < g.tags }),
-		study.Finding{Name: "tunnel_smaller_most", Label: "ASes for which tunnels add fewer prefixes than tags, at one a link", Unit: study.Share})
+		study.Finding{Name: "tunnel_smaller_most", Label: "ASes for which tunnels add fewer prefixes than tags, assuming one loopback per link if the AS has no router map", Unit: study.Share})
 	p.Draw(figure.Figure{
 		Name: "healing_prefixes", Title: "Prefixes that healing adds for a real AS",
-		Reading: "Tags cut each real prefix into a piece for each side, during a split. Tunnels need a loopback for each border router, all the time; " +
-			"without a map, we take their number to lie between the two tunnel curves.",
+		Reading: "Each curve gives the fraction of splits that add at most this many prefixes. During a split, tags divide each real prefix into one prefix per side. " +
+			"Tunnels need one loopback per border router, all the time. For an AS without a router map, the two tunnel curves assume one border router per side and one per link.",
 		X: figure.Axis{Label: "Extra prefixes", Log: true}, Y: figure.Axis{Label: "Fraction of splits"},
 		Series: []figure.Series{
-			figure.Distribution("tags", tags), figure.Distribution("tunnel, one a side", fewest), figure.Distribution("tunnel, one a link", most),
+			figure.Distribution("tags", tags), figure.Distribution("tunnel, one per side", fewest), figure.Distribution("tunnel, one per link", most),
 		},
 	})
 }

@@ -28,7 +28,7 @@ type Home struct {
 	ASes   []topology.ASN `yaml:"ases" doc:"Its ASes."`
 }
 
-const mostBGPPaths = 64
+const maxBGPPaths = 64
 
 // Validate checks the keys that constrain one another.
 func (r *Keys) Validate() error {
@@ -36,8 +36,8 @@ func (r *Keys) Validate() error {
 		return settings.Errorf("regions.file", "the method %s does not read it; set regions.method to file, or leave one of them out", r.Method)
 	}
 	for _, n := range r.BGPPaths {
-		if n < 1 || n > mostBGPPaths {
-			return settings.Errorf("regions.bgp_paths", "%d is not from 1 to %d", n, mostBGPPaths)
+		if n < 1 || n > maxBGPPaths {
+			return settings.Errorf("regions.bgp_paths", "%d is not from 1 to %d", n, maxBGPPaths)
 		}
 	}
 	return r.validateHomes()

@@ -13,8 +13,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// mostCurves is the number of regions that get a curve in a figure.
-const mostCurves = 10
+// maxCurves is the maximum number of regions that get a curve in a figure.
+const maxCurves = 10
 
 func present(p *study.Page) {
 	members := make(map[string][]regionsRow)
@@ -50,68 +50,67 @@ func presentPartition(p *study.Page, partition partitionRow, members map[string]
 	p.Find(study.Finding{Name: "sizes", Label: "ASes in each region", Text: words.List(names, 20, func(name string) string {
 		return words.Legible(name) + " " + words.Count(len(members[name]))
 	})})
-	p.Find(study.Finding{Name: "largest", Label: "Largest region over the mean size", Value: largest})
-	p.Find(study.Finding{Name: "conditions", Label: "Both conditions on regions", Text: "hold for the rooted ASes"}) // or the run had failed
-	p.Find(study.Finding{Name: "unrooted", Label: "ASes that reach no tier-1 AS", Value: float64(count(func(r regionsRow) bool { return !r.Rooted }))})
+	p.Find(study.Finding{Name: "largest", Label: "Size of the largest region divided by the mean size", Value: largest})
+	// A partition that breaks either condition fails the run, so this finding needs no check here.
+	p.Find(study.Finding{Name: "conditions", Label: "The two conditions on regions (internally connected, and linked to each other)", Text: "hold for the rooted ASes"})
+	p.Find(study.Finding{Name: "unrooted", Label: "ASes with no provider chain to a tier-1 AS (not rooted)", Value: float64(count(func(r regionsRow) bool { return !r.Rooted }))})
 	if partition.Method != "auto" {
 		p.Find(study.Finding{Name: "moved", Label: "ASes moved from their home region", Value: float64(count(func(r regionsRow) bool { return r.Moved }))})
 		homeless := count(func(r regionsRow) bool { return r.Home == nil })
-		p.Find(study.Finding{Name: "without_region", Label: "ASes that the inputs give no region, and that joined a neighbour's", Value: float64(homeless)})
-		const usual = 0.02 // every table shows some AS numbers that no registry has handed out
+		p.Find(study.Finding{Name: "without_region", Label: "ASes with no region in the inputs, which joined a neighbour's region", Value: float64(homeless)})
+		const usual = 0.02 // real routing tables always contain a few ASNs that no registry has assigned
 		if float64(homeless) > usual*float64(len(ases)) {
-			p.Warn("The inputs give no region for %s of the %s ASes; each of them joined a neighbour's.", words.Count(homeless), words.Count(len(ases)))
+			p.Warn("The inputs give no region for %s of the %s ASes; each of them joined a neighbour's region.", words.Count(homeless), words.Count(len(ases)))
 		}
 	} else if largest > 1.25 {
-		p.Warn("The largest region is %.2f times the mean size: too many of its ASes have no providers elsewhere.", largest)
+		p.Warn("The largest region is %.2f times the mean size. Balancing can move an AS only to a region in which it has a provider or sibling.", largest)
 	}
 	if partition.Regions < partition.Wanted {
 		p.Warn("The number of regions is %d, not %d: %s.", partition.Regions, partition.Wanted, limitReason(int(partition.Regions)))
 	}
 	if partition.Regions > 1 && !dtiastudy.Section.Of(p.Settings).Tier1Mesh {
-		p.Warn("Regions are joined by p2patt links between tier-1 ASes, so dtia_regions and region_paths have them in spite of dtia.tier1_mesh.")
+		p.Warn("Regions are joined by p2patt links between tier-1 ASes, so the tables dtia_regions and region_paths use such links even though dtia.tier1_mesh is false.")
 	}
 }
 
-const itsOwnGraph = "The thesis describes its own graph and division by this, and claims it for no other."
-
-// presentLinks gives table 5.2.
+// presentLinks reports the links between regions, as in table 5.2 of the thesis.
 func presentLinks(p *study.Page, partition partitionRow) {
 	links := float64(topo.WholeGraph(p).Links)
 	p.Find(study.Finding{Name: "border_links", Label: "Links between regions", Value: float64(partition.Cut)})
-	p.Find(study.Finding{Name: "random_border_links", Label: "Links between as many random regions", Value: float64(partition.RandomCut)})
+	p.Find(study.Finding{Name: "random_border_links", Label: "Links between regions in a random partition with the same number of regions", Value: float64(partition.RandomCut)})
 	p.Find(study.Finding{
 		Name: "border_share", Label: "Share of links that are between regions", Value: float64(partition.Cut) / links, Unit: study.Share,
-		Claim: "49%, or 253 of 517 (table 5.2)", Verdict: study.NotComparable, Reason: itsOwnGraph,
 	})
 	byLabel := make(map[string]int64)
 	for _, row := range linkTable.Rows(p) {
 		byLabel[row.Label] += row.Links
 	}
-	for _, kind := range [][2]string{{"c2p", "37%"}, {"p2p", "56%"}, {"p2patt", "7%"}, {"p2pbkp", "none"}} {
+	for _, label := range []string{"c2p", "p2p", "p2patt", "p2pbkp"} {
 		p.Find(study.Finding{
-			Name: "border_" + kind[0], Label: "Links between regions that are " + kind[0],
-			Value: float64(byLabel[kind[0]]) / float64(partition.Cut), Unit: study.Share,
-			Claim: kind[1] + " (table 5.2)", Verdict: study.NotComparable, Reason: itsOwnGraph,
+			Name: "border_" + label, Label: "Links between regions that are " + label,
+			Value: float64(byLabel[label]) / float64(partition.Cut), Unit: study.Share,
 		})
 	}
 }
 
-// presentDegrees draws figures 5.3 and 5.4.
+// presentDegrees draws the degree distributions of figures 5.3 and 5.4 of the thesis.
 func presentDegrees(p *study.Page, members map[string][]regionsRow) {
 	names := bySize(members)
-	names = slices.Sorted(slices.Values(names[:min(len(names), mostCurves)]))
-	draw := func(name, title, side, number string, degree func(regionsRow) float64) {
+	names = slices.Sorted(slices.Values(names[:min(len(names), maxCurves)]))
+	draw := func(name, title, xLabel, reading string, degree func(regionsRow) float64) {
 		f := figure.Figure{
-			Name: name, Title: title,
-			Reading: fmt.Sprintf("Each curve gives the fraction of a region's ASes with at most so many neighbours %s, for up to %d regions (figure %s of the thesis).",
-				side, mostCurves, number),
-			X: figure.Axis{Label: "Neighbours " + side, Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
+			Name: name, Title: title, Reading: reading + fmt.Sprintf(" At most %d regions are shown, the largest ones.", maxCurves),
+			X: figure.Axis{Label: xLabel, Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
 		}
 		for _, region := range names {
 			f.Series = append(f.Series, figure.Distribution(region, stats.Column(members[region], degree)))
 		}
 		p.Draw(f)
 	}
-	draw("regions_degree_inside", "Degree inside regions", "in the same region", "5.3", func(r regionsRow) float64 { return float64(r.Inside) })
-	draw("regions_degree_across", "Degree across regions", "in other regions", "5.4", func(r regionsRow) float64 { return float64(r.Across) })
+	draw("regions_degree_inside", "Degree inside regions", "Neighbours in the same region",
+		"Each curve gives the fraction of a region's ASes that have at most this many neighbours in their own region (figure 5.3 of the thesis).",
+		func(r regionsRow) float64 { return float64(r.Inside) })
+	draw("regions_degree_across", "Degree across regions", "Neighbours in other regions",
+		"Each curve gives the fraction of a region's ASes that have at most this many neighbours in other regions (figure 5.4 of the thesis).",
+		func(r regionsRow) float64 { return float64(r.Across) })
 }

@@ -3,7 +3,6 @@ package regions
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/export/figure"
@@ -14,11 +13,12 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// presentEntries gives figures 5.5 to 5.7 and table 5.3. The tables dtia and
-// dtia_regions have the same ASes in the same order.
+// presentEntries reports table sizes, as in figures 5.5 to 5.7 and table 5.3 of the
+// thesis. single holds the rows of the table dtia, which lists the same ASes in the
+// same order as the table dtia_regions.
 func presentEntries(p *study.Page, single []dtiastudy.Row, members map[string][]regionsRow) {
 	rows := entriesTable.Rows(p)
-	if len(rows) != len(single) { // one could not be read, and the run ends with that error
+	if len(rows) != len(single) { // a table could not be read, and the page already holds that error
 		return
 	}
 	s := topo.SampledASes(p, len(rows))
@@ -32,64 +32,54 @@ func presentEntries(p *study.Page, single []dtiastudy.Row, members map[string][]
 	ascendingBefore := stats.Column(single, func(r dtiastudy.Row) float64 { return float64(r.Ascending) })
 	meanSize := float64(topo.WholeGraph(p).ASes) / float64(len(members))
 
-	shrunk := s.Ratio(entries, before)
-	p.Estimate(shrunk, ifDivided(len(members), study.Finding{
-		Name: "entries_share", Label: "DTIA entries with regions, against one region", Unit: study.Share, Headline: true,
-		Claim: "significantly fewer (figure 5.5)",
-	}.Judged(shrunk, 0, 0.75, "at most three quarters, which is how we read that")))
+	p.Condition("one_region", len(members) < 2)
+	p.Estimate(s.Ratio(entries, before), study.Finding{
+		Name: "entries_share", Label: "DTIA entries with regions, relative to one region", Unit: study.Share, Headline: true,
+	})
 	p.Estimate(s.Ratio(of(func(r entriesRow) int64 { return r.Entries + r.Listed }), before), study.Finding{
-		Name: "entries_and_lists_share", Label: "DTIA entries and listed destinations with regions, against one region", Unit: study.Share,
+		Name: "entries_and_lists_share", Label: "DTIA entries and listed destinations with regions, relative to one region", Unit: study.Share,
 	})
 	p.Estimate(s.Quantile(entries, 0.5), study.Finding{Name: "median_entries", Label: "Median DTIA entries with regions"})
 
-	const otherLists = "The thesis's lists hold nearly all that the far end reaches; ours hold only what a packet may go on to after that link."
 	p.Estimate(s.Ratio(listed, lists), study.Finding{
-		Name: "mean_listed", Label: "Mean destinations on the list of a strict border link",
-		Claim: "23.7 (table 5.3)", Verdict: study.NotComparable, Reason: otherLists,
+		Name: "mean_listed", Label: "Mean number of destinations on the list of a strict border link",
 	})
 	p.Estimate(stats.RatioOf(s, rows, func(r entriesRow) float64 { return float64(r.Listed) }, func(r entriesRow) float64 { return float64(r.Lists) * meanSize }),
 		study.Finding{
-			Name: "listed_share", Label: "Mean list of a strict border link, against the mean region", Unit: study.Share,
-			Claim: "87.7% (section 5.3.1)", Verdict: study.NotComparable, Reason: otherLists,
+			Name: "listed_share", Label: "Mean length of the destination list of a strict border link, relative to the mean region size", Unit: study.Share,
 		})
-	p.Estimate(s.Mean(full), study.Finding{Name: "mean_full", Label: "Mean full entries toward other regions"})
-	p.Estimate(s.Mean(strict), ifDivided(len(members), study.Finding{
-		Name: "mean_strict", Label: "Mean strict entries toward other regions", Claim: "more than the full ones (figure 5.6)",
-	}.Judged(s.Ratio(strict, full), study.JustAbove(1), math.Inf(1), "above the mean of the full ones; the thesis credits the many p2p links between its regions")))
+	p.Estimate(s.Mean(full), study.Finding{Name: "mean_full", Label: "Mean number of full entries, which lead to all of another region"})
+	p.Estimate(s.Mean(strict), study.Finding{Name: "mean_strict", Label: "Mean number of strict entries, which lead to only part of another region"})
+	p.Measure("strict_minus_full", s.Mean(of(func(r entriesRow) int64 { return r.Strict - r.Full })), "")
 	p.Estimate(s.Ratio(ascending, ascendingBefore), study.Finding{
-		Name: "ascending_share", Label: "Ascending entries inside regions, against one region", Unit: study.Share,
-		Claim: "fewer, but not by much (figure 5.7)", Verdict: study.NotComparable,
-		Reason: "We count an entry for each destination, and the thesis's text leaves open whether it counts those, paths or links.",
+		Name: "ascending_share", Label: "Ascending entries inside regions, relative to one region", Unit: study.Share,
 	})
 
-	draw := func(name, title, what, number string, series ...figure.Series) {
+	draw := func(name, title, reading string, series ...figure.Series) {
 		p.Draw(figure.Figure{
-			Name: name, Title: title, Series: series,
-			Reading: "Each curve gives the fraction of ASes with at most so many " + what + " (figure " + number + " of the thesis).",
-			X:       figure.Axis{Label: "Entries", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
+			Name: name, Title: title, Reading: reading, Series: series,
+			X: figure.Axis{Label: "Entries", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
 		})
 	}
-	draw("regions_entries", "DTIA tables with and without regions", "entries", "5.5",
+	draw("regions_entries", "DTIA tables with and without regions",
+		"Each curve gives the fraction of ASes with at most this many DTIA entries (figure 5.5 of the thesis).",
 		figure.Distribution("one region", before), figure.Distribution("regions", entries))
-	draw("regions_full_strict", "Entries toward other regions", "first hops that lead to all of another region, or to part of it", "5.6",
+	draw("regions_full_strict", "Entries toward other regions",
+		"Each curve gives the fraction of ASes with at most this many entries toward other regions. "+
+			"A full entry leads to all of another region, and a strict entry to only part of it (figure 5.6 of the thesis).",
 		figure.Distribution("full", full), figure.Distribution("strict", strict))
-	draw("regions_ascending", "Ascending entries", "C2P and P2Patt entries inside their region", "5.7",
+	draw("regions_ascending", "Ascending entries",
+		"Each curve gives the fraction of ASes with at most this many C2P and P2Patt entries for destinations in their own region (figure 5.7 of the thesis).",
 		figure.Distribution("one region", ascendingBefore), figure.Distribution("regions", ascending))
 }
 
-// ifDivided withdraws the verdict on a claim about regions if there is only one.
-func ifDivided(regions int, f study.Finding) study.Finding {
-	if regions < 2 {
-		f.Verdict, f.Reason = study.NotComparable, "The graph is one region."
-	}
-	return f
-}
-
-// thesisBGPPaths is the most paths that BGP advertises in figure 6 of the appendix.
+// thesisBGPPaths is the largest number of paths per destination that BGP advertises in
+// figure 6 of the thesis's appendix.
 const thesisBGPPaths = 14
 
-// presentMultipath gives that figure. BGP's tables are scaled up from the chosen
-// destinations.
+// presentMultipath compares the table sizes of multipath BGP and DTIA, as in figure 6
+// of the thesis's appendix. BGP's table sizes are extrapolated from the chosen
+// destinations to all ASes.
 func presentMultipath(p *study.Page, single []dtiastudy.Row, among string) {
 	byLimit, byDestination := make(map[int32][]multipathRow), make(map[topology.ASN]float64)
 	rows := multipathTable.Rows(p)
@@ -108,20 +98,16 @@ func presentMultipath(p *study.Page, single []dtiastudy.Row, among string) {
 	ratios := stats.Column(slices.Sorted(maps.Keys(byDestination)), func(dst topology.ASN) float64 { return byDestination[dst] })
 	s := stats.Sampled(Section.Of(p.Settings).BGPDestinations.Sampled(len(ratios)) && len(ratios) < int(ases))
 
-	ratio := s.Mean(ratios)
-	finding := study.Finding{
-		Name: "bgp_multipath_ratio", Label: fmt.Sprintf("Mean table of BGP with up to %d paths over that of DTIA%s", most, among),
-		Claim: "BGP's is the larger with 14 paths: about 700 entries against 54 to 693 (appendix, figure 6)",
-	}.Judged(ratio, study.JustAbove(1), math.Inf(1), "above 1, with one prefix an AS as in the appendix")
-	if most != thesisBGPPaths {
-		finding.Verdict, finding.Reason = study.NotComparable, "The most that regions.bgp_paths lists is not 14."
-	}
-	p.Estimate(ratio, finding)
+	p.Estimate(s.Mean(ratios), study.Finding{
+		Name: "bgp_multipath_ratio", Label: fmt.Sprintf("Table size of BGP with up to %d paths per destination, divided by that of DTIA%s", most, among),
+	})
+	p.Condition("other_path_limit", most != thesisBGPPaths)
+	p.Condition("sampled_ases", bool(topo.SampledASes(p, len(single))))
 
 	f := figure.Figure{
 		Name: "regions_bgp_multipath", Title: "Multipath BGP against DTIA", Kind: figure.Bars,
-		Reading: "Each bar is the mean table of the ASes with so many neighbours, under DTIA with one region or a BGP that advertises up to n paths; " +
-			"estimates from a sample have 95% intervals (figure 6 of the thesis's appendix).",
+		Reading: "Each bar is the mean table size of the ASes with this many neighbours, under DTIA with one region or under a BGP that advertises up to n paths per destination. " +
+			"Sampled values have 95% confidence intervals (figure 6 of the thesis's appendix).",
 		X: figure.Axis{Label: "Neighbours"}, Y: figure.Axis{Label: "Mean entries", Log: true}, Categories: dtiastudy.Groups,
 		Series: []figure.Series{dtiastudy.Bars(topo.SampledASes(p, len(single)), "DTIA", dtiastudy.ByGroup(p, single), dtiastudy.Entries)},
 	}

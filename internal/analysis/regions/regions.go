@@ -35,6 +35,7 @@ var Analysis = &study.Analysis{
 	},
 	Plan:     plan,
 	Present:  present,
+	Claims:   claims,
 	Overview: overview,
 }
 

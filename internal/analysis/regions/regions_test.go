@@ -192,6 +192,16 @@ func TestRegionsSampledPairs(t *testing.T) {
 	}
 }
 
+func TestSamplesOfOneGetNoVerdict(t *testing.T) {
+	graph := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>10 2>20", 1, 2))
+	shown := studytest.Run(t, catalog, "regions", graph, "ases=1", "regions.pairs=1")
+	for _, name := range []string{"entries_share", "mean_strict", "delivered_rooted", "bgp_multipath_ratio"} {
+		if f := studytest.Finding(t, shown, "regions", name); f.Verdict != study.NotComparable || f.Cause != study.SmallSample {
+			t.Errorf("got %+v, want no verdict from so small a sample", f)
+		}
+	}
+}
+
 func TestRegionsFromRealRegistries(t *testing.T) {
 	shown := studytest.Run(t, catalog, "regions", graphtest.Data(t, "data/as-rel/20140701.as-rel.txt.bz2"),
 		graphtest.Data(t, "data/registries")+"/delegated-*", "ases=50", "regions.pairs=200", "regions.bgp_destinations=1")

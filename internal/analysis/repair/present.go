@@ -27,7 +27,8 @@ func present(p *study.Page) {
 	if !slices.ContainsFunc(domains, func(r routerDomainRow) bool { return r.Synthetic }) {
 		return
 	}
-	// This is no warning, since it holds for every night of a study without maps.
+	// Synthetic interiors are marked rather than warned about, because a warning would
+	// repeat on every nightly run of a study without router maps.
 	for i := range p.Figures {
 		p.Figures[i].Note = "synthetic interiors"
 	}
@@ -35,7 +36,7 @@ func present(p *study.Page) {
 		p.Findings[i].Label += " (synthetic)"
 	}
 	p.Findings = slices.Insert(p.Findings, 0, study.Finding{
-		Name: "interiors", Label: "Interiors of the ASes", Text: "synthetic, for want of a router map; these figures say nothing of real networks",
+		Name: "interiors", Label: "Interiors of the ASes", Text: "synthetic, because the study has no router map; these results say nothing about real networks",
 	})
 }
 
@@ -46,7 +47,7 @@ func presentRouterNetwork(p *study.Page, domains []routerDomainRow) {
 	p.Find(study.Finding{Name: "borders", Label: "Border routers", Value: stats.Sum(stats.Column(domains, func(r routerDomainRow) float64 { return float64(r.Borders) }))})
 	p.Find(study.Finding{Name: "inter_links", Label: "Inter-domain links", Value: interLinks})
 	p.Find(study.Finding{
-		Name: "aggregated_links", Label: "Links of the aggregated graph, real and virtual (equation 1)",
+		Name: "aggregated_links", Label: "Links of the aggregated graph, real and virtual (the paper's equation 1)",
 		Value: interLinks + stats.Sum(stats.Column(domains, func(r routerDomainRow) float64 { return float64(r.VirtualLinks) })),
 	})
 	warn := func(format string, applies func(routerDomainRow) bool) {
@@ -56,9 +57,9 @@ func presentRouterNetwork(p *study.Page, domains []routerDomainRow) {
 	}
 	warn("No link joins the routers of %s to another mapped AS, so no flow uses them; see routers.join.",
 		func(r routerDomainRow) bool { return r.Borders == 0 })
-	warn("The routers of %s are not all connected inside their AS, and no traffic crosses between the parts; a misspelt name has this effect too.",
+	warn("The routers of %s are not all connected inside their AS, so no traffic crosses between the disconnected parts. Check the map for a misspelt router name.",
 		func(r routerDomainRow) bool { return r.Parts > 1 })
-	warn("The maps of %s are not joined to those of all their neighbours in the AS graph; the table router_domains lists them.",
+	warn("The maps of %s lack a link to the map of at least one neighbour in the AS graph; the column unjoined of the table router_domains lists those neighbours.",
 		func(r routerDomainRow) bool { return len(r.Unjoined) > 0 })
 }
 
@@ -69,29 +70,26 @@ func presentRouterTables(p *study.Page, domains []routerDomainRow) {
 	backups := stats.Where(entries, func(r routerEntryRow) bool { return !r.IsPrimary })
 	hops := func(r routerEntryRow) float64 { return float64(r.Hops) }
 	p.Find(study.Finding{
-		Name: "table_entries", Label: "Mean entries of a border router",
-		Value:   float64(len(entries)) / stats.Sum(stats.Column(domains, func(r routerDomainRow) float64 { return float64(r.Borders) })),
-		Claim:   fmt.Sprintf("2(n-1) for n domains, which here is %d (section III)", 2*(len(domains)-1)),
-		Verdict: study.HoldsIf(len(backups) == len(primaries)),
-		Reason:  "It needs a backup beside each primary; we do not count domains that no link leads to.",
+		Name: "table_entries", Label: "Mean number of table entries of a border router",
+		Value: float64(len(entries)) / stats.Sum(stats.Column(domains, func(r routerDomainRow) float64 { return float64(r.Borders) })),
 	})
+	p.Measure("full_table", study.Estimate{Value: float64(2 * (len(domains) - 1))}, "")
+	p.Measure("without_backup", study.Estimate{Value: float64(len(primaries) - len(backups))}, "")
 	p.Find(study.Finding{Name: "with_backup", Label: "Primary entries that have a backup", Value: float64(len(backups)) / float64(len(primaries)), Unit: study.Share})
 	p.Find(study.Finding{Name: "route_hops", Label: "Mean length of a source route", Value: stats.Mean(stats.Column(entries, hops)), Unit: "hops"})
-	beyond := stats.Share(entries, func(r routerEntryRow) bool { return r.Hops > headerHops })
 	p.Find(study.Finding{
 		Name: "beyond_header", Label: "Source routes of more than 10 hops", Unit: study.Share,
-		Value: beyond, Claim: "the header holds 10 hops (section VI.B)", Verdict: study.HoldsIf(beyond == 0),
-		Reason: "It suffices if no entry names more border routers.",
+		Value: stats.Share(entries, func(r routerEntryRow) bool { return r.Hops > headerHops }),
 	})
 	p.Draw(figure.Figure{
 		Name: "repair_route_hops", Title: "Length of source routes",
-		Reading: "Each curve gives the fraction of the border routers' entries that need at most so many hops in the header. The paper's header holds 10.",
+		Reading: "Each curve gives the fraction of the border routers' entries that need at most this many hops in the header. The paper's header holds 10.",
 		X:       figure.Axis{Label: "Hops in the header"}, Y: figure.Axis{Label: "Fraction of entries"},
 		Series: []figure.Series{figure.Distribution("primary", stats.Column(primaries, hops)), figure.Distribution("backup", stats.Column(backups, hops))},
 	})
 }
 
-// labels are by method.
+// labels holds the display name of each [repair.Method].
 var labels = []string{"neighbour repair", "border repair", "domain-level repair"}
 
 func (r row) repaired() bool { return r.Repaired }
@@ -107,8 +105,8 @@ func oneIf(condition bool) float64 {
 	return 0
 }
 
-// meanByFlow estimates the mean over the rows of a value, given by index. It is
-// flows that are sampled, so all the rows of one count as one item.
+// meanByFlow estimates the mean of value(i) over the rows. The sample consists of
+// flows, so the confidence interval treats all rows of one flow as one item.
 func meanByFlow(s stats.Sampled, rows []row, value func(i int) float64) study.Estimate {
 	var sums, counts []float64
 	for i, r := range rows {
@@ -121,8 +119,9 @@ func meanByFlow(s stats.Sampled, rows []row, value func(i int) float64) study.Es
 	return s.Ratio(sums, counts)
 }
 
-// shareByFlow is meanByFlow for a value that is 0 or 1. If all rows agree, their
-// spread says nothing, and the interval is that of so many flows that all agree.
+// shareByFlow is meanByFlow for values that are 0 or 1. If all values are equal, their
+// variance is zero and gives no interval, so it returns the binomial interval for the
+// number of flows instead.
 func shareByFlow(s stats.Sampled, rows []row, value func(i int) float64) study.Estimate {
 	e := meanByFlow(s, rows, value)
 	if e.Sample > 0 && (e.Value == 0 || e.Value == 1) {
@@ -132,7 +131,7 @@ func shareByFlow(s stats.Sampled, rows []row, value func(i int) float64) study.E
 }
 
 func presentCoverage(p *study.Page, s stats.Sampled, rows []row) {
-	mended := func(m repair.Method, keep func(row) bool) study.Estimate {
+	repairedShare := func(m repair.Method, keep func(row) bool) study.Estimate {
 		of := stats.Where(rows, func(r row) bool { return r.Method == m.String() && keep(r) })
 		return shareByFlow(s, of, func(i int) float64 { return oneIf(of[i].Repaired) })
 	}
@@ -140,26 +139,19 @@ func presentCoverage(p *study.Page, s stats.Sampled, rows []row) {
 	shares := make([][]study.Estimate, len(methods))
 	for i, kind := range []string{intraLink, wholeRouter, interLink} {
 		for _, m := range methods {
-			e := mended(m, func(r row) bool { return r.Failure == kind })
-			p.Estimate(e, study.Finding{Name: fmt.Sprintf("%s_%s_repaired", m, kind), Label: categories[i] + " failures mended by " + labels[m], Unit: study.Share})
+			e := repairedShare(m, func(r row) bool { return r.Failure == kind })
+			p.Estimate(e, study.Finding{Name: fmt.Sprintf("%s_%s_repaired", m, kind), Label: categories[i] + " failures repaired by " + labels[m], Unit: study.Share})
 			shares[m] = append(shares[m], e)
 		}
 	}
 	var bars []figure.Series
 	for _, m := range methods {
 		bars = append(bars, stats.Bars(labels[m], shares[m]...))
-		e := mended(m, func(r row) bool { return r.Failure == wholeRouter && r.place() == inTransit })
-		f := study.Finding{
-			Name: fmt.Sprintf("transit_%s_router_repaired", m), Label: "Router failures in a transit domain mended by " + labels[m], Unit: study.Share,
-			Claim: "it can (table I)", Verdict: study.Holds, Reason: "It mends some; the paper does not say all.",
-		}
-		switch {
-		case m == repair.Neighbor:
-			f.Claim, f.Verdict, f.Reason = "it cannot (table I)", study.HoldsIf(e.Value == 0), "Its detour ends at the failed router."
-		case e.Value == 0:
-			f.Verdict, f.Reason = study.NotComparable, "None of the routers tried has a way round that this method may take."
-		}
-		p.Estimate(e, f)
+		e := repairedShare(m, func(r row) bool { return r.Failure == wholeRouter && r.place() == inTransit })
+		p.Estimate(e, study.Finding{
+			Name: fmt.Sprintf("transit_%s_router_repaired", m), Label: "Router failures in a transit domain repaired by " + labels[m], Unit: study.Share,
+		})
+		measureExamples(p, m.String()+"_router_repairs", e)
 	}
 	p.Draw(figure.Figure{
 		Name: "repair_coverage", Title: "Failures that each method repairs", Kind: figure.Bars,
@@ -178,13 +170,13 @@ func presentTimeline(p *study.Page, rows []timelineRow) {
 		}
 		for _, r := range stats.Where(rows, func(r timelineRow) bool { return r.Failure == failure }) {
 			if f.Reading == "" {
-				f.Reading = fmt.Sprintf("The link %s fails under the flow from %s to %s. %s", r.Link, r.Src, r.Dst, reading)
+				f.Reading = fmt.Sprintf("The link %s fails on the path of the flow from %s to %s. %s", r.Link, r.Src, r.Dst, reading)
 			}
 			if len(f.Series) == 0 || f.Series[len(f.Series)-1].Name != r.curve() {
 				f.Series = append(f.Series, figure.Series{Name: r.curve()})
 			}
 			last, point := &f.Series[len(f.Series)-1], figure.Point{X: r.TimeMS, Y: y(r)}
-			if math.IsNaN(point.Y) && len(last.Points) > 0 { // a line across the gap would show delays that no packet has
+			if math.IsNaN(point.Y) && len(last.Points) > 0 { // the packet is lost; hold the last delay, since a sloping line would show delays that no packet has
 				point.Y = last.Points[len(last.Points)-1].Y
 			}
 			last.Points = append(last.Points, point)
@@ -192,11 +184,11 @@ func presentTimeline(p *study.Page, rows []timelineRow) {
 		p.Draw(f)
 	}
 	draw("repair_timeline_loss", "Loss after an intra-domain link fails", intraLink, "Packets lost so far",
-		"A curve levels off once its method has repaired the flow.", lost)
+		"Each curve counts the packets lost under one method, and levels off once the flow is repaired.", lost)
 	draw("repair_timeline_delay", "Delay after an intra-domain link fails", intraLink, "Latest delay (ms)",
-		"The curves give the delay of the latest packet that has arrived, so each steps when its repair takes effect.", func(r timelineRow) float64 { return stats.OrNaN(r.DelayMS) })
+		"Each curve gives the delay of the most recent delivered packet under one method, so it changes when the repair takes effect.", func(r timelineRow) float64 { return stats.OrNaN(r.DelayMS) })
 	draw("repair_timeline_inter", "Loss after an inter-domain link fails", interLink, "Packets lost so far",
-		"A curve levels off once its flow has switched to the backup; the nearer the source, the sooner it hears.", lost)
+		"Each curve counts the lost packets of one flow, and levels off once the flow has switched to its backup route. A source nearer to the link is notified sooner.", lost)
 }
 
 func (r timelineRow) curve() string {

@@ -86,6 +86,7 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{routerDomainTable, routerLinkTable, routerMatrixTable, routerEntryTable, table, timelineTable},
 	Plan:     plan,
 	Present:  present,
+	Claims:   claims,
 	Overview: overview,
 }
 

@@ -124,7 +124,7 @@ func TestClaimsAreJudgedInTransitDomainsOnly(t *testing.T) {
 		t.Errorf("places %q, want %q", places, want)
 	}
 	for name, want := range map[string]study.Finding{
-		"transit_compared":       {Value: 1},
+		"transit_compared":       {Value: 1, Verdict: study.Holds},
 		"transit_border_cost":    {Value: 4, Verdict: study.NotComparable},
 		"transit_domain_cost":    {Value: 10, Verdict: study.NotComparable},
 		"transit_neighbor_lost":  {Value: 50, Verdict: study.Holds},
@@ -138,6 +138,18 @@ func TestClaimsAreJudgedInTransitDomainsOnly(t *testing.T) {
 	shown = studytest.Run(t, catalog, "repair", file, "repair.flows=[[2:x, 3:b]]")
 	if got := studytest.Finding(t, shown, "repair", "transit_compared"); got.Value != 0 || got.Verdict != study.NotComparable {
 		t.Errorf("without a transit domain: %+v", got)
+	}
+}
+
+// Every claim must have its finding here, or it would silently never be judged.
+func TestASampleOfOneFlowGetsNoVerdict(t *testing.T) {
+	shown := studytest.Run(t, catalog, "repair", tableFile(t, "1:a 2:x 1, 2:x 2:m 1, 2:m 2:y 1, 2:x 2:z 2, 2:z 2:y 2, 2:y 3:b 1, 1:a 3:b 50"),
+		"repair.flows=1", "repair.through_transit=true")
+	for _, c := range claims {
+		f := studytest.Finding(t, shown, "repair", c.Finding)
+		if strings.HasPrefix(f.Name, "transit_") && (f.Verdict != study.NotComparable || f.Sample != 1 && f.Name != "transit_compared") {
+			t.Errorf("got %+v, want a sample of one without a verdict", f)
+		}
 	}
 }
 
