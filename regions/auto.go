@@ -10,23 +10,26 @@ import (
 )
 
 const (
-	// A region whose size is off the mean by more than the share slack is
-	// penalised steeply, and the more so as long as any is off by more than
-	// the share tolerance.
+	// slack and tolerance are fractions of the mean region size. A region whose size
+	// differs from the mean by more than slack gets a steep penalty. The weight of that
+	// penalty keeps doubling while any region differs by more than tolerance.
 	slack, tolerance = 0.15, 0.2
-	// maxPasses bounds the refinement, which on real graphs settles sooner.
+	// maxPasses limits the number of refinement passes. Real graphs converge sooner.
 	maxPasses = 60
 )
 
-// Auto makes count regions, named R0, R1 and so on, that meet both conditions,
-// have about the same size and cut few links. The result depends on the graph
-// alone.
+// Auto divides g into count regions, named R0, R1 and so on, that meet the two
+// conditions in the package comment. It aims for regions of similar size with few links
+// between them. The result depends only on the graph and count.
 //
-// It grows the regions down from the best linked tier-1 ASes. Then it moves ASes,
-// each with those that have no other chain, while that lowers the sum of the cut
-// and a penalty for imbalance. The penalty rises until all sizes are within 20%
-// of the mean, which a graph may not allow: see [Partition.Sizes]. Each of at
-// most 60 passes takes about as long as a few searches of the graph.
+// Auto first grows the regions downward from the best connected tier-1 ASes. It then
+// moves ASes between regions as long as a move lowers the cost, which is the number of
+// border links plus a penalty for unequal sizes. An AS moves together with the ASes
+// whose only provider chains pass through it.
+//
+// The penalty rises until all sizes are within 20% of the mean. Some graphs do not
+// allow that, so check [Partition.Sizes]. There are at most 60 passes, and each takes
+// about as long as a few searches of the graph.
 func Auto(g *topology.Graph, count int) (*Partition, error) {
 	return AutoContext(context.Background(), g, count)
 }
@@ -60,42 +63,43 @@ func numbered(g *topology.Graph, count int) (*Partition, error) {
 	return newPartition(g, names), nil
 }
 
-// A balancer assigns the rooted ASes. Each but the anchors always has a
-// supporter in its region: an AS above it that comes earlier in order. Following
-// supporters leads ever earlier, and so to the region's anchor: that is the chain
-// which the first condition asks for.
+// A balancer assigns the rooted ASes to regions. The parents of an AS are its providers
+// and p2patt neighbours that come before it in order. The invariant is that every AS
+// except the anchors has a parent in its own region. Following such parents always ends
+// at the region's anchor, which gives the provider chain that the first condition
+// requires.
 //
-// A move keeps this true by taking along every AS that it leaves without a
-// supporter, which then has the moved one. Say that the anchors 1 and 2 are both
-// providers of 3, that 3 is the provider of 4 and 5, and that 1 is one of 5 too. If
-// 3 moves from the region of 1 to that of 2, then 4 must follow, and 5 stays.
+// A move preserves the invariant by also moving every AS that would be left without a
+// parent in its region. For example, let anchors 1 and 2 both be providers of 3, let 3
+// be a provider of 4 and 5, and let 1 be a provider of 5 as well. If 3 moves from the
+// region of 1 to the region of 2, then 4 must move too, and 5 stays.
 type balancer struct {
 	*Partition
-	order                 []topology.Node // the anchors first
-	supporters, supported [][]topology.Node
-	sizes                 []int
-	mean                  float64
-	weight                float64 // of the penalty beyond the slack
+	order             []topology.Node // the anchors first
+	parents, children [][]topology.Node
+	sizes             []int
+	mean              float64
+	weight            float64 // of the penalty beyond the slack
 
 	links []int           // scratch for countLinks
-	moved []topology.Node // by the last call of move
+	moved []topology.Node // the ASes that the last call of move moved
 }
 
 func newBalancer(p *Partition, anchors []topology.Node) *balancer {
 	b := &balancer{
-		Partition:  p,
-		order:      topDown(p.g, anchors),
-		supporters: make([][]topology.Node, p.g.Len()),
-		supported:  make([][]topology.Node, p.g.Len()),
-		sizes:      make([]int, p.Len()),
-		weight:     16,
-		links:      make([]int, p.Len()),
+		Partition: p,
+		order:     topDown(p.g, anchors),
+		parents:   make([][]topology.Node, p.g.Len()),
+		children:  make([][]topology.Node, p.g.Len()),
+		sizes:     make([]int, p.Len()),
+		weight:    16,
+		links:     make([]int, p.Len()),
 	}
 	for i, n := range b.order {
 		for above := range transit(p.g, n, topology.Provider) {
 			if p.rooted[above] && i >= len(anchors) {
-				b.supporters[n] = append(b.supporters[n], above)
-				b.supported[above] = append(b.supported[above], n)
+				b.parents[n] = append(b.parents[n], above)
+				b.children[above] = append(b.children[above], n)
 			}
 		}
 		p.rooted[n] = true
@@ -104,7 +108,8 @@ func newBalancer(p *Partition, anchors []topology.Node) *balancer {
 	return b
 }
 
-// grow puts each AS in the best region that it has a supporter in.
+// grow makes the initial assignment. It puts each AS in the cheapest region that
+// contains one of its parents.
 func (b *balancer) grow() {
 	for i, n := range b.order {
 		r := int32(i)
@@ -116,15 +121,16 @@ func (b *balancer) grow() {
 	}
 }
 
-// bestOther returns the region, of those other than its own in which n has a
-// supporter, where it would cost least by itself. It returns nowhere if there is none.
+// bestOther returns the cheapest region to move n to, ignoring the ASes that would have
+// to move with n. The candidates are the regions of n's parents, except n's own region.
+// It returns noRegion if there is no candidate.
 func (b *balancer) bestOther(n topology.Node) int32 {
-	best, counted := int32(nowhere), false
+	best, counted := int32(noRegion), false
 	cost := func(r int32) float64 { return b.penalty(b.sizes[r]+1) - b.penalty(b.sizes[r]) - float64(b.links[r]) }
-	for _, above := range b.supporters[n] {
+	for _, above := range b.parents[n] {
 		switch r := b.region[above]; {
 		case r == b.region[n] || r == best:
-		case best == nowhere:
+		case best == noRegion:
 			best = r
 		default:
 			if !counted {
@@ -146,12 +152,12 @@ func (b *balancer) refine(ctx context.Context) error {
 		}
 		moves := 0
 		for _, n := range b.order[b.Len():] {
-			if to := b.bestOther(n); to != nowhere && b.tryMove(n, to) {
+			if to := b.bestOther(n); to != noRegion && b.tryMove(n, to) {
 				moves++
 			}
 		}
 		switch {
-		case moves > len(b.order)/200: // far from settled
+		case moves > len(b.order)/200: // still converging, so keep the weight
 		case !b.balanced():
 			b.weight *= 2
 		case moves <= len(b.order)/5000:
@@ -161,11 +167,12 @@ func (b *balancer) refine(ctx context.Context) error {
 	return nil
 }
 
-// penalty returns what a region of the given size costs, in links.
+// penalty returns the penalty for a region of the given size, in units of border links.
 func (b *balancer) penalty(size int) float64 {
 	off := math.Abs(float64(size) - b.mean)
 	excess := max(0, off-float64(slack*b.mean))
-	// The conversions forbid fused arithmetic, so all machines round alike.
+	// The float64 conversions prevent fused multiply-add, so that all processors round
+	// the same way.
 	return (float64(off*off) + float64(b.weight*excess*excess)) / b.mean
 }
 
@@ -173,14 +180,15 @@ func (b *balancer) balanced() bool {
 	return float64(slices.Max(b.sizes)) <= (1+tolerance)*b.mean && float64(slices.Min(b.sizes)) >= (1-tolerance)*b.mean
 }
 
-// tryMove moves n and its dependants if that lowers the cost.
+// tryMove moves n and the ASes that depend on it to another region, and undoes the move
+// unless it lowers the cost. It reports whether the move was kept.
 func (b *balancer) tryMove(n topology.Node, to int32) bool {
 	from := b.region[n]
-	moreCut := b.move(n, to)
+	cutChange := b.move(n, to)
 	size := len(b.moved)
 	before := b.penalty(b.sizes[from]) + b.penalty(b.sizes[to])
 	after := b.penalty(b.sizes[from]-size) + b.penalty(b.sizes[to]+size)
-	if after+float64(moreCut) < before {
+	if after+float64(cutChange) < before {
 		b.sizes[from] -= size
 		b.sizes[to] += size
 		return true
@@ -191,25 +199,25 @@ func (b *balancer) tryMove(n topology.Node, to int32) bool {
 	return false
 }
 
-// move puts n in another region, with the ASes that this leaves without a
-// supporter, and returns the change in the cut.
-func (b *balancer) move(n topology.Node, to int32) (moreCut int) {
+// move moves n to another region, together with the ASes that would otherwise have no
+// parent in their region. It returns the change in the number of border links.
+func (b *balancer) move(n topology.Node, to int32) (cutChange int) {
 	from := b.region[n]
 	b.moved = b.moved[:0]
 	shift := func(m topology.Node) {
 		b.countLinks(m, b.links)
-		moreCut += b.links[from] - b.links[to]
+		cutChange += b.links[from] - b.links[to]
 		b.region[m] = to
 		b.moved = append(b.moved, m)
 	}
 	stays := func(m topology.Node) bool { return b.region[m] == from }
 	shift(n)
 	for i := 0; i < len(b.moved); i++ { //nolint:intrange // moved grows
-		for _, below := range b.supported[b.moved[i]] {
-			if stays(below) && !slices.ContainsFunc(b.supporters[below], stays) {
+		for _, below := range b.children[b.moved[i]] {
+			if stays(below) && !slices.ContainsFunc(b.parents[below], stays) {
 				shift(below)
 			}
 		}
 	}
-	return moreCut
+	return cutChange
 }

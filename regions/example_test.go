@@ -17,7 +17,7 @@ func ExampleRepair() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	// AS 10 is at home in the west, but its only provider is in the east.
+	// The home region of AS 10 is the west, but its only provider is in the east.
 	homeOf := map[topology.ASN]string{1: "east", 2: "west", 10: "west", 20: "west"}
 	homes := make([]string, g.Len())
 	for _, n := range g.Nodes() {

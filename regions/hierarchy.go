@@ -10,9 +10,10 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Limit returns the most regions that g can be divided into: the number of its
-// tier-1 ASes that are all linked to each other, and at least 1. Where some
-// links between them are missing, they are chosen greedily, best linked first.
+// Limit returns the maximum number of regions into which g can be divided, which is at
+// least 1. It is the size of a clique of tier-1 ASes. If the tier-1 ASes are not all
+// linked to each other, the clique is chosen greedily, starting from the AS with the
+// most links to other tier-1 ASes.
 func Limit(g *topology.Graph) int { return max(1, len(clique(g))) }
 
 func checkCount(g *topology.Graph, count int) error {
@@ -20,13 +21,14 @@ func checkCount(g *topology.Graph, count int) error {
 		return fmt.Errorf("there must be at least one region, not %d", count)
 	}
 	if count > Limit(g) {
-		return fmt.Errorf("%w: %d regions each need a tier-1 AS that is linked to those of the others, and the graph has %d",
+		return fmt.Errorf("%w: %d regions each need a tier-1 AS that is linked to the tier-1 ASes of all other regions, and the graph has %d",
 			ErrTooMany, count, len(clique(g)))
 	}
 	return nil
 }
 
-// clique returns the tier-1 ASes that can be anchors, best linked first.
+// clique returns the tier-1 ASes that can be anchors. They are sorted by their number
+// of links to other tier-1 ASes, and then by degree, highest first.
 func clique(g *topology.Graph) []topology.Node {
 	meshLinks := make(map[topology.Node]int)
 	for _, t := range g.Tier1() {
@@ -53,8 +55,9 @@ func clique(g *topology.Graph) []topology.Node {
 	return members
 }
 
-// transit yields n's neighbours with the given role, Provider or Customer, and
-// those over p2patt links.
+// transit yields the neighbours of n that have the given role, which is Provider or
+// Customer. It also yields the neighbours over p2patt links: n's siblings and, if n is
+// a tier-1 AS, its tier-1 neighbours.
 func transit(g *topology.Graph, n topology.Node, role topology.Role) iter.Seq[topology.Node] {
 	return func(yield func(topology.Node) bool) {
 		meshed := g.IsTier1(n)
@@ -72,8 +75,8 @@ func transit(g *topology.Graph, n topology.Node, role topology.Role) iter.Seq[to
 	}
 }
 
-// descend marks top and the ASes below it, over the links that follow accepts,
-// and returns them. It does not go through ASes that were marked before.
+// descend marks and returns top and the ASes below it in the hierarchy. It uses only
+// the links that follow accepts, and does not enter ASes that are already marked.
 func descend(g *topology.Graph, top topology.Node, marked []bool, follow func(from, to topology.Node) bool) []topology.Node {
 	marked[top] = true
 	found := []topology.Node{top}
@@ -88,19 +91,20 @@ func descend(g *topology.Graph, top topology.Node, marked []bool, follow func(fr
 	return found
 }
 
-// topDown returns the anchors and then the other rooted ASes. Each comes after
-// some AS above it and, as far as sibling links allow, after all its providers.
+// topDown returns the anchors followed by the other rooted ASes. Each of the latter
+// comes after at least one of its providers or p2patt neighbours. It also comes after
+// all its providers, unless sibling links make that impossible.
 func topDown(g *topology.Graph, anchors []topology.Node) []topology.Node {
 	order := slices.Clone(anchors)
-	met := make([]bool, g.Len())
+	seen := make([]bool, g.Len())
 	for _, a := range anchors {
-		met[a] = true
+		seen[a] = true
 	}
 	var waiting nodeHeap
 	for i := 0; i < len(order); i++ {
 		for below := range transit(g, order[i], topology.Customer) {
-			if !met[below] {
-				met[below] = true
+			if !seen[below] {
+				seen[below] = true
 				heap.Push(&waiting, below)
 			}
 		}
@@ -111,7 +115,8 @@ func topDown(g *topology.Graph, anchors []topology.Node) []topology.Node {
 	return order
 }
 
-// A nodeHeap gives the AS that is highest in the hierarchy first.
+// A nodeHeap is a min-heap of nodes. Nodes are numbered in hierarchy order, so it pops
+// the highest AS in the hierarchy first.
 type nodeHeap []topology.Node
 
 func (h *nodeHeap) Len() int           { return len(*h) }

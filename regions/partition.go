@@ -2,15 +2,20 @@
 //
 // Section 3.4.1 of Francisco Ganhão, "Multi-region routing", Master's thesis,
 // Universidade Nova de Lisboa, 2009 (hdl.handle.net/10362/2394), sets two
-// conditions. A region must (i) join all its ASes by valid paths inside it, and
-// (ii) have a c2p or p2patt link to every other region. This package meets them
-// by giving each region an anchor, a tier-1 AS that is linked to all other
-// anchors, and every other AS a chain of providers to the anchor of its region
-// that stays inside the region. Sibling links and links between tier-1 ASes are
-// p2patt, so a chain may cross them too.
+// conditions on a region:
 //
-// An AS that has no chain to an anchor in the whole graph is not rooted. It
-// joins a neighbour's region, and the conditions say nothing of it.
+//  1. All its ASes are connected by valid paths that stay inside the region.
+//  2. It has a c2p or p2patt link to every other region.
+//
+// This package meets both conditions as follows. Each region gets an anchor, which
+// is a tier-1 AS that is linked to the anchors of all other regions. Every other AS
+// gets a provider chain to the anchor of its region, that is, a path of
+// customer-to-provider links, and the chain stays inside the region. A chain may
+// also use sibling links and links between tier-1 ASes, which DTIA labels p2patt.
+//
+// An AS is rooted if it has a provider chain to an anchor anywhere in the graph. An
+// AS that is not rooted joins a neighbour's region, and the conditions do not apply
+// to it.
 package regions
 
 import (
@@ -54,7 +59,8 @@ func (p *Partition) Sizes() []int {
 	return sizes
 }
 
-// Cut returns the number of border links: those between two regions.
+// Cut returns the number of border links, which are the links between different
+// regions.
 func (p *Partition) Cut() int {
 	ends := 0
 	for n, r := range p.region {
@@ -67,8 +73,9 @@ func (p *Partition) Cut() int {
 	return ends / 2
 }
 
-// Check verifies both conditions for the rooted ASes, from the links alone, in
-// linear time. The error names the first breach.
+// Check verifies that the rooted ASes meet the two conditions in the package comment.
+// It checks the graph's links directly, in linear time. The error describes the first
+// violation.
 func (p *Partition) Check() error {
 	if err := p.checkJoined(); err != nil {
 		return err
@@ -76,8 +83,9 @@ func (p *Partition) Check() error {
 	return p.checkLinked()
 }
 
-// checkJoined verifies that all rooted ASes of each region lie below one of
-// them. A valid path between any two then leads over that one.
+// checkJoined verifies that every rooted AS has a provider chain, inside its region, to
+// one and the same tier-1 AS of that region. Any two of these ASes then have a valid
+// path through that tier-1 AS.
 func (p *Partition) checkJoined() error {
 	below := make([]bool, p.g.Len())
 	inside := func(from, to topology.Node) bool { return p.region[from] == p.region[to] }

@@ -31,7 +31,8 @@ func homesOf(t *testing.T, g *topology.Graph, text string) []string {
 	return homes
 }
 
-// describe writes a partition as homesOf reads it, with ? after an AS that is not rooted.
+// describe writes a partition in the format that homesOf reads, with ? after each AS
+// that is not rooted.
 func describe(p *Partition) string {
 	var fields []string
 	for r := range p.Len() {
@@ -146,7 +147,7 @@ func TestEveryPartitionMeetsTheConditions(t *testing.T) {
 	})
 }
 
-// checkFlags holds Rooted and Cut to their definitions.
+// checkFlags checks Rooted and Cut against their definitions.
 func checkFlags(t *rapid.T, p *Partition) {
 	g := p.g
 	for _, n := range g.Nodes() {

@@ -6,9 +6,10 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Random makes count regions that meet both conditions, with no regard for size
-// or cut: the baseline for [Auto]. The tier-1 ASes are dealt out in a random
-// order, and every other AS joins the region of a random provider or sibling.
+// Random divides g into count regions that meet the two conditions in the package
+// comment, without regard to their sizes or the number of border links. It is the
+// baseline for [Auto]. The tier-1 ASes are shuffled and assigned to the regions in
+// turn, and every other AS joins the region of a random provider or sibling.
 func Random(g *topology.Graph, count int, rng *rand.Rand) (*Partition, error) {
 	p, err := numbered(g, count)
 	if err != nil {

@@ -8,14 +8,15 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A block is a 2-edge-connected component of the graph: a largest set of ASes
-// that protect each other. No pair and no shortest path between two of its
-// members leaves it, so each block is searched on its own.
+// A block is a 2-edge-connected component of the graph: a maximal set of ASes that all
+// have two link-disjoint paths to each other. Neither the best pair nor the shortest
+// path between two members leaves the block, so each block is searched separately.
 //
-// Members with the same neighbours are twins. A block keeps two twins of each
-// kind, one for each path of a pair: a path that passes several twins can be
-// cut short from the first to the last. Vertices are numbered from the highest
-// degree down, so that a scan of sorted neighbours meets the hubs first.
+// Members with identical neighbours are called twins. From each set of twins, the block
+// keeps at most two as vertices, one for each path of a pair. Two are enough, because a
+// path through several twins can be shortened to pass only one. Vertices are numbered
+// in decreasing order of degree, so that a scan of a sorted neighbour list meets the
+// hubs first.
 type block struct {
 	members []topology.Node
 	first   []int32 // by vertex, where its neighbours start in arcs
@@ -24,7 +25,7 @@ type block struct {
 	totals  []totals
 }
 
-// totals are the sums of one source, computed by the first caller that asks.
+// totals caches the summed path lengths of one source, which are computed on first use.
 type totals struct {
 	once           sync.Once
 	shortest, pair int64
@@ -39,7 +40,7 @@ func (b *block) degree(v int32) int { return int(b.first[v+1] - b.first[v]) }
 // A location says where an AS lies among the blocks.
 type location struct {
 	block     *block // nil if every link of the AS is a bridge
-	vertex    int32  // the first of its twins; the second, if any, is the next vertex
+	vertex    int32  // the first vertex of the AS's set of twins; the second, if any, is vertex+1
 	reachable int32
 }
 
@@ -47,12 +48,12 @@ type location struct {
 // Tarjan's depth-first search for bridges.
 func split(g *topology.Graph) []location {
 	locations := make([]location, g.Len())
-	order := make([]int32, g.Len()) // of discovery, from 1
+	order := make([]int32, g.Len()) // each node's discovery number, from 1; 0 if not yet visited
 	type frame struct {
 		node, parent topology.Node
 		rest         []topology.Node // neighbours yet to try
-		low          int32           // the earliest order that the subtree links to
-		height       int             // of open, before the node joined it
+		low          int32           // the lowest discovery number that the subtree has a link to
+		height       int             // the length of open before the node was added
 	}
 	var (
 		stack      []frame
@@ -123,7 +124,7 @@ func (b *block) connect(g *topology.Graph, locations []location, vertexOf []int3
 			twins++
 		}
 		for _, m := range members[:twins] {
-			locations[m.node].vertex, vertexOf[m.node] = int32(len(kept)), dropped
+			locations[m.node].vertex, vertexOf[m.node] = int32(len(kept)), noVertex
 		}
 		kept, b.weight = append(kept, members[0]), append(b.weight, 1)
 		if twins > 1 {
@@ -139,7 +140,7 @@ func (b *block) connect(g *topology.Graph, locations []location, vertexOf []int3
 	b.first, b.arcs, b.totals = make([]int32, len(kept)+1), make([]int32, 0, arcs), make([]totals, len(kept))
 	for v, m := range kept {
 		for _, n := range m.neighbors {
-			if vertexOf[n] != dropped {
+			if vertexOf[n] != noVertex {
 				b.arcs = append(b.arcs, vertexOf[n])
 			}
 		}
@@ -148,10 +149,11 @@ func (b *block) connect(g *topology.Graph, locations []location, vertexOf []int3
 	}
 }
 
-// dropped is the vertex of a third or later twin.
-const dropped = -1
+// noVertex marks the third and later members of a set of twins, which get no vertex.
+const noVertex = -1
 
-// sortedMembers returns the members of b by falling degree, twins side by side.
+// sortedMembers returns the members of b in decreasing order of degree, with twins next
+// to each other. It also sets the block in each member's location.
 func (b *block) sortedMembers(g *topology.Graph, locations []location) []member {
 	for _, n := range b.members {
 		locations[n].block = b

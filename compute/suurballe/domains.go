@@ -12,8 +12,9 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology/router"
 )
 
-// MaxEntries limits both the entries of all border matrices together and the
-// product of border routers and ASes.
+// MaxEntries limits the size of a network that [Aggregate] accepts. It applies to the
+// total number of entries in all ASes' matrices (see [Domains.Matrix]), and to the
+// number of border routers times the number of ASes.
 const MaxEntries = 20_000_000
 
 // Domains is the aggregated representation of a router network (section II of
@@ -32,12 +33,13 @@ type border struct {
 	id       router.ID
 	as       topology.ASN
 	first    int32   // the first vertex of the AS
-	row      []int64 // of the AS's matrix, with Never for no path
+	row      []int64 // the cost to each border router of the same AS, or Never if there is no path
 	external []twopath.Arc
 }
 
-// Aggregate computes the border matrices of net, by one run of Dijkstra's
-// algorithm for each border router. It refuses a network past [MaxEntries].
+// Aggregate computes the costs between the border routers of each AS, by running
+// Dijkstra's algorithm once per border router. It returns an error if the network
+// exceeds [MaxEntries].
 func Aggregate(net *router.Network) (*Domains, error) {
 	return AggregateContext(context.Background(), net)
 }
@@ -89,7 +91,7 @@ func (d *Domains) vertex(id router.ID) (int32, bool) {
 	return int32(v), ok
 }
 
-// Searches count in whole units, so that equal costs are exactly equal.
+// Searches use integer costs, so that rounding cannot make two equal costs differ.
 const unitsPerCost = 1 / router.MinCost
 
 func toUnits(cost float64) int64 {
@@ -127,10 +129,11 @@ func (d *Domains) Matrix(as topology.ASN) [][]float64 {
 	return matrix
 }
 
-// Routes returns a border router's entries for another AS: the primary and the
-// backup if a pair exists, else the shortest route alone, else none. The two
-// share no inter-domain link but may share virtual ones, and their total cost is
-// the least possible. Any other router, and any other AS, has no entries.
+// Routes returns a border router's table entries for another AS. These are the primary
+// and the backup route if a pair exists, only the shortest route if not, and nothing if
+// the AS is unreachable. The two routes share no inter-domain link but may share
+// virtual links, and their total cost is minimal. Routes returns nil if from is not a
+// border router, or if to is its own AS or is not in the network.
 func (d *Domains) Routes(from router.ID, to topology.ASN) []Route {
 	v, isBorder := d.vertex(from)
 	if !isBorder || d.targets[to] == nil || d.borders[v].as == to {
@@ -149,7 +152,7 @@ func (d *Domains) Routes(from router.ID, to topology.ASN) []Route {
 	return []Route{d.route(shortest)}
 }
 
-// route translates a path to a target's sink.
+// route converts a path that ends at a target's sink into a Route.
 func (d *Domains) route(path twopath.Path) Route {
 	r := Route{Cost: fromUnits(path.Cost())}
 	for _, a := range path[:len(path)-1] {
@@ -163,12 +166,13 @@ func (d *Domains) route(path twopath.Path) Route {
 	return r
 }
 
-// A target is the aggregated graph with one AS as a single node: its border
-// routers lead, at no cost, only to one more vertex, the sink.
+// A target is the aggregated graph as a search network toward one destination AS. It
+// has one additional vertex, the sink. The only arcs out of the destination's border
+// routers lead to the sink, at no cost.
 type target struct {
 	borders []border
 	as      topology.ASN
-	costs   []int64 // by vertex, of the shortest path to the sink
+	costs   []int64 // for each vertex, the cost of its shortest path to the sink
 }
 
 func (d *Domains) newTarget(as topology.ASN) *target {

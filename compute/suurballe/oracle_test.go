@@ -11,8 +11,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A flowNetwork is the textbook minimum-cost flow: Bellman-Ford in the residual
-// network. Arc i^1 is the reverse of arc i.
+// A flowNetwork solves minimum-cost flow by the textbook method: Bellman-Ford in the
+// residual network. Arc i^1 is the reverse of arc i.
 type flowNetwork []flowArc
 
 type flowArc struct {
@@ -24,7 +24,8 @@ func (f *flowNetwork) add(from, to, room int, cost float64) {
 	*f = append(*f, flowArc{from, to, room, cost}, flowArc{to, from, 0, -cost})
 }
 
-// costs returns the cost of sending one unit and of two, as far as they fit.
+// costs returns the minimum costs of sending one unit and two units of flow. It omits a
+// cost if the network lacks the capacity.
 func (f flowNetwork) costs(from, to int) (costs []float64) {
 	total := 0.0
 	for range 2 {
@@ -51,12 +52,14 @@ func (f flowNetwork) costs(from, to int) (costs []float64) {
 	return costs
 }
 
-// lengths are those of the shortest path and of the best pair, or 0 for none.
+// lengths holds the length of the shortest path and of the best pair, or 0 where there
+// is none.
 type lengths struct{ shortest, pair int }
 
 func lengthsOf(p suurballe.Pair) lengths { return lengths{p.Shortest, p.Hops()} }
 
-// byFlow lets the given number of paths through each AS.
+// byFlow computes the lengths by minimum-cost flow, with at most throughAS paths
+// passing through each AS.
 func byFlow(g *topology.Graph, src, dst topology.Node, throughAS int) lengths {
 	var f flowNetwork
 	for n := range g.Len() {
@@ -69,7 +72,8 @@ func byFlow(g *topology.Graph, src, dst topology.Node, throughAS int) lengths {
 	return lengths{int(costs[0]), int(costs[1])}
 }
 
-// byEnumeration tries every two valley-free paths.
+// byEnumeration computes the valley-free lengths by trying every combination of two
+// valley-free paths.
 func byEnumeration(g *topology.Graph, src, dst topology.Node) lengths {
 	var paths [][]topology.Node
 	var extend func(path []topology.Node)
@@ -123,7 +127,8 @@ func shareLink(a, b []topology.Node) bool {
 	return false
 }
 
-// checkPair returns what is wrong with the paths of p, their optimality aside.
+// checkPair returns an error if the paths of p are invalid. It does not check that they
+// are optimal.
 func checkPair(g *topology.Graph, src, dst topology.Node, kind suurballe.Kind, p suurballe.Pair) error {
 	fail := func(why string) error {
 		return fmt.Errorf("%v pair from %d to %d, %v, %v and %v: %s",
@@ -161,8 +166,9 @@ func checkPair(g *topology.Graph, src, dst topology.Node, kind suurballe.Kind, p
 	return nil
 }
 
-// anyGraph draws a hierarchy, or a graph that is grown from long ears and
-// twins, which hierarchies seldom have.
+// anyGraph draws either a provider hierarchy, or a graph built by adding long paths
+// between existing nodes (ears) and copies of existing nodes (twins). Hierarchies
+// rarely have those shapes.
 func anyGraph(t *rapid.T, maxASes int) *topology.Graph {
 	if rapid.Bool().Draw(t, "hierarchy") {
 		return graphtest.Random(t, graphtest.Shape{MaxASes: maxASes, Siblings: true, Backups: true})

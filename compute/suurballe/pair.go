@@ -11,9 +11,9 @@ import (
 // Kind says what the two paths of a pair must satisfy.
 type Kind uint8
 
-// The kinds of pair. Only ValleyFree heeds policy: its paths climb to
-// providers, cross at most one peer or backup link, and descend to customers,
-// and may cross sibling links anywhere.
+// The kinds of pair. Only ValleyFree obeys routing policy: its paths climb to
+// providers, cross at most one peer or backup link, and descend to customers. They may
+// cross sibling links anywhere.
 const (
 	LinkDisjoint Kind = iota // they share no link
 	ASDisjoint               // they share no link, and no AS but their ends
@@ -31,7 +31,7 @@ const (
 	Unreachable Status = iota // there is no path
 	Unprotected               // there is a path, but no pair
 	Protected                 // there is a pair
-	Unresolved                // there is a path, and the search for a pair gave up
+	Unresolved                // there is a path, and the search for a pair reached its limit
 )
 
 // String returns unreachable, unprotected, protected or unresolved.
@@ -46,16 +46,16 @@ func nameOf[T ~uint8](value T, names ...string) string {
 	return names[value]
 }
 
-// Pair is the pair of paths with the fewest links in all. Paths list their
-// ASes, both ends included.
+// Pair is the pair of disjoint paths with the fewest links in total. Each path lists
+// its ASes, including both ends.
 type Pair struct {
 	Status Status
-	// Primary is the shortest path that the links of the pair can form, and
-	// Backup is the rest. Without a pair, Primary is a shortest path, if there
-	// is one, and Backup is nil.
+	// Primary is the shortest path that can be formed from the links of the pair, and
+	// Backup consists of the remaining links. If there is no pair, Backup is nil, and
+	// Primary is a shortest path, or nil if there is no path.
 	Primary, Backup []topology.Node
-	// Shortest is the length of the shortest single path, or 0 if there is
-	// none. Primary can be longer, as a shortest path may block every other.
+	// Shortest is the length of the shortest single path, or 0 if there is none. Primary
+	// can be longer, because the shortest path may share a link with every other path.
 	Shortest int
 }
 
@@ -73,15 +73,15 @@ const DefaultSearchLimit = 1000
 // Finder finds the pair between two ASes. It reuses its memory, so it is not
 // safe for concurrent use.
 type Finder struct {
-	// SearchLimit is the number of flow problems that one ValleyFree search may
-	// solve before it reports Unresolved. Most pairs need only one.
+	// SearchLimit is the number of minimum-cost flow problems that one ValleyFree search
+	// may solve before it reports Unresolved. Most searches need only one.
 	SearchLimit int
 
 	hops  hopCounts
 	paths twopath.Search
 }
 
-// NewFinder returns a Finder for g. It needs no preparation to speak of.
+// NewFinder returns a Finder for g. It is cheap, as it precomputes nothing.
 func NewFinder(g *topology.Graph) *Finder {
 	return &Finder{SearchLimit: DefaultSearchLimit, hops: hopCounts{g: g, to: make([]int32, g.Len())}}
 }
@@ -113,7 +113,8 @@ func (f *Finder) FindContext(ctx context.Context, src, dst topology.Node, kind K
 	}
 	shortest := f.paths.Shortest(net, from, to)
 	pair := single(shortest, perAS)
-	// To learn that dst has only one link, the search would cover the graph.
+	// A destination with one link cannot have a pair. Skip the second search, which
+	// would visit the whole graph before failing.
 	if shortest != nil && f.hops.g.Degree(dst) > 1 {
 		if primary, backup := f.paths.Pair(); backup != nil {
 			pair.Status, pair.Primary, pair.Backup = Protected, nodesOf(primary, perAS), nodesOf(backup, perAS)
@@ -130,7 +131,8 @@ func single(shortest twopath.Path, perAS int32) Pair {
 	return Pair{Status: Unprotected, Primary: nodesOf(shortest, perAS), Shortest: int(shortest.Cost())}
 }
 
-// nodesOf returns the ASes of a path in a network with perAS vertices for each.
+// nodesOf converts a path to its ASes, in a network that has perAS vertices for each
+// AS.
 func nodesOf(path twopath.Path, perAS int32) []topology.Node {
 	nodes := append(make([]topology.Node, 0, len(path)+1), topology.Node(path[0].From/perAS))
 	for _, arc := range path {
@@ -141,7 +143,8 @@ func nodesOf(path twopath.Path, perAS int32) []topology.Node {
 	return nodes
 }
 
-// hopCounts bounds the distance of each AS from a destination, to steer searches.
+// hopCounts holds a lower bound on the distance from each AS to a destination, which
+// the A* searches use as their heuristic.
 type hopCounts struct {
 	g      *topology.Graph
 	to     []int32 // by node, 1 + its distance, or 0 if it is not in seen
@@ -149,8 +152,9 @@ type hopCounts struct {
 	beyond int64 // the bound for the ASes that are not in seen
 }
 
-// count searches breadth-first from dst, through neighbours of the roles up to
-// last, until it meets stop.
+// count computes the bounds by a breadth-first search from dst, which ends when it
+// reaches stop. It follows only links to neighbours whose role is at most last, in the
+// order of the [topology.Role] constants.
 func (h *hopCounts) count(dst, stop topology.Node, last topology.Role) {
 	for _, n := range h.seen {
 		h.to[n] = 0
@@ -180,7 +184,7 @@ func (h *hopCounts) bound(n int32) int64 {
 	return int64(h.to[n] - 1)
 }
 
-// wholeASes is the AS graph as it is.
+// wholeASes is the AS graph as a search network with one vertex per AS.
 type wholeASes struct{ *hopCounts }
 
 func (w wholeASes) Len() int { return w.g.Len() }
@@ -194,8 +198,9 @@ func (w wholeASes) AppendArcs(arcs []twopath.Arc, v int32) []twopath.Arc {
 	return arcs
 }
 
-// splitASes has an entrance 2n and an exit 2n+1 for each AS n. The one arc
-// between them lets one path through.
+// splitASes is the AS graph as a search network in which each AS n has an entry vertex
+// 2n and an exit vertex 2n+1. A single arc joins the two, so only one path of a pair
+// can pass through the AS.
 type splitASes struct{ *hopCounts }
 
 func (s splitASes) Len() int { return 2 * s.g.Len() }

@@ -44,12 +44,12 @@ func TestValleyFreeEqualsEnumeration(t *testing.T) {
 	branched := 0
 	graphtest.Check(t, func(t *rapid.T) {
 		g := graphtest.Random(t, graphtest.Shape{MaxASes: 11, Siblings: true, Backups: true})
-		f, hasty := suurballe.NewFinder(g), suurballe.NewFinder(g)
-		hasty.SearchLimit = 1
+		f, limited := suurballe.NewFinder(g), suurballe.NewFinder(g)
+		limited.SearchLimit = 1
 		for _, src := range g.Nodes() {
 			for _, dst := range g.Nodes() {
 				checkFind(t, g, f, src, dst, suurballe.ValleyFree, byEnumeration(g, src, dst))
-				if hasty.Find(src, dst, suurballe.ValleyFree).Status == suurballe.Unresolved {
+				if limited.Find(src, dst, suurballe.ValleyFree).Status == suurballe.Unresolved {
 					branched++
 				}
 			}
@@ -64,7 +64,8 @@ func TestFind(t *testing.T) {
 	const (
 		trap   = "1-2 2-3 3-9 1-4 4-5 5-3 2-6 6-7 7-9"
 		bowtie = "2>1 3>1 2-3 3-4 4>9 3>9"
-		// In the layers one path can cross 2=3 while climbing, and one while descending.
+		// In the layered network, one path can cross the link 2=3 while climbing and the
+		// other while descending.
 		siblings = "2>1 4>1 4>2 2=3 3>9 5>3 5>9"
 	)
 	for _, c := range []struct {

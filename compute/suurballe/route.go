@@ -7,16 +7,16 @@ const Virtual = -1
 
 // Route is a domain-level source route (section IV of the paper).
 type Route struct {
-	// Hops lead from border router to border router, and the last one enters
-	// the destination AS. Each takes one place in a packet's header.
+	// Hops lead from border router to border router, and the last hop enters the
+	// destination AS. Each hop occupies one slot in a packet's header.
 	Hops []router.Arc
 	Cost float64
 }
 
-// Expand returns the links that a packet crosses from the start of the route
-// to the router dst of the destination AS. Inside each AS it follows the
-// shortest path over the arcs for which down, if not nil, is false. Expand
-// returns false if an inter-domain hop is down or an AS has no such path.
+// Expand returns the links that a packet crosses from the start of the route to router
+// dst in the destination AS. down reports which arcs have failed, and may be nil.
+// Inside each AS, the packet takes the shortest path that avoids failed arcs. Expand
+// returns false if an inter-domain hop has failed or an AS has no such path.
 func (r Route) Expand(net *router.Network, dst router.ID, down func(router.Arc) bool) (router.Path, bool) {
 	if len(r.Hops) == 0 {
 		return nil, false

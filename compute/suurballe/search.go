@@ -5,32 +5,34 @@ import (
 	"slices"
 )
 
-// This file is the algorithm of Suurballe and Tarjan for links of cost 1.
+// This file implements the algorithm of Suurballe and Tarjan for links of cost 1.
 //
-// Let level(v) be the distance from the source. The best pair to v has
-// 2·level(v) + extra(v) links. The algorithm settles vertices in order of
-// extra, and takes each one out of the shortest-path tree, which falls apart
-// into groups. When taking out x first puts the ends of a link u-v, other than
-// v's own tree link, into different groups, v is offered extra(x) plus the
-// link's reduced cost, 1 + level(u) - level(v).
+// Let level(v) be the distance of v from the source; the level "above" v is the one
+// nearer to the source. The best pair of paths to v has 2·level(v) + extra(v) links.
+// The algorithm settles vertices, that is, fixes their extra, in increasing order of
+// extra. Each settled vertex is removed from the shortest-path tree, which splits the
+// tree into subtrees, called groups here. Consider a link u-v that is not v's tree
+// link. When the removal of a vertex x first puts u and v in different groups, v gets a
+// candidate for its extra: extra(x) plus the link's reduced cost, 1 + level(u) -
+// level(v).
 //
-// That cost is 0 from the level above, 1 from the same level and 2 from the
-// level below. So no priority queue is needed. Round k settles every vertex
-// whose extra is k: those with
+// The reduced cost is 0 if u is on the level above v, 1 if it is on the same level, and
+// 2 if it is on the level below. So no priority queue is needed. Round k settles every
+// vertex whose extra is k. These are the vertices with
 //
 //   - two neighbours above that are in different groups in round k, or
-//   - a neighbour on their level that was in another group after round k-1, or
+//   - a neighbour on the same level that was in another group after round k-1, or
 //   - a neighbour below that was in another group after round k-2.
 //
-// The first test reads only the level above, so one pass from the top down
-// completes a round, and round 0 is part of the breadth-first search. Each
-// vertex asks its neighbours and stops at the first that settles it, so on an
-// AS graph most links are never read.
+// The first test reads only the level above, so one pass from the top level down
+// completes a round, and round 0 is done during the breadth-first search. Each vertex
+// scans its neighbours only until one of them settles it, so on an AS graph most links
+// are never read.
 
-// A mark holds all that a vertex shows its neighbours: the vertex at the top of
-// its group, whether it is settled, and its level modulo 4, which tells the
-// three levels around a vertex apart. A settled vertex is a group of its own.
-// The zero mark is that of a vertex that the search has not reached.
+// A mark packs everything that a vertex's neighbours need to read about it: the root of
+// its group, whether it is settled, and its level modulo 4. The last is enough to
+// distinguish the three levels on which a neighbour can lie. A settled vertex forms a
+// group by itself. An unreached vertex has the mark 0.
 type mark uint32
 
 const (
@@ -39,14 +41,14 @@ const (
 	groupShift      = 3
 )
 
-// topMark returns the mark of v as the top of a group.
+// topMark returns the mark of v when v is the root of its group.
 func topMark(v, level int32) mark { return mark(v+1)<<groupShift | mark(level)&levelBits }
 
 // at returns the mark of the same group on another level.
 func (m mark) at(level int32) mark { return m&^levelBits | mark(level)&levelBits }
 
-// nextMark returns the mark of v, given that of its parent and whether v is
-// settled. It is written to compile without branches, as they would be
+// nextMark returns the mark of v, given the mark of its parent and whether v is
+// settled. It is written so that it compiles without branches, which would be
 // mispredicted half of the time.
 func nextMark(parent mark, v, level int32, settled bool) mark {
 	m, top := parent.at(level), topMark(v, level)
@@ -64,24 +66,24 @@ const (
 	// fewLinks is the degree up to which reading all neighbours is faster
 	// than a mispredicted branch that stops early.
 	fewLinks = 8
-	// The search turns from pushing to pulling once the frontier has more than
-	// 1/pullRatio as many arcs as the vertices beyond it.
+	// The breadth-first search switches from push to pull (see explore) once the
+	// frontier has more than 1/pullRatio as many arcs as the unreached vertices.
 	pullRatio = 4
 )
 
-// A search holds the result for one source in one block, by vertex, and memory
-// that the next source reuses.
+// A search holds the level and extra of each vertex for one source in one block. Its
+// memory is reused for the next source.
 type search struct {
 	*block
 	level, extra []int32
 
-	parent []int32 // any neighbour on the level above; of unsettled vertices only
+	parent []int32 // a neighbour on the level above; valid only for unsettled vertices
 	marks  []mark
 	fresh  []mark  // new marks of one level, held back until the level is done
 	queue  []int32 // all vertices, level by level
 	unseen []int32
 	open   []int32 // the unsettled vertices, level by level
-	ends   []int   // by level, where it ends in open
+	ends   []int   // for each level, the index in open at which its vertices end
 }
 
 // run computes level and extra for every vertex of b.
@@ -101,9 +103,10 @@ func (s *search) run(b *block, source int32) {
 
 func sized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
-// explore is the breadth-first search and round 0. While the frontier is small
-// it pushes outward; from then on the vertices that are left pull (Beamer,
-// Asanović and Patterson's direction-optimizing search).
+// explore runs the breadth-first search and round 0. While the frontier is small, the
+// frontier's vertices visit their neighbours (push). After that, each unreached vertex
+// looks for a neighbour in the frontier (pull). This is the direction-optimizing search
+// of Beamer, Asanović and Patterson.
 func (s *search) explore(source int32) {
 	s.marks[source] = topMark(source, 0) | settledBit
 	s.level[source] = 0
@@ -159,8 +162,9 @@ func (s *search) push(frontier []int32, level int32) []int32 {
 	return found
 }
 
-// pull marks those of the unseen vertices that lie on a level, and returns them
-// and the rest. All marked neighbours of an unseen vertex are on the level above.
+// pull marks the unseen vertices that lie on the given level. It returns those
+// vertices, and the vertices that remain unseen. Any marked neighbour of an unseen
+// vertex is on the level above.
 func (s *search) pull(unseen []int32, level int32) (found, rest []int32) {
 	nFound, nRest := 0, 0
 	for _, v := range unseen {
@@ -177,11 +181,11 @@ func (s *search) pull(unseen []int32, level int32) (found, rest []int32) {
 	return s.queue[:nFound], unseen[:nRest]
 }
 
-// parents returns a marked neighbour with its mark, or a zero mark if there is
-// none, and whether two marked neighbours are in different groups.
+// parents returns one marked neighbour and its mark, or a zero mark if no neighbour is
+// marked. It also reports whether two marked neighbours are in different groups.
 func parents(marks []mark, neighbors []int32) (parent int32, from mark, two bool) {
-	var highest uint64             // a mark above its vertex
-	lowest := mark(math.MaxUint32) // less 1, so that the zero mark wraps and never wins
+	var highest uint64             // the highest mark in the upper 32 bits, and its vertex in the lower 32
+	lowest := mark(math.MaxUint32) // the lowest mark minus 1, so that the zero mark wraps around and is ignored
 	for _, u := range neighbors {
 		m := marks[u]
 		highest, lowest = max(highest, uint64(m)<<32|uint64(uint32(u))), min(lowest, m-1)
@@ -193,7 +197,8 @@ func parents(marks []mark, neighbors []int32) (parent int32, from mark, two bool
 	return int32(highest), from, from != lowest+1
 }
 
-// finishLevel records the vertices of a level, and lists the unsettled ones.
+// finishLevel stores the level of the given vertices, and appends the unsettled ones to
+// s.open.
 func (s *search) finishLevel(vertices []int32, level int32) {
 	n := s.ends[level-1]
 	for _, v := range vertices {
@@ -204,12 +209,12 @@ func (s *search) finishLevel(vertices []int32, level int32) {
 	s.ends = append(s.ends, n)
 }
 
-// sweep is one round after round 0.
+// sweep runs one round after round 0.
 func (s *search) sweep(round int32) {
 	start, kept := 0, 0
 	for level, end := range s.ends {
 		vertices := s.open[start:end]
-		s.revise(vertices, int32(level), round)
+		s.updateLevel(vertices, int32(level), round)
 		for i, v := range vertices {
 			s.marks[v] = s.fresh[i]
 			s.open[kept] = v
@@ -219,11 +224,12 @@ func (s *search) sweep(round int32) {
 	}
 }
 
-// revise puts the next marks of the unsettled vertices of a level in s.fresh.
-// The level above has this round's marks; this level and the one below still
-// have the last round's. A vertex that another group touches only from below is
-// therefore due in the next round, and is settled here as it would be then.
-func (s *search) revise(vertices []int32, level, round int32) {
+// updateLevel computes this round's marks for the unsettled vertices of a level, and
+// stores them in s.fresh. The level above already has this round's marks, while this
+// level and the level below still have the previous round's. If a vertex's only
+// neighbours in other groups are on the level below, its extra is set to round+1, and
+// the next round marks it as settled.
+func (s *search) updateLevel(vertices []int32, level, round int32) {
 	marks, below := s.marks, mark(level+1)&levelBits
 	for i, v := range vertices {
 		own, parent := marks[v], marks[s.parent[v]]
@@ -231,7 +237,7 @@ func (s *search) revise(vertices []int32, level, round int32) {
 			s.fresh[i] = topMark(v, level) | settledBit
 			continue
 		}
-		var usual [4]mark // by level, the mark of a neighbour that offers nothing
+		var usual [4]mark // for each level, the mark of a neighbour that cannot settle v
 		usual[parent&levelBits], usual[own&levelBits], usual[below] = parent, own, own.at(level+1)
 		var offers, offersNow mark
 		neighbors := s.neighbors(v)

@@ -2,13 +2,17 @@
 // routes of Li, Ruepp, Dittmann and Manolova, "Survivability-Enhancing Routing
 // Scheme for Multi-Domain Networks" (GLOBECOM 2008).
 //
+// In this package, a "pair" is two disjoint paths between the same two ends: a primary
+// and a backup. A destination is "protected" if the source has a pair to it.
+//
 // On the AS graph every link costs 1. A [Solver] covers all destinations of a
 // source at once, after Suurballe and Tarjan, "A Quick Method for Finding
 // Shortest Pairs of Disjoint Paths" (Networks 14, 1984). A [Finder] takes one
 // pair of ASes, and can also keep the paths AS-disjoint or valley-free.
 //
 // On a router network, [Aggregate] reduces each AS to the costs between its
-// border routers, and [Domains] gives each router's weighted pairs.
+// border routers, and [Domains] finds the cheapest pair from each border router
+// to each other AS.
 package suurballe
 
 import (
@@ -25,24 +29,25 @@ type Solver struct {
 	searches  sync.Pool
 }
 
-// NewSolver prepares g, in about the time that it takes to sort its links.
+// NewSolver returns a Solver for g. It takes about as long as sorting the links of g.
 func NewSolver(g *topology.Graph) *Solver {
 	return &Solver{g: g, locations: split(g), searches: sync.Pool{New: func() any { return new(search) }}}
 }
 
-// Summary sums up the pairs of one source. The source itself is not counted.
+// Summary holds totals over all destinations of one source, excluding the source
+// itself.
 type Summary struct {
 	Reachable    int   // destinations with a path
 	Protected    int   // destinations with two link-disjoint paths
 	ShortestHops int64 // links of the shortest path, summed over protected destinations
-	PairHops     int64 // links of both paths of the pair, summed likewise
+	PairHops     int64 // links of both paths of the pair, summed over protected destinations
 }
 
 // Summary returns the totals of source. It usually takes less time than one
-// breadth-first search of the graph, and none if the source protects no
-// destination or if an earlier one had the same neighbours. The worst case, a
-// long ring, takes one pass over the links for each hop by which a pair exceeds
-// twice the shortest path.
+// breadth-first search of the graph. It needs no search if source has no protected
+// destination, or if an earlier source had the same neighbours. In the worst case, a
+// long ring, it makes one pass over the links for each hop by which the longest pair
+// exceeds twice the shortest path.
 func (s *Solver) Summary(source topology.Node) Summary {
 	at := s.locations[source]
 	if at.block == nil {

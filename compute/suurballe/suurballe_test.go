@@ -13,7 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// checkSource holds a source's table and summary to an oracle.
+// checkSource compares a source's table and summary with an oracle.
 func checkSource(t rapid.TB, g *topology.Graph, s *suurballe.Solver, src topology.Node, oracle func(dst topology.Node) lengths) {
 	var want suurballe.Summary
 	rows := 0
@@ -118,7 +118,8 @@ func BenchmarkAllASes(b *testing.B) {
 	benchmarkSummaries(b, g, g.Nodes())
 }
 
-// BenchmarkSample gains little from twins, and spreads the set-up over fewer ASes.
+// BenchmarkSample costs more per AS than BenchmarkAllASes: a sample has few twins, and
+// the set-up time is divided among fewer ASes.
 func BenchmarkSample(b *testing.B) {
 	g := graphtest.Real(b, "20250901")
 	benchmarkSummaries(b, g, seed.Sample(seed.Rand(1, "benchmark"), g.Nodes(), 2000))

@@ -8,10 +8,10 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Table yields every other AS, in ascending order of ASN, with its
-// link-disjoint pair from source. It takes a few searches of the graph in all,
-// and then time in proportion to the paths. Where several pairs are equally
-// good, it may choose another than [Finder.Find].
+// Table yields every AS other than source, in ascending order of ASN, with its
+// link-disjoint pair from source. It takes a few searches of the graph, plus time
+// proportional to the total length of the paths. If several pairs are equally short,
+// Table and [Finder.Find] may choose different ones.
 func (s *Solver) Table(source topology.Node) iter.Seq2[topology.Node, Pair] {
 	return func(yield func(topology.Node, Pair) bool) {
 		t := s.newTree(source)
@@ -23,8 +23,8 @@ func (s *Solver) Table(source topology.Node) iter.Seq2[topology.Node, Pair] {
 	}
 }
 
-// A tree is a shortest-path tree of the whole graph, with the labels from
-// which Suurballe and Tarjan rebuild the pairs.
+// A tree is a shortest-path tree of the whole graph, with the labels that Suurballe and
+// Tarjan's algorithm needs to reconstruct the pairs.
 type tree struct {
 	source topology.Node
 	nodes  []treeNode
@@ -32,11 +32,11 @@ type tree struct {
 
 type treeNode struct {
 	parent       topology.Node
-	level, extra int32 // or -1, if the node is unreachable or unprotected
-	// The node was settled by the link from via, when cause was taken out of
-	// the tree: the paper's p and q.
+	level, extra int32 // level is -1 if the node is unreachable, and extra is -1 if it is unprotected
+	// The node was settled through the link from via, when the node cause was removed
+	// from the tree. Suurballe and Tarjan call these p and q.
 	via, cause topology.Node
-	detour     bool // the pair in hand has yet to use the link from via
+	detour     bool // whether the pair being built must still use the link from via
 }
 
 func (s *Solver) newTree(source topology.Node) *tree {
@@ -60,18 +60,19 @@ func (s *Solver) newTree(source topology.Node) *tree {
 	for _, n := range others {
 		v := s.locations[n].vertex
 		if v == at.vertex {
-			v++ // a twin of the source
+			v++ // n is a twin of the source, so use the twins' second vertex
 		}
 		t.nodes[n].extra = found.extra[v]
 	}
 	for _, n := range others {
-		t.explain(n, s.g.Neighbors(n))
+		t.findSettlingLink(n, s.g.Neighbors(n))
 	}
 	return t
 }
 
-// explain finds a link whose offer to n equals n's extra.
-func (t *tree) explain(n topology.Node, neighbors []topology.Node) {
+// findSettlingLink sets the via and cause of n, by finding a link whose candidate value
+// equals n's extra.
+func (t *tree) findSettlingLink(n topology.Node, neighbors []topology.Node) {
 	node := &t.nodes[n]
 	for _, via := range neighbors {
 		if via == node.parent || t.nodes[via].extra < 0 {
@@ -118,8 +119,9 @@ func (t *tree) pair(dst topology.Node) Pair {
 	return Pair{Status: Protected, Shortest: int(node.level), Primary: nodesOf(primary, 1), Backup: nodesOf(backup, 1)}
 }
 
-// climb returns the path from the source that is found by climbing the tree
-// from n, and taking each detour that is met.
+// climb builds a path from the source to n by walking backward from n. At each node it
+// goes to the parent, unless the node's detour flag is set; then it goes to via and
+// clears the flag.
 func (t *tree) climb(n topology.Node) twopath.Path {
 	var path twopath.Path
 	for n != t.source {

@@ -9,10 +9,11 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// layers has a vertex 2n for AS n while a path still climbs, and 2n+1 once it
-// descends. Its paths are exactly the valley-free ones.
+// layers is a search network with two vertices for each AS n: 2n for paths that are
+// still climbing to providers, and 2n+1 for paths that have begun to descend. The paths
+// in this network are exactly the valley-free paths.
 type layers struct {
-	*hopCounts // from the destination upward
+	*hopCounts // distances from the destination, along links to providers and siblings
 	banned     []twopath.Arc
 }
 
@@ -45,7 +46,7 @@ func (l layers) AppendArcs(arcs []twopath.Arc, v int32) []twopath.Arc {
 	return append(arcs, twopath.Arc{From: v, To: v + 1, Shared: true})
 }
 
-// A candidate is the best pair in the layers without some arcs.
+// A candidate is the best pair in the layered network that avoids the banned arcs.
 type candidate struct {
 	banned          []twopath.Arc
 	primary, backup twopath.Path
@@ -53,8 +54,9 @@ type candidate struct {
 
 func (c candidate) cost() int64 { return c.primary.Cost() + c.backup.Cost() }
 
-// clash returns two arcs of the candidate that stand for the same link, or nil.
-func (c candidate) clash() []twopath.Arc {
+// sharedLink returns an arc of the primary and an arc of the backup that represent the
+// same link, or nil if the paths share no link.
+func (c candidate) sharedLink() []twopath.Arc {
 	link := func(a twopath.Arc) [2]int32 { return [2]int32{min(a.From, a.To) / 2, max(a.From, a.To) / 2} }
 	for _, a := range c.primary {
 		for _, b := range c.backup {
@@ -66,10 +68,11 @@ func (c candidate) clash() []twopath.Arc {
 	return nil
 }
 
-// valleyFree searches by branch and bound. A link has an arc in each layer, so
-// paths that are disjoint there may still share it, as when one climbs the link
-// that the other descends. A true pair lacks one arc or the other; both cases
-// are tried, cheapest first, so the first candidate without a clash is the best.
+// valleyFree finds the best valley-free pair by branch and bound. A link has an arc in
+// each layer, so two paths that share no arc may still share a link, for example when
+// one path climbs the link and the other descends it. A valid pair avoids at least one
+// of the two arcs, so the search branches on which arc to ban. Candidates are examined
+// cheapest first, so the first one without a shared link is optimal.
 func (f *Finder) valleyFree(ctx context.Context, src, dst topology.Node) (Pair, error) {
 	f.hops.count(dst, topology.None, topology.Sibling)
 	var candidates []candidate
@@ -90,16 +93,16 @@ func (f *Finder) valleyFree(ctx context.Context, src, dst topology.Node) (Pair, 
 		slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.cost(), a.cost()) })
 		best := candidates[len(candidates)-1]
 		candidates = candidates[:len(candidates)-1]
-		clash := best.clash()
-		if clash == nil {
+		sharedLink := best.sharedLink()
+		if sharedLink == nil {
 			pair.Status, pair.Primary, pair.Backup = Protected, nodesOf(best.primary, 2), nodesOf(best.backup, 2)
 			break
 		}
-		if solved+len(clash) > f.SearchLimit {
+		if solved+len(sharedLink) > f.SearchLimit {
 			pair.Status = Unresolved
 			break
 		}
-		for _, arc := range clash {
+		for _, arc := range sharedLink {
 			solve(append(slices.Clip(best.banned), arc))
 		}
 	}

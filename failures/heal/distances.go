@@ -1,10 +1,10 @@
 package heal
 
-// distances holds the length of the way from each side to each other, or 0 where
-// there is none.
+// distances holds the path length from each side to each other side, or 0 where there
+// is no path.
 type distances [MaxSides][MaxSides]int
 
-// measure walks a packet to one side from each of the others.
+// measure records the path length to one side from each of the other sides.
 func (d *distances) measure(w *walker, net *network, to int) {
 	for from, n := range net.sides {
 		if end := w.from(n); end.at == net.sides[to] {
@@ -16,8 +16,8 @@ func (d *distances) measure(w *walker, net *network, to int) {
 // sideHops returns [Outcome.SideHops].
 func (d *distances) sideHops() [2]int { return [2]int{d[0][1], d[1][0]} }
 
-// longest returns the greatest distance between so many sides, and whether each
-// has a way to every other. If not, the distance is 0.
+// longest returns the greatest distance among the given number of sides, and whether
+// every side has a path to every other. If a path is missing, it returns 0 and false.
 func (d *distances) longest(sides int) (hops int, healed bool) {
 	for from := range sides {
 		for to := range sides {
@@ -30,9 +30,10 @@ func (d *distances) longest(sides int) (hops int, healed bool) {
 	return hops, true
 }
 
-// throughTunnels returns the distances in the overlay, given those to the
-// loopbacks. A tunnel needs a path each way. The interior routing that runs through
-// the tunnels takes the fewest of them, and we give it the shortest of equals.
+// throughTunnels returns the distances between the sides through tunnels, given the
+// distances d to their loopbacks. A tunnel needs a path in both directions. The
+// interior routing protocol chooses the path with the fewest tunnels; among those, we
+// assume that it chooses the one with the fewest AS hops.
 func (d *distances) throughTunnels() (overlay distances) {
 	for from := range MaxSides {
 		// Breadth first: each round adds the sides that one more tunnel leads to.
@@ -43,8 +44,9 @@ func (d *distances) throughTunnels() (overlay distances) {
 	return overlay
 }
 
-// extend takes one more tunnel from the last sides to those not yet reached, and
-// returns them.
+// extend does one round of the breadth-first search. It follows one tunnel from each
+// side in last to the sides that are not in reached, records their distances in hops,
+// and returns the set of those sides.
 func (d *distances) extend(hops *[MaxSides]int, last, reached traits) (next traits) {
 	for via := range MaxSides {
 		for to := range MaxSides {
@@ -60,7 +62,7 @@ func (d *distances) extend(hops *[MaxSides]int, last, reached traits) (next trai
 	return next
 }
 
-// joined returns, for each side, those that it has a way to.
+// joined returns, for each side, the set of sides to which it has a path.
 func (d *distances) joined() (joined [MaxSides]traits) {
 	for from := range MaxSides {
 		for to, hops := range d[from] {

@@ -1,10 +1,14 @@
-// Package heal measures what becomes of traffic when an AS breaks into sides, under
-// plain BGP and under the two schemes of A. Keith and V. Ramachandran, "Dynamic
-// partition healing in Internet routing", Colgate University TR-CS-2011-01.
+// Package heal measures what happens to traffic when the internal network of an AS
+// breaks into disconnected parts, called sides. It compares plain BGP with the two
+// healing schemes of A. Keith and V. Ramachandran, "Dynamic partition healing in
+// Internet routing", Colgate University TR-CS-2011-01.
 //
-// Routes follow the policies of package bgp and each scheme's own loop rules,
-// and packets are walked along them. Unlike in the paper's emulation, a path
-// between the sides must therefore be valley-free.
+// Routes follow the policies of package bgp and each scheme's own loop detection, and
+// packets are traced hop by hop along the routes. Unlike in the paper's emulation, a
+// path between two sides must therefore be valley-free.
+//
+// The aggregate is the prefix that covers the whole AS. A flow is the traffic from one
+// AS to one destination.
 package heal
 
 import (
@@ -15,20 +19,22 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Scheme is the way in which a split AS routes.
+// Scheme is the routing scheme that a split AS uses.
 type Scheme uint8
 
 // The schemes.
 const (
-	// BGP has every side announce the aggregate, and drop routes that have
-	// their AS on the path.
+	// BGP is plain BGP: every side announces the aggregate, and drops routes whose AS
+	// path contains its own AS.
 	BGP Scheme = iota
-	// Tags has each side announce its own prefix instead, and drop only routes
-	// that it has tagged itself. Routes through fewer other sides rank first.
+	// Tags makes each side announce its own prefix instead of the aggregate, and add its
+	// tag to the routes that it advertises. A side drops only the routes that carry its
+	// own tag, and prefers routes that have passed through fewer other sides.
 	Tags
-	// Tunnel is BGP with a loopback prefix for each side, which the others
-	// accept and never pass on. A tunnel joins each two loopbacks that reach each
-	// other, and packets take the fewest tunnels to their side.
+	// Tunnel is plain BGP plus one loopback prefix per side. The other sides accept a
+	// route to that prefix but never advertise it. Two sides are joined by a tunnel if
+	// each can reach the other's loopback, and a packet takes the fewest tunnels to the
+	// side that it is addressed to.
 	Tunnel
 )
 
@@ -42,48 +48,51 @@ func (s Scheme) String() string {
 
 // Options configures a [Healer].
 type Options struct {
-	// TunnelTransit runs iBGP through the tunnel, so that it also carries the
+	// TunnelTransit runs iBGP through the tunnels, so that they also carry transit
 	// traffic between other ASes.
 	TunnelTransit bool
 }
 
-// Traffic counts flows, and the ASes that hear of a change in their prefixes.
+// Traffic counts what happens to a set of flows after a split, and the ASes that
+// receive a BGP update about the flows' destinations.
 type Traffic struct {
-	Flows     int // those that were delivered while the AS was whole
-	Delivered int // those of them that still are
-	Looped    int // those of them that meet a forwarding loop
-	// Updated counts the other ASes to which a neighbour's stable advertisement
-	// differs after the split.
+	Flows     int // flows that were delivered before the split
+	Delivered int // of Flows, the number still delivered after the split
+	Looped    int // of Flows, the number that enter a forwarding loop
+	// Updated counts the ASes, other than the split AS, that receive a different
+	// advertisement from at least one neighbour once routing is stable again.
 	Updated int
 }
 
 // Outcome is the stable state of one scheme after a split.
 type Outcome struct {
 	Scheme Scheme
-	// Healed reports whether each side's packets reach every other.
+	// Healed reports whether every side can send packets to every other side.
 	Healed bool
-	// SideHops holds the length of the path from each of the first two sides to
-	// the other, or 0. Under Tunnel it is the path to the other's loopback.
+	// SideHops holds the path lengths from side 0 to side 1 and from side 1 to side 0,
+	// or 0 where there is no path. Under Tunnel, these are the paths to the other side's
+	// loopback.
 	SideHops [2]int
-	// LongestHops is the length of the longest way from a side to another, or 0
-	// unless Healed.
+	// LongestHops is the length of the longest path from one side to another. It is 0 if
+	// Healed is false.
 	LongestHops int
 
 	// Inbound has one flow from each other AS to each side.
 	Inbound Traffic
-	// Transit has the flows that crossed the AS on their way to the destinations
-	// given to [Healer.Heal].
+	// Transit covers the flows toward the destinations given to [Healer.Heal] that
+	// crossed the AS before the split.
 	Transit Traffic
 
-	// Hops and TagsHops sum the links that inbound flows cross under this scheme
-	// and under Tags, over the flows that both deliver.
+	// Hops and TagsHops are the total path lengths of the inbound flows under this
+	// scheme and under Tags. Both count only the flows that both schemes deliver.
 	Hops, TagsHops int
 
-	// ExtraPrefixes is the number of prefixes that the AS announces, less one,
-	// if it has one prefix while whole and each side has one border router.
+	// ExtraPrefixes is the number of additional prefixes that the AS announces under
+	// this scheme. It assumes that the AS has one prefix before the split, and one
+	// border router per side.
 	ExtraPrefixes int
-	// ExtraRoutes is the growth of all other ASes' routing tables together, for
-	// the AS's prefixes. It compares with plain BGP on the whole AS.
+	// ExtraRoutes is the number of additional routes to the AS's prefixes in the routing
+	// tables of all other ASes together, compared with plain BGP before the split.
 	ExtraRoutes int
 }
 
@@ -93,11 +102,16 @@ type Healer struct {
 	options Options
 	net     *network
 
-	nowhere, whole, split, remade, specific *table
+	// Scratch routing tables, each for one prefix at a time.
+	empty       *table // has no routes
+	whole       *table // before the split
+	split       *table // after the split
+	byNeighbors *table // for the aggregate that aggregating neighbours create under Tags
+	specific    *table // for one side's prefix or loopback, or for transit through tunnels
 
-	landing, probe *walker
-	audiences      [3]*audience
-	overlay        distances // between the sides, through the tunnels
+	toAggregate, toPrefix *walker
+	updates               [3]*updateSet
+	overlay               distances // path lengths between the sides, through the tunnels
 }
 
 // New returns a Healer for g.
@@ -105,18 +119,19 @@ func New(g *topology.Graph, o Options) *Healer {
 	net := newNetwork(g)
 	return &Healer{
 		options: o, net: net,
-		nowhere: newTable(net), whole: newTable(net), split: newTable(net), remade: newTable(net), specific: newTable(net),
-		landing: newWalker(net), probe: newWalker(net),
-		audiences: [3]*audience{newAudience(net), newAudience(net), newAudience(net)},
+		empty: newTable(net), whole: newTable(net), split: newTable(net), byNeighbors: newTable(net), specific: newTable(net),
+		toAggregate: newWalker(net), toPrefix: newWalker(net),
+		updates: [3]*updateSet{newUpdateSet(net), newUpdateSet(net), newUpdateSet(net)},
 	}
 }
 
-// Heal returns the outcome of a split under each scheme, indexed by [Scheme].
-// transitTo lists other ASes toward which to follow transit traffic; it may be
-// empty. It is an error if the split does not fit the graph.
+// Heal returns the outcome of a split under each scheme, indexed by [Scheme]. transitTo
+// lists the destinations for which transit traffic is measured. It may be empty, and
+// must not contain the split AS. Heal returns an error if the split does not match the
+// AS's links in the graph.
 //
-// It computes the routes to three prefixes, two more for each side and about
-// two for each destination, each in time linear in the size of the graph.
+// Heal computes the routes to three prefixes, plus two per side and about two per
+// destination. Each takes time linear in the size of the graph.
 func (h *Healer) Heal(s Split, transitTo []topology.Node) ([3]Outcome, error) {
 	return h.HealContext(context.Background(), s, transitTo)
 }
@@ -130,7 +145,7 @@ func (h *Healer) HealContext(ctx context.Context, s Split, transitTo []topology.
 	}
 	for _, dst := range transitTo {
 		if !h.net.inGraph(dst) || dst == s.AS {
-			return outcomes, fmt.Errorf("node %d is no destination of transit through AS %d", dst, h.net.g.ASN(s.AS))
+			return outcomes, fmt.Errorf("node %d cannot be a destination of transit through AS %d: it is that AS, or it is not in the graph", dst, h.net.g.ASN(s.AS))
 		}
 	}
 	h.whole.announce(wholeAS, h.net.sides...)

@@ -32,8 +32,9 @@ func mustHeal(tb rapid.TB, h *Healer, s Split, transitTo []topology.Node) [3]Out
 	return outcomes
 }
 
-// figure1 is the paper's: AS 2 has router A, linked to 1 and 3, and router B,
-// linked to 4 and 5. The relationships are ours.
+// figure1 returns the network of the paper's figure 1. AS 2 has router A, linked to
+// ASes 1 and 3, and router B, linked to ASes 4 and 5. The paper gives no business
+// relationships, so the tests choose them.
 func figure1(t *testing.T, links string) (*topology.Graph, Split) {
 	g := graphtest.Parse(t, "2>1 2>5 "+links)
 	return g, Split{AS: graphtest.Node(t, g, 2), Sides: [2][]topology.Node{nodes(t, g, 1, 3), nodes(t, g, 4, 5)}}
@@ -41,7 +42,8 @@ func figure1(t *testing.T, links string) (*topology.Graph, Split) {
 
 func TestFigure1(t *testing.T) {
 	g, split := figure1(t, "3>2 4>2 3-4")
-	// Under bgp, 1 and 5 lose each other, and 3 and 4 must find the far one anew.
+	// Under plain BGP, ASes 1 and 5 can no longer reach each other, and ASes 3 and 4
+	// each need a new route to the customer on the other side.
 	want := [3]Outcome{
 		{Scheme: BGP, Inbound: Traffic{8, 4, 0, 0}, Transit: Traffic{6, 4, 0, 4}, Hops: 4, TagsHops: 4},
 		{
@@ -81,7 +83,8 @@ func TestWhatPreventsHealing(t *testing.T) {
 	}
 }
 
-// Section II of the paper allows this much aggregation.
+// Section II of the paper allows aggregation by a neighbour that is linked to both
+// sides.
 func TestANeighborOfBothSidesMayAggregate(t *testing.T) {
 	g := graphtest.Parse(t, "9>3 3>2 2>1")
 	provider := nodes(t, g, 3)
@@ -97,8 +100,8 @@ func TestANeighborOfBothSidesMayAggregate(t *testing.T) {
 	}
 }
 
-// Sides 0 and 2 are joined only by way of side 1: by a route with two tags, or by
-// two tunnels.
+// Sides 0 and 2 can reach each other only through side 1: by a route with two tags, or
+// by two tunnels.
 func TestHealingThroughAThirdSide(t *testing.T) {
 	g := graphtest.Parse(t, "2=3 2=4")
 	split := Split{AS: graphtest.Node(t, g, 2), Sides: [2][]topology.Node{nodes(t, g, 3), nodes(t, g, 3, 4)}, MoreSides: [][]topology.Node{nodes(t, g, 4)}}
@@ -114,12 +117,12 @@ func TestSplitsThatDoNotFit(t *testing.T) {
 	g, good := figure1(t, "3>2 4>2 3-4 3>9")
 	h := New(g, Options{})
 	for want, s := range map[string]Split{
-		"not in the graph":    {AS: topology.None},
-		"a link on each side": {AS: good.AS, Sides: [2][]topology.Node{g.Neighbors(good.AS)}},
-		"no neighbour":        {AS: good.AS, Sides: good.Sides, Aggregating: nodes(t, g, 9)},
-		"at most 8 sides":     {AS: good.AS, Sides: good.Sides, MoreSides: slices.Repeat(good.Sides[:1], 7)},
-		"on no side":          {AS: good.AS, Sides: [2][]topology.Node{nodes(t, g, 1), nodes(t, g, 5)}},
-		"no destination":      good,
+		"not in the graph":         {AS: topology.None},
+		"a link on each side":      {AS: good.AS, Sides: [2][]topology.Node{g.Neighbors(good.AS)}},
+		"not a neighbour":          {AS: good.AS, Sides: good.Sides, Aggregating: nodes(t, g, 9)},
+		"at most 8 sides":          {AS: good.AS, Sides: good.Sides, MoreSides: slices.Repeat(good.Sides[:1], 7)},
+		"not assigned to any side": {AS: good.AS, Sides: [2][]topology.Node{nodes(t, g, 1), nodes(t, g, 5)}},
+		"cannot be a destination":  good,
 	} {
 		if _, err := h.Heal(s, []topology.Node{good.AS}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -185,7 +188,7 @@ func TestOutcomesEqualMessagePassing(t *testing.T) {
 		g := graphtest.Random(t, anyGraph)
 		options := Options{TunnelTransit: rapid.Bool().Draw(t, "transit")}
 		h := New(g, options)
-		mustHeal(t, h, randomSplit(t, g), nil) // must leave no trace
+		mustHeal(t, h, randomSplit(t, g), nil) // an earlier split must not affect the next one
 		s := randomSplit(t, g)
 		destinations := rapid.SliceOfNDistinct(rapid.SampledFrom(others(g, s.AS)), 1, 3, rapid.ID).Draw(t, "destinations")
 		got, want := mustHeal(t, h, s, destinations), oracle{t: t, g: g, Split: s}.outcomes(options, destinations)
@@ -195,8 +198,8 @@ func TestOutcomesEqualMessagePassing(t *testing.T) {
 	})
 }
 
-// checkNoLoops holds one scheme to the paper's proposition, toward every prefix.
-// The oracle fails the test itself if a packet loops.
+// checkNoLoops checks the paper's proposition that a scheme creates no forwarding loop,
+// for every prefix. The oracle itself fails the test if one of its packets loops.
 func checkNoLoops(t *rapid.T, scheme Scheme) {
 	g := graphtest.Random(t, anyGraph)
 	s := randomSplit(t, g)

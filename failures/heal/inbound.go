@@ -2,70 +2,73 @@ package heal
 
 import "github.com/valleyfree-project/valleyfree/topology"
 
-// announceAggregate sets up BGP, and points h.landing along its routes. A side
-// keeps all packets for the aggregate, so none reaches another.
+// announceAggregate computes the routes of plain BGP after the split, and makes
+// h.toAggregate follow them. Every side originates the aggregate, so a side never
+// forwards a packet for the AS to another side.
 func (h *Healer) announceAggregate(o *Outcome) {
 	h.split.announce(rules{}, h.net.sides...)
-	updated := h.audiences[BGP]
+	updated := h.updates[BGP]
 	updated.reset()
 	updated.add(h.whole, h.split)
 	o.Inbound.Updated = updated.size
 	o.ExtraRoutes = h.split.outsideRoutes() - h.whole.outsideRoutes()
-	h.landing.reset(h.split.nextHop)
+	h.toAggregate.reset(h.split.nextHop)
 }
 
-// announceLoopbacks sets up Tunnel on top of plain BGP, and with it h.overlay. Each
-// side announces its loopback while the AS is whole too, so the split causes no
-// update for them.
+// announceLoopbacks computes the routes to the loopbacks of Tunnel, and from them
+// h.overlay. plain is the outcome of plain BGP. The sides also announce their loopbacks
+// before the split, so the split causes no updates for the loopbacks.
 func (h *Healer) announceLoopbacks(o *Outcome, plain Outcome) {
 	o.Inbound.Updated, o.ExtraRoutes = plain.Inbound.Updated, plain.ExtraRoutes
 	var direct distances
 	for side, origin := range h.net.sides {
-		h.specific.announce(rules{specific: true, silent: true, mostTags: oneTag}, origin)
+		h.specific.announce(rules{specific: true, originOnly: true, maxTags: oneTag}, origin)
 		o.ExtraPrefixes++
 		o.ExtraRoutes += h.specific.outsideRoutes()
-		h.probe.reset(h.specific.nextHop)
-		direct.measure(h.probe, h.net, side)
+		h.toPrefix.reset(h.specific.nextHop)
+		direct.measure(h.toPrefix, h.net, side)
 	}
 	h.overlay, o.SideHops = direct.throughTunnels(), direct.sideHops()
 	o.LongestHops, o.Healed = h.overlay.longest(len(h.net.sides))
 }
 
-// announceSides sets up Tags: each side's own prefix, and the aggregate that some
-// neighbours make of them. While it has the routes to a side, it sends the
-// traffic to that side under all three schemes.
+// announceSides computes the routes of Tags: those to each side's prefix, and those to
+// the aggregate that aggregating neighbours create. The routes to a side are
+// overwritten by the next side's, so the same loop also traces the inbound traffic to
+// that side, for all three schemes.
 func (h *Healer) announceSides(outcomes *[3]Outcome) {
-	o, sides, updated := &outcomes[Tags], h.net.sides, h.audiences[Tags]
+	o, sides, updated := &outcomes[Tags], h.net.sides, h.updates[Tags]
 	updated.reset()
-	h.remade.announce(rules{madeByNeighbors: true}, sides...)
-	updated.add(h.whole, h.remade)
+	h.byNeighbors.announce(rules{madeByNeighbors: true}, sides...)
+	updated.add(h.whole, h.byNeighbors)
 	o.ExtraPrefixes = len(sides) - 1
-	o.ExtraRoutes = h.remade.outsideRoutes() - h.whole.outsideRoutes()
+	o.ExtraRoutes = h.byNeighbors.outsideRoutes() - h.whole.outsideRoutes()
 	var between distances
 	for side, origin := range sides {
-		h.specific.announce(rules{specific: true, mostTags: oneTag}, origin)
+		h.specific.announce(rules{specific: true, maxTags: oneTag}, origin)
 		h.specific.preferFewestTags(origin)
-		updated.add(h.nowhere, h.specific)
+		updated.add(h.empty, h.specific)
 		o.ExtraRoutes += h.specific.outsideRoutes()
-		h.probe.reset(longestMatch(h.specific, h.remade))
-		between.measure(h.probe, h.net, side)
-		h.sendInbound(outcomes, side, h.probe)
+		h.toPrefix.reset(longestMatch(h.specific, h.byNeighbors))
+		between.measure(h.toPrefix, h.net, side)
+		h.sendInbound(outcomes, side, h.toPrefix)
 	}
 	o.Inbound.Updated, o.SideHops = updated.size, between.sideHops()
 	o.LongestHops, o.Healed = between.longest(len(sides))
 }
 
-// sendInbound walks a packet to one side from every AS that reached the whole AS.
+// sendInbound traces a packet to one side, under each scheme, from every AS that had a
+// route to the AS before the split.
 func (h *Healer) sendInbound(outcomes *[3]Outcome, side int, underTags *walker) {
 	dst := h.net.sides[side]
 	for src := range topology.Node(h.net.g.Len()) {
 		if src == h.net.sides[0] || !h.whole.has(src) {
 			continue
 		}
-		landed, tagged := h.landing.from(src), underTags.from(src)
-		ends := [...]arrival{BGP: landed, Tags: tagged, Tunnel: landed}
-		if further := h.overlay[h.net.side(landed.at)][side]; further > 0 && h.net.isSide(landed.at) {
-			ends[Tunnel] = arrival{dst, landed.hops + int32(further)}
+		plain, tagged := h.toAggregate.from(src), underTags.from(src)
+		ends := [...]arrival{BGP: plain, Tags: tagged, Tunnel: plain}
+		if further := h.overlay[h.net.side(plain.at)][side]; further > 0 && h.net.isSide(plain.at) {
+			ends[Tunnel] = arrival{dst, plain.hops + int32(further)}
 		}
 		for scheme, end := range ends {
 			o := &outcomes[scheme]

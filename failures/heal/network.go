@@ -8,8 +8,9 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// traits says how an AS stands to the split one. The low bits are the sides that
-// it is linked to.
+// traits is a bitmask that describes a neighbour of the split AS. Bit i, for i below
+// MaxSides, is set if the neighbour is linked to side i. The type is also used for
+// plain sets of sides.
 type traits uint16
 
 const (
@@ -21,8 +22,8 @@ const (
 
 func onSide(side int) traits { return 1 << side }
 
-// A network is a graph in which one AS is several nodes. Side 0 keeps the AS's
-// node, and the others take those after the graph's last.
+// A network is an AS graph in which the split AS is represented by one node per side.
+// Side 0 keeps the AS's own node, and the other sides are numbered from g.Len().
 type network struct {
 	g      *topology.Graph
 	sides  []topology.Node
@@ -44,7 +45,7 @@ func (net *network) tieBreak(n topology.Node) uint32 {
 	return net.order[net.as(n)]*MaxSides + uint32(net.side(n))
 }
 
-// load replaces the network's split by s.
+// load checks that s matches the graph, and makes it the network's current split.
 func (net *network) load(s Split) error {
 	g, sides := net.g, s.AllSides()
 	switch {
@@ -60,19 +61,19 @@ func (net *network) load(s Split) error {
 		net.sides = append(net.sides, topology.Node(g.Len()+i))
 	}
 	clear(net.traits)
-	lists := make([][]topology.Node, MaxSides, MaxSides+2) // by the bit of their trait
+	lists := make([][]topology.Node, MaxSides, MaxSides+2) // lists[i] holds the neighbours that get bit i
 	copy(lists, sides)
 	for bit, nodes := range append(lists, s.Aggregating, s.LoopChecking) {
 		for _, n := range nodes {
 			if _, linked := g.Role(s.AS, n); !linked {
-				return fmt.Errorf("node %d is no neighbour of AS %d", n, g.ASN(s.AS))
+				return fmt.Errorf("node %d is not a neighbour of AS %d", n, g.ASN(s.AS))
 			}
 			net.traits[n] |= 1 << bit
 		}
 	}
 	for _, n := range g.Neighbors(s.AS) {
 		if net.traits[n]&onAnySide == 0 {
-			return fmt.Errorf("the link from AS %d to AS %d is on no side", g.ASN(s.AS), g.ASN(n))
+			return fmt.Errorf("the link from AS %d to AS %d is not assigned to any side", g.ASN(s.AS), g.ASN(n))
 		}
 	}
 	return nil
@@ -82,10 +83,10 @@ func (net *network) inGraph(n topology.Node) bool { return n >= 0 && int(n) < ne
 
 func (net *network) isSide(n topology.Node) bool { return n == net.sides[0] || int(n) >= net.g.Len() }
 
-// side returns the side that n is, or 0 if it is none.
+// side returns the index of the side that node n represents, or 0 if n is not a side.
 func (net *network) side(n topology.Node) int { return max(0, int(n)-net.g.Len()+1) }
 
-// as returns the graph's node for a node of the network.
+// as returns the node of g for a node of the network. All sides map to the split AS.
 func (net *network) as(n topology.Node) topology.Node {
 	if net.isSide(n) {
 		return net.sides[0]

@@ -11,10 +11,11 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// The oracle runs the paper's rules as written: speakers pass announcements with
-// AS paths and tags until nothing changes, and packets go one by one.
+// The oracle implements the paper's rules literally. BGP speakers exchange
+// announcements with AS paths and tags until nothing changes, and then each packet is
+// forwarded separately.
 
-// A speaker is another AS, whose side is 0, or one side of the split AS.
+// A speaker is one side of the split AS, or any other AS. For other ASes, side is 0.
 type speaker struct {
 	as   topology.Node
 	side int
@@ -22,7 +23,7 @@ type speaker struct {
 
 type announcement struct {
 	class bgp.Class
-	path  []topology.Node // from the holder
+	path  []topology.Node // starts with the AS that holds the route
 	tags  []int
 	next  speaker
 }
@@ -32,7 +33,7 @@ type prefixKind int
 const (
 	foreign prefixKind = iota // of another AS
 	aggregate
-	remade // the aggregate, as neighbours make it of the sides' prefixes
+	byNeighbors // the aggregate that neighbours create from the sides' prefixes
 	sidePrefix
 	loopback
 )
@@ -42,7 +43,7 @@ type oracle struct {
 	g *topology.Graph
 	Split
 	scheme Scheme
-	ibgp   map[[2]int]int // has the pairs of sides that share routes
+	ibgp   map[[2]int]int // its keys are the pairs of sides that share routes
 }
 
 type state struct {
@@ -75,7 +76,8 @@ func (o oracle) joinAll() oracle {
 	return o
 }
 
-// send returns what one speaker tells another over eBGP.
+// send returns the announcement that one speaker sends to another over eBGP, and
+// whether it sends one at all.
 func (o oracle) send(kind prefixKind, from, to speaker, held announcement) (announcement, bool) {
 	role, linked := o.g.Role(from.as, to.as)
 	sent := announcement{held.class.Export(role), append([]topology.Node{to.as}, held.path...), held.tags, from}
@@ -85,7 +87,7 @@ func (o oracle) send(kind prefixKind, from, to speaker, held announcement) (anno
 	case from.as == o.AS:
 		sent.tags = append(slices.Clone(sent.tags), from.side)
 		return sent, slices.Contains(o.AllSides()[from.side], to.as) && !slices.Contains(held.path, to.as) &&
-			(kind != loopback || held.class == bgp.Origin) && (kind != remade || slices.Contains(o.Aggregating, to.as))
+			(kind != loopback || held.class == bgp.Origin) && (kind != byNeighbors || slices.Contains(o.Aggregating, to.as))
 	case to.as == o.AS:
 		return sent, slices.Contains(o.AllSides()[to.side], from.as) &&
 			(!slices.Contains(held.path, o.AS) || !slices.Contains(o.LoopChecking, from.as))
@@ -112,7 +114,8 @@ func (o oracle) compare(at speaker, a, b announcement) int {
 	return cmp.Or(cmp.Compare(a.class, b.class), len(a.path)-len(b.path), cmp.Compare(o.g.ASN(a.path[1]), o.g.ASN(b.path[1])))
 }
 
-// choices returns a speaker's usable routes; of equals, the first is preferred.
+// choices returns the routes that a speaker may select. Of two equally good routes, the
+// earlier in the list is preferred.
 func (o oracle) choices(kind prefixKind, at speaker, s state) (usable []announcement) {
 	for _, from := range o.speakers() {
 		delete(s.heard, [2]speaker{from, at})
@@ -163,8 +166,8 @@ func (o oracle) run(kind prefixKind, origins ...speaker) state {
 	return s
 }
 
-// forward walks a packet by longest match over tables given longest first, and
-// fails the test if it loops.
+// forward traces a packet by longest-prefix match, and fails the test if the packet
+// loops. The tables must be ordered from the most specific prefix to the least.
 func (o oracle) forward(at speaker, tables ...state) (end speaker, hops int) {
 	for ; hops <= o.g.Len()+MaxSides; hops++ {
 		i := slices.IndexFunc(tables, func(s state) bool { _, ok := s.best[at]; return ok })
@@ -201,8 +204,9 @@ func (o oracle) plainAndWhole() oracle {
 	return o.joinAll()
 }
 
-// overlay tries every way from side to side through tunnels, given the paths to
-// the loopbacks, and returns the hops of the best: by fewest tunnels, then hops.
+// overlay tries every sequence of tunnels between two sides, given the path lengths to
+// the loopbacks. For each pair of sides it returns the hops of the best sequence: the
+// one with the fewest tunnels, and then the fewest hops.
 func (o oracle) overlay(direct map[[2]int]int) map[[2]int]int {
 	hops, tunnels := make(map[[2]int]int), make(map[[2]int]int)
 	var extend func(way []int, length int)
@@ -224,12 +228,12 @@ func (o oracle) overlay(direct map[[2]int]int) map[[2]int]int {
 	return hops
 }
 
-// inbound returns the outcome but for stretch and transit, the length of each
-// delivered flow, and that of each way between two sides.
+// inbound returns the outcome without its Hops, TagsHops and Transit fields, the path
+// length of each delivered flow, and the path length between each two sides.
 func (o oracle) inbound() (Outcome, map[[2]speaker]int, map[[2]int]int) {
 	sides := o.sides()
 	whole := o.plainAndWhole().run(aggregate, sides...)
-	shared := o.run([...]prefixKind{aggregate, remade, aggregate}[o.scheme], sides...)
+	shared := o.run([...]prefixKind{aggregate, byNeighbors, aggregate}[o.scheme], sides...)
 	out := Outcome{
 		Scheme: o.scheme, ExtraPrefixes: [...]int{0, len(sides) - 1, len(sides)}[o.scheme],
 		ExtraRoutes: len(o.outside(shared)) - len(o.outside(whole)),

@@ -8,33 +8,38 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology/router"
 )
 
-// MaxSides is the most sides into which an AS may break.
+// MaxSides is the maximum number of sides into which an AS can be split.
 const MaxSides = 8
 
-// Split is an AS whose interior has broken apart, and how its neighbours behave.
+// Split describes an AS whose internal network has broken into sides, and how the AS's
+// neighbours behave.
 type Split struct {
 	AS topology.Node
-	// Sides lists the neighbours that each side is linked to. No list is empty,
-	// and every neighbour is on at least one.
+	// Sides lists the neighbours that each of the first two sides is linked to. Every
+	// side must have a neighbour, and every neighbour of the AS must be on at least one
+	// side.
 	Sides [2][]topology.Node
-	// MoreSides lists the same for a third side and any further ones.
+	// MoreSides lists the neighbours of the third and later sides.
 	MoreSides [][]topology.Node
-	// BorderRouters is the number of routers with a link to another AS, or 0 if
-	// that is unknown. [CutSplit] reports it, and it changes no outcome.
+	// BorderRouters is the number of the AS's routers that have a link to another AS, or
+	// 0 if that is unknown. [CutSplit] sets it for information; it does not affect any
+	// outcome.
 	BorderRouters int
 
-	// Aggregating lists the neighbours that announce only the aggregate of the
-	// AS's prefixes to other ASes, and drop packets that match nothing longer.
+	// Aggregating lists the neighbours that announce only the aggregate of the AS's
+	// prefixes to other ASes. Such a neighbour drops a packet for the AS if it has no
+	// route to a more specific prefix that matches.
 	Aggregating []topology.Node
-	// LoopChecking lists the neighbours that practise sender-side loop
-	// detection: they send the AS no route that has it on its path.
+	// LoopChecking lists the neighbours that use sender-side loop detection: they do not
+	// send the split AS any route whose AS path already contains that AS.
 	LoopChecking []topology.Node
 }
 
 // AllSides returns Sides and MoreSides in one list.
 func (s Split) AllSides() [][]topology.Node { return slices.Concat(s.Sides[:], s.MoreSides) }
 
-// newSplit returns false if a side has no link.
+// newSplit returns the split with the given neighbours per side. It returns false if a
+// side has no neighbour.
 func newSplit(as topology.Node, sides [][]topology.Node) (Split, bool) {
 	if slices.ContainsFunc(sides, isEmpty) {
 		return Split{}, false
@@ -51,9 +56,9 @@ func RandomSplit(g *topology.Graph, as topology.Node, rng *rand.Rand) (Split, bo
 	return RandomSplitInto(2, g, as, rng)
 }
 
-// RandomSplitInto draws uniformly from the ways to put each link of an AS on one
-// of so many sides, leaving none empty. It returns false if there are fewer links
-// than sides, or if that number is not from 2 to [MaxSides].
+// RandomSplitInto assigns each link of an AS to a random side, choosing uniformly among
+// the assignments that leave no side empty. It returns false if the AS has fewer links
+// than sides, or if sides is not between 2 and [MaxSides].
 func RandomSplitInto(sides int, g *topology.Graph, as topology.Node, rng *rand.Rand) (Split, bool) {
 	if sides < 2 || sides > min(MaxSides, g.Degree(as)) {
 		return Split{}, false
@@ -78,15 +83,16 @@ func CutSplit(g *topology.Graph, as topology.Node, maps *router.Network, rng *ra
 	return CutSplitInto(2, g, as, maps, rng)
 }
 
-// CutSplitInto splits an AS along a cut of its router map. It draws a router for
-// each side, and every other joins the one that is nearest by link cost, which
-// keeps each side connected if the map is.
+// CutSplitInto splits an AS by cutting its router map. It picks a random router as the
+// centre of each side, and assigns every other router to the nearest centre by link
+// cost. If the map is connected, so is each side.
 //
-// A neighbour that the map links to the AS is on the side of each such link, so
-// it may be on several. Any other neighbour is placed at a random router. The
-// result is false if the map has fewer routers of the AS than sides, if that
-// number is not from 2 to [MaxSides], or if none of a hundred cuts leaves a link
-// on each side.
+// Each link to a neighbouring AS belongs to the side of the router at which it ends, so
+// a neighbour with several links may be on several sides. A neighbour that has no link
+// in the map is attached to a random router.
+//
+// CutSplitInto returns false if the AS has fewer routers than sides, if sides is not
+// between 2 and [MaxSides], or if 100 random cuts all leave some side without a link.
 func CutSplitInto(sides int, g *topology.Graph, as topology.Node, maps *router.Network, rng *rand.Rand) (Split, bool) {
 	routers := maps.Routers(g.ASN(as))
 	if sides < 2 || sides > min(MaxSides, len(routers)) {
@@ -126,7 +132,8 @@ func CutSplitInto(sides int, g *topology.Graph, as topology.Node, maps *router.N
 	return Split{}, false
 }
 
-// nearest returns the first of the trees whose root is nearest to a router.
+// nearest returns the index of the tree whose root is nearest to a router. Ties go to
+// the lowest index.
 func nearest(trees []*router.Tree, id router.ID) (first int) {
 	for i, t := range trees {
 		if t.Cost(id) < trees[first].Cost(id) {

@@ -13,7 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// describe returns the ASNs of each side, the least side first.
+// describe returns the ASNs of each side's neighbours as text, with the sides sorted.
 func describe(g *topology.Graph, s Split) string {
 	var sides []string
 	for _, side := range s.AllSides() {

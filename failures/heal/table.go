@@ -10,24 +10,30 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// rules says how one prefix is treated. The zero value is plain BGP on a split AS.
+// rules says how the split AS and its neighbours treat one prefix. The zero value is
+// plain BGP after the split.
 type rules struct {
-	// joined holds, for each side, those with which it shares routes: all while
-	// the AS is whole, and those that it reaches if it runs iBGP through tunnels.
+	// joined holds, for each side, the set of sides whose routes it learns over iBGP.
+	// Before the split, that is all sides. With iBGP through tunnels, it is the sides
+	// that the tunnels lead to.
 	joined [MaxSides]traits
-	// mostTags is, for each side, through how many others it lets a route come.
-	mostTags [MaxSides]int
-	// silent marks a prefix that no side but its origin passes on.
-	silent bool
-	// specific marks a prefix that aggregating neighbours pass to no other AS.
+	// maxTags is, for each side, the maximum number of other sides that a route may have
+	// passed through for the side to accept it.
+	maxTags [MaxSides]int
+	// originOnly is set if only the side that originates the prefix advertises it.
+	originOnly bool
+	// specific is set for a prefix that is more specific than the aggregate. Aggregating
+	// neighbours advertise such a prefix only to the split AS.
 	specific bool
-	// madeByNeighbors marks an aggregate that only aggregating neighbours announce.
+	// madeByNeighbors is set for the aggregate that aggregating neighbours create. It is
+	// modelled as a prefix that the sides advertise only to those neighbours.
 	madeByNeighbors bool
 }
 
 var (
 	wholeAS = rules{joined: forAllSides(onAnySide)}
-	// oneTag lets each side take the routes that come straight from another.
+	// oneTag is the maxTags with which a side accepts routes that have passed through at
+	// most one other side.
 	oneTag = forAllSides(1)
 )
 
@@ -41,7 +47,7 @@ func forAllSides[T any](value T) (all [MaxSides]T) {
 type route struct {
 	rank    rank.Rank
 	next    topology.Node // None at an origin, and without a route
-	crosses traits        // the sides on the path, the route's holder included
+	crosses traits        // the sides on the path, including the node that holds the route
 }
 
 func (r route) class() bgp.Class { return bgp.Class(r.rank.Class()) }
@@ -52,8 +58,9 @@ type table struct {
 	rules
 	routes []route
 	queue  routequeue.Queue[bgp.Class]
-	// fewestTags is, for each side, the least number of other sides on a route
-	// that it was offered and had not tagged itself, or MaxSides if there was none.
+	// fewestTags is, for each side, the fewest tags on any route that the side was
+	// offered, ignoring routes with its own tag. It is MaxSides if the side was offered
+	// no such route.
 	fewestTags [MaxSides]int
 }
 
@@ -71,9 +78,9 @@ func (t *table) withdraw() {
 	}
 }
 
-// announce computes the routes to a prefix of the given origins. Passing a route
-// on makes it worse, and rules only withhold routes, so Dijkstra's algorithm
-// finds the one stable state.
+// announce computes the routes to a prefix that the given nodes originate. A route gets
+// worse with every hop, and the rules only filter routes, so Dijkstra's algorithm finds
+// the unique stable state.
 func (t *table) announce(r rules, origins ...topology.Node) {
 	t.rules, t.fewestTags = r, forAllSides(MaxSides)
 	t.withdraw()
@@ -93,22 +100,25 @@ func (t *table) announce(r rules, origins ...topology.Node) {
 	}
 }
 
-// preferFewestTags turns the routes to a prefix into those of Tags, under which a
-// side takes a route with more of its AS's tags only if it hears none with fewer.
+// preferFewestTags recomputes the table under the preference of Tags: a side chooses
+// among the routes with the fewest tags, and only then applies BGP's ranking.
 //
-// That order is not the one in which Dijkstra's algorithm settles routes. So each
-// side refuses what has more tags than a limit, and the routes are computed anew
-// until every limit is the fewest that its side hears. If side B hears of a
-// customer of side A only from a provider that has the route from A, its limit goes
-// from 0 to 1, and the second round ends it. Only sibling links can lead a route on
-// from B to a third side. The rounds are bounded, since preferences that are
-// not those of BGP need not have a stable state.
+// Dijkstra's algorithm cannot apply that preference directly, because it settles routes
+// in BGP's order. Instead, each side rejects routes with more tags than its limit, and
+// the routes are recomputed until each side's limit equals the fewest tags that the
+// side is offered.
+//
+// For example, suppose that side B is offered a route to a customer of side A only by a
+// provider that learned it from A. B's limit rises from 0 to 1, and the second round
+// changes nothing more. Only sibling links can carry such a route from B on to a third
+// side. The number of rounds is limited, because preferences other than BGP's need not
+// have a stable state.
 func (t *table) preferFewestTags(origin topology.Node) {
 	for range MaxSides * MaxSides {
 		r := t.rules
 		for side, tags := range t.fewestTags {
 			if tags < MaxSides {
-				r.mostTags[side] = tags
+				r.maxTags[side] = tags
 			}
 		}
 		if r == t.rules {
@@ -132,25 +142,25 @@ func (t *table) advertise(from topology.Node) {
 		for _, to := range t.g.ByRole(as, role) {
 			if to == t.sides[0] {
 				t.offerToSides(offer)
-			} else if offer.rank < t.routes[to].rank && (!selective || t.tells(from, to)) {
+			} else if offer.rank < t.routes[to].rank && (!selective || t.advertises(from, to)) {
 				t.adopt(to, offer)
 			}
 		}
 	}
 }
 
-// tells reports whether the split and the rules let a node pass its route to a
-// neighbour outside the AS.
-func (t *table) tells(from, to topology.Node) bool {
+// advertises reports whether the split and the rules allow node from to advertise its
+// route to a neighbour. The neighbour must not be the split AS.
+func (t *table) advertises(from, to topology.Node) bool {
 	if !t.isSide(from) {
 		return !t.specific || t.traits[from]&aggregates == 0
 	}
-	silent := t.silent && t.routes[from].class() != bgp.Origin
-	return t.traits[to]&onSide(t.side(from)) != 0 && !silent && (!t.madeByNeighbors || t.traits[to]&aggregates != 0)
+	originOnly := t.originOnly && t.routes[from].class() != bgp.Origin
+	return t.traits[to]&onSide(t.side(from)) != 0 && !originOnly && (!t.madeByNeighbors || t.traits[to]&aggregates != 0)
 }
 
-// offerToSides applies loop detection to a neighbour's route, on each side that
-// the neighbour is linked to.
+// offerToSides offers a neighbour's route to each side that the neighbour is linked to,
+// subject to loop detection. It then shares the sides' routes over iBGP.
 func (t *table) offerToSides(offer route) {
 	sender, tags := t.traits[offer.next], bits.OnesCount16(uint16(offer.crosses))
 	if tags > 0 && sender&checksLoops != 0 {
@@ -161,7 +171,7 @@ func (t *table) offerToSides(offer route) {
 			continue
 		}
 		t.fewestTags[side] = min(t.fewestTags[side], tags)
-		if tags <= t.mostTags[side] && offer.rank < t.routes[n].rank {
+		if tags <= t.maxTags[side] && offer.rank < t.routes[n].rank {
 			t.adopt(n, route{offer.rank, offer.next, offer.crosses | onSide(side)})
 		}
 	}
@@ -174,7 +184,9 @@ func (t *table) offerToSides(offer route) {
 	}
 }
 
-// adopt gives a node a better route, and queues it if it has anyone to tell.
+// adopt gives a node a better route, and queues the node so that it advertises the
+// route. Stubs are not queued, because they do not advertise the routes that they
+// learn.
 func (t *table) adopt(n topology.Node, r route) {
 	queued := t.routes[n].rank.Ties(r.rank)
 	t.routes[n] = r
@@ -183,7 +195,8 @@ func (t *table) adopt(n topology.Node, r route) {
 	}
 }
 
-// appendPath appends the AS path of a node's route, which starts with its own AS.
+// appendPath appends the AS path of n's route, starting with n's own AS. It appends
+// nothing if n has no route.
 func (t *table) appendPath(path []topology.Node, n topology.Node) []topology.Node {
 	if !t.has(n) {
 		return path
@@ -191,10 +204,10 @@ func (t *table) appendPath(path []topology.Node, n topology.Node) []topology.Nod
 	for ; n != topology.None; n = t.routes[n].next {
 		path = append(path, t.as(n))
 	}
-	return slices.Compact(path) // joined sides count as one hop
+	return slices.Compact(path) // consecutive sides of the split AS appear once
 }
 
-// outsideRoutes counts the other ASes that have a route.
+// outsideRoutes counts the ASes, other than the split AS, that have a route.
 func (t *table) outsideRoutes() (count int) {
 	for n := range topology.Node(t.g.Len()) {
 		if t.has(n) && n != t.sides[0] {

@@ -6,9 +6,10 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// sendTransit follows the flows that crossed the whole AS toward each destination.
+// sendTransit fills in the Transit field of each outcome. For each destination, it
+// traces the flows that crossed the AS before the split.
 func (h *Healer) sendTransit(ctx context.Context, outcomes *[3]Outcome, destinations []topology.Node) error {
-	for _, updated := range h.audiences {
+	for _, updated := range h.updates {
 		updated.reset()
 	}
 	for _, dst := range destinations {
@@ -17,7 +18,7 @@ func (h *Healer) sendTransit(ctx context.Context, outcomes *[3]Outcome, destinat
 		}
 		h.whole.announce(wholeAS, dst)
 		follow := func(scheme Scheme, t *table) {
-			h.followTransit(&outcomes[scheme].Transit, h.audiences[scheme], t, dst)
+			h.followTransit(&outcomes[scheme].Transit, h.updates[scheme], t, dst)
 		}
 
 		h.split.announce(rules{}, dst)
@@ -37,11 +38,11 @@ func (h *Healer) sendTransit(ctx context.Context, outcomes *[3]Outcome, destinat
 	return nil
 }
 
-func (h *Healer) followTransit(traffic *Traffic, updated *audience, t *table, dst topology.Node) {
-	h.probe.reset(t.nextHop)
+func (h *Healer) followTransit(traffic *Traffic, updated *updateSet, t *table, dst topology.Node) {
+	h.toPrefix.reset(t.nextHop)
 	for src := range topology.Node(h.net.g.Len()) {
 		if src != h.net.sides[0] && h.whole.routes[src].crosses != 0 {
-			traffic.count(h.probe.from(src), dst)
+			traffic.count(h.toPrefix.from(src), dst)
 		}
 	}
 	updated.add(h.whole, t)

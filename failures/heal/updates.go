@@ -7,36 +7,37 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// An audience is the set of other ASes that receive an update.
-type audience struct {
+// An updateSet is the set of ASes, other than the split AS, that receive a BGP update.
+type updateSet struct {
 	updated []bool // by node
 	size    int
 
 	oldPath, newPath []topology.Node
 }
 
-func newAudience(net *network) *audience { return &audience{updated: make([]bool, len(net.traits))} }
+func newUpdateSet(net *network) *updateSet { return &updateSet{updated: make([]bool, len(net.traits))} }
 
-func (a *audience) reset() {
+func (a *updateSet) reset() {
 	clear(a.updated)
 	a.size = 0
 }
 
-// add takes in each AS to which some neighbour advertises another AS path after
-// than before, or only one of the two. Stubs pass nothing on, and so are skipped
-// as senders.
-func (a *audience) add(before, after *table) {
+// add adds every AS that receives an update when the routes change from before to
+// after: a neighbour advertises a different AS path to the AS, or starts or stops
+// advertising one. Stubs are skipped as senders, because they do not advertise the
+// routes that they learn.
+func (a *updateSet) add(before, after *table) {
 	for n := range topology.Node(after.g.Core()) {
 		if n != after.sides[0] {
-			a.addListeners(before, after, n)
+			a.addReceivers(before, after, n)
 		}
 	}
 	for _, n := range after.sides {
-		a.addListeners(before, after, n)
+		a.addReceivers(before, after, n)
 	}
 }
 
-func (a *audience) addListeners(before, after *table, from topology.Node) {
+func (a *updateSet) addReceivers(before, after *table, from topology.Node) {
 	a.oldPath, a.newPath = before.appendPath(a.oldPath[:0], from), after.appendPath(a.newPath[:0], from)
 	samePath := slices.Equal(a.oldPath, a.newPath)
 	if samePath && !after.isSide(from) {
@@ -52,9 +53,9 @@ func (a *audience) addListeners(before, after *table, from topology.Node) {
 			if a.updated[to] || to == after.sides[0] {
 				continue
 			}
-			told := exported && before.tells(from, to) && !slices.Contains(a.oldPath, to)
-			tells := exports && after.tells(from, to) && !slices.Contains(a.newPath, to)
-			if told != tells || tells && !samePath {
+			advertised := exported && before.advertises(from, to) && !slices.Contains(a.oldPath, to)
+			advertises := exports && after.advertises(from, to) && !slices.Contains(a.newPath, to)
+			if advertised != advertises || advertises && !samePath {
 				a.updated[to] = true
 				a.size++
 			}

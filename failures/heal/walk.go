@@ -4,7 +4,7 @@ import "github.com/valleyfree-project/valleyfree/topology"
 
 // An arrival says where a packet stops, and after how many links.
 type arrival struct {
-	at   topology.Node // or looping
+	at   topology.Node // the node at which it stops, or looping or unwalked
 	hops int32
 }
 
@@ -13,9 +13,10 @@ const (
 	unwalked topology.Node = -3
 )
 
-// A walker forwards packets hop by hop, and remembers where each hop leads.
+// A walker traces packets hop by hop toward one destination, and caches the result for
+// every node that it passes.
 type walker struct {
-	next     func(topology.Node) topology.Node // None where a packet stops
+	next     func(topology.Node) topology.Node // returns the next hop, or None if the packet stops
 	arrivals []arrival                         // by node
 }
 
@@ -28,12 +29,12 @@ func (w *walker) reset(next func(topology.Node) topology.Node) {
 	}
 }
 
-// from returns the fate of a packet that starts at n.
+// from returns where a packet that starts at n stops.
 func (w *walker) from(n topology.Node) arrival {
 	if w.arrivals[n].at != unwalked {
 		return w.arrivals[n]
 	}
-	w.arrivals[n].at = looping // if the packet comes back
+	w.arrivals[n].at = looping // the recursion reads this value if the packet returns to n
 	end := arrival{at: n}
 	if next := w.next(n); next != topology.None {
 		end = w.from(next)
@@ -45,8 +46,9 @@ func (w *walker) from(n topology.Node) arrival {
 
 func (t *table) nextHop(n topology.Node) topology.Node { return t.routes[n].next }
 
-// longestMatch forwards on a specific prefix where there is a route to it, and
-// else on the aggregate, which ends at the neighbours that made it.
+// longestMatch returns the next-hop function of longest-prefix matching. A node uses
+// its route to the specific prefix if it has one, and otherwise its route to the
+// aggregate. An aggregating neighbour without a specific route drops the packet.
 func longestMatch(specific, aggregate *table) func(topology.Node) topology.Node {
 	return func(n topology.Node) topology.Node {
 		if specific.has(n) || specific.traits[n]&aggregates != 0 {

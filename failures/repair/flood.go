@@ -7,30 +7,31 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology/router"
 )
 
-// never is the time at which news reaches a router that it does not reach.
+// never is the notification time of a router that is never notified.
 const never = twopath.Never
 
-// witnesses returns the arcs that the failure takes down, each ending at a
-// router that notices.
-func (s *Simulator) witnesses(f Failure) []router.Arc {
+// failedArcs returns the arcs that the failure takes down, each directed toward a
+// working router that detects the failure.
+func (s *Simulator) failedArcs(f Failure) []router.Arc {
 	if f.Router {
 		return s.net.Arcs(f.Arc.To)
 	}
 	return []router.Arc{f.Arc, {From: f.Arc.To, To: f.Arc.From, Link: f.Arc.Link}}
 }
 
-// An interior is the reconvergence of the AS in which a failure lies. That of
-// an inter-domain link is empty.
+// An interior describes how interior routing reconverges in the AS that contains a
+// failure. It is empty for the failure of an inter-domain link.
 type interior struct {
-	routers   []router.ID   // those that hear of the failure
+	routers   []router.ID   // the routers that learn of the failure
 	converged time.Duration // when the last of them has new routes
 }
 
-// floodInside spreads link-state news from router to router inside the AS.
+// floodInside simulates the flooding of link-state updates inside the AS that contains
+// the failure.
 func (s *Simulator) floodInside(f Failure) interior {
 	routers := s.net.Routers(s.net.Router(f.Arc.To).AS)
 	flood := twopath.NewDijkstra(len(routers))
-	for _, a := range s.witnesses(f) {
+	for _, a := range s.failedArcs(f) {
 		if !s.net.IsInterDomain(a) {
 			flood.Offer(int32(a.To-routers[0]), int64(s.timers.Detect))
 		}
@@ -47,16 +48,20 @@ func (s *Simulator) floodInside(f Failure) interior {
 	return in
 }
 
-// floodBorders is the procedure of the paper's figure 5. A border router passes
-// the first copy of the news over its inter-domain links and, unless that copy
-// came by iBGP, to the other border routers of its AS. The news starts at the
-// live ends of failed inter-domain links, and at the border routers of the
-// failure's AS once that has reconverged; that AS's sessions do not carry it.
+// floodBorders simulates the flooding of a failure notification among border routers,
+// as in the paper's figure 5. A border router forwards the first copy that it receives
+// over its inter-domain links. Unless that copy arrived over iBGP, the router also
+// forwards it to the other border routers of its AS.
 //
-// It returns, by router, when each hears, and how many do, inside the AS or not.
-func (s *Simulator) floodBorders(f Failure, in interior) (heard []int64, notified int) {
+// Flooding starts at the working ends of failed inter-domain links. If the failure is
+// inside an AS, flooding also starts at that AS's border routers once the AS has
+// reconverged, and that AS's iBGP sessions are not used.
+//
+// floodBorders returns the time at which each router is notified, and the number of
+// notified routers, including those that interior routing notifies.
+func (s *Simulator) floodBorders(f Failure, in interior) (notifiedAt []int64, notified int) {
 	flood := twopath.NewDijkstra(s.net.Len())
-	for _, a := range s.witnesses(f) {
+	for _, a := range s.failedArcs(f) {
 		if s.net.IsInterDomain(a) {
 			flood.Offer(int32(a.To), int64(s.timers.Detect))
 		}
@@ -64,7 +69,7 @@ func (s *Simulator) floodBorders(f Failure, in interior) (heard []int64, notifie
 	for _, id := range in.routers {
 		flood.Offer(int32(id), int64(in.converged))
 	}
-	quiet := make([]bool, s.net.Len()) // whether a router leaves its sessions alone
+	viaIBGP := make([]bool, s.net.Len()) // whether a router's first copy arrived over iBGP
 	reconverging := func(id router.ID) bool {
 		return (f.Router || !s.net.IsInterDomain(f.Arc)) && s.net.Router(id).AS == s.net.Router(f.Arc.To).AS
 	}
@@ -73,15 +78,15 @@ func (s *Simulator) floodBorders(f Failure, in interior) (heard []int64, notifie
 		at += int64(s.timers.Flood)
 		for _, a := range s.net.Arcs(router.ID(v)) {
 			if s.net.IsInterDomain(a) && !f.Hits(a) && flood.Offer(int32(a.To), at+int64(s.net.Links()[a.Link].Delay)) {
-				quiet[a.To] = false
+				viaIBGP[a.To] = false
 			}
 		}
-		if quiet[v] || reconverging(router.ID(v)) {
+		if viaIBGP[v] || reconverging(router.ID(v)) {
 			continue
 		}
 		for _, peer := range s.mesh[v] {
 			if flood.Offer(int32(peer.to), at+int64(peer.delay)) {
-				quiet[peer.to] = true
+				viaIBGP[peer.to] = true
 			}
 		}
 	}

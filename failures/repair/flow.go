@@ -10,21 +10,22 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology/router"
 )
 
-// Timers are the delays that routers add to those of the links. None may be negative.
+// Timers are the processing delays of routers, which add to the delays of links. None
+// may be negative.
 type Timers struct {
 	Detect time.Duration // until the ends of a link notice that it is down
-	Relay  time.Duration // for a router to pass on news inside its AS
+	Relay  time.Duration // for a router to forward a link-state update inside its AS
 	SPF    time.Duration // for a router to compute and install new interior routes
-	Flood  time.Duration // for a border router to act on news from another one
+	Flood  time.Duration // for a border router to forward a failure notification to other border routers
 }
 
-// Simulator holds what the flows of one network share. It and its flows are
-// safe for concurrent use.
+// Simulator holds the data that all flows of one network share. A Simulator and its
+// flows are safe for concurrent use.
 type Simulator struct {
 	domains *suurballe.Domains
 	net     *router.Network
 	timers  Timers
-	mesh    [][]session // by router: a border router's sessions inside its AS
+	mesh    [][]session // for each border router, its iBGP sessions; indexed by router ID
 }
 
 // A session is an iBGP connection.
@@ -59,11 +60,13 @@ func NewContext(ctx context.Context, domains *suurballe.Domains, timers Timers) 
 	return s, nil
 }
 
-// Flow is a stream of packets between routers of two ASes. They go to the
-// source's nearest border router, the head; along its primary route into the
-// destination AS; and from there by interior routing (section IV of the paper).
-// The route may lead back the way the packets came, so even this path can
-// revisit routers.
+// Flow is a stream of packets between routers of two ASes. As in section IV of the
+// paper, the packets first go to the border router nearest to the source, called the
+// head. They then follow the head's primary route into the destination AS, and finally
+// interior routing to the destination.
+//
+// The head's route may lead back through routers that the packets have already passed,
+// so a path can revisit a router even without a failure.
 type Flow struct {
 	sim      *Simulator
 	net      *router.Network
@@ -77,7 +80,7 @@ type Flow struct {
 func (s *Simulator) Flow(src, dst router.ID) (*Flow, error) {
 	from, to := s.net.Router(src), s.net.Router(dst)
 	if from.AS == to.AS {
-		return nil, fmt.Errorf("%v and %v are in the same AS, and a flow must join two", from, to)
+		return nil, fmt.Errorf("%v and %v are in the same AS, but a flow must run between two different ASes", from, to)
 	}
 	f := &Flow{sim: s, net: s.net, src: src, dst: dst}
 	f.access = f.findAccess(nil)
@@ -94,8 +97,9 @@ func (s *Simulator) Flow(src, dst router.ID) (*Flow, error) {
 // Path returns the flow's path without a failure. It must not be changed.
 func (f *Flow) Path() router.Path { return f.path }
 
-// HasTransit reports whether the path crosses an AS other than those of its ends.
-// The paper compares the methods on a failure in such a transit domain (section VI.B).
+// HasTransit reports whether the path crosses a transit domain, which is an AS other
+// than the source and destination ASes. The paper compares the methods on a failure in
+// a transit domain (section VI.B).
 func (f *Flow) HasTransit() bool {
 	src, dst := f.net.Router(f.src).AS, f.net.Router(f.dst).AS
 	return slices.ContainsFunc(f.path, func(a router.Arc) bool {
@@ -122,8 +126,9 @@ func (f *Flow) Failures() []Failure {
 	return failures
 }
 
-// An access is the way from the source to a head, with the head's entries for
-// the destination: the primary, then the backup, as far as they exist.
+// An access describes how a flow leaves its source AS: the head, the path from the
+// source to the head, and the head's table entries for the destination AS. The entries
+// are the primary route followed by the backup, where these exist.
 type access struct {
 	head    router.ID
 	path    router.Path
@@ -132,10 +137,11 @@ type access struct {
 
 type entry struct {
 	route suurballe.Route
-	path  router.Path // from the head without a failure, or nil if packets do not arrive
+	path  router.Path // from the head to the destination before any failure; nil if there is none
 }
 
-// findAccess has no entries if the source reaches no border router.
+// findAccess finds the nearest border router, avoiding the arcs for which down is true.
+// The result has no entries if the source cannot reach a border router.
 func (f *Flow) findAccess(down func(router.Arc) bool) access {
 	tree := f.net.Tree(f.src, down)
 	var a access
@@ -156,7 +162,8 @@ func (f *Flow) findAccess(down func(router.Arc) bool) access {
 	return a
 }
 
-// accessAfter returns the access once interior routing avoids a failure.
+// accessAfter returns the flow's access after interior routing has reconverged around a
+// failure.
 func (f *Flow) accessAfter(failure Failure) access {
 	if !slices.ContainsFunc(f.access.path, failure.Hits) {
 		return f.access
@@ -164,8 +171,9 @@ func (f *Flow) accessAfter(failure Failure) access {
 	return f.findAccess(failure.Hits)
 }
 
-// follow returns the whole path by an entry once interior routing avoids a
-// failure, and whether packets arrive.
+// follow returns the path from the source to the destination that uses entry e, after
+// interior routing has reconverged around a failure. It also reports whether packets
+// arrive.
 func (f *Flow) follow(a access, e entry, failure Failure) (router.Path, bool) {
 	rest := e.path
 	if slices.ContainsFunc(rest, failure.Hits) {

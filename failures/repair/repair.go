@@ -1,10 +1,11 @@
-// Package repair compares three ways to mend a failure on the path of a flow
-// that crosses several ASes, after section VI of Li, Ruepp, Dittmann and
+// Package repair compares three ways to repair a failure on the path of a flow
+// that crosses several ASes, following section VI of Li, Ruepp, Dittmann and
 // Manolova, "Survivability-Enhancing Routing Scheme for Multi-Domain Networks"
 // (GLOBECOM 2008).
 //
-// Each method is judged as if it acted alone. Links have no queues and lose no
-// packet, so every time follows from the links' delays and the [Timers].
+// Each method is evaluated as if it were the only one in use. Links have no queues
+// and working links lose no packets, so all times follow from the link delays and
+// the [Timers]. "Domain" is the paper's word for an AS.
 package repair
 
 import (
@@ -21,14 +22,16 @@ type Method uint8
 
 // The methods.
 const (
-	// Neighbor sends packets around a failed intra-domain link, by a strict
-	// source route to its other end. It cannot mend a router.
+	// Neighbor sends packets around a failed intra-domain link, on a strict source route
+	// to the link's other end. It cannot repair the failure of a router.
 	Neighbor Method = iota
-	// Border keeps the source route and lets the interior routing of the AS
-	// reconverge. It cannot mend a border router that the route names.
+	// Border keeps the source route and waits for the interior routing of the AS to
+	// reconverge. It cannot repair the failure of a border router that is listed in the
+	// source route.
 	Border
-	// Domain floods the news to all border routers, and the flow's first border
-	// router switches to its backup. Only it can mend an inter-domain link.
+	// Domain floods a failure notification to all border routers, and the flow's first
+	// border router switches to its backup route. It is the only method that can repair
+	// the failure of an inter-domain link.
 	Domain
 )
 
@@ -40,8 +43,8 @@ func (m Method) String() string {
 	return [...]string{"neighbor", "border", "domain"}[m]
 }
 
-// Failure is the loss of the link of an arc, in both directions, or of the
-// router at which the arc ends.
+// Failure is the loss of Arc's link in both directions or, if Router is set, the loss
+// of the router Arc.To.
 type Failure struct {
 	Arc    router.Arc
 	Router bool
@@ -55,48 +58,50 @@ func (f Failure) Hits(a router.Arc) bool {
 	return a.Link == f.Arc.Link
 }
 
-// Outcome is what a method makes of a failure. Times count from the failure.
-// If the flow is not repaired, all fields are zero.
+// Outcome is the result of applying a method to a failure. Times are measured from the
+// moment of the failure. If the flow is not repaired, all fields are zero.
 type Outcome struct {
 	Repaired bool
-	Path     router.Path // of the packets after the repair
+	Path     router.Path // the path of the packets after the repair
 	// Reconvergence is the time at which the repair is in place.
 	Reconvergence time.Duration
-	// The packets that are sent from LostFrom until LostUntil are lost.
-	// LostFrom is not positive, since some are already on their way.
+	// Packets that the source sends between LostFrom and LostUntil are lost. LostFrom is
+	// zero or negative, because packets that were sent before the failure may not have
+	// passed the failed link yet.
 	LostFrom, LostUntil time.Duration
 	// Notified is the number of routers that learn of the failure.
 	Notified int
 }
 
-// Lost returns how many of the packets sent before a time are lost, if the
-// source sends them evenly at a rate per second, one of them at time 0.
+// Lost returns the number of lost packets among those sent before the given time. It
+// assumes that the source sends rate packets per second at even intervals, one of them
+// at time 0.
 func (o Outcome) Lost(rate float64, before time.Duration) int64 {
 	next := func(t time.Duration) int64 { return int64(math.Ceil(float64(t) * rate / float64(time.Second))) }
 	return max(0, next(min(before, o.LostUntil))-next(o.LostFrom))
 }
 
-// Repair applies a method to a failure. A failure that is not on the flow's
-// path leaves it as it is, with no loss. A call takes a few shortest-path
-// searches in the ASes on the path and, for Domain, one over the border routers.
+// Repair applies a method to a failure. If the failure is not on the flow's path, the
+// path is unchanged and no packets are lost. A call runs a few shortest-path searches
+// inside the ASes on the path and, for Domain, one search over all border routers.
 func (f *Flow) Repair(failure Failure, method Method) Outcome {
 	at := slices.IndexFunc(f.path, failure.Hits)
 	if at < 0 {
 		return Outcome{Repaired: true, Path: f.path}
 	}
 	var o Outcome
-	acts := at // the index of the arc at which packets are turned aside
+	diverted := at // the index of the arc at which packets leave the old path
 	switch method {
 	case Neighbor:
 		o = f.detour(failure)
 	case Border:
 		o = f.reconverge(failure)
 	case Domain:
-		o, acts = f.switchOver(failure), min(at, len(f.access.path))
+		o, diverted = f.switchOver(failure), min(at, len(f.access.path))
 	}
 	if o.Repaired {
 		o.LostFrom = -f.net.Delay(f.path[:at])
-		o.LostUntil = o.Reconvergence - f.net.Delay(f.path[:acts])
+		o.LostUntil = o.Reconvergence - f.net.Delay(f.path[:diverted])
 	}
 	return o
 }
@@ -131,7 +136,8 @@ func (f *Flow) reconverge(failure Failure) Outcome {
 }
 
 func (f *Flow) switchOver(failure Failure) Outcome {
-	// If the failure sends the flow to another head, that one's primary may do.
+	// Normally the flow switches to its head's backup route. If the failure moves the
+	// flow to another head, that router's primary route is tried first.
 	access := f.accessAfter(failure)
 	entries := access.entries
 	if len(entries) > 0 && access.head == f.access.head {
@@ -143,12 +149,13 @@ func (f *Flow) switchOver(failure Failure) Outcome {
 			continue
 		}
 		inside := f.sim.floodInside(failure)
-		heard, notified := f.sim.floodBorders(failure, inside)
-		when := heard[access.head]
+		notifiedAt, notified := f.sim.floodBorders(failure, inside)
+		when := notifiedAt[access.head]
 		if when == never {
 			break
 		}
-		// Where the entry's own path is hit too, packets wait for interior routing.
+		// If the failure also breaks the path to the head or the path of the new route,
+		// the repair must wait for interior routing to reconverge.
 		if slices.ContainsFunc(slices.Concat(f.access.path, e.path), failure.Hits) {
 			when = max(when, int64(inside.converged))
 		}

@@ -68,7 +68,7 @@ func simulator(t rapid.TB, net *router.Network) *repair.Simulator {
 func TestRepair(t *testing.T) {
 	const (
 		paper = routertest.FourDomains
-		// The flow from s takes s h x m y t, and its backup s h z t.
+		// The primary path from s is s h x m y t, and the backup path is s h z t.
 		ladder = "1:s 1:h 1, 1:s 1:g 2, 1:g 1:h 9, 1:h 2:x 5, 2:x 2:m 1, 2:m 2:y 1, 2:x 2:y 4, 2:y 3:t 5, 1:h 4:z 10, 4:z 3:t 10, 1:g 3:t 20"
 		// Both routes cross the link from h to b.
 		shared = "1:h 9:q 1, 1:h 1:b 1, 1:h 1:c 1, 1:c 1:b 1, 1:b 2:t 5, 1:b 2:t 6"
@@ -79,24 +79,26 @@ func TestRepair(t *testing.T) {
 		want                    string
 	}{
 		// The paper's figure 6, with a destination that lies beyond R4.
-		{paper + ", 2:R4 5:D 1", "2:R1", "5:D", "R5 R6", repair.Neighbor, "R1 R5 R1 R3 R6 R4 D, 1 revisits, 50ms, 50 lost, 2 told"},
-		{paper, "2:R1", "4:R18", "R5 R6", repair.Neighbor, "R1 R5 R1 R3 R6 R3 R7 R11 R12 R10 R17 R18, 2 revisits, 50ms, 50 lost, 2 told"},
-		{paper, "2:R1", "4:R18", "R5 R6", repair.Border, "R1 R3 R7 R11 R12 R10 R17 R18, 0 revisits, 261ms, 261 lost, 6 told"},
-		{paper, "2:R1", "4:R18", "R5 R6", repair.Domain, "R1 R3 R6 R4 R8 R11 R12 R9 R16 R18, 0 revisits, 261ms, 262 lost, 14 told"},
-		// R10 tells R8 (30+3), R8 tells R4 (30+20) and R4 tells R1 (30+3).
-		{paper, "2:R1", "4:R18", "R10 R17", repair.Domain, "R1 R5 R6 R4 R8 R11 R12 R9 R16 R18, 0 revisits, 166ms, 192 lost, 12 told"},
+		{paper + ", 2:R4 5:D 1", "2:R1", "5:D", "R5 R6", repair.Neighbor, "R1 R5 R1 R3 R6 R4 D, 1 revisits, 50ms, 50 lost, 2 notified"},
+		{paper, "2:R1", "4:R18", "R5 R6", repair.Neighbor, "R1 R5 R1 R3 R6 R3 R7 R11 R12 R10 R17 R18, 2 revisits, 50ms, 50 lost, 2 notified"},
+		{paper, "2:R1", "4:R18", "R5 R6", repair.Border, "R1 R3 R7 R11 R12 R10 R17 R18, 0 revisits, 261ms, 261 lost, 6 notified"},
+		{paper, "2:R1", "4:R18", "R5 R6", repair.Domain, "R1 R3 R6 R4 R8 R11 R12 R9 R16 R18, 0 revisits, 261ms, 262 lost, 14 notified"},
+		// R10 notifies R8 after 30+3 ms, R8 notifies R4 after 30+20 ms, and R4 notifies
+		// R1 after 30+3 ms.
+		{paper, "2:R1", "4:R18", "R10 R17", repair.Domain, "R1 R5 R6 R4 R8 R11 R12 R9 R16 R18, 0 revisits, 166ms, 192 lost, 12 notified"},
 		{paper, "2:R1", "4:R18", "R10 R17", repair.Neighbor, "not repaired"},
 		{paper, "2:R1", "4:R18", "R10 R17", repair.Border, "not repaired"},
 		{paper, "2:R1", "4:R18", "R11 R12", repair.Domain, "not repaired"}, // it splits AS 3
 		{ladder, "1:s", "3:t", "m", repair.Neighbor, "not repaired"},
-		{ladder, "1:s", "3:t", "m", repair.Border, "s h x y t, 0 revisits, 250ms, 250 lost, 2 told"},
-		{ladder, "1:s", "3:t", "m", repair.Domain, "s h z t, 0 revisits, 285ms, 290 lost, 6 told"},
+		{ladder, "1:s", "3:t", "m", repair.Border, "s h x y t, 0 revisits, 250ms, 250 lost, 2 notified"},
+		{ladder, "1:s", "3:t", "m", repair.Domain, "s h z t, 0 revisits, 285ms, 290 lost, 6 notified"},
 		{ladder, "1:s", "3:t", "x", repair.Border, "not repaired"},
-		{ladder, "1:s", "3:t", "x", repair.Domain, "s h z t, 0 revisits, 50ms, 50 lost, 6 told"},
-		// Without its head, the flow takes g, whose primary led through h.
+		{ladder, "1:s", "3:t", "x", repair.Domain, "s h z t, 0 revisits, 50ms, 50 lost, 6 notified"},
+		// When the head h fails, g becomes the head, but the primary route of g leads
+		// through h.
 		{ladder, "1:s", "3:t", "h", repair.Border, "not repaired"},
-		{ladder, "1:s", "3:t", "h", repair.Domain, "s g t, 0 revisits, 250ms, 250 lost, 6 told"},
-		{shared, "1:h", "2:t", "h b", repair.Domain, "h c b t, 0 revisits, 261ms, 261 lost, 5 told"},
+		{ladder, "1:s", "3:t", "h", repair.Domain, "s g t, 0 revisits, 250ms, 250 lost, 6 notified"},
+		{shared, "1:h", "2:t", "h b", repair.Domain, "h c b t, 0 revisits, 261ms, 261 lost, 5 notified"},
 	} {
 		net := routertest.Parse(t, c.links)
 		flow, err := simulator(t, net).Flow(routertest.ID(t, net, c.src), routertest.ID(t, net, c.dst))
@@ -111,7 +113,7 @@ func TestRepair(t *testing.T) {
 		}
 		got := "not repaired"
 		if o := flow.Repair(flow.Failures()[at], c.method); o.Repaired {
-			got = fmt.Sprintf("%s, %d revisits, %v, %d lost, %d told",
+			got = fmt.Sprintf("%s, %d revisits, %v, %d lost, %d notified",
 				routertest.Names(net, o.Path), o.Path.Revisits(), o.Reconvergence, o.Lost(1000, time.Hour), o.Notified)
 		}
 		if got != c.want {
@@ -181,13 +183,14 @@ func TestRepairedPathsWork(t *testing.T) {
 				t.Fatalf("%v repair of %v: %+v", method, failure, o)
 			}
 			if method == repair.Neighbor && failure.Router || method != repair.Domain && !failure.Router && net.IsInterDomain(failure.Arc) {
-				t.Fatalf("%v repair cannot mend %v", method, failure)
+				t.Fatalf("%v repair cannot repair %v", method, failure)
 			}
 		}
 	})
 }
 
-// The time of a switch must be that of a message-by-message run of figure 5.
+// The time at which the head switches to its backup must match a message-by-message
+// simulation of the paper's figure 5.
 func TestFloodEqualsMessagePassing(t *testing.T) {
 	type message struct {
 		to   router.ID
@@ -199,16 +202,16 @@ func TestFloodEqualsMessagePassing(t *testing.T) {
 		if failure.Router || !net.IsInterDomain(failure.Arc) || !o.Repaired {
 			return
 		}
-		heard := make(map[router.ID]time.Duration)
+		notifiedAt := make(map[router.ID]time.Duration)
 		pending := []message{{to: failure.Arc.From, at: timers.Detect}, {to: failure.Arc.To, at: timers.Detect}}
 		for len(pending) > 0 {
 			slices.SortStableFunc(pending, func(a, b message) int { return int(a.at - b.at) })
 			m := pending[0]
 			pending = pending[1:]
-			if _, old := heard[m.to]; old {
+			if _, old := notifiedAt[m.to]; old {
 				continue
 			}
-			heard[m.to] = m.at
+			notifiedAt[m.to] = m.at
 			send := func(path router.Path, iBGP bool) {
 				pending = append(pending, message{path[len(path)-1].To, m.at + timers.Flood + net.Delay(path), iBGP})
 			}
@@ -226,8 +229,8 @@ func TestFloodEqualsMessagePassing(t *testing.T) {
 		head := flow.Path()[slices.IndexFunc(flow.Path(), func(a router.Arc) bool {
 			return slices.Contains(net.Borders(net.Router(a.From).AS), a.From)
 		})].From
-		if o.Reconvergence != heard[head] || o.Notified != len(heard) {
-			t.Fatalf("%v: %+v, but the head hears at %v, as one of %d", failure, o, heard[head], len(heard))
+		if o.Reconvergence != notifiedAt[head] || o.Notified != len(notifiedAt) {
+			t.Fatalf("%v: %+v, but the head hears at %v, as one of %d", failure, o, notifiedAt[head], len(notifiedAt))
 		}
 	})
 }
