@@ -1,4 +1,5 @@
-// Package disjoint is the analysis of shortest pairs of disjoint paths.
+// Package disjoint is the analysis that finds the shortest pair of disjoint paths
+// between two ASes. Package suurballe has the algorithms.
 package disjoint
 
 import (
@@ -14,29 +15,29 @@ import (
 
 // Row is a row of [Table].
 type Row struct {
-	ASN             topology.ASN `parquet:"asn" doc:"The source."`
-	Reachable       int32        `parquet:"reachable" doc:"The other ASes to which it has a path, policy aside."`
-	Protected       int32        `parquet:"protected" doc:"Those to which it has two link-disjoint paths."`
-	ShortestHopsSum int64        `parquet:"shortest_hops_sum" doc:"The links of the shortest path, summed over protected destinations."`
-	PairHopsSum     int64        `parquet:"pair_hops_sum" doc:"The links of both paths of the best pair, summed over protected destinations."`
+	ASN             topology.ASN `parquet:"asn" doc:"The source AS."`
+	Reachable       int32        `parquet:"reachable" doc:"The number of other ASes to which the source has a path, ignoring routing policy."`
+	Protected       int32        `parquet:"protected" doc:"The number of other ASes to which the source has two link-disjoint paths, ignoring routing policy."`
+	ShortestHopsSum int64        `parquet:"shortest_hops_sum" doc:"The length of the shortest path, summed over the destinations that have two link-disjoint paths."`
+	PairHopsSum     int64        `parquet:"pair_hops_sum" doc:"The combined length of the shortest two link-disjoint paths, summed over the destinations that have them."`
 }
 
 type pairRow struct {
-	Src          topology.ASN   `parquet:"src" doc:"The source."`
-	Dst          topology.ASN   `parquet:"dst" doc:"The destination."`
-	Kind         string         `parquet:"kind,dict" doc:"link (the paths share no link), as (nor an AS between the ends) or valley_free (link-disjoint, and both valley-free)."`
-	Primary      []topology.ASN `parquet:"primary,list" doc:"The shorter path, ends included; without a pair, a shortest path, if there is one."`
-	Backup       []topology.ASN `parquet:"backup,list" doc:"The other path; empty without a pair."`
-	PairHops     *int32         `parquet:"pair_hops,optional" doc:"The links of both paths; null without a pair."`
-	Status       string         `parquet:"status,dict" doc:"protected, unprotected (a path but no pair), unreachable, or unresolved (past disjoint.search_limit)."`
-	ShortestHops *int32         `parquet:"shortest_hops,optional" doc:"The links of the shortest single path, which for valley_free is valley-free; null if there is none."`
+	Src          topology.ASN   `parquet:"src" doc:"The source AS."`
+	Dst          topology.ASN   `parquet:"dst" doc:"The destination AS."`
+	Kind         string         `parquet:"kind,dict" doc:"The kind of disjointness: link (the paths share no link), as (they also share no AS except their ends) or valley_free (they share no link, and both are valley-free)."`
+	Primary      []topology.ASN `parquet:"primary,list" doc:"The shorter of the two disjoint paths, including its ends. If there are no two disjoint paths, it is a shortest path, or empty if there is no path."`
+	Backup       []topology.ASN `parquet:"backup,list" doc:"The second of the two disjoint paths, including its ends. Empty if there are no two disjoint paths."`
+	PairHops     *int32         `parquet:"pair_hops,optional" doc:"The combined length of the two disjoint paths. Null if there are no two disjoint paths."`
+	Status       string         `parquet:"status,dict" doc:"protected (there are two disjoint paths), unprotected (there is a path, but no two disjoint ones), unreachable, or unresolved (the search reached disjoint.search_limit)."`
+	ShortestHops *int32         `parquet:"shortest_hops,optional" doc:"The length of the shortest single path. For the kind valley_free, only valley-free paths count. Null if there is no path."`
 }
 
 var (
 	// Table has a row for each source.
-	Table     = study.NewTable[Row]("disjoint", "The link-disjoint pairs from each chosen AS to all others, summed up, by ASN.")
-	pairTable = study.NewTable[pairRow]("disjoint_pairs", "Three kinds of pair for each of disjoint.pairs, by src and dst.")
-	fullTable = study.NewTable[pairRow]("disjoint_tables", "The link-disjoint pair from each AS of disjoint.tables to every other, by src and dst.")
+	Table     = study.NewTable[Row]("disjoint", "For each chosen AS, totals over its pairs of link-disjoint paths to all other ASes, sorted by ASN.")
+	pairTable = study.NewTable[pairRow]("disjoint_pairs", "The link-disjoint, AS-disjoint and valley-free disjoint paths between each pair of ASes in disjoint.pairs, sorted by src and dst.")
+	fullTable = study.NewTable[pairRow]("disjoint_tables", "The two link-disjoint paths from each AS in disjoint.tables to every other AS, sorted by src and dst.")
 )
 
 var kinds = []suurballe.Kind{suurballe.LinkDisjoint, suurballe.ASDisjoint, suurballe.ValleyFree}

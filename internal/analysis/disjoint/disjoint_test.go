@@ -20,7 +20,8 @@ import (
 
 var catalog = topo.Catalog(Analysis)
 
-// ring is a ring of six whose far side is a valley for 10 and 20, and a stub.
+// ring is a ring of six ASes plus the stub 40. Between ASes 10 and 20, the path around
+// the far side of the ring has a valley.
 const ring = "1>10 1>20 2>10 3>20 2>30 3>30 3>40"
 
 func TestDisjoint(t *testing.T) {

@@ -1,4 +1,6 @@
-// Package healing is the analysis of what an AS that is split in two can do about it.
+// Package healing is the analysis that splits ASes into disconnected sides, and
+// compares how plain BGP, tags and tunnels deliver traffic afterwards. Package heal has
+// the model.
 package healing
 
 import (
@@ -16,36 +18,36 @@ import (
 )
 
 type row struct {
-	ASN            topology.ASN `parquet:"asn" doc:"The split AS."`
-	Scheme         string       `parquet:"scheme,dict" doc:"bgp, tags or tunnel."`
-	Healed         bool         `parquet:"healed" doc:"Whether each side's packets reach every other."`
-	DeliveredShare *float64     `parquet:"delivered_share,optional" doc:"The share of the flows that is delivered; null if there is none."`
-	Stretch        *float64     `parquet:"stretch,optional" doc:"The hops of the flows that both this scheme and tags deliver, over their hops under tags; null if there is none."`
-	ExtraPrefixes  int32        `parquet:"extra_prefixes" doc:"The prefixes that the AS announces, less the one that it has under plain BGP, if it has one prefix and each side one border router."`
-	UpdatedASes    int32        `parquet:"updated_ases" doc:"The other ASes that receive an update about the AS's own prefixes."`
+	ASN            topology.ASN `parquet:"asn" doc:"The AS that is split into disconnected sides."`
+	Scheme         string       `parquet:"scheme,dict" doc:"The routing scheme: bgp, tags or tunnel."`
+	Healed         bool         `parquet:"healed" doc:"Whether every side can send packets to every other side."`
+	DeliveredShare *float64     `parquet:"delivered_share,optional" doc:"The share of the flows to the split AS that is delivered. Null if there are no flows."`
+	Stretch        *float64     `parquet:"stretch,optional" doc:"The total path length under this scheme divided by that under tags, over the flows to the split AS that both deliver. Null if there are no such flows."`
+	ExtraPrefixes  int32        `parquet:"extra_prefixes" doc:"The number of additional prefixes that the AS announces under this scheme, assuming that it has one prefix before the split and one border router per side."`
+	UpdatedASes    int32        `parquet:"updated_ases" doc:"The number of other ASes that receive an update about the split AS's own prefixes."`
 
-	Flows       int32  `parquet:"flows" doc:"One to each side from each AS that reached the whole AS."`
-	ExtraRoutes int64  `parquet:"extra_routes" doc:"The routes to the AS's prefixes that all other ASes hold, less those that they held under plain BGP while it was whole, on the assumptions of extra_prefixes."`
-	SideHops    *int32 `parquet:"side_hops,optional" doc:"The length of the longest path from a side to another; null unless healed."`
-	Looped      int64  `parquet:"looped" doc:"The flows, transit ones included, that meet a forwarding loop."`
+	Flows       int32  `parquet:"flows" doc:"The number of flows to the split AS: one to each side from every AS that had a route to it before the split."`
+	ExtraRoutes int64  `parquet:"extra_routes" doc:"The number of additional routes to the split AS's prefixes in all other ASes' tables together, compared with plain BGP before the split. It assumes one prefix before the split and one border router per side."`
+	SideHops    *int32 `parquet:"side_hops,optional" doc:"The length in hops of the longest path from one side to another. Null if the split is not healed."`
+	Looped      int64  `parquet:"looped" doc:"The number of flows that enter a forwarding loop, including transit flows."`
 
-	TransitFlows       int64    `parquet:"transit_flows" doc:"The flows that crossed the whole AS toward the sampled ASes of its cone."`
-	TransitShare       *float64 `parquet:"transit_share,optional" doc:"The share of them that is still delivered, by any path; null if there is none."`
-	TransitUpdatedASes int32    `parquet:"transit_updated_ases" doc:"The other ASes that receive an update about those sampled ASes."`
+	TransitFlows       int64    `parquet:"transit_flows" doc:"The number of flows that crossed the AS before the split, toward the sampled destinations in its customer cone."`
+	TransitShare       *float64 `parquet:"transit_share,optional" doc:"The share of the transit flows that is still delivered after the split, by any path. Null if there are no transit flows."`
+	TransitUpdatedASes int32    `parquet:"transit_updated_ases" doc:"The number of other ASes that receive an update about the sampled destinations in the split AS's customer cone."`
 
-	Split             string `parquet:"split,dict" doc:"map for a cut of the router map, else random."`
-	Links0            int32  `parquet:"links_0" doc:"The neighbours of one side."`
-	Links1            int32  `parquet:"links_1" doc:"The neighbours of a second."`
-	SidesWithProvider int32  `parquet:"sides_with_provider" doc:"How many of the sides have a provider."`
+	Split             string `parquet:"split,dict" doc:"How the AS was split: map for a cut of its router map, or random for a random assignment of its links."`
+	Links0            int32  `parquet:"links_0" doc:"The number of neighbours of the first side."`
+	Links1            int32  `parquet:"links_1" doc:"The number of neighbours of the second side."`
+	SidesWithProvider int32  `parquet:"sides_with_provider" doc:"The number of sides that have a provider."`
 
-	Sides             *int32 `parquet:"sides,optional" doc:"The number of sides. Null in folders of the first release, which has two."`
-	Links             *int32 `parquet:"links,optional" doc:"The neighbours of all sides, summed."`
-	Prefixes          *int64 `parquet:"prefixes,optional" doc:"The prefixes that the AS really originates; null if no input tells."`
-	BorderRouters     *int32 `parquet:"border_routers,optional" doc:"The routers of its map that hold a link to another AS; null for a random split."`
-	RealExtraPrefixes *int64 `parquet:"real_extra_prefixes,optional" doc:"The prefixes that the scheme adds to those: under tags a piece of each for every side, and under tunnel a loopback for every border router. Null if that number is unknown."`
+	Sides             *int32 `parquet:"sides,optional" doc:"The number of sides. Null in output folders of the first release, which always used two."`
+	Links             *int32 `parquet:"links,optional" doc:"The number of neighbours of each side, summed over the sides."`
+	Prefixes          *int64 `parquet:"prefixes,optional" doc:"The number of prefixes that the AS really originates. Null if no input gives it."`
+	BorderRouters     *int32 `parquet:"border_routers,optional" doc:"The number of routers in the AS's map that have a link to another AS. Null for a random split."`
+	RealExtraPrefixes *int64 `parquet:"real_extra_prefixes,optional" doc:"The number of prefixes that the scheme adds to the AS's real prefixes. Tags replace each prefix by one per side, and tunnel adds one loopback per border router. Null if the number of prefixes or border routers is unknown."`
 }
 
-var table = study.NewTable[row]("healing", "One split of each chosen AS under each scheme, by ASN and scheme.")
+var table = study.NewTable[row]("healing", "The outcome of one split of each chosen AS under each scheme, sorted by ASN and scheme.")
 
 // Analysis declares the analysis healing.
 var Analysis = &study.Analysis{
@@ -75,7 +77,7 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 		if g.Degree(ases[i]) > 1 {
 			links = fmt.Sprint(g.Degree(ases[i]), " links")
 		}
-		return nil, settings.Errorf(key, "AS %d has only %s, and each of the %d sides of a split needs one", g.ASN(ases[i]), links, keys.Sides)
+		return nil, settings.Errorf(key, "AS %d has only %s, and each of the %d sides of a split needs a link", g.ASN(ases[i]), links, keys.Sides)
 	}
 	maps, err := repairstudy.RouterMaps(w)
 	if err != nil {
@@ -85,13 +87,13 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 		healer := heal.New(g, heal.Options{TunnelTransit: keys.TunnelTransit})
 		return func(ctx context.Context, b *study.Batch) error {
 			as := ases[b.From]
-			split, origin := drawSplit(w, maps, as)
+			split, splitKind := drawSplit(w, maps, as)
 			outcomes, err := healer.HealContext(ctx, split, destinations(w, as))
 			if err != nil {
 				return err
 			}
 			for _, o := range outcomes {
-				table.Add(b, newRow(g, split, origin, w.About.AS(g.ASN(as)).Prefixes, o))
+				table.Add(b, newRow(g, split, splitKind, w.About.AS(g.ASN(as)).Prefixes, o))
 			}
 			return nil
 		}
@@ -99,17 +101,18 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	return []study.Job{{Tables: []study.AnyTable{table}, Items: len(ases), Unit: "splits", Worker: worker}}, nil
 }
 
-// drawSplit draws the split of an AS, and says where it came from. The sides
-// do not depend on the options, and a higher share only adds neighbours, so that
-// runs compare row by row.
-func drawSplit(w *study.World, maps *repairstudy.RouterWorld, as topology.Node) (split heal.Split, origin string) {
+// drawSplit draws the split of an AS, and returns its kind: "map" or "random". The
+// sides do not depend on the keys that set the neighbours' behaviour, and raising
+// aggregating_share or ssld_share only adds neighbours to those chosen before. Runs
+// that differ in these keys can therefore be compared row by row.
+func drawSplit(w *study.World, maps *repairstudy.RouterWorld, as topology.Node) (split heal.Split, splitKind string) {
 	g, id, keys := w.Graph, uint64(w.Graph.ASN(as)), Section.Of(w.Settings)
-	origin, cut := "map", false
+	splitKind, cut := "map", false
 	if maps != nil {
 		split, cut = heal.CutSplitInto(keys.Sides, g, as, maps.Network, seed.Rand(w.Settings.Seed, "healing.cut", id))
 	}
 	if !cut {
-		origin = "random"
+		splitKind = "random"
 		split, _ = heal.RandomSplitInto(keys.Sides, g, as, seed.Rand(w.Settings.Seed, "healing.split", id))
 	}
 	rng := seed.Rand(w.Settings.Seed, "healing.neighbors", id)
@@ -121,10 +124,11 @@ func drawSplit(w *study.World, maps *repairstudy.RouterWorld, as topology.Node) 
 			split.LoopChecking = append(split.LoopChecking, n)
 		}
 	}
-	return split, origin
+	return split, splitKind
 }
 
-// destinations samples the ASes below an AS.
+// destinations samples the destinations of transit traffic from the customer cone of an
+// AS.
 func destinations(w *study.World, as topology.Node) []topology.Node {
 	cone := []topology.Node{as}
 	seen := make(map[topology.Node]bool)
@@ -139,7 +143,7 @@ func destinations(w *study.World, as topology.Node) []topology.Node {
 	return seed.Pick(w.Settings.Seed, "healing.transit", cone[1:], Section.Of(w.Settings).TransitDestinations, pair)
 }
 
-func newRow(g *topology.Graph, split heal.Split, origin string, prefixes *int64, o heal.Outcome) row {
+func newRow(g *topology.Graph, split heal.Split, splitKind string, prefixes *int64, o heal.Outcome) row {
 	sides := split.AllSides()
 	ratio := func(part, whole int) *float64 { return stats.OrNull(float64(part)/float64(whole), whole > 0) }
 	row := row{
@@ -158,7 +162,7 @@ func newRow(g *topology.Graph, split heal.Split, origin string, prefixes *int64,
 		TransitShare:       ratio(o.Transit.Delivered, o.Transit.Flows),
 		TransitUpdatedASes: int32(o.Transit.Updated),
 
-		Split: origin, Links0: int32(len(split.Sides[0])), Links1: int32(len(split.Sides[1])),
+		Split: splitKind, Links0: int32(len(split.Sides[0])), Links1: int32(len(split.Sides[1])),
 
 		Sides: new(int32(len(sides))), Links: new(int32(len(slices.Concat(sides...)))),
 		Prefixes: prefixes, BorderRouters: stats.OrNull(int32(split.BorderRouters), split.BorderRouters > 0),

@@ -15,8 +15,8 @@ import (
 
 var catalog = topo.Catalog(Analysis)
 
-// figure1 returns the graph and router map of the paper's figure 1. The
-// only cut of AS 2 parts its routers A and B.
+// figure1 returns the graph and router map of the paper's figure 1. The only possible
+// cut of AS 2 separates its routers A and B.
 func figure1(t *testing.T) (graph, routers string) {
 	return studytest.GraphFile(t, graphtest.Parse(t, "2>1 2>5 3>2 4>2 3-4", 3, 4)),
 		studytest.File(t, "routers.csv", "as_a,router_a,as_b,router_b,cost\n2,A,2,B,1\n1,r,2,A,1\n3,r,2,A,1\n4,r,2,B,1\n5,r,2,B,1\n3,r,4,r,1\n")
@@ -46,7 +46,7 @@ func TestHealingOptions(t *testing.T) {
 	}
 }
 
-// AS 3 has three providers, and so one for each side.
+// AS 3 has three providers, so each of its three sides gets one.
 func TestThreeSidesAndRealPrefixes(t *testing.T) {
 	graph := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1-4 2-4 1>3 2>3 4>3 1>5 2>5", 1, 2, 4))
 	for prefixes, want := range map[int]struct {
@@ -105,7 +105,8 @@ func TestTableSizesNeedRealPrefixes(t *testing.T) {
 }
 
 func TestHealingSplitsASesWithTwoLinks(t *testing.T) {
-	// Only AS 3 has a provider on each side; any other way round is a valley.
+	// Only AS 3 has a provider on each side. For the other ASes, every path between the
+	// sides has a valley.
 	graph := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>3 2>4 4>5 2>3 4>6", 1, 2))
 	shown := studytest.Run(t, catalog, "healing", graph, "healing.ases=all")
 	var got []string

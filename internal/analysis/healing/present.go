@@ -30,7 +30,7 @@ func (r row) sides() int32 {
 	return *r.Sides
 }
 
-func (r row) provided() bool { return r.SidesWithProvider == r.sides() }
+func (r row) hasProviderOnEachSide() bool { return r.SidesWithProvider == r.sides() }
 
 func present(p *study.Page) {
 	rows := table.Rows(p)
@@ -62,11 +62,11 @@ func (s splits) findHealed(p *study.Page) {
 	p.Estimate(stats.ShareOf(s.Sampled, tunnel, healed), study.Finding{
 		Name: "healed_tunnel", Label: "Split ASes that a tunnel heals", Unit: study.Share,
 	})
-	p.Estimate(stats.ShareOf(s.Sampled, tags, row.provided),
+	p.Estimate(stats.ShareOf(s.Sampled, tags, row.hasProviderOnEachSide),
 		study.Finding{Name: "both_provided", Label: "Splits that leave a provider on each side", Unit: study.Share})
-	p.Estimate(stats.ShareOf(s.Sampled, stats.Where(tags, row.provided), healed),
+	p.Estimate(stats.ShareOf(s.Sampled, stats.Where(tags, row.hasProviderOnEachSide), healed),
 		study.Finding{Name: "healed_provided", Label: "Splits that tags heal, among those with a provider on each side", Unit: study.Share})
-	p.Estimate(stats.ShareOf(s.Sampled, stats.Where(tags, func(r row) bool { return !r.provided() }), healed),
+	p.Estimate(stats.ShareOf(s.Sampled, stats.Where(tags, func(r row) bool { return !r.hasProviderOnEachSide() }), healed),
 		study.Finding{Name: "healed_unprovided", Label: "Splits that tags heal, among those in which a side has no provider", Unit: study.Share})
 	p.Estimate(s.Mean(stats.Column(stats.Where(tunnel, healed), stretch)), study.Finding{
 		Name: "stretch_tunnel", Label: "Mean path length under tunnels relative to tags, for splits that tunnels heal", Headline: true,

@@ -12,20 +12,20 @@ var Section = settings.NewSection[Keys]("regions")
 
 // Keys holds the keys of the regions analysis.
 type Keys struct {
-	Method string        `yaml:"method" default:"default" enum:"default,auto,rir,file" doc:"auto makes balanced regions that cut few links; rir takes each AS's registry from the delegation files and IANA's blocks among the inputs; file takes its region from a table. The default is file where a table is given, else rir where registry files are, else auto."`
-	Count  int           `yaml:"count" min:"0" doc:"The number of regions; rir and file keep that many of the largest. With 0, auto makes 5 and rir keeps all, both as far as the tier-1 ASes go, and file keeps all."`
-	File   settings.File `yaml:"file" doc:"A table of ASNs and regions."`
-	Homes  []Home        `yaml:"homes" doc:"The same table, written in the study. It counts as the method file."`
+	Method string        `yaml:"method" default:"default" enum:"default,auto,rir,file" doc:"How ASes are assigned to regions. auto makes regions of similar size with few links between them. rir uses each AS's registry, from the delegation files and IANA's list among the inputs. file uses a table of regions. The default is file if a table is given, otherwise rir if registry files are given, and otherwise auto."`
+	Count  int           `yaml:"count" min:"0" doc:"The number of regions. The methods rir and file keep this many of the largest regions. With 0, auto makes 5 regions and rir keeps all, but no more than the tier-1 ASes allow; file keeps all."`
+	File   settings.File `yaml:"file" doc:"A table that gives the region of each ASN, for the method file."`
+	Homes  []Home        `yaml:"homes" doc:"The ASes of each region, listed in the study file instead of in regions.file. It selects the method file."`
 
-	Pairs           settings.Selection[[2]topology.ASN] `yaml:"pairs" default:"10000" doc:"The pairs [src, dst] between which a packet is forwarded with one region and with several."`
-	BGPPaths        []int                               `yaml:"bgp_paths" default:"[1, 2, 4, 8, 14]" doc:"The numbers of paths, from 1 to 64, that multipath BGP advertises in the comparison of table sizes."`
+	Pairs           settings.Selection[[2]topology.ASN] `yaml:"pairs" default:"10000" doc:"The pairs of ASes, each as [src, dst], whose paths are compared with one region and with several."`
+	BGPPaths        []int                               `yaml:"bgp_paths" default:"[1, 2, 4, 8, 14]" doc:"The limits, each from 1 to 64, on the number of paths per destination that multipath BGP advertises. Table sizes are compared with DTIA for each limit."`
 	BGPDestinations settings.Selection[topology.ASN]    `yaml:"bgp_destinations" default:"100" doc:"The destinations from which the table sizes of multipath BGP are estimated."`
 }
 
-// Home lists the ASes whose home a region is.
+// Home lists the ASes that belong to one region.
 type Home struct {
 	Region string         `yaml:"region" doc:"The name of the region."`
-	ASes   []topology.ASN `yaml:"ases" doc:"Its ASes."`
+	ASes   []topology.ASN `yaml:"ases" doc:"The ASes of the region."`
 }
 
 const maxBGPPaths = 64
@@ -33,7 +33,7 @@ const maxBGPPaths = 64
 // Validate checks the keys that constrain one another.
 func (r *Keys) Validate() error {
 	if r.File != "" && (r.Method == "auto" || r.Method == "rir") {
-		return settings.Errorf("regions.file", "the method %s does not read it; set regions.method to file, or leave one of them out", r.Method)
+		return settings.Errorf("regions.file", "the method %s does not read this file; set regions.method to file, or remove one of the two keys", r.Method)
 	}
 	for _, n := range r.BGPPaths {
 		if n < 1 || n > maxBGPPaths {
@@ -46,12 +46,12 @@ func (r *Keys) Validate() error {
 func (r *Keys) validateHomes() error {
 	const key = "regions.homes"
 	if len(r.Homes) > 0 && (r.File != "" || r.Method == "auto" || r.Method == "rir") {
-		return settings.Errorf(key, "it gives the regions itself, so leave out regions.file and regions.method")
+		return settings.Errorf(key, "this key lists the regions directly, so remove regions.file and regions.method")
 	}
 	homes := make(map[topology.ASN]string)
 	for _, home := range r.Homes {
 		if home.Region == "" || len(home.ASes) == 0 {
-			return settings.Errorf(key, "each needs a region and its ases, as in {region: west, ases: [174, 701]}")
+			return settings.Errorf(key, "each entry needs a region and its ases, as in {region: west, ases: [174, 701]}")
 		}
 		if strings.ContainsFunc(home.Region, unicode.IsControl) {
 			return settings.Errorf(key, "the region name %.40q contains a control character; remove it", home.Region)

@@ -22,7 +22,8 @@ import (
 // PartitionKeys are the settings that the study's partition depends on.
 var PartitionKeys = []string{"regions.method", "regions.count", "regions.file", "regions.homes"}
 
-// PartitionInputs says which kinds of input it depends on.
+// PartitionInputs reports whether the study's partition depends on inputs of the given
+// kind.
 func PartitionInputs(s *settings.Settings, kind ingest.Kind) bool {
 	return kind == ingest.Delegations || kind == ingest.IANABlocks || kind == ingest.RegionTable ||
 		kind == ingest.ASTable && Section.Of(s).Method == "file" && Section.Of(s).File == ""
@@ -30,11 +31,12 @@ func PartitionInputs(s *settings.Settings, kind ingest.Kind) bool {
 
 const defaultCount = 5
 
-// A Division is the way in which a study divides its graph.
+// A Division holds the method and the inputs by which a study divides its graph into
+// regions.
 type Division struct {
 	method    string
-	wanted    int                // the regions that there would be with enough tier-1 ASes
-	homes     []string           // by node; nil for the method auto
+	wanted    int                // the number of regions asked for, which too few tier-1 ASes may reduce
+	homes     []string           // each node's home region; nil for the method auto
 	partition *regions.Partition // nil for the method auto, which [Partition] runs on demand
 }
 
@@ -52,8 +54,9 @@ func Partition(ctx context.Context, w *study.World) (*regions.Partition, error) 
 	})
 }
 
-// Divide finds every fault of the settings and inputs for regions, but
-// leaves the search for a balanced partition until that is asked for.
+// Divide checks the settings and inputs for regions, and returns the study's Division.
+// It does not run the slow method auto; [Partition] does that when the partition is
+// first needed.
 func Divide(w *study.World) (*Division, error) {
 	return study.Shared(w, "regions", func() (*Division, error) {
 		s := Section.Of(w.Settings)
@@ -76,7 +79,7 @@ func Divide(w *study.World) (*Division, error) {
 				return byHomes(w, "regions.file", method, homes, known)
 			}
 			if method == "file" || s.Method == "rir" {
-				return nil, load.Unusable(fmt.Errorf("%s: no AS of the graph is given a region there; regions.method: auto needs none",
+				return nil, load.Unusable(fmt.Errorf("%s: no AS of the graph is given a region in this input; set regions.method to auto to make regions without it",
 					words.List(inputs, 5, func(in load.Input) string { return in.Name })))
 			}
 		}
@@ -85,10 +88,10 @@ func Divide(w *study.World) (*Division, error) {
 }
 
 func limitReason(limit int) string {
-	return fmt.Sprintf("each region needs a tier-1 AS that is linked to those of the others, so this graph allows at most %d", limit)
+	return fmt.Sprintf("each region needs a tier-1 AS that is linked to the tier-1 ASes of all other regions, so this graph allows at most %d", limit)
 }
 
-// chooseMethod settles the method and the inputs that it reads.
+// chooseMethod returns the method to use, and the inputs that it reads.
 func chooseMethod(w *study.World) (string, []load.Input, error) {
 	s := Section.Of(w.Settings)
 	registries := load.OfKind(w.Inputs, ingest.Delegations, ingest.IANABlocks)
@@ -171,7 +174,8 @@ func distinct(homes []string) int {
 	return len(stats.Where(names, func(name string) bool { return name != "" }))
 }
 
-// byHomes blames key if the homes are too many.
+// byHomes builds the division from each node's home region. known is the number of
+// distinct home regions. If there are too many, the error names the given key.
 func byHomes(w *study.World, key, method string, homes []string, known int) (*Division, error) {
 	count, limit := Section.Of(w.Settings).Count, regions.Limit(w.Graph)
 	d := &Division{method: method, wanted: cmp.Or(count, known), homes: homes}
@@ -180,10 +184,10 @@ func byHomes(w *study.World, key, method string, homes []string, known int) (*Di
 	}
 	p, err := regions.Repair(w.Graph, homes, count)
 	if errors.Is(err, regions.ErrTooMany) {
-		return nil, settings.Errorf(key, "the table's %d regions are too many: %s; regions.count keeps only the largest",
+		return nil, settings.Errorf(key, "the table's %d regions are too many: %s; set regions.count to keep only the largest",
 			known, limitReason(limit))
 	} else if err != nil {
-		return nil, settings.Errorf("regions.count", "%w; regions.method: auto makes regions of its own", err)
+		return nil, settings.Errorf("regions.count", "%w; set regions.method to auto to make regions without home regions", err)
 	}
 	d.partition = p
 	return d, nil

@@ -1,4 +1,5 @@
-// Package regions is the analysis of DTIA on a graph divided into regions.
+// Package regions is the analysis of DTIA on a graph divided into regions. The library
+// package regions defines the partition and the term "rooted".
 //
 // "The thesis" is Francisco Ganhão, "Multi-region routing", Master's thesis,
 // Universidade Nova de Lisboa, 2009 (hdl.handle.net/10362/2394).
@@ -39,7 +40,8 @@ var Analysis = &study.Analysis{
 	Overview: overview,
 }
 
-// A world is the divided graph that the jobs work on.
+// A world is the graph, its partition into regions, and the multi-region DTIA model
+// built on them.
 type world struct {
 	g         *topology.Graph
 	partition *regions.Partition
@@ -77,7 +79,7 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	// on gives a job the work that it does once the graph is divided.
+	// on sets a job's worker to one that calls work with the divided graph.
 	on := func(job study.Job, work func(context.Context, *world, *study.Batch) error) study.Job {
 		job.Worker = func() study.Work {
 			return func(ctx context.Context, b *study.Batch) error {
@@ -185,12 +187,12 @@ func (r *world) pathRow(src, dst topology.Node) pathRow {
 	}
 }
 
-// rounded drops the error of adding up shares, so that equal means are equal and a
-// share that is whole is 1.
+// rounded removes the floating-point error of summing many shares, so that equal means
+// compare equal and a complete share is exactly 1.
 func rounded(x float64) float64 { return math.Round(x*1e9) / 1e9 }
 
-// multipathJob counts the paths to each destination that the ASes keep
-// under multipath BGP, for each limit on their number.
+// multipathJob counts the paths to each destination that the given ASes keep under
+// multipath BGP, once for each limit on the number of paths.
 func multipathJob(g *topology.Graph, ases, destinations []topology.Node, limits []int) study.Job {
 	limits = slices.Compact(slices.Sorted(slices.Values(limits)))
 	groups := make([][]topology.Node, len(dtiastudy.Groups))

@@ -76,9 +76,10 @@ func TestRegionsTables(t *testing.T) {
 	equal("moved", studytest.Finding(t, shown, "regions", "moved").Value, 1.0)
 }
 
-// With one region, AS 10 sends half of its packets by 11, 1 and 2, and half by 12, 13,
-// 1 and 2. With two, 12 must climb likewise, so nothing changes: though the way past
-// most border ASes is longer than the shortest, regions are not to blame.
+// With one region, AS 10 sends half of its packets through 11, 1 and 2, and half
+// through 12, 13, 1 and 2. With two regions, the packets take the same paths, so the
+// means must be equal. The path with links to the most border ASes is longer than the
+// shortest path, but that difference is not caused by regions.
 func TestPathsAreComparedLikeWithLike(t *testing.T) {
 	graph := studytest.GraphFile(t, graphtest.Parse(t, "1-2 2>20 2>21 1>11 1>13 13>12 11>10 12>10 12-21", 1, 2))
 	shown := studytest.Run(t, catalog, "regions", graph, "regions.pairs=[[10, 20]]",
@@ -159,11 +160,11 @@ func TestRegionsRefusals(t *testing.T) {
 	table := studytest.File(t, "regions.csv", "asn,region\n1,a\n2,b\n30,c\n")
 	for want, args := range map[string][]string{
 		"regions.count: 3 regions are too many":      {"regions.count=3"},
-		"regions.count keeps only the largest":       {table},
+		"set regions.count to keep only the largest": {table},
 		"have 1 home regions":                        {testDelegations(t, "arin 1"), "regions.count=2"},
 		"regions.method: rir needs delegation files": {"regions.method=rir"},
 		"the method file needs a table":              {"regions.method=file"},
-		"the method auto does not read it":           {"regions.method=auto", "regions.file=" + table},
+		"the method auto does not read this file":    {"regions.method=auto", "regions.file=" + table},
 		"are both tables of regions":                 {table, studytest.File(t, "other.csv", "asn,region\n1,a\n")},
 		"regions.pairs: AS 7 is not in the graph":    {"regions.pairs=[[1, 7]]"},
 		"AS 1 is paired with itself":                 {"regions.pairs=[[1, 1]]"},

@@ -15,13 +15,14 @@ import (
 
 const (
 	flowsKey = "repair.flows"
-	// maxFlows bounds the table repair, which has dozens of rows a flow.
+	// maxFlows limits the size of the table repair, which has dozens of rows per flow.
 	maxFlows = 20_000
-	// maxPairs bounds the search for them.
+	// maxPairs limits the number of router pairs that are tried in the search for flows.
 	maxPairs = 1_000_000
 )
 
-// selectFlows resolves repair.flows to distinct flows in the order of their ends.
+// selectFlows resolves repair.flows to distinct flows, sorted by source and
+// destination.
 func (s *simulation) selectFlows(ctx context.Context, selection settings.Selection[[2]string], throughTransit bool, studySeed uint64) ([]*repair.Flow, error) {
 	wanted := min(selection.Sample, maxFlows+1)
 	if selection.All {
@@ -49,16 +50,18 @@ func (s *simulation) selectFlows(ctx context.Context, selection settings.Selecti
 	return slices.CompactFunc(flows, func(a, b *repair.Flow) bool { return compare(a, b) == 0 }), nil
 }
 
-// sampleFlows draws uniformly from the flows whose packets arrive. It takes the
-// least sample of pairs of routers that holds as many as are wanted. Those samples
-// are nested, so a flow stays in while the maps change around it.
+// sampleFlows draws uniformly from the flows whose packets are delivered. Not every
+// pair of routers is such a flow, so it searches for the smallest sample of router
+// pairs that contains the wanted number of flows. A larger sample of pairs contains
+// every smaller one, so a sampled flow usually stays in the sample when other parts of
+// the maps change.
 func (s *simulation) sampleFlows(ctx context.Context, wanted int, throughTransit bool, studySeed uint64) ([]*repair.Flow, error) {
 	if wanted == 0 {
 		return nil, nil
 	}
 	routers, between := s.connectedRouters(), s.flowFinder(throughTransit)
 	identity := func(id router.ID) uint64 { return seed.Rand(0, s.Router(id).String()).Uint64() }
-	among := func(pairs int) (flows []*repair.Flow) {
+	flowsAmong := func(pairs int) (flows []*repair.Flow) {
 		if ctx.Err() != nil {
 			return nil
 		}
@@ -73,17 +76,17 @@ func (s *simulation) sampleFlows(ctx context.Context, wanted int, throughTransit
 		return flows
 	}
 	tooFew, enough := wanted-1, wanted
-	for flows := among(enough); len(flows) < wanted; flows = among(enough) {
+	for flows := flowsAmong(enough); len(flows) < wanted; flows = flowsAmong(enough) {
 		if enough >= len(routers)*(len(routers)-1) || ctx.Err() != nil {
 			return flows, ctx.Err()
 		}
 		if enough >= maxPairs {
-			return nil, settings.Errorf(flowsKey, "only %d of %s pairs of routers are such flows; list them, or take a smaller sample", len(flows), words.Count(enough))
+			return nil, settings.Errorf(flowsKey, "only %d of %s pairs of routers are eligible flows; list the flows, or take a smaller sample", len(flows), words.Count(enough))
 		}
 		tooFew, enough = enough, 2*enough
 	}
-	more := sort.Search(enough-tooFew, func(i int) bool { return len(among(tooFew+1+i)) >= wanted })
-	return among(tooFew + 1 + more), ctx.Err()
+	more := sort.Search(enough-tooFew, func(i int) bool { return len(flowsAmong(tooFew+1+i)) >= wanted })
+	return flowsAmong(tooFew + 1 + more), ctx.Err()
 }
 
 // connectedRouters returns the routers that reach a border router.
@@ -98,15 +101,16 @@ func (s *simulation) connectedRouters() (routers []router.ID) {
 	return routers
 }
 
-// flowFinder returns a function that gives the flow between two routers, or nil if
-// there is none of the kind wanted. It remembers its answers.
+// flowFinder returns a function that gives the flow between two routers, and caches its
+// results. The function returns nil if packets are not delivered, or if throughTransit
+// is set and the flow crosses no transit domain.
 func (s *simulation) flowFinder(throughTransit bool) func(src, dst router.ID) *repair.Flow {
 	type route struct {
 		src router.ID
 		to  topology.ASN
 	}
 	known := make(map[[2]router.ID]*repair.Flow)
-	direct := make(map[route]bool) // the ASes on a path do not depend on the router at which it ends
+	direct := make(map[route]bool) // routes without transit; the ASes on a path depend only on the destination's AS
 	return func(src, dst router.ID) *repair.Flow {
 		r := route{src, s.Router(dst).AS}
 		flow, ok := known[[2]router.ID{src, dst}]

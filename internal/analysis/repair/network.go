@@ -20,63 +20,65 @@ import (
 
 type routerDomainRow struct {
 	ASN          topology.ASN   `parquet:"asn" doc:"The AS."`
-	Routers      int32          `parquet:"routers" doc:"Its routers."`
-	Borders      int32          `parquet:"borders" doc:"Those with an inter-domain link."`
-	Parts        int32          `parquet:"parts" doc:"The pieces into which its own links leave it; 1 if it is connected."`
-	IntraLinks   int32          `parquet:"intra_links" doc:"The links inside it."`
-	InterLinks   int32          `parquet:"inter_links" doc:"Its links to other ASes."`
-	VirtualLinks int64          `parquet:"virtual_links" doc:"The pairs of its border routers."`
-	Unjoined     []topology.ASN `parquet:"unjoined,list" doc:"Mapped ASes that are its neighbours in the AS graph, but to which no router links it."`
-	Synthetic    bool           `parquet:"synthetic" doc:"Whether its routers are generated."`
+	Routers      int32          `parquet:"routers" doc:"The number of routers in the AS."`
+	Borders      int32          `parquet:"borders" doc:"The number of the AS's border routers, which are those with a link to another AS."`
+	Parts        int32          `parquet:"parts" doc:"The number of connected components that the AS's internal links form; 1 if the AS is connected."`
+	IntraLinks   int32          `parquet:"intra_links" doc:"The number of links inside the AS."`
+	InterLinks   int32          `parquet:"inter_links" doc:"The number of links from the AS to other ASes."`
+	VirtualLinks int64          `parquet:"virtual_links" doc:"The number of virtual links: one for each pair of the AS's border routers."`
+	Unjoined     []topology.ASN `parquet:"unjoined,list" doc:"The neighbours of the AS in the AS graph that have a router map, but no router link to this AS."`
+	Synthetic    bool           `parquet:"synthetic" doc:"Whether the routers are synthetic."`
 }
 
 type routerLinkRow struct {
-	ASA       topology.ASN `parquet:"as_a" doc:"The AS of one end."`
-	RouterA   string       `parquet:"router_a,dict" doc:"Its router."`
-	ASB       topology.ASN `parquet:"as_b" doc:"The AS of the other end."`
-	RouterB   string       `parquet:"router_b,dict" doc:"Its router."`
-	Cost      float64      `parquet:"cost" doc:"The cost in either direction."`
-	DelayMS   float64      `parquet:"delay_ms" doc:"The delay in either direction."`
-	Assumed   bool         `parquet:"assumed" doc:"Whether it is in no map, but joins two of them in a shared city."`
-	Synthetic bool         `parquet:"synthetic" doc:"Whether it is generated."`
+	ASA       topology.ASN `parquet:"as_a" doc:"The AS at one end of the link."`
+	RouterA   string       `parquet:"router_a,dict" doc:"The router at one end of the link, in as_a."`
+	ASB       topology.ASN `parquet:"as_b" doc:"The AS at the other end of the link."`
+	RouterB   string       `parquet:"router_b,dict" doc:"The router at the other end of the link, in as_b."`
+	Cost      float64      `parquet:"cost" doc:"The cost of the link, which is the same in both directions."`
+	DelayMS   float64      `parquet:"delay_ms" doc:"The delay of the link in milliseconds, which is the same in both directions."`
+	Assumed   bool         `parquet:"assumed" doc:"Whether the link is not in any map, and was added to join two maps in a city that they share."`
+	Synthetic bool         `parquet:"synthetic" doc:"Whether the link is synthetic."`
 }
 
 type routerMatrixRow struct {
 	ASN       topology.ASN `parquet:"asn" doc:"The AS."`
-	RouterA   string       `parquet:"router_a,dict" doc:"One of its border routers."`
-	RouterB   string       `parquet:"router_b,dict" doc:"Another, whose name sorts later."`
-	Cost      *float64     `parquet:"cost,optional" doc:"The cost of the shortest path between them inside the AS; null if there is none."`
-	Synthetic bool         `parquet:"synthetic" doc:"Whether the routers are generated."`
+	RouterA   string       `parquet:"router_a,dict" doc:"A border router of the AS."`
+	RouterB   string       `parquet:"router_b,dict" doc:"Another border router of the AS, whose name sorts after router_a."`
+	Cost      *float64     `parquet:"cost,optional" doc:"The cost of the shortest path between the two routers inside the AS. Null if there is no path."`
+	Synthetic bool         `parquet:"synthetic" doc:"Whether the routers are synthetic."`
 }
 
 type routerEntryRow struct {
 	ASN         topology.ASN `parquet:"asn" doc:"The AS of the border router."`
 	Router      string       `parquet:"router,dict" doc:"The border router."`
 	Destination topology.ASN `parquet:"destination" doc:"The destination AS."`
-	IsPrimary   bool         `parquet:"is_primary" doc:"False for the backup, which exists only where there is a disjoint pair."`
-	Hops        int32        `parquet:"hops" doc:"The length of the source route."`
-	Cost        float64      `parquet:"cost" doc:"The cost up to the destination AS."`
-	Route       []string     `parquet:"route,list" doc:"The border routers of the source route, as AS:name; the last is where it enters the destination."`
-	Synthetic   bool         `parquet:"synthetic" doc:"Whether the routers are generated."`
+	IsPrimary   bool         `parquet:"is_primary" doc:"True for the primary route and false for the backup. There is a backup only if two disjoint routes exist."`
+	Hops        int32        `parquet:"hops" doc:"The number of hops in the source route."`
+	Cost        float64      `parquet:"cost" doc:"The cost of the route, up to the point where it enters the destination AS."`
+	Route       []string     `parquet:"route,list" doc:"The border routers of the source route, as AS:name. The route enters the destination AS at the last of them."`
+	Synthetic   bool         `parquet:"synthetic" doc:"Whether the routers are synthetic."`
 }
 
 var (
-	routerDomainTable = study.NewTable[routerDomainRow]("router_domains", "Each AS that has routers, by ASN.")
-	routerLinkTable   = study.NewTable[routerLinkRow]("router_links", "Every link of the router network, by its ends. As CSV it is a router table.")
-	routerMatrixTable = study.NewTable[routerMatrixRow]("router_matrices", "The virtual links, by AS and routers.")
-	routerEntryTable  = study.NewTable[routerEntryRow]("router_tables", "The routing table of each border router, by AS, router and destination, the primary first.")
+	routerDomainTable = study.NewTable[routerDomainRow]("router_domains", "Each AS that has routers, sorted by ASN.")
+	routerLinkTable   = study.NewTable[routerLinkRow]("router_links", "Every link of the router network, sorted by its ends. Exported as CSV, this table can be used as an input.")
+	routerMatrixTable = study.NewTable[routerMatrixRow]("router_matrices", "The cost between each two border routers of an AS (the virtual links), sorted by AS and routers.")
+	routerEntryTable  = study.NewTable[routerEntryRow]("router_tables", "The routing table of each border router, sorted by AS, router and destination, with the primary route before the backup.")
 )
 
-// A RouterWorld is a study's router network and how it came about.
+// A RouterWorld is a study's router network, with a record of which parts of it are
+// synthetic or assumed.
 type RouterWorld struct {
 	*router.Network
 	synthetic bool
-	joins     []router.Link     // the links that are assumed in shared cities
-	apart     [][2]topology.ASN // neighbours in the AS graph that are not joined
+	joins     []router.Link     // the links that were added to join maps in shared cities
+	unjoined  [][2]topology.ASN // neighbours in the AS graph whose maps have no link to each other
 }
 
-// RouterMaps returns the study's real router maps, joined as the section routers
-// says, or nil if it has none. They may hold ASes that the graph lacks.
+// RouterMaps returns the study's real router maps, joined to each other as the settings
+// section routers specifies. It returns nil if the study has no maps. The maps may
+// contain ASes that are not in the AS graph.
 func RouterMaps(w *study.World) (*RouterWorld, error) {
 	return study.Shared(w, "router maps", func() (*RouterWorld, error) {
 		net, err := load.RouterMaps(w.Inputs, w.Settings.Routers)
@@ -89,7 +91,7 @@ func RouterMaps(w *study.World) (*RouterWorld, error) {
 			}
 		}
 		var r RouterWorld
-		r.joins, r.apart = load.JoinMaps(net, w.Graph, w.Settings.Routers)
+		r.joins, r.unjoined = load.JoinMaps(net, w.Graph, w.Settings.Routers)
 		r.Network, err = router.New(slices.Concat(net.Links(), r.joins))
 		return &r, err
 	})
@@ -105,7 +107,7 @@ func mapsOrSynthetic(w *study.World) (*RouterWorld, error) {
 	return &RouterWorld{Network: net, synthetic: true}, err
 }
 
-// parts returns the routers of each connected piece of an AS.
+// parts returns the routers of each connected component of an AS, in ascending order.
 func (r *RouterWorld) parts(as topology.ASN) (parts [][]router.ID) {
 	seen := make(map[router.ID]bool)
 	for _, first := range r.Routers(as) {
@@ -142,7 +144,7 @@ func (r *RouterWorld) domainRow(as topology.ASN) routerDomainRow {
 			}
 		}
 	}
-	for _, pair := range r.apart {
+	for _, pair := range r.unjoined {
 		if i := slices.Index(pair[:], as); i >= 0 {
 			row.Unjoined = append(row.Unjoined, pair[1-i])
 		}

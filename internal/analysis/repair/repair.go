@@ -1,4 +1,6 @@
-// Package repair is the analysis of how flows between routers get around a failure.
+// Package repair is the analysis that fails the links and routers on the paths of flows
+// between routers, and compares three methods of repair. The library package
+// failures/repair has the model.
 package repair
 
 import (
@@ -16,36 +18,36 @@ import (
 
 type row struct {
 	SrcAS     topology.ASN `parquet:"src_as" doc:"The AS in which the flow starts."`
-	SrcRouter string       `parquet:"src_router,dict" doc:"Its router."`
-	DstAS     topology.ASN `parquet:"dst_as" doc:"The AS in which it ends."`
-	DstRouter string       `parquet:"dst_router,dict" doc:"Its router."`
+	SrcRouter string       `parquet:"src_router,dict" doc:"The router at which the flow starts."`
+	DstAS     topology.ASN `parquet:"dst_as" doc:"The AS in which the flow ends."`
+	DstRouter string       `parquet:"dst_router,dict" doc:"The router at which the flow ends."`
 
-	Failure string        `parquet:"failure,dict" doc:"intra_link, inter_link or router."`
+	Failure string        `parquet:"failure,dict" doc:"What fails: intra_link (a link inside an AS), inter_link (a link between two ASes) or router."`
 	ASA     topology.ASN  `parquet:"as_a" doc:"The AS of router_a."`
 	RouterA string        `parquet:"router_a,dict" doc:"The failed router, or the end of the failed link that packets reach first."`
 	ASB     *topology.ASN `parquet:"as_b,optional" doc:"The AS of router_b."`
-	RouterB *string       `parquet:"router_b,optional,dict" doc:"The other end of the link; null for a router."`
-	Place   *string       `parquet:"place,optional,dict" doc:"Whether the failure is in the flow's source AS, a transit AS or its destination AS: source, transit or destination. Null for an inter_link."`
+	RouterB *string       `parquet:"router_b,optional,dict" doc:"The end of the failed link that packets reach second. Null if a router fails."`
+	Place   *string       `parquet:"place,optional,dict" doc:"Which AS of the flow contains the failure: source, transit or destination. Null for an inter_link."`
 
-	Method          string   `parquet:"method,dict" doc:"neighbor, border or domain. An inter_link has only domain."`
-	Repaired        bool     `parquet:"repaired" doc:"Whether packets arrive again. If not, the next seven columns are null."`
-	Hops            *int32   `parquet:"hops,optional" doc:"The links of the repaired path."`
-	Cost            *float64 `parquet:"cost,optional" doc:"Its cost."`
-	DelayMS         *float64 `parquet:"delay_ms,optional" doc:"Its delay."`
-	Revisits        *int32   `parquet:"revisits,optional" doc:"How often it returns to a router that it has passed."`
-	ReconvergenceMS *float64 `parquet:"reconvergence_ms,optional" doc:"The time from the failure to the repair."`
-	PacketsLost     *int64   `parquet:"packets_lost,optional" doc:"The packets lost meanwhile, at repair.packet_rate. Those that are already on the failed link, or on the link to the failed router, count as delivered."`
-	Notified        *int32   `parquet:"notified,optional" doc:"The routers that learn of the failure."`
+	Method          string   `parquet:"method,dict" doc:"The repair method: neighbor, border or domain. Only domain applies to an inter_link."`
+	Repaired        bool     `parquet:"repaired" doc:"Whether packets are delivered again. If not, the columns from hops to notified are null."`
+	Hops            *int32   `parquet:"hops,optional" doc:"The number of links on the repaired path."`
+	Cost            *float64 `parquet:"cost,optional" doc:"The cost of the repaired path."`
+	DelayMS         *float64 `parquet:"delay_ms,optional" doc:"The delay of the repaired path, in milliseconds."`
+	Revisits        *int32   `parquet:"revisits,optional" doc:"The number of times that the repaired path returns to a router that it has already passed."`
+	ReconvergenceMS *float64 `parquet:"reconvergence_ms,optional" doc:"The time from the failure to the repair, in milliseconds."`
+	PacketsLost     *int64   `parquet:"packets_lost,optional" doc:"The number of packets lost until the repair, at repair.packet_rate. Packets that are already on the failed link, or on the link to the failed router, count as delivered."`
+	Notified        *int32   `parquet:"notified,optional" doc:"The number of routers that learn of the failure."`
 	Path            []string `parquet:"path,list" doc:"The routers of the repaired path, as AS:name, ends included."`
 
-	BaseHops     int32   `parquet:"base_hops" doc:"The links of the path without a failure."`
-	BaseCost     float64 `parquet:"base_cost" doc:"Its cost."`
-	BaseDelayMS  float64 `parquet:"base_delay_ms" doc:"Its delay."`
-	BaseRevisits int32   `parquet:"base_revisits" doc:"Its revisits."`
-	Synthetic    bool    `parquet:"synthetic" doc:"Whether the routers are generated."`
+	BaseHops     int32   `parquet:"base_hops" doc:"The number of links on the path before the failure."`
+	BaseCost     float64 `parquet:"base_cost" doc:"The cost of the path before the failure."`
+	BaseDelayMS  float64 `parquet:"base_delay_ms" doc:"The delay of the path before the failure, in milliseconds."`
+	BaseRevisits int32   `parquet:"base_revisits" doc:"The number of times that the path before the failure returns to a router that it has already passed."`
+	Synthetic    bool    `parquet:"synthetic" doc:"Whether the routers are synthetic."`
 }
 
-var table = study.NewTable[row]("repair", "Each method against each failure on the path of each flow, by flow and then along the path.")
+var table = study.NewTable[row]("repair", "The outcome of each repair method for each failure on the path of each flow, sorted by flow and then by the failure's position on the path.")
 
 // The kinds of failure.
 const (
@@ -61,8 +63,9 @@ const (
 	inDestination = "destination"
 )
 
-// place returns where a failure inside an AS lies on its flow. It does not read the
-// column, which folders of the first release lack.
+// place returns whether a failure inside an AS is in the flow's source AS, a transit AS
+// or its destination AS. It does not read the column place, because output folders of
+// the first release lack it.
 func (r row) place() string {
 	switch r.ASA {
 	case r.SrcAS:
@@ -90,7 +93,7 @@ var Analysis = &study.Analysis{
 	Overview: overview,
 }
 
-// A simulation is what the jobs of the analysis share.
+// A simulation holds the data that the jobs of the analysis share.
 type simulation struct {
 	*RouterWorld
 	simulator *repair.Simulator

@@ -68,9 +68,10 @@ func TestRepairPaperExample(t *testing.T) {
 	t.Run("expected", func(t *testing.T) { check(t, graphtest.Data(t, "expected/four-domains.routers.csv")) })
 }
 
-// With delays of 1 ms, AS 2 hears of R5-R6 after 50+11 ms and reconverges 200 ms
-// later. R10 is 7 ms along the path, and tells R1 by way of R8 and R4 after
-// 50+33+31+33 ms; for a flow that starts at R10, detection is all.
+// With link delays of 1 ms, all of AS 2 learns of the failure of R5-R6 after 50+11 ms,
+// and reconverges 200 ms later. R10 is 7 ms along the path, and its notification
+// reaches R1 through R8 and R4 after 50+33+31+33 ms. A flow that starts at R10 only has
+// to wait for detection.
 func checkTimeline(t *testing.T, rows []timelineRow) {
 	lost := make(map[string]int64)
 	for _, r := range rows {
@@ -108,7 +109,8 @@ func flowsOf(t *testing.T, shown *study.Presentation) (flows []string) {
 	return flows
 }
 
-// AS 2 is a triangle between the ASes 1 and 3, and AS 4 a dearer way round it.
+// AS 2 is a triangle of routers between ASes 1 and 3. AS 4 offers a more expensive path
+// around AS 2.
 const transitLinks = "1:a 2:x 1, 2:x 2:y 1, 2:x 2:z 1, 2:z 2:y 1, 2:y 3:b 1, 1:a 4:c 5, 4:c 3:b 5"
 
 func TestClaimsAreJudgedInTransitDomainsOnly(t *testing.T) {
@@ -141,7 +143,8 @@ func TestClaimsAreJudgedInTransitDomainsOnly(t *testing.T) {
 	}
 }
 
-// Every claim must have its finding here, or it would silently never be judged.
+// The test also fails if a claim names a finding that does not exist, since such a
+// claim would never be judged.
 func TestASampleOfOneFlowGetsNoVerdict(t *testing.T) {
 	shown := studytest.Run(t, catalog, "repair", tableFile(t, "1:a 2:x 1, 2:x 2:m 1, 2:m 2:y 1, 2:x 2:z 2, 2:z 2:y 2, 2:y 3:b 1, 1:a 3:b 50"),
 		"repair.flows=1", "repair.through_transit=true")
@@ -219,7 +222,7 @@ func TestRepairJoinsMaps(t *testing.T) {
 		"graph":  "Oslo,+Norway1-Oslo Rome2-Rome",
 		"cities": "Bern3-Bern1 Oslo,+Norway1-Oslo Rome2-Rome",
 	} {
-		// Both of AS 1's files are in folders of that name, though not in the same one.
+		// The two files of AS 1 are in different folders that are both named 1.
 		shown := studytest.Run(t, catalog, "repair", graph, weights, latencies, onlyLatencies, elsewhere, binding, "routers.join="+join)
 		var joins []string
 		delays := make(map[float64]float64)

@@ -15,20 +15,20 @@ import (
 )
 
 type timelineRow struct {
-	Failure     string   `parquet:"failure,dict" doc:"intra_link or inter_link."`
+	Failure     string   `parquet:"failure,dict" doc:"What fails: intra_link (a link inside an AS) or inter_link (a link between two ASes)."`
 	Link        string   `parquet:"link,dict" doc:"The routers of the link that fails at time 0."`
-	Role        string   `parquet:"role,dict" doc:"named for repair.timeline_flow. An inter_link also has near, a flow from the link to the same destination, and unaffected, one that does not cross it."`
+	Role        string   `parquet:"role,dict" doc:"Which flow the row describes. named is repair.timeline_flow. For an inter_link there are also near, which goes from the failed link to the same destination, and unaffected, which does not cross the link."`
 	Src         string   `parquet:"src,dict" doc:"The router at which the flow starts, as AS:name."`
-	Dst         string   `parquet:"dst,dict" doc:"The router at which it ends."`
-	Method      string   `parquet:"method,dict" doc:"neighbor, border or domain."`
-	TimeMS      float64  `parquet:"time_ms" doc:"A time of sending."`
-	PacketsLost int64    `parquet:"packets_lost" doc:"The packets sent before then that are lost."`
-	DelayMS     *float64 `parquet:"delay_ms,optional" doc:"The delay of a packet sent then; null if it is lost."`
-	Synthetic   bool     `parquet:"synthetic" doc:"Whether the routers are generated."`
+	Dst         string   `parquet:"dst,dict" doc:"The router at which the flow ends, as AS:name."`
+	Method      string   `parquet:"method,dict" doc:"The repair method: neighbor, border or domain."`
+	TimeMS      float64  `parquet:"time_ms" doc:"The time at which a packet is sent, in milliseconds after the failure."`
+	PacketsLost int64    `parquet:"packets_lost" doc:"The number of lost packets among those sent before time_ms."`
+	DelayMS     *float64 `parquet:"delay_ms,optional" doc:"The delay in milliseconds of a packet sent at time_ms. Null if that packet is lost."`
+	Synthetic   bool     `parquet:"synthetic" doc:"Whether the routers are synthetic."`
 }
 
 var timelineTable = study.NewTable[timelineRow]("repair_timeline",
-	"Loss and delay around two failures on the path of repair.timeline_flow, by curve and time.")
+	"Packet loss and delay over time for two link failures on the path of repair.timeline_flow, sorted by failure, flow, method and time.")
 
 // A curve is one flow under one method.
 type curve struct {
@@ -37,12 +37,13 @@ type curve struct {
 	method repair.Method
 }
 
-// planTimeline resolves the named flow and link. The job chooses those that are
-// not named, as that takes work.
+// planTimeline checks the flow and the link that the study names. If the study names
+// none, the returned job chooses them, because choosing requires simulation.
 func (s *simulation) planTimeline(flowNames, linkNames []string) (study.Job, error) {
 	const flowKey, linkKey = "repair.timeline_flow", "repair.timeline_link"
-	// The paper's figures 8 and 9 need a transit domain, and its figure 11 a source that
-	// is further from the link than its near end.
+	// Prefer flows that resemble the paper's examples. Its figures 8 and 9 need a
+	// transit domain, and its figure 11 needs a source route that does not start at the
+	// failed link.
 	candidates := slices.Concat(stats.Where(s.flows, (*repair.Flow).HasTransit), stats.Where(s.flows, s.passesBorders), s.flows)
 	if len(flowNames) > 0 {
 		flow, err := s.namedFlow(flowKey, flowNames)
@@ -83,8 +84,9 @@ func (s *simulation) passesBorders(flow *repair.Flow) bool {
 	return s.Router(first.To).AS != s.Router(flowEnds(flow)[1]).AS
 }
 
-// bestLinks returns the first of the flows on which the most methods
-// repair an allowed failure, and those failures.
+// bestLinks looks for the allowed failure that the most methods repair. It returns the
+// first flow that has such a failure, and all of that flow's failures that as many
+// methods repair.
 func bestLinks(ctx context.Context, flows []*repair.Flow, allowed func(*repair.Flow, repair.Failure) bool) (best *repair.Flow, links []repair.Failure) {
 	best, most := flows[0], -1
 	for _, flow := range flows {
@@ -107,8 +109,8 @@ func bestLinks(ctx context.Context, flows []*repair.Flow, allowed func(*repair.F
 	return best, links
 }
 
-// timelineRows fails the middle one of the intra-domain links, and then the
-// flow's last inter-domain link.
+// timelineRows returns the rows for two separate failures: that of the middle one of
+// the given intra-domain links, and that of the flow's last inter-domain link.
 func (s *simulation) timelineRows(flow *repair.Flow, links []repair.Failure) (rows []timelineRow) {
 	if len(links) > 0 {
 		var curves []curve
@@ -130,8 +132,9 @@ func (s *simulation) timelineRows(flow *repair.Flow, links []repair.Failure) (ro
 	return append(rows, s.sampleCurves(last, curves)...)
 }
 
-// sampleCurves follows the curves from before the first loss until after the
-// last repair, at even steps and at the instants when loss starts and ends.
+// sampleCurves evaluates the curves from before the first loss until after the last
+// repair. It samples at regular intervals, and also at the moments when loss starts and
+// ends.
 func (s *simulation) sampleCurves(failure repair.Failure, curves []curve) (rows []timelineRow) {
 	const steps, forever = 120, math.MaxInt64
 	outcomes := make([]repair.Outcome, len(curves))

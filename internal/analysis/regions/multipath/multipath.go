@@ -1,10 +1,10 @@
-// Package multipath models a BGP in which each AS keeps and advertises several
-// paths to a destination, the rival of DTIA in figure 6 of the appendix of Ganhão,
-// "Multi-region routing", 2009 (hdl.handle.net/10362/2394).
+// Package multipath models a BGP in which each AS keeps and advertises several paths to
+// a destination. Figure 6 of the appendix of Ganhão, "Multi-region routing", 2009
+// (hdl.handle.net/10362/2394), compares DTIA with such a BGP.
 //
-// An AS keeps the best paths that it hears and is not on, by the preferences of
-// package bgp and then in the neighbour's own order. It advertises those of
-// them that the export rules allow.
+// Each AS keeps the best paths that it receives and that do not contain the AS itself.
+// It ranks them as package bgp does, and ranks equal paths from one neighbour in that
+// neighbour's order. It advertises the kept paths that the export rule allows.
 package multipath
 
 import (
@@ -32,7 +32,7 @@ type Solver struct {
 
 type path struct {
 	at    topology.Node
-	rest  int32 // the next hop's path, or -1 at the destination
+	rest  int32 // the index in paths of the next hop's path, or -1 at the destination
 	hops  int32
 	class bgp.Class
 }
@@ -46,11 +46,11 @@ func NewSolver(g *topology.Graph, limit int) *Solver {
 	return s
 }
 
-// Count returns, by node, the number of paths to dst that each AS keeps: none
-// at dst itself. The next call overwrites the slice.
+// Count returns, for each node, the number of paths to dst that the AS keeps. The count
+// for dst itself is 0. The next call overwrites the slice.
 //
-// Advertising a path never improves it, so paths are handed on in the order of
-// preference and each AS keeps the first that come.
+// A path gets worse with every hop. So Count advertises paths in order of preference,
+// and each AS keeps the first paths that it receives.
 func (s *Solver) Count(dst topology.Node) []int32 {
 	clear(s.kept)
 	s.dst = dst
@@ -68,8 +68,8 @@ func (s *Solver) Count(dst topology.Node) []int32 {
 	return s.kept
 }
 
-// advertise sends those paths of an AS that have the given length to the
-// neighbours for which they are of the given class.
+// advertise sends each of an AS's paths of the given length to the neighbours at which
+// that path would have the given class.
 func (s *Solver) advertise(from topology.Node, hops int32, class bgp.Class) {
 	first, count := int32(len(s.paths)-1), int32(1)
 	if from != s.dst {
@@ -95,7 +95,7 @@ func (s *Solver) advertise(from topology.Node, hops int32, class bgp.Class) {
 }
 
 func (s *Solver) receive(to topology.Node, offered []int32, class bgp.Class) {
-	if int(to) >= s.g.Core() { // a stub is on no path, and hands none on
+	if int(to) >= s.g.Core() { // a stub cannot be on the path and will not advertise it, so counting is enough
 		s.kept[to] = min(s.limit, s.kept[to]+int32(len(offered)))
 		return
 	}
@@ -118,7 +118,7 @@ func (s *Solver) keep(p path) {
 	s.kept[p.at]++
 }
 
-// passes reports whether path i holds the AS.
+// passes reports whether s.paths[i] contains the given AS.
 func (s *Solver) passes(i int32, as topology.Node) bool {
 	for ; i >= 0; i = s.paths[i].rest {
 		if s.paths[i].at == as {

@@ -1,5 +1,6 @@
-// Package interiors invents routers for a sample of an AS graph. They follow no
-// measurement, and whatever is computed on them must be marked synthetic.
+// Package interiors generates synthetic router networks for a sample of the ASes of a
+// graph. The networks are not based on any measurement, so every result computed from
+// them must be marked as synthetic.
 package interiors
 
 import (
@@ -16,17 +17,17 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology/router"
 )
 
-// Routers stand in a square. Crossing it takes sideDelay, and costs sideCost
-// inside an AS.
+// Routers are placed in a unit square. A link as long as the square's side has a delay
+// of sideDelay and, inside an AS, a cost of about sideCost.
 const (
 	sideDelay = 20 * time.Millisecond
 	sideCost  = 10
 )
 
-// Links returns a router network for at most size connected ASes of g, which
-// must have a link. An AS gets more routers the more neighbours it has in g,
-// joined as a ring with chords. Each link of g between two of the ASes becomes
-// a link of the given cost, or two if both have customers.
+// Links returns a router network for at most size connected ASes of g. The graph must
+// have at least one link. An AS with more neighbours gets more routers, which are
+// connected as a ring with chords. Each link of g between two chosen ASes becomes one
+// router link of cost interCost, or two such links if both ASes have customers.
 func Links(g *topology.Graph, size int, interCost float64, studySeed uint64) []router.Link {
 	ases := sample(g, size, seed.Rand(studySeed, "interiors.sample"))
 	sites := make([][]site, len(ases))
@@ -39,12 +40,12 @@ func Links(g *topology.Graph, size int, interCost float64, studySeed uint64) []r
 			if _, linked := g.Role(n, m); !linked {
 				continue
 			}
-			meetings := 1
+			count := 1
 			if len(g.Customers(n)) > 0 && len(g.Customers(m)) > 0 {
-				meetings = 2
+				count = 2
 			}
 			rng := seed.Rand(studySeed, "interiors.links", uint64(g.ASN(n)), uint64(g.ASN(m)))
-			for _, k := range rng.Perm(len(sites[i]))[:meetings] {
+			for _, k := range rng.Perm(len(sites[i]))[:count] {
 				links = append(links, join(sites[i][k], nearest(sites[i][k], sites[j]), interCost))
 			}
 		}
@@ -52,9 +53,9 @@ func Links(g *topology.Graph, size int, interCost float64, studySeed uint64) []r
 	return links
 }
 
-// sample grows a connected set from the AS with the most neighbours. Each step
-// adds a random neighbour of a random member, and so does not favour the many
-// stubs of the first AS.
+// sample grows a connected set of ASes, starting from the AS with the most neighbours.
+// Each step picks a random member and adds a random neighbour of it. Picking the member
+// first keeps the many stubs of the first AS from dominating the sample.
 func sample(g *topology.Graph, size int, rng *rand.Rand) []topology.Node {
 	chosen := []topology.Node{slices.MaxFunc(g.Nodes(), func(a, b topology.Node) int { return g.Degree(a) - g.Degree(b) })}
 	for open := slices.Clone(chosen); len(open) > 0 && len(chosen) < size; {
@@ -81,7 +82,8 @@ func nearest(to site, sites []site) site {
 	return slices.MinFunc(sites, func(a, b site) int { return cmp.Compare(distance(to, a), distance(to, b)) })
 }
 
-// place scatters routers, and orders them by their angle around the centre.
+// place puts routers at random positions, and sorts them by their angle around the
+// centre.
 func place(as topology.ASN, routers int, rng *rand.Rand) []site {
 	sites := make([]site, routers)
 	for i := range sites {
@@ -94,8 +96,9 @@ func place(as topology.ASN, routers int, rng *rand.Rand) []site {
 	return sites
 }
 
-// ring links each of at least four sites to the next, and every other site of
-// the first half to one of the second half that is not beside it.
+// ring links the sites in a cycle; there must be at least four. It also adds a chord
+// from every second site in the first half of the cycle to a random site in the second
+// half that is not adjacent to it.
 func ring(sites []site, rng *rand.Rand) []router.Link {
 	var links []router.Link
 	add := func(a, b site) { links = append(links, join(a, b, math.Ceil(1+sideCost*distance(a, b)))) }
