@@ -1,6 +1,7 @@
 package regions
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -30,7 +31,8 @@ func homesOf(t *testing.T, g *topology.Graph, text string) []string {
 	return homes
 }
 
-// describe writes a partition as homesOf reads it, with ? after an AS that is not rooted.
+// describe writes a partition in the format that homesOf reads, with ? after each AS
+// that is not rooted.
 func describe(p *Partition) string {
 	var fields []string
 	for r := range p.Len() {
@@ -95,6 +97,14 @@ func TestRequestsThatCannotBeMet(t *testing.T) {
 	}
 }
 
+func TestAutoStopsWhenCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := AutoContext(ctx, graphtest.Parse(t, "1-2 1>10 2>10", 1, 2), 2); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v, want context.Canceled", err)
+	}
+}
+
 func TestCheckFindsBreaches(t *testing.T) {
 	g := graphtest.Parse(t, "1-2 1>10 2>20 10-20", 1, 2)
 	p, err := Auto(g, 2)
@@ -137,7 +147,7 @@ func TestEveryPartitionMeetsTheConditions(t *testing.T) {
 	})
 }
 
-// checkFlags holds Rooted and Cut to their definitions.
+// checkFlags checks Rooted and Cut against their definitions.
 func checkFlags(t *rapid.T, p *Partition) {
 	g := p.g
 	for _, n := range g.Nodes() {

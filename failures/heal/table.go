@@ -5,28 +5,35 @@ import (
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/routequeue"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// rules says how one prefix is treated. The zero value is plain BGP on a split AS.
+// rules says how the split AS and its neighbours treat one prefix. The zero value is
+// plain BGP after the split.
 type rules struct {
-	// joined holds, for each side, those with which it shares routes: all while
-	// the AS is whole, and those that it reaches if it runs iBGP through tunnels.
+	// joined holds, for each side, the set of sides whose routes it learns over iBGP.
+	// Before the split, that is all sides. With iBGP through tunnels, it is the sides
+	// that the tunnels lead to.
 	joined [MaxSides]traits
-	// mostTags is, for each side, through how many others it lets a route come.
-	mostTags [MaxSides]int
-	// silent marks a prefix that no side but its origin passes on.
-	silent bool
-	// specific marks a prefix that aggregating neighbours pass to no other AS.
+	// maxTags is, for each side, the maximum number of other sides that a route may have
+	// passed through for the side to accept it.
+	maxTags [MaxSides]int
+	// originOnly is set if only the side that originates the prefix advertises it.
+	originOnly bool
+	// specific is set for a prefix that is more specific than the aggregate. Aggregating
+	// neighbours advertise such a prefix only to the split AS.
 	specific bool
-	// madeByNeighbors marks an aggregate that only aggregating neighbours announce.
+	// madeByNeighbors is set for the aggregate that aggregating neighbours create. It is
+	// modelled as a prefix that the sides advertise only to those neighbours.
 	madeByNeighbors bool
 }
 
 var (
 	wholeAS = rules{joined: forAllSides(onAnySide)}
-	// oneTag lets each side take the routes that come straight from another.
+	// oneTag is the maxTags with which a side accepts routes that have passed through at
+	// most one other side.
 	oneTag = forAllSides(1)
 )
 
@@ -37,24 +44,13 @@ func forAllSides[T any](value T) (all [MaxSides]T) {
 	return all
 }
 
-// rank orders routes, best first: by class, hops, the next hop's ASN and its side.
-type rank uint64
-
-const (
-	classShift      = 61
-	hopsShift       = 35
-	asnShift        = 3
-	unranked   rank = rank(bgp.NoRoute) << classShift
-)
-
-func (r rank) class() bgp.Class { return bgp.Class(r >> classShift) }
-func (r rank) hops() int        { return int(r & (1<<classShift - 1) >> hopsShift) }
-
 type route struct {
-	rank    rank
+	rank    rank.Rank
 	next    topology.Node // None at an origin, and without a route
-	crosses traits        // the sides on the path, the route's holder included
+	crosses traits        // the sides on the path, including the node that holds the route
 }
+
+func (r route) class() bgp.Class { return bgp.Class(r.rank.Class()) }
 
 // A table holds every node's stable route to one prefix.
 type table struct {
@@ -62,8 +58,9 @@ type table struct {
 	rules
 	routes []route
 	queue  routequeue.Queue[bgp.Class]
-	// fewestTags is, for each side, the least number of other sides on a route
-	// that it was offered and had not tagged itself, or MaxSides if there was none.
+	// fewestTags is, for each side, the fewest tags on any route that the side was
+	// offered, ignoring routes with its own tag. It is MaxSides if the side was offered
+	// no such route.
 	fewestTags [MaxSides]int
 }
 
@@ -73,22 +70,22 @@ func newTable(net *network) *table {
 	return t
 }
 
-func (t *table) has(n topology.Node) bool { return t.routes[n].rank != unranked }
+func (t *table) has(n topology.Node) bool { return t.routes[n].rank != rank.None }
 
 func (t *table) withdraw() {
 	for n := range t.routes {
-		t.routes[n] = route{rank: unranked, next: topology.None}
+		t.routes[n] = route{rank: rank.None, next: topology.None}
 	}
 }
 
-// announce computes the routes to a prefix of the given origins. Passing a route
-// on makes it worse, and rules only withhold routes, so Dijkstra's algorithm
-// finds the one stable state.
+// announce computes the routes to a prefix that the given nodes originate. A route gets
+// worse with every hop, and the rules only filter routes, so Dijkstra's algorithm finds
+// the unique stable state.
 func (t *table) announce(r rules, origins ...topology.Node) {
 	t.rules, t.fewestTags = r, forAllSides(MaxSides)
 	t.withdraw()
 	for _, n := range origins {
-		t.routes[n].rank = rank(bgp.Origin)
+		t.routes[n].rank = rank.OfClass(bgp.Origin)
 		if t.isSide(n) {
 			t.routes[n].crosses = onSide(t.side(n))
 		}
@@ -97,28 +94,31 @@ func (t *table) announce(r rules, origins ...topology.Node) {
 		t.advertise(n)
 	}
 	for turn := range t.queue.Drain() {
-		if best := t.routes[turn.Node].rank; best.class() == turn.Class && best.hops() == turn.Hops {
+		if best := t.routes[turn.Node]; best.class() == turn.Class && best.rank.Hops() == turn.Hops {
 			t.advertise(turn.Node)
 		}
 	}
 }
 
-// preferFewestTags turns the routes to a prefix into those of Tags, under which a
-// side takes a route with more of its AS's tags only if it hears none with fewer.
+// preferFewestTags recomputes the table under the preference of Tags: a side chooses
+// among the routes with the fewest tags, and only then applies BGP's ranking.
 //
-// That order is not the one in which Dijkstra's algorithm settles routes. So each
-// side refuses what has more tags than a limit, and the routes are computed anew
-// until every limit is the fewest that its side hears. If side B hears of a
-// customer of side A only from a provider that has the route from A, its limit goes
-// from 0 to 1, and the second round ends it. Only sibling links can lead a route on
-// from B to a third side. The rounds are bounded, since preferences that are
-// not those of BGP need not have a stable state.
+// Dijkstra's algorithm cannot apply that preference directly, because it settles routes
+// in BGP's order. Instead, each side rejects routes with more tags than its limit, and
+// the routes are recomputed until each side's limit equals the fewest tags that the
+// side is offered.
+//
+// For example, suppose that side B is offered a route to a customer of side A only by a
+// provider that learned it from A. B's limit rises from 0 to 1, and the second round
+// changes nothing more. Only sibling links can carry such a route from B on to a third
+// side. The number of rounds is limited, because preferences other than BGP's need not
+// have a stable state.
 func (t *table) preferFewestTags(origin topology.Node) {
 	for range MaxSides * MaxSides {
 		r := t.rules
 		for side, tags := range t.fewestTags {
 			if tags < MaxSides {
-				r.mostTags[side] = tags
+				r.maxTags[side] = tags
 			}
 		}
 		if r == t.rules {
@@ -132,35 +132,35 @@ func (t *table) preferFewestTags(origin topology.Node) {
 func (t *table) advertise(from topology.Node) {
 	held, as := t.routes[from], t.as(from)
 	selective := t.isSide(from) || t.traits[from]&aggregates != 0
-	tail := rank(held.rank.hops()+1)<<hopsShift | rank(t.g.ASN(as))<<asnShift | rank(t.side(from))
+	tail := rank.OfPath(held.rank.Hops()+1, t.tieBreak(from))
 	for role := topology.Provider; role <= topology.Customer; role++ {
-		class := held.rank.class().Export(role)
+		class := held.class().Export(role)
 		if class == bgp.NoRoute {
 			continue
 		}
-		offer := route{rank: rank(class)<<classShift | tail, next: from, crosses: held.crosses}
+		offer := route{rank: rank.OfClass(class) | tail, next: from, crosses: held.crosses}
 		for _, to := range t.g.ByRole(as, role) {
 			if to == t.sides[0] {
 				t.offerToSides(offer)
-			} else if offer.rank < t.routes[to].rank && (!selective || t.tells(from, to)) {
+			} else if offer.rank < t.routes[to].rank && (!selective || t.advertises(from, to)) {
 				t.adopt(to, offer)
 			}
 		}
 	}
 }
 
-// tells reports whether the split and the rules let a node pass its route to a
-// neighbour outside the AS.
-func (t *table) tells(from, to topology.Node) bool {
+// advertises reports whether the split and the rules allow node from to advertise its
+// route to a neighbour. The neighbour must not be the split AS.
+func (t *table) advertises(from, to topology.Node) bool {
 	if !t.isSide(from) {
 		return !t.specific || t.traits[from]&aggregates == 0
 	}
-	silent := t.silent && t.routes[from].rank.class() != bgp.Origin
-	return t.traits[to]&onSide(t.side(from)) != 0 && !silent && (!t.madeByNeighbors || t.traits[to]&aggregates != 0)
+	originOnly := t.originOnly && t.routes[from].class() != bgp.Origin
+	return t.traits[to]&onSide(t.side(from)) != 0 && !originOnly && (!t.madeByNeighbors || t.traits[to]&aggregates != 0)
 }
 
-// offerToSides applies loop detection to a neighbour's route, on each side that
-// the neighbour is linked to.
+// offerToSides offers a neighbour's route to each side that the neighbour is linked to,
+// subject to loop detection. It then shares the sides' routes over iBGP.
 func (t *table) offerToSides(offer route) {
 	sender, tags := t.traits[offer.next], bits.OnesCount16(uint16(offer.crosses))
 	if tags > 0 && sender&checksLoops != 0 {
@@ -171,7 +171,7 @@ func (t *table) offerToSides(offer route) {
 			continue
 		}
 		t.fewestTags[side] = min(t.fewestTags[side], tags)
-		if tags <= t.mostTags[side] && offer.rank < t.routes[n].rank {
+		if tags <= t.maxTags[side] && offer.rank < t.routes[n].rank {
 			t.adopt(n, route{offer.rank, offer.next, offer.crosses | onSide(side)})
 		}
 	}
@@ -184,16 +184,19 @@ func (t *table) offerToSides(offer route) {
 	}
 }
 
-// adopt gives a node a better route, and queues it if it has anyone to tell.
+// adopt gives a node a better route, and queues the node so that it advertises the
+// route. Stubs are not queued, because they do not advertise the routes that they
+// learn.
 func (t *table) adopt(n topology.Node, r route) {
-	queued := t.routes[n].rank>>hopsShift == r.rank>>hopsShift
+	queued := t.routes[n].rank.Ties(r.rank)
 	t.routes[n] = r
 	if !queued && (int(n) < t.g.Core() || t.isSide(n)) {
-		t.queue.Push(n, r.rank.class(), r.rank.hops())
+		t.queue.Push(n, r.class(), r.rank.Hops())
 	}
 }
 
-// appendPath appends the AS path of a node's route, which starts with its own AS.
+// appendPath appends the AS path of n's route, starting with n's own AS. It appends
+// nothing if n has no route.
 func (t *table) appendPath(path []topology.Node, n topology.Node) []topology.Node {
 	if !t.has(n) {
 		return path
@@ -201,10 +204,10 @@ func (t *table) appendPath(path []topology.Node, n topology.Node) []topology.Nod
 	for ; n != topology.None; n = t.routes[n].next {
 		path = append(path, t.as(n))
 	}
-	return slices.Compact(path) // joined sides count as one hop
+	return slices.Compact(path) // consecutive sides of the split AS appear once
 }
 
-// outsideRoutes counts the other ASes that have a route.
+// outsideRoutes counts the ASes, other than the split AS, that have a route.
 func (t *table) outsideRoutes() (count int) {
 	for n := range topology.Node(t.g.Len()) {
 		if t.has(n) && n != t.sides[0] {

@@ -15,8 +15,8 @@ import (
 
 var catalog = topo.Catalog(Analysis)
 
-// figure1 returns the graph and router map of the paper's figure 1. The
-// only cut of AS 2 parts its routers A and B.
+// figure1 returns the graph and router map of the paper's figure 1. The only possible
+// cut of AS 2 separates its routers A and B.
 func figure1(t *testing.T) (graph, routers string) {
 	return studytest.GraphFile(t, graphtest.Parse(t, "2>1 2>5 3>2 4>2 3-4", 3, 4)),
 		studytest.File(t, "routers.csv", "as_a,router_a,as_b,router_b,cost\n2,A,2,B,1\n1,r,2,A,1\n3,r,2,A,1\n4,r,2,B,1\n5,r,2,B,1\n3,r,4,r,1\n")
@@ -46,7 +46,7 @@ func TestHealingOptions(t *testing.T) {
 	}
 }
 
-// AS 3 has three providers, and so one for each side.
+// AS 3 has three providers, so each of its three sides gets one.
 func TestThreeSidesAndRealPrefixes(t *testing.T) {
 	graph := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1-4 2-4 1>3 2>3 4>3 1>5 2>5", 1, 2, 4))
 	for prefixes, want := range map[int]struct {
@@ -72,6 +72,26 @@ func TestThreeSidesAndRealPrefixes(t *testing.T) {
 	}
 }
 
+// AS 3 has three links, so tunnels add two or three loopbacks. Tags add three prefixes.
+func TestTableSizesCanDependOnBorderRouters(t *testing.T) {
+	graph := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1-4 2-4 1>3 2>3 4>3", 1, 2, 4))
+	origins := studytest.File(t, "origins.pfx2as", "12.0.0.0\t24\t3\n12.0.2.0\t24\t3\n12.0.4.0\t24\t3\n")
+	f := studytest.Finding(t, studytest.Run(t, catalog, "healing", graph, origins, "healing.ases=[3]"), "healing", "real_extra_prefixes_tags")
+	if f.Value != 3 || f.Cause != study.PaperIsSilent {
+		t.Errorf("got %+v, want 3 prefixes and no verdict", f)
+	}
+}
+
+func TestASampleOfOneSplitIsNotExact(t *testing.T) {
+	graph, _ := figure1(t)
+	shown := studytest.Run(t, catalog, "healing", graph, "healing.ases=1")
+	for _, name := range []string{"updated_tags", "updated_tunnel", "looped"} {
+		if f := studytest.Finding(t, shown, "healing", name); f.Sample != 1 || f.Cause != study.SmallSample {
+			t.Errorf("got %+v, want a sample of one without a verdict", f)
+		}
+	}
+}
+
 func TestTableSizesNeedRealPrefixes(t *testing.T) {
 	graph, routers := figure1(t)
 	shown := studytest.Run(t, catalog, "healing", graph, routers, "healing.ases=[2]")
@@ -85,7 +105,8 @@ func TestTableSizesNeedRealPrefixes(t *testing.T) {
 }
 
 func TestHealingSplitsASesWithTwoLinks(t *testing.T) {
-	// Only AS 3 has a provider on each side; any other way round is a valley.
+	// Only AS 3 has a provider on each side. For the other ASes, every path between the
+	// sides has a valley.
 	graph := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>3 2>4 4>5 2>3 4>6", 1, 2))
 	shown := studytest.Run(t, catalog, "healing", graph, "healing.ases=all")
 	var got []string

@@ -1,4 +1,5 @@
-// Package regions is the analysis of DTIA on a graph divided into regions.
+// Package regions is the analysis of DTIA on a graph divided into regions. The library
+// package regions defines the partition and the term "rooted".
 //
 // "The thesis" is Francisco Ganhão, "Multi-region routing", Master's thesis,
 // Universidade Nova de Lisboa, 2009 (hdl.handle.net/10362/2394).
@@ -11,7 +12,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/valleyfree-project/valleyfree/compute/dtia"
 	dtiastudy "github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
@@ -36,14 +36,30 @@ var Analysis = &study.Analysis{
 	},
 	Plan:     plan,
 	Present:  present,
+	Claims:   claims,
 	Overview: overview,
 }
 
-// A world is the divided graph that the jobs work on.
+// A world is the graph, its partition into regions, and the multi-region DTIA model
+// built on them.
 type world struct {
 	g         *topology.Graph
 	partition *regions.Partition
 	network   *dtia.Regional
+}
+
+// divideWorld returns the divided graph. Only the first call computes it.
+func divideWorld(ctx context.Context, w *study.World) (*world, error) {
+	return study.Shared(w, "divided graph", func() (*world, error) {
+		p, err := Partition(ctx, w)
+		if err == nil {
+			err = p.Check()
+		}
+		if err != nil {
+			return nil, fmt.Errorf("dividing the graph into regions: %w", err)
+		}
+		return &world{w.Graph, p, dtia.NewRegional(w.Graph, p, dtiastudy.Options(w))}, nil
+	})
 }
 
 func plan(_ context.Context, w *study.World) ([]study.Job, error) {
@@ -63,39 +79,32 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	divided := sync.OnceValues(func() (*world, error) {
-		p, err := Partition(w)
-		if err == nil {
-			err = p.Check()
-		}
-		if err != nil {
-			return nil, fmt.Errorf("dividing the graph into regions: %w", err)
-		}
-		return &world{w.Graph, p, dtia.NewRegional(w.Graph, p, dtiastudy.Options(w))}, nil
-	})
-	// on gives a job the work that it does once the graph is divided.
-	on := func(job study.Job, work func(*world, *study.Batch) error) study.Job {
+	// on sets a job's worker to one that calls work with the divided graph.
+	on := func(job study.Job, work func(context.Context, *world, *study.Batch) error) study.Job {
 		job.Worker = func() study.Work {
-			return func(_ context.Context, b *study.Batch) error {
-				r, err := divided()
+			return func(ctx context.Context, b *study.Batch) error {
+				r, err := divideWorld(ctx, w)
 				if err != nil {
 					return err
 				}
-				return work(r, b)
+				return work(ctx, r, b)
 			}
 		}
 		return job
 	}
 	return []study.Job{
-		on(study.Single(nil, partitionTable, regionsTable, linkTable), func(r *world, b *study.Batch) error {
+		on(study.Single(nil, partitionTable, regionsTable, linkTable), func(_ context.Context, r *world, b *study.Batch) error {
 			return r.describe(b, division, w.Settings.Seed)
 		}),
-		on(study.PerItem(entriesTable, "ASes", ases, dtiastudy.Batch, nil), func(r *world, b *study.Batch) error {
+		on(study.PerItem(entriesTable, "ASes", ases, dtiastudy.Batch, nil), func(_ context.Context, r *world, b *study.Batch) error {
 			entriesTable.Add(b, r.entryRows(ases[b.From:b.To])...)
 			return nil
 		}),
-		on(study.PerItem(pathTable, "pairs", pairs, 64, nil), func(r *world, b *study.Batch) error {
+		on(study.PerItem(pathTable, "pairs", pairs, 64, nil), func(ctx context.Context, r *world, b *study.Batch) error {
 			for _, pair := range pairs[b.From:b.To] {
+				if err := ctx.Err(); err != nil {
+					return err
+				}
 				pathTable.Add(b, r.pathRow(pair[0], pair[1]))
 			}
 			return nil
@@ -178,12 +187,12 @@ func (r *world) pathRow(src, dst topology.Node) pathRow {
 	}
 }
 
-// rounded drops the error of adding up shares, so that equal means are equal and a
-// share that is whole is 1.
+// rounded removes the floating-point error of summing many shares, so that equal means
+// compare equal and a complete share is exactly 1.
 func rounded(x float64) float64 { return math.Round(x*1e9) / 1e9 }
 
-// multipathJob counts the paths to each destination that the ASes keep
-// under multipath BGP, for each limit on their number.
+// multipathJob counts the paths to each destination that the given ASes keep under
+// multipath BGP, once for each limit on the number of paths.
 func multipathJob(g *topology.Graph, ases, destinations []topology.Node, limits []int) study.Job {
 	limits = slices.Compact(slices.Sorted(slices.Values(limits)))
 	groups := make([][]topology.Node, len(dtiastudy.Groups))
@@ -191,20 +200,25 @@ func multipathJob(g *topology.Graph, ases, destinations []topology.Node, limits 
 		group := dtiastudy.Group(g.Degree(n), g.IsTier1(n))
 		groups[group] = append(groups[group], n)
 	}
-	return study.PerItem(multipathTable, "destinations", destinations, 4, func() func([]topology.Node) []multipathRow {
+	job := study.PerItem(multipathTable, "destinations", destinations, 4, nil)
+	job.Worker = func() study.Work {
 		solvers := make([]*multipath.Solver, len(limits))
 		for i, limit := range limits {
 			solvers[i] = multipath.NewSolver(g, limit)
 		}
-		return func(batch []topology.Node) (rows []multipathRow) {
-			for _, dst := range batch {
+		return func(ctx context.Context, b *study.Batch) error {
+			for _, dst := range destinations[b.From:b.To] {
 				for i, limit := range limits {
-					rows = append(rows, multipathRows(g.ASN(dst), limit, groups, solvers[i].Count(dst))...)
+					if err := ctx.Err(); err != nil {
+						return err
+					}
+					multipathTable.Add(b, multipathRows(g.ASN(dst), limit, groups, solvers[i].Count(dst))...)
 				}
 			}
-			return rows
+			return nil
 		}
-	})
+	}
+	return job
 }
 
 func multipathRows(dst topology.ASN, limit int, groups [][]topology.Node, kept []int32) []multipathRow {

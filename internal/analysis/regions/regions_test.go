@@ -1,6 +1,7 @@
 package regions
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"reflect"
@@ -75,9 +76,10 @@ func TestRegionsTables(t *testing.T) {
 	equal("moved", studytest.Finding(t, shown, "regions", "moved").Value, 1.0)
 }
 
-// With one region, AS 10 sends half of its packets by 11, 1 and 2, and half by 12, 13,
-// 1 and 2. With two, 12 must climb likewise, so nothing changes: though the way past
-// most border ASes is longer than the shortest, regions are not to blame.
+// With one region, AS 10 sends half of its packets through 11, 1 and 2, and half
+// through 12, 13, 1 and 2. With two regions, the packets take the same paths, so the
+// means must be equal. The path with links to the most border ASes is longer than the
+// shortest path, but that difference is not caused by regions.
 func TestPathsAreComparedLikeWithLike(t *testing.T) {
 	graph := studytest.GraphFile(t, graphtest.Parse(t, "1-2 2>20 2>21 1>11 1>13 13>12 11>10 12>10 12-21", 1, 2))
 	shown := studytest.Run(t, catalog, "regions", graph, "regions.pairs=[[10, 20]]",
@@ -106,6 +108,18 @@ func TestBadHomes(t *testing.T) {
 		_, err := studytest.Try(t, catalog, "regions", graph, "regions.homes="+homes)
 		if !settings.IsError(err) || !strings.Contains(err.Error(), "regions.homes") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", homes, err, want)
+		}
+	}
+}
+
+func TestControlCharactersInRegionNamesAreRefused(t *testing.T) {
+	for place, arg := range map[string]string{
+		"regions.homes": `regions.homes=[{region: "a\e[2J", ases: [1]}]`,
+		"regions.csv":   studytest.File(t, "regions.csv", "asn,region\n1,west\n2,a\x1b[2J\n"),
+	} {
+		_, err := studytest.Try(t, catalog, "regions", testGraph(t), arg)
+		if text := fmt.Sprint(err); !strings.Contains(text, place) || !strings.Contains(text, `"a\x1b[2J"`) || strings.Contains(text, "\x1b") {
+			t.Errorf("got %q, want an error that names %s and quotes the region", text, place)
 		}
 	}
 }
@@ -146,11 +160,11 @@ func TestRegionsRefusals(t *testing.T) {
 	table := studytest.File(t, "regions.csv", "asn,region\n1,a\n2,b\n30,c\n")
 	for want, args := range map[string][]string{
 		"regions.count: 3 regions are too many":      {"regions.count=3"},
-		"regions.count keeps only the largest":       {table},
+		"set regions.count to keep only the largest": {table},
 		"have 1 home regions":                        {testDelegations(t, "arin 1"), "regions.count=2"},
 		"regions.method: rir needs delegation files": {"regions.method=rir"},
 		"the method file needs a table":              {"regions.method=file"},
-		"the method auto does not read it":           {"regions.method=auto", "regions.file=" + table},
+		"the method auto does not read this file":    {"regions.method=auto", "regions.file=" + table},
 		"are both tables of regions":                 {table, studytest.File(t, "other.csv", "asn,region\n1,a\n")},
 		"regions.pairs: AS 7 is not in the graph":    {"regions.pairs=[[1, 7]]"},
 		"AS 1 is paired with itself":                 {"regions.pairs=[[1, 1]]"},
@@ -179,6 +193,16 @@ func TestRegionsSampledPairs(t *testing.T) {
 	}
 }
 
+func TestSamplesOfOneGetNoVerdict(t *testing.T) {
+	graph := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>10 2>20", 1, 2))
+	shown := studytest.Run(t, catalog, "regions", graph, "ases=1", "regions.pairs=1")
+	for _, name := range []string{"entries_share", "mean_strict", "delivered_rooted", "bgp_multipath_ratio"} {
+		if f := studytest.Finding(t, shown, "regions", name); f.Verdict != study.NotComparable || f.Cause != study.SmallSample {
+			t.Errorf("got %+v, want no verdict from so small a sample", f)
+		}
+	}
+}
+
 func TestRegionsFromRealRegistries(t *testing.T) {
 	shown := studytest.Run(t, catalog, "regions", graphtest.Data(t, "data/as-rel/20140701.as-rel.txt.bz2"),
 		graphtest.Data(t, "data/registries")+"/delegated-*", "ases=50", "regions.pairs=200", "regions.bgp_destinations=1")
@@ -198,5 +222,14 @@ func TestCountriesServeAsRegionsOnRequest(t *testing.T) {
 		if got := strings.Contains(fmt.Sprint(rows), "PT"); got != want {
 			t.Errorf("%s gives the regions %v", set, rows)
 		}
+	}
+}
+
+func TestMultipathStopsWhenCancelled(t *testing.T) {
+	g := graphtest.Parse(t, "1>2")
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if err := multipathJob(g, g.Nodes(), g.Nodes(), []int{1}).Worker()(ctx, &study.Batch{To: 2}); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v, want context.Canceled", err)
 	}
 }

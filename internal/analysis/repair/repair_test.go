@@ -1,13 +1,16 @@
 package repair
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/valleyfree-project/valleyfree/compute/suurballe"
 	"github.com/valleyfree-project/valleyfree/configs"
+	"github.com/valleyfree-project/valleyfree/failures/repair"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/load"
@@ -65,9 +68,10 @@ func TestRepairPaperExample(t *testing.T) {
 	t.Run("expected", func(t *testing.T) { check(t, graphtest.Data(t, "expected/four-domains.routers.csv")) })
 }
 
-// With delays of 1 ms, AS 2 hears of R5-R6 after 50+11 ms and reconverges 200 ms
-// later. R10 is 7 ms along the path, and tells R1 by way of R8 and R4 after
-// 50+33+31+33 ms; for a flow that starts at R10, detection is all.
+// With link delays of 1 ms, all of AS 2 learns of the failure of R5-R6 after 50+11 ms,
+// and reconverges 200 ms later. R10 is 7 ms along the path, and its notification
+// reaches R1 through R8 and R4 after 50+33+31+33 ms. A flow that starts at R10 only has
+// to wait for detection.
 func checkTimeline(t *testing.T, rows []timelineRow) {
 	lost := make(map[string]int64)
 	for _, r := range rows {
@@ -105,7 +109,8 @@ func flowsOf(t *testing.T, shown *study.Presentation) (flows []string) {
 	return flows
 }
 
-// AS 2 is a triangle between the ASes 1 and 3, and AS 4 a dearer way round it.
+// AS 2 is a triangle of routers between ASes 1 and 3. AS 4 offers a more expensive path
+// around AS 2.
 const transitLinks = "1:a 2:x 1, 2:x 2:y 1, 2:x 2:z 1, 2:z 2:y 1, 2:y 3:b 1, 1:a 4:c 5, 4:c 3:b 5"
 
 func TestClaimsAreJudgedInTransitDomainsOnly(t *testing.T) {
@@ -121,7 +126,7 @@ func TestClaimsAreJudgedInTransitDomainsOnly(t *testing.T) {
 		t.Errorf("places %q, want %q", places, want)
 	}
 	for name, want := range map[string]study.Finding{
-		"transit_compared":       {Value: 1},
+		"transit_compared":       {Value: 1, Verdict: study.Holds},
 		"transit_border_cost":    {Value: 4, Verdict: study.NotComparable},
 		"transit_domain_cost":    {Value: 10, Verdict: study.NotComparable},
 		"transit_neighbor_lost":  {Value: 50, Verdict: study.Holds},
@@ -135,6 +140,19 @@ func TestClaimsAreJudgedInTransitDomainsOnly(t *testing.T) {
 	shown = studytest.Run(t, catalog, "repair", file, "repair.flows=[[2:x, 3:b]]")
 	if got := studytest.Finding(t, shown, "repair", "transit_compared"); got.Value != 0 || got.Verdict != study.NotComparable {
 		t.Errorf("without a transit domain: %+v", got)
+	}
+}
+
+// The test also fails if a claim names a finding that does not exist, since such a
+// claim would never be judged.
+func TestASampleOfOneFlowGetsNoVerdict(t *testing.T) {
+	shown := studytest.Run(t, catalog, "repair", tableFile(t, "1:a 2:x 1, 2:x 2:m 1, 2:m 2:y 1, 2:x 2:z 2, 2:z 2:y 2, 2:y 3:b 1, 1:a 3:b 50"),
+		"repair.flows=1", "repair.through_transit=true")
+	for _, c := range claims {
+		f := studytest.Finding(t, shown, "repair", c.Finding)
+		if strings.HasPrefix(f.Name, "transit_") && (f.Verdict != study.NotComparable || f.Sample != 1 && f.Name != "transit_compared") {
+			t.Errorf("got %+v, want a sample of one without a verdict", f)
+		}
 	}
 }
 
@@ -162,6 +180,33 @@ func TestFlowsStayInTheSample(t *testing.T) {
 	}
 }
 
+func TestWorkStopsWhenCancelled(t *testing.T) {
+	net := routertest.Parse(t, routertest.FourDomains)
+	domains, err := suurballe.Aggregate(net)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := &simulation{RouterWorld: &RouterWorld{Network: net}, simulator: repair.New(domains, repair.Timers{})}
+	s.flows, err = s.sampleFlows(t.Context(), 2, false, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	_, errSampled := s.selectFlows(ctx, settings.Selection[[2]string]{Sample: 2}, false, 1)
+	_, errListed := s.selectFlows(ctx, settings.Selection[[2]string]{List: [][2]string{{"2:R1", "4:R18"}}}, false, 1)
+	for name, err := range map[string]error{
+		"sampled flows":  errSampled,
+		"listed flows":   errListed,
+		"routing tables": s.addEntries(ctx, nil, domains, net.Borders(2)),
+		"failures":       s.addFailures(ctx, &study.Batch{To: 2}),
+	} {
+		if !errors.Is(err, context.Canceled) {
+			t.Errorf("%s: got %v, want context.Canceled", name, err)
+		}
+	}
+}
+
 const graphML = `<graphml><graph><node id="a"><data key="label">Oslo</data></node><node id="b"><data key="label">Rome</data></node>
 <edge source="a" target="b"/></graph></graphml>`
 
@@ -177,7 +222,7 @@ func TestRepairJoinsMaps(t *testing.T) {
 		"graph":  "Oslo,+Norway1-Oslo Rome2-Rome",
 		"cities": "Bern3-Bern1 Oslo,+Norway1-Oslo Rome2-Rome",
 	} {
-		// Both of AS 1's files are in folders of that name, though not in the same one.
+		// The two files of AS 1 are in different folders that are both named 1.
 		shown := studytest.Run(t, catalog, "repair", graph, weights, latencies, onlyLatencies, elsewhere, binding, "routers.join="+join)
 		var joins []string
 		delays := make(map[float64]float64)
@@ -222,7 +267,7 @@ func TestRepairErrors(t *testing.T) {
 		{[]string{table, "repair.flows=[[R1, R2]]"}, `"R1" is not a router`, false},
 		{[]string{table, "repair.timeline_flow=[2:R1, 2:R2]"}, "same AS", false},
 		{[]string{table, "repair.timeline_flow=2:R1"}, "two routers", false},
-		{[]string{table, "repair.timeline_flow=[2:R1, 4:R18]", "repair.timeline_link=[2:R2, 2:R5]"}, "no intra-domain link of the flow", false},
+		{[]string{table, "repair.timeline_flow=[2:R1, 4:R18]", "repair.timeline_link=[2:R2, 2:R5]"}, "not the ends of an intra-domain link", false},
 		{[]string{table, studytest.File(t, "map.graphml", graphML)}, "does not say which AS", false},
 		{[]string{table, studytest.File(t, "maps/weights.intra", "a1 b2 3\n")}, "does not say which AS", false},
 		{[]string{table, "routers.maps=[{asn: 3}]"}, "needs a file", false},
@@ -235,6 +280,21 @@ func TestRepairErrors(t *testing.T) {
 		_, err := studytest.Try(t, catalog, "repair", c.args...)
 		if err == nil || !strings.Contains(err.Error(), c.want) || errors.Is(err, load.ErrUnusable) != c.unusable || settings.IsError(err) == c.unusable {
 			t.Errorf("%v: error %v, want %q", c.args[len(c.args)-1], err, c.want)
+		}
+	}
+}
+
+func TestControlCharactersInRouterNamesAreRefused(t *testing.T) {
+	table := tableFile(t, routertest.FourDomains)
+	labelled := studytest.File(t, "map.graphml", strings.Replace(graphML, "Oslo", "a\u009b2J", 1))
+	for quoted, args := range map[string][]string{
+		`a\x1b[2J`:  {studytest.File(t, "routers.csv", "as_a,router_a,as_b,router_b,cost\n1,b,2,c,1\n1,a\x1b[2J,2,c,1\n")},
+		`a\u009b2J`: {table, fmt.Sprintf("routers.maps=[{file: %q, asn: 9}]", labelled)},
+		`9:a\x1b`:   {table, `repair.flows=[["9:a\e", "2:R1"]]`},
+	} {
+		_, err := studytest.Try(t, catalog, "repair", args...)
+		if text := fmt.Sprint(err); !strings.Contains(text, quoted) || strings.ContainsAny(text, "\x1b\u009b") {
+			t.Errorf("got %q, want an error that quotes the name %s", text, quoted)
 		}
 	}
 }

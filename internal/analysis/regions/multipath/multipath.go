@@ -1,16 +1,17 @@
-// Package multipath models a BGP in which each AS keeps and advertises several
-// paths to a destination, the rival of DTIA in figure 6 of the appendix of Ganhão,
-// "Multi-region routing", 2009 (hdl.handle.net/10362/2394).
+// Package multipath models a BGP in which each AS keeps and advertises several paths to
+// a destination. Figure 6 of the appendix of Ganhão, "Multi-region routing", 2009
+// (hdl.handle.net/10362/2394), compares DTIA with such a BGP.
 //
-// An AS keeps the best paths that it hears and is not on, by the preferences of
-// package bgp and then in the neighbour's own order. It advertises those of
-// them that the export rules allow.
+// Each AS keeps the best paths that it receives and that do not contain the AS itself.
+// It ranks them as package bgp does, and ranks equal paths from one neighbour in that
+// neighbour's order. It advertises the kept paths that the export rule allows.
 package multipath
 
 import (
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -21,54 +22,54 @@ type Solver struct {
 	limit int32
 	dst   topology.Node
 
-	kept   []int32    // by node: its number of paths
-	paths  []path     // limit for each core AS, best first, and then the origin's
-	byHops [][]holder // the ASes that can advertise a path of so many hops
+	order []uint32 // for each node, its position in g.Nodes(), which is sorted by ASN
+	kept  []int32  // for each node, the number of paths that it keeps
+	paths []path   // limit slots for each core AS, best path first, and a last one for the origin
+	// byHops[h] lists the ASes that keep a path of h hops. Each AS is stored as the
+	// next hop of a rank, so sorting the list puts the preferred senders first.
+	byHops [][]rank.Rank
 }
-
-// A holder is an AS, packed so that holders sort by ASN.
-type holder uint64
-
-func (s *Solver) holder(n topology.Node) holder { return holder(s.g.ASN(n))<<32 | holder(n) }
-
-func (h holder) node() topology.Node { return topology.Node(h) }
 
 type path struct {
 	at    topology.Node
-	rest  int32 // the next hop's path, or -1 at the destination
+	rest  int32 // the index in paths of the next hop's path, or -1 at the destination
 	hops  int32
 	class bgp.Class
 }
 
 // NewSolver returns a solver in which each AS keeps up to limit paths.
 func NewSolver(g *topology.Graph, limit int) *Solver {
-	return &Solver{g: g, limit: int32(limit), kept: make([]int32, g.Len()), paths: make([]path, limit*g.Core()+1)}
+	s := &Solver{g: g, limit: int32(limit), order: make([]uint32, g.Len()), kept: make([]int32, g.Len()), paths: make([]path, limit*g.Core()+1)}
+	for i, n := range g.Nodes() {
+		s.order[n] = uint32(i)
+	}
+	return s
 }
 
-// Count returns, by node, the number of paths to dst that each AS keeps: none
-// at dst itself. The next call overwrites the slice.
+// Count returns, for each node, the number of paths to dst that the AS keeps. The count
+// for dst itself is 0. The next call overwrites the slice.
 //
-// Advertising a path never improves it, so paths are handed on in the order of
-// preference and each AS keeps the first that come.
+// A path gets worse with every hop. So Count advertises paths in order of preference,
+// and each AS keeps the first paths that it receives.
 func (s *Solver) Count(dst topology.Node) []int32 {
 	clear(s.kept)
 	s.dst = dst
 	s.paths[len(s.paths)-1] = path{at: dst, rest: -1, class: bgp.Origin}
-	s.byHops = [][]holder{{s.holder(dst)}}
+	s.byHops = [][]rank.Rank{{rank.OfPath(0, s.order[dst])}}
 	for _, class := range []bgp.Class{bgp.ViaCustomer, bgp.ViaPeer, bgp.ViaProvider} {
 		for hops := 0; hops < len(s.byHops); hops++ {
 			slices.Sort(s.byHops[hops])
 			s.byHops[hops] = slices.Compact(s.byHops[hops])
 			for _, from := range s.byHops[hops] {
-				s.advertise(from.node(), int32(hops), class)
+				s.advertise(s.g.Nodes()[from.Next()], int32(hops), class)
 			}
 		}
 	}
 	return s.kept
 }
 
-// advertise sends those paths of an AS that have the given length to the
-// neighbours for which they are of the given class.
+// advertise sends each of an AS's paths of the given length to the neighbours at which
+// that path would have the given class.
 func (s *Solver) advertise(from topology.Node, hops int32, class bgp.Class) {
 	first, count := int32(len(s.paths)-1), int32(1)
 	if from != s.dst {
@@ -94,7 +95,7 @@ func (s *Solver) advertise(from topology.Node, hops int32, class bgp.Class) {
 }
 
 func (s *Solver) receive(to topology.Node, offered []int32, class bgp.Class) {
-	if int(to) >= s.g.Core() { // a stub is on no path, and hands none on
+	if int(to) >= s.g.Core() { // a stub cannot be on the path and will not advertise it, so counting is enough
 		s.kept[to] = min(s.limit, s.kept[to]+int32(len(offered)))
 		return
 	}
@@ -111,13 +112,13 @@ func (s *Solver) keep(p path) {
 		if int(p.hops) == len(s.byHops) {
 			s.byHops = append(s.byHops, nil)
 		}
-		s.byHops[p.hops] = append(s.byHops[p.hops], s.holder(p.at))
+		s.byHops[p.hops] = append(s.byHops[p.hops], rank.OfPath(int(p.hops), s.order[p.at]))
 	}
 	s.paths[i] = p
 	s.kept[p.at]++
 }
 
-// passes reports whether path i holds the AS.
+// passes reports whether s.paths[i] contains the given AS.
 func (s *Solver) passes(i int32, as topology.Node) bool {
 	for ; i >= 0; i = s.paths[i].rest {
 		if s.paths[i].at == as {
