@@ -116,8 +116,10 @@ func (c cycles) leads(links *adjacency, a, b topology.Node) bool {
 		return false
 	}
 	role, _ := links.role(a, b)
-	return role != topology.Peer && role != topology.BackupPeer
+	return !isPeering(role)
 }
+
+func isPeering(role topology.Role) bool { return role == topology.Peer || role == topology.BackupPeer }
 
 // brokenBy reports whether a failure takes a link between two ASes of one cycle.
 func (c cycles) brokenBy(failed *cut) bool {

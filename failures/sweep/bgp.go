@@ -20,8 +20,8 @@ func BGP(ctx context.Context, g *topology.Graph, failures []Failure) ([]int, err
 
 // BGP is as the function [BGP].
 func (s *Sweeper) BGP(ctx context.Context, failures []Failure) ([]int, error) {
-	b := newBGPSweep(s.bgp(), newCuts(s.g, failures), false)
-	if err := b.run(ctx, s.twins().destinations(b.out.cuts, oneRegion)); err != nil {
+	b, err := s.sweepBGP(ctx, failures, false)
+	if err != nil {
 		return nil, err
 	}
 	return b.updates.count(ctx, b.out)
@@ -32,8 +32,8 @@ func (s *Sweeper) BGP(ctx context.Context, failures []Failure) ([]int, error) {
 // and does not afterwards. That is a lower bound too, since a route may be withdrawn
 // for a moment and then come back.
 func (s *Sweeper) BGPWithdrawals(ctx context.Context, failures []Failure) (warned, withdrawn []int, err error) {
-	b := newBGPSweep(s.bgp(), newCuts(s.g, failures), true)
-	if err := b.run(ctx, s.twins().destinations(b.out.cuts, oneRegion)); err != nil {
+	b, err := s.sweepBGP(ctx, failures, true)
+	if err != nil {
 		return nil, nil, err
 	}
 	warned, err = b.updates.count(ctx, b.out)
@@ -42,6 +42,15 @@ func (s *Sweeper) BGPWithdrawals(ctx context.Context, failures []Failure) (warne
 	}
 	withdrawn, err = b.withdrawals.count(ctx, b.out)
 	return warned, withdrawn, err
+}
+
+func (s *Sweeper) sweepBGP(ctx context.Context, failures []Failure, withdrawals bool) (*bgpSweep, error) {
+	cuts, err := newCuts(ctx, s.g, failures)
+	if err != nil {
+		return nil, err
+	}
+	b := newBGPSweep(s.bgp(), cuts, withdrawals)
+	return b, b.run(ctx, s.twins().destinations(cuts, oneRegion))
 }
 
 // bgpSweep gathers who sends what after each failure, over all destinations.
@@ -96,7 +105,10 @@ func (s *bgpSweep) run(ctx context.Context, goals []*goal) error {
 		s.out.aim(lot)
 		s.before.solve(lot)
 		for _, failure := range rest {
-			later = s.out.appendScenarios(later, failure, s.try(failure))
+			later = s.out.appendScenarios(later, failure, s.try(ctx, failure))
+			if len(s.orphans) > 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
 		}
 	}
 	return s.out.each(ctx, later, func() {
@@ -106,7 +118,7 @@ func (s *bgpSweep) run(ctx context.Context, goals []*goal) error {
 			s.findOrphans(t)
 		}
 		s.withdraw(s.orphans, allLanes, math.MaxInt)
-		s.finish()
+		s.finish(ctx)
 	})
 }
 
@@ -116,7 +128,7 @@ const changesPerScenario = 500
 
 // try applies a failure to the lot, and returns the lanes that it puts off. Only
 // the loss of a customer route reaches beyond a cone.
-func (s *bgpSweep) try(failure int) (later lanes) {
+func (s *bgpSweep) try(ctx context.Context, failure int) (later lanes) {
 	s.orphans = s.orphans[:0]
 	s.findOrphans(trial{failure, allLanes})
 	if len(s.orphans) == 0 {
@@ -133,7 +145,7 @@ func (s *bgpSweep) try(failure int) (later lanes) {
 		later = wide
 	}
 	s.withdraw(s.orphans, ^wide, math.MaxInt)
-	s.finish()
+	s.finish(ctx)
 	return later
 }
 
@@ -159,7 +171,7 @@ func (s *bgpSweep) findOrphans(t trial) {
 // No route goes to an AS on its path. But a customer on the path of a peer or
 // provider route would have offered a customer route, or else be above its own
 // provider, which takes a cycle of siblings. So most ASes just tell all customers.
-func (s *bgpSweep) finish() {
+func (s *bgpSweep) finish(ctx context.Context) {
 	s.reroute()
 	for _, n := range s.movers {
 		changed := s.changed[n]
@@ -170,6 +182,9 @@ func (s *bgpSweep) finish() {
 		s.out.mark(s.updates.toAll[below], n, changed&^careful)
 		if s.withdrawals != nil {
 			s.out.mark(s.withdrawals.toAll[below], n, changed&^careful&^s.settled[n])
+		}
+		if careful != 0 && ctx.Err() != nil {
+			break
 		}
 		for careful != 0 {
 			t := s.out.trialIn(careful)
@@ -188,14 +203,12 @@ func (s *bgpSweep) finish() {
 // never improves, so an audience that gets the new path got the old one too.
 func (s *bgpSweep) announce(failure int, n topology.Node, lane int) {
 	g := s.before.g
-	s.oldPath, s.newPath = s.appendPath(s.oldPath[:0], n, lane, false), s.appendPath(s.newPath[:0], n, lane, true)
+	var was, now bgp.Class
+	s.oldPath, was = s.appendPath(s.oldPath[:0], n, lane, false)
+	s.newPath, now = s.appendPath(s.newPath[:0], n, lane, true)
 	onPath := s.oldPath
-	if s.out.goals[lane].size > 1 { // a destination is told about its twins
+	if dst := s.out.goals[lane]; dst.size > 1 && onPath[len(onPath)-1] == dst.at[0] { // a destination is told about its twins
 		onPath = onPath[:len(onPath)-1]
-	}
-	was, now := s.before.inLane(n, lane).class(), bgp.NoRoute
-	if len(s.newPath) > 0 {
-		now = s.after.inLane(n, lane).class()
 	}
 	for aud, audienceRoles := range audiences {
 		by := speaker{n, audience(aud)}

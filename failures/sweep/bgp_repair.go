@@ -1,6 +1,8 @@
 package sweep
 
 import (
+	"math"
+
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/routequeue"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -273,20 +275,53 @@ func (r *repair) hasChanged(n topology.Node, lane int) bool {
 	return int(n) < len(r.changed) && r.changed[n]>>lane&1 != 0
 }
 
-// appendPath appends the ASes that follow n on its route in a lane, if it has one,
-// before the failure or after it.
-func (r *repair) appendPath(path []topology.Node, n topology.Node, lane int, after bool) []topology.Node {
-	for dst := r.out.goals[lane].at[0]; n != dst; {
-		lists := &r.before.routeLists
-		if after && r.hasChanged(n, lane) {
-			lists = &r.after
-		}
-		held := lists.inLane(n, lane)
-		if held.lanes == 0 {
-			break
-		}
-		n = r.before.byASN[held.rank()]
-		path = append(path, n)
+// routeOf returns the route of core AS n in a lane, before or after the failure.
+// If n has no route, the result has no lanes.
+func (r *repair) routeOf(n topology.Node, lane int, after bool) *route {
+	if after && r.hasChanged(n, lane) {
+		return r.after.inLane(n, lane)
 	}
-	return path
+	return r.before.inLane(n, lane)
+}
+
+// appendPath appends the ASes that follow n on its route in a lane, before or after
+// the failure, and returns the route's class. It may leave out the end of a long
+// path, but includes every neighbour of n that is on the path.
+func (r *repair) appendPath(path []topology.Node, n topology.Node, lane int, after bool) ([]topology.Node, bgp.Class) {
+	held := r.routeOf(n, lane, after)
+	if held.lanes == 0 {
+		return path, bgp.NoRoute
+	}
+	class, steps := held.class(), held.hops()
+	if steps > longPath && steps > r.before.g.Degree(n) {
+		steps -= r.fewestHopsAround(n, lane, after)
+	}
+	for ; steps > 0; steps-- {
+		next := r.before.byASN[held.rank()]
+		path = append(path, next)
+		if steps > 1 {
+			held = r.routeOf(next, lane, after)
+		}
+	}
+	return path, class
+}
+
+// longPath is the number of hops above which appendPath tries to stop early. It affects only speed.
+const longPath = 4
+
+// fewestHopsAround returns the length of the shortest route that a neighbour of n
+// has in a lane. An AS further along n's path than that cannot be n's neighbour.
+func (r *repair) fewestHopsAround(n topology.Node, lane int, after bool) int {
+	fewest := math.MaxInt
+	for _, neighbor := range r.before.g.Neighbors(n) {
+		if neighbor == r.out.goals[lane].at[0] {
+			return 0
+		}
+		if int(neighbor) < r.before.g.Core() {
+			if held := r.routeOf(neighbor, lane, after); held.lanes != 0 {
+				fewest = min(fewest, held.hops())
+			}
+		}
+	}
+	return fewest
 }

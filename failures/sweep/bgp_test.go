@@ -74,6 +74,23 @@ func TestBGPEqualsMessagePassing(t *testing.T) {
 	})
 }
 
+// Paths in random graphs are too short for appendPath to stop early.
+func TestBGPOnLongPaths(t *testing.T) {
+	for _, g := range []*topology.Graph{
+		chain(t, "=", 16),
+		chain(t, "=", 16, "4-13 6>12 15>20 15>21 5-20 5-21 8~14"),
+		chain(t, ">", 16, "4-13 12=6 3>15 9=20 20>14"),
+	} {
+		failures, before := slices.Concat(linkFailures(g), asFailures(g)), runAll(g)
+		for i, f := range failures {
+			want, _ := slowBGP(g, before, f)
+			if got := bothCounts(t.Context(), New(g, Options{}), failures[i:i+1])[0]; got != want {
+				t.Errorf("links %v: %+v, want %+v", describe(g, f), got, want)
+			}
+		}
+	}
+}
+
 // Random graphs seldom have an AS that changes its path without having used the
 // failed link, and hardly ever a chain of them. In each case 8-9 fails.
 func TestBGPFollowsRoutesThatImprove(t *testing.T) {

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"context"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/dtia"
@@ -29,7 +30,8 @@ type forwarding struct {
 	stops  []stop
 	index  [][phases]int32 // by transit node: 1 + its stop, if there is one
 	turned map[arrival]int32
-	offers []path // scratch
+	offers []path     // scratch
+	least  leastCosts // scratch
 }
 
 // An arrival is a packet at an AS that may not hand it back to from.
@@ -82,23 +84,32 @@ func (f *forwarding) learn(news *spread) {
 }
 
 // findLosers marks the ASes that can lose a packet in the scenarios in force.
-func (f *forwarding) findLosers() {
-	f.prepare()
+func (f *forwarding) findLosers(ctx context.Context) {
+	f.prepare(ctx)
 	for n := range topology.Node(f.transitEnd) {
+		if ctx.Err() != nil {
+			return
+		}
 		if isTransit(f.g, n) {
 			f.stopAt(n, dtia.Climbing)
 			f.stopAt(n, dtia.Crossed)
 		}
 	}
 	for i := 0; i < len(f.stops); i++ { //nolint:intrange // link adds stops
-		f.link(i)
+		if ctx.Err() != nil {
+			return
+		}
+		f.link(ctx, i)
 	}
-	f.settle()
+	f.settle(ctx)
 
 	exposed := bitset.New(f.g.Len()) // the stubs that may send to a stop that is not safe
 	for _, s := range f.stops {
 		if s.from != topology.None || f.before.reaches(s.at, s.phase)&^s.safe == 0 {
 			continue
+		}
+		if ctx.Err() != nil {
+			return
 		}
 		var senders []topology.Node
 		switch s.phase {
@@ -117,8 +128,8 @@ func (f *forwarding) findLosers() {
 	}
 }
 
-func (f *forwarding) prepare() {
-	f.search()
+func (f *forwarding) prepare(ctx context.Context) {
+	f.search(ctx)
 	clear(f.knows)
 	clear(f.arrived)
 	clear(f.index)
@@ -139,15 +150,15 @@ func (f *forwarding) bestMoves(n topology.Node, phase dtia.Phase, in lanes) []mo
 
 // cheapest returns a move for each offer in the lanes in which none costs less.
 func (f *forwarding) cheapest(offers []path, phase dtia.Phase) []move {
-	slices.SortFunc(offers, compareCost)
+	f.least.set(offers)
 	var moves []move
-	var served, cheaper lanes
-	for i, p := range offers {
-		if i > 0 && compareCost(offers[i-1], p) != 0 {
-			cheaper = served
-		}
-		served |= p.lanes
-		if in := p.lanes &^ cheaper; in != 0 {
+	for _, p := range offers {
+		in := p.lanes & f.least.at(p.cost())
+		switch last := len(moves) - 1; {
+		case in == 0:
+		case last >= 0 && moves[last].hop == p.hop:
+			moves[last].lanes |= in
+		default:
 			role, _ := f.inside.role(p.node, p.hop)
 			next, _ := phase.After(dtia.Label(role))
 			moves = append(moves, move{hop: p.hop, phase: next, lanes: in})
@@ -166,7 +177,7 @@ func (f *forwarding) stopAt(n topology.Node, phase dtia.Phase) int32 {
 }
 
 // link finds the stops that the moves of stop i lead to.
-func (f *forwarding) link(i int) {
+func (f *forwarding) link(ctx context.Context, i int) {
 	from, moves := f.stops[i].at, f.stops[i].moves
 	for j := range moves {
 		m := &moves[j]
@@ -178,7 +189,7 @@ func (f *forwarding) link(i int) {
 		// Two ASes choose each other only if they go by different maps, or on a detour.
 		mayTurn := f.stops[i].from != topology.None || m.lanes&(f.knows[from]^f.knows[m.hop]) != 0
 		if mayTurn && movesTo(f.stops[m.stop].moves, from)&m.lanes != 0 {
-			m.stop = f.stopWithout(arrival{from, m.hop, m.phase}, f.stops[m.stop].moves)
+			m.stop = f.stopWithout(ctx, arrival{from, m.hop, m.phase}, f.stops[m.stop].moves)
 		}
 	}
 }
@@ -196,7 +207,7 @@ func movesTo(moves []move, hop topology.Node) lanes {
 // stopWithout returns the stop of a packet that may not go back (table 4.9), given
 // its AS's best moves. Where no other is left, the AS takes the best of the paths
 // that do not return to it.
-func (f *forwarding) stopWithout(a arrival, best []move) int32 {
+func (f *forwarding) stopWithout(ctx context.Context, a arrival, best []move) int32 {
 	if i, ok := f.turned[a]; ok {
 		return i
 	}
@@ -206,7 +217,7 @@ func (f *forwarding) stopWithout(a arrival, best []move) int32 {
 		stuck &^= m.lanes
 	}
 	if stuck != 0 {
-		f.detour.run(stuck, f.knows[a.at], a.at)
+		f.detour.run(ctx, stuck, f.knows[a.at], a.at)
 		f.offers = f.detour.appendEntries(f.offers[:0], a.at, a.phase, stuck)
 		others := slices.DeleteFunc(f.offers, func(p path) bool { return p.hop == a.from })
 		moves = append(moves, f.cheapest(others, a.phase)...)
@@ -217,8 +228,8 @@ func (f *forwarding) stopWithout(a arrival, best []move) int32 {
 }
 
 // settle finds the lanes in which each stop is safe.
-func (f *forwarding) settle() {
-	for grown := true; grown; {
+func (f *forwarding) settle(ctx context.Context) {
+	for grown := true; grown && ctx.Err() == nil; {
 		grown = false
 		for i := range f.stops {
 			s := &f.stops[i]

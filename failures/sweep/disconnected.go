@@ -19,7 +19,10 @@ func Disconnected(ctx context.Context, g *topology.Graph, failures []Failure) ([
 
 // Disconnected is as the function [Disconnected].
 func (s *Sweeper) Disconnected(ctx context.Context, failures []Failure) ([]int64, error) {
-	cuts := newCuts(s.g, failures)
+	cuts, err := newCuts(ctx, s.g, failures)
+	if err != nil {
+		return nil, err
+	}
 	c := newPairCounter(newProductSweep(s.valleyFree(), cuts))
 	if err := c.runAll(ctx, s.twins().destinations(cuts, oneRegion), c); err != nil {
 		return nil, err

@@ -104,13 +104,20 @@ func (s *Sweeper) react(ctx context.Context, net *dtiaNetwork, failures []Failur
 
 // watchTables works out the reactions under the thesis's rule, and the suspects if asked.
 func (s *Sweeper) watchTables(ctx context.Context, net *dtiaNetwork, failures []Failure, suspects bool) (*reactions, error) {
-	r := &reactions{dtiaNetwork: net, cuts: newCuts(s.g, failures)}
+	cuts, err := newCuts(ctx, s.g, failures)
+	if err != nil {
+		return nil, err
+	}
+	r := &reactions{dtiaNetwork: net, cuts: cuts}
 	r.reranked, r.otherwise = r.newSets(), r.newSets()
 	for role := range r.owing {
 		r.owing[role] = r.newSets()
 	}
 	told := r.toldCuts()
-	watch := newTableWatch(localAlgebra, net.paths, told, r.reranked)
+	watch, err := newTableWatch(ctx, localAlgebra, net.paths, told, r.reranked)
+	if err != nil {
+		return nil, err
+	}
 	watch.moved = &r.otherwise
 	if suspects {
 		watch.suspects = newSuspects(net)

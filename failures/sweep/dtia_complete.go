@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/valleyfree-project/valleyfree/compute/dtia"
 	"github.com/valleyfree-project/valleyfree/failures/sweep/internal/reach"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -139,29 +140,51 @@ func (r *reactions) findOwing(ctx context.Context) error {
 		return nil
 	}
 	maps := newTwoMaps(r)
-	var old, now []path
 	return maps.out.each(ctx, r.suspects, func() {
-		maps.search()
+		maps.search(ctx)
 		// A link that is no longer on a cycle has another lead, even if no path has changed.
 		broken := slices.ContainsFunc(maps.out.trials, func(t trial) bool { return r.cycles.brokenBy(&r.cuts[t.failure]) })
 		for n := range topology.Node(r.transitEnd) {
 			if !isTransit(r.g, n) || (!broken || !r.cycles.has(n)) && !maps.differ(n) {
 				continue
 			}
+			if ctx.Err() != nil {
+				return
+			}
 			for role := range topology.Role(roles) {
-				// All neighbours of a role get the same, except over the links of a cycle.
-				for _, to := range append(r.cycles.among(n, r.transit.of(n, role)), topology.None) {
-					live := allLanes
-					if to != topology.None {
-						live &^= maps.out.severed(n, to, allLanes)
-					}
-					for phase := range phases {
-						old = maps.before.appendOffers(old[:0], n, to, role, phase, live)
-						now = maps.after.appendOffers(now[:0], n, to, role, phase, live)
-						maps.out.mark(r.owing[role], n, undercut(old, now)|undercut(now, old))
-					}
-				}
+				r.compareOffers(maps, n, role)
 			}
 		}
 	})
+}
+
+// compareOffers adds n to r.owing for each failure that changes the cost of what n
+// offers to a neighbour of the given role.
+func (r *reactions) compareOffers(maps *twoMaps, n topology.Node, role topology.Role) {
+	var open lanes // in which the answer is not yet known
+	for _, t := range maps.out.trials {
+		if !r.speaksToAll(t.failure, n) && !r.owing[role].has(t.failure, n) {
+			open |= t.lanes
+		}
+	}
+	compare := func(to topology.Node, in lanes) {
+		for phase := dtia.Phase(0); phase < phases && in != 0; phase++ {
+			maps.old = maps.before.appendOffers(maps.old[:0], n, to, role, phase, in)
+			maps.now = maps.after.appendOffers(maps.now[:0], n, to, role, phase, in)
+			maps.out.mark(r.owing[role], n, maps.changedCost())
+		}
+	}
+	compare(topology.None, open)
+	if open == 0 || role == topology.Sibling || isPeering(role) {
+		return
+	}
+	// Providers and customers on n's cycle get another lead. What they are offered depends
+	// only on whether their link is still on the cycle, so each case is compared once per lane.
+	var comparedOn, comparedOff lanes
+	for _, to := range r.cycles.among(n, r.transit.of(n, role)) {
+		live := open &^ maps.out.severed(n, to, open)
+		on := maps.after.leading(n, to, role, live)
+		compare(to, on&^comparedOn|live&^on&^comparedOff)
+		comparedOn, comparedOff = comparedOn|on, comparedOff|live&^on
+	}
 }

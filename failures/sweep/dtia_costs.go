@@ -1,7 +1,9 @@
 package sweep
 
 import (
-	"cmp"
+	"context"
+	"slices"
+	"sort"
 
 	"github.com/valleyfree-project/valleyfree/compute/dtia"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -19,23 +21,48 @@ type path struct {
 	state state
 }
 
-// compareCost orders paths as forwarding prefers them: by rank, then by lead.
-func compareCost(a, b path) int {
-	return cmp.Or(cmp.Compare(localAlgebra.rank[a.state], localAlgebra.rank[b.state]), cmp.Compare(a.y, b.y), cmp.Compare(a.lead, b.lead))
+// cost packs the path's rank, y and lead into one number. Forwarding prefers the lowest.
+func (p path) cost() uint64 {
+	return uint64(localAlgebra.rank[p.state])<<56 | uint64(p.y)<<28 | uint64(p.lead)
 }
 
-// undercut returns the lanes in which the best of a costs less than any of b.
-func undercut(a, b []path) lanes {
-	var cheaper lanes
-	for _, p := range a {
-		for _, q := range b {
-			if compareCost(q, p) <= 0 {
-				p.lanes &^= q.lanes
-			}
+// leastCosts holds the lowest cost that a list of paths has in each lane. It is
+// sorted by cost, and no lane occurs in two elements.
+type leastCosts []costLanes
+
+type costLanes struct {
+	cost  uint64
+	lanes lanes
+}
+
+// set replaces the contents of l with the lowest costs of the given paths.
+func (l *leastCosts) set(paths []path) {
+	*l = (*l)[:0]
+	for _, p := range paths {
+		i, found := l.find(p.cost())
+		if !found {
+			*l = slices.Insert(*l, i, costLanes{cost: p.cost()})
 		}
-		cheaper |= p.lanes
+		(*l)[i].lanes |= p.lanes
 	}
-	return cheaper
+	var cheaper lanes
+	for i, c := range *l {
+		(*l)[i].lanes &^= cheaper
+		cheaper |= c.lanes
+	}
+}
+
+func (l leastCosts) find(cost uint64) (int, bool) {
+	i := sort.Search(len(l), func(i int) bool { return l[i].cost >= cost })
+	return i, i < len(l) && l[i].cost == cost
+}
+
+// at returns the lanes in which the given cost is the lowest.
+func (l leastCosts) at(cost uint64) lanes {
+	if i, found := l.find(cost); found {
+		return l[i].lanes
+	}
+	return 0
 }
 
 // costSearch finds the least count of each transit AS and state, toward the goals
@@ -61,7 +88,7 @@ func newCostSearch(net *dtiaNetwork, out *outage) *costSearch {
 
 // run finds the paths in the given lanes that do not pass through avoid, which may
 // be None. The failures are in force in the failing lanes.
-func (s *costSearch) run(in, failing lanes, avoid topology.Node) {
+func (s *costSearch) run(ctx context.Context, in, failing lanes, avoid topology.Node) {
 	for _, p := range s.paths[1:] {
 		s.newest[p.node], s.serves[p.node] = 0, 0
 	}
@@ -71,6 +98,9 @@ func (s *costSearch) run(in, failing lanes, avoid topology.Node) {
 	}
 	var longer []path
 	for i := int32(1); int(i) < len(s.paths); i++ {
+		if i%256 == 0 && ctx.Err() != nil {
+			return
+		}
 		rest := s.paths[i]
 		for role, next := range localAlgebra.next[rest.state] {
 			if next == invalid {
@@ -120,16 +150,10 @@ func (s *costSearch) appendExtended(paths []path, rest path, n topology.Node, ro
 	if isBackup(p.state) {
 		p.y = rest.y + 1
 	}
-	var leading lanes
 	if n != topology.None {
 		p.lanes &^= s.out.severed(n, rest.node, p.lanes&s.failing)
 	}
-	switch {
-	case role == topology.Sibling:
-		leading = p.lanes
-	case n != topology.None && s.cycles.leads(s.transit, n, rest.node):
-		leading = s.stillOnCycle(n, rest.node, p.lanes)
-	}
+	leading := s.leading(rest.node, n, role, p.lanes)
 	if plain := p.lanes &^ leading; plain != 0 {
 		p.lanes = plain
 		paths = append(paths, p)
@@ -139,6 +163,19 @@ func (s *costSearch) appendExtended(paths []path, rest path, n topology.Node, ro
 		paths = append(paths, p)
 	}
 	return paths
+}
+
+// leading returns those of the given lanes in which the link from n to a neighbour
+// of the given role counts toward a path's lead. The neighbour may be None, as in
+// appendExtended.
+func (s *costSearch) leading(n, neighbor topology.Node, role topology.Role, in lanes) lanes {
+	switch {
+	case role == topology.Sibling:
+		return in
+	case neighbor != topology.None && !isPeering(role) && s.cycles.join(n, neighbor):
+		return s.stillOnCycle(n, neighbor, in)
+	}
+	return 0
 }
 
 // stillOnCycle returns those of the given lanes whose map has a and b on one cycle.
@@ -219,7 +256,9 @@ func (s *costSearch) reaches(n topology.Node, phase dtia.Phase) lanes {
 type twoMaps struct {
 	out           *outage
 	before, after *costSearch
-	old, now      []path // scratch
+	// Scratch space.
+	old, now           []path
+	oldCosts, newCosts leastCosts
 }
 
 func newTwoMaps(r *reactions) *twoMaps {
@@ -227,16 +266,31 @@ func newTwoMaps(r *reactions) *twoMaps {
 	return &twoMaps{out: out, before: newCostSearch(r.dtiaNetwork, out), after: newCostSearch(r.dtiaNetwork, out)}
 }
 
-func (m *twoMaps) search() {
-	m.before.run(allLanes, 0, topology.None)
-	m.after.run(allLanes, allLanes, topology.None)
+func (m *twoMaps) search(ctx context.Context) {
+	m.before.run(ctx, allLanes, 0, topology.None)
+	m.after.run(ctx, allLanes, allLanes, topology.None)
+}
+
+// changedCost returns the lanes in which the lowest costs of m.old and m.now differ.
+func (m *twoMaps) changedCost() lanes {
+	m.oldCosts.set(m.old)
+	m.newCosts.set(m.now)
+	var had, has, same lanes
+	for _, c := range m.oldCosts {
+		had |= c.lanes
+	}
+	for _, c := range m.newCosts {
+		has |= c.lanes
+		same |= c.lanes & m.oldCosts.at(c.cost)
+	}
+	return (had | has) &^ same
 }
 
 // differ reports whether n's least count differs for some state, in any lane.
 func (m *twoMaps) differ(n topology.Node) bool {
 	for st := range state(len(localAlgebra.next)) {
 		m.old, m.now = m.before.appendPaths(m.old[:0], n, st), m.after.appendPaths(m.now[:0], n, st)
-		if undercut(m.old, m.now)|undercut(m.now, m.old) != 0 {
+		if m.changedCost() != 0 {
 			return true
 		}
 	}

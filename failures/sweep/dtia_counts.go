@@ -22,6 +22,7 @@ func (c count) less(d count) bool { return c.y < d.y || c.y == d.y && c.lead < d
 type entry struct {
 	node, firstHop topology.Node
 	count
+	rest reach.Vertex // the vertex of the path after the first hop
 }
 
 // countSearch is a breadth-first search of a product that finds the least count
@@ -48,7 +49,7 @@ func newCountSearch(p *product, summaries []summary) *countSearch {
 
 // run returns the selected entries toward g after a failure, each with the
 // vertex of the rest of its path. Without backups it follows P2Patt paths alone.
-func (s *countSearch) run(g *goal, failed *cut, backups bool) map[entry]reach.Vertex {
+func (s *countSearch) run(g *goal, failed *cut, backups bool) {
 	s.start(g)
 	// The second queue holds the backup paths. All that have y = 1 come from the first.
 	for q := range s.queues {
@@ -66,7 +67,6 @@ func (s *countSearch) run(g *goal, failed *cut, backups bool) map[entry]reach.Ve
 			}
 		}
 	}
-	return s.selected(failed)
 }
 
 func (s *countSearch) start(g *goal) {
@@ -114,18 +114,40 @@ func (s *countSearch) least(n topology.Node) count {
 	return least
 }
 
-func (s *countSearch) selected(failed *cut) map[entry]reach.Vertex {
-	entries := make(map[entry]reach.Vertex)
+// selected returns the selected entries that the last run found in the intact graph.
+func (s *countSearch) selected() []entry {
+	var entries []entry
 	for _, queue := range s.queues {
 		for _, v := range queue {
 			for _, u := range s.graph.Out(v) {
-				if c := s.extend(v, u); c == s.counts[u] && s.isSelected(u) && !s.severed(failed, v, u) {
-					entries[entry{s.pairs[u].node, s.pairs[v].node, c}] = v
+				if c := s.extend(v, u); c == s.counts[u] && s.isSelected(u) {
+					entries = append(entries, entry{s.pairs[u].node, s.pairs[v].node, c, v})
 				}
 			}
 		}
 	}
 	return entries
+}
+
+// stillSelects reports whether the last run, which had the given failure, selects an
+// entry with the same AS, first hop and count as e.
+func (s *countSearch) stillSelects(e entry, failed *cut) bool {
+	if failed.severs(e.node, e.firstHop) {
+		return false
+	}
+	for st, v := range s.vertices(e.firstHop) {
+		if v == noVertex || s.counts[v] == unreached {
+			continue
+		}
+		role, ok := s.links(state(st)).role(e.firstHop, e.node)
+		if !ok || s.policy.next[st][role] == invalid {
+			continue
+		}
+		if u := s.vertices(e.node)[s.policy.next[st][role]]; s.extend(v, u) == e.count && s.counts[u] == e.count && s.isSelected(u) {
+			return true
+		}
+	}
+	return false
 }
 
 // isSelected reports whether the best paths of u make selected P2Patt or backup entries.
@@ -139,12 +161,12 @@ func (s *countSearch) isSelected(u reach.Vertex) bool {
 }
 
 // arcsOf returns the links on one path for each entry of the last run.
-func (s *countSearch) arcsOf(entries map[entry]reach.Vertex) []arc {
+func (s *countSearch) arcsOf(entries []entry) []arc {
 	var arcs []arc
 	done := make(map[reach.Vertex]bool)
-	for e, v := range entries {
+	for _, e := range entries {
 		arcs = append(arcs, newArc(e.node, e.firstHop))
-		for ; s.parent[v] != noVertex && !done[v]; v = s.parent[v] {
+		for v := e.rest; s.parent[v] != noVertex && !done[v]; v = s.parent[v] {
 			done[v] = true
 			arcs = append(arcs, newArc(s.pairs[v].node, s.pairs[s.parent[v]].node))
 		}

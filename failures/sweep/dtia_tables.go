@@ -31,7 +31,7 @@ type tableWatch struct {
 	failures map[arc][]int  // that each arc belongs to
 }
 
-func newTableWatch(a algebra, p *product, cuts []cut, reranked nodeSets) *tableWatch {
+func newTableWatch(ctx context.Context, a algebra, p *product, cuts []cut, reranked nodeSets) (*tableWatch, error) {
 	w := &tableWatch{
 		productSweep: newProductSweep(p, cuts), reranked: reranked,
 		search: newCountSearch(p, a.summaries), failures: make(map[arc][]int),
@@ -42,11 +42,14 @@ func newTableWatch(a algebra, p *product, cuts []cut, reranked nodeSets) *tableW
 		}
 	}
 	for i, c := range cuts {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		for _, failed := range c.arcs {
 			w.failures[failed] = append(w.failures[failed], i)
 		}
 	}
-	return w
+	return w, nil
 }
 
 func (w *tableWatch) filled()            {}
@@ -86,7 +89,11 @@ func (w *tableWatch) intact(ctx context.Context) error {
 // recount searches again after each failure that breaks the path of a selected
 // entry. The other failures leave those entries as they are.
 func (w *tableWatch) recount(ctx context.Context, g *goal, backups bool) error {
-	before := w.search.run(g, new(cut), backups)
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	w.search.run(g, new(cut), backups)
+	before := w.search.selected()
 	var failures []int
 	for _, a := range w.search.arcsOf(before) {
 		failures = append(failures, w.failures[a]...)
@@ -96,9 +103,17 @@ func (w *tableWatch) recount(ctx context.Context, g *goal, backups bool) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		after := w.search.run(g, &w.out.cuts[failure], backups)
-		for e := range before {
-			if _, stays := after[e]; stays {
+		// An entry needs no check if its AS is already in the sets that a change would add it to.
+		isOpen := func(e entry) bool {
+			return w.moved != nil && !w.moved.has(failure, e.node) || e.y > 0 && !w.reranked.has(failure, e.node)
+		}
+		if !slices.ContainsFunc(before, isOpen) {
+			continue
+		}
+		failed := &w.out.cuts[failure]
+		w.search.run(g, failed, backups)
+		for _, e := range before {
+			if !isOpen(e) || w.search.stillSelects(e, failed) {
 				continue
 			}
 			if w.moved != nil {

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"context"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -58,12 +59,15 @@ func newCut(g *topology.Graph, f Failure) cut {
 	return c
 }
 
-func newCuts(g *topology.Graph, failures []Failure) []cut {
+func newCuts(ctx context.Context, g *topology.Graph, failures []Failure) ([]cut, error) {
 	cuts := make([]cut, len(failures))
 	for i, f := range failures {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		cuts[i] = newCut(g, f)
 	}
-	return cuts
+	return cuts, nil
 }
 
 // severs reports whether the link between a and b has failed.

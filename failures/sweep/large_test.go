@@ -3,12 +3,12 @@ package sweep
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
 
-	"github.com/valleyfree-project/valleyfree/compute/dtia"
 	"github.com/valleyfree-project/valleyfree/failures/sweep/internal/reach"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 	"github.com/valleyfree-project/valleyfree/regions"
@@ -52,20 +52,47 @@ func compareAll(t *testing.T, g *topology.Graph, opts Options) {
 	}
 }
 
-func TestSweepsEndWithTheirContext(t *testing.T) {
-	g := graphtest.Parse(t, "1>2 1>3 2>4 3>4", 1)
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	var errs [6]error
-	_, errs[0] = BGP(ctx, g, linkFailures(g))
-	_, errs[1] = Disconnected(ctx, g, linkFailures(g))
-	_, errs[2] = DTIA(ctx, g, dtia.Options{}, linkFailures(g))
-	_, errs[3] = DTIARegions(ctx, g, must(regions.Auto(g, 1)), dtia.Options{}, linkFailures(g))
-	_, errs[4] = New(g, Options{}).Audit(ctx, linkFailures(g))
-	_, errs[5] = New(g, Options{}).Floods(ctx, linkFailures(g))
-	for i, err := range errs {
-		if !errors.Is(err, context.Canceled) {
-			t.Errorf("sweep %d returns %v", i, err)
+// countdown is a context that is cancelled at its nth check.
+type countdown struct {
+	context.Context
+	n int
+}
+
+func (c *countdown) Err() error {
+	c.n--
+	if c.n > 0 {
+		return nil
+	}
+	return context.Canceled
+}
+
+// Some loops stop early and leave it to their caller to return the error. Wherever
+// the cancellation comes, the call must fail instead of returning partial counts.
+func TestSweepsStopAtEveryCheckOfTheirContext(t *testing.T) {
+	g := graphtest.Parse(t, "1-2 1>3 2>3 1-4 2-4 3>5 5=6 6=7 4>7 6~8 2>8", 1, 2)
+	failures := slices.Concat(linkFailures(g), asFailures(g))
+	s := New(g, Options{DTIA: withMesh, Notify: NotifyComplete, Regions: must(regions.Auto(g, 2))})
+	for name, call := range map[string]func(context.Context) error{
+		"BGP":            func(ctx context.Context) error { _, err := s.BGP(ctx, failures); return err },
+		"BGPWithdrawals": func(ctx context.Context) error { _, _, err := s.BGPWithdrawals(ctx, failures); return err },
+		"Disconnected":   func(ctx context.Context) error { _, err := s.Disconnected(ctx, failures); return err },
+		"DTIA":           func(ctx context.Context) error { _, err := s.DTIA(ctx, failures); return err },
+		"DTIARegions":    func(ctx context.Context) error { _, err := s.DTIARegions(ctx, failures); return err },
+		"Audit":          func(ctx context.Context) error { _, err := s.Audit(ctx, failures); return err },
+		"Floods":         func(ctx context.Context) error { _, err := s.Floods(ctx, failures); return err },
+	} {
+		whole := &countdown{t.Context(), math.MaxInt}
+		if err := call(whole); err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		checks := math.MaxInt - whole.n
+		if checks < 2*len(failures) {
+			t.Errorf("%s checks its context only %d times for %d failures", name, checks, len(failures))
+		}
+		for n := 1; n <= checks; n++ {
+			if err := call(&countdown{t.Context(), n}); !errors.Is(err, context.Canceled) {
+				t.Fatalf("%s, cancelled at check %d of %d, returns %v", name, n, checks, err)
+			}
 		}
 	}
 }

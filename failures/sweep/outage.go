@@ -113,7 +113,7 @@ func (o *outage) each(ctx context.Context, scenarios []scenario, solve func()) e
 		o.aim(goals[:len(lot)])
 		solve()
 	}
-	return nil
+	return ctx.Err()
 }
 
 // trialIn returns the trial of the first of the given lanes.

@@ -52,6 +52,9 @@ func (s *productSweep) run(ctx context.Context, goals []*goal, failures []int, l
 	removed := make([][]reach.Arc, len(s.out.cuts))
 	var all []reach.Arc // one array, since each lot reads them all
 	for i := range removed {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		start := len(all)
 		all = s.appendArcs(all, &s.out.cuts[i])
 		removed[i] = all[start:]
@@ -79,6 +82,9 @@ func (s *productSweep) run(ctx context.Context, goals []*goal, failures []int, l
 			concerned |= o.concerns(i)
 			if concerned == 0 {
 				continue
+			}
+			if err := ctx.Err(); err != nil {
+				return err
 			}
 			later = s.out.appendScenarios(later, i, widely)
 			if concerned != widely {

@@ -41,7 +41,10 @@ func (s *Sweeper) DTIARegions(ctx context.Context, failures []Failure) ([]Region
 	if err != nil {
 		return nil, err
 	}
-	remote := newTableWatch(remoteAlgebra, net.outward, r.toldCuts(), r.otherwise)
+	remote, err := newTableWatch(ctx, remoteAlgebra, net.outward, r.toldCuts(), r.otherwise)
+	if err != nil {
+		return nil, err
+	}
 	if err := remote.runAll(ctx, net.regions, remote); err != nil {
 		return nil, err
 	}

@@ -1,7 +1,10 @@
 package sweep
 
 import (
+	"fmt"
 	"slices"
+	"strings"
+	"testing"
 
 	"pgregory.net/rapid"
 
@@ -18,6 +21,16 @@ func randomGraph(t *rapid.T, maxASes int) *topology.Graph {
 		Backups:  rapid.Bool().Draw(t, "backups"),
 		Mesh:     rapid.Bool().Draw(t, "full mesh"),
 	})
+}
+
+// chain returns a graph in which the ASes 3 to last form a chain of links of one kind,
+// such as "=". Its two ends are customers of the tier-1 ASes 1 and 2.
+func chain(t *testing.T, kind string, last int, more ...string) *topology.Graph {
+	links := append(more, fmt.Sprintf("1-2 1>3 2>%d", last))
+	for asn := 3; asn < last; asn++ {
+		links = append(links, fmt.Sprint(asn, kind, asn+1))
+	}
+	return graphtest.Parse(t, strings.Join(links, " "), 1, 2)
 }
 
 var withMesh = dtia.Options{Tier1Mesh: true}

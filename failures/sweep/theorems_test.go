@@ -234,6 +234,37 @@ func TestAuditLimit(t *testing.T) {
 	}
 }
 
+func TestAuditLimitCountsWork(t *testing.T) {
+	for _, c := range []struct {
+		name   string
+		g      *topology.Graph
+		weight int
+	}{
+		{"the tier-1 mesh alone", chain(t, ">", 3), 1},
+		{"a chain of customers", chain(t, ">", 30), 1},
+		{"a chain of siblings", chain(t, "=", 30), 25}, // 56 of the 60 arcs start in the chain, whose depth is 27
+		{"a chain of backup links", chain(t, "~", 30), 25},
+	} {
+		if got := New(c.g, Options{DTIA: withMesh}).dtia().destinationWeight(); got != c.weight {
+			t.Errorf("%s: a destination has the weight %d, want %d", c.name, got, c.weight)
+		}
+	}
+
+	// A failure inside the chain affects all 30 destinations.
+	g := chain(t, "=", 30)
+	failed := []Failure{Link(graphtest.Node(t, g, 10), graphtest.Node(t, g, 11))}
+	audit := func(limit int) Audit {
+		return must(New(g, Options{DTIA: withMesh, AuditLimit: limit}).Audit(t.Context(), failed))[0]
+	}
+	unlimited := audit(0)
+	if got := audit(30 * 25); got != unlimited || got.Skipped {
+		t.Errorf("within the limit: %+v, want %+v", got, unlimited)
+	}
+	if got, want := audit(30*25-1), (Audit{Warned: unlimited.Warned, Skipped: true}); got != want {
+		t.Errorf("over the limit: %+v, want %+v", got, want)
+	}
+}
+
 // reachesAll is the first condition of section 3.4.1.
 func reachesAll(g *topology.Graph, net *dtia.Network) bool {
 	for _, src := range g.Nodes() {
