@@ -9,26 +9,28 @@ import (
 
 const roles = int(topology.Customer) + 1
 
-// adjacency holds the neighbours of each AS by role, as one scheme sees them.
+// adjacency holds the neighbours of each AS, grouped by the role that they have in one
+// routing scheme.
 type adjacency struct {
-	start []int32 // start[roles*n+r] indexes n's first arc of role r
+	start []int32 // start[roles*n+r] is the index in arcs of n's first neighbour of role r
 	arcs  []topology.Node
 	g     *topology.Graph
 	view  view
 }
 
-// A view is given what a neighbour is to n in the graph. It returns what the
-// neighbour is to n in a scheme, and false to leave the neighbour out.
+// A view filters and relabels links. Given the role of n's neighbour in the graph, it
+// returns that neighbour's role in a routing scheme, or false to omit the link.
 type view func(n, neighbor topology.Node, role topology.Role) (topology.Role, bool)
 
-// toCore returns the view of the links that lead to the core, as they are given.
+// toCore returns a view that keeps only the neighbours in the core, with their roles
+// unchanged.
 func toCore(g *topology.Graph) view {
 	return func(_, neighbor topology.Node, role topology.Role) (topology.Role, bool) {
 		return role, int(neighbor) < g.Core()
 	}
 }
 
-// where returns v without the neighbours that keep refuses.
+// where returns a view like v that also omits the neighbours for which keep returns false.
 func (v view) where(keep func(n, neighbor topology.Node) bool) view {
 	return func(n, neighbor topology.Node, role topology.Role) (topology.Role, bool) {
 		role, ok := v(n, neighbor, role)
@@ -64,7 +66,7 @@ func (a *adjacency) of(n topology.Node, role topology.Role) []topology.Node {
 
 func (a *adjacency) hasSiblings(n topology.Node) bool { return len(a.of(n, topology.Sibling)) > 0 }
 
-// role returns what neighbor is to n, and false if it is not in view.
+// role returns the role of n's neighbour, or false if the view has no link between them.
 func (a *adjacency) role(n, neighbor topology.Node) (topology.Role, bool) {
 	role, ok := a.g.Role(n, neighbor)
 	if !ok {
@@ -73,13 +75,14 @@ func (a *adjacency) role(n, neighbor topology.Node) (topology.Role, bool) {
 	return a.view(n, neighbor, role)
 }
 
-// cycles numbers, from 1, the strong components of the links to providers and
-// siblings: a family of siblings, with all the ASes on the cycles that it closes
-// in the hierarchy. It holds each node's number, or 0.
+// cycles holds, for each node, the number of the cycle that it lies on, or 0 if there is
+// none. A cycle is a strongly connected component of two or more ASes in the graph of
+// links to providers and siblings. It consists of a group of siblings, plus any ASes that
+// are both above and below that group in the hierarchy.
 type cycles []int32
 
-// cycles returns the cycles among the first so many nodes, to which all arcs must
-// lead, after a failure.
+// cycles returns the cycles that remain after a failure. It considers only the nodes
+// numbered below the given count, and every arc of a must lead to one of them.
 func (a *adjacency) cycles(nodes int, failed *cut) cycles {
 	upward := func(n topology.Node) []topology.Node {
 		above := slices.Concat(a.of(n, topology.Provider), a.of(n, topology.Sibling))
@@ -101,7 +104,7 @@ func (a *adjacency) cycles(nodes int, failed *cut) cycles {
 func (c cycles) has(n topology.Node) bool     { return c[n] != 0 }
 func (c cycles) join(a, b topology.Node) bool { return c[a] != 0 && c[a] == c[b] }
 
-// among returns those of n's neighbours that share its cycle.
+// among returns those of the given neighbours that are on the same cycle as n.
 func (c cycles) among(n topology.Node, neighbors []topology.Node) []topology.Node {
 	if !c.has(n) {
 		return nil
@@ -109,9 +112,9 @@ func (c cycles) among(n topology.Node, neighbors []topology.Node) []topology.Nod
 	return slices.DeleteFunc(slices.Clone(neighbors), func(other topology.Node) bool { return !c.join(n, other) })
 }
 
-// leads reports whether the link between a and b lies on a cycle. Peers may share
-// a cycle, but their link is no part of it.
-func (c cycles) leads(links *adjacency, a, b topology.Node) bool {
+// containsLink reports whether the link between a and b is part of a cycle. A peering link
+// never is, even if both its ends are on the same cycle.
+func (c cycles) containsLink(links *adjacency, a, b topology.Node) bool {
 	if !c.join(a, b) {
 		return false
 	}
@@ -121,7 +124,7 @@ func (c cycles) leads(links *adjacency, a, b topology.Node) bool {
 
 func isPeering(role topology.Role) bool { return role == topology.Peer || role == topology.BackupPeer }
 
-// brokenBy reports whether a failure takes a link between two ASes of one cycle.
+// brokenBy reports whether a failure removes a link between two ASes of the same cycle.
 func (c cycles) brokenBy(failed *cut) bool {
 	return slices.ContainsFunc(failed.arcs, func(a arc) bool { return c.join(a.from(), a.to()) })
 }

@@ -8,37 +8,40 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// An Audit says what DTIA's silence costs after one failure, with one region.
+// An Audit describes the packet loss that one failure causes under DTIA with one region,
+// and how many ASes must be warned to prevent that loss.
 type Audit struct {
-	Warned         int // under the rule of [Options.Notify]
-	WarnedComplete int // under [NotifyComplete]
-	// BlackHoled counts the ASes that can lose packets for a destination to which
-	// they still have a valid path, once the control packets have spread. Those
-	// that know of the failure then forward by the new map and the others by the
-	// old one, on any of [dtia.Network.NextHopsFrom]. A packet is lost if it is
-	// dropped or loops. It counts under the rule of [Options.Notify].
+	Warned         int // the ASes warned under the rule of [Options.Notify]
+	WarnedComplete int // the ASes warned under [NotifyComplete]
+	// BlackHoled counts the ASes that still have a valid path to some destination, but can
+	// lose packets to it after all control packets have been delivered under the rule of
+	// [Options.Notify]. The ASes that have learned of the failure forward by the new topology
+	// and the others by the old one. Each AS may use any next hop of
+	// [dtia.Network.NextHopsFrom]. A packet is lost if it is dropped or loops.
 	BlackHoled int
-	// Skipped is set if the failure is past [Options.AuditLimit]. Only Warned is known then.
+	// Skipped is set if auditing the failure would exceed [Options.AuditLimit]. Warned is then
+	// the only valid count.
 	Skipped bool
 }
 
-// Audit is [Sweeper.DTIA] with more figures, at several times the cost.
+// Audit counts the warned ASes as [Sweeper.DTIA] does, and also the ASes that can lose
+// packets. It takes several times as long.
 func (s *Sweeper) Audit(ctx context.Context, failures []Failure) ([]Audit, error) {
 	r, err := s.watchTables(ctx, s.dtia(), failures, true)
 	if err != nil {
 		return nil, err
 	}
 	destinations := make([]int, len(failures))
-	for _, suspect := range r.suspects {
-		destinations[suspect.failure] += suspect.goal.size
+	for _, candidate := range r.candidates {
+		destinations[candidate.failure] += candidate.destination.size
 	}
 	mostDestinations := s.auditLimit / r.destinationWeight()
 	skips := func(failure int) bool { return s.auditLimit > 0 && destinations[failure] > mostDestinations }
-	audited := slices.DeleteFunc(slices.Clone(r.suspects), func(suspect scenario) bool { return skips(suspect.failure) })
-	if s.notify != NotifyComplete { // which needs them all to tell who is warned
-		r.suspects = audited
+	audited := slices.DeleteFunc(slices.Clone(r.candidates), func(candidate scenario) bool { return skips(candidate.failure) })
+	if s.notify != NotifyComplete { // the complete rule needs every candidate to compute Warned
+		r.candidates = audited
 	}
-	if err := r.findOwing(ctx); err != nil {
+	if err := r.findExtraSenders(ctx); err != nil {
 		return nil, err
 	}
 	complete, err := r.countWarned(ctx, NotifyComplete)
@@ -47,21 +50,21 @@ func (s *Sweeper) Audit(ctx context.Context, failures []Failure) ([]Audit, error
 	}
 
 	f, warned := newForwarding(r), make([]int, len(failures))
-	news := newSpread(r, s.notify)
-	err = news.each(ctx, func() {
-		news.out.countTold(news.told, warned)
-		f.learn(news)
+	flood := newSpread(r, s.notify)
+	err = flood.each(ctx, func() {
+		flood.batch.countNotified(flood.notified, warned)
+		f.recordInformed(flood)
 	})
 	if err != nil {
 		return nil, err
 	}
-	if err := f.out.each(ctx, audited, func() { f.findLosers(ctx) }); err != nil {
+	if err := f.batch.each(ctx, audited, func() { f.findBlackHoled(ctx) }); err != nil {
 		return nil, err
 	}
 
 	audits := make([]Audit, len(failures))
 	for i := range audits {
-		audits[i] = Audit{Warned: warned[i], WarnedComplete: complete[i], BlackHoled: bitset.Count(f.losers.sets[i])}
+		audits[i] = Audit{Warned: warned[i], WarnedComplete: complete[i], BlackHoled: bitset.Count(f.blackHoled.sets[i])}
 		if skips(i) {
 			audits[i] = Audit{Warned: warned[i], Skipped: true}
 		}
@@ -69,14 +72,15 @@ func (s *Sweeper) Audit(ctx context.Context, failures []Failure) ([]Audit, error
 	return audits, nil
 }
 
-// destinationWeight estimates how many times more an audit of one destination costs
-// in this graph than in one without long paths over sibling or backup links. It
-// depends only on the graph, so the same failures are skipped in any batch.
+// destinationWeight estimates how many times more expensive it is to audit one destination
+// in this graph than in a graph without long paths over sibling or backup links. The
+// weight depends only on the graph, so whether a failure is skipped does not depend on the
+// other failures of the call.
 //
-// The cost search handles 64 destinations in one step only where their paths have
-// the same lead and y. An AS in a group that is d links deep (see groupDepths) can
-// have about d different values, and each is sent separately over each of its links.
-// So the weight is the mean depth over the links between transit ASes, rounded down.
+// A costSearch processes several destinations in one step only where their paths have the
+// same hopCounts. An AS in a group of depth d (see groupDepths) can have about d different
+// hopCounts, and the search sends each of them separately over each of the AS's links. The
+// weight is therefore the mean depth over all arcs between transit ASes, rounded down.
 func (net *dtiaNetwork) destinationWeight() int {
 	var work, links int
 	for n, depth := range net.groupDepths() {
@@ -88,9 +92,10 @@ func (net *dtiaNetwork) destinationWeight() int {
 	return max(1, work/max(1, links))
 }
 
-// groupDepths returns, for each transit AS, the depth of its group, which is at
-// least 1. A group is a set of ASes connected by backup links and links on cycles.
-// Its depth is the greatest distance from its first AS to another member.
+// groupDepths returns, for each transit AS, the depth of its group, which is at least 1. A
+// group is a set of ASes connected by backup links and by links that are part of a cycle.
+// Its depth is the greatest distance in links from its lowest-numbered node to another
+// member.
 func (net *dtiaNetwork) groupDepths() []int {
 	depths, distance := make([]int, net.transitEnd), make([]int, net.transitEnd)
 	for first := range topology.Node(net.transitEnd) {

@@ -12,9 +12,10 @@ import (
 func BenchmarkEveryLink(b *testing.B) { benchmarkParts(b, linkFailures) }
 func BenchmarkEveryAS(b *testing.B)   { benchmarkParts(b, asFailures) }
 
-// benchmarkParts takes each measure of every eighth of the 64 parts into which a
-// study cuts all links or ASes. A worker takes about as many parts of the links at
-// once, and more of the ASes. The four costs add up to an estimate of the whole.
+// benchmarkParts benchmarks each measure on 8 of the 64 parts into which a study splits
+// all links or all ASes. In a real study, a worker takes about that many parts of the
+// links in one call, and more parts of the ASes. The sum of the four costs estimates the
+// cost of the whole analysis.
 func benchmarkParts(b *testing.B, every func(*topology.Graph) []Failure) {
 	g := graphtest.Real(b, "20250901")
 	all := every(g)
@@ -35,7 +36,7 @@ func benchmarkParts(b *testing.B, every func(*topology.Graph) []Failure) {
 		{"regions", func(f []Failure) { must(s.DTIARegions(ctx, f)) }},
 	} {
 		b.Run(m.name, func(b *testing.B) {
-			m.take(nil) // a study builds each network once
+			m.take(nil) // build the shared data structures first, as a study does only once
 			graphtest.Cost(b, g, len(failures), func() { m.take(failures) })
 		})
 	}

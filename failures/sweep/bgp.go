@@ -10,37 +10,38 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// BGP returns the number of ASes that each failure warns under BGP, as package
-// compute/bgp defines it. An AS is warned if any neighbour's stable advertisement
-// to it, for any destination, is different afterwards: another path, a new one or
-// none. That is a lower bound, since it leaves out path exploration.
+// BGP returns, for each failure, the number of ASes that are warned under BGP as package
+// compute/bgp defines it. An AS is warned if, after routing has converged, some neighbour
+// advertises something different to it for some destination: a changed path, a new route
+// or a withdrawal. The count is a lower bound, because it ignores the transient messages
+// of path exploration.
 func BGP(ctx context.Context, g *topology.Graph, failures []Failure) ([]int, error) {
 	return New(g, Options{}).BGP(ctx, failures)
 }
 
-// BGP is as the function [BGP].
+// BGP is like the function [BGP], for the Sweeper's graph.
 func (s *Sweeper) BGP(ctx context.Context, failures []Failure) ([]int, error) {
 	b, err := s.sweepBGP(ctx, failures, false)
 	if err != nil {
 		return nil, err
 	}
-	return b.updates.count(ctx, b.out)
+	return b.updates.count(ctx, b.batch)
 }
 
-// BGPWithdrawals is [Sweeper.BGP] with a second count, at a higher cost: those of
-// the warned to which some neighbour advertised a destination before the failure,
-// and does not afterwards. That is a lower bound too, since a route may be withdrawn
-// for a moment and then come back.
+// BGPWithdrawals is like [Sweeper.BGP], but is slower and also counts the warned ASes that
+// receive a withdrawal: some neighbour advertised a destination to them before the failure
+// and does not afterwards. This count is also a lower bound, because it ignores routes
+// that are withdrawn briefly and then advertised again.
 func (s *Sweeper) BGPWithdrawals(ctx context.Context, failures []Failure) (warned, withdrawn []int, err error) {
 	b, err := s.sweepBGP(ctx, failures, true)
 	if err != nil {
 		return nil, nil, err
 	}
-	warned, err = b.updates.count(ctx, b.out)
+	warned, err = b.updates.count(ctx, b.batch)
 	if err != nil {
 		return nil, nil, err
 	}
-	withdrawn, err = b.withdrawals.count(ctx, b.out)
+	withdrawn, err = b.withdrawals.count(ctx, b.batch)
 	return warned, withdrawn, err
 }
 
@@ -53,39 +54,41 @@ func (s *Sweeper) sweepBGP(ctx context.Context, failures []Failure, withdrawals 
 	return b, b.run(ctx, s.twins().destinations(cuts, oneRegion))
 }
 
-// bgpSweep gathers who sends what after each failure, over all destinations.
+// bgpSweep records which ASes send updates and withdrawals after each failure, over all
+// destinations.
 type bgpSweep struct {
 	*repair
 	arcs [][]failedArc // by failure
-	// Every withdrawal is among the updates too. The withdrawals may be nil.
+	// Every withdrawal is also recorded in updates. withdrawals is nil if they are not
+	// counted.
 	updates, withdrawals *messages
 
-	orphans                          []route // scratch, as are the paths
-	oldPath, newPath, spared, unsent []topology.Node
+	brokenRoutes                          []route // scratch space, as are the four slices below
+	oldPath, newPath, excluded, neverSent []topology.Node
 }
 
-// failedArc leads from a core AS across a failed link.
+// A failedArc is one direction of a failed link, starting at a core AS.
 type failedArc struct {
-	from, to topology.Node
-	upward   bool // to is a provider or a sibling, and so may offer any route
+	from, to  topology.Node
+	offersAll bool // to is a provider or sibling of from, and so exports all its routes to from
 }
 
 func newBGPSweep(net *bgpNetwork, cuts []cut, withdrawals bool) *bgpSweep {
 	g := net.g
 	s := &bgpSweep{
-		repair: newRepair(newBGPRoutes(net), newOutage(g, cuts), withdrawals),
+		repair: newRepair(newBGPRoutes(net), newLaneBatch(g, cuts), withdrawals),
 		arcs:   make([][]failedArc, len(cuts)), updates: newMessages(g, len(cuts)),
 	}
 	if withdrawals {
 		s.withdrawals = newMessages(g, len(cuts))
 	}
-	var all []failedArc // one array, since each lot reads them all
+	var all []failedArc // one backing array for cache locality, since every batch reads all arcs
 	for i, c := range cuts {
 		start := len(all)
 		for _, a := range c.arcs {
 			if int(a.from()) < g.Core() {
 				role, _ := g.Role(a.from(), a.to())
-				all = append(all, failedArc{a.from(), a.to(), role <= topology.Sibling})
+				all = append(all, failedArc{a.from(), a.to(), getsAllRoutes[role.Reverse()]})
 			}
 		}
 		s.arcs[i] = all[start:]
@@ -93,148 +96,156 @@ func newBGPSweep(net *bgpNetwork, cuts []cut, withdrawals bool) *bgpSweep {
 	return s
 }
 
-func (s *bgpSweep) run(ctx context.Context, goals []*goal) error {
-	later, rest := ownScenarios(s.out.cuts, goals)
+func (s *bgpSweep) run(ctx context.Context, dsts []*destination) error {
+	deferred, rest := failedASScenarios(s.batch.cuts, dsts)
 	if len(rest) == 0 {
-		goals = nil
+		dsts = nil
 	}
-	for lot := range slices.Chunk(goals, width) {
+	for chunk := range slices.Chunk(dsts, width) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		s.out.aim(lot)
-		s.before.solve(lot)
+		s.batch.setDestinations(chunk)
+		s.before.solve(chunk)
 		for _, failure := range rest {
-			later = s.out.appendScenarios(later, failure, s.try(ctx, failure))
-			if len(s.orphans) > 0 && ctx.Err() != nil {
+			deferred = s.batch.appendScenarios(deferred, failure, s.applyToBatch(ctx, failure))
+			if len(s.brokenRoutes) > 0 && ctx.Err() != nil {
 				return ctx.Err()
 			}
 		}
 	}
-	return s.out.each(ctx, later, func() {
-		s.before.solve(s.out.goals)
-		s.orphans = s.orphans[:0]
-		for _, t := range s.out.trials {
-			s.findOrphans(t)
+	return s.batch.each(ctx, deferred, func() {
+		s.before.solve(s.batch.dsts)
+		s.brokenRoutes = s.brokenRoutes[:0]
+		for _, t := range s.batch.active {
+			s.findBrokenRoutes(t)
 		}
-		s.withdraw(s.orphans, allLanes, math.MaxInt)
+		s.withdraw(s.brokenRoutes, allLanes, math.MaxInt)
 		s.finish(ctx)
 	})
 }
 
-// changesPerScenario is about how many ASes can be repaired in one lane for the
-// cost of putting that lane off as a scenario.
+// changesPerScenario is roughly the number of ASes that can be repaired in one lane in the
+// time that it takes to solve that lane as a deferred scenario.
 const changesPerScenario = 500
 
-// try applies a failure to the lot, and returns the lanes that it puts off. Only
-// the loss of a customer route reaches beyond a cone.
-func (s *bgpSweep) try(ctx context.Context, failure int) (later lanes) {
-	s.orphans = s.orphans[:0]
-	s.findOrphans(trial{failure, allLanes})
-	if len(s.orphans) == 0 {
+// applyToBatch applies one failure to the current batch of 64 destinations. It returns a
+// bitmask of the destinations that are too costly to repair here; the caller solves them
+// later as scenarios. Only lanes that lose a customer route can be deferred, since other
+// losses stay within one customer cone.
+func (s *bgpSweep) applyToBatch(ctx context.Context, failure int) (deferred lanes) {
+	s.brokenRoutes = s.brokenRoutes[:0]
+	s.findBrokenRoutes(activeFailure{failure, allLanes})
+	if len(s.brokenRoutes) == 0 {
 		return 0
 	}
-	var wide lanes
-	for _, broken := range s.orphans {
+	var costly lanes
+	for _, broken := range s.brokenRoutes {
 		if broken.class() == bgp.ViaCustomer {
-			wide |= broken.lanes
+			costly |= broken.lanes
 		}
 	}
-	s.out.apply(failure, allLanes)
-	if wide != 0 && !s.withdraw(s.orphans, wide, changesPerScenario*bits.OnesCount64(wide)) {
-		later = wide
+	s.batch.apply(failure, allLanes)
+	if costly != 0 && !s.withdraw(s.brokenRoutes, costly, changesPerScenario*bits.OnesCount64(costly)) {
+		deferred = costly
 	}
-	s.withdraw(s.orphans, ^wide, math.MaxInt)
+	s.withdraw(s.brokenRoutes, ^costly, math.MaxInt)
 	s.finish(ctx)
-	return later
+	return deferred
 }
 
-// findOrphans notes the routes whose next hop is across a failed link.
-func (s *bgpSweep) findOrphans(t trial) {
+// findBrokenRoutes appends to s.brokenRoutes the routes whose next hop is across a failed
+// link.
+func (s *bgpSweep) findBrokenRoutes(t activeFailure) {
 	r := s.before
 	for _, a := range s.arcs[t.failure] {
-		if !a.upward && r.viaCustomer[a.to]&t.lanes == 0 {
+		if !a.offersAll && r.viaCustomer[a.to]&t.lanes == 0 {
 			continue
 		}
-		rank := uint32(r.rank[a.to])
+		next := r.asnOrder[a.to]
 		for i := r.newest[a.from]; i != 0; i = r.routes[i].older {
-			if held := r.routes[i]; held.rank() == rank && held.lanes&t.lanes != 0 {
+			if held := r.routes[i]; held.Next() == next && held.lanes&t.lanes != 0 {
 				held.lanes &= t.lanes
-				s.orphans = append(s.orphans, held)
+				s.brokenRoutes = append(s.brokenRoutes, held)
 			}
 		}
 	}
 }
 
-// finish repairs what is withdrawn, notes the messages and restores the routes.
+// finish computes replacements for the withdrawn routes, records the resulting messages,
+// and restores the routes of the intact graph.
 //
-// No route goes to an AS on its path. But a customer on the path of a peer or
-// provider route would have offered a customer route, or else be above its own
-// provider, which takes a cycle of siblings. So most ASes just tell all customers.
+// An AS never advertises a route to a neighbour that is on the route's path, so in general
+// the paths must be examined. That is unnecessary for a peer or provider route of an AS
+// that is on no cycle. No customer can be on such a route: the customer would either have
+// offered a better customer route, or be above its own provider, which requires a cycle.
+// Such an AS simply sends an update to all its customers.
 func (s *bgpSweep) finish(ctx context.Context) {
 	s.reroute()
-	for _, n := range s.movers {
+	for _, n := range s.changedNodes {
 		changed := s.changed[n]
-		careful := changed & s.before.viaCustomer[n]
+		needsPaths := changed & s.before.viaCustomer[n]
 		if s.before.cycles.has(n) {
-			careful = changed
+			needsPaths = changed
 		}
-		s.out.mark(s.updates.toAll[below], n, changed&^careful)
+		s.batch.mark(s.updates.toAll[allRoutes], n, changed&^needsPaths)
 		if s.withdrawals != nil {
-			s.out.mark(s.withdrawals.toAll[below], n, changed&^careful&^s.settled[n])
+			s.batch.mark(s.withdrawals.toAll[allRoutes], n, changed&^needsPaths&^s.settled[n])
 		}
-		if careful != 0 && ctx.Err() != nil {
+		if needsPaths != 0 && ctx.Err() != nil {
 			break
 		}
-		for careful != 0 {
-			t := s.out.trialIn(careful)
-			if s.withdrawals == nil && s.updates.hasToldAll(t.failure, n) {
-				careful &^= t.lanes
+		for needsPaths != 0 {
+			t := s.batch.activeIn(needsPaths)
+			if s.withdrawals == nil && s.updates.sendsToAll(t.failure, n) {
+				needsPaths &^= t.lanes
 				continue
 			}
-			s.announce(t.failure, n, firstLane(careful))
-			careful &= careful - 1
+			s.announce(t.failure, n, firstLane(needsPaths))
+			needsPaths &= needsPaths - 1
 		}
 	}
 	s.restore()
 }
 
-// announce notes what n, whose path has changed in a lane, sends. A route's class
-// never improves, so an audience that gets the new path got the old one too.
+// announce records the messages that n sends because its path in the given lane has
+// changed. A failure never improves a route's class, so any export group that receives the
+// new path also received the old one.
 func (s *bgpSweep) announce(failure int, n topology.Node, lane int) {
 	g := s.before.g
 	var was, now bgp.Class
 	s.oldPath, was = s.appendPath(s.oldPath[:0], n, lane, false)
 	s.newPath, now = s.appendPath(s.newPath[:0], n, lane, true)
 	onPath := s.oldPath
-	if dst := s.out.goals[lane]; dst.size > 1 && onPath[len(onPath)-1] == dst.at[0] { // a destination is told about its twins
+	// A destination AS is not on the paths to its twins, so it receives those routes.
+	if dst := s.batch.dsts[lane]; dst.size > 1 && onPath[len(onPath)-1] == dst.at[0] {
 		onPath = onPath[:len(onPath)-1]
 	}
-	for aud, audienceRoles := range audiences {
-		by := speaker{n, audience(aud)}
-		if was.Export(audienceRoles[0]) == bgp.NoRoute {
+	for group, groupRoles := range exportGroups {
+		by := sender{n, exportGroup(group)}
+		if was.Export(groupRoles[0]) == bgp.NoRoute {
 			continue
 		}
-		keeps := now.Export(audienceRoles[0]) != bgp.NoRoute
-		s.spared, s.unsent = s.spared[:0], s.unsent[:0]
+		keeps := now.Export(groupRoles[0]) != bgp.NoRoute
+		s.excluded, s.neverSent = s.excluded[:0], s.neverSent[:0]
 		for _, on := range onPath {
-			// Those whose own path has changed have heard of it anyway.
-			isSpared := !s.hasChanged(on, lane) && (!keeps || slices.Contains(s.newPath, on))
-			if (isSpared || s.withdrawals != nil) && !hasSorted(s.out.cuts[failure].witnesses, on) && by.addresses(g, on) {
-				s.unsent = append(s.unsent, on)
-				if isSpared {
-					s.spared = append(s.spared, on)
+			// An AS whose own path has changed is warned anyway, so it need not be excluded.
+			isExcluded := !s.hasChanged(on, lane) && (!keeps || slices.Contains(s.newPath, on))
+			if (isExcluded || s.withdrawals != nil) && !hasSorted(s.batch.cuts[failure].endpoints, on) && by.includes(g, on) {
+				s.neverSent = append(s.neverSent, on)
+				if isExcluded {
+					s.excluded = append(s.excluded, on)
 				}
 			}
 		}
-		s.updates.tellAllBut(failure, by, s.spared)
+		s.updates.sendToAllBut(failure, by, s.excluded)
 		switch {
 		case s.withdrawals == nil:
 		case !keeps:
-			s.withdrawals.tellAllBut(failure, by, s.unsent)
+			s.withdrawals.sendToAllBut(failure, by, s.neverSent)
 		default:
 			for _, joined := range s.newPath {
-				if !slices.Contains(s.oldPath, joined) && by.addresses(g, joined) {
+				if !slices.Contains(s.oldPath, joined) && by.includes(g, joined) {
 					s.withdrawals.direct.add(failure, joined)
 				}
 			}

@@ -7,92 +7,81 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// An audience is the neighbours of an AS that are sent the same routes.
-type audience int32
-
-const (
-	below audience = iota // gets every route
-	above                 // gets customer routes
-)
-
-var audiences = [...][]topology.Role{
-	below: {topology.Customer, topology.Sibling},
-	above: {topology.Provider, topology.Peer, topology.BackupPeer},
+// A sender is a core AS together with the export group to which it sends.
+type sender struct {
+	node  topology.Node
+	group exportGroup
 }
 
-// speaker is a core AS addressing one of its audiences.
-type speaker struct {
-	node     topology.Node
-	audience audience
-}
-
-func (s speaker) addresses(g *topology.Graph, n topology.Node) bool {
+func (s sender) includes(g *topology.Graph, n topology.Node) bool {
 	role, ok := g.Role(s.node, n)
-	return ok && slices.Contains(audiences[s.audience], role)
+	return ok && slices.Contains(exportGroups[s.group], role)
 }
 
-// messages holds, by failure, the senders of one kind of message. Their audiences
-// are gone through only once, at the end, however many routes change.
+// messages records, for each failure, the senders of one kind of message (updates or
+// withdrawals). The receivers are enumerated only once, in count, no matter how many
+// routes have changed.
 type messages struct {
 	g      *topology.Graph
-	toAll  [len(audiences)]nodeSets      // the ASes that tell that whole audience
-	allBut []map[speaker][]topology.Node // other senders, with those that they never tell
-	direct nodeSets                      // core ASes that are told on their own
+	toAll  [len(exportGroups)]nodeSets  // by export group: the ASes that send to every neighbour in the group
+	allBut []map[sender][]topology.Node // by failure: the other senders, each with the neighbours that it never sends to
+	direct nodeSets                     // core ASes that are recorded individually as receivers
 }
 
 func newMessages(g *topology.Graph, failures int) *messages {
-	m := &messages{g: g, allBut: make([]map[speaker][]topology.Node, failures), direct: newNodeSets(failures, g.Core())}
-	for aud := range m.toAll {
-		m.toAll[aud] = newNodeSets(failures, g.Core())
+	m := &messages{g: g, allBut: make([]map[sender][]topology.Node, failures), direct: newNodeSets(failures, g.Core())}
+	for group := range m.toAll {
+		m.toAll[group] = newNodeSets(failures, g.Core())
 	}
 	return m
 }
 
-func (m *messages) hasToldAll(failure int, n topology.Node) bool {
-	return m.toAll[below].has(failure, n) && m.toAll[above].has(failure, n)
+func (m *messages) sendsToAll(failure int, n topology.Node) bool {
+	return m.toAll[allRoutes].has(failure, n) && m.toAll[customerRoutes].has(failure, n)
 }
 
-// tellAllBut notes that a speaker tells its audience, except for the spared.
-func (m *messages) tellAllBut(failure int, by speaker, spared []topology.Node) {
-	if m.toAll[by.audience].has(failure, by.node) {
+// sendToAllBut records that a sender sends a message to its whole export group except the
+// excluded ASes.
+func (m *messages) sendToAllBut(failure int, by sender, excluded []topology.Node) {
+	if m.toAll[by.group].has(failure, by.node) {
 		return
 	}
-	untold, again := m.allBut[failure][by]
-	if again {
-		untold = slices.DeleteFunc(untold, func(n topology.Node) bool { return !slices.Contains(spared, n) })
+	remaining, seen := m.allBut[failure][by]
+	if seen {
+		remaining = slices.DeleteFunc(remaining, func(n topology.Node) bool { return !slices.Contains(excluded, n) })
 	} else {
-		untold = slices.Clone(spared)
+		remaining = slices.Clone(excluded)
 	}
-	if len(untold) == 0 {
+	if len(remaining) == 0 {
 		delete(m.allBut[failure], by)
-		m.toAll[by.audience].add(failure, by.node)
+		m.toAll[by.group].add(failure, by.node)
 		return
 	}
 	if m.allBut[failure] == nil {
-		m.allBut[failure] = make(map[speaker][]topology.Node)
+		m.allBut[failure] = make(map[sender][]topology.Node)
 	}
-	m.allBut[failure][by] = untold
+	m.allBut[failure][by] = remaining
 }
 
-// count returns the number of ASes that get a message, by failure.
-func (m *messages) count(ctx context.Context, out *outage) ([]int, error) {
-	counts := make([]int, len(out.cuts))
-	told, speaks := make([]lanes, m.g.Len()), make([]lanes, m.g.Core())
-	spared := make([]lanes, m.g.Len())
-	err := out.eachFailure(ctx, func() {
-		clear(told)
-		m.direct.transpose(out.trials, told)
-		for aud := range m.toAll {
-			clear(speaks)
-			m.toAll[aud].transpose(out.trials, speaks)
-			exceptions := m.exceptions(out.trials, audience(aud), speaks)
-			for n, in := range speaks {
+// count returns, for each failure, the number of ASes that receive a message.
+func (m *messages) count(ctx context.Context, batch *laneBatch) ([]int, error) {
+	counts := make([]int, len(batch.cuts))
+	notified, sends := make([]lanes, m.g.Len()), make([]lanes, m.g.Core())
+	excluded := make([]lanes, m.g.Len())
+	err := batch.eachFailure(ctx, func() {
+		clear(notified)
+		m.direct.transpose(batch.active, notified)
+		for group := range m.toAll {
+			clear(sends)
+			m.toAll[group].transpose(batch.active, sends)
+			exceptions := m.exceptions(batch.active, exportGroup(group), sends)
+			for n, in := range sends {
 				if in != 0 {
-					m.deliver(speaker{topology.Node(n), audience(aud)}, in, exceptions[topology.Node(n)], spared, told)
+					m.deliver(sender{topology.Node(n), exportGroup(group)}, in, exceptions[topology.Node(n)], excluded, notified)
 				}
 			}
 		}
-		out.countTold(told, counts)
+		batch.countNotified(notified, counts)
 	})
 	if err != nil {
 		return nil, err
@@ -100,42 +89,43 @@ func (m *messages) count(ctx context.Context, out *outage) ([]int, error) {
 	return counts, nil
 }
 
-// An exception is a listener that a speaker does not tell, in some lanes.
+// An exception is a neighbour to which a sender sends nothing, in some lanes.
 type exception struct {
-	listener topology.Node
+	receiver topology.Node
 	lanes    lanes
 }
 
-// exceptions adds to speaks those that tell only a part of an audience, and returns
-// their exceptions.
-func (m *messages) exceptions(trials []trial, aud audience, speaks []lanes) map[topology.Node][]exception {
-	bySpeaker := make(map[topology.Node][]exception)
-	for _, t := range trials {
-		for by, untold := range m.allBut[t.failure] {
-			if by.audience != aud || speaks[by.node]&t.lanes != 0 {
+// exceptions adds to sends the ASes that send to only part of an export group. It returns,
+// for each of those ASes, the neighbours that it omits.
+func (m *messages) exceptions(active []activeFailure, group exportGroup, sends []lanes) map[topology.Node][]exception {
+	bySender := make(map[topology.Node][]exception)
+	for _, t := range active {
+		for by, remaining := range m.allBut[t.failure] {
+			if by.group != group || sends[by.node]&t.lanes != 0 {
 				continue
 			}
-			speaks[by.node] |= t.lanes
-			for _, n := range untold {
-				bySpeaker[by.node] = append(bySpeaker[by.node], exception{n, t.lanes})
+			sends[by.node] |= t.lanes
+			for _, n := range remaining {
+				bySender[by.node] = append(bySender[by.node], exception{n, t.lanes})
 			}
 		}
 	}
-	return bySpeaker
+	return bySender
 }
 
-// deliver tells a speaker's audience in the given lanes. spared is scratch space.
-func (m *messages) deliver(by speaker, in lanes, exceptions []exception, spared, told []lanes) {
+// deliver marks the sender's export group as notified in the given lanes, apart from the
+// exceptions. excluded is scratch space.
+func (m *messages) deliver(by sender, in lanes, exceptions []exception, excluded, notified []lanes) {
 	for _, e := range exceptions {
-		spared[e.listener] |= e.lanes &^ told[e.listener]
+		excluded[e.receiver] |= e.lanes &^ notified[e.receiver]
 	}
-	for _, role := range audiences[by.audience] {
+	for _, role := range exportGroups[by.group] {
 		for _, n := range m.g.ByRole(by.node, role) {
-			told[n] |= in
+			notified[n] |= in
 		}
 	}
 	for _, e := range exceptions {
-		told[e.listener] &^= spared[e.listener]
-		spared[e.listener] = 0
+		notified[e.receiver] &^= excluded[e.receiver]
+		excluded[e.receiver] = 0
 	}
 }

@@ -4,87 +4,93 @@ import (
 	"math"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/routequeue"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// BGP's routes after a failure, from those before it.
+// This file computes BGP's routes after a failure from the routes before it.
 //
-// An orphan is a route whose next hop is across a failed link. First the orphans
-// are withdrawn, and all routes that pass through them. Each AS that has lost its
-// route then takes the best offer of the neighbours that have not, and Dijkstra's
-// algorithm goes on from there.
+// A route is broken if its next hop is across a failed link. First the broken routes are
+// withdrawn, along with all routes that were learned from them. Each AS that has lost its
+// route then takes the best route offered by its unaffected neighbours, and Dijkstra's
+// algorithm continues from there.
 //
-// A failure never improves the class of a route, and never shortens a customer or
-// peer route. But it can shorten a provider route, and so change an AS that never
-// used the failed link. Say 1 reaches 9 over its peer 2 in three hops, though its
-// provider 3 has a route of one hop. 1's customer 4 prefers three hops over another
-// provider. When 1-2 fails, 1 falls back on 3, and wins 4 if its ASN is the lower.
-// And if 4 stays with a provider that moves to a path of the same length, then 4
-// has a new path too. So a provider's offer also wins where it only equals the
-// route that is held.
+// A failure never improves the class of a route, and never shortens a customer or peer
+// route. But it can shorten a provider route, and so change the route of an AS that never
+// used the failed link. For example, AS 1 reaches AS 9 through its peer 2 in three hops,
+// although its provider 3 has a route of one hop. AS 1's customer 4 uses a route of three
+// hops through another provider. When the link 1-2 fails, AS 1 switches to the two-hop
+// route through 3, and AS 4 switches to AS 1 if that is the provider with the lower ASN.
+// Also, if AS 4 keeps its provider but that provider moves to another path of the same
+// length, AS 4's path changes too. For this reason a provider's new offer also counts as a
+// change if it merely equals the current route.
 //
-// To tell who has changed, few of the new routes are needed: those that may be
-// shorter than before, since they fall to a worse class, and those that such an AS
-// may fall back on. An AS that has lost a provider route cannot start a shortening,
-// nor can one that has lost a peer route and has another. It seeks no new route, and
-// is only told of offers that are shorter than its old one.
+// To find out which ASes have changed, only a few of the new routes are needed: the routes
+// that fall to a worse class, because those may become shorter, and the routes that could
+// replace them. An AS that has lost a provider route cannot be the first to get a shorter
+// route. Neither can an AS that has lost one peer route but has another. Such an AS does
+// not search for a new route, and is only given offers that are shorter than its old
+// route.
 
-// repair holds the routes that the failures in force have changed.
+// repair holds the routes that the active failures have changed.
 type repair struct {
 	before *bgpRoutes
-	after  routeLists // in the changed lanes; the lanes of an AS's routes do not overlap
-	out    *outage
-	// everyone makes all ASes seek their new routes, needed or not.
-	everyone bool
+	after  routeLists // the new routes, in the changed lanes only; an AS has at most one for each lane
+	batch  *laneBatch
+	// findAll makes every changed AS compute its new route, which is needed to count
+	// withdrawals.
+	findAll bool
 
-	// By core node, the lanes in which its path has changed, those of them in which
-	// it is to find a route, and those in which it has its final one.
+	// These are indexed by core node. changed has the lanes in which the AS's path has
+	// changed, seeking those in which its new route must be computed, and settled those in
+	// which its new route is final.
 	changed, seeking, settled []lanes
-	movers                    []topology.Node // those that have changed
+	changedNodes              []topology.Node // the nodes whose changed mask is not zero
 
-	unspread []lanes // by core node: withdrawn, but not yet from those behind it
-	pending  []topology.Node
-	queue    routequeue.Queue[bgp.Class]
+	unpropagated []lanes // by core node: lanes withdrawn here, but not yet from the ASes that route through it
+	pending      []topology.Node
+	queue        routequeue.Queue[bgp.Class]
 }
 
-func newRepair(before *bgpRoutes, out *outage, everyone bool) *repair {
+func newRepair(before *bgpRoutes, batch *laneBatch, findAll bool) *repair {
 	core := before.g.Core()
 	return &repair{
-		before: before, after: newRouteLists(core), out: out, everyone: everyone,
-		changed: make([]lanes, core), seeking: make([]lanes, core), settled: make([]lanes, core), unspread: make([]lanes, core),
+		before: before, after: newRouteLists(core), batch: batch, findAll: findAll,
+		changed: make([]lanes, core), seeking: make([]lanes, core), settled: make([]lanes, core), unpropagated: make([]lanes, core),
 	}
 }
 
-// restore goes back to the routes of the intact graph.
+// restore discards all changes, which leaves the routes of the intact graph.
 func (r *repair) restore() {
-	for _, n := range r.movers {
-		r.changed[n], r.seeking[n], r.settled[n], r.unspread[n], r.after.newest[n] = 0, 0, 0, 0, 0
+	for _, n := range r.changedNodes {
+		r.changed[n], r.seeking[n], r.settled[n], r.unpropagated[n], r.after.newest[n] = 0, 0, 0, 0, 0
 	}
-	r.movers, r.pending, r.after.routes = r.movers[:0], r.pending[:0], r.after.routes[:1]
+	r.changedNodes, r.pending, r.after.routes = r.changedNodes[:0], r.pending[:0], r.after.routes[:1]
 }
 
 func (r *repair) change(n topology.Node, in lanes) {
 	if r.changed[n] == 0 {
-		r.movers = append(r.movers, n)
+		r.changedNodes = append(r.changedNodes, n)
 	}
 	r.changed[n] |= in
 }
 
-// withdraw takes away the orphans in the given lanes, and all routes behind them.
-// If that changes more ASes than limit, it restores all routes and returns false.
-func (r *repair) withdraw(orphans []route, in lanes, limit int) bool {
-	r.withdrawEach(orphans, in)
+// withdraw removes the broken routes in the given lanes, and all routes that were learned
+// from them. If that changes more than limit ASes, it restores all routes and returns
+// false.
+func (r *repair) withdraw(brokenRoutes []route, in lanes, limit int) bool {
+	r.withdrawEach(brokenRoutes, in)
 	for i := 0; i < len(r.pending); i++ { //nolint:intrange // the list grows
 		n := r.pending[i]
-		gone := r.unspread[n]
-		r.unspread[n] = 0
-		for j := r.before.newestGrant[n]; j != 0; j = r.before.grants[j].older {
-			if g := &r.before.grants[j]; g.lanes&gone != 0 {
+		gone := r.unpropagated[n]
+		r.unpropagated[n] = 0
+		for j := r.before.newestChildRange[n]; j != 0; j = r.before.childRanges[j].older {
+			if g := &r.before.childRanges[j]; g.lanes&gone != 0 {
 				r.withdrawEach(r.before.routes[g.start:g.end], gone)
 			}
 		}
-		if len(r.movers) > limit {
+		if len(r.changedNodes) > limit {
 			r.restore()
 			return false
 		}
@@ -99,18 +105,19 @@ func (r *repair) withdrawEach(routes []route, in lanes) {
 		if gone == 0 {
 			continue
 		}
-		if r.unspread[n] == 0 && r.before.newestGrant[n] != 0 {
+		if r.unpropagated[n] == 0 && r.before.newestChildRange[n] != 0 {
 			r.pending = append(r.pending, n)
 		}
-		r.unspread[n] |= gone
+		r.unpropagated[n] |= gone
 		r.change(n, gone)
 	}
 }
 
-// mustSeek returns the lanes in which n's new route is needed for its own sake.
+// mustSeek returns the lanes in which n's new route must be computed, whether or not
+// another AS needs it as a replacement.
 func (r *repair) mustSeek(n topology.Node) lanes {
 	b, changed := r.before, r.changed[n]
-	if r.everyone || b.cycles.has(n) {
+	if r.findAll || b.cycles.has(n) {
 		return changed
 	}
 	falling := changed & b.viaPeer[n] &^ b.viaCustomer[n]
@@ -122,15 +129,15 @@ func (r *repair) mustSeek(n topology.Node) lanes {
 			break
 		}
 		if offered := falling & b.viaCustomer[peer]; offered != 0 {
-			falling &^= offered &^ r.changed[peer] &^ r.out.severed(n, peer, offered)
+			falling &^= offered &^ r.changed[peer] &^ r.batch.severed(n, peer, offered)
 		}
 	}
 	return falling | changed&b.viaCustomer[n]
 }
 
-// reroute finds the new routes once the old ones are withdrawn.
+// reroute computes the new routes after the old ones have been withdrawn.
 func (r *repair) reroute() {
-	for _, n := range r.movers {
+	for _, n := range r.changedNodes {
 		r.seek(n, r.mustSeek(n))
 	}
 	if len(r.after.routes) == 1 {
@@ -139,7 +146,7 @@ func (r *repair) reroute() {
 	for turn := range r.queue.Drain() {
 		var due lanes
 		for i := r.after.newest[turn.Node]; i != 0; i = r.after.routes[i].older {
-			if held := &r.after.routes[i]; held.class() == turn.Class && held.hops() == turn.Hops {
+			if held := &r.after.routes[i]; held.class() == turn.Class && held.Hops() == turn.Hops {
 				due |= held.lanes &^ r.settled[turn.Node]
 			}
 		}
@@ -150,10 +157,10 @@ func (r *repair) reroute() {
 	}
 }
 
-// seek gives n, in the given lanes, the best routes of the neighbours that have not
-// changed. Those that could only improve its class are not asked, nor those of a
-// worse class than one that has an offer. The providers that it may need and that
-// have changed seek too.
+// seek gives n, in the given lanes, the best routes offered by its unchanged neighbours.
+// It skips neighbours that could only offer a better class than n had, since a failure
+// cannot improve the class, and stops at the first class that has an offer. If n needs a
+// provider route, seek also runs for those of n's providers that have changed.
 func (r *repair) seek(n topology.Node, in lanes) {
 	b, open := r.before, in&^r.seeking[n]
 	if open == 0 {
@@ -163,9 +170,9 @@ func (r *repair) seek(n topology.Node, in lanes) {
 	r.ask(n, topology.Sibling, open)
 	open &^= r.ask(n, topology.Customer, open&b.viaCustomer[n])
 	for in := open & b.peerOfStub[n]; in != 0; in &= in - 1 {
-		stub, lane := r.out.goals[firstLane(in)].at[0], in&-in
-		if r.out.severed(n, stub, lane) == 0 {
-			r.consider(n, newPreference(bgp.ViaPeer, 1, b.rank[stub]), lane)
+		stub, lane := r.batch.dsts[firstLane(in)].at[0], in&-in
+		if r.batch.severed(n, stub, lane) == 0 {
+			r.consider(n, rank.New(bgp.ViaPeer, 1, b.asnOrder[stub]), lane)
 			open &^= lane
 		}
 	}
@@ -180,15 +187,16 @@ func (r *repair) seek(n topology.Node, in lanes) {
 	}
 }
 
-// ask considers the intact routes of n's neighbours of a role, and returns those
-// of the given lanes in which they offer any.
+// ask considers the unchanged routes of n's neighbours of the given role as new routes for
+// n. It returns those of the given lanes in which at least one such neighbour offers a
+// route.
 func (r *repair) ask(n topology.Node, role topology.Role, in lanes) lanes {
 	if in == 0 {
 		return 0
 	}
 	b, mine := r.before, role.Reverse()
 	holders, newest := b.routed, b.newest
-	if role > topology.Sibling {
+	if !getsAllRoutes[mine] {
 		holders, newest = b.viaCustomer, b.newestExport
 	}
 	var offered lanes
@@ -198,11 +206,11 @@ func (r *repair) ask(n topology.Node, role topology.Role, in lanes) lanes {
 			continue
 		}
 		usable &^= r.changed[from]
-		usable &^= r.out.severed(n, from, usable)
+		usable &^= r.batch.severed(n, from, usable)
 		offered |= usable
 		for i := newest[from]; usable != 0; i = b.routes[i].older {
 			if held := &b.routes[i]; held.lanes&usable != 0 {
-				r.consider(n, newPreference(held.class().Export(mine), held.hops()+1, b.rank[from]), held.lanes&usable)
+				r.consider(n, rank.New(held.class().Export(mine), held.Hops()+1, b.asnOrder[from]), held.lanes&usable)
 				usable &^= held.lanes
 			}
 		}
@@ -210,11 +218,12 @@ func (r *repair) ask(n topology.Node, role topology.Role, in lanes) lanes {
 	return offered
 }
 
-// consider gives n a route in those of the given lanes in which it has none as good.
-func (r *repair) consider(n topology.Node, p preference, in lanes) {
+// consider gives n a route of rank p in those of the given lanes in which n has no route
+// that is at least as good.
+func (r *repair) consider(n topology.Node, p rank.Rank, in lanes) {
 	for i := r.after.newest[n]; i != 0; i = r.after.routes[i].older {
 		held := &r.after.routes[i]
-		if held.preference > p {
+		if held.Rank > p {
 			held.lanes &^= in
 			continue
 		}
@@ -224,10 +233,10 @@ func (r *repair) consider(n topology.Node, p preference, in lanes) {
 		}
 	}
 	r.after.push(n, p, in)
-	r.queue.Push(n, p.class(), p.hops())
+	r.queue.Push(n, bgp.Class(p.Class()), p.Hops())
 }
 
-// advertise offers the new route whose turn it is.
+// advertise offers a newly settled route to the neighbours of its AS.
 func (r *repair) advertise(turn routequeue.Turn[bgp.Class], in lanes) {
 	b := r.before
 	for role := range topology.Role(roles) {
@@ -235,37 +244,39 @@ func (r *repair) advertise(turn routequeue.Turn[bgp.Class], in lanes) {
 		if class == bgp.NoRoute {
 			continue
 		}
-		p := newPreference(class, turn.Hops+1, b.rank[turn.Node])
+		p := rank.New(class, turn.Hops+1, b.asnOrder[turn.Node])
 		for _, to := range b.core.of(turn.Node, role) {
 			taken := in & r.seeking[to] &^ r.settled[to]
 			if others := in &^ r.seeking[to]; class == bgp.ViaProvider && others&^b.viaPeer[to] != 0 {
 				others &^= b.viaPeer[to]
-				taken |= r.yields(to, p, others&^r.changed[to]) | r.yields(to, newPreference(class, turn.Hops+2, 0), others&r.changed[to])
+				taken |= r.matchesOrBeats(to, p, others&^r.changed[to])
+				// An AS that has changed already needs only offers that are shorter than its old route.
+				taken |= r.matchesOrBeats(to, rank.New(class, turn.Hops+2, uint32(0)), others&r.changed[to])
 			}
 			if taken != 0 {
-				r.hear(to, p, taken&^r.out.severed(turn.Node, to, taken))
+				r.receive(to, p, taken&^r.batch.severed(turn.Node, to, taken))
 			}
 		}
 	}
 }
 
-// yields returns those of the given lanes in which an offer is as good as n's
-// intact route, or better.
-func (r *repair) yields(n topology.Node, offer preference, in lanes) lanes {
+// matchesOrBeats returns those of the given lanes in which an offer is at least as good as
+// the route that n has in the intact graph.
+func (r *repair) matchesOrBeats(n topology.Node, offer rank.Rank, in lanes) lanes {
 	var won lanes
 	routes := r.before.routes
-	for i := r.before.newest[n]; won != in && i != 0 && routes[i].preference >= offer; i = routes[i].older {
+	for i := r.before.newest[n]; won != in && i != 0 && routes[i].Rank >= offer; i = routes[i].older {
 		won |= routes[i].lanes & in
 	}
 	return won
 }
 
-func (r *repair) hear(n topology.Node, p preference, in lanes) {
+func (r *repair) receive(n topology.Node, p rank.Rank, in lanes) {
 	if in == 0 {
 		return
 	}
 	r.change(n, in)
-	if r.everyone || r.seeking[n] != 0 || r.before.relays.Has(n) {
+	if r.findAll || r.seeking[n] != 0 || r.before.relays.Has(n) {
 		r.seeking[n] |= in
 		r.consider(n, p, in)
 	}
@@ -284,20 +295,20 @@ func (r *repair) routeOf(n topology.Node, lane int, after bool) *route {
 	return r.before.inLane(n, lane)
 }
 
-// appendPath appends the ASes that follow n on its route in a lane, before or after
-// the failure, and returns the route's class. It may leave out the end of a long
-// path, but includes every neighbour of n that is on the path.
+// appendPath appends the ASes that follow n on its route in a lane, before or after the
+// failure, and also returns the route's class. It may omit the end of a long path, but
+// always includes every neighbour of n that is on the path.
 func (r *repair) appendPath(path []topology.Node, n topology.Node, lane int, after bool) ([]topology.Node, bgp.Class) {
 	held := r.routeOf(n, lane, after)
 	if held.lanes == 0 {
 		return path, bgp.NoRoute
 	}
-	class, steps := held.class(), held.hops()
+	class, steps := held.class(), held.Hops()
 	if steps > longPath && steps > r.before.g.Degree(n) {
 		steps -= r.fewestHopsAround(n, lane, after)
 	}
 	for ; steps > 0; steps-- {
-		next := r.before.byASN[held.rank()]
+		next := r.before.byASN[held.Next()]
 		path = append(path, next)
 		if steps > 1 {
 			held = r.routeOf(next, lane, after)
@@ -309,17 +320,18 @@ func (r *repair) appendPath(path []topology.Node, n topology.Node, lane int, aft
 // longPath is the number of hops above which appendPath tries to stop early. It affects only speed.
 const longPath = 4
 
-// fewestHopsAround returns the length of the shortest route that a neighbour of n
-// has in a lane. An AS further along n's path than that cannot be n's neighbour.
+// fewestHopsAround returns the length of the shortest route that any neighbour of n has in
+// a lane. An AS on n's path whose own route is shorter than this cannot be a neighbour of
+// n.
 func (r *repair) fewestHopsAround(n topology.Node, lane int, after bool) int {
 	fewest := math.MaxInt
 	for _, neighbor := range r.before.g.Neighbors(n) {
-		if neighbor == r.out.goals[lane].at[0] {
+		if neighbor == r.batch.dsts[lane].at[0] {
 			return 0
 		}
 		if int(neighbor) < r.before.g.Core() {
 			if held := r.routeOf(neighbor, lane, after); held.lanes != 0 {
-				fewest = min(fewest, held.hops())
+				fewest = min(fewest, held.Hops())
 			}
 		}
 	}

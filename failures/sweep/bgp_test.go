@@ -7,6 +7,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/bgptest"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -20,7 +22,8 @@ func runAll(g *topology.Graph) []bgptest.State {
 	return states
 }
 
-// bgpImpact has the warned twice, since they are counted with a shortcut and without.
+// bgpImpact has two counts of warned ASes: one from Sweeper.BGP, which skips some route
+// computations, and one from Sweeper.BGPWithdrawals, which does not.
 type bgpImpact struct{ warned, warnedToo, withdrawn int }
 
 func bothCounts(ctx context.Context, s *Sweeper, failures []Failure) []bgpImpact {
@@ -32,8 +35,9 @@ func bothCounts(ctx context.Context, s *Sweeper, failures []Failure) []bgpImpact
 	return impacts
 }
 
-// slowBGP passes messages toward every destination, and compares what each AS
-// has heard and what it reaches with the states before the failure.
+// slowBGP simulates BGP's messages for every destination after the failure. It compares
+// the advertisements that each AS has received, and the destinations that it reaches, with
+// those before the failure.
 func slowBGP(g *topology.Graph, before []bgptest.State, f Failure) (impact bgpImpact, disconnected int64) {
 	links := failedLinks(g, f)
 	knows, withdrawn := make(map[topology.Node]bool), make(map[topology.Node]bool)
@@ -56,6 +60,36 @@ func slowBGP(g *topology.Graph, before []bgptest.State, f Failure) (impact bgpIm
 	return bgpImpact{countIndirect(knows, links), countIndirect(knows, links), countIndirect(withdrawn, links)}, disconnected
 }
 
+// The search keeps no routes for stubs, so the test selects those from their neighbours' routes.
+func TestIntactRoutesEqualTheOracle(t *testing.T) {
+	bgptest.CheckKernel(t, func(g *topology.Graph, dst topology.Node) []bgptest.Choice {
+		var all []*destination // by node, so that the lane of dst is its number
+		for n := range topology.Node(g.Len()) {
+			all = append(all, &destination{at: []topology.Node{n}, size: 1})
+		}
+		r := newBGPRoutes(newBGPNetwork(g))
+		r.solve(all)
+		choices := slices.Repeat([]bgptest.Choice{{Class: uint8(bgp.NoRoute)}}, g.Len())
+		for n := range topology.Node(g.Core()) {
+			if held := r.inLane(n, int(dst)); held.lanes != 0 {
+				choices[n] = bgptest.Choice{Class: held.Class(), Hops: held.Hops(), Next: r.byASN[held.Next()]}
+			}
+		}
+		choices[dst].Class = uint8(bgp.Origin)
+		for stub := topology.Node(g.Core()); int(stub) < g.Len(); stub++ {
+			best := rank.None
+			for _, from := range g.Neighbors(stub) {
+				role, _ := g.Role(from, stub)
+				class := bgp.Class(choices[from].Class).Export(role)
+				if offer := rank.New(class, choices[from].Hops+1, g.ASN(from)); stub != dst && class != bgp.NoRoute && offer < best {
+					best, choices[stub] = offer, bgptest.Choice{Class: offer.Class(), Hops: offer.Hops(), Next: from}
+				}
+			}
+		}
+		return choices
+	})
+}
+
 func TestBGPEqualsMessagePassing(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		g := randomGraph(t, 14)
@@ -63,7 +97,7 @@ func TestBGPEqualsMessagePassing(t *testing.T) {
 		impacts, pairs := bothCounts(t.Context(), s, failures), must(s.Disconnected(t.Context(), failures))
 		for i, f := range failures {
 			want, wantPairs := slowBGP(g, before, f)
-			alone := failures[i : i+1] // twins then stay together
+			alone := failures[i : i+1] // with a single failure, more twins are merged into one destination
 			if got := bothCounts(t.Context(), s, alone)[0]; impacts[i] != want || got != want {
 				t.Fatalf("links %v: %+v (%+v on its own), want %+v", describe(g, f), impacts[i], got, want)
 			}
@@ -91,11 +125,12 @@ func TestBGPOnLongPaths(t *testing.T) {
 	}
 }
 
-// Random graphs seldom have an AS that changes its path without having used the
-// failed link, and hardly ever a chain of them. In each case 8-9 fails.
+// Random graphs rarely have an AS whose path changes although it never used the failed
+// link, and almost never a chain of such ASes. In each of these cases the link 8-9 fails.
 func TestBGPFollowsRoutesThatImprove(t *testing.T) {
-	// 1 reaches 9 over 2 in three hops, and falls back on 3 with two. 4 leaves 5 for it
-	// on a tie. 10 and 11 keep their next hops and lengths, but have new paths to tell.
+	// AS 1 reaches 9 through 2 in three hops, and falls back to two hops through 3. AS 4 then
+	// switches from 5 to 1, which wins the tie. ASes 10 and 11 keep their next hops and path
+	// lengths, but have new paths to advertise.
 	const chain = " 2>8 8>9 3>9 3>1 1>4 5>4 6>5 6>9 4>10 10>11 11>12"
 	for _, c := range []struct {
 		name, links string
@@ -105,8 +140,9 @@ func TestBGPFollowsRoutesThatImprove(t *testing.T) {
 		{"a customer route does", "1>2" + chain, 7},
 		{"another peer keeps the route long", "1-2 1-7 7>13 13>9" + chain, 3},
 		{
-			// 5 loses its route over the peer 1. Its provider 6 has a shorter one, which would
-			// win 10 by way of 7. But its peer 3 finds a longer one, and so 14 hears nothing.
+			// AS 5 loses its route through its peer 1. Its provider 6 has a shorter route, which AS 10
+			// would adopt through 7. But 5 prefers the longer route that its peer 3 finds, so AS 14
+			// receives no update.
 			"a shorter route is passed over",
 			"1>8 8>9 2>1 3>2 3>20 20>21 21>22 22>23 23>9 1-5 3-5 6>5 6>9 5>7 7>10 11>10 12>11 13>12 13>9 10>14", 7,
 		},

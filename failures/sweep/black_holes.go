@@ -9,39 +9,43 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// forwarding follows all packets of 64 scenarios, along every next hop that an AS
-// may choose. Outside the suspects everyone forwards as on the new map, and nothing
-// is lost: see dtia_complete.go.
+// forwarding traces all packets in 64 scenarios, along every next hop that an AS may
+// choose. Only candidate scenarios need tracing. In all others, every AS forwards as it
+// would on the new topology and no packet is lost (see dtia_complete.go).
 //
-// A stop is a transit AS with a packet in some phase. It is safe if it is the
-// destination, or if it has a move and all its moves lead to safe stops. That is
-// taken as the least fixed point, so a loop is not safe either. If 4 may send to 1
-// or 5, and 1 drops what comes from a peer, then (1, crossed) has no move and is not
-// safe; nor is (4, climbing), nor any customer of 4 that may choose it.
+// A stop is a transit AS holding a packet in a given phase, and a move is one next hop
+// that the AS may choose for that packet. A stop is safe if its AS is the destination, or
+// if it has at least one move and all its moves lead to safe stops. Safety is computed as
+// a least fixed point, so a stop on a loop is not safe.
+//
+// For example, suppose that AS 4 may send to AS 1 or AS 5, and AS 1 has no path for a
+// packet that comes from a peer. Then the stop (1, Crossed) has no move and is not safe.
+// Neither is (4, Climbing), nor the stop of any customer that may send to AS 4.
 type forwarding struct {
 	*dtiaNetwork
-	*twoMaps
+	*costPair
 	detour *costSearch
 
-	suspected        []bool   // by failure
-	informed, losers nodeSets // by failure
-	knows, arrived   []lanes  // by node
+	hasCandidates        []bool   // by failure
+	informed, blackHoled nodeSets // by failure
+	knows, arrived       []lanes  // by node: the lanes in which it has learned of the failure, and in which it is the destination
 
 	stops  []stop
-	index  [][phases]int32 // by transit node: 1 + its stop, if there is one
+	index  [][phases]int32 // by transit node and phase: 1 + the index of its stop, or 0
 	turned map[arrival]int32
 	offers []path     // scratch
 	least  leastCosts // scratch
 }
 
-// An arrival is a packet at an AS that may not hand it back to from.
+// An arrival is a packet that has reached the AS at. The packet may not be sent back to
+// the neighbour from.
 type arrival struct {
 	from, at topology.Node
 	phase    dtia.Phase
 }
 
 type stop struct {
-	arrival // from is None unless the AS would hand some packet back
+	arrival // from is None unless it is one of the AS's best next hops
 	moves   []move
 	safe    lanes
 }
@@ -50,41 +54,43 @@ type move struct {
 	hop   topology.Node
 	phase dtia.Phase
 	lanes lanes
-	stop  int32 // where it leads; -1 for a stub, which is the destination
+	stop  int32 // the stop that the move leads to, or -1 if hop is a stub, which must be the destination
 }
 
 func newForwarding(r *reactions) *forwarding {
-	nodes, maps := r.g.Len(), newTwoMaps(r)
+	nodes, costs := r.g.Len(), newCostPair(r)
 	f := &forwarding{
-		dtiaNetwork: r.dtiaNetwork, twoMaps: maps, detour: newCostSearch(r.dtiaNetwork, maps.out),
-		suspected: make([]bool, len(r.cuts)), informed: newNodeSets(len(r.cuts), nodes), losers: newNodeSets(len(r.cuts), nodes),
+		dtiaNetwork: r.dtiaNetwork, costPair: costs, detour: newCostSearch(r.dtiaNetwork, costs.batch),
+		hasCandidates: make([]bool, len(r.cuts)), informed: newNodeSets(len(r.cuts), nodes), blackHoled: newNodeSets(len(r.cuts), nodes),
 		knows: make([]lanes, nodes), arrived: make([]lanes, nodes),
 		index: make([][phases]int32, r.transitEnd), turned: make(map[arrival]int32),
 	}
-	for _, s := range r.suspects {
-		f.suspected[s.failure] = true
+	for _, s := range r.candidates {
+		f.hasCandidates[s.failure] = true
 	}
 	return f
 }
 
-// learn notes who knows of the suspected failures among those just spread.
-func (f *forwarding) learn(news *spread) {
-	var suspected lanes
-	for _, t := range news.out.trials {
-		if f.suspected[t.failure] {
-			suspected |= t.lanes
-			for _, n := range news.cuts[t.failure].witnesses {
+// recordInformed records which ASes have learned of each failure in the flood's current
+// batch. It ignores failures without candidate scenarios.
+func (f *forwarding) recordInformed(flood *spread) {
+	var hasCandidates lanes
+	for _, t := range flood.batch.active {
+		if f.hasCandidates[t.failure] {
+			hasCandidates |= t.lanes
+			for _, n := range flood.cuts[t.failure].endpoints {
 				f.informed.add(t.failure, n)
 			}
 		}
 	}
-	for n, told := range news.told {
-		news.out.mark(f.informed, topology.Node(n), told&suspected)
+	for n, notified := range flood.notified {
+		flood.batch.mark(f.informed, topology.Node(n), notified&hasCandidates)
 	}
 }
 
-// findLosers marks the ASes that can lose a packet in the scenarios in force.
-func (f *forwarding) findLosers(ctx context.Context) {
+// findBlackHoled adds to f.blackHoled the ASes that can lose a packet in the current batch
+// of scenarios. It stops early if ctx is cancelled.
+func (f *forwarding) findBlackHoled(ctx context.Context) {
 	f.prepare(ctx)
 	for n := range topology.Node(f.transitEnd) {
 		if ctx.Err() != nil {
@@ -103,7 +109,7 @@ func (f *forwarding) findLosers(ctx context.Context) {
 	}
 	f.settle(ctx)
 
-	exposed := bitset.New(f.g.Len()) // the stubs that may send to a stop that is not safe
+	exposed := bitset.New(f.g.Len()) // the stubs already checked because they may send to an unsafe stop
 	for _, s := range f.stops {
 		if s.from != topology.None || f.before.reaches(s.at, s.phase)&^s.safe == 0 {
 			continue
@@ -114,7 +120,7 @@ func (f *forwarding) findLosers(ctx context.Context) {
 		var senders []topology.Node
 		switch s.phase {
 		case dtia.Climbing:
-			f.out.mark(f.losers, s.at, f.after.reaches(s.at, s.phase)&^s.safe)
+			f.batch.mark(f.blackHoled, s.at, f.after.reaches(s.at, s.phase)&^s.safe)
 			senders = f.inside.of(s.at, topology.Customer)
 		case dtia.Crossed:
 			senders = f.inside.of(s.at, topology.Peer)
@@ -122,7 +128,7 @@ func (f *forwarding) findLosers(ctx context.Context) {
 		for _, n := range senders {
 			if !isTransit(f.g, n) && !exposed.Has(n) {
 				exposed.Add(n)
-				f.out.mark(f.losers, n, f.stubLoses(n))
+				f.batch.mark(f.blackHoled, n, f.stubLoses(n))
 			}
 		}
 	}
@@ -135,20 +141,22 @@ func (f *forwarding) prepare(ctx context.Context) {
 	clear(f.index)
 	clear(f.turned)
 	f.stops = f.stops[:0]
-	f.informed.transpose(f.out.trials, f.knows)
-	for lane, g := range f.out.goals {
+	f.informed.transpose(f.batch.active, f.knows)
+	for lane, g := range f.batch.dsts {
 		f.arrived[g.at[0]] |= 1 << lane
 	}
 }
 
-// bestMoves returns the moves of an AS in the given lanes, each by the map that it has there.
+// bestMoves returns the best next hops of n in the given lanes. It uses the new topology
+// in the lanes in which n has learned of the failure, and the old topology in the others.
 func (f *forwarding) bestMoves(n topology.Node, phase dtia.Phase, in lanes) []move {
 	f.offers = f.before.appendEntries(f.offers[:0], n, phase, in&^f.knows[n])
 	f.offers = f.after.appendEntries(f.offers, n, phase, in&f.knows[n])
 	return f.cheapest(f.offers, phase)
 }
 
-// cheapest returns a move for each offer in the lanes in which none costs less.
+// cheapest turns offers into moves, keeping each offer only in the lanes in which it has
+// the lowest cost.
 func (f *forwarding) cheapest(offers []path, phase dtia.Phase) []move {
 	f.least.set(offers)
 	var moves []move
@@ -167,7 +175,8 @@ func (f *forwarding) cheapest(offers []path, phase dtia.Phase) []move {
 	return moves
 }
 
-// stopAt returns the stop of a packet that its AS will not want to hand back.
+// stopAt returns the index of the stop for n and a phase, creating it if necessary. This
+// stop excludes no neighbour as a next hop.
 func (f *forwarding) stopAt(n topology.Node, phase dtia.Phase) int32 {
 	if f.index[n][phase] == 0 {
 		f.stops = append(f.stops, stop{arrival: arrival{topology.None, n, phase}, moves: f.bestMoves(n, phase, ^f.arrived[n])})
@@ -176,7 +185,7 @@ func (f *forwarding) stopAt(n topology.Node, phase dtia.Phase) int32 {
 	return f.index[n][phase] - 1
 }
 
-// link finds the stops that the moves of stop i lead to.
+// link sets the stop that each move of stop i leads to.
 func (f *forwarding) link(ctx context.Context, i int) {
 	from, moves := f.stops[i].at, f.stops[i].moves
 	for j := range moves {
@@ -186,7 +195,8 @@ func (f *forwarding) link(ctx context.Context, i int) {
 			continue
 		}
 		m.stop = f.stopAt(m.hop, m.phase)
-		// Two ASes choose each other only if they go by different maps, or on a detour.
+		// Two ASes can choose each other as next hop only if one of them has not learned of the
+		// failure, or if the packet is already on a detour.
 		mayTurn := f.stops[i].from != topology.None || m.lanes&(f.knows[from]^f.knows[m.hop]) != 0
 		if mayTurn && movesTo(f.stops[m.stop].moves, from)&m.lanes != 0 {
 			m.stop = f.stopWithout(ctx, arrival{from, m.hop, m.phase}, f.stops[m.stop].moves)
@@ -204,9 +214,10 @@ func movesTo(moves []move, hop topology.Node) lanes {
 	return in
 }
 
-// stopWithout returns the stop of a packet that may not go back (table 4.9), given
-// its AS's best moves. Where no other is left, the AS takes the best of the paths
-// that do not return to it.
+// stopWithout returns the stop for a packet that may not be sent back to the neighbour it
+// came from (table 4.9). best holds the AS's usual moves. In the lanes in which that
+// neighbour was the only best next hop, the AS takes a detour: the best of the paths that
+// do not pass through the AS again.
 func (f *forwarding) stopWithout(ctx context.Context, a arrival, best []move) int32 {
 	if i, ok := f.turned[a]; ok {
 		return i
@@ -227,7 +238,7 @@ func (f *forwarding) stopWithout(ctx context.Context, a arrival, best []move) in
 	return f.turned[a]
 }
 
-// settle finds the lanes in which each stop is safe.
+// settle computes the lanes in which each stop is safe.
 func (f *forwarding) settle(ctx context.Context) {
 	for grown := true; grown && ctx.Err() == nil; {
 		grown = false
@@ -240,7 +251,8 @@ func (f *forwarding) settle(ctx context.Context) {
 	}
 }
 
-// delivers returns the lanes in which there is a move and all moves are safe.
+// delivers returns the lanes in which there is at least one move and all moves lead to
+// safe stops.
 func (f *forwarding) delivers(moves []move) lanes {
 	var some, unsafe lanes
 	for _, m := range moves {
@@ -252,12 +264,13 @@ func (f *forwarding) delivers(moves []move) lanes {
 	return some &^ unsafe
 }
 
-// stubLoses returns the lanes in which a stub has a path left and can lose a packet.
-// A destination with twins sends to them as they do to it.
+// stubLoses returns the lanes in which stub n still has a valid path but can lose a
+// packet. If n is itself the lane's destination and has twins, its packets to those twins
+// are checked.
 func (f *forwarding) stubLoses(n topology.Node) lanes {
 	sends := allLanes
 	for in := f.arrived[n]; in != 0; in &= in - 1 {
-		if f.out.goals[firstLane(in)].size == 1 {
+		if f.batch.dsts[firstLane(in)].size == 1 {
 			sends &^= in & -in
 		}
 	}

@@ -7,19 +7,21 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// slowPath is all that matters about a path when a link is put before it.
+// slowPath holds the properties of a path that determine the result of prepending a link
+// to it.
 type slowPath struct {
-	signature dtia.Signature
-	suits     [phases]bool
-	lead      int
+	signature   dtia.Signature
+	suits       [phases]bool
+	siblingHops int
 }
 
-func (p slowPath) cost() int { return 1000*p.signature.Rank() + p.lead }
+func (p slowPath) cost() int { return 1000*p.signature.Rank() + p.siblingHops }
 
-// slowMap has every kind of valid path between all ASes of a network.
+// slowMap holds the best valid paths of each signature and set of phases, between all
+// pairs of ASes.
 type slowMap struct {
 	net   *dtia.Network
-	above [][]bool                       // by two nodes: whether c2p and p2patt links lead from one to the other
+	above [][]bool                       // above[a][b]: whether c2p and p2patt links lead from a to b
 	paths []map[topology.Node][]slowPath // by destination and source
 }
 
@@ -56,7 +58,8 @@ func newSlowMap(g *topology.Graph, net *dtia.Network, neighbors func(topology.No
 	return m
 }
 
-// extend returns the valid paths of n that go on as one of hop's.
+// extend returns the valid paths that start with the link from n to hop and continue with
+// one of rests.
 func (m slowMap) extend(n, hop topology.Node, rests []slowPath) []slowPath {
 	var paths []slowPath
 	l, _ := m.net.Label(n, hop)
@@ -67,7 +70,7 @@ func (m slowMap) extend(n, hop topology.Node, rests []slowPath) []slowPath {
 			p.suits[phase] = ok && rest.suits[next]
 		}
 		if l != dtia.LabelP2P && l != dtia.LabelP2Pbkp && m.above[n][hop] && m.above[hop][n] {
-			p.lead = rest.lead + 1
+			p.siblingHops = rest.siblingHops + 1
 		}
 		if p.signature != dtia.Invalid && p.suits != [phases]bool{} {
 			paths = append(paths, p)
@@ -76,7 +79,8 @@ func (m slowMap) extend(n, hop topology.Node, rests []slowPath) []slowPath {
 	return paths
 }
 
-// costs returns n's least cost over hop for each destination and phase, or 0 for none.
+// costs returns, for each destination and phase, the lowest cost of n's paths through hop,
+// or 0 if there is no such path.
 func (m slowMap) costs(n, hop topology.Node) [][phases]int {
 	costs := make([][phases]int, len(m.paths))
 	for dst, paths := range m.paths {
@@ -91,9 +95,10 @@ func (m slowMap) costs(n, hop topology.Node) [][phases]int {
 	return costs
 }
 
-// slowOwing returns whether a rule has one AS tell another, beyond what the thesis
-// asks. rest is the graph after the failure.
-func slowOwing(rest *topology.Graph, before, after *dtia.Network, rule Notify) func(from, to topology.Node) bool {
+// slowExtraSenders returns a function that reports whether the rule makes one AS notify
+// another in addition to what the thesis's rule requires. rest is the graph after the
+// failure.
+func slowExtraSenders(rest *topology.Graph, before, after *dtia.Network, rule Notify) func(from, to topology.Node) bool {
 	if rule == NotifyThesis {
 		return func(_, _ topology.Node) bool { return false }
 	}
@@ -107,7 +112,7 @@ func slowOwing(rest *topology.Graph, before, after *dtia.Network, rule Notify) f
 	}
 	live := neighborsIn(after)
 	old, now := newSlowMap(rest, before, neighborsIn(before)), newSlowMap(rest, after, live)
-	owed := remember(func(from topology.Node) (kinds [roles]bool) {
+	extra := remember(func(from topology.Node) (kinds [roles]bool) {
 		for _, n := range live(from) {
 			l, _ := after.Label(from, n)
 			kinds[l] = kinds[l] || !slices.Equal(old.costs(n, from), now.costs(n, from))
@@ -116,6 +121,6 @@ func slowOwing(rest *topology.Graph, before, after *dtia.Network, rule Notify) f
 	})
 	return func(from, to topology.Node) bool {
 		l, _ := after.Label(from, to)
-		return owed(from)[l]
+		return extra(from)[l]
 	}
 }

@@ -8,10 +8,11 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// laneNumbers holds a number for each lane, bit-sliced: word i has bit i of each.
+// laneNumbers holds one counter for each lane, in bit-sliced form: word i holds bit i of
+// all 64 counters.
 type laneNumbers []lanes
 
-// increment adds one in the given lanes.
+// increment adds one to the counters of the given lanes.
 func (n *laneNumbers) increment(in lanes) {
 	words := *n
 	for i, word := range words {
@@ -25,7 +26,7 @@ func (n *laneNumbers) increment(in lanes) {
 	}
 }
 
-// set gives a lane, which must hold zero, a value.
+// set stores a value in a lane's counter, which must be zero.
 func (n *laneNumbers) set(lane, value int) {
 	for i := range bits.Len(uint(value)) {
 		if i == len(*n) {
@@ -43,7 +44,7 @@ func (n laneNumbers) get(lane int) int {
 	return value
 }
 
-// dot returns the sum over the given lanes of n times m.
+// dot returns the sum, over the given lanes, of n's counter times m's counter.
 func (n laneNumbers) dot(m laneNumbers, in lanes) int64 {
 	var sum int64
 	for i, x := range n {
@@ -54,7 +55,7 @@ func (n laneNumbers) dot(m laneNumbers, in lanes) int64 {
 	return sum
 }
 
-// nodeSets holds a set of nodes for each failure. An empty one takes no memory.
+// nodeSets holds one set of nodes for each failure. An empty set uses no memory.
 type nodeSets struct {
 	nodes int
 	sets  []bitset.Set
@@ -73,9 +74,10 @@ func (s nodeSets) has(failure int, n topology.Node) bool {
 	return int(n) < s.nodes && s.sets[failure] != nil && s.sets[failure].Has(n)
 }
 
-// transpose adds to byNode the lanes of each trial whose set holds the node.
-func (s nodeSets) transpose(trials []trial, byNode []lanes) {
-	for _, t := range trials {
+// transpose converts the sets to lane masks: for each active failure, it adds that
+// failure's lanes to byNode[n] for every node n in the failure's set.
+func (s nodeSets) transpose(active []activeFailure, byNode []lanes) {
+	for _, t := range active {
 		for i, word := range s.sets[t.failure] {
 			for ; word != 0; word &= word - 1 {
 				byNode[64*i+bits.TrailingZeros64(word)] |= t.lanes
@@ -84,29 +86,30 @@ func (s nodeSets) transpose(trials []trial, byNode []lanes) {
 	}
 }
 
-// eachFailure puts all failures in force, 64 at a time and each in a lane of its
-// own, and calls visit.
-func (o *outage) eachFailure(ctx context.Context, visit func()) error {
-	scenarios, nowhere := make([]scenario, len(o.cuts)), new(goal)
+// eachFailure activates all failures, 64 at a time with one failure per lane, and calls
+// visit for each group.
+func (lb *laneBatch) eachFailure(ctx context.Context, visit func()) error {
+	scenarios, nowhere := make([]scenario, len(lb.cuts)), new(destination)
 	for i := range scenarios {
 		scenarios[i] = scenario{nowhere, i}
 	}
-	return o.each(ctx, scenarios, visit)
+	return lb.each(ctx, scenarios, visit)
 }
 
-// countTold sets, for each failure that eachFailure has in force, the number of
-// ASes that are told in its lane and are not its witnesses.
-func (o *outage) countTold(told []lanes, counts []int) {
+// countNotified stores in counts, for each failure that eachFailure has activated, the
+// number of ASes that are notified in that failure's lane. The failure's endpoints are not
+// counted.
+func (lb *laneBatch) countNotified(notified []lanes, counts []int) {
 	var numbers laneNumbers
-	for _, in := range told {
+	for _, in := range notified {
 		if in != 0 {
 			numbers.increment(in)
 		}
 	}
-	for lane, t := range o.trials {
+	for lane, t := range lb.active {
 		counts[t.failure] = numbers.get(lane)
-		for _, n := range o.cuts[t.failure].witnesses {
-			counts[t.failure] -= int(told[n] >> lane & 1)
+		for _, n := range lb.cuts[t.failure].endpoints {
+			counts[t.failure] -= int(notified[n] >> lane & 1)
 		}
 	}
 }

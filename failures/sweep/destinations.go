@@ -9,15 +9,16 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A goal is where paths lead: any AS of a region, or a destination. That is one
-// AS, which stands for its twins too: the stubs with the same neighbours, to which
-// all other ASes have the same paths.
-type goal struct {
+// A destination is the target of the paths in one lane. It is either a whole region, in
+// which case a path may end at any of its ASes, or a single AS. A single AS also
+// represents its twins: the stubs that have the same neighbours, and to which all other
+// ASes therefore have the same paths.
+type destination struct {
 	at   []topology.Node
-	size int // the ASes that a destination stands for
+	size int // the number of ASes represented, twins included; 0 for a region
 }
 
-// twinOrder holds what [twins] knows of a graph.
+// twinOrder caches the results of [twins.First] and [twins.Order] for a graph.
 type twinOrder struct {
 	g            *topology.Graph
 	first, order []topology.Node
@@ -25,13 +26,14 @@ type twinOrder struct {
 
 func newTwinOrder(g *topology.Graph) twinOrder { return twinOrder{g, twins.First(g), twins.Order(g)} }
 
-// destinations returns destinations that stand for all ASes, by region, and
-// related ones next to each other. An AS stands alone if it is tier-1 or at a
-// failed link, and twins stay apart if their regions differ.
-func (t twinOrder) destinations(cuts []cut, region func(topology.Node) int) []*goal {
+// destinations returns a list of destinations that together represent every AS. The list
+// is sorted by region, and related ASes are adjacent. Twins are merged into one
+// destination, unless they are tier-1 ASes, endpoints of a failure or in different
+// regions.
+func (t twinOrder) destinations(cuts []cut, region func(topology.Node) int) []*destination {
 	alone := bitset.New(t.g.Len())
 	for _, c := range cuts {
-		for _, n := range c.witnesses {
+		for _, n := range c.endpoints {
 			alone.Add(n)
 		}
 	}
@@ -39,10 +41,10 @@ func (t twinOrder) destinations(cuts []cut, region func(topology.Node) int) []*g
 		firstTwin topology.Node
 		region    int
 	}
-	var goals []*goal
-	byKind := make(map[kind]*goal)
+	var dsts []*destination
+	byKind := make(map[kind]*destination)
 	for i, n := range t.order {
-		dst := &goal{at: t.order[i : i+1], size: 1}
+		dst := &destination{at: t.order[i : i+1], size: 1}
 		if int(n) >= t.g.Core() && !alone.Has(n) && !t.g.IsTier1(n) {
 			k := kind{t.first[n], region(n)}
 			if twin := byKind[k]; twin != nil {
@@ -51,21 +53,22 @@ func (t twinOrder) destinations(cuts []cut, region func(topology.Node) int) []*g
 			}
 			byKind[k] = dst
 		}
-		goals = append(goals, dst)
+		dsts = append(dsts, dst)
 	}
-	slices.SortStableFunc(goals, func(a, b *goal) int { return cmp.Compare(region(a.at[0]), region(b.at[0])) })
-	return goals
+	slices.SortStableFunc(dsts, func(a, b *destination) int { return cmp.Compare(region(a.at[0]), region(b.at[0])) })
+	return dsts
 }
 
 func oneRegion(topology.Node) int { return 0 }
 
-// ownScenarios returns, for each failure of whole ASes and nothing else, the
-// scenarios toward those ASes, and returns the other failures apart.
+// failedASScenarios handles the failures that consist only of whole ASes. For each, it
+// returns one scenario per failed AS, with that AS as the destination. It also returns the
+// indexes of the failures that list individual links.
 //
-// No other destination is needed to tell who speaks of such a failure. Whoever has
-// a path through a failed AS has one to it, which goes to the same neighbours or
-// more, and which is lost for good.
-func ownScenarios(cuts []cut, goals []*goal) (own []scenario, rest []int) {
+// These scenarios are enough to find all ASes that send messages. Any AS with a path
+// through a failed AS also has a path to that AS. It exports the second path to at least
+// the same neighbours as the first, and cannot replace it.
+func failedASScenarios(cuts []cut, dsts []*destination) (own []scenario, rest []int) {
 	byAS := make(map[topology.Node][]int)
 	for i, c := range cuts {
 		switch {
@@ -77,7 +80,7 @@ func ownScenarios(cuts []cut, goals []*goal) (own []scenario, rest []int) {
 			}
 		}
 	}
-	for _, g := range goals {
+	for _, g := range dsts {
 		for _, failure := range byAS[g.at[0]] {
 			own = append(own, scenario{g, failure})
 		}

@@ -8,16 +8,15 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Disconnected returns the number of ordered pairs of ASes that have a
-// valley-free path before each failure and none after it. Pairs with a failed
-// AS at one end count too. A sibling link may stand anywhere on such a path and
-// a backup link counts as a peer link, so these are the pairs that lose their
-// route under BGP.
+// Disconnected returns, for each failure, the number of ordered pairs of ASes that have a
+// valley-free path before the failure and none after it. Pairs that include a failed AS
+// are counted. A sibling link may appear anywhere on such a path and a backup link counts
+// as a peer link, so these are exactly the pairs that lose their route under BGP.
 func Disconnected(ctx context.Context, g *topology.Graph, failures []Failure) ([]int64, error) {
 	return New(g, Options{}).Disconnected(ctx, failures)
 }
 
-// Disconnected is as the function [Disconnected].
+// Disconnected is like the function [Disconnected], for the Sweeper's graph.
 func (s *Sweeper) Disconnected(ctx context.Context, failures []Failure) ([]int64, error) {
 	cuts, err := newCuts(ctx, s.g, failures)
 	if err != nil {
@@ -30,13 +29,13 @@ func (s *Sweeper) Disconnected(ctx context.Context, failures []Failure) ([]int64
 	return c.counts, nil
 }
 
-// newValleyFree returns the product of the paths from the core that BGP's export
-// rules allow, all at one rank.
+// newValleyFree returns the product for the paths that start at a core AS and that BGP's
+// export rule allows. All paths have the same rank.
 func newValleyFree(g *topology.Graph) *product {
 	p, _ := tabulate(bgp.Origin, func(c bgp.Class, to topology.Role) (bgp.Class, bool) {
 		longer := c.Export(to)
 		if longer == bgp.ViaPeer {
-			longer = bgp.ViaProvider // both go to the same neighbours
+			longer = bgp.ViaProvider // peer and provider routes are exported to the same neighbours
 		}
 		return longer, longer != bgp.NoRoute
 	}, func(bgp.Class) int { return 0 })
@@ -44,28 +43,30 @@ func newValleyFree(g *topology.Graph) *product {
 	return newProduct(p, core, core)
 }
 
-// pairCounter counts the sources that lose each destination. The product has
-// those of the core. A stub is checked against its neighbours, and only where one
-// of them has stopped offering it a route. A peer's offer matters only where the
-// stub had none from a provider: elsewhere it is checked if the providers' are lost.
+// pairCounter counts the source ASes that lose each destination. The product contains only
+// the sources in the core. A stub is checked by looking at its neighbours, and only in the
+// lanes in which one of them has stopped offering it a route. The loss of a peer's offer
+// triggers a check only if no provider offered the stub a route. Otherwise the stub is
+// checked when a provider's offer is lost.
 type pairCounter struct {
 	*productSweep
 	g       *topology.Graph
 	counts  []int64         // by failure
-	cutOff  [][]stubLink    // by failure
-	peering []topology.Node // the stubs with a peer
+	cutOff  [][]stubLink    // by failure: its failed links that have a stub at one end
+	peering []topology.Node // the stubs that have a peer
 
 	offers    []offers // by node
 	offering  []topology.Node
-	peersOnly []lanes // by node: where no provider of a stub with a peer had a route
+	peersOnly []lanes // by stub with a peer: the lanes in which none of its providers had a route
 
-	losses   laneNumbers // of sources
+	losses   laneNumbers // by lane: the number of sources that lose the destination
 	undo     []nodeOffers
-	unsure   []lanes // by node: where a stub has lost an offer
+	unsure   []lanes // by stub: the lanes in which it has lost an offer and must be checked
 	checking []topology.Node
 }
 
-// offers holds the lanes in which an AS has a route for its customers, and for its peers.
+// offers holds the lanes in which an AS has a route that it exports to customers (down),
+// and one that it exports to peers (across).
 type offers struct{ down, across lanes }
 
 type nodeOffers struct {
@@ -80,7 +81,7 @@ type stubLink struct {
 }
 
 func newPairCounter(s *productSweep) *pairCounter {
-	g, cuts := s.last.g, s.out.cuts
+	g, cuts := s.last.g, s.batch.cuts
 	c := &pairCounter{
 		productSweep: s, g: g, counts: make([]int64, len(cuts)), cutOff: make([][]stubLink, len(cuts)),
 		offers: make([]offers, g.Len()), peersOnly: make([]lanes, g.Len()), unsure: make([]lanes, g.Len()),
@@ -100,7 +101,7 @@ func newPairCounter(s *productSweep) *pairCounter {
 	return c
 }
 
-// offersOf reads an AS's offers from the flow.
+// offersOf computes n's current offers from c.flow.
 func (c *pairCounter) offersOf(n topology.Node) offers {
 	var o offers
 	for st, v := range c.vertices(n) {
@@ -115,12 +116,12 @@ func (c *pairCounter) offersOf(n topology.Node) offers {
 	return o
 }
 
-func (c *pairCounter) filled() {
+func (c *pairCounter) afterFill() {
 	for _, n := range c.offering {
 		c.offers[n] = offers{}
 	}
 	c.offering = c.offering[:0]
-	for _, g := range c.out.goals {
+	for _, g := range c.batch.dsts {
 		c.offering = append(c.offering, g.at[0])
 		c.offers[g.at[0]] = c.offersOf(g.at[0])
 	}
@@ -135,9 +136,10 @@ func (c *pairCounter) filled() {
 	}
 }
 
-func (c *pairCounter) intact(context.Context) error { return nil }
+func (c *pairCounter) beforeFailures(context.Context) error { return nil }
 
-// carried returns the lanes in which a link gives a stub a route that it may need.
+// carried returns the lanes in which a stub may depend on the route that it gets over the
+// link l.
 func (c *pairCounter) carried(l stubLink) lanes {
 	if l.isPeer {
 		return c.offers[l.neighbor].across & c.peersOnly[l.stub]
@@ -145,7 +147,7 @@ func (c *pairCounter) carried(l stubLink) lanes {
 	return c.offers[l.neighbor].down
 }
 
-func (c *pairCounter) concerns(failure int) lanes {
+func (c *pairCounter) extraLanes(failure int) lanes {
 	var in lanes
 	for _, l := range c.cutOff[failure] {
 		in |= c.carried(l)
@@ -153,8 +155,8 @@ func (c *pairCounter) concerns(failure int) lanes {
 	return in
 }
 
-func (c *pairCounter) damaged(dirty []reach.Vertex) {
-	for _, t := range c.out.trials {
+func (c *pairCounter) afterFailure(dirty []reach.Vertex) {
+	for _, t := range c.batch.active {
 		for _, l := range c.cutOff[t.failure] {
 			c.check(l.stub, t.lanes&c.carried(l))
 		}
@@ -168,8 +170,8 @@ func (c *pairCounter) damaged(dirty []reach.Vertex) {
 		c.losses.increment(c.unrouted(stub, c.unsure[stub]))
 		c.unsure[stub] = 0
 	}
-	for _, t := range c.out.trials {
-		c.counts[t.failure] += c.losses.dot(c.out.sizes, t.lanes)
+	for _, t := range c.batch.active {
+		c.counts[t.failure] += c.losses.dot(c.batch.sizes, t.lanes)
 	}
 	for _, old := range c.undo {
 		c.offers[old.node] = old.offers
@@ -177,7 +179,8 @@ func (c *pairCounter) damaged(dirty []reach.Vertex) {
 	c.losses, c.checking, c.undo = c.losses[:0], c.checking[:0], c.undo[:0]
 }
 
-// lose counts a core AS where it has no path left, and has its stubs checked.
+// lose updates the offers of core AS n after a failure. It counts n in the lanes in which
+// n has no path left, and queues for checking the stubs that have lost an offer from n.
 func (c *pairCounter) lose(n topology.Node) {
 	old, now := c.offers[n], c.offersOf(n)
 	if old == now {
@@ -198,7 +201,7 @@ func (c *pairCounter) lose(n topology.Node) {
 }
 
 func (c *pairCounter) stubs(n topology.Node, role topology.Role) []topology.Node {
-	return c.g.ByRole(n, role)[len(c.rest.of(n, role)):] // the core comes first
+	return c.g.ByRole(n, role)[len(c.rest.of(n, role)):] // core neighbours are listed before stubs
 }
 
 func (c *pairCounter) check(stub topology.Node, in lanes) {
@@ -211,14 +214,15 @@ func (c *pairCounter) check(stub topology.Node, in lanes) {
 	c.unsure[stub] |= in
 }
 
-// unrouted returns those of the given lanes in which no neighbour has a route for
-// a stub. A destination with twins is not its own source; its lane counts for each
-// of the twins, so their pairs with each other come out right.
+// unrouted returns those of the given lanes in which no neighbour offers the stub a route.
+// A stub that is the lane's destination is not counted as a source. Its twins are, and the
+// lane's count is multiplied by the number of twins, which gives the right number of pairs
+// among the twins.
 func (c *pairCounter) unrouted(stub topology.Node, in lanes) lanes {
 	in &^= c.offers[stub].down
 	for _, provider := range c.g.Providers(stub) {
 		if offered := in & c.offers[provider].down; offered != 0 {
-			in &^= offered &^ c.out.severed(stub, provider, offered)
+			in &^= offered &^ c.batch.severed(stub, provider, offered)
 			if in == 0 {
 				return 0
 			}
@@ -226,7 +230,7 @@ func (c *pairCounter) unrouted(stub topology.Node, in lanes) lanes {
 	}
 	for _, peer := range c.g.Peers(stub) {
 		if offered := in & c.offers[peer].across; offered != 0 {
-			in &^= offered &^ c.out.severed(stub, peer, offered)
+			in &^= offered &^ c.batch.severed(stub, peer, offered)
 		}
 	}
 	return in

@@ -8,42 +8,42 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// DTIA returns the number of ASes that each failure warns under DTIA with one
+// DTIA returns, for each failure, the number of ASes that are warned under DTIA with one
 // region (section 3.3.3).
 //
-// An AS that knows of a failure passes it on if, for some destination, its
-// reachability, its best rank, or a selected P2Patt or backup entry has
-// changed; an entry is its first hop, its signature and its lead. The AS tells
-// each neighbour that could validly route through it toward a failed link. The
-// result is the fixed point of that, whatever the order of arrival. Whoever
-// hears of one link of a failure knows of them all. The loss of a link that is
-// a customer's only one is told to no one.
+// An AS that has learned of a failure forwards the notification if, for some destination,
+// its reachability, its best rank, or a selected P2Patt or backup entry has changed. An
+// entry has changed if its first hop, its signature or its number of sibling hops has. The
+// AS notifies each neighbour that could validly route through it toward a failed link. The
+// result is the fixed point of this process, so it does not depend on the order in which
+// packets arrive. An AS that learns of one link of a failure learns of all its links. The
+// failure of a customer's only link is not reported to any AS.
 //
-// A call costs a pass over the core for each 64 destinations. Where backup
-// links are some AS's only way to a destination, that destination costs a
-// search of its own, and another for each failure on such a way.
+// A call costs one pass over the core for every 64 destinations. A destination that some
+// AS can reach only over backup links costs one more search, and another for each failure
+// on such a path.
 func DTIA(ctx context.Context, g *topology.Graph, opts dtia.Options, failures []Failure) ([]int, error) {
 	return New(g, Options{DTIA: opts}).DTIA(ctx, failures)
 }
 
-// DTIA is as the function [DTIA], under the rule of [Options.Notify].
+// DTIA is like the function [DTIA], but uses the rule of [Options.Notify].
 func (s *Sweeper) DTIA(ctx context.Context, failures []Failure) ([]int, error) {
-	r, err := s.react(ctx, s.dtia(), failures)
+	r, err := s.findReactions(ctx, s.dtia(), failures)
 	if err != nil {
 		return nil, err
 	}
 	return r.countWarned(ctx, s.notify)
 }
 
-// dtiaNetwork is a graph with DTIA's labels, whose paths and control packets stay
-// inside regions.
+// dtiaNetwork is a graph with DTIA's link labels, divided into regions. Its paths and
+// control packets never leave a region.
 type dtiaNetwork struct {
 	g       *topology.Graph
 	region  func(topology.Node) int
-	labels  view       // of all links
+	labels  view       // all links, including those between regions
 	inside  *adjacency // the links inside the regions
-	transit *adjacency // those of them that lead to a transit AS
-	// transitEnd is the node after the last transit AS.
+	transit *adjacency // the links inside the regions that lead to a transit AS
+	// transitEnd is one more than the highest node number of a transit AS.
 	transitEnd int
 	paths      *product
 	cycles     cycles
@@ -61,16 +61,18 @@ func newDTIANetwork(g *topology.Graph, opts dtia.Options, region func(topology.N
 	return net
 }
 
-// isSilent reports whether a is the only link of a customer, in either direction.
-func (net *dtiaNetwork) isSilent(a arc) bool {
+// isUnreported reports whether a is a direction of a customer's only link. DTIA sends no
+// notification when such a link fails.
+func (net *dtiaNetwork) isUnreported(a arc) bool {
 	singleHomed := func(stub topology.Node) bool { return net.g.Degree(stub) == 1 && len(net.g.Providers(stub)) == 1 }
 	return singleHomed(a.from()) || singleHomed(a.to())
 }
 
-// sighting returns how the AS at the head of a failed arc sees the failure: as a
-// path of that one link, or as the empty path if it tells no one.
-func (net *dtiaNetwork) sighting(a arc) nodeState {
-	if net.isSilent(a) {
+// initialPacket returns the control packet with which a flood starts at the head of a
+// failed arc. Its state is that of a path consisting of the failed link, or emptyPath if
+// the link's failure is not reported.
+func (net *dtiaNetwork) initialPacket(a arc) nodeState {
+	if net.isUnreported(a) {
 		return nodeState{a.to(), emptyPath}
 	}
 	role, _ := net.g.Role(a.from(), a.to())
@@ -78,82 +80,87 @@ func (net *dtiaNetwork) sighting(a arc) nodeState {
 	return nodeState{a.to(), localAlgebra.next[emptyPath][role]}
 }
 
-// reactions holds, by failure, the transit ASes that pass it on once they know.
+// reactions holds, for each failure, the transit ASes that forward the notification once
+// they have received it.
 type reactions struct {
 	*dtiaNetwork
 	cuts []cut
 
-	// By the thesis's rule, an AS speaks to all if it is in either of these: if it
-	// loses a destination of its region or reaches one at a worse rank, or if its
-	// table changes in another way that counts.
-	reranked, otherwise nodeSets
+	// Under the thesis's rule, an AS notifies its neighbours of all roles if it is in either
+	// of these sets. rankChanged has the ASes that lose a destination in their region or reach
+	// one at a worse rank. otherChange has the ASes whose table changes in any other way that
+	// requires a notification.
+	rankChanged, otherChange nodeSets
 
-	// The rest is filled only for the complete rule.
-	owing    [roles]nodeSets // the ASes that tell their neighbours of a role
-	suspects []scenario      // all in which an AS may owe more than the thesis has it tell
+	// The remaining fields are filled only for the complete rule and for audits.
+	extraSenders [roles]nodeSets // by role: further ASes that notify their neighbours of that role
+	candidates   []scenario      // includes every scenario in which the complete rule may add a sender
 }
 
-// react works out the reactions under the Sweeper's rule.
-func (s *Sweeper) react(ctx context.Context, net *dtiaNetwork, failures []Failure) (*reactions, error) {
+// findReactions computes the reactions under the Sweeper's notification rule.
+func (s *Sweeper) findReactions(ctx context.Context, net *dtiaNetwork, failures []Failure) (*reactions, error) {
 	r, err := s.watchTables(ctx, net, failures, s.notify == NotifyComplete)
 	if err != nil {
 		return nil, err
 	}
-	return r, r.findOwing(ctx)
+	return r, r.findExtraSenders(ctx)
 }
 
-// watchTables works out the reactions under the thesis's rule, and the suspects if asked.
-func (s *Sweeper) watchTables(ctx context.Context, net *dtiaNetwork, failures []Failure, suspects bool) (*reactions, error) {
+// watchTables computes the reactions under the thesis's rule. If candidates is true, it
+// also collects the candidate scenarios for the complete rule.
+func (s *Sweeper) watchTables(ctx context.Context, net *dtiaNetwork, failures []Failure, candidates bool) (*reactions, error) {
 	cuts, err := newCuts(ctx, s.g, failures)
 	if err != nil {
 		return nil, err
 	}
 	r := &reactions{dtiaNetwork: net, cuts: cuts}
-	r.reranked, r.otherwise = r.newSets(), r.newSets()
-	for role := range r.owing {
-		r.owing[role] = r.newSets()
+	r.rankChanged, r.otherChange = r.newSets(), r.newSets()
+	for role := range r.extraSenders {
+		r.extraSenders[role] = r.newSets()
 	}
-	told := r.toldCuts()
-	watch, err := newTableWatch(ctx, localAlgebra, net.paths, told, r.reranked)
+	reported := r.reportedCuts()
+	watch, err := newTableWatch(ctx, localAlgebra, net.paths, reported, r.rankChanged)
 	if err != nil {
 		return nil, err
 	}
-	watch.moved = &r.otherwise
-	if suspects {
-		watch.suspects = newSuspects(net)
+	watch.entryChanged = &r.otherChange
+	if candidates {
+		watch.candidates = newCandidates(net)
 	}
-	goals := s.twins().destinations(told, net.region)
-	own, rest := ownScenarios(told, goals)
-	if err := watch.run(ctx, goals, rest, own, watch); err != nil {
+	dsts := s.twins().destinations(reported, net.region)
+	own, rest := failedASScenarios(reported, dsts)
+	if err := watch.run(ctx, dsts, rest, own, watch); err != nil {
 		return nil, err
 	}
-	if suspects {
-		r.suspects = watch.suspects.unless(r.speaksToAll)
+	if candidates {
+		r.candidates = watch.candidates.unless(r.notifiesAll)
 	}
 	return r, nil
 }
 
 func (r *reactions) newSets() nodeSets { return newNodeSets(len(r.cuts), r.transitEnd) }
 
-// toldCuts returns the cuts, with an empty one for each that is told to no one.
-func (r *reactions) toldCuts() []cut {
-	told := slices.Clone(r.cuts)
-	for i, c := range told {
-		if c.isOneLink() && r.isSilent(c.arcs[0]) {
-			told[i] = cut{}
+// reportedCuts returns a copy of r.cuts in which each failure that DTIA does not report is
+// replaced by an empty cut.
+func (r *reactions) reportedCuts() []cut {
+	reported := slices.Clone(r.cuts)
+	for i, c := range reported {
+		if c.isOneLink() && r.isUnreported(c.arcs[0]) {
+			reported[i] = cut{}
 		}
 	}
-	return told
+	return reported
 }
 
-func (r *reactions) speaksToAll(failure int, n topology.Node) bool {
-	return r.reranked.has(failure, n) || r.otherwise.has(failure, n)
+func (r *reactions) notifiesAll(failure int, n topology.Node) bool {
+	return r.rankChanged.has(failure, n) || r.otherChange.has(failure, n)
 }
 
-// countWarned returns the number of ASes that each failure warns under a rule.
+// countWarned returns, for each failure, the number of ASes that are warned under the
+// given rule.
 func (r *reactions) countWarned(ctx context.Context, rule Notify) ([]int, error) {
 	warned, s := make([]int, len(r.cuts)), newSpread(r, rule)
-	if err := s.each(ctx, func() { s.out.countTold(s.told, warned) }); err != nil {
+	if err := s.each(ctx, func() { s.batch.countNotified(s.notified, warned) }); err != nil {
 		return nil, err
 	}
 	return warned, nil

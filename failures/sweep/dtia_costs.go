@@ -9,21 +9,22 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A path stands for the valid paths from one AS that have the same state and
-// count, in some lanes. Its lead is that of [dtia.Network.NextHops]: the links of
-// a cycle count as p2patt links do, whatever the signature.
+// A path represents all valid paths from one AS that have the same state and hopCounts, in
+// some lanes. Sibling hops are counted as [dtia.Network.NextHops] counts the lead: the
+// links of a cycle count like p2patt links, for paths of any signature.
 type path struct {
 	lanes lanes
-	count
+	hopCounts
 	node  topology.Node
-	hop   topology.Node // the first; only in an offer
-	older int32         // the path that node got before this one, or 0
+	hop   topology.Node // the first hop; meaningful only if the path is an offer to node
+	older int32         // the index of the node's previous path, or 0
 	state state
 }
 
-// cost packs the path's rank, y and lead into one number. Forwarding prefers the lowest.
+// cost packs the path's rank, backup hops and sibling hops into one number. Forwarding
+// prefers the lowest cost.
 func (p path) cost() uint64 {
-	return uint64(localAlgebra.rank[p.state])<<56 | uint64(p.y)<<28 | uint64(p.lead)
+	return uint64(localAlgebra.rank[p.state])<<56 | uint64(p.backupHops)<<28 | uint64(p.siblingHops)
 }
 
 // leastCosts holds the lowest cost that a list of paths has in each lane. It is
@@ -65,35 +66,37 @@ func (l leastCosts) at(cost uint64) lanes {
 	return 0
 }
 
-// costSearch finds the least count of each transit AS and state, toward the goals
-// of 64 scenarios. A lead falls back to 0 off a cycle, so a vertex may get a better
-// path after a worse one; the search just goes on from both.
+// costSearch finds the lowest hopCounts for each transit AS and state, toward the
+// destinations of 64 scenarios. It is a label-correcting search: sibling hops reset to 0
+// when a path leaves a cycle, so a better path may be found after a worse one, and the
+// search then continues from both.
 type costSearch struct {
 	*dtiaNetwork
-	out     *outage
-	failing lanes          // in which the map lacks the failed links
-	broken  map[int]cycles // by failure: the cycles that it leaves, once needed
+	batch   *laneBatch
+	failing lanes          // the lanes in which the failed links are removed
+	broken  map[int]cycles // by failure: a cache of the cycles that remain after it
 
-	paths  []path  // from index 1; also the queue
-	newest []int32 // by node: its last path, or 0
-	serves []uint8 // by node: bit set of the roles of the neighbours that may use one of its paths
+	paths    []path  // also the search's queue; index 0 is unused
+	newest   []int32 // by node: the index of its most recent path, or 0
+	usableBy []uint8 // by node: a bitmask of the neighbour roles that may use one of its paths
 }
 
-func newCostSearch(net *dtiaNetwork, out *outage) *costSearch {
+func newCostSearch(net *dtiaNetwork, batch *laneBatch) *costSearch {
 	return &costSearch{
-		dtiaNetwork: net, out: out, broken: make(map[int]cycles),
-		paths: make([]path, 1), newest: make([]int32, net.g.Len()), serves: make([]uint8, net.g.Len()),
+		dtiaNetwork: net, batch: batch, broken: make(map[int]cycles),
+		paths: make([]path, 1), newest: make([]int32, net.g.Len()), usableBy: make([]uint8, net.g.Len()),
 	}
 }
 
-// run finds the paths in the given lanes that do not pass through avoid, which may
-// be None. The failures are in force in the failing lanes.
+// run finds, in the lanes in, the paths that do not pass through the AS avoid, which may
+// be None. The active failures apply only in the lanes failing. The search stops early if
+// ctx is cancelled.
 func (s *costSearch) run(ctx context.Context, in, failing lanes, avoid topology.Node) {
 	for _, p := range s.paths[1:] {
-		s.newest[p.node], s.serves[p.node] = 0, 0
+		s.newest[p.node], s.usableBy[p.node] = 0, 0
 	}
 	s.paths, s.failing = s.paths[:1], failing
-	for lane, g := range s.out.goals {
+	for lane, g := range s.batch.dsts {
 		s.keep(path{node: g.at[0], state: emptyPath, lanes: in & (1 << lane)}, 0)
 	}
 	var longer []path
@@ -106,7 +109,7 @@ func (s *costSearch) run(ctx context.Context, in, failing lanes, avoid topology.
 			if next == invalid {
 				continue
 			}
-			s.serves[rest.node] |= 1 << role
+			s.usableBy[rest.node] |= 1 << role
 			for _, n := range s.transit.of(rest.node, topology.Role(role)) {
 				if n == avoid {
 					continue
@@ -120,14 +123,15 @@ func (s *costSearch) run(ctx context.Context, in, failing lanes, avoid topology.
 	}
 }
 
-// keep adds a path in the lanes in which its AS has none of that state as good.
-// It joins an equal one that is still queued, which those after done are.
+// keep adds p in the lanes in which its AS has no path of the same state that is at least
+// as good. If an equal path is still waiting in the queue (its index is above done), p is
+// merged into that path.
 func (s *costSearch) keep(p path, done int32) {
 	var equal int32
 	for i := s.newest[p.node]; i != 0 && p.lanes != 0; i = s.paths[i].older {
-		if old := &s.paths[i]; old.state == p.state && !p.less(old.count) {
+		if old := &s.paths[i]; old.state == p.state && !p.less(old.hopCounts) {
 			p.lanes &^= old.lanes
-			if i > done && old.count == p.count {
+			if i > done && old.hopCounts == p.hopCounts {
 				equal = i
 			}
 		}
@@ -142,33 +146,33 @@ func (s *costSearch) keep(p path, done int32) {
 	}
 }
 
-// appendExtended appends the path of n that goes on as rest, to whose AS n has the
-// given role. None stands for any such neighbour whose link lies on no cycle and has
-// not failed. There are two paths if the link is on a cycle in some lanes only.
+// appendExtended prepends AS n to the path rest, and appends the result to paths. role is
+// n's role as seen from the first AS of rest. n may be None, which stands for any
+// neighbour of that role whose link has not failed and is not part of a cycle. Two paths
+// are appended if the link is part of a cycle in only some of the lanes.
 func (s *costSearch) appendExtended(paths []path, rest path, n topology.Node, role topology.Role) []path {
 	p := path{lanes: rest.lanes, node: n, hop: rest.node, state: localAlgebra.next[rest.state][role]}
 	if isBackup(p.state) {
-		p.y = rest.y + 1
+		p.backupHops = rest.backupHops + 1
 	}
 	if n != topology.None {
-		p.lanes &^= s.out.severed(n, rest.node, p.lanes&s.failing)
+		p.lanes &^= s.batch.severed(n, rest.node, p.lanes&s.failing)
 	}
-	leading := s.leading(rest.node, n, role, p.lanes)
-	if plain := p.lanes &^ leading; plain != 0 {
+	counted := s.counted(rest.node, n, role, p.lanes)
+	if plain := p.lanes &^ counted; plain != 0 {
 		p.lanes = plain
 		paths = append(paths, p)
 	}
-	if leading != 0 {
-		p.lanes, p.lead = leading, rest.lead+1
+	if counted != 0 {
+		p.lanes, p.siblingHops = counted, rest.siblingHops+1
 		paths = append(paths, p)
 	}
 	return paths
 }
 
-// leading returns those of the given lanes in which the link from n to a neighbour
-// of the given role counts toward a path's lead. The neighbour may be None, as in
-// appendExtended.
-func (s *costSearch) leading(n, neighbor topology.Node, role topology.Role, in lanes) lanes {
+// counted returns those of the given lanes in which the link from n to a neighbour of the
+// given role counts as a sibling hop. The neighbour may be None, as in appendExtended.
+func (s *costSearch) counted(n, neighbor topology.Node, role topology.Role, in lanes) lanes {
 	switch {
 	case role == topology.Sibling:
 		return in
@@ -178,10 +182,11 @@ func (s *costSearch) leading(n, neighbor topology.Node, role topology.Role, in l
 	return 0
 }
 
-// stillOnCycle returns those of the given lanes whose map has a and b on one cycle.
+// stillOnCycle returns those of the given lanes in which no applied failure has separated
+// a and b, two ASes of the same cycle, into different cycles or none.
 func (s *costSearch) stillOnCycle(a, b topology.Node, in lanes) lanes {
 	for rest := in & s.failing; rest != 0; {
-		t := s.out.trialIn(rest)
+		t := s.batch.activeIn(rest)
 		if !s.cyclesAfter(t.failure).join(a, b) {
 			in &^= t.lanes & s.failing
 		}
@@ -194,7 +199,7 @@ func (s *costSearch) cyclesAfter(failure int) cycles {
 	after, ok := s.broken[failure]
 	if !ok {
 		after = s.cycles
-		if failed := &s.out.cuts[failure]; s.cycles.brokenBy(failed) {
+		if failed := &s.batch.cuts[failure]; s.cycles.brokenBy(failed) {
 			after = s.transit.cycles(s.transitEnd, failed)
 		}
 		s.broken[failure] = after
@@ -202,8 +207,9 @@ func (s *costSearch) cyclesAfter(failure int) cycles {
 	return after
 }
 
-// appendOffers appends the paths that from gives, in the given lanes, to a neighbour
-// of that role with a packet in that phase. See appendExtended for the neighbour None.
+// appendOffers appends the paths that AS from offers, in the given lanes, to its neighbour
+// to, which has the given role and holds a packet in the given phase. to may be None, as
+// in appendExtended.
 func (s *costSearch) appendOffers(offers []path, from, to topology.Node, role topology.Role, phase dtia.Phase, in lanes) []path {
 	for i := s.newest[from]; i != 0; i = s.paths[i].older {
 		rest := s.paths[i]
@@ -215,7 +221,8 @@ func (s *costSearch) appendOffers(offers []path, from, to topology.Node, role to
 	return offers
 }
 
-// appendEntries appends what n's neighbours offer it.
+// appendEntries appends the paths that n's neighbours offer it for a packet in the given
+// phase.
 func (s *costSearch) appendEntries(offers []path, n topology.Node, phase dtia.Phase, in lanes) []path {
 	for role := range topology.Role(roles) {
 		if _, ok := phase.After(dtia.Label(role)); !ok || in == 0 {
@@ -223,7 +230,7 @@ func (s *costSearch) appendEntries(offers []path, n topology.Node, phase dtia.Ph
 		}
 		mine := role.Reverse()
 		for _, neighbor := range s.inside.of(n, role) {
-			if s.serves[neighbor]>>mine&1 != 0 {
+			if s.usableBy[neighbor]>>mine&1 != 0 {
 				offers = s.appendOffers(offers, neighbor, n, mine, phase, in)
 			}
 		}
@@ -231,7 +238,7 @@ func (s *costSearch) appendEntries(offers []path, n topology.Node, phase dtia.Ph
 	return offers
 }
 
-// appendPaths appends the paths of n that have a state.
+// appendPaths appends n's paths of state st.
 func (s *costSearch) appendPaths(paths []path, n topology.Node, st state) []path {
 	for i := s.newest[n]; i != 0; i = s.paths[i].older {
 		if s.paths[i].state == st {
@@ -241,7 +248,8 @@ func (s *costSearch) appendPaths(paths []path, n topology.Node, st state) []path
 	return paths
 }
 
-// reaches returns the lanes in which transit AS n has a path for a packet in a phase.
+// reaches returns the lanes in which transit AS n has a path that a packet in the given
+// phase may take.
 func (s *costSearch) reaches(n topology.Node, phase dtia.Phase) lanes {
 	var in lanes
 	for i := s.newest[n]; i != 0; i = s.paths[i].older {
@@ -252,27 +260,27 @@ func (s *costSearch) reaches(n topology.Node, phase dtia.Phase) lanes {
 	return in
 }
 
-// twoMaps holds the costs of 64 scenarios without their failures and with them.
-type twoMaps struct {
-	out           *outage
+// costPair holds the path costs of 64 scenarios before and after their failures.
+type costPair struct {
+	batch         *laneBatch
 	before, after *costSearch
 	// Scratch space.
 	old, now           []path
 	oldCosts, newCosts leastCosts
 }
 
-func newTwoMaps(r *reactions) *twoMaps {
-	out := newOutage(r.g, r.cuts)
-	return &twoMaps{out: out, before: newCostSearch(r.dtiaNetwork, out), after: newCostSearch(r.dtiaNetwork, out)}
+func newCostPair(r *reactions) *costPair {
+	batch := newLaneBatch(r.g, r.cuts)
+	return &costPair{batch: batch, before: newCostSearch(r.dtiaNetwork, batch), after: newCostSearch(r.dtiaNetwork, batch)}
 }
 
-func (m *twoMaps) search(ctx context.Context) {
+func (m *costPair) search(ctx context.Context) {
 	m.before.run(ctx, allLanes, 0, topology.None)
 	m.after.run(ctx, allLanes, allLanes, topology.None)
 }
 
 // changedCost returns the lanes in which the lowest costs of m.old and m.now differ.
-func (m *twoMaps) changedCost() lanes {
+func (m *costPair) changedCost() lanes {
 	m.oldCosts.set(m.old)
 	m.newCosts.set(m.now)
 	var had, has, same lanes
@@ -286,8 +294,8 @@ func (m *twoMaps) changedCost() lanes {
 	return (had | has) &^ same
 }
 
-// differ reports whether n's least count differs for some state, in any lane.
-func (m *twoMaps) differ(n topology.Node) bool {
+// differ reports whether the failures change n's lowest cost for some state, in any lane.
+func (m *costPair) differ(n topology.Node) bool {
 	for st := range state(len(localAlgebra.next)) {
 		m.old, m.now = m.before.appendPaths(m.old[:0], n, st), m.after.appendPaths(m.now[:0], n, st)
 		if m.changedCost() != 0 {

@@ -6,10 +6,10 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A Flood is the spread of one failure's control packets under DTIA with one
-// region, step by step, for those who want to time it. The ASes that its packets
-// reach, less the witnesses, are those that [Sweeper.DTIA] counts. It is safe for
-// concurrent use.
+// A Flood describes, hop by hop, how the control packets of one failure propagate under
+// DTIA with one region. A simulator can use it to measure propagation times. The ASes that
+// the packets reach, apart from the failure's endpoints, are those that [Sweeper.DTIA]
+// counts. A Flood is safe for concurrent use.
 type Flood struct {
 	reactions *reactions
 	failure   int
@@ -18,14 +18,15 @@ type Flood struct {
 // A Packet is a control packet that has arrived at an AS.
 type Packet struct {
 	At topology.Node
-	// State sums up the way back to the failure, which decides where the packet
-	// may go on to. It is under 16, and 0 for a link that is told to no one.
+	// State summarises the path from At back to the failed link, which determines the
+	// neighbours that the packet may be forwarded to. It is less than 16. It is 0 if the
+	// link's failure is not reported to any AS.
 	State uint8
 }
 
 // Floods returns the flood of each failure, under the rule of [Options.Notify].
 func (s *Sweeper) Floods(ctx context.Context, failures []Failure) ([]*Flood, error) {
-	r, err := s.react(ctx, s.dtia(), failures)
+	r, err := s.findReactions(ctx, s.dtia(), failures)
 	if err != nil {
 		return nil, err
 	}
@@ -36,26 +37,26 @@ func (s *Sweeper) Floods(ctx context.Context, failures []Failure) ([]*Flood, err
 	return floods, nil
 }
 
-// Start returns what the witnesses see: a packet at each end of each failed link.
-// A packet may occur more than once.
+// Start returns the initial packets: one at each end of each failed link. The list may
+// contain duplicates.
 func (f *Flood) Start() []Packet {
 	var packets []Packet
 	for _, a := range f.reactions.cuts[f.failure].arcs {
-		seen := f.reactions.sighting(a)
+		seen := f.reactions.initialPacket(a)
 		packets = append(packets, Packet{seen.node, uint8(seen.state)})
 	}
 	return packets
 }
 
-// AppendNext appends the packets that p.At sends when it first gets p.
+// AppendNext appends the packets that p.At sends when it receives p for the first time.
 func (f *Flood) AppendNext(packets []Packet, p Packet) []Packet {
 	r := f.reactions
 	if state(p.State) == emptyPath {
 		return packets
 	}
-	toAll := r.speaksToAll(f.failure, p.At)
+	toAll := r.notifiesAll(f.failure, p.At)
 	for role, longer := range localAlgebra.next[p.State] {
-		if longer == invalid || !toAll && !r.owing[role].has(f.failure, p.At) {
+		if longer == invalid || !toAll && !r.extraSenders[role].has(f.failure, p.At) {
 			continue
 		}
 		for _, neighbor := range r.inside.of(p.At, topology.Role(role)) {

@@ -6,51 +6,53 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// spread floods the control packets of 64 failures at once, one in each lane.
+// spread floods the control packets of 64 failures at once, one failure in each lane.
 //
-// A packet goes against the direction of valid paths toward a failed link, so it
-// has the state of such a path, and the flood is a search of the product. An AS may
-// hear in several states: from a peer, which lets it tell its customers alone, and
-// later from a customer, which lets it tell everyone. The search stays among the
-// transit ASes. The stubs are told at the end, once for each AS and role.
+// A control packet travels backward along a valid path toward a failed link. It therefore
+// has the state of that path, and the flood is a search of the product. An AS may receive
+// packets in several states. For example, it may forward a packet from a peer only to its
+// customers, but a later packet from a customer to all neighbours. The search visits only
+// transit ASes. Stubs are marked at the end, with one pass over the neighbours of each
+// sending AS.
 type spread struct {
 	*reactions
-	rule Notify
-	out  *outage
-	told []lanes // by node: those that get a packet. Witnesses may be among them.
+	rule     Notify
+	batch    *laneBatch
+	notified []lanes // by node: the lanes in which it receives a packet; endpoints are not excluded
 
-	// All by transit node.
+	// toAll, extra and states are indexed by transit node.
 	toAll    []lanes
-	owed     [roles][]lanes
-	hearers  []hearer
-	informed []topology.Node // those with a hearer that is not zero
+	extra    [roles][]lanes
+	states   []floodState
+	informed []topology.Node // the nodes whose floodState is not zero
 	queue    []nodeState
 }
 
-// maxStates bounds the states of the local algebra.
+// maxStates is an upper bound on the number of states of the local algebra.
 const maxStates = 16
 
-// hearer is what a transit AS has heard and said.
-type hearer struct {
-	knows         lanes // of a link that may be told
-	heard, unsent [maxStates]lanes
-	said          [roles]lanes
+// floodState records the lanes in which a transit AS has received and sent control
+// packets.
+type floodState struct {
+	knows            lanes // the lanes in which it has learned of a failed link that DTIA reports
+	received, unsent [maxStates]lanes
+	sent             [roles]lanes
 }
 
 func newSpread(r *reactions, rule Notify) *spread {
 	s := &spread{
-		reactions: r, rule: rule, out: newOutage(r.g, r.cuts), told: make([]lanes, r.g.Len()),
-		toAll: make([]lanes, r.transitEnd), hearers: make([]hearer, r.transitEnd),
+		reactions: r, rule: rule, batch: newLaneBatch(r.g, r.cuts), notified: make([]lanes, r.g.Len()),
+		toAll: make([]lanes, r.transitEnd), states: make([]floodState, r.transitEnd),
 	}
-	for role := range s.owed {
-		s.owed[role] = make([]lanes, r.transitEnd)
+	for role := range s.extra {
+		s.extra[role] = make([]lanes, r.transitEnd)
 	}
 	return s
 }
 
-// each floods all failures, and calls visit for every 64.
+// each floods all failures, 64 at a time, and calls visit after each group.
 func (s *spread) each(ctx context.Context, visit func()) error {
-	return s.out.eachFailure(ctx, func() {
+	return s.batch.eachFailure(ctx, func() {
 		s.reset()
 		s.flood()
 		visit()
@@ -59,50 +61,50 @@ func (s *spread) each(ctx context.Context, visit func()) error {
 
 func (s *spread) reset() {
 	for _, n := range s.informed {
-		s.hearers[n] = hearer{}
+		s.states[n] = floodState{}
 	}
 	s.informed, s.queue = s.informed[:0], s.queue[:0]
-	clear(s.told)
+	clear(s.notified)
 	clear(s.toAll)
-	s.reranked.transpose(s.out.trials, s.toAll)
-	s.otherwise.transpose(s.out.trials, s.toAll)
+	s.rankChanged.transpose(s.batch.active, s.toAll)
+	s.otherChange.transpose(s.batch.active, s.toAll)
 	if s.rule == NotifyComplete {
-		for role, owed := range s.owed {
-			clear(owed)
-			s.owing[role].transpose(s.out.trials, owed)
+		for role, extra := range s.extra {
+			clear(extra)
+			s.extraSenders[role].transpose(s.batch.active, extra)
 		}
 	}
 }
 
 func (s *spread) flood() {
-	for _, t := range s.out.trials {
+	for _, t := range s.batch.active {
 		for _, a := range s.cuts[t.failure].arcs {
 			if !isTransit(s.g, a.to()) {
 				continue
 			}
-			if seen := s.sighting(a); seen.state != emptyPath {
-				s.hear(seen, t.lanes)
+			if seen := s.initialPacket(a); seen.state != emptyPath {
+				s.receive(seen, t.lanes)
 			}
 		}
 	}
 	for i := 0; i < len(s.queue); i++ { //nolint:intrange // the queue grows
-		s.passOn(s.queue[i])
+		s.forward(s.queue[i])
 	}
 	for _, n := range s.informed {
-		for role, said := range s.hearers[n].said {
-			if said == 0 {
+		for role, sent := range s.states[n].sent {
+			if sent == 0 {
 				continue
 			}
 			for _, neighbor := range s.inside.of(n, topology.Role(role)) {
-				s.told[neighbor] |= said
+				s.notified[neighbor] |= sent
 			}
 		}
 	}
 }
 
-func (s *spread) hear(at nodeState, in lanes) {
-	h := &s.hearers[at.node]
-	in &^= h.heard[at.state]
+func (s *spread) receive(at nodeState, in lanes) {
+	h := &s.states[at.node]
+	in &^= h.received[at.state]
 	if in == 0 {
 		return
 	}
@@ -113,22 +115,22 @@ func (s *spread) hear(at nodeState, in lanes) {
 		s.queue = append(s.queue, at)
 	}
 	h.knows |= in
-	h.heard[at.state] |= in
+	h.received[at.state] |= in
 	h.unsent[at.state] |= in
 }
 
-func (s *spread) passOn(at nodeState) {
-	h := &s.hearers[at.node]
-	news := h.unsent[at.state]
+func (s *spread) forward(at nodeState) {
+	h := &s.states[at.node]
+	pending := h.unsent[at.state]
 	h.unsent[at.state] = 0
 	for role, longer := range localAlgebra.next[at.state] {
-		say := news & (s.toAll[at.node] | s.owed[role][at.node])
-		if longer == invalid || say == 0 {
+		send := pending & (s.toAll[at.node] | s.extra[role][at.node])
+		if longer == invalid || send == 0 {
 			continue
 		}
-		h.said[role] |= say
+		h.sent[role] |= send
 		for _, neighbor := range s.transit.of(at.node, topology.Role(role)) {
-			s.hear(nodeState{neighbor, longer}, say&^s.out.severed(at.node, neighbor, say))
+			s.receive(nodeState{neighbor, longer}, send&^s.batch.severed(at.node, neighbor, send))
 		}
 	}
 }

@@ -7,33 +7,36 @@ import (
 	"github.com/valleyfree-project/valleyfree/failures/sweep/internal/reach"
 )
 
-// tableWatch finds the transit ASes whose DTIA tables each failure changes.
+// tableWatch finds, for each failure, the transit ASes whose DTIA tables change.
 //
-// A failure only takes paths away. So a best rank changes just if a vertex of
-// the product loses a goal that the AS does not still reach at that rank or a
-// better one. If 1 reaches 9 as P2C over its customer 2 and as C2P over a provider,
-// the failure of 1-2 empties the vertex (1, P2C) and changes the rank. The failure
-// of the provider's link empties (1, C2P), and changes nothing.
+// A failure only removes paths. An AS's best rank therefore changes exactly if one of its
+// vertices in the product loses a destination, and the AS has no other path of the same or
+// a better rank. For example, let AS 1 reach AS 9 as P2C through its customer 2, and as
+// C2P through a provider. If the link 1-2 fails, the vertex (1, P2C) loses the destination
+// and the rank changes. If the link to the provider fails, the vertex (1, C2P) loses the
+// destination, but the best rank stays the same.
 //
-// That leaves what is counted along a path, the y of a backup and the links of a
-// P2Patt path, which a [countSearch] follows where they matter.
+// Reachability in the product does not show changes in the hop counts of backup and P2Patt
+// paths. A [countSearch] finds those, for the destinations that have such paths.
 type tableWatch struct {
 	*productSweep
-	// reranked gets, by failure, the ASes that lose a goal or reach it at a worse rank.
-	reranked nodeSets
-	// moved gets those with a selected P2Patt or backup entry that changes. It may be nil.
-	moved *nodeSets
-	// suspects, unless nil, is told of every loss too.
-	suspects *suspects
+	// rankChanged receives, for each failure, the ASes that lose a destination or reach one at
+	// a worse rank.
+	rankChanged nodeSets
+	// entryChanged, unless nil, receives the ASes for which a selected P2Patt or backup entry
+	// changes.
+	entryChanged *nodeSets
+	// candidates, unless nil, collects the candidate scenarios for the complete rule.
+	candidates *candidates
 
 	search   *countSearch
 	backups  []reach.Vertex // the vertices of backup paths
-	failures map[arc][]int  // that each arc belongs to
+	failures map[arc][]int  // by arc: the failures that include it
 }
 
-func newTableWatch(ctx context.Context, a algebra, p *product, cuts []cut, reranked nodeSets) (*tableWatch, error) {
+func newTableWatch(ctx context.Context, a algebra, p *product, cuts []cut, rankChanged nodeSets) (*tableWatch, error) {
 	w := &tableWatch{
-		productSweep: newProductSweep(p, cuts), reranked: reranked,
+		productSweep: newProductSweep(p, cuts), rankChanged: rankChanged,
 		search: newCountSearch(p, a.summaries), failures: make(map[arc][]int),
 	}
 	for v, at := range p.pairs {
@@ -52,32 +55,32 @@ func newTableWatch(ctx context.Context, a algebra, p *product, cuts []cut, reran
 	return w, nil
 }
 
-func (w *tableWatch) filled()            {}
-func (w *tableWatch) concerns(int) lanes { return 0 }
+func (w *tableWatch) afterFill()           {}
+func (w *tableWatch) extraLanes(int) lanes { return 0 }
 
-func (w *tableWatch) damaged(dirty []reach.Vertex) {
+func (w *tableWatch) afterFailure(dirty []reach.Vertex) {
 	for _, v := range dirty {
 		if lost := w.flow.Lost(v); lost != 0 {
 			at := w.pairs[v]
-			w.out.mark(w.reranked, at.node, lost&^w.reached(at.node, w.policy.rank[at.state]))
+			w.batch.mark(w.rankChanged, at.node, lost&^w.reached(at.node, w.policy.rank[at.state]))
 		}
 	}
-	if w.suspects != nil {
-		w.suspects.note(w.productSweep, dirty)
+	if w.candidates != nil {
+		w.candidates.note(w.productSweep, dirty)
 	}
 }
 
-// intact follows the counts toward each goal for which some AS selects a backup
-// or a P2Patt entry.
-func (w *tableWatch) intact(ctx context.Context) error {
+// beforeFailures calls recount for each destination of the batch for which some AS selects
+// a backup or P2Patt entry.
+func (w *tableWatch) beforeFailures(ctx context.Context) error {
 	var needBackup lanes
 	for _, v := range w.backups {
 		at := w.pairs[v]
 		needBackup |= w.flow.Reached(v) &^ w.reached(at.node, w.policy.rank[at.state]-1)
 	}
-	for lane, g := range w.out.goals {
+	for lane, g := range w.batch.dsts {
 		backups := needBackup>>lane&1 != 0
-		if backups || w.moved != nil && w.last.hasSiblings(g.at[0]) {
+		if backups || w.entryChanged != nil && w.last.hasSiblings(g.at[0]) {
 			if err := w.recount(ctx, g, backups); err != nil {
 				return err
 			}
@@ -86,9 +89,10 @@ func (w *tableWatch) intact(ctx context.Context) error {
 	return nil
 }
 
-// recount searches again after each failure that breaks the path of a selected
-// entry. The other failures leave those entries as they are.
-func (w *tableWatch) recount(ctx context.Context, g *goal, backups bool) error {
+// recount finds the selected entries toward g that each failure changes. It repeats the
+// search only for failures that break the path of a selected entry, since other failures
+// cannot change those entries.
+func (w *tableWatch) recount(ctx context.Context, g *destination, backups bool) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -105,22 +109,22 @@ func (w *tableWatch) recount(ctx context.Context, g *goal, backups bool) error {
 		}
 		// An entry needs no check if its AS is already in the sets that a change would add it to.
 		isOpen := func(e entry) bool {
-			return w.moved != nil && !w.moved.has(failure, e.node) || e.y > 0 && !w.reranked.has(failure, e.node)
+			return w.entryChanged != nil && !w.entryChanged.has(failure, e.node) || e.backupHops > 0 && !w.rankChanged.has(failure, e.node)
 		}
 		if !slices.ContainsFunc(before, isOpen) {
 			continue
 		}
-		failed := &w.out.cuts[failure]
+		failed := &w.batch.cuts[failure]
 		w.search.run(g, failed, backups)
 		for _, e := range before {
 			if !isOpen(e) || w.search.stillSelects(e, failed) {
 				continue
 			}
-			if w.moved != nil {
-				w.moved.add(failure, e.node)
+			if w.entryChanged != nil {
+				w.entryChanged.add(failure, e.node)
 			}
-			if e.y > 0 && w.search.least(e.node).y != e.y {
-				w.reranked.add(failure, e.node)
+			if e.backupHops > 0 && w.search.least(e.node).backupHops != e.backupHops {
+				w.rankChanged.add(failure, e.node)
 			}
 		}
 	}

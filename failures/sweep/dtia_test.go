@@ -12,9 +12,10 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// digest is what of a table decides whether an AS passes a failure on.
+// digest holds the parts of a routing table whose change makes an AS forward a failure
+// notification.
 type digest struct {
-	ranks   map[topology.Node]int // the best, by destination
+	ranks   map[topology.Node]int // by destination: the best rank
 	counted []dtia.Entry          // the selected P2Patt and backup entries
 }
 
@@ -35,7 +36,8 @@ func (d digest) equal(e digest) bool {
 	return maps.Equal(d.ranks, e.ranks) && slices.Equal(d.counted, e.counted)
 }
 
-// isValid checks a path, given by its labels, from its source onwards.
+// isValid reports whether a path is valid. Its labels are listed from the source to the
+// destination.
 func isValid(labels []dtia.Label) bool {
 	var phase dtia.Phase
 	signature := dtia.Empty
@@ -50,14 +52,14 @@ func isValid(labels []dtia.Label) bool {
 	return signature != dtia.Invalid
 }
 
-// packet is a control packet with the labels of the way back to the failure.
+// packet is a control packet, with the labels of the path back to the failed link.
 type packet struct {
 	at   topology.Node
 	back []dtia.Label
 }
 
-// onward describes where a packet may go within two links, which decides where
-// it may go at all.
+// onward returns a key made of the packet's AS and of the pairs of links that it may cross
+// next. Two packets with the same key are forwarded in the same way.
 func (p packet) onward() (key [26]int) {
 	key[25] = int(p.at)
 	for i := range 25 {
@@ -68,8 +70,8 @@ func (p packet) onward() (key [26]int) {
 	return key
 }
 
-// passPackets delivers control packets, the newest first, over those surviving
-// links that tells accepts. It returns the ASes that come to know.
+// passPackets delivers control packets, newest first, over the surviving links for which
+// tells returns true. It returns the ASes that learn of the failure.
 func passPackets(g *topology.Graph, net *dtia.Network, links [][2]topology.Node, tells func(from, to topology.Node) bool) map[topology.Node]bool {
 	prepend := func(from topology.Node, p packet) packet {
 		l, _ := net.Label(from, p.at)
@@ -101,7 +103,7 @@ func passPackets(g *topology.Graph, net *dtia.Network, links [][2]topology.Node,
 	return knows
 }
 
-// remember returns f with its results kept.
+// remember returns a memoised version of f.
 func remember[V any](f func(topology.Node) V) func(topology.Node) V {
 	known := make(map[topology.Node]V)
 	return func(n topology.Node) V {
@@ -112,14 +114,15 @@ func remember[V any](f func(topology.Node) V) func(topology.Node) V {
 	}
 }
 
-// slowDTIA recomputes whole tables and passes packets.
+// slowDTIA returns the ASes that learn of a failure, by recomputing whole tables and
+// delivering every packet.
 func slowDTIA(g *topology.Graph, opts Options, f Failure) map[topology.Node]bool {
 	links := failedLinks(g, f)
 	rest := g.Without(links...)
 	before, after := dtia.New(g, opts.DTIA), dtia.New(rest, opts.DTIA)
 	passes := remember(func(n topology.Node) bool { return !digestOf(before.Table(n)).equal(digestOf(after.Table(n))) })
-	owes := slowOwing(rest, before, after, opts.Notify)
-	return passPackets(g, before, links, func(from, to topology.Node) bool { return passes(from) || owes(from, to) })
+	sendsExtra := slowExtraSenders(rest, before, after, opts.Notify)
+	return passPackets(g, before, links, func(from, to topology.Node) bool { return passes(from) || sendsExtra(from, to) })
 }
 
 // follow returns the ASes that a flood's packets reach.

@@ -11,7 +11,7 @@ import (
 )
 
 func Example() {
-	// AS 1 serves ASes 2, 3 and 5, and AS 4 buys from both 2 and 3.
+	// AS 1 is the provider of ASes 2, 3 and 5. AS 4 is a customer of both 2 and 3.
 	g, err := topology.New([]topology.Link{
 		{A: 1, B: 2}, {A: 1, B: 3}, {A: 1, B: 5}, {A: 2, B: 4}, {A: 3, B: 4},
 	}, nil)
@@ -21,7 +21,7 @@ func Example() {
 	node := func(asn topology.ASN) topology.Node { n, _ := g.Node(asn); return n }
 	failures := []sweep.Failure{sweep.Link(node(2), node(4)), sweep.AS(node(1))}
 
-	ctx := context.Background() // which never ends, so no call fails
+	ctx := context.Background() // never cancelled, so the calls cannot fail
 	underBGP, _ := sweep.BGP(ctx, g, failures)
 	underDTIA, _ := sweep.DTIA(ctx, g, dtia.Options{}, failures)
 	pairs, _ := sweep.Disconnected(ctx, g, failures)
@@ -35,7 +35,7 @@ func Example() {
 }
 
 func ExampleSweeper_Audit() {
-	// The tier-1 ASes 1 and 2 both serve AS 3, and both peer with AS 4.
+	// The tier-1 ASes 1 and 2 are both providers of AS 3 and peers of AS 4.
 	g, err := topology.New([]topology.Link{
 		{A: 1, B: 2, Rel: topology.P2P}, {A: 1, B: 3}, {A: 2, B: 3},
 		{A: 1, B: 4, Rel: topology.P2P}, {A: 2, B: 4, Rel: topology.P2P},

@@ -7,8 +7,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A Failure is a set of links that fail together. The ASes at the ends of those
-// links see the failure directly, and are never counted as warned.
+// A Failure is a set of links that fail together. The ASes at the ends of those links (the
+// endpoints) detect the failure directly, and are never counted as warned.
 type Failure struct {
 	Links [][2]topology.Node // in either direction; a pair without a link is ignored
 	ASes  []topology.Node    // each loses all its links
@@ -28,12 +28,13 @@ func newArc(from, to topology.Node) arc { return arc(from)<<32 | arc(to) }
 func (a arc) from() topology.Node { return topology.Node(a >> 32) }
 func (a arc) to() topology.Node   { return topology.Node(uint32(a)) }
 
-// cut is a failure in a graph. All its slices are sorted.
+// cut is a Failure resolved against a graph, in a form that allows fast lookups. All its
+// slices are sorted.
 type cut struct {
-	ases      []topology.Node // that lose all their links
-	links     []arc           // both arcs of each link that is named
-	arcs      []arc           // both arcs of each link that fails, either way
-	witnesses []topology.Node // the ASes that see the failure directly
+	ases      []topology.Node // the ASes that lose all their links
+	links     []arc           // both directions of each link in Failure.Links
+	arcs      []arc           // both directions of every failed link, including the links of failed ASes
+	endpoints []topology.Node // the ASes at the ends of the failed links
 }
 
 func newCut(g *topology.Graph, f Failure) cut {
@@ -53,9 +54,9 @@ func newCut(g *topology.Graph, f Failure) cut {
 	slices.Sort(c.arcs)
 	c.arcs = slices.Compact(c.arcs)
 	for _, a := range c.arcs {
-		c.witnesses = append(c.witnesses, a.from())
+		c.endpoints = append(c.endpoints, a.from())
 	}
-	c.witnesses = slices.Compact(c.witnesses)
+	c.endpoints = slices.Compact(c.endpoints)
 	return c
 }
 
@@ -78,7 +79,7 @@ func (c *cut) severs(a, b topology.Node) bool {
 func (c *cut) isOneLink() bool { return len(c.arcs) == 2 }
 
 func hasSorted[T arc | topology.Node](sorted []T, x T) bool {
-	if len(sorted) <= 2 { // as nearly all are
+	if len(sorted) <= 2 { // the usual case: one link or one AS
 		return slices.Contains(sorted, x)
 	}
 	_, found := slices.BinarySearch(sorted, x)

@@ -15,7 +15,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// The property tests keep to graphs whose destinations fit one word. These take several.
+// The property tests use graphs whose destinations fit in one batch of 64. These graphs
+// need several batches.
 func TestLargerGraphs(t *testing.T) {
 	for i, shape := range []graphtest.Shape{
 		{MaxASes: 160, Mesh: true},
@@ -31,7 +32,8 @@ func TestLargerGraphs(t *testing.T) {
 	}
 }
 
-// compareAll sweeps all failures, which fill several words too, and checks a few.
+// compareAll sweeps all failures, which also need several batches, and compares a few of
+// the results with the slow implementations.
 func compareAll(t *testing.T, g *topology.Graph, opts Options) {
 	t.Helper()
 	ctx, before := t.Context(), runAll(g)

@@ -6,7 +6,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// state is what a policy remembers of a path.
+// state is a state of a policy: everything about a path that the policy needs in order to
+// extend it.
 type state int8
 
 const (
@@ -14,14 +15,16 @@ const (
 	emptyPath state = 0
 )
 
-// policy is a finite automaton that reads a path from its destination back.
+// policy is a finite automaton that accepts the valid paths. It reads a path backward,
+// from the destination to the source.
 type policy struct {
-	next [][roles]state // by state, and by what the AS put in front is to the path's first AS
+	next [][roles]state // by state, and by the role of the prepended AS as seen from the path's first AS
 	rank []int          // by state; lower is better
 }
 
-// tabulate returns the policy of all path summaries that extend can make of the
-// empty one, and those summaries by state.
+// tabulate builds a policy. Its states are all the path summaries that can be derived from
+// the empty one by calling extend repeatedly. tabulate also returns the summary of each
+// state.
 func tabulate[S comparable](empty S, extend func(S, topology.Role) (S, bool), rank func(S) int) (policy, []S) {
 	var p policy
 	summaries := []S{empty}

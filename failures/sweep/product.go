@@ -7,23 +7,25 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// product is the product of a graph and a policy. It has a vertex for each AS
-// and each state of a path from that AS, and its arcs put one more AS before a
-// path. A destination reaches the vertex just if the AS has a valid path of that
-// state to it, so what failures do to valid paths is a matter of plain reachability.
+// product is the product of a graph and a policy automaton. It has one vertex for each AS
+// and each state that a path from that AS can have. Each arc prepends one AS to a path. A
+// vertex is reachable from a destination exactly if its AS has a valid path of that state
+// to the destination. The effect of a failure on valid paths is therefore a plain
+// reachability problem.
 //
-// Let 1 be the provider of 2, and 3 a peer of 1. Under BGP's export rules the arcs
-// that matter to destination 2 are (2, empty) to (1, customer route), and from there
-// to (3, other route). None leads on to another peer of 3, for that would be a valley.
+// For example, let AS 1 be the provider of AS 2, and AS 3 a peer of AS 1. Under BGP's
+// export rule, destination 2 uses the arc from (2, empty path) to (1, customer route), and
+// the arc from there to (3, other route). No arc continues to another peer of AS 3,
+// because that path would not be valley-free.
 type product struct {
 	policy     policy
-	last, rest *adjacency // the links that may end a path, and those that may come before
+	last, rest *adjacency // the links allowed as a path's last link, and those allowed earlier on the path
 	graph      *reach.Graph
 	pairs      []nodeState    // by vertex; vertex n is the empty path at node n
 	index      []reach.Vertex // by node and state
 }
 
-// nodeState is an AS with the state of a path from it.
+// nodeState is an AS together with the state of a path that starts at that AS.
 type nodeState struct {
 	node  topology.Node
 	state state
@@ -53,7 +55,7 @@ func newProduct(pol policy, last, rest *adjacency) *product {
 	return p
 }
 
-// links returns the links that may be put before a path of the given state.
+// links returns the links that may be prepended to a path of the given state.
 func (p *product) links(s state) *adjacency {
 	if s == emptyPath {
 		return p.last
@@ -61,7 +63,8 @@ func (p *product) links(s state) *adjacency {
 	return p.rest
 }
 
-// vertices returns the vertices of n by state.
+// vertices returns n's vertices, indexed by state. A state that cannot occur at n has
+// noVertex.
 func (p *product) vertices(n topology.Node) []reach.Vertex {
 	states := len(p.policy.next)
 	return p.index[int(n)*states:][:states]
@@ -76,7 +79,7 @@ func (p *product) intern(at nodeState) reach.Vertex {
 	return *v
 }
 
-// appendArcs appends the arcs that stand for the failed links.
+// appendArcs appends the arcs of the product that correspond to the failed links.
 func (p *product) appendArcs(arcs []reach.Arc, c *cut) []reach.Arc {
 	for _, a := range c.arcs {
 		for s, v := range p.vertices(a.from()) {

@@ -8,40 +8,42 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// RegionalImpact is what one failure sets off under DTIA with regions.
+// RegionalImpact counts the messages that one failure causes under DTIA with regions.
 type RegionalImpact struct {
 	Warned int // ASes that get a control packet
-	Lists  int // new lists of destinations, one for each border link that carries one
-	// OnlyListed counts the ASes that get a list but no control packet, apart
-	// from those at a failed link.
+	Lists  int // updated destination lists that are sent, counted once for each border link that carries one
+	// OnlyListed counts the ASes that receive a destination list but no control packet. The
+	// failure's endpoints are not counted.
 	OnlyListed int
 }
 
-// DTIARegions returns the impact of each failure under DTIA with the regions of
-// p, a partition of g (figure 4.6). Links are labelled as [dtia.NewRegional]
-// labels them, and one region gives the counts of [DTIA].
+// DTIARegions returns the impact of each failure under DTIA with the regions of p, which
+// must be a partition of g (figure 4.6). Links are labelled as in [dtia.NewRegional]. With
+// one region, the counts equal those of [DTIA].
 //
-// Control packets spread as under DTIA, but over no border link: they stay in
-// the regions that have an AS at a failed link. An AS passes a failure on if
-// its table of its own region has changed in one of DTIA's ways, or if its
-// reachability or best rank has changed for another region.
+// Control packets propagate as under DTIA, but never cross a border link, so they stay in
+// the regions that contain an endpoint of the failure. An AS forwards the notification if
+// its table for its own region has changed in one of the ways described at [DTIA], or if
+// its reachability or best rank for another region has changed.
 //
-// An AS that knows, and whose reachability or best rank has changed within its
-// region, also sends a new list to each neighbour that has a strict link to it.
-// A stub sends none, since its list is itself alone.
+// An AS that has learned of the failure, and whose reachability or best rank has changed
+// within its region, also sends a new list of the destinations that it reaches. The list
+// goes to each neighbour in another region that has a strict link to the AS: a link that
+// gives access only to the listed destinations and not to the whole region. A stub sends
+// no list, because its list contains only itself.
 func DTIARegions(ctx context.Context, g *topology.Graph, p *regions.Partition, opts dtia.Options, failures []Failure) ([]RegionalImpact, error) {
 	return New(g, Options{DTIA: opts, Regions: p}).DTIARegions(ctx, failures)
 }
 
-// DTIARegions is as the function [DTIARegions], with [Options.Regions]. The rule
-// of [Options.Notify] holds for the destinations in an AS's own region.
+// DTIARegions is like the function [DTIARegions], but uses [Options.Regions]. The rule of
+// [Options.Notify] applies to the destinations in an AS's own region.
 func (s *Sweeper) DTIARegions(ctx context.Context, failures []Failure) ([]RegionalImpact, error) {
 	net := s.regional()
-	r, err := s.react(ctx, net.dtiaNetwork, failures)
+	r, err := s.findReactions(ctx, net.dtiaNetwork, failures)
 	if err != nil {
 		return nil, err
 	}
-	remote, err := newTableWatch(ctx, remoteAlgebra, net.outward, r.toldCuts(), r.otherwise)
+	remote, err := newTableWatch(ctx, remoteAlgebra, net.outward, r.reportedCuts(), r.otherChange)
 	if err != nil {
 		return nil, err
 	}
@@ -49,14 +51,14 @@ func (s *Sweeper) DTIARegions(ctx context.Context, failures []Failure) ([]Region
 		return nil, err
 	}
 
-	impacts, news := make([]RegionalImpact, len(failures)), newSpread(r, s.notify)
+	impacts, flood := make([]RegionalImpact, len(failures)), newSpread(r, s.notify)
 	warned, onlyListed, lists := make([]int, len(failures)), make([]int, len(failures)), make([]int, len(failures))
 	listed := make([]lanes, s.g.Len())
-	err = news.each(ctx, func() {
-		news.out.countTold(news.told, warned)
+	err = flood.each(ctx, func() {
+		flood.batch.countNotified(flood.notified, warned)
 		clear(listed)
-		net.sendLists(news, listed, lists)
-		news.out.countTold(listed, onlyListed)
+		net.sendLists(flood, listed, lists)
+		flood.batch.countNotified(listed, onlyListed)
 	})
 	if err != nil {
 		return nil, err
@@ -67,12 +69,12 @@ func (s *Sweeper) DTIARegions(ctx context.Context, failures []Failure) ([]Region
 	return impacts, nil
 }
 
-// regionalNetwork adds to the regions what joins them.
+// regionalNetwork extends a dtiaNetwork with the border links between its regions.
 type regionalNetwork struct {
 	*dtiaNetwork
-	regions []*goal
+	regions []*destination
 	across  *adjacency // the border links
-	outward *product   // of the paths that end with one
+	outward *product   // the product for paths whose last link is a border link
 }
 
 func newRegionalNetwork(g *topology.Graph, opts dtia.Options, p *regions.Partition) *regionalNetwork {
@@ -83,7 +85,7 @@ func newRegionalNetwork(g *topology.Graph, opts dtia.Options, p *regions.Partiti
 	opts.Tier1Mesh = opts.Tier1Mesh || count > 1
 	net := &regionalNetwork{dtiaNetwork: newDTIANetwork(g, opts, region)}
 	for range count {
-		net.regions = append(net.regions, new(goal))
+		net.regions = append(net.regions, new(destination))
 	}
 	for n := range topology.Node(g.Len()) {
 		net.regions[region(n)].at = append(net.regions[region(n)].at, n)
@@ -94,9 +96,9 @@ func newRegionalNetwork(g *topology.Graph, opts dtia.Options, p *regions.Partiti
 	return net
 }
 
-// borderLinks returns the view from each AS of its neighbours in other regions.
-// An AS that is not rooted cannot reach all of its region, so to those that
-// would expect it to, it is a mere peer.
+// borderLinks returns a view of each AS's neighbours in other regions. An AS that is not
+// rooted (see [regions.Partition.Rooted]) cannot reach its whole region. A neighbour that
+// would normally reach the whole region through that AS is therefore treated as a peer.
 func (net *regionalNetwork) borderLinks(p *regions.Partition) view {
 	return func(n, neighbor topology.Node, role topology.Role) (topology.Role, bool) {
 		if net.region(n) == net.region(neighbor) {
@@ -110,24 +112,25 @@ func (net *regionalNetwork) borderLinks(p *regions.Partition) view {
 	}
 }
 
-// getsFullReach reports whether a border link takes a neighbour of the given
-// role to the whole region.
+// getsFullReach reports whether a neighbour of the given role, across a border link, can
+// reach the AS's whole region through the AS.
 func getsFullReach(role topology.Role) bool {
 	return dtia.Empty.PrependRemote(dtia.Label(role.Reverse())).Full()
 }
 
-// sendLists adds up, by failure, the lists that go over the surviving strict border
-// links. It notes in listed the ASes that get one and no control packet.
-func (net *regionalNetwork) sendLists(news *spread, listed []lanes, lists []int) {
-	reranked := make([]lanes, net.transitEnd)
-	news.reranked.transpose(news.out.trials, reranked)
+// sendLists adds to lists, for each active failure, the number of destination lists sent
+// over the strict border links that have not failed. It marks in listed the ASes that
+// receive a list but no control packet.
+func (net *regionalNetwork) sendLists(flood *spread, listed []lanes, lists []int) {
+	rankChanged := make([]lanes, net.transitEnd)
+	flood.rankChanged.transpose(flood.batch.active, rankChanged)
 	count := func(in lanes, links int) {
 		for ; in != 0 && links != 0; in &= in - 1 {
-			lists[news.out.trialIn(in).failure] += links
+			lists[flood.batch.activeIn(in).failure] += links
 		}
 	}
-	for _, n := range news.informed {
-		sends := news.hearers[n].knows & reranked[n]
+	for _, n := range flood.informed {
+		sends := flood.states[n].knows & rankChanged[n]
 		if sends == 0 || int(n) >= net.g.Core() {
 			continue
 		}
@@ -138,9 +141,9 @@ func (net *regionalNetwork) sendLists(news *spread, listed []lanes, lists []int)
 			holders := net.across.of(n, role)
 			count(sends, len(holders))
 			for _, holder := range holders {
-				severed := news.out.severed(n, holder, sends)
+				severed := flood.batch.severed(n, holder, sends)
 				count(severed, -1)
-				listed[holder] |= sends &^ severed &^ news.told[holder]
+				listed[holder] |= sends &^ severed &^ flood.notified[holder]
 			}
 		}
 	}

@@ -23,7 +23,7 @@ func remoteRanks(r *dtia.Regional, n topology.Node) map[int]int {
 	return ranks
 }
 
-// slowRegions follows figure 4.6 with recomputed tables.
+// slowRegions implements figure 4.6 by recomputing whole tables.
 func slowRegions(g *topology.Graph, opts Options, f Failure) RegionalImpact {
 	p, links := opts.Regions, failedLinks(g, f)
 	rest := g.Without(links...)
@@ -35,9 +35,9 @@ func slowRegions(g *topology.Graph, opts Options, f Failure) RegionalImpact {
 		old, now := digests(n)
 		return !old.equal(now) || !maps.Equal(remoteRanks(before, n), remoteRanks(after, n))
 	})
-	owes := slowOwing(rest, before.Inner(), after.Inner(), opts.Notify)
+	sendsExtra := slowExtraSenders(rest, before.Inner(), after.Inner(), opts.Notify)
 	knows := passPackets(g, before.Whole(), links, func(from, to topology.Node) bool {
-		return p.Region(from) == p.Region(to) && (passes(from) || owes(from, to))
+		return p.Region(from) == p.Region(to) && (passes(from) || sendsExtra(from, to))
 	})
 
 	impact := RegionalImpact{Warned: countIndirect(knows, links)}

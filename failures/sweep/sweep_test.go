@@ -13,7 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// randomGraph draws a graph that has siblings and backup links, or lacks them.
+// randomGraph draws a random graph, with or without sibling and backup links.
 func randomGraph(t *rapid.T, maxASes int) *topology.Graph {
 	return graphtest.Random(t, graphtest.Shape{
 		MaxASes:  maxASes,
@@ -60,7 +60,8 @@ func asFailures(g *topology.Graph) []Failure {
 	return failures
 }
 
-// everyFailure returns each link, each AS, and a few sets of them.
+// everyFailure returns the failure of each link and of each AS, and a few random
+// combinations of those.
 func everyFailure(t *rapid.T, g *topology.Graph) []Failure {
 	single := slices.Concat(linkFailures(g), asFailures(g))
 	failures := single
@@ -74,7 +75,7 @@ func everyFailure(t *rapid.T, g *topology.Graph) []Failure {
 	return failures
 }
 
-// failedLinks lists the links of a failure, without the help of the code under test.
+// failedLinks lists the links of a failure without using the code under test.
 func failedLinks(g *topology.Graph, f Failure) [][2]topology.Node {
 	links := slices.Clone(f.Links)
 	for _, n := range f.ASes {
@@ -85,7 +86,8 @@ func failedLinks(g *topology.Graph, f Failure) [][2]topology.Node {
 	return links
 }
 
-// countIndirect counts the ASes that know of a failure and are at no failed link.
+// countIndirect counts the ASes that have learned of a failure and are not at the end of a
+// failed link.
 func countIndirect(knows map[topology.Node]bool, links [][2]topology.Node) int {
 	count := 0
 	for n := range knows {

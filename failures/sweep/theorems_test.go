@@ -13,15 +13,16 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// aftermath is a network once the control packets of a failure have spread.
-// The ASes that know forward by the new map, and the others by the old one.
+// aftermath is the state of a network after all control packets of a failure have been
+// delivered. The ASes that have learned of the failure forward by the new topology, and
+// the others by the old one.
 type aftermath struct {
 	g             *topology.Graph
 	before, after *dtia.Network
 	knows         map[topology.Node]bool
 }
 
-// aftermaths returns that of each failure.
+// aftermaths returns the aftermath of each failure.
 func aftermaths(g *topology.Graph, opts Options, failures []Failure) []aftermath {
 	var all []aftermath
 	before := dtia.New(g, opts.DTIA)
@@ -31,16 +32,18 @@ func aftermaths(g *topology.Graph, opts Options, failures []Failure) []aftermath
 	return all
 }
 
-// verdict holds one breach of each theorem, or an empty string.
+// verdict describes one violation of each theorem. A field is empty if its theorem is not
+// violated.
 type verdict struct {
-	unwarned string // theorem 5: an AS has lost a destination and does not know
-	loop     string // theorem 6: a packet goes round for ever
+	unwarned string // theorem 5: an AS has lost a destination and was not notified
+	loop     string // theorem 6: a packet loops for ever
 	dropped  string // theorem 8: a packet is dropped although a valid path is left
 }
 
-// judge also counts the ASes that can lose a packet although they have a path.
+// judge checks the three theorems. It also counts the ASes that can lose a packet although
+// they have a valid path.
 func (a aftermath) judge() (v verdict, blackHoled int) {
-	losers := make(map[topology.Node]bool)
+	sources := make(map[topology.Node]bool)
 	for _, dst := range a.g.Nodes() {
 		silent := a.g.Degree(dst) == 1 && len(a.g.Providers(dst)) == 1
 		safe := make(map[arrival]bool)
@@ -48,14 +51,14 @@ func (a aftermath) judge() (v verdict, blackHoled int) {
 			switch {
 			case a.after.Path(src, dst) != nil:
 				if !a.forward([]arrival{{from: topology.None, at: src}}, dst, safe, &v) {
-					losers[src] = true
+					sources[src] = true
 				}
 			case !silent && !a.knows[src] && a.before.Path(src, dst) != nil:
 				v.unwarned = fmt.Sprintf("%d loses %d", a.g.ASN(src), a.g.ASN(dst))
 			}
 		}
 	}
-	return v, len(losers)
+	return v, len(sources)
 }
 
 // forward follows a packet along every next hop that its AS may choose, and
@@ -97,7 +100,7 @@ func (a aftermath) describe(path []arrival, dst topology.Node) string {
 	return fmt.Sprintf("%v for %d", ases, a.g.ASN(dst))
 }
 
-// checkTheorems fails the test if any failure breaks one.
+// checkTheorems fails the test if any failure violates one of the three theorems.
 func checkTheorems(t *rapid.T, g *topology.Graph, opts Options) {
 	failures := everyFailure(t, g)
 	for i, a := range aftermaths(g, opts, failures) {
@@ -119,7 +122,8 @@ func TestTheoremsHoldUnderTheCompleteRule(t *testing.T) {
 	})
 }
 
-// Theorem 5 is about one link, in a region whose ASes all reach each other.
+// Theorem 5 assumes that a single link fails, in a region whose ASes can all reach each
+// other.
 func TestTier1MeshBreaksTheorem8Alone(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		g := graphtest.Random(t, graphtest.Shape{MaxASes: 9, Mesh: true})
@@ -132,8 +136,9 @@ func TestTier1MeshBreaksTheorem8Alone(t *testing.T) {
 	})
 }
 
-// Where siblings close a cycle of providers, a detour may lead to an AS whose own
-// best hop is back again, and a failure may change the leads by breaking the cycle.
+// Where sibling links close a cycle of providers, two unusual things can happen. A detour
+// may lead to an AS whose best next hop is the AS that the packet came from, and a failure
+// may change sibling hop counts by breaking the cycle.
 func TestBlackHolesOnCycles(t *testing.T) {
 	for _, links := range []string{
 		"1=2 1>4 1-7 2>3 2=5 4>5 4>7 5=6 6>7",
@@ -166,7 +171,7 @@ func TestBlackHolesEqualForwardingEveryPacket(t *testing.T) {
 			if audits[i] != want {
 				t.Fatalf("links %v: %+v, want %+v", describe(g, failures[i]), audits[i], want)
 			}
-			if blackHoled > 0 && must(s.Audit(t.Context(), failures[i:i+1]))[0] != want { // twins then stay together
+			if blackHoled > 0 && must(s.Audit(t.Context(), failures[i:i+1]))[0] != want { // with a single failure, more twins are merged
 				t.Fatalf("links %v: on its own it is not %+v", describe(g, failures[i]), want)
 			}
 			if mended[i] != (Audit{Warned: more[i], WarnedComplete: more[i]}) {
@@ -179,10 +184,10 @@ func TestBlackHolesEqualForwardingEveryPacket(t *testing.T) {
 	}
 }
 
-// In each case an AS keeps its best rank, by a path that is closed to some of those
-// who route through it, and so says nothing. Each graph meets the thesis's premises:
-// every AS has a valid path to every other, and none is above itself, even if peers
-// and siblings are taken for one AS.
+// In each case an AS keeps its best rank and so sends no notification, but some ASes that
+// route through it may not use its new path. Each graph meets the thesis's premises: every
+// AS has a valid path to every other, and no AS is its own indirect provider, even if
+// peers and siblings are merged into one AS.
 func TestCounterexamplesToTheTheorems(t *testing.T) {
 	for _, c := range []struct {
 		name, links string
@@ -196,7 +201,8 @@ func TestCounterexamplesToTheTheorems(t *testing.T) {
 		{"8, siblings", "1=2 2=3 1>4 3>4", nil, [2]topology.ASN{1, 4}, verdict{dropped: "[2 1] for 4"}, 1},
 		{"5, siblings", "1>2 1>3 2-3 3=4", nil, [2]topology.ASN{1, 2}, verdict{unwarned: "4 loses 2"}, 0},
 		{"5, backup links", "1>2 1>3 2-3 3~4", nil, [2]topology.ASN{1, 2}, verdict{unwarned: "4 loses 2"}, 0},
-		// This one rests on our choice that an AS which may not hand a packet back takes its next best hop.
+		// This case depends on our rule that an AS which may not send a packet back uses its next
+		// best hop.
 		{"6, a ring of siblings", "1=2 2=3 1=3 2=4 1>5 4>5", nil, [2]topology.ASN{1, 5}, verdict{loop: "[2 1 3 2 1] for 5"}, 1},
 	} {
 		g := graphtest.Parse(t, c.links, c.tier1...)
@@ -217,7 +223,7 @@ func TestCounterexamplesToTheTheorems(t *testing.T) {
 func TestAuditLimit(t *testing.T) {
 	g := graphtest.Parse(t, "1-2 1>3 2>3 1-4 2-4 3>5 3>6 1>7 2>7", 1, 2)
 	link := func(a, b topology.ASN) Failure { return Link(graphtest.Node(t, g, a), graphtest.Node(t, g, b)) }
-	failures := []Failure{link(1, 3), link(1, 7)} // the first concerns 3 and the twins below it
+	failures := []Failure{link(1, 3), link(1, 7)} // the first affects three destinations: AS 3 and its two customers
 	for _, c := range []struct {
 		limit int
 		rule  Notify
@@ -242,30 +248,31 @@ func TestAuditLimitCountsWork(t *testing.T) {
 	}{
 		{"the tier-1 mesh alone", chain(t, ">", 3), 1},
 		{"a chain of customers", chain(t, ">", 30), 1},
-		{"a chain of siblings", chain(t, "=", 30), 25}, // 56 of the 60 arcs start in the chain, whose depth is 27
-		{"a chain of backup links", chain(t, "~", 30), 25},
+		{"a chain of siblings", chain(t, "=", 30), 24}, // 56 of the 60 arcs start in the chain, whose depth is 26
+		{"a chain of backup links", chain(t, "~", 30), 24},
 	} {
 		if got := New(c.g, Options{DTIA: withMesh}).dtia().destinationWeight(); got != c.weight {
 			t.Errorf("%s: a destination has the weight %d, want %d", c.name, got, c.weight)
 		}
 	}
 
-	// A failure inside the chain affects all 30 destinations.
+	// A failure inside the chain affects the 28 destinations in the chain.
 	g := chain(t, "=", 30)
 	failed := []Failure{Link(graphtest.Node(t, g, 10), graphtest.Node(t, g, 11))}
 	audit := func(limit int) Audit {
 		return must(New(g, Options{DTIA: withMesh, AuditLimit: limit}).Audit(t.Context(), failed))[0]
 	}
 	unlimited := audit(0)
-	if got := audit(30 * 25); got != unlimited || got.Skipped {
+	if got := audit(28 * 24); got != unlimited || got.Skipped {
 		t.Errorf("within the limit: %+v, want %+v", got, unlimited)
 	}
-	if got, want := audit(30*25-1), (Audit{Warned: unlimited.Warned, Skipped: true}); got != want {
+	if got, want := audit(28*24-1), (Audit{Warned: unlimited.Warned, Skipped: true}); got != want {
 		t.Errorf("over the limit: %+v, want %+v", got, want)
 	}
 }
 
-// reachesAll is the first condition of section 3.4.1.
+// reachesAll reports whether every AS has a valid path to every other, which is the first
+// condition of section 3.4.1.
 func reachesAll(g *topology.Graph, net *dtia.Network) bool {
 	for _, src := range g.Nodes() {
 		if slices.ContainsFunc(g.Nodes(), func(dst topology.Node) bool { return net.Path(src, dst) == nil }) {
@@ -275,8 +282,8 @@ func reachesAll(g *topology.Graph, net *dtia.Network) bool {
 	return true
 }
 
-// In figure 3.3 of the thesis, B keeps a backup path to A by way of C, which goes
-// on sending to B unless it is warned.
+// In figure 3.3 of the thesis, B keeps a backup path to A through C. Unless C is warned,
+// it keeps sending its packets for A to B.
 func TestFigure3_3(t *testing.T) {
 	g := graphtest.Parse(t, "2>1 2~3 4>3 4>1") // A, B, C and D are 1 to 4
 	a, b, c := graphtest.Node(t, g, 1), graphtest.Node(t, g, 2), graphtest.Node(t, g, 3)

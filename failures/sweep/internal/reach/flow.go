@@ -5,53 +5,57 @@ import (
 	"math/bits"
 )
 
-// Removing arcs only takes sources away, and only from what lies behind them.
-// So the head of each removed arc is marked dirty for the sources that the arc
-// carried. In topological order, a dirty vertex asks its feeders for those sources;
-// what none of them still has is lost, and dirties the vertices that first got it
-// from this one. The others behind it have an earlier supplier to rely on.
+// Removing an arc can only make a vertex lose sources, and only a vertex downstream of the
+// arc. The head of each removed arc is marked dirty for the sources that the arc carried.
+// Dirty vertices are then visited in topological order. A vertex loses each dirty source
+// that none of its predecessors still has. The loss makes dirty only those successors that
+// first received the source from this vertex; the other successors received it from
+// another predecessor.
 //
-// Let a and b both lead to c, and c to d. Source 1 enters at a and b, and source
-// 2 at a alone. Without the arc from a, c is dirty for both. b still supplies 1, so
-// c loses 2 alone, and d is dirty for that. It has no other feeder and loses it too.
+// For example, let a and b both lead to c, and c lead to d. Source 1 enters at a and b,
+// and source 2 only at a. When the arc from a is removed, c is dirty for both sources. b
+// still supplies source 1, so c loses only source 2, and d becomes dirty for source 2. d
+// has no other predecessor, so it loses that source too.
 //
-// The members of a cycle could vouch for each other for ever. So they first drop
-// all that no earlier component supplies, and then take back what still gets round.
+// The vertices of a cycle would wrongly keep a source by supplying it to each other. They
+// therefore first drop every dirty source that no earlier component supplies, and then
+// regain the sources that still reach them through the cycle.
 
-// Width is the number of sources that are followed at once.
+// Width is the number of sources that are tracked at once.
 const Width = 64
 
-// Set is a set of sources, one a bit.
+// Set is a bitmask of sources.
 type Set = uint64
 
 // Flow holds the sources that reach each vertex of a graph. It is not safe for
 // concurrent use.
 type Flow struct {
-	g       *Graph
-	reached []Set    // by vertex
-	newest  []int32  // by vertex: its last feeder, or 0
-	feeders []feeder // from index 1
-	filled  []Vertex // those that a source reaches
+	g            *Graph
+	reached      []Set         // by vertex
+	newest       []int32       // by vertex: the index of its most recently added predecessor, or 0
+	predecessors []predecessor // index 0 is unused
+	filled       []Vertex      // the vertices that at least one source reaches
 
 	supplies []supply
-	supplied [][2]int32 // by vertex that is filled: the start and end of its supplies
+	supplied [][2]int32 // by filled vertex: the range of supplies that lists its outgoing arcs
 
 	damage  []damage // by vertex
 	dirty   []Vertex
 	removed func(Arc, Set) Set
 	queue   []Vertex
 
-	pending        []uint64 // bit set of the components to visit
-	waiting, first int      // their number, and the first word that may hold one
+	pending        []uint64 // a bit set of the components still to visit
+	waiting, first int      // the number of pending components, and the first word of pending that may be non-zero
 }
 
-// A feeder is the tail of an arc that carries a source, in the list of its head.
-type feeder struct {
+// A predecessor is the tail of an arc that carries at least one source. The predecessors
+// of each vertex form a linked list.
+type predecessor struct {
 	from  Vertex
 	older int32
 }
 
-// A supply is the sources that an arc was the first to bring to its head.
+// A supply records the sources that an arc brought to its head before any other arc did.
 type supply struct {
 	to      Vertex
 	sources Set
@@ -59,15 +63,15 @@ type supply struct {
 
 type damage struct {
 	lost    Set
-	dirty   Set // may be lost too, and is still to be checked
+	dirty   Set // sources that may be lost and have not been checked yet
 	touched bool
 }
 
-// NewFlow returns a flow over g that no source has entered yet.
+// NewFlow returns an empty Flow for g.
 func NewFlow(g *Graph) *Flow {
 	n := len(g.component)
 	return &Flow{
-		g: g, reached: make([]Set, n), newest: make([]int32, n), feeders: make([]feeder, 1),
+		g: g, reached: make([]Set, n), newest: make([]int32, n), predecessors: make([]predecessor, 1),
 		supplied: make([][2]int32, n), damage: make([]damage, n), pending: make([]uint64, (n+63)/64),
 	}
 }
@@ -77,16 +81,17 @@ func (f *Flow) Clear() {
 	for _, v := range f.filled {
 		f.reached[v], f.newest[v] = 0, 0
 	}
-	f.filled, f.feeders, f.supplies = f.filled[:0], f.feeders[:1], f.supplies[:0]
+	f.filled, f.predecessors, f.supplies = f.filled[:0], f.predecessors[:1], f.supplies[:0]
 }
 
-// Enter places a source, numbered below Width, at a vertex to which no arc leads.
+// Enter places a source at a vertex. The source must be less than Width, and the vertex
+// must have no incoming arcs.
 func (f *Flow) Enter(source int, at Vertex) {
 	f.reached[at] |= 1 << source
 	f.schedule(at)
 }
 
-// Fill spreads the sources that have entered since Clear over the whole graph.
+// Fill propagates the sources entered since the last Clear through the whole graph.
 func (f *Flow) Fill() { f.drain(f.fill) }
 
 func (f *Flow) fill(c Vertex) {
@@ -95,25 +100,25 @@ func (f *Flow) fill(c Vertex) {
 	for _, v := range members {
 		all |= f.reached[v]
 	}
-	reached, newest, feeders := f.reached, f.newest, f.feeders
+	reached, newest, predecessors := f.reached, f.newest, f.predecessors
 	for _, v := range members {
 		f.filled = append(f.filled, v)
 		start := len(f.supplies)
-		for _, to := range f.g.out.of(v) { // which include the other members
+		for _, to := range f.g.out.of(v) { // this also reaches the other members of the component
 			if fresh := all &^ reached[to]; fresh != 0 {
 				f.schedule(to)
 				reached[to] |= fresh
 				f.supplies = append(f.supplies, supply{to, fresh})
 			}
-			feeders = append(feeders, feeder{v, newest[to]})
-			newest[to] = int32(len(feeders) - 1)
+			predecessors = append(predecessors, predecessor{v, newest[to]})
+			newest[to] = int32(len(predecessors) - 1)
 		}
 		f.supplied[v] = [2]int32{int32(start), int32(len(f.supplies))}
 	}
-	f.feeders = feeders
+	f.predecessors = predecessors
 }
 
-// schedule has drain visit the component of v.
+// schedule adds v's component to those that drain will visit.
 func (f *Flow) schedule(v Vertex) {
 	c := uint32(f.g.component[v])
 	if word := &f.pending[c/64]; *word&(1<<(c%64)) == 0 {
@@ -123,7 +128,8 @@ func (f *Flow) schedule(v Vertex) {
 	}
 }
 
-// drain visits the scheduled components in order. A visit may schedule later ones.
+// drain visits the scheduled components in topological order. A visit may schedule later
+// components.
 func (f *Flow) drain(visit func(component Vertex)) {
 	for i := f.first; f.waiting > 0; i++ {
 		for f.pending[i] != 0 {
@@ -138,30 +144,31 @@ func (f *Flow) drain(visit func(component Vertex)) {
 // Reached returns the sources that reach v.
 func (f *Flow) Reached(v Vertex) Set { return f.reached[v] }
 
-// Lost returns the sources that the last Settle has taken from v.
+// Lost returns the sources that v lost in the last call of Settle.
 func (f *Flow) Lost(v Vertex) Set { return f.damage[v].lost }
 
-// Feeders yields the tails of the arcs to v that carry a source when none is removed.
-func (f *Flow) Feeders(v Vertex) iter.Seq[Vertex] {
+// Predecessors yields the tail of each arc to v that carries a source in the intact graph.
+func (f *Flow) Predecessors(v Vertex) iter.Seq[Vertex] {
 	return func(yield func(Vertex) bool) {
-		for i := f.newest[v]; i != 0 && yield(f.feeders[i].from); {
-			i = f.feeders[i].older
+		for i := f.newest[v]; i != 0 && yield(f.predecessors[i].from); {
+			i = f.predecessors[i].older
 		}
 	}
 }
 
-// Sole returns the sources that no other arc brings to the head of a.
+// Sole returns the sources that reach the head of a through a and through no other arc.
 func (f *Flow) Sole(a Arc) Set {
 	sole := f.reached[a.From]
-	for i := f.newest[a.To]; i != 0 && sole != 0; i = f.feeders[i].older {
-		if from := f.feeders[i].from; from != a.From {
+	for i := f.newest[a.To]; i != 0 && sole != 0; i = f.predecessors[i].older {
+		if from := f.predecessors[i].from; from != a.From {
 			sole &^= f.reached[from]
 		}
 	}
 	return sole
 }
 
-// Remove takes arcs away, for some sources. It has no effect before Settle.
+// Remove removes the arcs for the given sources. It takes effect at the next call of
+// Settle.
 func (f *Flow) Remove(arcs []Arc, sources Set) {
 	for _, a := range arcs {
 		if carried := f.reached[a.From] & sources; carried != 0 {
@@ -170,10 +177,10 @@ func (f *Flow) Remove(arcs []Arc, sources Set) {
 	}
 }
 
-// Settle works out what is lost. removed must return those of the given sources
-// for which an arc was removed. Settle returns the vertices that it has visited,
-// among them all that lose an arc or a source. Call Restore before the next Remove
-// or Clear.
+// Settle computes the sources that each vertex loses. The function removed must return
+// those of the given sources for which an arc has been removed. Settle returns the
+// vertices that it visited, which include every vertex that lost a source, or an incoming
+// arc that carried one. Call Restore before the next Remove or Clear.
 func (f *Flow) Settle(removed func(Arc, Set) Set) []Vertex {
 	f.removed = removed
 	f.drain(f.resolve)
@@ -189,7 +196,7 @@ func (f *Flow) Restore() {
 	f.dirty = f.dirty[:0]
 }
 
-// markDirty notes that v may have lost the given sources.
+// markDirty records that v may have lost the given sources.
 func (f *Flow) markDirty(v Vertex, sources Set) {
 	d := &f.damage[v]
 	d.dirty |= sources
@@ -200,8 +207,8 @@ func (f *Flow) markDirty(v Vertex, sources Set) {
 	}
 }
 
-// resolve settles a component, all earlier ones being settled, and marks what
-// lies behind the losses.
+// resolve computes the losses of component c and marks the affected successors dirty. All
+// earlier components must be resolved already.
 func (f *Flow) resolve(c Vertex) {
 	members := f.g.members.of(c)
 	if len(members) == 1 {
@@ -221,8 +228,9 @@ func (f *Flow) resolve(c Vertex) {
 	}
 }
 
-// circulate applies step to the dirty members, and then to the members behind
-// each vertex for which it returns any sources, marking those if asked.
+// circulate applies step to the dirty members of a component. Whenever step returns some
+// sources for a vertex, it is applied again to that vertex's successors in the component.
+// If mark is true, those successors are first marked dirty for the returned sources.
 func (f *Flow) circulate(members []Vertex, step func(Vertex) Set, mark bool) {
 	for _, v := range members {
 		if f.damage[v].touched {
@@ -245,14 +253,14 @@ func (f *Flow) circulate(members []Vertex, step func(Vertex) Set, mark bool) {
 	f.queue = f.queue[:0]
 }
 
-// drop takes from v the dirty sources that no earlier component supplies, and
-// returns them.
+// drop removes from v the dirty sources that no earlier component still supplies, and
+// returns those sources.
 func (f *Flow) drop(v Vertex, onCycle bool) Set {
 	d := &f.damage[v]
 	dropped := d.dirty & f.reached[v]
 	d.dirty = 0
-	for i := f.newest[v]; i != 0 && dropped != 0; i = f.feeders[i].older {
-		from := f.feeders[i].from
+	for i := f.newest[v]; i != 0 && dropped != 0; i = f.predecessors[i].older {
+		from := f.predecessors[i].from
 		supplied := dropped & f.reached[from]
 		if supplied != 0 && (!onCycle || f.g.component[from] != f.g.component[v]) {
 			dropped &^= supplied &^ f.removed(Arc{from, v}, supplied)
@@ -263,12 +271,13 @@ func (f *Flow) drop(v Vertex, onCycle bool) Set {
 	return dropped
 }
 
-// regain gives v the lost sources that still reach a feeder, and returns them.
+// regain gives back to v the lost sources that a predecessor still supplies, and returns
+// those sources.
 func (f *Flow) regain(v Vertex) Set {
 	d := &f.damage[v]
 	missing := d.lost
-	for i := f.newest[v]; i != 0 && missing != 0; i = f.feeders[i].older {
-		from := f.feeders[i].from
+	for i := f.newest[v]; i != 0 && missing != 0; i = f.predecessors[i].older {
+		from := f.predecessors[i].from
 		if supplied := missing & f.reached[from]; supplied != 0 {
 			missing &^= supplied &^ f.removed(Arc{from, v}, supplied)
 		}

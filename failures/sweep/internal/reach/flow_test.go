@@ -9,7 +9,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 )
 
-// slowFill carries source i from vertex i over the arcs until nothing changes.
+// slowFill starts source i at vertex i, and propagates all sources over the arcs until
+// nothing changes.
 func slowFill(vertices, sources int, arcs []Arc) []Set {
 	reached := make([]Set, vertices)
 	for i := range sources {

@@ -1,22 +1,22 @@
-// Package reach tracks which of 64 sources reach each vertex of a directed
-// graph, and what is lost when a few arcs are removed.
+// Package reach tracks which of 64 sources reach each vertex of a directed graph, and
+// which of them each vertex loses when a few arcs are removed.
 package reach
 
 import "github.com/valleyfree-project/valleyfree/internal/kernel/components"
 
-// Vertex numbers a vertex of a [Graph], from 0.
+// Vertex is the index of a vertex of a [Graph], starting at 0.
 type Vertex int32
 
-// Arc carries what reaches From on to To.
+// Arc is a directed edge. Every source that reaches From also reaches To.
 type Arc struct{ From, To Vertex }
 
-// Graph is a directed graph, which may have cycles but no arc from a vertex to
-// itself, with its strongly connected components in topological order.
+// Graph is a directed graph whose strongly connected components are numbered in
+// topological order. It may have cycles, but no arc from a vertex to itself.
 type Graph struct {
 	out       lists    // by vertex: the heads of its arcs
-	inner     lists    // by vertex: those of them in its own component
+	inner     lists    // by vertex: the heads of its arcs that stay inside its component
 	members   lists    // by component
-	component []Vertex // by vertex; no arc leads to a lower component
+	component []Vertex // by vertex; no arc leads to a component with a lower number
 }
 
 // lists holds one list of vertices for each key.
@@ -27,7 +27,7 @@ type lists struct {
 
 func (l lists) of(key Vertex) []Vertex { return l.items[l.start[key]:l.start[key+1]] }
 
-// group sorts count pairs into lists by their keys.
+// group builds one list for each key from count pairs of a key and an item.
 func group(keys, count int, pair func(i int) (key, item Vertex)) lists {
 	l := lists{start: make([]int32, keys+1), items: make([]Vertex, count)}
 	for i := range count {
@@ -52,7 +52,7 @@ func New(vertices int, arcs []Arc) *Graph {
 	}
 	g := &Graph{out: heads(arcs), component: make([]Vertex, vertices)}
 
-	// Against the arcs, a component is found after all those that lead to it.
+	// On the reversed graph, each component is found after all the components that lead to it.
 	tails := group(vertices, len(arcs), func(i int) (Vertex, Vertex) { return arcs[i].To, arcs[i].From })
 	count := 0
 	components.Strong(vertices, tails.of, func(members []Vertex) {

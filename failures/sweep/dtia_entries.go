@@ -8,50 +8,55 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// count is what is counted along a path.
-type count struct {
-	y    int32 // of a backup path, or else 0
-	lead int32 // the p2patt links with which a P2Patt or backup path starts
+// hopCounts holds the two hop counts by which DTIA orders paths that have the same state.
+type hopCounts struct {
+	backupHops  int32 // the y of the signature (BKP, y), or 0 if the path is not a backup path
+	siblingHops int32 // the number of p2patt links at the start of a P2Patt or backup path
 }
 
-var unreached = count{y: 1<<31 - 1}
+var unreached = hopCounts{backupHops: 1<<31 - 1}
 
-func (c count) less(d count) bool { return c.y < d.y || c.y == d.y && c.lead < d.lead }
+func (c hopCounts) less(d hopCounts) bool {
+	return c.backupHops < d.backupHops || c.backupHops == d.backupHops && c.siblingHops < d.siblingHops
+}
 
-// entry is a selected P2Patt or backup entry toward the goal of a search.
+// entry is a selected P2Patt or backup entry of an AS's table, for the destination of a
+// search.
 type entry struct {
 	node, firstHop topology.Node
-	count
+	hopCounts
 	rest reach.Vertex // the vertex of the path after the first hop
 }
 
-// countSearch is a breadth-first search of a product that finds the least count
-// of each vertex. Such a path never returns to the AS that selects it, since
-// the rest of the path from there would be better.
+// countSearch is a breadth-first search of a product that finds the lowest hopCounts of
+// each vertex, for one destination. A path with the lowest counts never returns to its
+// first AS, because the part after the return would be a better path.
 //
-// Let 1, 2 and 3 all be siblings of each other. Toward 3, AS 1 selects the entry
-// with first hop 3 and lead 1. Without the link 1-3 it selects 2, with lead 2. The
-// rank is P2Patt both times, so only these entries show that its table has changed.
+// For example, let ASes 1, 2 and 3 all be siblings of each other. For destination 3, AS 1
+// selects the entry with first hop 3 and one sibling hop. After the link 1-3 fails, it
+// selects first hop 2, with two sibling hops. The signature is P2Patt in both cases, so
+// the change is visible only in the entries and not in the rank.
 type countSearch struct {
 	*product
 	summaries []summary
-	counts    []count        // by vertex
-	parent    []reach.Vertex // by vertex: the rest of its path
+	counts    []hopCounts    // by vertex
+	parent    []reach.Vertex // by vertex: the next vertex on its best path
 	queues    [2][]reach.Vertex
 }
 
 func newCountSearch(p *product, summaries []summary) *countSearch {
 	return &countSearch{
 		product: p, summaries: summaries,
-		counts: slices.Repeat([]count{unreached}, len(p.pairs)), parent: make([]reach.Vertex, len(p.pairs)),
+		counts: slices.Repeat([]hopCounts{unreached}, len(p.pairs)), parent: make([]reach.Vertex, len(p.pairs)),
 	}
 }
 
-// run returns the selected entries toward g after a failure, each with the
-// vertex of the rest of its path. Without backups it follows P2Patt paths alone.
-func (s *countSearch) run(g *goal, failed *cut, backups bool) {
+// run computes the lowest counts toward g in the graph without the failed links. If
+// backups is false, it follows only P2Patt paths.
+func (s *countSearch) run(g *destination, failed *cut, backups bool) {
 	s.start(g)
-	// The second queue holds the backup paths. All that have y = 1 come from the first.
+	// The second queue holds the backup paths. All paths with one backup hop are found from
+	// the first queue, so the second is also in breadth-first order.
 	for q := range s.queues {
 		for i := 0; i < len(s.queues[q]); i++ { //nolint:intrange // the queue grows
 			v := s.queues[q][i]
@@ -61,7 +66,7 @@ func (s *countSearch) run(g *goal, failed *cut, backups bool) {
 					continue
 				}
 				if s.counts[u] == unreached {
-					s.queues[min(c.y, 1)] = append(s.queues[min(c.y, 1)], u)
+					s.queues[min(c.backupHops, 1)] = append(s.queues[min(c.backupHops, 1)], u)
 				}
 				s.counts[u], s.parent[u] = c, v
 			}
@@ -69,7 +74,7 @@ func (s *countSearch) run(g *goal, failed *cut, backups bool) {
 	}
 }
 
-func (s *countSearch) start(g *goal) {
+func (s *countSearch) start(g *destination) {
 	for q, queue := range s.queues {
 		for _, v := range queue {
 			s.counts[v] = unreached
@@ -77,7 +82,7 @@ func (s *countSearch) start(g *goal) {
 		s.queues[q] = queue[:0]
 	}
 	for _, n := range g.at {
-		s.counts[n], s.parent[n] = count{}, noVertex
+		s.counts[n], s.parent[n] = hopCounts{}, noVertex
 		s.queues[0] = append(s.queues[0], reach.Vertex(n))
 	}
 }
@@ -90,21 +95,22 @@ func (s *countSearch) signature(v reach.Vertex) dtia.Signature {
 	return s.summaries[s.pairs[v].state].signature
 }
 
-// extend returns the count of the path that u has by way of v.
-func (s *countSearch) extend(v, u reach.Vertex) count {
-	var c count
+// extend returns the counts of the path from vertex u that continues with the best path of
+// vertex v.
+func (s *countSearch) extend(v, u reach.Vertex) hopCounts {
+	var c hopCounts
 	longer := s.summaries[s.pairs[u].state]
 	if longer.signature.IsBackup() {
-		c.y = s.counts[v].y + 1
+		c.backupHops = s.counts[v].backupHops + 1
 	}
-	if longer.leads {
-		c.lead = s.counts[v].lead + 1
+	if longer.startsWithSibling {
+		c.siblingHops = s.counts[v].siblingHops + 1
 	}
 	return c
 }
 
-// least returns the least count of all paths from n.
-func (s *countSearch) least(n topology.Node) count {
+// least returns the lowest counts over all paths from n.
+func (s *countSearch) least(n topology.Node) hopCounts {
 	least := unreached
 	for _, v := range s.vertices(n) {
 		if v != noVertex && s.counts[v].less(least) {
@@ -114,7 +120,8 @@ func (s *countSearch) least(n topology.Node) count {
 	return least
 }
 
-// selected returns the selected entries that the last run found in the intact graph.
+// selected returns the selected entries that the last run found. That run must have had no
+// failure.
 func (s *countSearch) selected() []entry {
 	var entries []entry
 	for _, queue := range s.queues {
@@ -129,8 +136,8 @@ func (s *countSearch) selected() []entry {
 	return entries
 }
 
-// stillSelects reports whether the last run, which had the given failure, selects an
-// entry with the same AS, first hop and count as e.
+// stillSelects reports whether the last run, which had the given failure, selects an entry
+// with the same AS, first hop and counts as e.
 func (s *countSearch) stillSelects(e entry, failed *cut) bool {
 	if failed.severs(e.node, e.firstHop) {
 		return false
@@ -143,14 +150,16 @@ func (s *countSearch) stillSelects(e entry, failed *cut) bool {
 		if !ok || s.policy.next[st][role] == invalid {
 			continue
 		}
-		if u := s.vertices(e.node)[s.policy.next[st][role]]; s.extend(v, u) == e.count && s.counts[u] == e.count && s.isSelected(u) {
+		u := s.vertices(e.node)[s.policy.next[st][role]]
+		if s.extend(v, u) == e.hopCounts && s.counts[u] == e.hopCounts && s.isSelected(u) {
 			return true
 		}
 	}
 	return false
 }
 
-// isSelected reports whether the best paths of u make selected P2Patt or backup entries.
+// isSelected reports whether the best paths of vertex u are selected P2Patt or backup
+// entries of its AS.
 func (s *countSearch) isSelected(u reach.Vertex) bool {
 	n := s.pairs[u].node
 	if s.signature(u).IsBackup() {
@@ -160,7 +169,8 @@ func (s *countSearch) isSelected(u reach.Vertex) bool {
 	return s.signature(u) == dtia.P2Patt && !isGoal
 }
 
-// arcsOf returns the links on one path for each entry of the last run.
+// arcsOf returns the arcs of one best path for each of the entries, which must come from
+// the last run.
 func (s *countSearch) arcsOf(entries []entry) []arc {
 	var arcs []arc
 	done := make(map[reach.Vertex]bool)
