@@ -1,127 +1,129 @@
 package failures
 
 import (
-	"fmt"
 	"math"
 
-	dtiastudy "github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
-	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// findSilence sets what DTIA's quiet costs beside the price of ending it.
-func findSilence(p *study.Page, links outcomes) {
-	holing := stats.ShareOf(links.sampled, links.values(blackHoled), func(ases float64) bool { return ases > 0 })
-	isComplete := dtiastudy.Section.Of(p.Settings).Notify == "complete"
-	theorem := study.Finding{
-		Name: "links_black_holing", Label: "Link failures after which DTIA can lose packets though a valid path is left",
-		Unit: study.Share, Headline: true,
-		Claim:   "None: no packet is lost while there is another path (DTIA thesis, theorem 8)",
-		Verdict: study.Holds, Reason: "None of the links tried loses a packet once the control packets have arrived.",
+var claims = []study.Claim{
+	{
+		Finding:     "dtia_link_saving",
+		Statement:   "Fewer ASes receive a routing message under DTIA than under BGP",
+		Source:      "DTIA thesis, section 5.3.2, figure 5.8",
+		Exceptions:  []study.Exception{listedLinks, noVariance("dtia_link_saving")},
+		Bounds:      study.Above(0),
+		Holds:       "The mean number of ASes warned under BGP minus the mean under DTIA is {value}, which is above zero. Under BGP, every changed advertisement counts as a message.",
+		DoesNotHold: "The mean number of ASes warned under BGP minus the mean under DTIA is {value}, which is not above zero. Under BGP, every changed advertisement counts as a message.",
+	},
+	{
+		Finding:   "links_black_holing",
+		Statement: "No packet is lost as long as another valid path exists",
+		Source:    "DTIA thesis, theorem 8",
+		Exceptions: []study.Exception{
+			{
+				When: "complete_rule", Cause: study.OtherMeasure,
+				Reason: "This run sets dtia.notify to complete, and the theorem is about the thesis's own notification rule.",
+			},
+			{
+				When: "no_loss_but_skipped", Cause: study.SmallSample,
+				Reason: "No audited link failure loses a packet, but failures.audit_limit excluded the link failures that affect the most destinations.",
+			},
+			{
+				When: "no_loss_in_list", Cause: study.SmallSample,
+				Reason: "None of the links listed in failures.links loses a packet when it fails, but they are not a random sample of the graph's links.",
+			},
+		},
+		Bounds:      study.Never,
+		Holds:       "None of the link failures in this run causes packet loss after all control packets have been delivered.",
+		DoesNotHold: "The theorem allows no exception, and the share of link failures after which packets can be lost although a valid path exists is {value}.",
+	},
+	{
+		Finding:     "dtia_no_mesh_under_5",
+		Statement:   "Of 66 link failures among 54 ASes, 70% warn fewer than 5 ASes under DTIA",
+		Source:      "DTIA thesis, appendix, figure 7",
+		Exceptions:  []study.Exception{otherGraph, listedLinks},
+		Bounds:      appendixDTIA,
+		Holds:       "The share is {value}. This is within {dtia_low} to {dtia_high}, the 95% interval of the thesis's 66 failures.",
+		DoesNotHold: "The share is {value}. This is outside {dtia_low} to {dtia_high}, the 95% interval of the thesis's 66 failures.",
+	},
+	{
+		Finding:   "bgp_withdrawn_5_or_fewer",
+		Statement: "Of 66 link failures among 54 ASes, 8% send a withdrawal to 5 ASes or fewer under BGP",
+		Source:    "DTIA thesis, appendix, figure 7",
+		Exceptions: []study.Exception{otherGraph, listedLinks, {
+			When: "fewer_withdrawals", Cause: study.OtherMeasure,
+			Reason: "The share is above {bgp_low} to {bgp_high}, the 95% interval of the thesis's 66 failures. " +
+				"This run counts only permanent withdrawals, while the thesis's simulator also sends temporary ones, so a higher share does not contradict the thesis.",
+		}},
+		Bounds:      appendixBGP,
+		Holds:       "The share is {value}. This is within {bgp_low} to {bgp_high}, the 95% interval of the thesis's 66 failures.",
+		DoesNotHold: "The share is {value}. This is outside {bgp_low} to {bgp_high}, the 95% interval of the thesis's 66 failures.",
+	},
+	{
+		Finding:     "regions_link_saving",
+		Statement:   "With regions, fewer ASes receive a message when a link fails",
+		Source:      "DTIA thesis, section 5.3.2, figure 5.8",
+		Exceptions:  []study.Exception{regionsUnused("regions_link_saving"), listedLinks, noVariance("regions_link_saving")},
+		Bounds:      study.Above(0),
+		Holds:       regionsSave,
+		DoesNotHold: regionsDoNotSave,
+	},
+	{
+		Finding:     "regions_as_saving",
+		Statement:   "With regions, fewer ASes receive a message when an AS fails",
+		Source:      "DTIA thesis, section 5.3.2, figure 5.9",
+		Exceptions:  []study.Exception{regionsUnused("regions_as_saving"), listedASes, noVariance("regions_as_saving")},
+		Bounds:      study.Above(0),
+		Holds:       regionsSave,
+		DoesNotHold: regionsDoNotSave,
+	},
+}
+
+const (
+	regionsSave      = "The mean number of ASes that receive a message without regions minus the mean with regions is {value}, which is above zero."
+	regionsDoNotSave = "The mean number of ASes that receive a message without regions minus the mean with regions is {value}, which is not above zero."
+)
+
+var (
+	listedLinks = study.Exception{
+		When: "listed_links", Cause: study.OtherMeasure,
+		Reason: "This run fails only the links listed in failures.links, which are not a random sample of the graph's links.",
 	}
-	skipped, but := len(links.byScheme[schemeDTIA])-len(links.values(blackHoled)), ""
-	if skipped > 0 {
-		but = fmt.Sprintf(" (without %s past failures.audit_limit)", words.Count(skipped))
+	listedASes = study.Exception{
+		When: "listed_ases", Cause: study.OtherMeasure,
+		Reason: "This run fails only the ASes listed in failures.ases, which are not a random sample of the graph's ASes.",
 	}
-	switch {
-	case isComplete:
-		theorem.Verdict, theorem.Reason = study.NotComparable, "dtia.notify is complete, which warns more ASes than the thesis's rule."
-	case holing.Value > 0:
-		theorem.Verdict = study.DoesNotHold
-		theorem.Reason = "An AS that keeps its rank says nothing, even if its new path, such as one over the tier-1 mesh, is closed to some who send to it."
-	case skipped > 0:
-		theorem.Verdict, theorem.Reason = study.NotComparable, "No packet was found to be lost, but the links that are likeliest to lose some were not followed."
+	otherGraph = study.Exception{
+		When: "other_graph", Cause: study.OtherMeasure,
+		Reason: "The measure is the same as in the thesis, but this graph has {graph_ases} ASes and the thesis's graph has 54.",
 	}
-	theorem.Label += but
-	p.Estimate(holing, theorem)
-	p.Estimate(links.mean(blackHoled), study.Finding{
-		Name: "black_holed_link_mean", Label: "Mean number of ASes that can then lose some of their packets for some destination" + but,
-	})
-	findMost(p, "black_holed_link_most", "Most such ASes after one of the %s links", links, blackHoled)
-	p.Estimate(links.shareUnder(warnedComplete, 5), study.Finding{
-		Name: "dtia_complete_under_5", Label: "Link failures that warn under 5 ASes with DTIA and the complete rule, which loses none" + but, Unit: study.Share,
-	})
-	p.Estimate(links.mean(warnedComplete), study.Finding{
-		Name: "dtia_complete_link_mean", Label: "Mean number of ASes warned by a link failure with the complete rule" + but,
-	})
-	if !isComplete {
-		price := measure{schemeDTIA, func(o outcome) float64 { return warnedComplete.value(o) - float64(o.Warned) }}
-		p.Estimate(links.mean(price), study.Finding{
-			Name: "dtia_complete_price", Label: "Mean number of ASes that the complete rule adds for each link failure" + but,
-		})
+)
+
+// noVariance is the exception for a sampled mean whose items all have the same value.
+// Its confidence interval has zero width, which would make any verdict look certain.
+func noVariance(finding string) study.Exception {
+	return study.Exception{
+		When: finding + "_no_variance", Cause: study.SmallSample,
+		Reason: "All {sample} sampled failures give the same difference, so the sample does not show how much other failures may differ.",
 	}
 }
 
-// Figure 7 of the thesis's appendix has so many failures among so many ASes.
+func regionsUnused(finding string) study.Exception {
+	return study.Exception{
+		When: finding + "_regions_unused", Cause: study.OtherMeasure,
+		Reason: "Regions do not change the mean in this run, and none of the failed links joins two regions.",
+	}
+}
+
+// Figure 7 of the thesis's appendix is based on this many link failures and ASes.
 const appendixFailures, appendixASes = 66, 54
 
-// findAppendix takes the two measures of that figure: DTIA with tier-1 ASes as plain
-// peers, and BGP's withdrawals.
-func findAppendix(p *study.Page, links outcomes, ases int) {
-	// judge allows for the error of the thesis's own sample, and for our counting too few ASes.
-	judge := func(ours study.Estimate, share float64, isLowerBound bool, f study.Finding) {
-		theirs := stats.Sampled(true).Share(int(math.Round(share*appendixFailures)), appendixFailures)
-		allowed := fmt.Sprintf("%.0f%% to %.0f%%", 100*theirs.Low, 100*theirs.High)
-		f.Unit, f.Verdict = study.Share, ours.Within(theirs.Low, theirs.High)
-		f.Reason = "The measure and the size of the graph are the same, and 66 failures allow for " + allowed + "."
-		if ases != appendixASes {
-			f.Verdict = study.NotComparable
-			f.Reason = fmt.Sprintf("This is the thesis's measure, but the graph has %s ASes and its own mix of links; 66 failures allow for %s.", words.Count(ases), allowed)
-		} else if isLowerBound && ours.Value > theirs.High {
-			f.Verdict = study.NotComparable
-			f.Reason = "We count the withdrawals that last, a lower bound on those that the thesis's simulator sends; 66 failures allow for " + allowed + "."
-		}
-		p.Estimate(ours, f)
-	}
-	judge(links.shareUnder(warnedNoMesh, 5), 0.70, false, study.Finding{
-		Name: "dtia_no_mesh_under_5", Label: "Link failures that warn under 5 ASes with DTIA, tier-1 ASes being plain peers",
-		Claim: "70% of 66 link failures among 54 ASes (DTIA thesis, appendix, figure 7)",
-	})
-	judge(links.shareUnder(withdrawn, 6), 0.08, true, study.Finding{
-		Name: "bgp_withdrawn_5_or_fewer", Label: "Link failures that leave 5 ASes or fewer with a withdrawal under BGP",
-		Claim: "8% of the same failures (DTIA thesis, appendix, figure 7)",
-	})
-}
+// The 95% confidence intervals of the two shares in that figure.
+var appendixDTIA, appendixBGP = appendixInterval(0.70), appendixInterval(0.08)
 
-func findSaving(p *study.Page, links outcomes) {
-	saved := links.excess(links.values(warnedUnder(schemeBGP)), links.values(warnedUnder(schemeDTIA)))
-	p.Estimate(saved, study.Finding{
-		Name: "dtia_link_saving", Label: "Mean number of ASes fewer that a link failure warns with DTIA than with BGP",
-		Claim:   "Fewer ASes get a routing message than under BGP (DTIA thesis, section 5.3.2, figure 5.8)",
-		Verdict: isPositive(saved),
-		Reason:  "It holds if the mean, with all of its interval, is above zero; every changed advertisement counts for BGP.",
-	})
-}
-
-func isPositive(e study.Estimate) study.Verdict {
-	return e.Within(math.SmallestNonzeroFloat64, math.Inf(1))
-}
-
-// findRegions counts with and without the ASes that get only a list.
-func findRegions(p *study.Page, links, ases outcomes) {
-	p.Estimate(links.mean(lists), study.Finding{Name: "lists_link_mean", Label: "Mean number of new lists that a link failure sends across region borders"})
-	p.Estimate(links.shareUnder(warnedOrListed, 5), study.Finding{
-		Name: "listed_under_5", Label: "Link failures that send under 5 ASes a control packet or a list, with regions", Unit: study.Share,
-	})
-	p.Estimate(links.mean(warnedOrListed), study.Finding{Name: "listed_link_mean", Label: "Mean number of ASes that a link failure sends either"})
-	p.Estimate(ases.mean(warnedOrListed), study.Finding{Name: "listed_as_mean", Label: "Mean number of ASes that an AS failure sends either"})
-	findMost(p, "inside_link_most", "Most ASes warned with regions by one of the %s inner links", links, warnedUnder(schemeRegions).where(isInside))
-	findMost(p, "border_link_most", "Most ASes warned with regions by one of the %s border links", links, warnedUnder(schemeRegions).where(isBorder))
-
-	for _, c := range []struct {
-		all           outcomes
-		name, of, see string
-	}{{links, "link", "a link", "5.8"}, {ases, "as", "an AS", "5.9"}} {
-		saved := c.all.excess(c.all.values(warnedUnder(schemeDTIA)), c.all.values(warnedOrListed))
-		f := study.Finding{
-			Name: "regions_" + c.name + "_saving", Label: "Mean number of ASes fewer that hear of " + c.of + " failure with regions than without, lists included",
-			Claim:   "Regions keep the news of " + c.of + " failure to fewer ASes (DTIA thesis, section 5.3.2, figure " + c.see + ")",
-			Verdict: isPositive(saved), Reason: "It holds if the mean, with all of its interval, is above zero.",
-		}
-		if len(links.values(warnedOrListed.where(isBorder))) == 0 && saved.Value == 0 {
-			f.Verdict, f.Reason = study.NotComparable, "Regions change nothing here, and no link tried joins two of them."
-		}
-		p.Estimate(saved, f)
-	}
+func appendixInterval(share float64) study.Bounds {
+	e := stats.Sampled(true).Share(int(math.Round(share*appendixFailures)), appendixFailures)
+	return study.Between(e.Low, e.High)
 }

@@ -1,4 +1,6 @@
-// Package failures is the analysis of who is warned and cut off when links or ASes fail.
+// Package failures is the analysis that fails links, ASes and named sets one at a time.
+// It counts the ASes that receive a routing message (are "warned") and the pairs of ASes
+// that are disconnected.
 package failures
 
 import (
@@ -21,28 +23,28 @@ const (
 
 // impact holds the columns that all tables of failures share.
 type impact struct {
-	Scheme            string `parquet:"scheme,dict" doc:"bgp, dtia or dtia_regions."`
-	Warned            int32  `parquet:"warned" doc:"The ASes that get a routing message, apart from those at a failed link."`
-	DisconnectedPairs int64  `parquet:"disconnected_pairs" doc:"The ordered pairs that lose every valley-free path, those of a failed AS included. The same for every scheme."`
-	Lists             *int64 `parquet:"lists,optional" doc:"New lists of destinations sent over border links; null except for dtia_regions."`
+	Scheme            string `parquet:"scheme,dict" doc:"The routing scheme: bgp, dtia or dtia_regions."`
+	Warned            int32  `parquet:"warned" doc:"The number of ASes that receive a routing message because of the failure. The ASes at the ends of a failed link are not counted."`
+	DisconnectedPairs int64  `parquet:"disconnected_pairs" doc:"The number of ordered pairs of ASes that lose every valley-free path, including the pairs that contain a failed AS. It is the same for every scheme."`
+	Lists             *int64 `parquet:"lists,optional" doc:"The number of updated destination lists that are sent over links between regions. Null unless the scheme is dtia_regions."`
 
-	WarnedOrListed *int32 `parquet:"warned_or_listed,optional" doc:"The warned, and those that get only such a list; null except for dtia_regions."`
-	Withdrawn      *int32 `parquet:"withdrawn,optional" doc:"The warned that are left without a route that a neighbour had advertised. Null except for bgp, and past failures.detail_limit."`
-	WarnedNoMesh   *int32 `parquet:"warned_no_mesh,optional" doc:"The warned under the thesis's rule with tier-1 ASes as plain peers. Null except for dtia, and past failures.detail_limit."`
-	WarnedComplete *int32 `parquet:"warned_complete,optional" doc:"The warned if dtia.notify were complete. Null likewise, and past failures.audit_limit."`
-	BlackHoled     *int32 `parquet:"black_holed,optional" doc:"The ASes that can lose packets for a destination to which they still have a valid path, once all control packets have arrived. Null where warned_complete is."`
+	WarnedOrListed *int32 `parquet:"warned_or_listed,optional" doc:"The number of ASes that receive a control packet or an updated destination list. Null unless the scheme is dtia_regions."`
+	Withdrawn      *int32 `parquet:"withdrawn,optional" doc:"The number of ASes from which a neighbour permanently withdraws a route. Null unless the scheme is bgp, and null if the table has more failures than failures.detail_limit."`
+	WarnedNoMesh   *int32 `parquet:"warned_no_mesh,optional" doc:"The number of ASes that receive a control packet under the DTIA thesis's notification rule if tier-1 ASes are ordinary peers. Null unless the scheme is dtia, and null if the table has more failures than failures.detail_limit."`
+	WarnedComplete *int32 `parquet:"warned_complete,optional" doc:"The number of ASes that would receive a control packet if dtia.notify were complete. Null unless the scheme is dtia, and null if the failure exceeds failures.audit_limit or the table has more failures than failures.detail_limit."`
+	BlackHoled     *int32 `parquet:"black_holed,optional" doc:"The number of ASes that can lose packets to a destination to which they still have a valid path, after all control packets have been delivered. Null unless the scheme is dtia, and null if the failure exceeds failures.audit_limit or the table has more failures than failures.detail_limit."`
 }
 
 type linkRow struct {
-	A            topology.ASN `parquet:"as_a" doc:"The provider of a p2c link, else the lower ASN."`
-	B            topology.ASN `parquet:"as_b" doc:"The other end."`
-	Relationship string       `parquet:"relationship,dict" doc:"p2c, p2p, s2s or backup."`
-	Border       *bool        `parquet:"border,optional" doc:"Whether the link joins two regions; null if failures.schemes lacks dtia_regions."`
+	A            topology.ASN `parquet:"as_a" doc:"One end of the failed link: the provider if the link is p2c, and otherwise the AS with the lower ASN."`
+	B            topology.ASN `parquet:"as_b" doc:"The other end of the failed link: the customer if the link is p2c, and otherwise the AS with the higher ASN."`
+	Relationship string       `parquet:"relationship,dict" doc:"The relationship of the failed link: p2c, p2p, s2s or backup."`
+	Border       *bool        `parquet:"border,optional" doc:"Whether the link joins two regions. Null if failures.schemes does not include dtia_regions."`
 	impact
 }
 
 type asRow struct {
-	ASN topology.ASN `parquet:"asn" doc:"The AS that loses all its links."`
+	ASN topology.ASN `parquet:"asn" doc:"The failed AS, which loses all its links."`
 	impact
 }
 
@@ -52,41 +54,43 @@ type setRow struct {
 }
 
 var (
-	linkTable = study.NewTable[linkRow]("link_failures", "Each link of failures.links failing alone, by as_a, as_b and scheme.")
-	asTable   = study.NewTable[asRow]("as_failures", "Each AS of failures.ases failing alone, by ASN and scheme.")
-	setTable  = study.NewTable[setRow]("set_failures", "Each set of failures.sets, by name and scheme.")
+	linkTable = study.NewTable[linkRow]("link_failures", "The effect of failing each link of failures.links on its own. One row for each link and scheme, sorted by as_a, as_b and scheme.")
+	asTable   = study.NewTable[asRow]("as_failures", "The effect of failing each AS of failures.ases on its own. One row for each AS and scheme, sorted by ASN and scheme.")
+	setTable  = study.NewTable[setRow]("set_failures", "The effect of failing each set of failures.sets. One row for each set and scheme, sorted by name and scheme.")
 )
 
 // Analysis declares the analysis failures.
 var Analysis = &study.Analysis{
 	Name:     "failures",
 	Title:    "Failure sweeps",
-	Version:  2,
+	Version:  3,
 	Settings: append([]string{"failures", "dtia.tier1_mesh", "dtia.notify"}, regionstudy.PartitionKeys...),
 	Reads:    regionstudy.PartitionInputs,
 	About:    setsUseAbout,
 	Tables:   []study.AnyTable{linkTable, asTable, setTable},
 	Plan:     plan,
 	Present:  present,
+	Claims:   claims,
 	Overview: overview,
 }
 
-// Links and ASes are each cut into up to 64 parts, for the sake of shards. Every
-// call of the sweep visits all destinations, so no part is smaller than its kind's
-// default sample, and a worker takes as many at once as its memory allows.
+// The links and the ASes are each split into at most 64 parts, so that many shards can
+// share the work. Every call of the sweep visits all destinations, which is a high
+// fixed cost. So a part is never smaller than the default sample of its kind, and a
+// worker passes as many parts to one call as mostBits allows.
 const (
 	mostParts   = 64
 	fewestLinks = 2048
 	fewestASes  = 256
 	fewestSets  = 64
-	// mostBits bounds the failures of a call times the ASes with customers. The
-	// sweep keeps a few bits for each such pair.
+	// mostBits limits the number of failures in one call times the number of core
+	// ASes, because the sweep stores a few bits for each such combination.
 	mostBits = 1 << 30
 )
 
 func partSize(items, smallest int) int { return max((items+mostParts-1)/mostParts, smallest) }
 
-func plan(_ context.Context, w *study.World) ([]study.Job, error) {
+func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 	links, err := chosenLinks(w)
 	if err != nil {
 		return nil, err
@@ -97,6 +101,9 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	}
 	sets, err := namedSets(w)
 	if err != nil {
+		return nil, err
+	}
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	if slices.Contains(Section.Of(w.Settings).Schemes, schemeRegions) {
@@ -126,12 +133,12 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	}, nil
 }
 
-// kind is the links, the ASes or the sets of a study, in key order.
+// kind describes one kind of failure (links, ASes or sets), with its items in the order of its table.
 type kind[Item, Row any] struct {
 	table   study.Table[Row]
 	unit    string
 	items   []Item
-	fewest  int // to a part
+	fewest  int // the minimum number of items in a part
 	failure func(Item) sweep.Failure
 	row     func(*meter, Item, impact) Row
 }

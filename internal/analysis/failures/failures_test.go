@@ -1,6 +1,8 @@
 package failures
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,7 +18,8 @@ import (
 
 var catalog = topo.Catalog(Analysis)
 
-// input has the regions 1, 3, 5 and 2, 4, 6. AS 5 buys from 3 and 4.
+// input returns a graph with two regions, one of ASes 1, 3 and 5 and one of ASes 2, 4 and 6.
+// AS 5 is a customer of both 3 and 4.
 func input(t *testing.T) []string {
 	return []string{
 		studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>3 2>4 3>5 4>5 4>6", 1, 2)),
@@ -95,7 +98,11 @@ func TestFailuresRefusesWrongSettings(t *testing.T) {
 		"failures.links=[[1, 9]]":                                    "AS 9 is not in the graph",
 		"failures.ases=[9]":                                          "AS 9 is not in the graph",
 		"failures.sets=[{name: a, links: [[1, 4]]}]":                 "no link between AS 1 and AS 4",
-		"failures.sets=[{name: a}]":                                  "names nothing",
+		"failures.sets=[{name: a}]":                                  "is empty",
+		`failures.sets=[{name: "a\e[2J", ases: [1]}]`:                `"a\x1b[2J", contains a control character`,
+		`failures.sets=[{name: "a\nb", ases: [1]}]`:                  "control character",
+		`failures.sets=[{name: "a\u009b", ases: [1]}]`:               "control character",
+		`failures.sets=[{name: "a\u202e", ases: [1]}]`:               "control character",
 		"failures.sets=[{ases: [1]}]":                                "set 1 has no name",
 		"failures.sets=[{name: a, ases: [1]}, {name: a, ases: [2]}]": `two sets are named "a"`,
 		"failures.schemes=[]":                                        "at least one",
@@ -103,13 +110,13 @@ func TestFailuresRefusesWrongSettings(t *testing.T) {
 	} {
 		_, err := studytest.Try(t, catalog, "failures", append(input(t), set)...)
 		if !settings.IsError(err) || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: %v, want a wrong setting that says %q", set, err, want)
+			t.Errorf("%s: %v, want a settings error that contains %q", set, err, want)
 		}
 	}
 }
 
-// The tier-1 ASes 1 and 2 both serve 3. When 1-3 fails, 1 keeps a path over the mesh
-// that its peer 4 may not use, and so 4 and its customer 6 lose packets.
+// The tier-1 ASes 1 and 2 are both providers of AS 3. When the link 1-3 fails, AS 1 keeps
+// a path over the tier-1 mesh that its peer 4 may not use, so AS 4 and its customer 6 lose packets.
 func meshInput(t *testing.T) []string {
 	g := graphtest.Parse(t, "1-2 1>3 2>3 1-4 2>5 5>4 4>6 1>7 1>8", 1, 2)
 	return []string{studytest.GraphFile(t, g), "failures.links=[[1, 3]]", "failures.ases=0", "regions.count=1"}
@@ -131,7 +138,7 @@ func TestDetails(t *testing.T) {
 	}{
 		{"dtia.notify=thesis", "bgp 5 2 NaN NaN NaN NaN; dtia 0 NaN 5 3 2 NaN; dtia_regions 0 NaN NaN NaN NaN 0", study.DoesNotHold},
 		{"dtia.notify=complete", "bgp 5 2 NaN NaN NaN NaN; dtia 3 NaN 5 3 0 NaN; dtia_regions 3 NaN NaN NaN NaN 3", study.NotComparable},
-		{"dtia.tier1_mesh=false", "bgp 5 2 NaN NaN NaN NaN; dtia 5 NaN 5 5 0 NaN; dtia_regions 5 NaN NaN NaN NaN 5", study.Holds},
+		{"dtia.tier1_mesh=false", "bgp 5 2 NaN NaN NaN NaN; dtia 5 NaN 5 5 0 NaN; dtia_regions 5 NaN NaN NaN NaN 5", study.NotComparable},
 		{"failures.detail_limit=0", "bgp 5 NaN NaN NaN NaN NaN; dtia 0 NaN NaN NaN NaN NaN; dtia_regions 0 NaN NaN NaN NaN 0", ""},
 	} {
 		shown := studytest.Run(t, catalog, "failures", append(meshInput(t), c.set)...)
@@ -149,10 +156,13 @@ func TestDetails(t *testing.T) {
 
 func TestFindingsNameWhatTheAuditSkipped(t *testing.T) {
 	g := graphtest.Parse(t, "1-2 1>3 2>3 1-4 2-4 3>5", 1, 2)
-	shown := studytest.Run(t, catalog, "failures", studytest.GraphFile(t, g), "failures.links=[[1, 3], [3, 5]]", "failures.audit_limit=1")
+	shown := studytest.Run(t, catalog, "failures", studytest.GraphFile(t, g), "failures.links=[[1, 3], [3, 5]]", "failures.ases=0", "failures.audit_limit=1")
 	got := studytest.Finding(t, shown, "failures", "links_black_holing")
-	if got.Value != 0 || got.Verdict != study.NotComparable || !strings.Contains(got.Label, "past failures.audit_limit") {
-		t.Errorf("theorem 8 is %+v, want no verdict from the one link that was followed", got)
+	if got.Value != 0 || got.Verdict != study.NotComparable || !strings.Contains(got.Label, "excluding 1 over failures.audit_limit") {
+		t.Errorf("theorem 8 is %+v, want no verdict from the one link that was audited", got)
+	}
+	if warnings := shown.Pages[len(shown.Pages)-1].Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "skipped 1 of the 2 failures in link_failures") {
+		t.Errorf("the warnings are %q", warnings)
 	}
 }
 
@@ -161,8 +171,8 @@ func TestOnlySamplesGetIntervals(t *testing.T) {
 		sample int
 		label  string
 	}{
-		"4":   {4, "Worst of the 4 links tried, which need not be the graph's, by pairs cut off"},
-		"all": {0, "Most critical of all 6 links, by pairs cut off"},
+		"4":   {4, "Most critical of the 4 links tested, by pairs disconnected (the graph may have worse ones)"},
+		"all": {0, "Most critical of all 6 links, by pairs disconnected"},
 	} {
 		shown := studytest.Run(t, catalog, "failures", append(input(t), "failures.links="+links)...)
 		if got := studytest.Finding(t, shown, "failures", "dtia_link_mean").Sample; got != want.sample {
@@ -171,6 +181,83 @@ func TestOnlySamplesGetIntervals(t *testing.T) {
 		if got := studytest.Finding(t, shown, "failures", "critical_links"); got.Label != want.label || got.Headline {
 			t.Errorf("failures.links=%s: %+v, want no headline and the label %q", links, got, want.label)
 		}
+	}
+}
+
+// tree returns a graph of 54 ASes, the size of the graph in the thesis's appendix. If
+// deep is false, it is a star, in which every link failure gives the same counts.
+func tree(t *testing.T, deep bool) string {
+	var links []string
+	for asn := 2; asn <= appendixASes; asn++ {
+		provider := 1
+		if deep {
+			provider = asn / 2
+		}
+		links = append(links, fmt.Sprintf("%d>%d", provider, asn))
+	}
+	return studytest.GraphFile(t, graphtest.Parse(t, strings.Join(links, " "), 1))
+}
+
+func TestVerdictsNeedEnoughEvidence(t *testing.T) {
+	for _, c := range []struct {
+		deep           bool
+		links, finding string
+		verdict        study.Verdict
+		reason         string
+	}{
+		{true, "all", "dtia_link_saving", study.Holds, "which is above zero"},
+		{true, "30", "dtia_link_saving", study.Holds, "95% interval"},
+		{true, "19", "dtia_link_saving", study.NotComparable, "this run has 19"},
+		{true, "[[1, 2]]", "dtia_link_saving", study.NotComparable, "not a random sample"},
+		{false, "30", "dtia_link_saving", study.NotComparable, "All 30 sampled failures give the same difference"},
+		{false, "all", "dtia_link_saving", study.Holds, "is 52,"},
+		{true, "all", "links_black_holing", study.Holds, "None of the link failures"},
+		{false, "all", "dtia_no_mesh_under_5", study.DoesNotHold, "outside 57.8% to 79.4%"},
+		{false, "all", "bgp_withdrawn_5_or_fewer", study.DoesNotHold, "outside 3.3% to 16.5%"},
+		{true, "all", "regions_link_saving", study.NotComparable, "none of the failed links joins two regions"},
+	} {
+		shown := studytest.Run(t, studytest.WithoutFigures(catalog), "failures", tree(t, c.deep), "failures.links="+c.links)
+		if got := studytest.Finding(t, shown, "failures", c.finding); got.Verdict != c.verdict || !strings.Contains(got.Reason, c.reason) {
+			t.Errorf("%+v: got %q, because %q", c, got.Verdict, got.Reason)
+		}
+	}
+}
+
+func TestASampleOfOneIsNeitherExactNorJudged(t *testing.T) {
+	shown := studytest.Run(t, catalog, "failures", tree(t, true), "failures.links=1", "failures.ases=1")
+	judged := 0
+	for _, f := range shown.Pages[len(shown.Pages)-1].Findings {
+		if !strings.HasPrefix(f.Name, "critical_") && f.Sample != 1 {
+			t.Errorf("%s has a sample of %d, want 1", f.Name, f.Sample)
+		}
+		if f.Claim != "" {
+			judged++
+			if f.Verdict != study.NotComparable || f.Cause == "" {
+				t.Errorf("%s has the verdict %q with the cause %q", f.Name, f.Verdict, f.Cause)
+			}
+		}
+	}
+	if judged != len(claims) {
+		t.Errorf("%d findings have a claim, want %d", judged, len(claims))
+	}
+}
+
+func TestSetsFindASesByOrganisationAndCountry(t *testing.T) {
+	facts := studytest.File(t, "facts.csv", "asn,org,country\n5,Acme,UK\n6,Other,PT\n")
+	shown := studytest.Run(t, catalog, "failures", input(t)[0], facts, "failures.schemes=[bgp]",
+		"failures.sets=[{name: a, ases: [5]}, {name: b, countries: [UK]}, {name: c, countries: [gb]}, {name: São Tomé, orgs: [ACME]}]")
+	rows := studytest.Rows(t, shown, setTable)
+	if len(rows) != 4 || slices.ContainsFunc(rows, func(r setRow) bool { return r.text() != rows[0].text() || r.DisconnectedPairs != 10 }) {
+		t.Errorf("set_failures is %+v, want the failure of AS 5 four times", rows)
+	}
+}
+
+func TestPlanningStopsWhenCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	s := settings.Default()
+	if _, err := plan(ctx, &study.World{Settings: s, Graph: graphtest.Parse(t, "1>2")}); !errors.Is(err, context.Canceled) {
+		t.Errorf("planning returns %v", err)
 	}
 }
 

@@ -28,29 +28,29 @@ func draw(p *study.Page, links, ases outcomes) {
 		}
 	}
 	cdf("link_failures", "ASes warned when a link fails",
-		"As figure 5.8 of the DTIA thesis: the fraction of failures that warn at most so many ASes, so higher is better. The last two curves are DTIA with regions, and leave out the ASes that get only a list.",
+		"Each curve shows the fraction of link failures that warn at most the given number of ASes, so a higher curve is better. An AS is warned if it receives a routing message. The curves for links inside a region and for border links are for DTIA with regions, and do not count ASes that receive only a destination list. Compare figure 5.8 of the DTIA thesis.",
 		"ASes warned", byLinks(func(outcome) bool { return true })...)
 	cdf("link_failures_p2c", "ASes warned when a provider link fails",
-		"The fraction of failures that warn at most so many ASes, for p2c links alone. The last two curves are DTIA with regions.",
+		"Each curve shows the fraction of provider-to-customer link failures that warn at most the given number of ASes, so a higher curve is better. An AS is warned if it receives a routing message. The curves for links inside a region and for border links are for DTIA with regions.",
 		"ASes warned", byLinks(func(o outcome) bool { return o.p2c })...)
 	if len(links.values(warnedNoMesh))+len(links.values(withdrawn)) > 0 {
 		cdf("link_failures_no_mesh", "ASes warned when a link fails, without the tier-1 mesh",
-			"As figure 7 of the DTIA thesis's appendix, where tier-1 ASes are plain peers and only withdrawals count for BGP. Ours leave out the passing withdrawals of path exploration, so that curve may lie too high.",
+			"Each curve shows the fraction of link failures that warn at most the given number of ASes, so a higher curve is better. As in figure 7 of the DTIA thesis's appendix, tier-1 ASes are ordinary peers. That figure counts only withdrawals for BGP. Our withdrawal curve omits the temporary withdrawals of path exploration, so it may be too high.",
 			"ASes warned", links.curve("BGP, any update", bgp), links.curve("BGP, withdrawals", withdrawn), links.curve("DTIA", warnedNoMesh))
 	}
 	if len(links.values(blackHoled)) > 0 {
-		cdf("link_failures_silence", "What DTIA's silence costs when a link fails",
-			"The fraction of failures with at most so many ASes. The black-holed can lose packets though a valid path is left. The complete rule leaves none, and warns more. Failures past failures.audit_limit are left out.",
+		cdf("link_failures_silence", "Packet loss and notifications under DTIA when a link fails",
+			"Each curve shows the fraction of link failures that affect at most the given number of ASes under DTIA. A warned AS receives a control packet. A black-holed AS can lose packets although it has a valid path. The complete rule prevents black holes by warning more ASes. Failures over failures.audit_limit are excluded.",
 			"ASes", links.curve("warned", dtia.where(func(o outcome) bool { return o.BlackHoled != nil })), links.curve("warned by the complete rule", warnedComplete), links.curve("black-holed", blackHoled))
 	}
 	cdf("as_failures", "ASes warned when an AS fails",
-		"As figure 5.9 of the DTIA thesis, with BGP added: the fraction of failures that warn at most so many ASes, so higher is better. The last curve adds the ASes that get only a list.",
+		"Each curve shows the fraction of AS failures that warn at most the given number of ASes, so a higher curve is better. An AS is warned if it receives a routing message. The curve with lists is for DTIA with regions, and also counts ASes that receive only a destination list. Compare figure 5.9 of the DTIA thesis, which does not show BGP.",
 		"ASes warned", ases.curve("BGP", bgp), ases.curve("DTIA", dtia), ases.curve("DTIA with regions", regional), ases.curve("with lists", warnedOrListed))
 
 	pairs := func(o outcome) float64 { return float64(o.DisconnectedPairs) }
-	cdf("failures_disconnected", "Pairs cut off by a failure",
-		"The fraction of failures after which at most so many ordered pairs have lost every valley-free path. A failed AS's own pairs count.",
-		"Pairs cut off",
+	cdf("failures_disconnected", "AS pairs disconnected by a failure",
+		"Each curve shows the fraction of failures after which at most the given number of ordered AS pairs have lost every valley-free path. Pairs that contain a failed AS are counted.",
+		"Pairs disconnected",
 		figure.Distribution("links", stats.Column(links.each(), pairs)),
 		figure.Distribution("ASes", stats.Column(ases.each(), pairs)))
 }

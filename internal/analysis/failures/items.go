@@ -15,7 +15,7 @@ func linkFailure(g *topology.Graph, l topology.Link) sweep.Failure {
 	return sweep.Link(a, b)
 }
 
-// chosenLinks resolves the key failures.links.
+// chosenLinks returns the links that the key failures.links selects.
 func chosenLinks(w *study.World) ([]topology.Link, error) {
 	const key = "failures.links"
 	s, all := Section.Of(w.Settings).Links, w.Graph.Links()
@@ -23,7 +23,7 @@ func chosenLinks(w *study.World) ([]topology.Link, error) {
 	case s.All:
 		return all, nil
 	case len(s.List) == 0:
-		// A link stays in the sample if its label changes.
+		// A link is identified by its ends alone, so it stays in the sample if its relationship changes.
 		ends := func(l topology.Link) uint64 { return uint64(min(l.A, l.B))<<32 | uint64(max(l.A, l.B)) }
 		return seed.Pick(w.Settings.Seed, key, all, s.Sample, ends), nil
 	}
@@ -37,7 +37,8 @@ func chosenLinks(w *study.World) ([]topology.Link, error) {
 	return stats.Where(all, func(l topology.Link) bool { return listed[[2]topology.ASN{l.A, l.B}] }), nil
 }
 
-// linkEnds resolves the links that a key lists. One that the graph lacks is a wrong setting.
+// linkEnds returns the nodes at the ends of the links that a study key lists. It returns a
+// settings error if a link is not in the graph.
 func linkEnds(w *study.World, key string, links [][2]topology.ASN) ([][2]topology.Node, error) {
 	ends := make([][2]topology.Node, len(links))
 	for i, link := range links {

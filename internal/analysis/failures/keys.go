@@ -1,34 +1,38 @@
 package failures
 
 import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Section is the section failures of a study.
+// Section is the "failures" section of a study file.
 var Section = settings.NewSection[Keys]("failures")
 
 // Keys holds the keys of the failures analysis.
 type Keys struct {
-	Links   settings.Selection[[2]topology.ASN] `yaml:"links" default:"2000" doc:"The links that fail, one at a time. A link is its two ASNs, in either order."`
-	ASes    settings.Selection[topology.ASN]    `yaml:"ases" default:"200" doc:"The ASes that fail, one at a time."`
+	Links   settings.Selection[[2]topology.ASN] `yaml:"links" default:"2000" doc:"The links to fail, one at a time. Write a link as its two ASNs, in either order."`
+	ASes    settings.Selection[topology.ASN]    `yaml:"ases" default:"200" doc:"The ASes to fail, one at a time."`
 	Sets    []Set                               `yaml:"sets" doc:"Named sets of links and ASes that fail together, as in a cable cut."`
-	Schemes []string                            `yaml:"schemes" default:"[bgp, dtia, dtia_regions]" enum:"bgp,dtia,dtia_regions" doc:"The schemes under which each failure is measured."`
+	Schemes []string                            `yaml:"schemes" default:"[bgp, dtia, dtia_regions]" enum:"bgp,dtia,dtia_regions" doc:"The routing schemes under which each failure is measured."`
 
-	DetailLimit int `yaml:"detail_limit" default:"20000" min:"0" doc:"A table of more failures than this leaves the costliest columns null: withdrawn, warned_no_mesh, warned_complete and black_holed."`
-	AuditLimit  int `yaml:"audit_limit" default:"10000" min:"1" doc:"A failure that may lose packets toward more destinations than this leaves black_holed and warned_complete null. Failures among siblings can, and take minutes each."`
+	DetailLimit int `yaml:"detail_limit" default:"20000" min:"0" doc:"If a table has more failures than this, its most expensive columns are left null: withdrawn, warned_no_mesh, warned_complete and black_holed."`
+	AuditLimit  int `yaml:"audit_limit" default:"10000" min:"1" doc:"The most work spent on finding the black holes of one failure, measured in destinations whose packets are traced. A destination counts several times in a graph with long paths over sibling or backup links. A failure over the limit has black_holed and warned_complete null, and the run warns about it."`
 }
 
-// Set is links and ASes that fail together.
+// Set is a named group of links and ASes that fail together.
 type Set struct {
-	Name      string            `yaml:"name" doc:"The set's name in the table set_failures."`
-	Links     [][2]topology.ASN `yaml:"links" doc:"Its links, each as two ASNs."`
-	ASes      []topology.ASN    `yaml:"ases" doc:"Its ASes, which lose all their links."`
-	Orgs      []string          `yaml:"orgs" doc:"Organisations whose ASes all fail, each by its org or its whole org_name in the table ases, in any letter case."`
-	Countries []string          `yaml:"countries" doc:"Two-letter codes of countries. The ASes that are registered there fail, wherever they operate."`
+	Name      string            `yaml:"name" doc:"The set's name in the table set_failures. It may not contain control characters."`
+	Links     [][2]topology.ASN `yaml:"links" doc:"The links that fail, each written as two ASNs."`
+	ASes      []topology.ASN    `yaml:"ases" doc:"The ASes that fail. Each loses all its links."`
+	Orgs      []string          `yaml:"orgs" doc:"Organisations whose ASes all fail. Give the org or the full org_name from the table ases; letter case is ignored."`
+	Countries []string          `yaml:"countries" doc:"Two-letter country codes. All ASes registered in these countries fail, wherever they operate."`
 }
 
-// Validate checks the keys that constrain one another.
+// Validate checks the constraints that the struct tags cannot express.
 func (f Keys) Validate() error {
 	if len(f.Schemes) == 0 {
 		return settings.Errorf("failures.schemes", "name at least one of bgp, dtia and dtia_regions")
@@ -38,12 +42,19 @@ func (f Keys) Validate() error {
 		switch {
 		case set.Name == "":
 			return settings.Errorf("failures.sets", "set %d has no name", i+1)
+		case !utf8.ValidString(set.Name) || strings.ContainsFunc(set.Name, isControl):
+			return settings.Errorf("failures.sets", "the name of set %d, %q, contains a control character or invalid UTF-8; use printable text", i+1, set.Name)
 		case named[set.Name]:
 			return settings.Errorf("failures.sets", "two sets are named %q", set.Name)
 		case len(set.Links)+len(set.ASes)+len(set.Orgs)+len(set.Countries) == 0:
-			return settings.Errorf("failures.sets", "set %q names nothing; give it links, ases, orgs or countries", set.Name)
+			return settings.Errorf("failures.sets", "set %q is empty; give it links, ases, orgs or countries", set.Name)
 		}
 		named[set.Name] = true
 	}
 	return nil
+}
+
+// isControl reports whether r could change a terminal's state, start a new line or reorder the text around it.
+func isControl(r rune) bool {
+	return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control)
 }

@@ -16,7 +16,7 @@ type meter struct {
 	schemes []string // in the order of the rows
 	options sweep.Options
 	sweeper *sweep.Sweeper
-	noMesh  *sweep.Sweeper // as in the appendix of the thesis
+	noMesh  *sweep.Sweeper // with tier-1 ASes as ordinary peers, as in the thesis's appendix
 }
 
 func newMeter(w *study.World) (*meter, error) {
@@ -36,7 +36,7 @@ func newMeter(w *study.World) (*meter, error) {
 	return m, nil
 }
 
-// isBorder returns whether a link joins two regions, or nil if the study has no use for regions.
+// isBorder returns whether a link joins two regions, or nil if the study does not measure DTIA with regions.
 func (m *meter) isBorder(ends [2]topology.Node) *bool {
 	p := m.options.Regions
 	if p == nil {
@@ -45,7 +45,8 @@ func (m *meter) isBorder(ends [2]topology.Node) *bool {
 	return new(p.Region(ends[0]) != p.Region(ends[1]))
 }
 
-// measure returns the impacts by failure and scheme.
+// measure returns the impacts, indexed by failure and then by scheme. If detailed is
+// false, the expensive columns are left null.
 func (m *meter) measure(ctx context.Context, failures []sweep.Failure, detailed bool) ([][]impact, error) {
 	pairs, err := m.sweeper.Disconnected(ctx, failures)
 	if err != nil {
@@ -78,7 +79,7 @@ func (m *meter) under(ctx context.Context, scheme string, failures []sweep.Failu
 		return impactsOf(withdrawn, func(i, n int) impact { return impact{Warned: int32(warned[i]), Withdrawn: count(n)} }), err
 	case scheme == schemeBGP:
 		warned, err := m.sweeper.BGP(ctx, failures)
-		return impactsOf(warned, warnedAlone), err
+		return impactsOf(warned, onlyWarned), err
 	case detailed:
 		noMesh, err := m.noMesh.DTIA(ctx, failures)
 		if err != nil {
@@ -94,7 +95,7 @@ func (m *meter) under(ctx context.Context, scheme string, failures []sweep.Failu
 		}), err
 	default:
 		warned, err := m.sweeper.DTIA(ctx, failures)
-		return impactsOf(warned, warnedAlone), err
+		return impactsOf(warned, onlyWarned), err
 	}
 }
 
@@ -106,6 +107,6 @@ func impactsOf[T any](results []T, convert func(int, T) impact) []impact {
 	return impacts
 }
 
-func warnedAlone(_, warned int) impact { return impact{Warned: int32(warned)} }
+func onlyWarned(_, warned int) impact { return impact{Warned: int32(warned)} }
 
 func count(ases int) *int32 { return new(int32(ases)) }

@@ -5,22 +5,26 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
 	"github.com/valleyfree-project/valleyfree/ingest/about"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Named is a failure that the study names, as opposed to one of a sample or of all.
+// Named is a failure that the study lists explicitly, as opposed to one that comes from
+// a random sample or from the selection "all".
 type Named struct {
 	Kind    string // set, link or as
 	Name    string
 	Failure sweep.Failure
 }
 
-// NamedFailures returns the sets of a study, and then the links and the ASes that
-// it lists, each kind in key order. The caller must declare that it uses w.About.
+// NamedFailures returns the sets of a study, then its listed links, then its listed ASes.
+// Each kind is in the order of its table. The calling analysis must set
+// [study.Analysis.About], because sets may name organisations and countries.
 func NamedFailures(w *study.World) ([]Named, error) {
 	named, err := namedSets(w)
 	if err != nil {
@@ -45,12 +49,13 @@ func NamedFailures(w *study.World) ([]Named, error) {
 
 const setsKey = "failures.sets"
 
-// namedSets resolves the key failures.sets, in order of name.
+// namedSets returns the failures of the key failures.sets, sorted by name.
 func namedSets(w *study.World) ([]Named, error) {
 	var named []Named
+	index := sync.OnceValue(func() asIndex { return newASIndex(w.About) })
 	byName := func(a, b Set) int { return cmp.Compare(a.Name, b.Name) }
 	for _, set := range slices.SortedFunc(slices.Values(Section.Of(w.Settings).Sets), byName) {
-		failure, err := set.resolve(w)
+		failure, err := set.resolve(w, index)
 		if err != nil {
 			return nil, err
 		}
@@ -59,27 +64,27 @@ func namedSets(w *study.World) ([]Named, error) {
 	return named, nil
 }
 
-func (s Set) resolve(w *study.World) (failure sweep.Failure, err error) {
+func (s Set) resolve(w *study.World, index func() asIndex) (failure sweep.Failure, err error) {
 	asns := slices.Clone(s.ASes)
-	addAll := func(match func(about.AS) bool) (found bool) {
-		for _, as := range w.About.All() {
-			if match(as) {
-				asns, found = append(asns, as.ASN), true
-			}
-		}
-		return found
-	}
 	for _, org := range s.Orgs {
-		if !addAll(func(as about.AS) bool { return sameName(as.Org, org) || sameName(as.OrgName, org) }) {
+		members := index().byOrg[fold(org)]
+		if len(members) == 0 {
 			return failure, settings.Errorf(setsKey, "set %q: no AS of the graph is known to belong to %q; "+
-				"give an org or a whole org_name of the table ases, which as2org or your own table fills", s.Name, org)
+				"use an org or a full org_name from the table ases, and include an as2org file or your own table in the inputs", s.Name, org)
 		}
+		asns = append(asns, members...)
 	}
 	for _, country := range s.Countries {
-		if !addAll(func(as about.AS) bool { return sameName(as.Country, country) }) {
-			return failure, settings.Errorf(setsKey, "set %q: no AS of the graph is known to be registered in %q; "+
-				"give a two-letter code, and as2org, delegation files or your own table among the inputs", s.Name, country)
+		code := fold(country)
+		if code == "uk" { // input tables accept this spelling too
+			code = "gb"
 		}
+		members := index().byCountry[code]
+		if len(members) == 0 {
+			return failure, settings.Errorf(setsKey, "set %q: no AS of the graph is known to be registered in %q; "+
+				"use a two-letter code, and include an as2org file, delegation files or your own table in the inputs", s.Name, country)
+		}
+		asns = append(asns, members...)
 	}
 	failure.Links, err = linkEnds(w, setsKey, s.Links)
 	if err != nil {
@@ -89,9 +94,26 @@ func (s Set) resolve(w *study.World) (failure sweep.Failure, err error) {
 	return failure, err
 }
 
-func sameName(known, typed string) bool {
-	return known != "" && strings.EqualFold(known, strings.TrimSpace(typed))
+// asIndex lists the ASes of each organisation and country, keyed by the folded name.
+type asIndex struct{ byOrg, byCountry map[string][]topology.ASN }
+
+func newASIndex(directory *about.Directory) asIndex {
+	index := asIndex{make(map[string][]topology.ASN), make(map[string][]topology.ASN)}
+	for _, as := range directory.All() {
+		add := func(lists map[string][]topology.ASN, name string) {
+			if key := fold(name); key != "" {
+				lists[key] = append(lists[key], as.ASN)
+			}
+		}
+		add(index.byOrg, as.Org)
+		add(index.byOrg, as.OrgName)
+		add(index.byCountry, as.Country)
+	}
+	return index
 }
+
+// fold removes differences of letter case and surrounding space from a name.
+func fold(name string) string { return strings.ToLower(strings.ToUpper(strings.TrimSpace(name))) }
 
 // setsUseAbout reports whether a set names an organisation or a country.
 func setsUseAbout(s *settings.Settings) bool {

@@ -1,4 +1,4 @@
-version: 2
+version: 3
 studies:
     graph.txt:
         as_failures: rows 330, parts 1, hash 3d2d828873c588ff
