@@ -1,7 +1,10 @@
 package sweep
 
 import (
+	"fmt"
 	"slices"
+	"strings"
+	"testing"
 
 	"pgregory.net/rapid"
 
@@ -10,7 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// randomGraph draws a graph that has siblings and backup links, or lacks them.
+// randomGraph draws a random graph, with or without sibling and backup links.
 func randomGraph(t *rapid.T, maxASes int) *topology.Graph {
 	return graphtest.Random(t, graphtest.Shape{
 		MaxASes:  maxASes,
@@ -18,6 +21,16 @@ func randomGraph(t *rapid.T, maxASes int) *topology.Graph {
 		Backups:  rapid.Bool().Draw(t, "backups"),
 		Mesh:     rapid.Bool().Draw(t, "full mesh"),
 	})
+}
+
+// chain returns a graph in which the ASes 3 to last form a chain of links of one kind,
+// such as "=". Its two ends are customers of the tier-1 ASes 1 and 2.
+func chain(t *testing.T, kind string, last int, more ...string) *topology.Graph {
+	links := append(more, fmt.Sprintf("1-2 1>3 2>%d", last))
+	for asn := 3; asn < last; asn++ {
+		links = append(links, fmt.Sprint(asn, kind, asn+1))
+	}
+	return graphtest.Parse(t, strings.Join(links, " "), 1, 2)
 }
 
 var withMesh = dtia.Options{Tier1Mesh: true}
@@ -47,7 +60,8 @@ func asFailures(g *topology.Graph) []Failure {
 	return failures
 }
 
-// everyFailure returns each link, each AS, and a few sets of them.
+// everyFailure returns the failure of each link and of each AS, and a few random
+// combinations of those.
 func everyFailure(t *rapid.T, g *topology.Graph) []Failure {
 	single := slices.Concat(linkFailures(g), asFailures(g))
 	failures := single
@@ -61,7 +75,7 @@ func everyFailure(t *rapid.T, g *topology.Graph) []Failure {
 	return failures
 }
 
-// failedLinks lists the links of a failure, without the help of the code under test.
+// failedLinks lists the links of a failure without using the code under test.
 func failedLinks(g *topology.Graph, f Failure) [][2]topology.Node {
 	links := slices.Clone(f.Links)
 	for _, n := range f.ASes {
@@ -72,7 +86,8 @@ func failedLinks(g *topology.Graph, f Failure) [][2]topology.Node {
 	return links
 }
 
-// countIndirect counts the ASes that know of a failure and are at no failed link.
+// countIndirect counts the ASes that have learned of a failure and are not at the end of a
+// failed link.
 func countIndirect(knows map[topology.Node]bool, links [][2]topology.Node) int {
 	count := 0
 	for n := range knows {
