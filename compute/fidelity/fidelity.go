@@ -15,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/upset"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -47,7 +48,10 @@ type Counts struct {
 // points and the origins, so an origin costs a small part of a search of g. The only
 // error is that of ctx.
 func Measure(ctx context.Context, g *topology.Graph, paths iter.Seq2[[]topology.ASN, int]) ([]Counts, error) {
-	seen := observe(paths)
+	seen, err := observe(ctx, paths)
+	if err != nil {
+		return nil, err
+	}
 	j := judge{g: g, nodes: nodesOf(g), counts: make(map[topology.ASN]*Counts)}
 	var counts []Counts
 	for _, asn := range seen.vantagePoints {
@@ -58,11 +62,11 @@ func Measure(ctx context.Context, g *topology.Graph, paths iter.Seq2[[]topology.
 	}
 	aboveVantage := upset.Above(g, j.known(seen.vantagePoints))
 	for origins := range slices.Chunk(seen.origins, upset.Batch) {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
 		j.setPart(upset.Between(g, aboveVantage, upset.Above(g, j.known(origins))))
 		for _, origin := range origins {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
 			j.setOrigin(origin)
 			for path := range seen.toward(origin) {
 				j.count(path)
@@ -85,10 +89,13 @@ type observation struct {
 	length        int32
 }
 
-func observe(paths iter.Seq2[[]topology.ASN, int]) *observations {
+func observe(ctx context.Context, paths iter.Seq2[[]topology.ASN, int]) (*observations, error) {
 	o := &observations{byOrigin: make(map[topology.ASN][]observation)}
 	isVantage := make(map[topology.ASN]bool)
 	for path, routes := range paths {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		if len(path) < 2 {
 			continue
 		}
@@ -106,7 +113,7 @@ func observe(paths iter.Seq2[[]topology.ASN, int]) *observations {
 	}
 	slices.Sort(o.vantagePoints)
 	slices.Sort(o.origins)
-	return o
+	return o, nil
 }
 
 func (o *observations) path(p observation) []topology.ASN { return o.hops[p.start:][:p.length] }
@@ -199,7 +206,8 @@ func (j *judge) count(path []topology.ASN) {
 	exact, at := true, vantage
 	for i, role := range j.roles {
 		next := j.partNodes[path[i+1]]
-		if j.routes.Class(next).Export(role.Reverse()) != j.routes.Class(at) || j.routes.Hops(next) != j.routes.Hops(at)-1 {
+		offer := rank.New(j.routes.Class(next).Export(role.Reverse()), j.routes.Hops(next)+1, path[i+1])
+		if !offer.Ties(rank.New(j.routes.Class(at), j.routes.Hops(at), path[i+1])) {
 			return
 		}
 		exact, at = exact && j.routes.NextHop(at) == next, next

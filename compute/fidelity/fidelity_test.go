@@ -124,10 +124,22 @@ func TestMeasureEqualsTheDefinitions(t *testing.T) {
 }
 
 func TestMeasureStopsWithItsContext(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	if _, err := Measure(ctx, graphtest.Parse(t, "1>2"), sequence([]path{{[]topology.ASN{1, 2}, 1}})); !errors.Is(err, context.Canceled) {
-		t.Errorf("got the error %v", err)
+	const paths = 10
+	for _, cancelAfter := range []int{3, paths} { // while the paths are read, and afterwards
+		ctx, cancel := context.WithCancel(t.Context())
+		read := 0
+		_, err := Measure(ctx, graphtest.Parse(t, "1>2"), func(yield func([]topology.ASN, int) bool) {
+			for read < paths && yield([]topology.ASN{1, topology.ASN(2 + read)}, 1) {
+				read++
+				if read == cancelAfter {
+					cancel()
+				}
+			}
+		})
+		cancel()
+		if !errors.Is(err, context.Canceled) || read != cancelAfter {
+			t.Errorf("cancelled after %d paths: read %d, and got the error %v", cancelAfter, read, err)
+		}
 	}
 }
 

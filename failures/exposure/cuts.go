@@ -33,7 +33,7 @@ func newCuts(f *folded) *cuts {
 // cutAll searches from every vertex.
 func cutAll(ctx context.Context, f *folded, workers int) (*cuts, error) {
 	total := newCuts(f)
-	return total, sumAll(ctx, f.robustFirst(), workers, func() summer { return newCutter(total) })
+	return total, sumAll(ctx, f.robustFirst(), workers, func() summer { return newCutter(ctx, total) })
 }
 
 // robustFirst returns the vertices that have no single point of failure on their way
@@ -82,15 +82,17 @@ type tiedLink struct {
 	loss amount
 }
 
-func newCutter(total *cuts) *cutter {
-	s := newSearch(total.folded)
+func newCutter(ctx context.Context, total *cuts) *cutter {
+	s := newSearch(ctx, total.folded)
 	return &cutter{search: s, total: total, byLabel: make([]amount, len(total.byLabel)), lastLoss: make([]int32, len(s.lanesOf))}
 }
 
 func (c *cutter) flush() { drainInto(c.total.byLabel, c.byLabel) }
 
-func (c *cutter) sum(sources []vertex) {
-	c.run(sources)
+func (c *cutter) sum(sources []vertex) error {
+	if err := c.run(sources); err != nil {
+		return err
+	}
 	c.gather(sources)
 	c.charge(sources)
 	for lane, source := range sources {
@@ -100,6 +102,7 @@ func (c *cutter) sum(sources []vertex) {
 			}
 		}
 	}
+	return nil
 }
 
 // isAS tells the label of an AS from that of a link.

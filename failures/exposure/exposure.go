@@ -21,9 +21,19 @@ package exposure
 
 import (
 	"context"
+	"errors"
 
 	"github.com/valleyfree-project/valleyfree/topology"
 )
+
+// ErrTooDeep is returned by [Analyze] for a graph that would need too much memory.
+//
+// For 64 sources at a time, Analyze lists the single points of failure on the paths to
+// each destination. These lists may hold about four million entries, plus up to 256
+// for each AS of the graph. A chain of about 1,500 ASes reaches that limit.
+var ErrTooDeep = errors.New("the graph is too deep for the exposure analysis: listing the single points of failure " +
+	"on its paths would take too much memory (the limit is reached by a chain of about 1,500 ASes, " +
+	"or by a shorter chain with many ASes below it)")
 
 // Options weigh the pairs of ASes. The zero value weighs all alike.
 type Options struct {
@@ -100,11 +110,11 @@ func Analyze(ctx context.Context, g *topology.Graph, opts Options) (*Result, err
 	if err != nil {
 		return nil, err
 	}
-	routed, err := route(ctx, f, countries, opts.Workers)
+	cut, err := cutAll(ctx, f, opts.Workers) // first, because it may refuse the graph
 	if err != nil {
 		return nil, err
 	}
-	cut, err := cutAll(ctx, f, opts.Workers)
+	routed, err := route(ctx, f, countries, opts.Workers)
 	if err != nil {
 		return nil, err
 	}

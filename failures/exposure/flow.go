@@ -45,7 +45,7 @@ func newRouter(total *traffic, countries *countries) *router {
 	}
 }
 
-func (r *router) sum(dsts []vertex) {
+func (r *router) sum(dsts []vertex) error {
 	f := r.flood
 	f.run(dsts)
 	var both, counts, weights [lanes]amount
@@ -72,6 +72,7 @@ func (r *router) sum(dsts []vertex) {
 	}
 	r.countries.sum(f, dsts, &r.flow, &arrived, r.part.abroad)
 	r.flow.drain(r.part.passing)
+	return nil
 }
 
 // pour makes all moves, and returns what has arrived in each lane.

@@ -2,12 +2,12 @@ package exposure
 
 import (
 	"context"
-	"fmt"
-	"runtime/debug"
 	"slices"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 )
 
 // mostWorkers bounds the memory, since each worker has sums for every arc.
@@ -20,7 +20,7 @@ var batchSize, chunkSize = lanes, 16 * lanes
 // A summer adds up what some vertices contribute to a result.
 type summer interface {
 	// sum takes up to 64 vertices.
-	sum(vertices []vertex)
+	sum(vertices []vertex) error
 	// flush moves the sums to the result. No two summers flush at once.
 	flush()
 }
@@ -36,31 +36,29 @@ func sumAll(ctx context.Context, vertices []vertex, workers int, newSummer func(
 	close(turn[0])
 	var taken atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)
-	for range min(max(workers, 1), mostWorkers, len(chunks)) {
-		group.Go(func() (err error) {
-			defer func() { // the caller could not recover a panic of this goroutine
-				if cause := recover(); cause != nil {
-					err = fmt.Errorf("internal error, please report it: %v\n%s", cause, debug.Stack())
+	work := func() error {
+		s := newSummer()
+		for i := taken.Add(1) - 1; i < int64(len(chunks)); i = taken.Add(1) - 1 {
+			for batch := range slices.Chunk(chunks[i], batchSize) {
+				if err := ctx.Err(); err != nil {
+					return err
 				}
-			}()
-			s := newSummer()
-			for i := taken.Add(1) - 1; i < int64(len(chunks)); i = taken.Add(1) - 1 {
-				for batch := range slices.Chunk(chunks[i], batchSize) {
-					if ctx.Err() != nil {
-						return ctx.Err()
-					}
-					s.sum(batch)
+				if err := s.sum(batch); err != nil {
+					return err
 				}
-				select {
-				case <-turn[i]:
-				case <-ctx.Done():
-					return ctx.Err()
-				}
-				s.flush()
-				close(turn[i+1])
 			}
-			return nil
-		})
+			select {
+			case <-turn[i]:
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+			s.flush()
+			close(turn[i+1])
+		}
+		return nil
+	}
+	for range min(max(workers, 1), mostWorkers, len(chunks)) {
+		group.Go(func() error { return guard.Do(work) })
 	}
 	return group.Wait()
 }

@@ -1,6 +1,7 @@
 package exposure
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"testing"
@@ -19,11 +20,12 @@ func BenchmarkScale(b *testing.B) {
 		w, _ := newWeights(g, Options{})
 		f := fold(g, w)
 		countries, _ := newCountries(f, nil)
-		router, cutter := newRouter(newTraffic(f, countries), countries), newCutter(newCuts(f))
+		router, cutter := newRouter(newTraffic(f, countries), countries), newCutter(b.Context(), newCuts(f))
 		dsts, sources := slices.Collect(slices.Chunk(f.related(), lanes)), slices.Collect(slices.Chunk(f.robustFirst(), lanes))
 		sum := func(i int) {
-			router.sum(dsts[i])
-			cutter.sum(sources[i])
+			if err := errors.Join(router.sum(dsts[i]), cutter.sum(sources[i])); err != nil {
+				b.Fatal(err)
+			}
 		}
 		sum(0) // which allocates
 		b.Run(fmt.Sprint(ases), func(b *testing.B) {

@@ -1,6 +1,7 @@
 package exposure
 
 import (
+	"context"
 	"math/bits"
 	"slices"
 
@@ -53,8 +54,17 @@ type state struct {
 	needs []need
 }
 
+// One batch may store baseNeeds needs, plus needsPerVertex for each vertex of the
+// graph. A need takes 16 bytes. A graph that exceeds the limit gets [ErrTooDeep].
+const (
+	baseNeeds      = 1 << 22
+	needsPerVertex = 256
+)
+
 type search struct {
 	*folded
+	ctx              context.Context
+	budget           int             // the number of needs that the current batch may still store
 	climbed, arrived []state         // by vertex
 	source           []uint64        // by vertex: the lane in which it is the source
 	funnel           []uint64        // by vertex: the lanes whose funnel holds it
@@ -69,10 +79,11 @@ type search struct {
 	lanesOf []uint64 // by label; 0 but for labels
 }
 
-func newSearch(f *folded) *search {
+func newSearch(ctx context.Context, f *folded) *search {
 	n := f.len()
 	s := &search{
-		folded: f, climbed: make([]state, n), arrived: make([]state, n), source: make([]uint64, n), funnel: make([]uint64, n),
+		folded: f, ctx: ctx,
+		climbed: make([]state, n), arrived: make([]state, n), source: make([]uint64, n), funnel: make([]uint64, n),
 		depth: make([]int32, n), ancestors: bitset.New(int(n)), pending: bitset.New(int(n)),
 	}
 	deepest := int32(0)
@@ -114,7 +125,8 @@ func (s *search) resolve(l label, lane int) label {
 }
 
 // run fills s.arrived.
-func (s *search) run(sources []vertex) {
+func (s *search) run(sources []vertex) error {
+	s.budget = baseNeeds + needsPerVertex*int(s.len())
 	for v := range s.arrived {
 		s.arrived[v].clear()
 	}
@@ -140,9 +152,25 @@ func (s *search) run(sources []vertex) {
 	s.descend()
 	s.cross(false)
 	s.descend()
+	return s.err()
 }
 
-func (st *state) clear() { st.lanes, st.needs = 0, st.needs[:0] }
+// err returns the reason why the search must stop, or nil.
+func (s *search) err() error {
+	if s.budget < 0 {
+		return ErrTooDeep
+	}
+	return s.ctx.Err()
+}
+
+// clear empties the state. It reuses only short lists, so that memory cannot build up
+// from one batch to the next.
+func (st *state) clear() {
+	st.lanes, st.needs = 0, st.needs[:0]
+	if cap(st.needs) > needsPerVertex {
+		st.needs = nil
+	}
+}
 
 func (s *search) eachAncestor(visit func(v vertex)) {
 	for i, word := range s.ancestors {
@@ -228,6 +256,9 @@ func (s *search) hold(needs []need) {
 
 // offerTo offers the state in hand, which is v's, to v's neighbours of some roles.
 func (s *search) offerTo(v vertex, first, last topology.Role, states []state) {
+	if s.err() != nil {
+		return
+	}
 	begin, end := s.arcs(v, first, last)
 	uplink := s.onlyUplink(v)
 	for i, head := range s.head[begin:end] {
@@ -242,6 +273,9 @@ func (s *search) offerTo(v vertex, first, last topology.Role, states []state) {
 		}
 		if s.offer(to, link) {
 			s.pending.Add(topology.Node(head))
+		}
+		if s.budget < 0 {
+			return
 		}
 	}
 }
@@ -263,6 +297,7 @@ func (s *search) offer(to *state, link [2]need) (changed bool) {
 	}
 	fresh := s.lanes &^ to.lanes
 	if fresh != 0 {
+		before := len(kept)
 		for _, l := range s.labels {
 			if set := s.lanesOf[l] & fresh; set != 0 {
 				kept = append(kept, need{l, set})
@@ -273,6 +308,7 @@ func (s *search) offer(to *state, link [2]need) (changed bool) {
 				kept = append(kept, need{l.label, set &^ s.lanesOf[l.label]})
 			}
 		}
+		s.budget -= len(kept) - before
 	}
 	to.lanes, to.needs = to.lanes|fresh, kept
 	return changed || fresh != 0

@@ -59,7 +59,11 @@ func TestCountriesAgainstTheirDefinition(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		rows, countries := exposureRows(g, r), countriesOf(g, about.NewDirectory(facts))
+		rows, err := exposureRows(context.Background(), g, r)
+		if err != nil {
+			t.Fatal(err)
+		}
+		countries := countriesOf(g, about.NewDirectory(facts))
 		for _, code := range codes[1:] {
 			var known [3][]float64
 			for i := range known {

@@ -4,11 +4,13 @@ package exposure
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/failures"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
+	"github.com/valleyfree-project/valleyfree/internal/load"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -70,10 +72,16 @@ func (j *job) run(ctx context.Context, b *study.Batch) error {
 		opts.Countries = append(opts.Countries, c.Country)
 	}
 	r, err := exposure.Analyze(ctx, g, opts)
+	if errors.Is(err, exposure.ErrTooDeep) {
+		return load.Unusable(err)
+	}
 	if err != nil {
 		return err
 	}
-	rows := exposureRows(g, r)
+	rows, err := exposureRows(ctx, g, r)
+	if err != nil {
+		return err
+	}
 	for _, n := range j.chosen {
 		Table.Add(b, rows[n])
 	}
@@ -111,10 +119,13 @@ func asRows(g *topology.Graph, r *exposure.Result) []ASRow {
 }
 
 // exposureRows returns the row of every AS, by node.
-func exposureRows(g *topology.Graph, r *exposure.Result) []Row {
+func exposureRows(ctx context.Context, g *topology.Graph, r *exposure.Result) ([]Row, error) {
 	uplinks := exposure.NewUplinks(g)
 	rows := make([]Row, g.Len())
 	for n := range topology.Node(g.Len()) {
+		if err := ctx.Err(); err != nil { // Cut is slow in a deep hierarchy
+			return nil, err
+		}
 		e := r.Exposure[n]
 		hasLink := e.WorstLinkLoss.ASes > 0
 		rows[n] = Row{
@@ -132,7 +143,7 @@ func exposureRows(g *topology.Graph, r *exposure.Result) []Row {
 			rows[n].UplinkAS = new(g.ASN(above[0]))
 		}
 	}
-	return rows
+	return rows, nil
 }
 
 func (r Row) withoutChain() bool  { return stats.OrNaN(r.UplinkCut) == 0 }

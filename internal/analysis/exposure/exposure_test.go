@@ -1,16 +1,20 @@
 package exposure
 
 import (
+	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/failures"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
+	"github.com/valleyfree-project/valleyfree/internal/load"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
@@ -170,5 +174,29 @@ func TestWrongSettings(t *testing.T) {
 		if _, err := studytest.Try(t, catalog, "exposure", smallGraph(t), assignment); !settings.IsError(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want a wrong setting that says %q", assignment, err, want)
 		}
+	}
+}
+
+func TestATooDeepGraphIsAnUnusableInput(t *testing.T) {
+	var links strings.Builder
+	for asn := 1; asn < 5000; asn++ {
+		fmt.Fprintf(&links, "%d>%d ", asn, asn+1)
+	}
+	_, err := studytest.Try(t, catalog, "exposure", studytest.GraphFile(t, graphtest.Parse(t, links.String(), 1)))
+	if !errors.Is(err, load.ErrUnusable) || !errors.Is(err, exposure.ErrTooDeep) {
+		t.Errorf("got the error %v", err)
+	}
+}
+
+func TestRowsStopWhenCancelled(t *testing.T) {
+	g := graphtest.Parse(t, "1>2")
+	ctx, cancel := context.WithCancel(t.Context())
+	r, err := exposure.Analyze(ctx, g, exposure.Options{})
+	cancel()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := exposureRows(ctx, g, r); !errors.Is(err, context.Canceled) {
+		t.Errorf("got the error %v", err)
 	}
 }
