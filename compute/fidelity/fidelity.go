@@ -1,11 +1,14 @@
-// Package fidelity measures how well the BGP model of package bgp predicts the AS
-// paths that route collectors see.
+// Package fidelity measures how well the BGP model of package bgp predicts the AS paths
+// that route collectors observe.
 //
-// It judges one path for each vantage point (a path's first AS) and origin (its
-// last): the one that most routes have, and of equals the least as a list of ASNs.
-// Suppose that AS 1 is a customer of 2 and of 3, and that both are providers of 4.
-// The model's route from 1 to 4 is 1 2 4, by the lower ASN. The observed path 1 3 4
-// is then not exact, but it is tied: only the last tie-break tells the two apart.
+// The first AS of a path is its vantage point, and the last AS is its origin. The
+// package evaluates one path for each pair of a vantage point and an origin: the path
+// that the most routes have. Ties go to the lexicographically smallest list of ASNs.
+//
+// For example, suppose that ASes 1 and 4 are both customers of ASes 2 and 3. The
+// model's route from 1 to 4 is 1 2 4, because 2 is the lower ASN. The observed path 1 3
+// 4 is then not an exact match. It counts as tied, because it differs from the model's
+// route only in the final tie-break on the ASN.
 package fidelity
 
 import (
@@ -20,67 +23,74 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Counts says how the model does on the paths of one vantage point. An exact path
-// is also tied, and a tied one is also valley-free and of the same length.
+// Counts holds the results for the paths of one vantage point. Every exact path also
+// counts as tied, and every tied path also counts as valley-free and as having the same
+// length.
 type Counts struct {
 	Vantage topology.ASN
-	// Pairs counts the other origins that it shows, in the graph or not.
+	// Pairs counts the other origins to which the vantage point has an observed path,
+	// whether or not they are in the graph.
 	Pairs int
-	// Routed counts those to which the model gives it a route.
+	// Routed counts the observed origins to which the model gives the vantage point a
+	// route.
 	Routed int
-	// ValleyFree counts the paths whose links are all in the graph and climb, cross
-	// at most one P2P or Backup link, and descend, with S2S links anywhere.
+	// ValleyFree counts the paths whose links are all in the graph, and that climb to
+	// providers, cross at most one P2P or Backup link, and then descend to customers. S2S
+	// links may appear anywhere.
 	ValleyFree int
 	// SameLength counts the paths that are as long as the model's route.
 	SameLength int
-	// Tied counts the paths on which each AS takes a neighbour whose offer has the
-	// class and the length of its best route.
+	// Tied counts the paths on which every AS uses a next hop whose route has the same
+	// class and length as that AS's best route.
 	Tied int
-	// Exact counts the paths that are the model's route.
+	// Exact counts the paths that are identical to the model's route.
 	Exact int
 }
 
-// Measure returns the counts of each vantage point, in order of ASN.
+// Measure returns the counts of each vantage point, sorted by ASN. It returns an error
+// only if ctx is cancelled.
 //
-// The paths must be distinct and without loops or prepending, and each comes with
-// its number of routes, as from the package ingest. The sequence is read once and
-// may reuse its slice. Routes are computed only among the ASes above the vantage
-// points and the origins, so an origin costs a small part of a search of g. The only
-// error is that of ctx.
+// paths yields each path with the number of routes that have it, as package ingest
+// does. The paths must be distinct, and free of loops and prepending. The sequence is
+// read once, and may reuse its slice.
+//
+// Routes are computed only on the subgraph of the vantage points, the origins, and
+// their direct and indirect providers and siblings. So each origin costs much less than
+// a search of the whole graph.
 func Measure(ctx context.Context, g *topology.Graph, paths iter.Seq2[[]topology.ASN, int]) ([]Counts, error) {
 	seen, err := observe(ctx, paths)
 	if err != nil {
 		return nil, err
 	}
-	j := judge{g: g, nodes: nodesOf(g), counts: make(map[topology.ASN]*Counts)}
+	e := evaluator{g: g, nodes: nodesOf(g), counts: make(map[topology.ASN]*Counts)}
 	var counts []Counts
 	for _, asn := range seen.vantagePoints {
 		counts = append(counts, Counts{Vantage: asn})
 	}
 	for i, c := range counts {
-		j.counts[c.Vantage] = &counts[i]
+		e.counts[c.Vantage] = &counts[i]
 	}
-	aboveVantage := upset.Above(g, j.known(seen.vantagePoints))
+	aboveVantage := upset.Above(g, e.known(seen.vantagePoints))
 	for origins := range slices.Chunk(seen.origins, upset.Batch) {
-		j.setPart(upset.Between(g, aboveVantage, upset.Above(g, j.known(origins))))
+		e.setSubgraph(upset.Between(g, aboveVantage, upset.Above(g, e.known(origins))))
 		for _, origin := range origins {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
-			j.setOrigin(origin)
+			e.setOrigin(origin)
 			for path := range seen.toward(origin) {
-				j.count(path)
+				e.count(path)
 			}
 		}
 	}
 	return counts, nil
 }
 
-// observations holds paths by origin.
+// observations holds the observed paths, grouped by origin.
 type observations struct {
 	vantagePoints, origins []topology.ASN // ascending
 	byOrigin               map[topology.ASN][]observation
-	hops                   []topology.ASN // all paths, end to end
+	hops                   []topology.ASN // all paths, concatenated
 }
 
 type observation struct {
@@ -118,7 +128,8 @@ func observe(ctx context.Context, paths iter.Seq2[[]topology.ASN, int]) (*observ
 
 func (o *observations) path(p observation) []topology.ASN { return o.hops[p.start:][:p.length] }
 
-// toward yields the path that is judged for each vantage point that shows an origin.
+// toward yields the path to evaluate for each vantage point that has a path to the
+// origin.
 func (o *observations) toward(origin topology.ASN) iter.Seq[[]topology.ASN] {
 	return func(yield func([]topology.ASN) bool) {
 		all := o.byOrigin[origin]
@@ -136,20 +147,22 @@ func (o *observations) toward(origin topology.ASN) iter.Seq[[]topology.ASN] {
 	}
 }
 
-// A judge holds paths to the routes toward one origin.
-type judge struct {
+// An evaluator compares observed paths with the model's routes, for one origin at a
+// time.
+type evaluator struct {
 	g      *topology.Graph
 	nodes  map[topology.ASN]topology.Node
 	counts map[topology.ASN]*Counts
 
-	part      *topology.Graph // of g, for a batch of origins
-	partNodes map[topology.ASN]topology.Node
-	routes    *bgp.Routes // on the part; nil if it lacks the origin
+	subgraph      *topology.Graph // the part of g that routes to the current batch of origins can use
+	subgraphNodes map[topology.ASN]topology.Node
+	routes        *bgp.Routes // computed on subgraph; nil if subgraph does not contain the origin
 
-	roles []topology.Role // along the current path
+	roles []topology.Role // set by isValleyFree
 }
 
-// nodesOf is quicker than the graph's own search, which matters for millions of paths.
+// nodesOf returns a map from ASN to node. The map is faster than Graph.Node, which
+// matters for millions of paths.
 func nodesOf(g *topology.Graph) map[topology.ASN]topology.Node {
 	nodes := make(map[topology.ASN]topology.Node, g.Len())
 	for _, n := range g.Nodes() {
@@ -158,59 +171,59 @@ func nodesOf(g *topology.Graph) map[topology.ASN]topology.Node {
 	return nodes
 }
 
-// known returns the nodes of those ASes that the graph has.
-func (j *judge) known(asns []topology.ASN) (nodes []topology.Node) {
+// known returns the nodes of the given ASes, skipping those that are not in the graph.
+func (e *evaluator) known(asns []topology.ASN) (nodes []topology.Node) {
 	for _, asn := range asns {
-		if n, ok := j.nodes[asn]; ok {
+		if n, ok := e.nodes[asn]; ok {
 			nodes = append(nodes, n)
 		}
 	}
 	return nodes
 }
 
-func (j *judge) setPart(part *topology.Graph) {
-	j.part, j.partNodes, j.routes = part, nodesOf(part), nil
+func (e *evaluator) setSubgraph(subgraph *topology.Graph) {
+	e.subgraph, e.subgraphNodes, e.routes = subgraph, nodesOf(subgraph), nil
 }
 
-func (j *judge) setOrigin(origin topology.ASN) {
-	switch n, ok := j.partNodes[origin]; {
+func (e *evaluator) setOrigin(origin topology.ASN) {
+	switch n, ok := e.subgraphNodes[origin]; {
 	case !ok:
-		j.routes = nil
-	case j.routes == nil:
-		j.routes = bgp.Toward(j.part, n)
+		e.routes = nil
+	case e.routes == nil:
+		e.routes = bgp.Toward(e.subgraph, n)
 	default:
-		j.routes.Reset(n)
+		e.routes.Reset(n)
 	}
 }
 
-func (j *judge) count(path []topology.ASN) {
-	c := j.counts[path[0]]
+func (e *evaluator) count(path []topology.ASN) {
+	c := e.counts[path[0]]
 	c.Pairs++
-	valleyFree := j.isValleyFree(path)
+	valleyFree := e.isValleyFree(path)
 	if valleyFree {
 		c.ValleyFree++
 	}
-	vantage, ok := j.partNodes[path[0]]
-	if !ok || j.routes == nil || j.routes.Class(vantage) == bgp.NoRoute {
+	vantage, ok := e.subgraphNodes[path[0]]
+	if !ok || e.routes == nil || e.routes.Class(vantage) == bgp.NoRoute {
 		return
 	}
 	c.Routed++
-	if j.routes.Hops(vantage) != len(path)-1 {
+	if e.routes.Hops(vantage) != len(path)-1 {
 		return
 	}
 	c.SameLength++
 	if !valleyFree {
 		return
 	}
-	// The part has every link of a valley-free path.
+	// The subgraph contains every link of a valley-free path, so these lookups succeed.
 	exact, at := true, vantage
-	for i, role := range j.roles {
-		next := j.partNodes[path[i+1]]
-		offer := rank.New(j.routes.Class(next).Export(role.Reverse()), j.routes.Hops(next)+1, path[i+1])
-		if !offer.Ties(rank.New(j.routes.Class(at), j.routes.Hops(at), path[i+1])) {
+	for i, role := range e.roles {
+		next := e.subgraphNodes[path[i+1]]
+		offer := rank.New(e.routes.Class(next).Export(role.Reverse()), e.routes.Hops(next)+1, path[i+1])
+		if !offer.Ties(rank.New(e.routes.Class(at), e.routes.Hops(at), path[i+1])) {
 			return
 		}
-		exact, at = exact && j.routes.NextHop(at) == next, next
+		exact, at = exact && e.routes.NextHop(at) == next, next
 	}
 	c.Tied++
 	if exact {
@@ -218,28 +231,29 @@ func (j *judge) count(path []topology.ASN) {
 	}
 }
 
-// isValleyFree reports whether BGP's export rules let a route travel the path. If so,
-// j.roles says what each AS after the first is to the one before it.
-func (j *judge) isValleyFree(path []topology.ASN) bool {
-	j.roles = slices.Grow(j.roles[:0], len(path))[:len(path)-1]
+// isValleyFree reports whether BGP's export rules allow a route to propagate along the
+// path. If so, e.roles[i] is the role of path[i+1] as a neighbour of path[i].
+func (e *evaluator) isValleyFree(path []topology.ASN) bool {
+	e.roles = slices.Grow(e.roles[:0], len(path))[:len(path)-1]
 	class := bgp.Origin
-	next, known := j.nodes[path[len(path)-1]]
+	next, known := e.nodes[path[len(path)-1]]
 	for i := len(path) - 2; i >= 0 && known; i-- {
-		at, ok := j.nodes[path[i]]
+		at, ok := e.nodes[path[i]]
 		if !ok {
 			return false
 		}
-		j.roles[i], known = j.role(at, next)
-		class, next = class.Export(j.roles[i].Reverse()), at
+		e.roles[i], known = e.role(at, next)
+		class, next = class.Export(e.roles[i].Reverse()), at
 	}
 	return known && class != bgp.NoRoute
 }
 
-// role is g.Role, searched from the end that has fewer links.
-func (j *judge) role(n, neighbor topology.Node) (topology.Role, bool) {
-	if j.g.Degree(n) <= j.g.Degree(neighbor) {
-		return j.g.Role(n, neighbor)
+// role is equivalent to Graph.Role, but is faster because it searches the shorter of
+// the two neighbour lists.
+func (e *evaluator) role(n, neighbor topology.Node) (topology.Role, bool) {
+	if e.g.Degree(n) <= e.g.Degree(neighbor) {
+		return e.g.Role(n, neighbor)
 	}
-	role, linked := j.g.Role(neighbor, n)
+	role, linked := e.g.Role(neighbor, n)
 	return role.Reverse(), linked
 }

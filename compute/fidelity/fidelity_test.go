@@ -35,8 +35,9 @@ func sequence(paths []path) iter.Seq2[[]topology.ASN, int] {
 
 var valleyFreeRoles = regexp.MustCompile(`^(provider |sibling )*(peer |backup )?(customer |sibling )*$`)
 
-// slowly follows the definitions, with routes on the whole graph.
-func slowly(g *topology.Graph, paths []path) (counts []Counts) {
+// measureByDefinition is the slow oracle for Measure. It computes routes on the whole
+// graph.
+func measureByDefinition(g *topology.Graph, paths []path) (counts []Counts) {
 	best := make(map[[2]topology.ASN]path)
 	for _, p := range paths {
 		ends := [2]topology.ASN{p.asns[0], p.asns[len(p.asns)-1]}
@@ -83,7 +84,8 @@ func slowly(g *topology.Graph, paths []path) (counts []Counts) {
 	return counts
 }
 
-// randomWalk follows links whatever their labels, but may jump or leave the graph.
+// randomWalk returns a path that follows links of any kind. Occasionally the path jumps
+// to an AS that is not a neighbour, or includes an AS that is not in the graph.
 func randomWalk(t *rapid.T, g *topology.Graph) path {
 	at := rapid.SampledFrom(g.Nodes()).Draw(t, "start")
 	asns := []topology.ASN{g.ASN(at)}
@@ -117,7 +119,7 @@ func TestMeasureEqualsTheDefinitions(t *testing.T) {
 			}
 		}
 		got, err := Measure(context.Background(), g, sequence(paths))
-		if want := slowly(g, paths); err != nil || !slices.Equal(got, want) {
+		if want := measureByDefinition(g, paths); err != nil || !slices.Equal(got, want) {
 			t.Fatalf("paths %v:\n got %+v, %v\nwant %+v", paths, got, err, want)
 		}
 	})
@@ -143,7 +145,7 @@ func TestMeasureStopsWithItsContext(t *testing.T) {
 	}
 }
 
-// The sums are those of a separate, slow implementation.
+// The expected sums come from a separate, slow implementation.
 func TestRealDumps(t *testing.T) {
 	for date, c := range map[string]struct {
 		dumps []string
@@ -171,7 +173,7 @@ func TestRealDumps(t *testing.T) {
 	}
 }
 
-// BenchmarkMeasure has the synthetic feeds of 40 vantage points.
+// BenchmarkMeasure evaluates synthetic paths from 40 vantage points.
 func BenchmarkMeasure(b *testing.B) {
 	g := graphtest.Real(b, "20250901")
 	var paths []path

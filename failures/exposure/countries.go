@@ -11,37 +11,39 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A Country is a set of sources, and the destinations that count as being there.
-// An AS may be a destination in several countries, and in another than its own.
+// Country lists the ASes that are registered in a country, and the destinations that
+// represent the country. An AS may be a destination in several countries, including
+// countries where it is not registered.
 type Country struct {
-	ASes         []topology.Node           // traffic from all others comes from abroad
+	ASes         []topology.Node           // traffic from any other AS counts as traffic from abroad
 	Destinations map[topology.Node]float64 // with their weights in this country
 }
 
-// Transit is an AS's share of the traffic from abroad to a country: of the weight
-// of those pairs that have a route, the part that passes through the AS without
-// starting or ending there. It is rounded to ten decimals.
+// Transit is the share of the traffic from abroad to a country that passes through one
+// AS, without starting or ending at that AS. The share is of the total weight of the
+// pairs that have a route, and is rounded to ten decimals.
 type Transit struct {
 	AS    topology.Node
 	Share float64
 }
 
-// The traffic from abroad is the whole flow less a second one from the country's
-// own ASes, which are few. The difference keeps some 15 digits of the whole, so
-// it is rounded to this many parts before it is ranked.
+// Traffic from abroad is computed as all traffic minus domestic traffic, because a
+// country's own ASes are few and so are quick to route. The subtraction leaves rounding
+// errors of about 1e-15 of the total. Shares are rounded to multiples of 1/transitParts
+// before sorting, so that these errors do not affect the order.
 const transitParts = 1e10
 
 type countries struct {
 	list    []country
-	targets [][]target // by vertex
+	targets [][]target // per vertex
 }
 
 type country struct {
 	home    map[topology.Node]bool
-	sources map[vertex]mass // its own ASes
-	homes   []home          // the same, in order
-	nodes   []topology.Node // its destinations, ascending
-	weights []float64       // of nodes
+	sources map[vertex]memberTotals // the country's own ASes, per vertex
+	homes   []home                  // the weights of sources, sorted by vertex
+	nodes   []topology.Node         // the country's destinations, ascending
+	weights []float64               // the weight of each element of nodes
 }
 
 // home is the weight of a country's own sources in one vertex.
@@ -60,7 +62,7 @@ func newCountries(f *folded, given []Country) (*countries, error) {
 	cs := &countries{targets: make([][]target, f.len())}
 	for i, in := range given {
 		c := country{
-			home: make(map[topology.Node]bool), sources: make(map[vertex]mass),
+			home: make(map[topology.Node]bool), sources: make(map[vertex]memberTotals),
 			nodes: slices.Sorted(maps.Keys(in.Destinations)),
 		}
 		for _, n := range slices.Concat(in.ASes, c.nodes) {
@@ -117,7 +119,7 @@ func (cs *countries) foldTargets(f *folded, index int, c country) {
 
 // inbound sums the traffic to one country.
 type inbound struct {
-	passing     []float64 // by core vertex: from abroad; nil for none
+	passing     []float64 // per core vertex: the traffic from abroad through it; nil means all zero
 	abroad, all float64
 }
 
@@ -133,12 +135,12 @@ func (in *inbound) drainInto(sum *inbound) {
 	*in = inbound{}
 }
 
-// countryFlow follows the domestic traffic of one country at a time.
+// countryFlow routes the domestic traffic of one country at a time.
 type countryFlow struct {
 	*countries
 	flow   flow
-	own    []home   // by core vertex
-	active []uint64 // by core vertex: the lanes in which it has domestic traffic
+	own    []home   // per core vertex: the country's sources in it
+	active []uint64 // per core vertex: the lanes in which it has domestic traffic
 }
 
 func newCountryFlow(f *folded, cs *countries) *countryFlow {
@@ -148,7 +150,8 @@ func newCountryFlow(f *folded, cs *countries) *countryFlow {
 	return &countryFlow{countries: cs, flow: newFlow(f), own: make([]home, f.core), active: make([]uint64, f.core+1)}
 }
 
-// sum adds the traffic from abroad toward dsts to sums, given the whole flow.
+// sum adds the traffic from abroad toward dsts to each country's element of sums. whole
+// and arrived hold the traffic from all sources.
 func (c *countryFlow) sum(f *flood, dsts []vertex, whole *flow, arrived *[lanes]float64, sums []inbound) {
 	type batch struct {
 		lanes   uint64
@@ -164,12 +167,12 @@ func (c *countryFlow) sum(f *flood, dsts []vertex, whole *flow, arrived *[lanes]
 			batches[t.country].targets[lane] = t
 		}
 	}
-	for country, b := range batches { // in any order, since each has its own sums
+	for country, b := range batches { // map order is harmless, because each country has its own sums
 		in := &sums[country]
 		if in.passing == nil {
 			in.passing = make([]float64, f.core)
 		}
-		c.pour(f, c.list[country].homes, b.lanes)
+		c.propagate(f, c.list[country].homes, b.lanes)
 		domestic := c.flow.deliver(dsts)
 		for lane, dst := range dsts {
 			t, abroad := b.targets[lane], arrived[lane]-domestic[lane]
@@ -183,8 +186,9 @@ func (c *countryFlow) sum(f *flood, dsts []vertex, whole *flow, arrived *[lanes]
 	}
 }
 
-// pour makes the moves that carry traffic from homes in the given lanes.
-func (c *countryFlow) pour(f *flood, homes []home, set uint64) {
+// propagate sends the traffic of the country's own sources along the flood's moves, in
+// the given set of lanes.
+func (c *countryFlow) propagate(f *flood, homes []home, set uint64) {
 	carry := func(m move, own float64) {
 		c.flow.carry(m, own)
 		c.active[min(m.to, f.core)] |= m.lanes
@@ -210,8 +214,8 @@ func (c *countryFlow) pour(f *flood, homes []home, set uint64) {
 	}
 }
 
-// drain adds what has passed each core vertex from abroad, its leaves included,
-// to passing, and empties the domestic flow.
+// drain adds the traffic from abroad that passed through each core vertex to passing,
+// including traffic from the vertex's foreign leaves. It then resets the domestic flow.
 func (c *countryFlow) drain(f *flood, whole *flow, set uint64, targets *[lanes]target, passing []float64) {
 	for v := range passing {
 		leaves, sum := f.sources[v].leaves.weight-c.own[v].leaves, 0.0
@@ -231,7 +235,8 @@ func (c *countryFlow) drain(f *flood, whole *flow, set uint64, targets *[lanes]t
 	clear(c.active)
 }
 
-// transit adds the pairs within each vertex, and ranks each country's transit ASes.
+// transit adds the traffic between the members of each vertex, and returns each
+// country's transit ASes sorted by share.
 func (t *traffic) transit(cs *countries) [][]Transit {
 	ranked := make([][]Transit, len(cs.list))
 	for i, c := range cs.list {
@@ -252,7 +257,8 @@ func (t *traffic) transit(cs *countries) [][]Transit {
 	return ranked
 }
 
-// addWithin adds the traffic to each destination of c from the rest of its vertex.
+// addWithin adds the traffic that each destination of c gets from the other members of
+// its vertex.
 func (f *folded) addWithin(c country, in *inbound) {
 	for i, n := range c.nodes {
 		v, weight := f.vertexOf[n], c.weights[i]

@@ -8,17 +8,19 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// cuts holds what single failures take from the pairs of different vertices.
+// cuts holds the pairs that each single failure disconnects, counting only pairs of
+// ASes in different vertices.
 //
-// A link is counted by its arcs. That is exact, because one source never needs
-// a link in both directions: whoever can enter it at either end can do without it.
+// The count for a link is the sum of the counts for its two arcs. This is exact,
+// because one source never needs a link in both directions: a source that can reach
+// both ends without the link does not need the link.
 type cuts struct {
 	*folded
-	byLabel []amount // of a vertex or an arc: the pairs that need it; for a vertex, not those from its leaves
-	worst   []worst  // by node; not for leaves
+	byLabel []amount // per vertex and arc: the pairs that need it; a vertex excludes the pairs from its own leaves
+	worst   []worst  // per node; unset for leaves
 }
 
-// worst is an [Exposure] whose losses are not yet shares.
+// worst is an [Exposure] whose losses are absolute weights instead of shares.
 type worst struct {
 	linkFragile, asFragile, fragile float64
 	link                            topology.Link
@@ -30,19 +32,19 @@ func newCuts(f *folded) *cuts {
 	return &cuts{folded: f, byLabel: make([]amount, f.depthLabel(0)), worst: make([]worst, f.g.Len())}
 }
 
-// cutAll searches from every vertex.
+// cutAll runs the search from every vertex, and sums the results.
 func cutAll(ctx context.Context, f *folded, workers int) (*cuts, error) {
 	total := newCuts(f)
-	return total, sumAll(ctx, f.robustFirst(), workers, func() summer { return newCutter(ctx, total) })
+	return total, sumAll(ctx, f.robustFirst(), workers, func() accumulator { return newCutCounter(ctx, total) })
 }
 
-// robustFirst returns the vertices that have no single point of failure on their way
-// to tier 1, and then the others. One of the latter gives nearly every destination
-// a need, which would slow down the 63 sources beside it.
+// robustFirst returns all vertices, starting with those that have no single point of
+// failure on their way to tier 1. A source that has such a point adds a need to nearly
+// every destination, which would slow down the other 63 sources of its batch.
 func (f *folded) robustFirst() []vertex {
 	tree := findDominators(f.g)
 	var robust, others []vertex
-	for _, v := range f.related() {
+	for _, v := range f.inRelatedOrder() {
 		if n := f.node(v); tree.nodes[n].parent == tree.root && !f.g.IsTier1(n) {
 			robust = append(robust, v)
 		} else {
@@ -52,29 +54,30 @@ func (f *folded) robustFirst() []vertex {
 	return append(robust, others...)
 }
 
-// A cutter turns the needs of each destination into the losses from each label.
-type cutter struct {
+// A cutCounter inverts the result of a search: from the needs of each destination, it
+// computes the destinations that are lost when each AS or link fails.
+type cutCounter struct {
 	*search
 	total   *cuts
 	byLabel []amount
 
 	losses   []loss
-	lastLoss []int32 // by label: an index of losses, where 0 stands for none
-	lost     []label // those that have one
+	lastLoss []int32 // per label: the index in losses of its latest loss, or 0 if it has none
+	lost     []label // the labels that have a loss
 	lanes    [lanes]laneWorst
 }
 
-// loss is some destinations that need a label, in some lanes.
+// loss records destinations that need one label, in the given lanes.
 type loss struct {
 	lanes   uint64
 	targets amount
-	next    int32 // the same label's loss before this one
+	next    int32 // the index of the previous loss with the same label, or 0
 }
 
-// laneWorst is the worst that has been found for one source.
+// laneWorst holds the worst failures found so far for one source.
 type laneWorst struct {
 	worst
-	links []tiedLink // all that take away linkLoss.count
+	links []tiedLink // all links whose failure disconnects linkLoss.count destinations
 }
 
 type tiedLink struct {
@@ -82,19 +85,19 @@ type tiedLink struct {
 	loss amount
 }
 
-func newCutter(ctx context.Context, total *cuts) *cutter {
+func newCutCounter(ctx context.Context, total *cuts) *cutCounter {
 	s := newSearch(ctx, total.folded)
-	return &cutter{search: s, total: total, byLabel: make([]amount, len(total.byLabel)), lastLoss: make([]int32, len(s.lanesOf))}
+	return &cutCounter{search: s, total: total, byLabel: make([]amount, len(total.byLabel)), lastLoss: make([]int32, len(s.lanesOf))}
 }
 
-func (c *cutter) flush() { drainInto(c.total.byLabel, c.byLabel) }
+func (c *cutCounter) flush() { drainInto(c.total.byLabel, c.byLabel) }
 
-func (c *cutter) sum(sources []vertex) error {
+func (c *cutCounter) sum(sources []vertex) error {
 	if err := c.run(sources); err != nil {
 		return err
 	}
-	c.gather(sources)
-	c.charge(sources)
+	c.groupByLabel(sources)
+	c.sumLosses(sources)
 	for lane, source := range sources {
 		for _, n := range c.members[source] {
 			if !c.isLeaf(n) {
@@ -105,20 +108,21 @@ func (c *cutter) sum(sources []vertex) error {
 	return nil
 }
 
-// isAS tells the label of an AS from that of a link.
-func (c *cutter) isAS(l label) bool {
+// isAS reports whether a label identifies an AS, as opposed to a link.
+func (c *cutCounter) isAS(l label) bool {
 	return l < c.len() || l >= c.depthLabel(0) && (l-c.depthLabel(0))%2 == 0
 }
 
-// gather files every destination under the labels that it needs, and counts the fragile ones.
-func (c *cutter) gather(sources []vertex) {
+// groupByLabel records each destination as a loss of every label that it needs. It also
+// counts, per source, the destinations that have at least one need.
+func (c *cutCounter) groupByLabel(sources []vertex) {
 	c.losses, c.lost = append(c.losses[:0], loss{}), c.lost[:0]
 	var byLink, byAS, byEither, leaves laneCounter
 	for v := range c.len() {
 		st, at := &c.arrived[v], &c.targets[v]
 		var link, as uint64
 		for _, n := range st.needs {
-			c.file(n, at.all)
+			c.recordLoss(n, at.all)
 			if c.isAS(n.label) {
 				as |= n.lanes
 			} else {
@@ -132,7 +136,7 @@ func (c *cutter) gather(sources []vertex) {
 		if at.leaves.count > 0 {
 			leaves.add(st.lanes&^c.source[v], at.leaves.count)
 			for _, n := range c.needsOfAS(v, st.lanes) {
-				c.file(n, at.leaves)
+				c.recordLoss(n, at.leaves)
 			}
 		}
 	}
@@ -145,7 +149,7 @@ func (c *cutter) gather(sources []vertex) {
 	}
 }
 
-func (c *cutter) file(n need, targets amount) {
+func (c *cutCounter) recordLoss(n need, targets amount) {
 	if n.lanes == 0 {
 		return
 	}
@@ -161,14 +165,16 @@ func (c *cutter) file(n need, targets amount) {
 	c.losses = append(c.losses, loss{n.lanes, targets, last})
 }
 
-// charge adds up the pairs that need each label. Only a label that could be some
-// lane's worst, or that differs by lane, is added up lane by lane.
-func (c *cutter) charge(sources []vertex) {
+// sumLosses adds up the pairs that need each label, and updates each source's worst
+// link and worst AS. Splitting a label's losses by lane is slow. So that is done only
+// for depth labels, which mean something different in each lane, and for labels whose
+// losses are large enough to be the worst of some lane.
+func (c *cutCounter) sumLosses(sources []vertex) {
 	var from laneAmounts
 	for lane, source := range sources {
 		from.of[lane] = c.sources[source].all
 	}
-	var leastLink, leastAS float64 // of the lanes' worst losses
+	var leastLink, leastAS float64 // the minimum, over all lanes, of the worst loss so far
 	for _, l := range c.lost {
 		least, isDepth := leastLink, l >= c.depthLabel(0)
 		if c.isAS(l) {
@@ -200,7 +206,7 @@ func (c *cutter) charge(sources []vertex) {
 	}
 }
 
-func (c *cutter) lossByLane(l label) (byLane [lanes]amount) {
+func (c *cutCounter) lossByLane(l label) (byLane [lanes]amount) {
 	for i := c.lastLoss[l]; i != 0; i = c.losses[i].next {
 		for set := c.losses[i].lanes; set != 0; set &= set - 1 {
 			byLane[bits.TrailingZeros64(set)].add(c.losses[i].targets)
@@ -209,8 +215,9 @@ func (c *cutter) lossByLane(l label) (byLane [lanes]amount) {
 	return byLane
 }
 
-// compare makes a vertex or an arc a source's worst, if it is.
-func (c *cutter) compare(w *laneWorst, l label, lost amount) {
+// compare records a vertex or an arc as a source's worst failure if none so far is
+// worse.
+func (c *cutCounter) compare(w *laneWorst, l label, lost amount) {
 	if l < c.len() {
 		if lost.count > w.asLoss.count || lost.count == w.asLoss.count && c.g.ASN(c.node(l)) < c.g.ASN(w.as) {
 			w.as, w.asLoss = c.node(l), lost
@@ -229,8 +236,9 @@ func (c *cutter) compare(w *laneWorst, l label, lost amount) {
 	}
 }
 
-// worstOf settles the ties among the worst links for n, a member of a lane's source.
-func (c *cutter) worstOf(lane int, n topology.Node) worst {
+// worstOf returns the result for n, which is a member of the lane's source vertex. If
+// several links tie for worst, it picks the first in the graph's order.
+func (c *cutCounter) worstOf(lane int, n topology.Node) worst {
 	w, found := c.lanes[lane].worst, false
 	var ends [2]topology.Node
 	consider := func(a, b topology.Node, loss amount) {
@@ -245,7 +253,7 @@ func (c *cutter) worstOf(lane int, n topology.Node) worst {
 		}
 		consider(from, c.node(c.head[tied.arc]), tied.loss)
 	}
-	if w.linkLoss.count <= 1 { // as much as the link of any leaf takes away
+	if w.linkLoss.count <= 1 { // the link of any reachable leaf also disconnects one destination
 		for v, members := range c.members[:c.core] {
 			if len(members) > 1 && c.arrived[v].lanes>>lane&1 == 1 {
 				consider(members[0], members[1], c.dst[members[1]])

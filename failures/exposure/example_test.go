@@ -10,7 +10,7 @@ import (
 )
 
 func Example() {
-	// AS 1 serves ASes 2, 3 and 5, and AS 4 buys from both 2 and 3.
+	// AS 1 is the provider of ASes 2, 3 and 5. AS 4 is a customer of both 2 and 3.
 	g, err := topology.New([]topology.Link{
 		{A: 1, B: 2}, {A: 1, B: 3}, {A: 1, B: 5}, {A: 2, B: 4}, {A: 3, B: 4},
 	}, []topology.ASN{1})

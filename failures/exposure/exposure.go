@@ -1,22 +1,25 @@
-// Package exposure fails every link and every AS of a graph, one at a time, and
-// tells each AS what can cut it off.
+// Package exposure computes the effect of every single link failure and every single AS
+// failure in an AS graph.
 //
-// [Analyze] gives, for all links and ASes at once, the pairs of ASes that lose
-// every valley-free path and the load that BGP puts there. [Result.Fail] follows
-// one failure of any size in detail. [Uplinks] is far cheaper than either, and
-// finds only what stands between each AS and tier 1.
+// [Analyze] returns, for each link and each AS, the traffic load that it carries and
+// the number of AS pairs that its failure disconnects. [Result.Fail] computes the
+// detailed effect of one failure, which may include any number of links and ASes.
+// [Uplinks] is far cheaper than both, and finds only the links and ASes that each AS
+// depends on to reach tier 1.
 //
-// A valley-free path climbs, crosses at most one peer link, and descends. A
-// sibling link may stand anywhere on it and a backup link counts as a peer link,
-// so two ASes have such a path exactly if they have routes in package bgp.
+// A failure disconnects a pair of ASes if it leaves no valley-free path between them. A
+// valley-free path climbs to providers, crosses at most one peer link, and descends to
+// customers. Sibling links may appear anywhere on the path, and a backup link counts as
+// a peer link. So two ASes have a valley-free path if and only if package bgp gives
+// them a route.
 //
-// For the load, every AS sends one unit to every AS that it has a route to. Each
-// AS on the way splits what it holds evenly among the neighbours that offer it a
-// route of the best class and length, siblings included.
+// To compute the load, every AS sends one unit of traffic to every AS that it has a
+// route to. Each AS on the way splits the traffic evenly among the neighbours, siblings
+// included, that offer it a route of the best class and length.
 //
-// Nothing is sampled. Time grows with the square of the graph and memory linearly,
-// each times the number of single points of failure on a path. No result depends
-// on the number of workers, to the last bit.
+// Nothing is sampled. Time is quadratic and memory is linear in the size of the graph,
+// and both are multiplied by the number of single points of failure on a path (see
+// [ErrTooDeep]). The results are identical, bit for bit, for any number of workers.
 package exposure
 
 import (
@@ -35,50 +38,55 @@ var ErrTooDeep = errors.New("the graph is too deep for the exposure analysis: li
 	"on its paths would take too much memory (the limit is reached by a chain of about 1,500 ASes, " +
 	"or by a shorter chain with many ASes below it)")
 
-// Options weigh the pairs of ASes. The zero value weighs all alike.
+// Options configures [Analyze]. With the zero value, all pairs of ASes have the same
+// weight.
 type Options struct {
-	// Sources and Destinations give each node's weight at that end of a pair,
-	// which weighs the product. Nil makes all weights equal.
+	// Sources and Destinations give the weight of each node as a source and as a
+	// destination. The weight of a pair is the product of the two. A nil slice gives all
+	// nodes the same weight.
 	Sources, Destinations []float64
-	// Countries are those to find the [Result.Transit] of.
+	// Countries lists the countries for which to compute [Result.Transit].
 	Countries []Country
-	// Workers is the most goroutines to compute on. Zero means one, and no more
-	// than eight are used.
+	// Workers is the maximum number of goroutines. Zero means one, and no more than eight
+	// are used.
 	Workers int
 }
 
-// Impact is what depends on one link or one AS. Shares are of the weight of all
-// pairs that have a route, and 0 if those weigh nothing.
+// Impact describes the traffic that depends on one link or one AS. Each share is a
+// fraction of the total weight of all pairs that have a route, or 0 if that total is 0.
 type Impact struct {
-	// Load is the traffic over a link in both directions together, or through an
-	// AS, without what starts or ends there.
+	// Load is the traffic over a link, summed over both directions, or the traffic through
+	// an AS, excluding traffic that starts or ends at that AS.
 	Load      float64
 	LoadShare float64
-	// DisconnectedPairs is the number of ordered pairs that lose every
-	// valley-free path when it fails. The pairs of a failed AS count.
+	// DisconnectedPairs is the number of ordered pairs that lose every valley-free path
+	// when the link or AS fails. For an AS, this includes the pairs that have the failed
+	// AS at one end.
 	DisconnectedPairs int64
 	DisconnectedShare float64
 }
 
-// Loss is a part of the destinations that one AS reaches.
+// Loss measures the destinations that one AS can no longer reach after a failure.
 type Loss struct {
 	ASes  int
-	Share float64 // of the weight of all that it reaches; 0 if those weigh nothing
+	Share float64 // their fraction of the weight of all destinations that the AS reached; 0 if that weight is 0
 }
 
-// Exposure says what single failures do to one AS.
+// Exposure describes what single failures do to the reachability of one AS.
 type Exposure struct {
-	Reachable   int // the other ASes that it has a valley-free path to
-	LinkFragile int // those of them that the failure of some one link takes away
-	ASFragile   int // likewise for some one AS, other than the two ends
-	Fragile     int // likewise for either
+	Reachable   int // the number of other ASes to which this AS has a valley-free path
+	LinkFragile int // how many of them it loses in at least one single link failure
+	ASFragile   int // how many of them it loses in at least one failure of a third AS
+	Fragile     int // how many of them it loses in at least one failure of either kind
 
-	// WorstLink takes away most ASes, and of equals comes first in the graph's
-	// links. It is the zero link if WorstLinkLoss is zero.
+	// WorstLink is the link whose failure disconnects this AS from the most ASes. Ties go
+	// to the first in the graph's list of links. WorstLink is the zero value if
+	// WorstLinkLoss is zero.
 	WorstLink     topology.Link
 	WorstLinkLoss Loss
-	// WorstAS takes away most ASes besides itself, and of equals has the lowest
-	// ASN. It is [topology.None] if WorstASLoss is zero.
+	// WorstAS is the other AS whose failure disconnects this AS from the most ASes, not
+	// counting the failed AS. Ties go to the lowest ASN. WorstAS is [topology.None] if
+	// WorstASLoss is zero.
 	WorstAS     topology.Node
 	WorstASLoss Loss
 }
@@ -86,20 +94,22 @@ type Exposure struct {
 // Result holds the outcome of every single failure of a graph.
 type Result struct {
 	Links    []Impact   // in the order of the graph's links
-	ASes     []Impact   // by node
-	Exposure []Exposure // by node
-	// Hegemony is, by node, the LoadShare plus the share that ends at the AS.
+	ASes     []Impact   // indexed by node
+	Exposure []Exposure // indexed by node
+	// Hegemony holds, for each node, the share of all traffic that passes through the AS
+	// (its LoadShare) or ends at the AS.
 	Hegemony []float64
-	// Transit lists, for each of [Options.Countries], the ASes that traffic from
-	// abroad passes through, the largest share first and equals by ASN.
+	// Transit lists, for each of [Options.Countries], the ASes that carry traffic from
+	// abroad to that country. Each list is sorted by descending share, and then by ASN.
 	Transit [][]Transit
 
 	load    *load
 	workers int
 }
 
-// Analyze fails every link and every AS of g. It returns an error if a weight is
-// negative or not finite, if the weights are not one a node, or if ctx ends.
+// Analyze computes the effect of the failure of each link and each AS of g. It returns
+// an error if a weight is negative or not finite, if a slice of weights does not have
+// one element per node, if g is too deep ([ErrTooDeep]), or if ctx is cancelled.
 func Analyze(ctx context.Context, g *topology.Graph, opts Options) (*Result, error) {
 	w, err := newWeights(g, opts)
 	if err != nil {

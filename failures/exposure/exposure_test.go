@@ -17,8 +17,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// randomGraph draws a graph with all labels, with ASes that have no chain to
-// tier 1, often with a broken clique, and with twins of some stubs.
+// randomGraph draws a graph that may have every kind of link, ASes without a chain to
+// tier 1, tier-1 ASes that do not all peer, and stubs with identical neighbours.
 func randomGraph(t *rapid.T, ases int) *topology.Graph {
 	exposure.DrawBatches(t)
 	g := graphtest.Random(t, graphtest.Shape{
@@ -31,7 +31,7 @@ func randomGraph(t *rapid.T, ases int) *topology.Graph {
 		}
 		stub, twin := g.ASN(node(rapid.IntRange(g.Core(), g.Len()-1).Draw(t, "stub"))), topology.ASN(100+i)
 		if i == 0 {
-			twin = 0 // before all others, where ties go by ASN
+			twin = 0 // the lowest ASN, so that this twin wins ties
 		}
 		for _, l := range g.Links() {
 			if l.A == stub {
@@ -51,7 +51,8 @@ func randomGraph(t *rapid.T, ases int) *topology.Graph {
 	return g
 }
 
-// randomWeights returns the weights to pass on, which may be nil, and their values.
+// randomWeights returns weights for the Options, which may be nil, and the weight that
+// each node then has.
 func randomWeights(t *rapid.T, g *topology.Graph) (given, values []float64) {
 	if rapid.Bool().Draw(t, "equal") {
 		return nil, slices.Repeat([]float64{1}, g.Len())
@@ -154,7 +155,8 @@ func TestCutsAgainstFailingEach(t *testing.T) {
 				t.Fatalf("%v: %+v, want %d pairs and share %v", what, got, pairs, ratio(weight, total))
 			}
 		}
-		// survive marks the pairs that no failure so far has parted, and returns how many of s's are gone.
+		// survive clears the destinations of s in alive that this failure disconnects, and
+		// returns how many destinations s has lost in all the failures so far.
 		survive := func(alive [][]bool, s int, after []bool) int {
 			for d := range after {
 				alive[s][d] = alive[s][d] && after[d]
@@ -198,8 +200,8 @@ func TestCutsAgainstFailingEach(t *testing.T) {
 	})
 }
 
-// AS 5 climbs to 3, or descends to it from its peer 2. It needs 3 either way, though
-// neither state of 3 lies on all paths to 4 and 6.
+// AS 5 reaches AS 3 either by climbing or by descending from its peer 2. So AS 3 lies
+// on all paths to 4 and 6, although neither of its two search states does.
 func TestASOnAllPathsInTwoStates(t *testing.T) {
 	g := graphtest.Parse(t, "3>5 5-2 2>3 3=4 4>6 3-7 7>6")
 	got := analyze(t, g, exposure.Options{}).Exposure[graphtest.Node(t, g, 5)]
@@ -336,7 +338,8 @@ func sameItems[T any](got []T, want []string) bool {
 	return len(got) == len(want) && !slices.ContainsFunc(got, func(item T) bool { return !slices.Contains(want, fmt.Sprint(item)) })
 }
 
-// The first chain found, 6, 4, 1, blocks the second until it is moved to 2.
+// The first chain that is found (6, 4, 1) blocks the second chain until it is rerouted
+// through 2.
 func TestCutReroutes(t *testing.T) {
 	g := graphtest.Parse(t, "9-8 9>1 8>2 1>4 2>4 1>5 4>6 5>6", 8, 9)
 	if got := exposure.NewUplinks(g).Cut(graphtest.Node(t, g, 6)); got != 2 {
@@ -344,7 +347,7 @@ func TestCutReroutes(t *testing.T) {
 	}
 }
 
-// Three hundred ties, and a chain as long, pass the width of any small counter.
+// 300 tied next hops and a chain of 300 links would overflow an 8-bit counter.
 func TestManyTiesAndLongChains(t *testing.T) {
 	const size = 300
 	var text strings.Builder

@@ -8,15 +8,15 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Aftermath is the state of a graph after one failure, once BGP has settled.
+// Aftermath is the state of a graph after one failure, once BGP has converged.
 type Aftermath struct {
-	Lost     []Loss    // by node: the destinations that it reached before and no longer does
-	LinkLoad []float64 // in the order of the intact graph's links; 0 for a failed one
-	ASLoad   []float64 // by node
+	Lost     []Loss    // per node: the destinations that the AS reached before the failure but not after it
+	LinkLoad []float64 // in the order of the intact graph's links; 0 for a failed link
+	ASLoad   []float64 // per node
 }
 
-// Fail takes some links and ASes away together, and routes all traffic again,
-// which is most of the work of [Analyze]. It fails only when ctx ends.
+// Fail removes the given links and ASes together, and routes all traffic again. A call
+// takes almost as long as [Analyze]. It returns an error only if ctx is cancelled.
 func (r *Result) Fail(ctx context.Context, failure sweep.Failure) (*Aftermath, error) {
 	before, g := r.load, r.load.g
 	failed := slices.Clone(failure.Links)

@@ -8,29 +8,34 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A flood finds all tied next hops toward 64 destinations at once, one to a lane.
+// A flood computes BGP routes toward a batch of 64 destinations at once, one per lane
+// (see lanes.go). For each vertex it finds all the next hops that tie for the best
+// class and length.
 //
-// Routes spread in steps, best class first and within a class by length. All
-// offers of one step are equally good, so those that find a vertex without a
-// route are exactly its ties. They become its moves. A vertex settles later than
-// its next hops do, so the moves, taken last to first, carry traffic toward the
-// destinations with each vertex emptied only after all its traffic has come in.
+// Routes propagate in steps, in the order of preference that package rank defines: by
+// class, and within a class by length. All routes offered in one step are equally good.
+// So if a vertex has no route yet, the offers that it gets in one step are exactly its
+// tied next hops. Each is recorded as a move, and the vertex is then settled. A vertex
+// is always settled after its next hops. So when flow.go applies the moves in reverse
+// order, each vertex has received all its incoming traffic before it forwards any.
 //
-// Take 1>2 1>3 2>4 3>4 1-5, where > leads from a provider to its customer and -
-// joins peers, and destination 4:
+// For example, take the links 1>2 1>3 2>4 3>4 1-5, where > leads from a provider to its
+// customer and - joins peers, and the destination 4:
 //
 //	step          settles  moves
 //	customer, 1   2, 3     2→4, 3→4
 //	customer, 2   1        1→2 and 1→3, a half each
 //	peer, 3       5        5→1
 //
-// Backwards, 5 hands its unit to 1, which hands one each to 2 and 3, which hand
-// two each to 4.
+// In reverse order, AS 5 sends its unit to AS 1. AS 1 adds its own unit and sends one
+// unit each to 2 and 3. These add their own units and send two each to 4.
 //
-// Stubs pass no route on, so they take no part in the steps of provider routes.
-// Each compares its providers once at the end, in all lanes together.
+// Stubs do not pass routes on, so the steps for provider routes skip them. Instead,
+// each stub compares the routes of its providers once at the end, for all lanes
+// together.
 
-// move says that in some lanes a vertex sends one part in ties over an arc.
+// move records that, in the given lanes, a vertex sends the fraction 1/ties of its
+// traffic over an arc.
 type move struct {
 	lanes    uint64
 	from, to vertex
@@ -38,15 +43,16 @@ type move struct {
 	ties     int32
 }
 
-// offer is a route that a vertex could take over one of its arcs, in some lanes.
+// offer is a route that a neighbour advertises to a vertex, in the given lanes.
 type offer struct {
 	lanes uint64
 	arc   arc
 	to    vertex
-	next  int32 // the same vertex's offer before this one, or none
+	next  int32 // the index of the previous offer to the same vertex, or none
 }
 
-// wave says that a core vertex has settled on routes of one class and length.
+// wave records the lanes in which a core vertex selected a route of one class and
+// length.
 type wave struct {
 	vertex vertex
 	lanes  uint64
@@ -54,18 +60,18 @@ type wave struct {
 
 type flood struct {
 	*folded
-	routed    []uint64 // by vertex: the lanes in which it has a route; during a run, its own too
-	coreMoves []move   // in the order of settling
+	routed    []uint64 // per vertex: the lanes in which it has a route; during run, also the lane where it is the destination
+	coreMoves []move   // in the order in which the vertices were settled
 	stubMoves []move
-	firstMove []int32 // firstMove[v-core] indexes stub v's first move
+	firstMove []int32 // firstMove[v-core] is the index of stub v's first move
 
-	waves     [bgp.NoRoute][][]wave // by class and hops
+	waves     [bgp.NoRoute][][]wave // indexed by class and hops
 	offers    []offer
-	lastOffer []int32    // by vertex
-	offered   []uint64   // by vertex: the lanes offered in this step
-	pending   bitset.Set // the vertices offered any
+	lastOffer []int32    // per vertex: the index of its latest offer, or none
+	offered   []uint64   // per vertex: the lanes in which it got an offer in this step
+	pending   bitset.Set // the vertices that got an offer in this step
 	hopBits   int
-	hops      []uint64 // hops[v*hopBits+i] holds bit i of core vertex v's hops in each lane
+	hops      []uint64 // hops[v*hopBits+i] holds, for each lane, bit i of the length of core vertex v's route
 	tied      []offer
 }
 
@@ -105,7 +111,7 @@ func (f *flood) run(dsts []vertex) {
 			}
 		}
 	}
-	f.sliceHops(longest)
+	f.storeHopBits(longest)
 	for v := f.core; v < f.len(); v++ {
 		f.settleStub(v)
 		f.firstMove[v-f.core+1] = int32(len(f.stubMoves))
@@ -119,7 +125,8 @@ func (f *flood) movesOfStub(v vertex) []move {
 	return f.stubMoves[f.firstMove[v-f.core]:f.firstMove[v-f.core+1]]
 }
 
-// advertise makes all offers that arrive with the given class and length.
+// advertise sends every route that has the given class and length at the receiving
+// vertex.
 func (f *flood) advertise(class bgp.Class, hops int) {
 	for held := bgp.Origin; held <= class; held++ {
 		if hops > len(f.waves[held]) {
@@ -153,7 +160,8 @@ func (f *flood) send(waves []wave, role topology.Role) {
 	f.offers = offers
 }
 
-// settle accepts the offers of a step, and reports whether a core vertex had any.
+// settle accepts the offers of one step, and reports whether any core vertex got a
+// route.
 func (f *flood) settle(class bgp.Class, hops int) bool {
 	for len(f.waves[class]) <= hops {
 		f.waves[class] = append(f.waves[class], nil)
@@ -175,7 +183,7 @@ func (f *flood) settle(class bgp.Class, hops int) bool {
 	return len(waves) > 0
 }
 
-// takeOffers moves v's offers to the end of tied.
+// takeOffers removes v's offers from its list and appends them to tied.
 func (f *flood) takeOffers(tied []offer, v vertex) []offer {
 	for i := f.lastOffer[v]; i != none; i = f.offers[i].next {
 		tied = append(tied, f.offers[i])
@@ -184,8 +192,8 @@ func (f *flood) takeOffers(tied []offer, v vertex) []offer {
 	return tied
 }
 
-// sliceHops fills f.hops.
-func (f *flood) sliceHops(longest int) {
+// storeHopBits fills f.hops with the route lengths of the core vertices.
+func (f *flood) storeHopBits(longest int) {
 	f.hopBits = bits.Len(uint(longest))
 	f.hops = append(f.hops[:0], make([]uint64, int(f.core)*f.hopBits)...)
 	for _, byHops := range f.waves[bgp.ViaCustomer:] {
@@ -200,8 +208,9 @@ func (f *flood) sliceHops(longest int) {
 	}
 }
 
-// settleStub gives a stub its nearest providers in the lanes where no peer has
-// served it, and turns those and its peers' offers into moves.
+// settleStub records the moves of a stub. In the lanes where a peer has offered a
+// route, the stub uses those offers. In the other lanes it uses the providers with the
+// shortest routes.
 func (f *flood) settleStub(v vertex) {
 	tied, open := f.tied[:0], ^f.routed[v]
 	begin, end := f.arcs(v, topology.Provider, topology.Provider)
@@ -210,7 +219,8 @@ func (f *flood) settleStub(v vertex) {
 		tied = append(tied, offer{lanes: f.routed[p] & open, arc: begin + arc(i), to: p})
 		f.routed[v] |= f.routed[p]
 	}
-	// From the highest bit down, a provider with a 1 loses to any with a 0.
+	// Find the minimum length in all lanes at once: from the highest bit down, drop the
+	// providers that have a 1 in a lane where another provider has a 0.
 	for bit := f.hopBits - 1; bit >= 0; bit-- {
 		var zero uint64
 		for i, p := range providers {
@@ -223,7 +233,8 @@ func (f *flood) settleStub(v vertex) {
 	f.stubMoves = f.appendMoves(f.stubMoves, v, f.takeOffers(tied, v))
 }
 
-// appendMoves appends a move for each offer and each number of ties in its lanes.
+// appendMoves converts the tied offers of v into moves. A move has one number of ties,
+// so an offer becomes several moves if its lanes have different numbers of ties.
 func (f *flood) appendMoves(moves []move, v vertex, tied []offer) []move {
 	var counter [32]uint64 // counter[i] holds bit i of each lane's number of offers
 	var rest uint64

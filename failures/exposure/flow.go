@@ -6,14 +6,14 @@ import (
 	"slices"
 )
 
-// traffic holds the sums over all pairs of different vertices.
+// traffic holds the load summed over all pairs of ASes that are in different vertices.
 type traffic struct {
 	*folded
-	crossing []amount // by arc
-	passing  []amount // by core vertex: what neither starts nor ends there
-	sent     []amount // by vertex: the destinations in other vertices that it reaches
-	received []amount // by vertex: the sources in other vertices that reach it
-	abroad   []inbound
+	crossing []amount  // per arc: the traffic over it
+	passing  []amount  // per core vertex: the traffic through it that neither starts nor ends there
+	sent     []amount  // per vertex: the destinations in other vertices that it reaches
+	received []amount  // per vertex: the sources in other vertices that reach it
+	abroad   []inbound // per country
 }
 
 func newTraffic(f *folded, countries *countries) *traffic {
@@ -26,7 +26,7 @@ func newTraffic(f *folded, countries *countries) *traffic {
 // route sends the traffic of all pairs along the routes of BGP.
 func route(ctx context.Context, f *folded, countries *countries, workers int) (*traffic, error) {
 	total := newTraffic(f, countries)
-	return total, sumAll(ctx, f.related(), workers, func() summer { return newRouter(total, countries) })
+	return total, sumAll(ctx, f.inRelatedOrder(), workers, func() accumulator { return newRouter(total, countries) })
 }
 
 // A router sums the traffic toward batches of destinations.
@@ -58,15 +58,15 @@ func (r *router) sum(dsts []vertex) error {
 		r.part.sent[v].add(targets.sum(set))
 	}
 
-	// With equal sources, one flow serves the counts and the weights.
+	// If all sources have the same weight, one pass gives both the counts and the weights.
 	r.flow.targets = both
 	if !f.equalSources {
 		r.flow.targets = counts
-		r.pour(dsts, false)
+		r.propagate(dsts, false)
 		r.flow.drain(r.part.passing)
 		r.flow.targets = weights
 	}
-	arrived := r.pour(dsts, true)
+	arrived := r.propagate(dsts, true)
 	for lane, dst := range dsts {
 		r.part.received[dst].weight = arrived[lane]
 	}
@@ -75,8 +75,9 @@ func (r *router) sum(dsts []vertex) error {
 	return nil
 }
 
-// pour makes all moves, and returns what has arrived in each lane.
-func (r *router) pour(dsts []vertex, byWeight bool) [lanes]float64 {
+// propagate sends the traffic of all sources along the flood's moves, and returns the
+// traffic that arrives at each lane's destination.
+func (r *router) propagate(dsts []vertex, byWeight bool) [lanes]float64 {
 	sources, crossing := r.flood.sources, r.part.crossing
 	for _, moves := range [][]move{r.flood.stubMoves, r.flood.coreMoves} {
 		for _, m := range slices.Backward(moves) {
@@ -100,11 +101,12 @@ func (r *router) flush() {
 	}
 }
 
-// flow holds the sources whose traffic has come to each vertex, in each lane.
+// flow holds the traffic that each vertex has received so far, per lane. Traffic is
+// measured as the number or the total weight of its sources.
 type flow struct {
 	core vertex
-	// held has a row for each core vertex. Traffic comes to a stub only in the lane
-	// where it is the destination, so all stubs share one more row.
+	// held has one row per core vertex. A stub receives traffic only in the lane where it
+	// is the destination, so all stubs share one extra row.
 	held    [][lanes]float64
 	targets [lanes]amount // the destination of each lane
 }
@@ -113,8 +115,9 @@ func newFlow(f *folded) flow {
 	return flow{core: f.core, held: make([][lanes]float64, f.core+1)}
 }
 
-// carry makes a move for the sources that its vertex holds and for its own, and
-// returns the pairs that it has carried.
+// carry applies one move. It forwards a share of the traffic that the vertex has
+// received, and of own, the traffic that starts at the vertex. It returns the pairs
+// that crossed the arc.
 func (f *flow) carry(m move, own float64) amount {
 	to, targets := &f.held[min(m.to, f.core)], &f.targets
 	part := 1 / float64(m.ties)
@@ -140,7 +143,8 @@ func (f *flow) carry(m move, own float64) amount {
 	return amount{count, weight}
 }
 
-// deliver takes away and returns what has come to each lane's destination.
+// deliver returns the traffic that has arrived at each lane's destination, and removes
+// it from the flow.
 func (f *flow) deliver(dsts []vertex) (arrived [lanes]float64) {
 	for lane, dst := range dsts {
 		held := &f.held[min(dst, f.core)][lane]
@@ -149,7 +153,8 @@ func (f *flow) deliver(dsts []vertex) (arrived [lanes]float64) {
 	return arrived
 }
 
-// drain adds the pairs that have passed each core vertex to passing, and empties the flow.
+// drain adds the pairs that passed through each core vertex to passing, and resets the
+// flow.
 func (f *flow) drain(passing []amount) {
 	for v := range passing {
 		var sum amount

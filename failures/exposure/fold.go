@@ -7,47 +7,51 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Both kernels work on a folded graph, in which one vertex stands for ASes that
-// have the same paths to all the others:
+// The load computation (flood.go) and the cut computation (search.go) both work on a
+// folded graph. This is a smaller graph, in which ASes that have the same paths to all
+// other ASes are merged into one vertex:
 //
-//   - A core AS stands with its leaves, the stubs whose only link is to it. A
-//     leaf has its provider's paths, one link longer.
-//   - Stubs with the same two or more providers, and no peers, stand together as
-//     twins.
+//   - A leaf is a stub whose only link is to one provider. Each core AS (an AS that can
+//     carry transit) is merged with its leaves. A leaf has the same paths as its
+//     provider, one link longer.
+//   - Twins are stubs that have the same two or more providers, and no peers. Twins are
+//     merged with each other.
 //
-// The kernels handle the pairs of different vertices. Pairs within a vertex are
-// simple, and unfolding adds them: a leaf reaches the other leaves through its
-// provider alone, and a twin reaches a twin through each of their providers
-// alike. Stubs with peers stay apart, since a peer may have a customer route from
-// one to the other, which depends on the rest of the graph.
+// The two computations cover only the pairs of ASes in different vertices. The pairs
+// within one vertex are simple, and unfold.go adds them afterwards: two leaves reach
+// each other through their provider, and two twins split their traffic evenly among
+// their providers. Stubs with peers are not merged, because a peer may offer one of
+// them a customer route to the other, and that depends on the rest of the graph.
 
 const (
 	roles = int(topology.Customer) + 1
-	none  = -1 // for a vertex or an arc
+	none  = -1 // no vertex or no arc
 )
 
-// vertex numbers a vertex of the folded graph. That of a core AS is its node.
+// vertex is the index of a vertex of the folded graph. For a core AS, it equals the
+// node.
 type vertex = int32
 
-// arc numbers one direction of a link of the folded graph.
+// arc is the index of one direction of a link of the folded graph.
 type arc = int32
 
 type folded struct {
 	g *topology.Graph
 	weights
-	core     vertex
-	vertexOf []vertex          // by node
-	members  [][]topology.Node // by vertex: a core AS and then its leaves, or twins; stubs by ASN
-	sources  []mass            // by vertex
-	targets  []mass            // by vertex
+	core     vertex            // the number of core vertices, which come before the stubs
+	vertexOf []vertex          // per node
+	members  [][]topology.Node // per vertex: a core AS followed by its leaves, or a set of twins; stubs are sorted by ASN
+	sources  []memberTotals    // per vertex: its members as sources
+	targets  []memberTotals    // per vertex: its members as destinations
 
-	start []arc    // by slot: its first arc
-	head  []vertex // by arc, ascending within a role
-	back  []arc    // by arc: the other direction
+	start []arc    // per slot: the first arc of that adjacency list
+	head  []vertex // per arc: the vertex that it leads to, ascending within each list
+	back  []arc    // per arc: the arc in the opposite direction
 }
 
-// mass is what the members of a vertex amount to at one end of a pair.
-type mass struct{ all, leaves amount }
+// memberTotals holds the number and the weight of all members of a vertex, and of its
+// leaves alone.
+type memberTotals struct{ all, leaves amount }
 
 func fold(g *topology.Graph, w weights) *folded {
 	f := &folded{g: g, weights: w, core: vertex(g.Core()), vertexOf: make([]vertex, g.Len())}
@@ -64,7 +68,7 @@ func fold(g *topology.Graph, w weights) *folded {
 		}
 		f.members[f.vertexOf[n]] = append(f.members[f.vertexOf[n]], n)
 	}
-	f.sources, f.targets = f.masses(w.src), f.masses(w.dst)
+	f.sources, f.targets = f.sumMembers(w.src), f.sumMembers(w.dst)
 	f.connect()
 	return f
 }
@@ -73,19 +77,21 @@ func (f *folded) isLeaf(n topology.Node) bool {
 	return vertex(n) >= f.core && f.g.Degree(n) == 1 && len(f.g.Providers(n)) == 1
 }
 
-func (f *folded) masses(byNode []amount) []mass {
-	masses := make([]mass, f.len())
+func (f *folded) sumMembers(byNode []amount) []memberTotals {
+	totals := make([]memberTotals, f.len())
 	for n, v := range f.vertexOf {
-		masses[v].all.add(byNode[n])
+		totals[v].all.add(byNode[n])
 		if f.isLeaf(topology.Node(n)) {
-			masses[v].leaves.add(byNode[n])
+			totals[v].leaves.add(byNode[n])
 		}
 	}
-	return masses
+	return totals
 }
 
-// slot orders the lists of arcs: first all that lead up, then all across, and then
-// all down. Most arcs lead across, and the passes over the hierarchy skip them.
+// slot returns the index of the adjacency list of v's neighbours with the given role.
+// All lists of arcs that lead up come first, then the lists of peer and backup arcs,
+// and then the lists that lead down. Most arcs are peer arcs, so this layout lets the
+// passes up and down the hierarchy skip most of the memory.
 func (f *folded) slot(v vertex, role topology.Role) int {
 	return 2*(int(role/2)*len(f.members)+int(v)) + int(role%2)
 }
@@ -109,7 +115,8 @@ func (f *folded) connect() {
 	}
 	arcs := f.start[len(f.start)-1]
 	f.head, f.back = make([]vertex, arcs), make([]arc, arcs)
-	// Heads ascend, so the arcs back to v come up in the order of v.
+	// Vertices are visited in ascending order and every list is sorted, so the reverse of
+	// each arc is the next unused arc in the neighbour's list.
 	next, nextBack := slices.Clone(f.start), slices.Clone(f.start)
 	each(func(v vertex, role topology.Role, to vertex) {
 		a, back := &next[f.slot(v, role)], &nextBack[f.slot(to, role.Reverse())]
@@ -121,17 +128,19 @@ func (f *folded) connect() {
 
 func (f *folded) len() vertex { return vertex(len(f.members)) }
 
-// node returns the first member of v, whose links are the arcs of v.
+// node returns the first member of v. The arcs of v are the links of that member.
 func (f *folded) node(v vertex) topology.Node { return f.members[v][0] }
 
-// arcs returns the range of v's arcs that have the roles from first to last,
-// which must lead the same way.
+// arcs returns the range of v's arcs that have the roles from first to last. The roles
+// must belong to one group: providers and siblings, backup peers and peers, or
+// customers.
 func (f *folded) arcs(v vertex, first, last topology.Role) (begin, end arc) {
 	return f.start[f.slot(v, first)], f.start[f.slot(v, last)+1]
 }
 
-// related returns all vertices so that those with much the same providers lie together.
-func (f *folded) related() []vertex {
+// inRelatedOrder returns all vertices, ordered so that vertices with similar providers
+// are adjacent.
+func (f *folded) inRelatedOrder() []vertex {
 	order := make([]vertex, 0, f.len())
 	for _, n := range twins.Order(f.g) {
 		if v := f.vertexOf[n]; f.node(v) == n {

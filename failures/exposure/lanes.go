@@ -2,13 +2,15 @@ package exposure
 
 import "math/bits"
 
-// lanes is the number of vertices that a kernel handles at once, one to a bit of a word.
+// lanes is the number of sources or destinations in a batch. Each of them is assigned
+// one bit position of a uint64, called its lane. A set of lanes is a bitmask, so one
+// machine instruction handles the whole batch.
 const lanes = 64
 
 // laneAmounts holds an amount for each lane.
 type laneAmounts struct {
 	of      [lanes]amount
-	lastSet uint64 // the same set tends to come up many times in a row
+	lastSet uint64 // sum caches its last result, because it is often called with the same set
 	lastSum amount
 }
 
@@ -24,8 +26,10 @@ func (a *laneAmounts) sum(set uint64) amount {
 	return a.lastSum
 }
 
-// laneCounter adds to many lanes at once. It keeps a sum for each value of each
-// byte of a set of lanes.
+// laneCounter holds a count per lane, and adds to a whole set of lanes in at most eight
+// steps. It splits the bitmask into bytes, and keeps one sum for each possible value of
+// each byte. The count of a lane is the total of the sums whose byte has that lane's
+// bit.
 type laneCounter [lanes / 8][256]float64
 
 func (c *laneCounter) add(set uint64, count float64) {

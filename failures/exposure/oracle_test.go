@@ -9,8 +9,8 @@ import (
 
 type node = topology.Node
 
-// reachable returns, by source and destination, whether a valley-free walk joins
-// two different ASes without a link that is down.
+// reachable returns a matrix, indexed by source and destination, of whether two
+// different ASes are joined by a valley-free walk that uses no link that is down.
 func reachable(g *topology.Graph, down func(a, b node) bool) [][]bool {
 	all := make([][]bool, g.Len())
 	for src := range node(g.Len()) {
@@ -46,8 +46,9 @@ func linkDown(g *topology.Graph, l topology.Link) func(a, b node) bool {
 
 func asDown(n node) func(a, b node) bool { return func(a, b node) bool { return a == n || b == n } }
 
-// eachStep follows one unit from every AS to every other, and reports each part
-// of it that crosses a link. The routes come from a simulation of BGP's messages.
+// eachStep sends one unit from every AS to every other AS, and calls visit for each
+// fraction of a unit that crosses a link. The routes come from a simulation of BGP's
+// messages.
 func eachStep(g *topology.Graph, visit func(src, dst, from, to node, part float64)) {
 	for dst := range node(g.Len()) {
 		state := bgptest.Run(g, dst)
@@ -92,8 +93,8 @@ func hasChain(g *topology.Graph, n node, down func(a, b node) bool) bool {
 	return slices.ContainsFunc(seen, g.IsTier1)
 }
 
-// smallestCut tries every set of ASes that holds n and no tier-1 AS, and returns
-// the fewest links that lead up from one.
+// smallestCut tries every set of ASes that contains n and no tier-1 AS, and returns the
+// minimum number of provider and sibling links that leave such a set.
 func smallestCut(g *topology.Graph, n node) int {
 	fewest := len(g.Links())
 	for set := range 1 << g.Len() {

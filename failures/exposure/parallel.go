@@ -10,24 +10,26 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 )
 
-// mostWorkers bounds the memory, since each worker has sums for every arc.
-const mostWorkers = 8
+// maxWorkers limits memory use, because each worker has its own sums for every arc.
+const maxWorkers = 8
 
-// A worker takes batchSize vertices at once, and keeps the sums of chunkSize to
-// itself. Tests make them smaller.
+// A worker processes batchSize vertices at once, and adds its private sums to the
+// shared result after every chunkSize vertices. Tests make both numbers smaller.
 var batchSize, chunkSize = lanes, 16 * lanes
 
-// A summer adds up what some vertices contribute to a result.
-type summer interface {
-	// sum takes up to 64 vertices.
+// An accumulator holds one worker's private sums.
+type accumulator interface {
+	// sum adds the contribution of up to 64 vertices to the private sums.
 	sum(vertices []vertex) error
-	// flush moves the sums to the result. No two summers flush at once.
+	// flush adds the private sums to the shared result and resets them. Calls to flush
+	// never overlap, even on different accumulators.
 	flush()
 }
 
-// sumAll shares the vertices out to workers. Floating-point addition depends on
-// its order, so chunks have a fixed size and are flushed in turn.
-func sumAll(ctx context.Context, vertices []vertex, workers int, newSummer func() summer) error {
+// sumAll distributes the vertices among workers. Floating-point sums depend on the
+// order of addition, so the chunks have a fixed size and are flushed in order. The
+// result is then the same for any number of workers.
+func sumAll(ctx context.Context, vertices []vertex, workers int, newAccumulator func() accumulator) error {
 	chunks := slices.Collect(slices.Chunk(vertices, chunkSize))
 	turn := make([]chan struct{}, len(chunks)+1)
 	for i := range turn {
@@ -37,7 +39,7 @@ func sumAll(ctx context.Context, vertices []vertex, workers int, newSummer func(
 	var taken atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)
 	work := func() error {
-		s := newSummer()
+		s := newAccumulator()
 		for i := taken.Add(1) - 1; i < int64(len(chunks)); i = taken.Add(1) - 1 {
 			for batch := range slices.Chunk(chunks[i], batchSize) {
 				if err := ctx.Err(); err != nil {
@@ -57,7 +59,7 @@ func sumAll(ctx context.Context, vertices []vertex, workers int, newSummer func(
 		}
 		return nil
 	}
-	for range min(max(workers, 1), mostWorkers, len(chunks)) {
+	for range min(max(workers, 1), maxWorkers, len(chunks)) {
 		group.Go(func() error { return guard.Do(work) })
 	}
 	return group.Wait()

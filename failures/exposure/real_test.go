@@ -26,7 +26,7 @@ func nodeOf(t *testing.T, g *topology.Graph, cell string) node {
 }
 
 // madeUp returns synthetic weights and countries, as uneven as the real ones.
-func madeUp(g *topology.Graph) exposure.Options {
+func syntheticOptions(g *topology.Graph) exposure.Options {
 	opts := exposure.Options{Destinations: make([]float64, g.Len()), Countries: make([]exposure.Country, 5)}
 	for c := range opts.Countries {
 		opts.Countries[c].Destinations = make(map[node]float64)
@@ -42,7 +42,7 @@ func madeUp(g *topology.Graph) exposure.Options {
 
 func TestLoadOf2000(t *testing.T) {
 	g := graphtest.Real(t, "20000101")
-	opts := madeUp(g)
+	opts := syntheticOptions(g)
 	r := analyze(t, g, opts)
 	check := func(got float64, row map[string]string) {
 		if want, err := strconv.ParseFloat(row["load"], 64); err != nil || math.Abs(got-want) > 0.00006 {
@@ -125,7 +125,7 @@ func TestAgainstFullSweep(t *testing.T) {
 	}
 }
 
-// BenchmarkAllASes measures all that the analysis exposure computes.
+// BenchmarkAllASes measures everything that the exposure analysis computes.
 func BenchmarkAllASes(b *testing.B) {
 	g := graphtest.Real(b, "20250901")
 	b.ReportAllocs()

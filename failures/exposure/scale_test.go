@@ -10,9 +10,10 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/testkit/synthtest"
 )
 
-// BenchmarkScale runs both kernels on a synthetic graph of the Internet's size, and
-// on one ten times as large. All of that one would take hours, so it takes evenly
-// spaced batches, and leaves out the work that is done once for a graph.
+// BenchmarkScale runs the load and cut computations on a synthetic graph of the
+// Internet's size, and on a graph ten times as large. A full run on the larger graph
+// would take hours, so the benchmark times evenly spaced batches, and excludes the
+// setup that is done once per graph.
 func BenchmarkScale(b *testing.B) {
 	const batches = 8
 	for _, ases := range []int{80_000, 800_000} {
@@ -20,14 +21,14 @@ func BenchmarkScale(b *testing.B) {
 		w, _ := newWeights(g, Options{})
 		f := fold(g, w)
 		countries, _ := newCountries(f, nil)
-		router, cutter := newRouter(newTraffic(f, countries), countries), newCutter(b.Context(), newCuts(f))
-		dsts, sources := slices.Collect(slices.Chunk(f.related(), lanes)), slices.Collect(slices.Chunk(f.robustFirst(), lanes))
+		router, counter := newRouter(newTraffic(f, countries), countries), newCutCounter(b.Context(), newCuts(f))
+		dsts, sources := slices.Collect(slices.Chunk(f.inRelatedOrder(), lanes)), slices.Collect(slices.Chunk(f.robustFirst(), lanes))
 		sum := func(i int) {
-			if err := errors.Join(router.sum(dsts[i]), cutter.sum(sources[i])); err != nil {
+			if err := errors.Join(router.sum(dsts[i]), counter.sum(sources[i])); err != nil {
 				b.Fatal(err)
 			}
 		}
-		sum(0) // which allocates
+		sum(0) // allocates the buffers before timing starts
 		b.Run(fmt.Sprint(ases), func(b *testing.B) {
 			graphtest.Cost(b, g, g.Len()*batches/len(dsts), func() {
 				for i := range batches {

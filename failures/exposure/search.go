@@ -9,46 +9,56 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A search finds the ASes and links that lie on all valley-free paths from a
-// source to each vertex: its needs. It takes 64 sources at once, one to a lane.
+// A search finds the ASes and links that lie on every valley-free path from a source to
+// each vertex. These single points of failure are called the needs of the vertex. A
+// search handles a batch of 64 sources at once, one per lane (see lanes.go).
 //
-// A vertex has two states. It is climbed to over links to providers and siblings
-// alone. It is arrived at by any path: by climbing, from a peer that was climbed
-// to, or from a provider or sibling that was arrived at. A step offers the next
-// state the needs of the last, with its AS and the link between them. A state takes
-// the first offer in each lane, and from then on keeps only what later offers have
-// too. When no offer changes anything, the needs are exact, whatever the order was.
-// This is the data-flow form of dominators (see dominators.go), but on the names of
-// ASes and links and not on states, so an AS is needed even if one path climbs
-// through it and another descends.
+// Each vertex has two states. The state "climbed" covers the paths that use only links
+// to providers and siblings. The state "arrived" covers all valley-free paths: those
+// that only climb, those that cross from a climbed peer, and those that continue from
+// an arrived provider or sibling.
 //
-// In 1>2 1>3 3>4 2-4, where > leads from a provider to its customer and - joins
-// peers, take source 4. It climbs to 3, needing {4→3}, and to 1, needing
-// {4→3, 3, 3→1}. AS 2 is offered {4→3, 3, 3→1, 1, 1→2} by its provider and {4→2} by
-// its peer. They share nothing, so no single failure parts 4 from 2.
+// A state sends an offer to each state that can follow it. The offer consists of the
+// sender's needs, the sender's AS and the link between the two. In each lane, the
+// receiver adopts the first offer as its needs, and intersects its needs with every
+// later offer. When no offer changes anything, the needs are exact, regardless of the
+// order of the offers. This is the data-flow algorithm for dominators, except that the
+// sets hold ASes and links instead of states. So an AS counts as a need even if one
+// path climbs through it and another path descends through it.
 //
-// The rest keeps the lists short, since a list holds the needs of all lanes:
+// For example, take the links 1>2 1>3 3>4 2-4, where > leads from a provider to its
+// customer and - joins peers, and the source 4. AS 3 is climbed with the needs {4→3},
+// and AS 1 with {4→3, 3, 3→1}. AS 2 is offered {4→3, 3, 3→1, 1, 1→2} by its provider
+// and {4→2} by its peer. The intersection is empty, so no single failure disconnects 4
+// from 2.
 //
-//   - Paths over the top of the hierarchy are offered first. They need little, and
-//     much the same in all lanes, so other offers seldom do more than shorten a list.
-//   - A source with one provider needs that link and AS for nearly everything, and
-//     so on up while there is one provider: its funnel. Each lane has other ones. So
-//     in its own lane a part of a funnel is named by its depth there, and one name
-//     serves all lanes.
+// A state stores the needs of all lanes in one list. Two optimisations keep the lists
+// short:
+//
+//   - Paths over the top of the hierarchy are offered first. These paths have few
+//     needs, which are mostly the same in all lanes, so later offers rarely make a list
+//     longer.
+//   - A source with a single provider needs that provider and the link to it for nearly
+//     all destinations. The same holds further up, as long as each AS has a single
+//     provider. This run of ASes and links is called the source's funnel. Each lane has
+//     a different funnel, which would add separate entries to nearly every list. So
+//     within its own lane, an element of a funnel is identified by its depth in the
+//     funnel, and all lanes share the entry for that depth.
 
-// label names what a path may need. The labels are the vertices, then the arcs,
-// and then the depths of a funnel: 0 for the AS at its top, 1 for the arc to it, 2
-// for the AS below, and so on.
+// label identifies an AS or a link that a path may need. The lowest labels are the
+// vertices, the next are the arcs, and the rest are depths in a funnel: depth 0 is the
+// AS at the top, depth 1 is the arc to that AS, depth 2 is the AS below it, and so on.
 type label = int32
 
-// need says that all paths have a label, in some lanes.
+// need records that, in the given lanes, every path includes the labelled AS or link.
 type need struct {
 	label label
 	lanes uint64
 }
 
-// state holds the lanes in which it is reached, and their needs. A label may
-// occur more than once, in different lanes.
+// state holds the lanes in which a search has reached one state of a vertex, and the
+// needs in those lanes. The list may have several entries with one label, for different
+// lanes.
 type state struct {
 	lanes uint64
 	needs []need
@@ -65,18 +75,18 @@ type search struct {
 	*folded
 	ctx              context.Context
 	budget           int             // the number of needs that the current batch may still store
-	climbed, arrived []state         // by vertex
-	source           []uint64        // by vertex: the lane in which it is the source
-	funnel           []uint64        // by vertex: the lanes whose funnel holds it
-	depth            []int32         // by vertex: its steps to the top of its funnel
-	funnelOf         [lanes][]vertex // by lane and depth
-	ancestors        bitset.Set
-	pending          bitset.Set // the vertices that have something new to offer
+	climbed, arrived []state         // per vertex
+	source           []uint64        // per vertex: the lane in which it is the source
+	funnel           []uint64        // per vertex: the lanes whose funnel contains it
+	depth            []int32         // per vertex: the number of links from it to the top of its funnel
+	funnelOf         [lanes][]vertex // per lane: the vertices of its funnel, from the top down
+	ancestors        bitset.Set      // the vertices that were climbed in any lane
+	pending          bitset.Set      // the vertices whose state changed since they last sent offers
 
-	// What the state in hand offers over each of its links.
+	// The current state, which is the one that is being offered to neighbours.
 	lanes   uint64
 	labels  []label
-	lanesOf []uint64 // by label; 0 but for labels
+	lanesOf []uint64 // per label: the lanes that need it; 0 for a label that is not in labels
 }
 
 func newSearch(ctx context.Context, f *folded) *search {
@@ -108,7 +118,9 @@ func (f *folded) onlyUplink(v vertex) arc {
 	return none
 }
 
-// needsOfAS names v's AS in some lanes, less the one in which it is the source.
+// needsOfAS returns the entries that mark v's AS as needed in a set of lanes, excluding
+// the lane in which v is the source. The second entry covers the lanes whose funnel
+// contains v.
 func (s *search) needsOfAS(v vertex, set uint64) [2]need {
 	set &^= s.source[v]
 	return [2]need{{v, set &^ s.funnel[v]}, {s.depthLabel(2 * s.depth[v]), set & s.funnel[v]}}
@@ -124,7 +136,7 @@ func (s *search) resolve(l label, lane int) label {
 	return v
 }
 
-// run fills s.arrived.
+// run computes s.arrived for a batch of sources.
 func (s *search) run(sources []vertex) error {
 	s.budget = baseNeeds + needsPerVertex*int(s.len())
 	for v := range s.arrived {
@@ -180,7 +192,8 @@ func (s *search) eachAncestor(visit func(v vertex)) {
 	}
 }
 
-// climb goes up the hierarchy, and again while siblings have changed something below.
+// climb propagates the climbed states up the hierarchy. A sibling link can change a
+// vertex that the pass has already visited, so the pass repeats until nothing changes.
 func (s *search) climb() {
 	for bitset.Count(s.pending) > 0 {
 		for i := len(s.pending) - 1; i >= 0; i-- {
@@ -189,30 +202,32 @@ func (s *search) climb() {
 				s.pending[i] &^= 1 << bit
 				v := vertex(64*i + bit)
 				s.ancestors.Add(topology.Node(v))
-				s.take(&s.climbed[v])
-				s.holdAS(v)
+				s.setCurrent(&s.climbed[v])
+				s.addAS(v)
 				s.offerTo(v, topology.Provider, topology.Sibling, s.climbed)
 			}
 		}
 	}
 }
 
-// cross arrives at the ancestors and their peers: at all, or only at the top.
+// cross offers each climbed state to the arrived states of the same vertex and of its
+// peers. If topOnly is set, it skips the vertices that have a provider.
 func (s *search) cross(topOnly bool) {
 	s.eachAncestor(func(v vertex) {
 		if begin, end := s.arcs(v, topology.Provider, topology.Provider); topOnly && begin < end {
 			return
 		}
-		s.take(&s.climbed[v])
+		s.setCurrent(&s.climbed[v])
 		if s.offer(&s.arrived[v], [2]need{}) {
 			s.pending.Add(topology.Node(v))
 		}
-		s.holdAS(v)
+		s.addAS(v)
 		s.offerTo(v, topology.BackupPeer, topology.Peer, s.arrived)
 	})
 }
 
-// descend goes down the hierarchy, and again while siblings have changed something above.
+// descend propagates the arrived states down the hierarchy. As in climb, the pass
+// repeats until nothing changes.
 func (s *search) descend() {
 	for bitset.Count(s.pending) > 0 {
 		for i := range s.pending {
@@ -220,8 +235,8 @@ func (s *search) descend() {
 				v := vertex(64*i + bits.TrailingZeros64(s.pending[i]))
 				s.pending[i] &= s.pending[i] - 1
 				if v < s.core {
-					s.take(&s.arrived[v])
-					s.holdAS(v)
+					s.setCurrent(&s.arrived[v])
+					s.addAS(v)
 					s.offerTo(v, topology.Sibling, topology.Sibling, s.arrived)
 					s.offerTo(v, topology.Customer, topology.Customer, s.arrived)
 				}
@@ -230,22 +245,22 @@ func (s *search) descend() {
 	}
 }
 
-// take puts a state in hand.
-func (s *search) take(from *state) {
+// setCurrent copies a state into the current state.
+func (s *search) setCurrent(from *state) {
 	for _, l := range s.labels {
 		s.lanesOf[l] = 0
 	}
 	s.lanes, s.labels = from.lanes, s.labels[:0]
-	s.hold(from.needs)
+	s.addNeeds(from.needs)
 }
 
-// holdAS adds v's AS to the state in hand.
-func (s *search) holdAS(v vertex) {
+// addAS adds v's AS to the needs of the current state.
+func (s *search) addAS(v vertex) {
 	own := s.needsOfAS(v, s.lanes)
-	s.hold(own[:])
+	s.addNeeds(own[:])
 }
 
-func (s *search) hold(needs []need) {
+func (s *search) addNeeds(needs []need) {
 	for _, n := range needs {
 		if n.lanes != 0 && s.lanesOf[n.label] == 0 {
 			s.labels = append(s.labels, n.label)
@@ -254,7 +269,9 @@ func (s *search) hold(needs []need) {
 	}
 }
 
-// offerTo offers the state in hand, which is v's, to v's neighbours of some roles.
+// offerTo offers the current state, which belongs to v, to v's neighbours with the
+// roles from first to last. It does nothing once the search must stop, which ends all
+// passes.
 func (s *search) offerTo(v vertex, first, last topology.Role, states []state) {
 	if s.err() != nil {
 		return
@@ -280,7 +297,8 @@ func (s *search) offerTo(v vertex, first, last topology.Role, states []state) {
 	}
 }
 
-// offer offers the state in hand over a link, and reports whether that has changed anything.
+// offer merges the current state and one link into the state to, and reports whether to
+// has changed.
 func (s *search) offer(to *state, link [2]need) (changed bool) {
 	kept := to.needs[:0]
 	for _, n := range to.needs {

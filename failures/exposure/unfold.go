@@ -7,17 +7,18 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// load is the traffic of all pairs of ASes, on the graph as it was given.
+// load holds the traffic between all pairs of ASes on the original, unfolded graph.
 type load struct {
 	*traffic
 	links     []amount // in the order of the graph's links
-	ases      []amount // by node: what passes through it
-	reaches   []amount // by node: the destinations that it has a route to
-	reachedBy []amount // by node: the sources that have a route to it
+	ases      []amount // per node: the traffic that passes through the AS
+	reaches   []amount // per node: the destinations that the AS has a route to
+	reachedBy []amount // per node: the sources that have a route to the AS
 	total     amount
 }
 
-// unfold shares the sums of the folded graph out, and adds the pairs within each vertex.
+// unfold distributes the sums of the folded graph to the original ASes and links, and
+// adds the traffic between the members of each vertex.
 func (t *traffic) unfold() *load {
 	g := t.g
 	l := &load{
@@ -25,11 +26,11 @@ func (t *traffic) unfold() *load {
 		reaches: make([]amount, g.Len()), reachedBy: make([]amount, g.Len()),
 	}
 	copy(l.ases, t.passing)
-	amongTwins := make([]amount, g.Len()) // by node: its traffic with its twins on each provider link
+	amongTwins := make([]amount, g.Len()) // per node: the traffic to and from its twins, on each provider link
 	for n := range topology.Node(g.Len()) {
 		v, src, dst := t.vertexOf[n], t.src[n], t.dst[n]
 		sent := t.sent[v]
-		received := amount{sent.count, t.received[v].weight} // a valley-free path is one both ways
+		received := amount{sent.count, t.received[v].weight} // reachability is symmetric, so the counts are equal
 		otherSources, otherTargets := t.sources[v].all.minus(src), t.targets[v].all.minus(dst)
 		l.reaches[n], l.reachedBy[n] = sent.plus(otherTargets), received.plus(otherSources)
 		l.total.add(src.times(l.reaches[n]))
@@ -49,19 +50,21 @@ func (t *traffic) unfold() *load {
 	return l
 }
 
-// beyondProvider returns the destinations of a leaf, but for its provider.
+// beyondProvider returns the destinations that a leaf reaches, excluding its provider.
 func (t *traffic) beyondProvider(leaf topology.Node) amount {
 	v := t.vertexOf[leaf]
 	return t.sent[v].plus(t.targets[v].leaves.minus(t.dst[leaf]))
 }
 
-// ownPairs returns the pairs with a route that have n at one end.
+// ownPairs returns the pairs that have a route and have n as their source or
+// destination.
 func (l *load) ownPairs(n topology.Node) amount {
 	return l.src[n].times(l.reaches[n]).plus(l.dst[n].times(l.reachedBy[n]))
 }
 
-// unfoldLinks turns sums of pairs by arc into sums by link. A leaf's link gets
-// all its pairs, and each provider link of node n gets extra[n] besides.
+// unfoldLinks converts sums per arc of the folded graph into sums per link of the
+// original graph. The link of a leaf gets all the pairs that include the leaf. Each
+// link from a node n to a provider also gets extra[n].
 func (l *load) unfoldLinks(byArc, extra []amount) []amount {
 	sums := make([]amount, len(l.g.Links()))
 	for i, link := range l.g.Links() {
@@ -75,7 +78,7 @@ func (l *load) unfoldLinks(byArc, extra []amount) []amount {
 		begin, end := l.arcs(l.vertexOf[a], role, role)
 		offset, _ := slices.BinarySearch(l.head[begin:end], l.vertexOf[b])
 		ab := begin + arc(offset)
-		sums[i] = l.partOf(byArc[ab], a, b).plus(l.partOf(byArc[l.back[ab]], b, a))
+		sums[i] = l.linkShare(byArc[ab], a, b).plus(l.linkShare(byArc[l.back[ab]], b, a))
 		if link.Rel == topology.P2C {
 			sums[i].add(extra[b])
 		}
@@ -83,10 +86,11 @@ func (l *load) unfoldLinks(byArc, extra []amount) []amount {
 	return sums
 }
 
-// partOf returns the part of an arc's pairs that falls to the link from one node
-// to another. All that leaves a stub starts there, and all that enters it ends
-// there, so twins share it by their weights.
-func (f *folded) partOf(pairs amount, from, to topology.Node) amount {
+// linkShare returns the portion of an arc's pairs that uses the link between two given
+// ASes. An arc of a vertex of twins represents one link per twin. Stubs carry only
+// their own traffic, so the pairs are divided among the twins in proportion to their
+// weights.
+func (f *folded) linkShare(pairs amount, from, to topology.Node) amount {
 	if v := f.vertexOf[from]; v >= f.core {
 		pairs = pairs.times(f.src[from].over(f.sources[v].all))
 	}
@@ -103,7 +107,7 @@ func (l *load) impact(carried, cut amount) Impact {
 	}
 }
 
-// loss describes some of the destinations of n.
+// loss converts the destinations that n has lost into a [Loss].
 func (l *load) loss(n topology.Node, lost amount) Loss {
 	if lost.count == 0 {
 		return Loss{}
@@ -111,6 +115,7 @@ func (l *load) loss(n topology.Node, lost amount) Loss {
 	return Loss{int(lost.count), share(lost, l.reaches[n])}
 }
 
-// share returns a part's share of the whole weight. The two were summed in
-// different orders, so rounding could carry it just past 0 or 1.
+// share returns the weight of part as a fraction of the weight of whole. The result is
+// clamped to the range from 0 to 1, because the two sums may have different rounding
+// errors.
 func share(part, whole amount) float64 { return min(max(ratio(part.weight, whole.weight), 0), 1) }

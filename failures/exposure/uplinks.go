@@ -7,15 +7,16 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Uplinks knows what stands between each AS and tier 1. A chain is a path from
-// an AS to a tier-1 AS on which each step leads to a provider or a sibling.
+// Uplinks finds the links and ASes that each AS depends on to reach tier 1. A chain is
+// a path from an AS to a tier-1 AS on which each step leads to a provider or a sibling.
 // Uplinks is safe for concurrent use.
 type Uplinks struct {
 	g    *topology.Graph
 	tree *dominators
 }
 
-// NewUplinks solves all ASes of g, in a few passes over its provider links.
+// NewUplinks analyses the chains of all ASes of g, in time nearly linear in the number
+// of provider and sibling links.
 func NewUplinks(g *topology.Graph) *Uplinks { return &Uplinks{g, findDominators(g)} }
 
 // upward returns n's providers and siblings.
@@ -26,8 +27,8 @@ func upward(g *topology.Graph, n topology.Node) []topology.Node {
 // HasChain reports whether n is a tier-1 AS or has a chain to one.
 func (u *Uplinks) HasChain(n topology.Node) bool { return u.tree.nodes[n].parent != topology.None }
 
-// ASes returns the other ASes that lie on all of n's chains, the nearest first.
-// The last is a tier-1 AS if all chains end at the same one.
+// ASes returns the other ASes that lie on all of n's chains, nearest first. If all
+// chains end at the same tier-1 AS, that AS is the last element.
 func (u *Uplinks) ASes(n topology.Node) []topology.Node {
 	var ases []topology.Node
 	for c := u.tree.nodes[n].parent; c != topology.None && c != u.tree.root; c = u.tree.nodes[c].parent {
@@ -47,8 +48,9 @@ func (u *Uplinks) Links(n topology.Node) []topology.Link {
 	return links
 }
 
-// Cut returns the most chains of n that share no link, which is also the fewest
-// links whose failure leaves it none. It is 0 for a tier-1 AS, which needs none.
+// Cut returns the maximum number of link-disjoint chains from n. This equals the
+// minimum number of links that must fail to leave n without a chain. Cut returns 0 for
+// a tier-1 AS, which needs no chain.
 func (u *Uplinks) Cut(n topology.Node) int {
 	if !u.HasChain(n) || u.g.IsTier1(n) {
 		return 0
@@ -65,11 +67,11 @@ func (u *Uplinks) Cut(n topology.Node) int {
 	return chains
 }
 
-// chainFlow is a flow of one unit a link up to tier 1, grown by the method of
-// Ford and Fulkerson.
+// chainFlow is a flow toward tier 1 in which each link has a capacity of one unit. It
+// is maximised with the Ford-Fulkerson method.
 type chainFlow struct {
 	g    *topology.Graph
-	into map[topology.Node][]topology.Node // the ASes that send a unit to each
+	into map[topology.Node][]topology.Node // per AS: the ASes that send it a unit
 	seen map[topology.Node]bool
 }
 
@@ -89,7 +91,7 @@ func (f chainFlow) augment(n topology.Node) bool {
 		}
 	}
 	for i, below := range f.into[n] {
-		if f.augment(below) { // which takes its unit back
+		if f.augment(below) { // below sends its unit another way
 			f.into[n] = slices.Delete(f.into[n], i, i+1)
 			return true
 		}
@@ -103,7 +105,8 @@ func linkBetween(g *topology.Graph, a, b topology.Node) topology.Link {
 	return g.Links()[i]
 }
 
-// linkEnds returns a link of which only A and B are set, in the graph's order.
+// linkEnds returns a link with only the fields A and B set, oriented as in the graph's
+// list of links.
 func linkEnds(g *topology.Graph, a, b topology.Node) topology.Link {
 	role, _ := g.Role(a, b)
 	if role == topology.Provider || role != topology.Customer && g.ASN(a) > g.ASN(b) {

@@ -8,8 +8,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// amount measures some ASes, or some pairs of them, by number and by weight at
-// once. Whole counts are exact, since they stay far below 2^53.
+// amount holds both the number and the total weight of a set of ASes, or of a set of
+// pairs of ASes. Integer counts are exact, because they stay far below 2^53.
 type amount struct{ count, weight float64 }
 
 func (a amount) plus(b amount) amount  { return amount{a.count + b.count, a.weight + b.weight} }
@@ -21,7 +21,7 @@ func (a amount) over(b amount) amount {
 func (a amount) scale(x float64) amount { return amount{a.count * x, a.weight * x} }
 func (a *amount) add(b amount)          { *a = a.plus(b) }
 
-// drainInto adds each amount of part to the same one of sum, and clears part.
+// drainInto adds part to sum element by element, and then clears part.
 func drainInto(sum, part []amount) {
 	for i, a := range part {
 		sum[i].add(a)
@@ -29,7 +29,7 @@ func drainInto(sum, part []amount) {
 	clear(part)
 }
 
-// ratio is part/whole, and 0 for a part of nothing.
+// ratio returns part/whole, or 0 if whole is 0.
 func ratio(part, whole float64) float64 {
 	if whole == 0 {
 		return 0
@@ -37,7 +37,8 @@ func ratio(part, whole float64) float64 {
 	return part / whole
 }
 
-// weights holds each AS as a source and as a destination, by node.
+// weights holds, per node, the amount that the AS contributes as a source and as a
+// destination.
 type weights struct {
 	src, dst     []amount
 	equalSources bool
@@ -70,8 +71,8 @@ func weighNodes(g *topology.Graph, end string, given []float64) ([]amount, error
 	return amounts, nil
 }
 
-// normalize scales weights by a power of two, which loses nothing, so that the
-// largest is under 1 and no sum or product of them can overflow.
+// normalize scales the weights so that the largest is below 1, which keeps their sums
+// and products from overflowing. The factor is a power of two, so no precision is lost.
 func normalize(given []float64) ([]float64, error) {
 	largest := 0.0
 	for _, weight := range given {

@@ -10,18 +10,19 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// mostTransit is the number of rows that a country has in country_transit.
-const mostTransit = 10
+// transitRowsPerCountry is the maximum number of rows for one country in
+// country_transit.
+const transitRowsPerCountry = 10
 
 type weights = map[topology.Node]float64
 
 type country struct {
 	exposure.Country
 	code, weightedBy string
-	addresses, users weights // of the ASes for which they are known
+	addresses, users weights // only for the ASes whose value is known
 }
 
-// countriesOf returns the countries that have an AS or a user, by code.
+// countriesOf returns the countries that have at least one AS or user, sorted by code.
 func countriesOf(g *topology.Graph, d *about.Directory) []*country {
 	byCode := make(map[string]*country)
 	at := func(code string) *country {
@@ -44,7 +45,7 @@ func countriesOf(g *topology.Graph, d *about.Directory) []*country {
 			at(there.Country).users[n] = float64(there.Users)
 		}
 	}
-	delete(byCode, "") // the unknown one
+	delete(byCode, "") // ASes whose country is unknown
 
 	var countries []*country
 	for _, code := range slices.Sorted(maps.Keys(byCode)) {
@@ -71,10 +72,10 @@ func (c *country) chooseWeight() {
 	}
 }
 
-// total adds the weights up, in an order that is the same on every run.
+// total adds up the weights in sorted order, so that rounding is the same on every run.
 func total(w weights) float64 { return stats.Sum(slices.Sorted(maps.Values(w))) }
 
-// row returns the country's row, given that of every AS by node.
+// row returns the country's row. rows holds the row of every AS, indexed by node.
 func (c *country) row(rows []Row) CountryRow {
 	nodes := slices.Sorted(maps.Keys(c.Destinations))
 	weight := func(n topology.Node) float64 { return c.Destinations[n] }
@@ -89,7 +90,7 @@ func (c *country) row(rows []Row) CountryRow {
 
 func (c *country) transitRows(g *topology.Graph, ranked []exposure.Transit) []TransitRow {
 	var rows []TransitRow
-	for _, t := range ranked[:min(mostTransit, len(ranked))] {
+	for _, t := range ranked[:min(transitRowsPerCountry, len(ranked))] {
 		rows = append(rows, TransitRow{c.code, g.ASN(t.AS), t.Share})
 	}
 	return rows

@@ -34,7 +34,9 @@ func randomFacts(t *rapid.T, asn topology.ASN) about.AS {
 	return as
 }
 
-// measuresIn returns an AS's users, addresses and count in a country, each NaN if unknown or elsewhere.
+// measuresIn returns the users, the addresses and the AS count (1) that an AS
+// contributes to a country. A value is NaN if it is unknown or belongs to another
+// country.
 func measuresIn(code string, as about.AS) [3]float64 {
 	m := [3]float64{math.NaN(), math.NaN(), math.NaN()}
 	if as.Country == code {
@@ -46,8 +48,8 @@ func measuresIn(code string, as about.AS) [3]float64 {
 	return m
 }
 
-// The library's tests hold the transit to a simulation, given who is at home and what
-// each destination weighs. This one holds those, and the table countries.
+// The library's tests check the transit shares, given each country's own ASes and
+// destination weights. This test checks those two inputs, and the table countries.
 func TestCountriesAgainstTheirDefinition(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		g := graphtest.Random(t, graphtest.Shape{MaxASes: 8, Siblings: true, Backups: true})

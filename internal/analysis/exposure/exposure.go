@@ -1,5 +1,6 @@
-// Package exposure is the analysis of what depends on every link and every AS,
-// and of what can cut each AS and each country off.
+// Package exposure is the analysis of all single failures. It reports the traffic and
+// the AS pairs that depend on each link and each AS, and the failures that can
+// disconnect each AS and each country.
 package exposure
 
 import (
@@ -15,7 +16,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Analysis declares the analysis exposure.
+// Analysis declares the exposure analysis.
 var Analysis = &study.Analysis{
 	Name:     "exposure",
 	Title:    "Exposure",
@@ -28,14 +29,15 @@ var Analysis = &study.Analysis{
 	Overview: overview,
 }
 
-// job is the analysis's one piece of work. Every figure is a sum over all pairs,
-// so it cannot be cut into parts, and the library shares it out to the workers.
+// job is the only job of the analysis. Every result is a sum over all pairs of ASes, so
+// the job cannot be split into parts. Instead, the library distributes it among the
+// workers.
 type job struct {
 	*study.World
 	chosen                []topology.Node
 	sources, destinations weighting
-	named                 int
-	followed              []failures.Named
+	named                 int              // the number of failures that the study names
+	followed              []failures.Named // those that are analysed in detail
 }
 
 func plan(_ context.Context, w *study.World) ([]study.Job, error) {
@@ -93,7 +95,7 @@ func (j *job) run(ctx context.Context, b *study.Batch) error {
 		TransitTable.Add(b, c.transitRows(g, r.Transit[i])...)
 	}
 	for _, named := range j.followed {
-		if err := follow(ctx, g, r, named, b); err != nil {
+		if err := addNamedRows(ctx, g, r, named, b); err != nil {
 			return err
 		}
 	}
@@ -118,7 +120,7 @@ func asRows(g *topology.Graph, r *exposure.Result) []ASRow {
 	return rows
 }
 
-// exposureRows returns the row of every AS, by node.
+// exposureRows returns the row of every AS, indexed by node.
 func exposureRows(ctx context.Context, g *topology.Graph, r *exposure.Result) ([]Row, error) {
 	uplinks := exposure.NewUplinks(g)
 	rows := make([]Row, g.Len())
@@ -150,7 +152,8 @@ func (r Row) withoutChain() bool  { return stats.OrNaN(r.UplinkCut) == 0 }
 func (r Row) behindOneLink() bool { return stats.OrNaN(r.UplinkCut) == 1 }
 func (r Row) behindOneAS() bool   { return r.UplinkAS != nil }
 
-// weightShare returns the share of the weight that lies in the rows, by node, that pass test.
+// weightShare returns the fraction of the total weight of nodes that belongs to the
+// nodes whose row passes test. rows is indexed by node.
 func weightShare(rows []Row, nodes []topology.Node, weight func(topology.Node) float64, test func(Row) bool) float64 {
 	var part, whole float64
 	for _, n := range nodes {

@@ -23,7 +23,8 @@ import (
 
 var catalog = studytest.WithoutFigures(topo.Catalog(Analysis, failures.Analysis))
 
-// AS 3 hangs on 1, and 5 on 3; 4 buys from both tier-1 ASes; 6 only peers with 4.
+// AS 1 is the only provider of 3, and 3 is the only provider of 5. AS 4 is a customer
+// of both tier-1 ASes. The only link of AS 6 is its peering with 4.
 func smallGraph(t *testing.T) string {
 	return studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>3 1>4 2>4 3>5 4-6", 1, 2))
 }
@@ -37,7 +38,8 @@ const facts = `asn,name,org,country,addresses,users,weight
 6,Six,OTHER,DE,,,
 `
 
-// checkRows compares rows, each written as its values with three decimals.
+// checkRows compares a table with the wanted rows. A row is written as its values,
+// rounded to three decimals and separated by spaces.
 func checkRows[R any](t *testing.T, shown *study.Presentation, table study.Table[R], want ...string) {
 	t.Helper()
 	var got []string
@@ -120,7 +122,8 @@ func TestWeightsAndCountries(t *testing.T) {
 		t.Errorf("hegemony is %q, want %q", got, want)
 	}
 
-	// Only 3 and 5 send, 100 and 300; only 4 and 5 receive, 1 and 3.
+	// The only sources are ASes 3 and 5, with the weights 100 and 300. The only
+	// destinations are ASes 4 and 5, with the weights 1 and 3.
 	shown = studytest.Run(t, catalog, "exposure", graph, table, "weights.sources=users", "weights.destinations=table")
 	shares := stats.Column(studytest.Rows(t, shown, LinkTable), func(r LinkRow) float64 { return math.Round(700 * r.LoadShare) })
 	if want := []float64{0, 400, 400, 0, 600, 0}; !slices.Equal(shares, want) {
@@ -163,7 +166,7 @@ func TestNamedFailures(t *testing.T) {
 
 func TestWrongSettings(t *testing.T) {
 	for assignment, want := range map[string]string{
-		"weights.sources=users":                        "weights.sources: no input gives an AS of the graph any users",
+		"weights.sources=users":                        "weights.sources: no input gives the users of any AS in the graph",
 		"weights.destinations=addresses":               "add a pfx2as file",
 		"failures.sets=[{name: x, orgs: [BIG]}]":       `belong to "BIG"`,
 		"failures.sets=[{name: x, countries: ['']}]":   `registered in ""`,
@@ -198,5 +201,14 @@ func TestRowsStopWhenCancelled(t *testing.T) {
 	}
 	if _, err := exposureRows(ctx, g, r); !errors.Is(err, context.Canceled) {
 		t.Errorf("got the error %v", err)
+	}
+}
+
+func TestLabelsEscapeControlCharacters(t *testing.T) {
+	shown := studytest.Run(t, catalog, "exposure", smallGraph(t), `failures.sets=[{name: "a\e[2Jb", ases: [3]}]`)
+	for _, name := range []string{"named_1_pairs", "named_1_losers", "named_1_links"} {
+		if label := studytest.Finding(t, shown, "exposure", name).Label; !strings.Contains(label, `set a\x1b[2Jb fails`) {
+			t.Errorf("%s has the label %q", name, label)
+		}
 	}
 }

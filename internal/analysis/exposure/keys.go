@@ -10,11 +10,12 @@ var (
 
 // Keys holds the keys of the exposure analysis.
 type Keys struct {
-	Named int `yaml:"named" default:"10" min:"0" doc:"The most named failures to follow in detail: those of failures.sets, then of failures.links and failures.ases where they are lists. Each routes all traffic again."`
+	Named int `yaml:"named" default:"10" min:"0" doc:"The maximum number of named failures to analyse in detail. The sets of failures.sets come first, then the entries of failures.links and failures.ases if those keys are lists. Each such failure takes almost as long as the rest of the analysis."`
 }
 
-// WeightKeys say what an AS weighs at each end of a pair.
+// WeightKeys holds the keys that choose the weight of an AS as a source and as a
+// destination.
 type WeightKeys struct {
-	Sources      string `yaml:"sources" default:"equal" enum:"equal,addresses,users,table" doc:"What an AS weighs as a source; table is the column weight of your table of ASes. An AS that lacks the figure weighs nothing."`
-	Destinations string `yaml:"destinations" default:"auto" enum:"auto,equal,addresses,users,table" doc:"The same for destinations; auto is addresses where an input gives them, else equal. A pair weighs the product."`
+	Sources      string `yaml:"sources" default:"equal" enum:"equal,addresses,users,table" doc:"The weight of an AS as a source of traffic. table means the column weight of your own table of ASes. An AS whose value is unknown has weight 0."`
+	Destinations string `yaml:"destinations" default:"auto" enum:"auto,equal,addresses,users,table" doc:"The weight of an AS as a destination of traffic. auto means addresses if an input gives them, and equal otherwise. table means the column weight of your own table of ASes. The weight of a pair is the source's weight times the destination's."`
 }

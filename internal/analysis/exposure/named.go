@@ -10,14 +10,16 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// leastShift lies far above the rounding errors of the largest loads.
-const leastShift = 0.001
+// minShift is the smallest change in load that gets a row. It is far above the rounding
+// error of even the largest loads.
+const minShift = 0.001
 
-func (s shift) gain() float64 { return s.After - s.Before }
-func (s shift) counts() bool  { return math.Abs(s.gain()) >= leastShift }
+func (s shift) gain() float64       { return s.After - s.Before }
+func (s shift) isSignificant() bool { return math.Abs(s.gain()) >= minShift }
 
-// follow adds the rows of one named failure.
-func follow(ctx context.Context, g *topology.Graph, r *exposure.Result, named failures.Named, b *study.Batch) error {
+// addNamedRows computes the effect of one named failure, and adds its rows to the
+// batch.
+func addNamedRows(ctx context.Context, g *topology.Graph, r *exposure.Result, named failures.Named, b *study.Batch) error {
 	after, err := r.Fail(ctx, named.Failure)
 	if err != nil {
 		return err
@@ -30,12 +32,12 @@ func follow(ctx context.Context, g *topology.Graph, r *exposure.Result, named fa
 			row.DisconnectedPairs += int64(lost.ASes)
 			row.Losing++
 		}
-		if s := (shift{r.ASes[n].Load, after.ASLoad[n]}); s.counts() {
+		if s := (shift{r.ASes[n].Load, after.ASLoad[n]}); s.isSignificant() {
 			asShiftTable.Add(b, asShiftRow{id, g.ASN(n), s})
 		}
 	}
 	for i, l := range g.Links() {
-		if s := (shift{r.Links[i].Load, after.LinkLoad[i]}); s.counts() {
+		if s := (shift{r.Links[i].Load, after.LinkLoad[i]}); s.isSignificant() {
 			linkShiftTable.Add(b, linkShiftRow{id, l.A, l.B, l.Rel.String(), s})
 		}
 	}

@@ -28,8 +28,12 @@ func present(p *study.Page) {
 	drawImpact(p, links)
 }
 
-// weightNames says what a share of the destinations' weight is a share of.
-var weightNames = map[string]string{byAddresses: "Addresses", byUsers: "Users", byTable: "Weight of your table"}
+// weightLabels holds the labels of the two weighted shares, for each way of weighting destinations.
+var weightLabels = map[string]struct{ oneLink, oneAS string }{
+	byAddresses: {"Addresses in ASes that depend on one link to reach tier 1", "Addresses in ASes that depend on one other AS to reach tier 1"},
+	byUsers:     {"Users in ASes that depend on one link to reach tier 1", "Users in ASes that depend on one other AS to reach tier 1"},
+	byTable:     {"Your table's weight in ASes that depend on one link to reach tier 1", "Your table's weight in ASes that depend on one other AS to reach tier 1"},
+}
 
 func findShares(p *study.Page, t TotalsRow, links []LinkRow) {
 	find := func(name, label string, value float64, headline bool) {
@@ -40,24 +44,24 @@ func findShares(p *study.Page, t TotalsRow, links []LinkRow) {
 	find("behind_one_link", "ASes whose chains of providers to tier 1 all share one link", ofASes(t.BehindOneLink), true)
 	find("behind_one_as", "ASes whose chains of providers to tier 1 all share one other AS", ofASes(t.BehindOneAS), false)
 	find("without_chain", "ASes without a chain of providers to tier 1", ofASes(t.WithoutChain), false)
-	if weight, weighted := weightNames[t.Destinations]; weighted {
-		find("weight_behind_one_link", weight+" in the ASes behind one link", t.SingleLinkShare, false)
-		find("weight_behind_one_as", weight+" in the ASes behind one AS", t.SingleASShare, false)
+	if labels, weighted := weightLabels[t.Destinations]; weighted {
+		find("weight_behind_one_link", labels.oneLink, t.SingleLinkShare, false)
+		find("weight_behind_one_as", labels.oneAS, t.SingleASShare, false)
 	}
-	find("survive_any_link", "Routed pairs that keep a valley-free path whichever one link fails", surviving(t.LinkFragilePairs), false)
-	find("survive_any_as", "Routed pairs that keep a valley-free path whichever one other AS fails", surviving(t.ASFragilePairs), false)
-	find("survive_any_failure", "Routed pairs that keep a valley-free path whichever one link or other AS fails", surviving(t.FragilePairs), true)
-	find("links_disconnecting", "Links, of all, whose failure cuts off some pair of ASes",
+	find("survive_any_link", "Connected AS pairs that survive every single link failure", surviving(t.LinkFragilePairs), false)
+	find("survive_any_as", "Connected AS pairs that survive every single failure of a third AS", surviving(t.ASFragilePairs), false)
+	find("survive_any_failure", "Connected AS pairs that survive every single failure of a link or a third AS", surviving(t.FragilePairs), true)
+	find("links_disconnecting", "Links whose failure disconnects at least one pair of ASes",
 		stats.Share(links, func(l LinkRow) bool { return l.DisconnectedPairs > 0 }), false)
 }
 
-// top lists the few rows with the highest values above 0.
+// top formats the three rows with the highest positive values as a list.
 func top[R any](rows []R, value func(R) float64, name func(R) string, format func(float64) string) string {
 	var items []string
 	for _, row := range stats.Top(rows, 3, value) {
 		items = append(items, name(row)+": "+format(value(row)))
 	}
-	return cmp.Or(strings.Join(items, "; "), "none") // names and numbers have commas
+	return cmp.Or(strings.Join(items, "; "), "none") // semicolons, because names and numbers contain commas
 }
 
 func linkName(d *about.Directory, a, b topology.ASN) string {
@@ -69,25 +73,25 @@ func findWorst(p *study.Page, d *about.Directory, t TotalsRow, links []LinkRow, 
 	as := func(r ASRow) string { return d.AS(r.ASN).Label() }
 	ofPairs := func(load float64) string { return words.Percent(load / float64(t.RoutedPairs)) }
 	p.Find(study.Finding{
-		Name: "critical_links", Label: "Most critical links of all, by pairs cut off", Headline: true,
+		Name: "critical_links", Label: "Links whose failure disconnects the most AS pairs", Headline: true,
 		Text: top(links, func(l LinkRow) float64 { return float64(l.DisconnectedPairs) }, link, words.Number),
 	})
 	p.Find(study.Finding{
-		Name: "critical_ases", Label: "Most critical ASes of all, by pairs cut off", Headline: true,
+		Name: "critical_ases", Label: "ASes whose failure disconnects the most AS pairs", Headline: true,
 		Text: top(ases, func(r ASRow) float64 { return float64(r.DisconnectedPairs) }, as, words.Number),
 	})
 	p.Find(study.Finding{
-		Name: "busiest_links", Label: "Links with most load, as a share of the routed pairs", Headline: true,
+		Name: "busiest_links", Label: "Links with the most load, as a share of all routes", Headline: true,
 		Text: top(links, func(l LinkRow) float64 { return l.Load }, link, ofPairs),
 	})
 	p.Find(study.Finding{
-		Name: "busiest_ases", Label: "ASes with most load, as a share of the routed pairs", Headline: true,
+		Name: "busiest_ases", Label: "ASes with the most load, as a share of all routes", Headline: true,
 		Text: top(ases, func(r ASRow) float64 { return r.Load }, as, ofPairs),
 	})
 	if t.Sources != byEqual || t.Destinations != byEqual {
 		p.Find(study.Finding{
 			Name:  "hegemony",
-			Label: fmt.Sprintf("ASes with most hegemony in the model (weights of sources: %s; of destinations: %s)", t.Sources, t.Destinations),
+			Label: fmt.Sprintf("ASes with the highest hegemony in the model (source weights: %s; destination weights: %s)", t.Sources, t.Destinations),
 			Text:  top(ases, func(r ASRow) float64 { return r.Hegemony }, as, words.Percent),
 		})
 	}
@@ -96,19 +100,20 @@ func findWorst(p *study.Page, d *about.Directory, t TotalsRow, links []LinkRow, 
 func findNamed(p *study.Page, d *about.Directory, named int) {
 	followed, losses, shifts := NamedTable.Rows(p), lossTable.Rows(p), linkShiftTable.Rows(p)
 	if 0 < len(followed) && len(followed) < named {
-		p.Warn("The study names %s failures, and the tables of losses and shifts have the first %s. Raise exposure.named for more.",
+		p.Warn("The study names %s failures, but the tables of losses and load shifts cover only the first %s. Raise exposure.named to include more.",
 			words.Count(named), words.Count(len(followed)))
 	}
 	for i, f := range followed {
-		name, label := fmt.Sprintf("named_%d_", i+1), fmt.Sprintf("When %s %s fails: ", f.Kind, words.Legible(f.Name))
-		p.Find(study.Finding{Name: name + "pairs", Label: label + "pairs cut off", Value: float64(f.DisconnectedPairs)})
+		name := fmt.Sprintf("named_%d_", i+1)
+		label := func(format string) string { return fmt.Sprintf(format, f.Kind, words.Legible(f.Name)) }
+		p.Find(study.Finding{Name: name + "pairs", Label: label("AS pairs that are disconnected when %s %s fails"), Value: float64(f.DisconnectedPairs)})
 		p.Find(study.Finding{
-			Name: name + "losers", Label: label + "the ASes that lose most destinations",
+			Name: name + "losers", Label: label("ASes that lose the most destinations when %s %s fails"),
 			Text: top(stats.Where(losses, func(r lossRow) bool { return r.Failure == f.Failure }),
 				func(r lossRow) float64 { return float64(r.Lost) }, func(r lossRow) string { return d.AS(r.ASN).Label() }, words.Number),
 		})
 		p.Find(study.Finding{
-			Name: name + "links", Label: label + "the links that gain most load",
+			Name: name + "links", Label: label("Links that gain the most load when %s %s fails"),
 			Text: top(stats.Where(shifts, func(r linkShiftRow) bool { return r.Failure == f.Failure }),
 				linkShiftRow.gain, func(r linkShiftRow) string { return linkName(d, r.A, r.B) }, words.Number),
 		})
@@ -121,10 +126,11 @@ func drawExposure(p *study.Page, rows []Row) {
 	}
 	ofASes := figure.Axis{Label: "Fraction of ASes"}
 	p.Draw(figure.Figure{
-		Name: "exposure_fragile", Title: "Destinations that one failure can take away",
-		Reading: "The fraction of ASes for which at most this share of the destinations is lost in some single failure, so higher is better. " +
-			"It is seldom near 0, since the destinations have single points of failure too.",
-		X: figure.Axis{Label: "Fragile share of the reachable ASes"}, Y: ofASes,
+		Name: "exposure_fragile", Title: "Destinations that a single failure can disconnect",
+		Reading: "A destination of an AS is fragile if at least one single failure disconnects the two. " +
+			"Each curve shows the fraction of ASes whose share of fragile destinations is at most the value on the x axis, so a higher curve is better. " +
+			"A destination's own single points of failure count too, so even a well-connected AS can have many fragile destinations.",
+		X: figure.Axis{Label: "Share of reachable destinations that are fragile"}, Y: ofASes,
 		Series: []figure.Series{
 			curve("a link fails", func(r Row) float64 { return float64(r.LinkFragile) / float64(r.Reachable) }),
 			curve("another AS fails", func(r Row) float64 { return float64(r.ASFragile) / float64(r.Reachable) }),
@@ -132,8 +138,9 @@ func drawExposure(p *study.Page, rows []Row) {
 	})
 	p.Draw(figure.Figure{
 		Name: "exposure_worst_loss", Title: "The worst single failure of each AS",
-		Reading: "The fraction of ASes that lose at most so many destinations in the one failure that is worst for them, so higher is better.",
-		X:       figure.Axis{Label: "Destinations lost", Log: true}, Y: ofASes,
+		Reading: "Each curve shows the fraction of ASes that lose at most the number of destinations on the x axis " +
+			"in their own worst single failure, so a higher curve is better.",
+		X: figure.Axis{Label: "Destinations lost", Log: true}, Y: ofASes,
 		Series: []figure.Series{
 			curve("a link fails", func(r Row) float64 { return float64(r.WorstLinkLoss) }),
 			curve("another AS fails", func(r Row) float64 { return float64(r.WorstASLoss) }),
@@ -141,8 +148,9 @@ func drawExposure(p *study.Page, rows []Row) {
 	})
 	p.Draw(figure.Figure{
 		Name: "exposure_uplink_cut", Title: "Link-disjoint chains to tier 1",
-		Reading: "The fraction of the ASes outside tier 1 that have at most so many chains of providers to it without a link in common, so lower is better.",
-		X:       figure.Axis{Label: "Chains", Log: true}, Y: ofASes,
+		Reading: "A chain is a path from an AS up to tier 1 through providers and siblings. The curve shows the fraction of ASes outside tier 1 " +
+			"that have at most the number of link-disjoint chains on the x axis, so a lower curve is better.",
+		X: figure.Axis{Label: "Chains", Log: true}, Y: ofASes,
 		Series: []figure.Series{curve("ASes outside tier 1", func(r Row) float64 { return stats.OrNaN(r.UplinkCut) })},
 	})
 }
@@ -166,15 +174,16 @@ func drawImpact(p *study.Page, links []LinkRow) {
 	ofLinks := figure.Axis{Label: "Fraction of links"}
 	p.Draw(figure.Figure{
 		Name: "link_impact_load", Title: "Load by kind of link",
-		Reading: "The fraction of the links of each kind that carry at most so much, when every AS sends one unit to every AS. This counts routes, not bytes.",
-		X:       figure.Axis{Label: "Load", Log: true}, Y: ofLinks,
+		Reading: "Each curve shows the fraction of the links of one kind whose load is at most the value on the x axis. " +
+			"Every AS sends one unit to every AS that it has a route to, so the load counts routes, not bytes.",
+		X: figure.Axis{Label: "Load", Log: true}, Y: ofLinks,
 		Series: byKind(func(l LinkRow) float64 { return l.Load }),
 	})
 	p.Draw(figure.Figure{
-		Name: "link_impact_disconnected", Title: "Pairs cut off by kind of link",
-		Reading: "The fraction of the links of each kind whose failure leaves at most so many ordered pairs without a valley-free path. " +
-			"A link with a spare beside it may still cut off a few pairs, with ASes that have no chain to tier 1.",
-		X: figure.Axis{Label: "Pairs cut off", Log: true}, Y: ofLinks,
+		Name: "link_impact_disconnected", Title: "Disconnected pairs by kind of link",
+		Reading: "Each curve shows the fraction of the links of one kind whose failure disconnects at most the number of ordered AS pairs on the x axis. " +
+			"Even a redundant link can disconnect a few pairs, if it is the only way to an AS that has no chain of providers to tier 1.",
+		X: figure.Axis{Label: "AS pairs disconnected", Log: true}, Y: ofLinks,
 		Series: byKind(func(l LinkRow) float64 { return float64(l.DisconnectedPairs) }),
 	})
 }

@@ -7,109 +7,109 @@ import (
 
 // LinkRow is a row of [LinkTable].
 type LinkRow struct {
-	A                 topology.ASN `parquet:"as_a" doc:"The provider of a p2c link, else the lower ASN."`
-	B                 topology.ASN `parquet:"as_b" doc:"The other end."`
-	Relationship      string       `parquet:"relationship,dict" doc:"p2c, p2p, s2s or backup."`
-	Load              float64      `parquet:"load" doc:"The traffic over it, both directions together, when every AS sends one unit to every AS and tied next hops share evenly."`
-	DisconnectedPairs int64        `parquet:"disconnected_pairs" doc:"The ordered pairs that lose every valley-free path when it fails."`
-	LoadShare         float64      `parquet:"load_share" doc:"The load by weight, as a share of the weight of all routed pairs."`
-	DisconnectedShare float64      `parquet:"disconnected_share" doc:"The disconnected pairs by weight, as a share of the same."`
+	A                 topology.ASN `parquet:"as_a" doc:"The first AS of the link: the provider of a p2c link, otherwise the lower ASN."`
+	B                 topology.ASN `parquet:"as_b" doc:"The second AS of the link: the customer of a p2c link, otherwise the higher ASN."`
+	Relationship      string       `parquet:"relationship,dict" doc:"The kind of link: p2c, p2p, s2s or backup."`
+	Load              float64      `parquet:"load" doc:"The traffic over the link, summed over both directions. Every AS sends one unit to every AS that it has a route to, and traffic is split evenly among tied next hops."`
+	DisconnectedPairs int64        `parquet:"disconnected_pairs" doc:"The number of ordered AS pairs that lose every valley-free path when the link fails."`
+	LoadShare         float64      `parquet:"load_share" doc:"The weighted traffic over the link, as a fraction of the total weight of all pairs that have a route."`
+	DisconnectedShare float64      `parquet:"disconnected_share" doc:"The weight of the pairs that the link's failure disconnects, as a fraction of the total weight of all pairs that have a route."`
 }
 
 // ASRow is a row of [ASTable].
 type ASRow struct {
 	ASN               topology.ASN `parquet:"asn" doc:"The AS."`
-	Load              float64      `parquet:"load" doc:"The traffic that passes through it, without its own."`
-	DisconnectedPairs int64        `parquet:"disconnected_pairs" doc:"The ordered pairs that lose every valley-free path when it fails, its own included."`
-	LoadShare         float64      `parquet:"load_share" doc:"The load by weight, as a share of the weight of all routed pairs."`
-	DisconnectedShare float64      `parquet:"disconnected_share" doc:"The disconnected pairs by weight, as a share of the same."`
-	Hegemony          float64      `parquet:"hegemony" doc:"load_share plus the share that ends at the AS."`
+	Load              float64      `parquet:"load" doc:"The traffic that passes through the AS, excluding traffic that starts or ends there. Every AS sends one unit to every AS that it has a route to."`
+	DisconnectedPairs int64        `parquet:"disconnected_pairs" doc:"The number of ordered AS pairs that lose every valley-free path when the AS fails, including the pairs that have this AS at one end."`
+	LoadShare         float64      `parquet:"load_share" doc:"The weighted traffic through the AS, as a fraction of the total weight of all pairs that have a route."`
+	DisconnectedShare float64      `parquet:"disconnected_share" doc:"The weight of the pairs that the AS's failure disconnects, as a fraction of the total weight of all pairs that have a route."`
+	Hegemony          float64      `parquet:"hegemony" doc:"The fraction of all weighted traffic that passes through the AS (load_share) or ends at the AS."`
 }
 
 // Row is a row of [Table].
 type Row struct {
 	ASN            topology.ASN  `parquet:"asn" doc:"The AS."`
-	Reachable      int32         `parquet:"reachable" doc:"The other ASes that it has a valley-free path to."`
-	LinkFragile    int32         `parquet:"link_fragile" doc:"Those of them that the failure of some one link takes away."`
-	ASFragile      int32         `parquet:"as_fragile" doc:"Those that the failure of some one AS, other than the two ends, takes away."`
-	Fragile        int32         `parquet:"fragile" doc:"Those that either takes away."`
-	WorstLinkA     *topology.ASN `parquet:"worst_link_a,optional" doc:"The as_a of the link that takes away most ASes; of equals, the first in links. Null where none takes any."`
-	WorstLinkB     *topology.ASN `parquet:"worst_link_b,optional" doc:"Its as_b."`
-	WorstLinkLoss  int32         `parquet:"worst_link_loss" doc:"The ASes that it takes away."`
-	WorstLinkShare float64       `parquet:"worst_link_share" doc:"Their share of the weight of the destinations that the AS reaches."`
-	WorstAS        *topology.ASN `parquet:"worst_as,optional" doc:"The other AS that takes away most ASes; of equals, the lowest. Null where none takes any."`
-	WorstASLoss    int32         `parquet:"worst_as_loss" doc:"The ASes that it takes away, itself not counted."`
-	WorstASShare   float64       `parquet:"worst_as_share" doc:"Their share of the weight of the destinations that the AS reaches."`
-	UplinkCut      *int32        `parquet:"uplink_cut,optional" doc:"The most link-disjoint chains of providers and siblings to tier 1: 0 without one, null for a tier-1 AS."`
-	UplinkAS       *topology.ASN `parquet:"uplink_as,optional" doc:"The nearest other AS that lies on all those chains, tier-1 ASes included; null if there is none."`
+	Reachable      int32         `parquet:"reachable" doc:"The number of other ASes to which this AS has a valley-free path."`
+	LinkFragile    int32         `parquet:"link_fragile" doc:"The number of destinations that this AS loses in at least one single link failure."`
+	ASFragile      int32         `parquet:"as_fragile" doc:"The number of destinations that this AS loses in at least one failure of a third AS (neither this AS nor the destination)."`
+	Fragile        int32         `parquet:"fragile" doc:"The number of destinations that this AS loses in at least one failure of a single link or a third AS."`
+	WorstLinkA     *topology.ASN `parquet:"worst_link_a,optional" doc:"The first AS (as_a) of the link whose failure disconnects this AS from the most destinations. Ties go to the first such link in the table links. Null if no link failure disconnects any."`
+	WorstLinkB     *topology.ASN `parquet:"worst_link_b,optional" doc:"The second AS (as_b) of the link whose failure disconnects this AS from the most destinations. Null if no link failure disconnects any."`
+	WorstLinkLoss  int32         `parquet:"worst_link_loss" doc:"The number of destinations that this AS loses when its worst link fails."`
+	WorstLinkShare float64       `parquet:"worst_link_share" doc:"The weight of the destinations that this AS loses when its worst link fails, as a fraction of the weight of all destinations that it reaches."`
+	WorstAS        *topology.ASN `parquet:"worst_as,optional" doc:"The other AS whose failure disconnects this AS from the most destinations. Ties go to the lowest ASN. Null if no AS failure disconnects any destination but the failed AS."`
+	WorstASLoss    int32         `parquet:"worst_as_loss" doc:"The number of destinations that this AS loses when worst_as fails, not counting worst_as itself."`
+	WorstASShare   float64       `parquet:"worst_as_share" doc:"The weight of the destinations that this AS loses when worst_as fails, as a fraction of the weight of all destinations that it reaches."`
+	UplinkCut      *int32        `parquet:"uplink_cut,optional" doc:"The maximum number of link-disjoint chains from this AS to tier 1. A chain is a path on which each step leads to a provider or a sibling. 0 if the AS has no chain; null for a tier-1 AS."`
+	UplinkAS       *topology.ASN `parquet:"uplink_as,optional" doc:"The nearest other AS that lies on all of this AS's chains of providers and siblings to tier 1. It may be a tier-1 AS. Null if there is no such AS."`
 }
 
 // TotalsRow is the row of [TotalsTable].
 type TotalsRow struct {
-	Sources          string  `parquet:"sources" doc:"What sources are weighted by: equal, addresses, users or table."`
-	Destinations     string  `parquet:"destinations" doc:"What destinations are weighted by."`
-	RoutedPairs      int64   `parquet:"routed_pairs" doc:"The ordered pairs of ASes that have a valley-free path."`
-	LinkFragilePairs int64   `parquet:"link_fragile_pairs" doc:"Those that the failure of some one link parts."`
-	ASFragilePairs   int64   `parquet:"as_fragile_pairs" doc:"Those that the failure of some one other AS parts."`
-	FragilePairs     int64   `parquet:"fragile_pairs" doc:"Those that either parts."`
-	ASes             int32   `parquet:"ases" doc:"All ASes."`
-	WithoutChain     int32   `parquet:"without_chain" doc:"Those with an uplink_cut of 0."`
-	BehindOneLink    int32   `parquet:"behind_one_link" doc:"Those with an uplink_cut of 1."`
-	BehindOneAS      int32   `parquet:"behind_one_as" doc:"Those with an uplink_as, as all behind one link have."`
-	SingleLinkShare  float64 `parquet:"single_link_share" doc:"The share of the destinations' weight in the ASes behind one link."`
-	SingleASShare    float64 `parquet:"single_as_share" doc:"The same for those behind one AS."`
-	Named            int32   `parquet:"named" doc:"The failures that the study names, whether or not exposure.named lets all be followed."`
+	Sources          string  `parquet:"sources" doc:"The quantity by which sources are weighted: equal, addresses, users or table."`
+	Destinations     string  `parquet:"destinations" doc:"The quantity by which destinations are weighted: equal, addresses, users or table."`
+	RoutedPairs      int64   `parquet:"routed_pairs" doc:"The number of ordered AS pairs that have a valley-free path."`
+	LinkFragilePairs int64   `parquet:"link_fragile_pairs" doc:"The number of ordered AS pairs that at least one single link failure disconnects."`
+	ASFragilePairs   int64   `parquet:"as_fragile_pairs" doc:"The number of ordered AS pairs that at least one failure of a third AS disconnects."`
+	FragilePairs     int64   `parquet:"fragile_pairs" doc:"The number of ordered AS pairs that at least one failure of a single link or a third AS disconnects."`
+	ASes             int32   `parquet:"ases" doc:"The number of ASes in the graph."`
+	WithoutChain     int32   `parquet:"without_chain" doc:"The number of ASes outside tier 1 that have no chain of providers and siblings to tier 1 (uplink_cut is 0)."`
+	BehindOneLink    int32   `parquet:"behind_one_link" doc:"The number of ASes whose chains to tier 1 all share one link (uplink_cut is 1)."`
+	BehindOneAS      int32   `parquet:"behind_one_as" doc:"The number of ASes whose chains to tier 1 all share one other AS (uplink_as is set). This includes all ASes counted in behind_one_link."`
+	SingleLinkShare  float64 `parquet:"single_link_share" doc:"The fraction of the total destination weight that is in ASes whose chains to tier 1 all share one link."`
+	SingleASShare    float64 `parquet:"single_as_share" doc:"The fraction of the total destination weight that is in ASes whose chains to tier 1 all share one other AS."`
+	Named            int32   `parquet:"named" doc:"The number of failures that the study names, including any beyond the limit exposure.named."`
 }
 
 // CountryRow is a row of [CountryTable].
 type CountryRow struct {
-	Country         string   `parquet:"country" doc:"Its two-letter code."`
-	ASes            int32    `parquet:"ases" doc:"The ASes that are registered there, wherever they operate."`
-	Addresses       *float64 `parquet:"addresses,optional" doc:"The addresses of those ASes; null if unknown."`
-	Users           *int64   `parquet:"users,optional" doc:"The users there by APNIC, in any AS; of an AS whose users are not given by country, all count where it is registered. Null if unknown."`
-	WeightedBy      string   `parquet:"weighted_by,dict" doc:"The country's weight: users if it has any, else addresses, else ases."`
-	SingleLinkShare float64  `parquet:"single_link_share" doc:"The share of that weight in ASes with an uplink_cut of 1."`
-	SingleASShare   float64  `parquet:"single_as_share" doc:"The share in ASes with an uplink_as."`
+	Country         string   `parquet:"country" doc:"The country's two-letter code."`
+	ASes            int32    `parquet:"ases" doc:"The number of ASes that are registered in the country, wherever they operate."`
+	Addresses       *float64 `parquet:"addresses,optional" doc:"The number of addresses of the ASes that are registered in the country; null if unknown."`
+	Users           *int64   `parquet:"users,optional" doc:"The number of users in the country, in ASes registered anywhere, according to APNIC. If an AS's users are not given per country, they all count for the country where the AS is registered. Null if unknown."`
+	WeightedBy      string   `parquet:"weighted_by,dict" doc:"The quantity by which the country's ASes are weighted: users if it has any, otherwise addresses if it has any, otherwise ases (all equal)."`
+	SingleLinkShare float64  `parquet:"single_link_share" doc:"The fraction of the country's weight (see weighted_by) that is in ASes whose chains to tier 1 all share one link."`
+	SingleASShare   float64  `parquet:"single_as_share" doc:"The fraction of the country's weight (see weighted_by) that is in ASes whose chains to tier 1 all share one other AS."`
 }
 
 // TransitRow is a row of [TransitTable].
 type TransitRow struct {
-	Country string       `parquet:"country,dict" doc:"The country."`
-	ASN     topology.ASN `parquet:"asn" doc:"An AS, of any country."`
-	Share   float64      `parquet:"share" doc:"The part that passes through it, without starting or ending there, of the traffic to the country's weight from the ASes not registered there."`
+	Country string       `parquet:"country,dict" doc:"The two-letter code of the country that receives the traffic."`
+	ASN     topology.ASN `parquet:"asn" doc:"The transit AS, which may be registered in any country."`
+	Share   float64      `parquet:"share" doc:"The fraction of the weighted traffic from abroad to the country that passes through this AS without starting or ending there. Traffic from abroad comes from the ASes that are not registered in the country."`
 }
 
 // Failure identifies a named failure.
 type Failure struct {
-	Kind string `parquet:"kind,dict" doc:"set, link or as."`
-	Name string `parquet:"name,dict" doc:"The name of a set, the as_a-as_b of a link, or the number of an AS."`
+	Kind string `parquet:"kind,dict" doc:"The kind of failure: set, link or as."`
+	Name string `parquet:"name,dict" doc:"The name of the set, the two ASNs of the link as as_a-as_b, or the ASN of the failed AS."`
 }
 
 // NamedRow is a row of [NamedTable].
 type NamedRow struct {
 	Failure
-	DisconnectedPairs int64 `parquet:"disconnected_pairs" doc:"The ordered pairs that lose every valley-free path, those of a failed AS included."`
-	Losing            int32 `parquet:"losing" doc:"The ASes that lose a destination, failed ones included."`
+	DisconnectedPairs int64 `parquet:"disconnected_pairs" doc:"The number of ordered AS pairs that lose every valley-free path, including the pairs that have a failed AS at one end."`
+	Losing            int32 `parquet:"losing" doc:"The number of ASes that lose at least one destination, including the failed ASes."`
 }
 
 type lossRow struct {
 	Failure
 	ASN       topology.ASN `parquet:"asn" doc:"The AS."`
-	Reachable int32        `parquet:"reachable" doc:"The other ASes that it had a valley-free path to."`
-	Lost      int32        `parquet:"lost" doc:"Those to which it has none left."`
-	LostShare float64      `parquet:"lost_share" doc:"Their share of the weight of the destinations that it reached."`
+	Reachable int32        `parquet:"reachable" doc:"The number of other ASes to which this AS had a valley-free path before the failure."`
+	Lost      int32        `parquet:"lost" doc:"The number of destinations that this AS loses in the failure."`
+	LostShare float64      `parquet:"lost_share" doc:"The weight of the lost destinations, as a fraction of the weight of all destinations that this AS reached before the failure."`
 }
 
 type shift struct {
-	Before float64 `parquet:"load_before" doc:"Its load in the intact graph."`
-	After  float64 `parquet:"load_after" doc:"Its load once BGP has settled."`
+	Before float64 `parquet:"load_before" doc:"The load before the failure."`
+	After  float64 `parquet:"load_after" doc:"The load after the failure, once BGP has converged."`
 }
 
 type linkShiftRow struct {
 	Failure
-	A            topology.ASN `parquet:"as_a" doc:"The provider of a p2c link, else the lower ASN."`
-	B            topology.ASN `parquet:"as_b" doc:"The other end."`
-	Relationship string       `parquet:"relationship,dict" doc:"p2c, p2p, s2s or backup."`
+	A            topology.ASN `parquet:"as_a" doc:"The first AS of the link: the provider of a p2c link, otherwise the lower ASN."`
+	B            topology.ASN `parquet:"as_b" doc:"The second AS of the link: the customer of a p2c link, otherwise the higher ASN."`
+	Relationship string       `parquet:"relationship,dict" doc:"The kind of link: p2c, p2p, s2s or backup."`
 	shift
 }
 
@@ -119,22 +119,22 @@ type asShiftRow struct {
 	shift
 }
 
-// The tables of every run.
+// The tables that every run writes.
 var (
-	LinkTable    = study.NewTable[LinkRow]("link_impact", "What depends on each link of the graph, by as_a and as_b.")
-	ASTable      = study.NewTable[ASRow]("as_impact", "What depends on each AS of the graph, by ASN, whatever the key ases says.")
-	Table        = study.NewTable[Row]("exposure", "What single failures do to each AS, by ASN.")
-	TotalsTable  = study.NewTable[TotalsRow]("exposure_totals", "One row about all ASes, whatever the key ases says.")
-	CountryTable = study.NewTable[CountryRow]("countries", "Each country that has an AS or a user, by code. Empty if no input gives countries.")
-	TransitTable = study.NewTable[TransitRow]("country_transit", "The ten ASes through which most traffic from abroad reaches each country, by country and falling share.")
+	LinkTable    = study.NewTable[LinkRow]("link_impact", "The load on each link, and the AS pairs that its failure disconnects. Sorted by as_a and as_b.")
+	ASTable      = study.NewTable[ASRow]("as_impact", "The load on each AS, and the AS pairs that its failure disconnects. Sorted by ASN. The key ases does not limit this table.")
+	Table        = study.NewTable[Row]("exposure", "The destinations that each AS can lose in a single failure. Sorted by ASN.")
+	TotalsTable  = study.NewTable[TotalsRow]("exposure_totals", "One row of totals over all ASes. The key ases does not limit this table.")
+	CountryTable = study.NewTable[CountryRow]("countries", "One row for each country that has at least one AS or user, sorted by code. Empty if no input gives countries.")
+	TransitTable = study.NewTable[TransitRow]("country_transit", "For each country, the ten ASes that carry the most traffic to it from abroad. Sorted by country and descending share.")
 )
 
-// The tables of a run that names a failure.
+// The tables that are written only if the study names a failure.
 var (
-	NamedTable     = study.NewTable[NamedRow]("named_failures", "Each named failure that was followed: sets by name, then links, then ASes. Written, like the next three, if there is one.")
-	lossTable      = study.NewTable[lossRow]("named_losses", "The ASes that lose a destination in each named failure, by failure and ASN.")
-	linkShiftTable = study.NewTable[linkShiftRow]("link_shifts", "The links whose load changes by 0.001 or more in each named failure, by failure, as_a and as_b.")
-	asShiftTable   = study.NewTable[asShiftRow]("as_shifts", "The ASes whose load changes by 0.001 or more in each named failure, by failure and ASN.")
+	NamedTable     = study.NewTable[NamedRow]("named_failures", "One row for each named failure that was analysed in detail: first the sets by name, then the links, then the ASes. Written only if the study names a failure.")
+	lossTable      = study.NewTable[lossRow]("named_losses", "The ASes that lose a destination in each named failure, sorted by failure and ASN. Written only if the study names a failure.")
+	linkShiftTable = study.NewTable[linkShiftRow]("link_shifts", "The links whose load changes by 0.001 or more in each named failure, sorted by failure, as_a and as_b. Written only if the study names a failure.")
+	asShiftTable   = study.NewTable[asShiftRow]("as_shifts", "The ASes whose load changes by 0.001 or more in each named failure, sorted by failure and ASN. Written only if the study names a failure.")
 )
 
 var (

@@ -10,7 +10,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// What ASes may be weighted by.
+// The quantities by which ASes can be weighted.
 const (
 	byAuto      = "auto"
 	byEqual     = "equal"
@@ -21,24 +21,24 @@ const (
 )
 
 var measures = map[string]struct {
-	of    func(about.AS) float64 // NaN if unknown
-	lacks string
+	of      func(about.AS) float64 // NaN if unknown
+	missing string                 // the error message if no AS has this quantity
 }{
 	byAddresses: {
 		func(as about.AS) float64 { return stats.OrNaN(as.Addresses) },
-		"any addresses; add a pfx2as file, a whole table dump, or a table of ASes with the column addresses",
+		"no input gives the addresses of any AS in the graph; add a pfx2as file, a whole table dump, or a table of ASes with the column addresses",
 	},
 	byUsers: {
 		func(as about.AS) float64 { return stats.OrNaN(as.Users) },
-		"any users; add APNIC's AS population, or a table of ASes with the column users",
+		"no input gives the users of any AS in the graph; add APNIC's AS population, or a table of ASes with the column users",
 	},
 	byTable: {
 		func(as about.AS) float64 { return stats.OrNaN(as.Weight) },
-		"a weight above 0; add a table of ASes with the columns asn and weight",
+		"no input gives any AS in the graph a weight above 0; add a table of ASes with the columns asn and weight",
 	},
 }
 
-// weighting is the weight of each AS at one end of a pair.
+// weighting holds the weight of each AS, either as a source or as a destination.
 type weighting struct {
 	by     string
 	byNode []float64 // nil if all are equal
@@ -51,7 +51,8 @@ func (w weighting) of(n topology.Node) float64 {
 	return w.byNode[n]
 }
 
-// weigh resolves a key of the section weights.
+// weigh returns the weights that the key weights.sources or weights.destinations asks
+// for.
 func weigh(w *study.World, key, asked string) (weighting, error) {
 	by := asked
 	switch asked {
@@ -74,6 +75,6 @@ func weigh(w *study.World, key, asked string) (weighting, error) {
 	case asked == byAuto:
 		return weighting{by: byEqual}, nil
 	default:
-		return weighting{}, settings.Errorf(key, "no input gives an AS of the graph %s", measures[by].lacks)
+		return weighting{}, settings.Errorf(key, "%s", measures[by].missing)
 	}
 }

@@ -1,8 +1,10 @@
-// Package fidelity is the analysis that holds the BGP model to the paths of the dumps.
+// Package fidelity is the analysis that compares the routes of the BGP model with the
+// AS paths observed in route dumps.
 package fidelity
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/valleyfree-project/valleyfree/compute/fidelity"
 	"github.com/valleyfree-project/valleyfree/export/figure"
@@ -16,24 +18,25 @@ import (
 )
 
 type row struct {
-	Vantage    topology.ASN `parquet:"vantage" doc:"The first AS of the paths."`
-	Pairs      int32        `parquet:"pairs" doc:"The other origins that it shows. For each, the path that most routes have is judged, and of equals the least as a list of ASNs."`
-	ValleyFree int32        `parquet:"valley_free" doc:"The paths that are valley-free under the graph's labels."`
-	SameLength int32        `parquet:"same_length" doc:"The paths that are as long as the model's route."`
-	Tied       int32        `parquet:"tied" doc:"The paths on which every AS takes a neighbour that ties for best on class and length."`
-	Exact      int32        `parquet:"exact" doc:"The paths that are the model's route."`
-	Routed     int32        `parquet:"routed" doc:"The origins to which the model gives it any route."`
+	Vantage    topology.ASN `parquet:"vantage" doc:"The vantage point, which is the first AS of the observed paths."`
+	Pairs      int32        `parquet:"pairs" doc:"The number of other origin ASes to which the vantage point has an observed path. One path per origin is evaluated: the path that the most routes have, with ties going to the lexicographically smallest list of ASNs."`
+	ValleyFree int32        `parquet:"valley_free" doc:"The number of evaluated paths that are valley-free according to the graph's relationships."`
+	SameLength int32        `parquet:"same_length" doc:"The number of evaluated paths that have the same length as the model's route."`
+	Tied       int32        `parquet:"tied" doc:"The number of evaluated paths on which every AS uses a next hop that ties for the best class and length in the model."`
+	Exact      int32        `parquet:"exact" doc:"The number of evaluated paths that are identical to the model's route."`
+	Routed     int32        `parquet:"routed" doc:"The number of observed origins to which the model gives the vantage point a route."`
 }
 
-var table = study.NewTable[row]("fidelity", "How well the BGP model predicts the paths of each vantage point, by ASN. Written if the study has dumps or lists of paths.")
+var table = study.NewTable[row]("fidelity", "How well the BGP model predicts the paths of each vantage point, sorted by ASN. Written only if the study has dumps or lists of paths.")
 
-// Analysis declares the analysis fidelity.
+// Analysis declares the fidelity analysis.
 var Analysis = &study.Analysis{
 	Name:     "fidelity",
 	Title:    "Fidelity of the BGP model",
 	Version:  1,
 	Settings: []string{"ingest"},
-	// Relationship files and lists name the route servers that are spliced out of paths.
+	// Besides the dumps, the analysis reads relationship files and ASN lists, because they
+	// name the route servers that are removed from the paths.
 	Reads:    func(_ *settings.Settings, kind ingest.Kind) bool { return kind.ShapesGraph() },
 	Tables:   []study.AnyTable{table},
 	Plan:     plan,
@@ -61,17 +64,20 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	}, table)}, nil
 }
 
-// measures are the columns that are shown as shares of the pairs, strictest first.
+// measures lists the columns that are shown as shares of the observed pairs, strictest first.
 var measures = []struct {
 	name, series, label string
 	count               func(row) int32
 	headline            bool
 }{
-	{"exact", "exact", "Observed paths that the model gives exactly", func(r row) int32 { return r.Exact }, true},
-	{"tied", "tied", "Observed paths that tie with its route", func(r row) int32 { return r.Tied }, true},
-	{"same_length", "same length", "Observed paths as long as its route", func(r row) int32 { return r.SameLength }, false},
+	{"exact", "exact", "Observed paths that are identical to the model's route", func(r row) int32 { return r.Exact }, true},
+	{"tied", "tied", "Observed paths that tie with the model's route", func(r row) int32 { return r.Tied }, true},
+	{"same_length", "same length", "Observed paths that are as long as the model's route", func(r row) int32 { return r.SameLength }, false},
 	{"valley_free", "valley-free", "Observed paths that are valley-free", func(r row) int32 { return r.ValleyFree }, false},
 }
+
+// optimisticLabel wraps a measure's label if over half of the links were inferred from the dumps.
+const optimisticLabel = "%s (optimistic: most links were inferred from these paths)"
 
 func present(p *study.Page) {
 	rows := table.Rows(p)
@@ -81,14 +87,14 @@ func present(p *study.Page) {
 	total := func(count func(row) int32) float64 {
 		return stats.Sum(stats.Column(rows, func(r row) float64 { return float64(count(r)) }))
 	}
-	pairs, caveat := total(func(r row) int32 { return r.Pairs }), ""
-	inferred := topo.InferredShare(p)
-	if inferred > 0.5 {
-		caveat = " (flattered: they made the graph)"
-	}
+	pairs, inferred := total(func(r row) int32 { return r.Pairs }), topo.InferredShare(p)
 	var series []figure.Series
 	for _, m := range measures {
-		p.Find(study.Finding{Name: m.name + "_share", Label: m.label + caveat, Value: total(m.count) / pairs, Unit: study.Share, Headline: m.headline})
+		label := m.label
+		if inferred > 0.5 {
+			label = fmt.Sprintf(optimisticLabel, label)
+		}
+		p.Find(study.Finding{Name: m.name + "_share", Label: label, Value: total(m.count) / pairs, Unit: study.Share, Headline: m.headline})
 		points := make([]figure.Point, len(rows))
 		for i, r := range rows {
 			points[i] = figure.Point{X: float64(m.count(r)) / float64(r.Pairs), Y: float64(r.Pairs)}
@@ -96,16 +102,17 @@ func present(p *study.Page) {
 		series = append(series, figure.WeightedDistribution(m.series, points))
 	}
 	p.Find(study.Finding{
-		Name: "no_route_share", Label: "Observed pairs to which the model gives no route",
+		Name: "no_route_share", Label: "Observed pairs for which the model has no route",
 		Value: 1 - total(func(r row) int32 { return r.Routed })/pairs, Unit: study.Share,
 	})
 	p.Find(study.Finding{Name: "pairs", Label: "Observed pairs of a vantage point and an origin", Value: pairs})
 	p.Find(study.Finding{Name: "vantage_points", Label: "Vantage points", Value: float64(len(rows))})
 
-	reading := "Each curve gives the fraction of vantage points, weighted by the origins that they show, for which the model matches at most " +
-		"that share of the paths: further right is better. Trust a single route of the model no further than the curve \"exact\" allows."
+	reading := "Each curve shows the fraction of vantage points for which the model matches at most the share of paths on the x axis, " +
+		"so a curve further to the right is better. Each vantage point is weighted by the number of origins that it has paths to. " +
+		"The curve \"exact\" shows how often an individual route of the model is the observed path."
 	if inferred > 0 {
-		reading += " The labels of " + words.Percent(inferred) + " of the links were inferred from these same paths, which flatters the model."
+		reading += fmt.Sprintf(" The relationships of %s of the links were inferred from these same paths, so the result is optimistic.", words.Percent(inferred))
 	}
 	p.Draw(figure.Figure{
 		Name: "fidelity", Title: "Observed paths that the BGP model matches", Reading: reading,

@@ -36,15 +36,15 @@ func TestRowsAreTheSameIfTheGraphComesFromTheFolder(t *testing.T) {
 		if got := studytest.Rows(t, shown, table); !slices.Equal(got, want) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
-		if f := studytest.Finding(t, shown, "fidelity", "exact_share"); f.Value != 0.5 || strings.Contains(f.Label, "flatter") {
+		if f := studytest.Finding(t, shown, "fidelity", "exact_share"); f.Value != 0.5 || strings.Contains(f.Label, "optimistic") {
 			t.Errorf("the headline is %+v", f)
 		}
 	}
 }
 
-func TestAnInferredGraphIsSaidToBeFlattered(t *testing.T) {
+func TestResultsOnAnInferredGraphAreCalledOptimistic(t *testing.T) {
 	shown := studytest.Run(t, catalog, "fidelity", studytest.File(t, "paths.txt", paths))
-	if f := studytest.Finding(t, shown, "fidelity", "exact_share"); !strings.Contains(f.Label, "flatter") {
+	if f := studytest.Finding(t, shown, "fidelity", "exact_share"); !strings.Contains(f.Label, "optimistic") {
 		t.Errorf("the headline is %+v", f)
 	}
 }
