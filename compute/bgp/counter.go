@@ -2,6 +2,7 @@ package bgp
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"sync"
 
@@ -49,23 +50,32 @@ func NewCounter(g *topology.Graph) *Counter {
 // Count returns the counts of each destination, in the order given. It solves
 // 64 destinations in a few passes over the graph, so give it hundreds at once.
 func (c *Counter) Count(dsts []topology.Node) []Counts {
+	counts, _ := c.CountContext(context.Background(), dsts) // fails only if cancelled
+	return counts
+}
+
+// CountContext is like [Counter.Count], but returns ctx.Err() soon after ctx is cancelled.
+func (c *Counter) CountContext(ctx context.Context, dsts []topology.Node) ([]Counts, error) {
 	f := c.floods.Get().(*flood)
-	defer c.floods.Put(f)
 	for groups := range slices.Chunk(c.unknown(dsts), lanes) {
-		counts := f.run(groups)
+		counts, err := f.run(ctx, groups)
+		if err != nil {
+			return nil, err // f is left in mid-run, so it is not reused
+		}
 		c.mu.Lock()
 		for i, dst := range groups {
 			c.known[dst] = counts[i]
 		}
 		c.mu.Unlock()
 	}
+	c.floods.Put(f)
 	counts := make([]Counts, len(dsts))
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for i, dst := range dsts {
 		counts[i] = c.known[c.folded.groupOf[dst]]
 	}
-	return counts
+	return counts, nil
 }
 
 // unknown returns the groups of dsts that have not been solved, each once.

@@ -1,6 +1,7 @@
 package bgp
 
 import (
+	"context"
 	"math/bits"
 
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -46,7 +47,7 @@ func newFlood(g *folded) *flood {
 }
 
 // run returns the counts of dsts, which must be distinct.
-func (f *flood) run(dsts []group) [lanes]Counts {
+func (f *flood) run(ctx context.Context, dsts []group) ([lanes]Counts, error) {
 	clear(f.own)
 	clear(f.routed)
 	f.counts = [lanes]Counts{}
@@ -62,6 +63,9 @@ func (f *flood) run(dsts []group) [lanes]Counts {
 	longest := 0
 	for class := ViaCustomer; class < NoRoute; class++ {
 		for hops := 1; hops <= longest+1; hops++ {
+			if err := ctx.Err(); err != nil {
+				return f.counts, err
+			}
 			f.offer(class, hops)
 			if f.accept(class, hops) {
 				longest = max(longest, hops)
@@ -74,7 +78,7 @@ func (f *flood) run(dsts []group) [lanes]Counts {
 			byHops[hops] = byHops[hops][:0]
 		}
 	}
-	return f.counts
+	return f.counts, nil
 }
 
 // offer makes all advertisements that arrive with the given class and length.

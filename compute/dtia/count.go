@@ -2,6 +2,7 @@ package dtia
 
 import (
 	"cmp"
+	"context"
 	"math/bits"
 	"slices"
 
@@ -24,10 +25,19 @@ type Counts struct {
 // it. Up to 64 first hops share one pass over the graph, so pass a hundred
 // sources or more at a time. The memory that it needs is linear in the graph.
 func (n *Network) Count(sources []topology.Node) []Counts {
+	counts, _ := n.CountContext(context.Background(), sources) // fails only if cancelled
+	return counts
+}
+
+// CountContext is like [Network.Count], but returns ctx.Err() soon after ctx is cancelled.
+func (n *Network) CountContext(ctx context.Context, sources []topology.Node) ([]Counts, error) {
 	counts := make([]Counts, len(sources))
 	t := newCounter(n.g.Len())
-	n.flood(func(f *flood) {
+	err := n.flood(ctx, func(f *flood) {
 		for i, src := range sources {
+			if ctx.Err() != nil {
+				return
+			}
 			layers := f.layers(i, src)
 			if !slices.IsSortedFunc(layers, compareLayers) {
 				slices.SortFunc(layers, compareLayers)
@@ -41,8 +51,11 @@ func (n *Network) Count(sources []topology.Node) []Counts {
 		}
 		t.add(l, reached)
 	})
+	if err != nil {
+		return nil, err
+	}
 	t.finish()
-	return counts
+	return counts, nil
 }
 
 func compareLayers(a, b layer) int {

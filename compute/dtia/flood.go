@@ -1,6 +1,7 @@
 package dtia
 
 import (
+	"context"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -38,6 +39,7 @@ import (
 // word, its lane, and carries 64 lanes up, across and down the hierarchy at once.
 type flood struct {
 	net     *Network
+	ctx     context.Context
 	visit   func(*layer, destinations)
 	waiting []layer
 	lanes   int // the waiting layers that need a lane
@@ -76,13 +78,14 @@ func newFlood(n *Network) *flood {
 
 // flood calls visit with the destinations of each layer that submit adds to the
 // flood, in the same order. They are valid during that call only.
-func (n *Network) flood(submit func(*flood), visit func(*layer, destinations)) {
+func (n *Network) flood(ctx context.Context, submit func(*flood), visit func(*layer, destinations)) error {
 	f := n.floods.Get().(*flood)
-	f.visit = visit
+	f.ctx, f.visit = ctx, visit
 	submit(f)
 	f.flush()
-	f.visit = nil
+	f.ctx, f.visit = nil, nil
 	n.floods.Put(f)
+	return ctx.Err()
 }
 
 func (f *flood) add(layers ...layer) {
@@ -105,7 +108,7 @@ func (f *flood) needsLane(l *layer) bool {
 }
 
 func (f *flood) flush() {
-	if f.lanes > 0 {
+	if f.lanes > 0 && f.ctx.Err() == nil {
 		f.start()
 		f.rise()
 		f.cross()
@@ -114,6 +117,9 @@ func (f *flood) flush() {
 			f.arrived[v] |= lanes
 		}
 		transpose(f.arrived)
+	}
+	if f.ctx.Err() != nil { // the bitmasks may be incomplete, so visit nothing
+		f.waiting = f.waiting[:0]
 	}
 	sets := f.arrived
 	words := len(sets) / 64
@@ -194,7 +200,7 @@ func (f *flood) enter(v topology.Node, over Label, lanes uint64) {
 // rise carries lanes over c2p and p2patt links as far as they go.
 func (f *flood) rise() {
 	for _, k := range slices.Backward(f.net.components) {
-		for grown := true; grown; {
+		for grown := true; grown; grown = grown && f.ctx.Err() == nil {
 			grown = false
 			for _, a := range slices.Backward(k.inner) {
 				upper, lanes := &f.transit[a.from], f.transit[a.to].rising()
@@ -231,7 +237,7 @@ func (f *flood) cross() {
 // descend carries lanes over p2c and p2patt links as far as they go.
 func (f *flood) descend() {
 	for _, k := range f.net.components {
-		for grown := true; grown; {
+		for grown := true; grown; grown = grown && f.ctx.Err() == nil {
 			grown = false
 			for _, a := range k.inner {
 				if from := &f.transit[a.from]; a.label == LabelP2Patt {

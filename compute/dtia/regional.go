@@ -2,6 +2,7 @@ package dtia
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -208,7 +209,7 @@ func (r *Regional) listSize(w topology.Node, over Label) *atomic.Int32 {
 // are not yet known.
 func (r *Regional) measureLists(sources []topology.Node) {
 	asked := make(map[seed]bool)
-	r.inner.flood(func(f *flood) {
+	_ = r.inner.flood(context.Background(), func(f *flood) { // fails only if cancelled
 		for _, src := range sources {
 			r.eachStrictLink(src, func(w topology.Node, l Label) {
 				if entry := (seed{at: w, over: l}); r.listSize(w, l).Load() == 0 && !asked[entry] {

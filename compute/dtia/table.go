@@ -2,6 +2,7 @@ package dtia
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -12,32 +13,43 @@ import (
 // of the first hop. It costs two passes over the graph for every 64 first hops,
 // plus the entries.
 func (n *Network) Table(src topology.Node) []Entry {
+	table, _ := n.TableContext(context.Background(), src) // fails only if cancelled
+	return table
+}
+
+// TableContext is like [Network.Table], but returns ctx.Err() soon after ctx is cancelled.
+func (n *Network) TableContext(ctx context.Context, src topology.Node) ([]Entry, error) {
 	// A table can hold millions of entries, so they are counted first and then
 	// written straight to their places.
 	next := make([]int, n.g.Len())
-	n.eachEntry(src, func(e Entry) { next[e.Destination]++ })
+	if err := n.eachEntry(ctx, src, func(e Entry) { next[e.Destination]++ }); err != nil {
+		return nil, err
+	}
 	size := 0
 	for _, dst := range n.g.Nodes() {
 		next[dst], size = size, size+next[dst]
 	}
 	table := make([]Entry, size)
-	n.eachEntry(src, func(e Entry) {
+	err := n.eachEntry(ctx, src, func(e Entry) {
 		table[next[e.Destination]] = e
 		next[e.Destination]++
 	})
+	if err != nil {
+		return nil, err
+	}
 
 	first := 0
 	for _, dst := range n.g.Nodes() {
 		selectHops(local, table[first:next[dst]], func(e *Entry) *Hop { return &e.Hop })
 		first = next[dst]
 	}
-	return table
+	return table, nil
 }
 
 // eachEntry visits the entries of src by the ASN of the first hop. None is selected.
-func (n *Network) eachEntry(src topology.Node, visit func(Entry)) {
+func (n *Network) eachEntry(ctx context.Context, src topology.Node, visit func(Entry)) error {
 	listedFor := make([]topology.Node, n.g.Len()) // 1 + the last hop with an entry for the node
-	n.flood(func(f *flood) {
+	return n.flood(ctx, func(f *flood) {
 		layers := f.layers(0, src)
 		slices.SortStableFunc(layers, func(a, b layer) int { return cmp.Compare(n.g.ASN(a.hop), n.g.ASN(b.hop)) })
 		f.add(layers...)

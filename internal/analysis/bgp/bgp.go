@@ -62,9 +62,16 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 		return nil, err
 	}
 	counter := sync.OnceValue(func() *bgp.Counter { return bgp.NewCounter(g) })
-	jobs := []study.Job{study.PerItem(Table, "ASes", ases, batch, func() func([]topology.Node) []Row {
-		return func(dsts []topology.Node) []Row { return bgpRows(g, counter(), dsts) }
-	})}
+	count := func(ctx context.Context, b *study.Batch) error {
+		dsts := ases[b.From:b.To]
+		counts, err := counter().CountContext(ctx, dsts)
+		Table.Add(b, bgpRows(g, dsts, counts)...)
+		return err
+	}
+	jobs := []study.Job{{
+		Tables: []study.AnyTable{Table}, Items: len(ases), Unit: "ASes", Batch: batch, Part: batch,
+		Worker: func() study.Work { return count },
+	}}
 
 	chosen, err := w.Nodes("bgp.tables", Section.Of(w.Settings).Tables)
 	if err != nil || len(chosen) == 0 {
@@ -77,9 +84,9 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	return append(jobs, routes), nil
 }
 
-func bgpRows(g *topology.Graph, counter *bgp.Counter, dsts []topology.Node) []Row {
-	rows := make([]Row, len(dsts))
-	for i, c := range counter.Count(dsts) {
+func bgpRows(g *topology.Graph, dsts []topology.Node, counts []bgp.Counts) []Row {
+	rows := make([]Row, len(counts))
+	for i, c := range counts {
 		rows[i] = Row{
 			ASN: g.ASN(dsts[i]), HopsSum: c.Hops, NoRoute: int32(g.Len() - 1 - c.Reached()),
 			ViaCustomer: int32(c.ViaCustomer), ViaPeer: int32(c.ViaPeer), ViaProvider: int32(c.ViaProvider),

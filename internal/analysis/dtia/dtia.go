@@ -55,13 +55,15 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{Table, entryTable},
 	Plan:     plan,
 	Present:  present,
+	Claims:   claims,
 	Overview: overview,
 }
 
 const (
 	// Batch is the number of ASes whose tables are counted together.
 	Batch       = 256
-	partEntries = 1 << 19 // rows of dtia_tables to a file
+	partASes    = 2048    // rows of dtia per file
+	partEntries = 1 << 19 // rows of dtia_tables per file
 )
 
 // Options returns the labels that the study gives to links.
@@ -77,7 +79,7 @@ func Notify(w *study.World) sweep.Notify {
 	return sweep.NotifyThesis
 }
 
-func plan(_ context.Context, w *study.World) ([]study.Job, error) {
+func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 	ases, err := w.ASes()
 	if err != nil {
 		return nil, err
@@ -88,17 +90,25 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	}
 	g := w.Graph
 	network := dtia.New(g, Options(w))
-	jobs := []study.Job{study.PerItem(Table, "ASes", ases, Batch, func() func([]topology.Node) []Row {
-		return func(sources []topology.Node) []Row { return newRows(g, sources, network.Count(sources)) }
-	})}
-	if len(chosen) > 0 {
-		jobs = append(jobs, entryJob(g, network, chosen, partEntries))
+	count := func(ctx context.Context, b *study.Batch) error {
+		sources := ases[b.From:b.To]
+		counts, err := network.CountContext(ctx, sources)
+		Table.Add(b, newRows(g, sources, counts)...)
+		return err
 	}
-	return jobs, nil
+	jobs := []study.Job{{
+		Tables: []study.AnyTable{Table}, Items: len(ases), Unit: "ASes", Batch: Batch, Part: partASes,
+		Worker: func() study.Work { return count },
+	}}
+	if len(chosen) == 0 {
+		return jobs, nil
+	}
+	entries, err := entryJob(ctx, g, network, chosen, partEntries)
+	return append(jobs, entries), err
 }
 
 func newRows(g *topology.Graph, sources []topology.Node, counts []dtia.Counts) []Row {
-	rows := make([]Row, len(sources))
+	rows := make([]Row, len(counts))
 	for i, c := range counts {
 		rows[i] = Row{
 			ASN: g.ASN(sources[i]), Degree: int32(g.Degree(sources[i])), Reachable: int32(c.Reachable),
@@ -110,43 +120,53 @@ func newRows(g *topology.Graph, sources []topology.Node, counts []dtia.Counts) [
 	return rows
 }
 
-// entryJob writes whole tables in pieces of at most pieceSize entries, which
-// bounds the rows that are in memory at a time.
-func entryJob(g *topology.Graph, network *dtia.Network, sources []topology.Node, pieceSize int) study.Job {
-	type piece struct {
+// entryJob writes the full tables of the sources. It splits each table into chunks of
+// at most chunkSize entries, which limits the number of rows in memory.
+func entryJob(ctx context.Context, g *topology.Graph, network *dtia.Network, sources []topology.Node, chunkSize int) (study.Job, error) {
+	type chunk struct {
 		src      topology.Node
 		from, to int
 		last     bool
 	}
-	var pieces []piece
-	for i, c := range network.Count(sources) {
-		for from := 0; from < c.Entries; from += pieceSize {
-			pieces = append(pieces, piece{sources[i], from, min(from+pieceSize, c.Entries), from+pieceSize >= c.Entries})
+	counts, err := network.CountContext(ctx, sources)
+	if err != nil {
+		return study.Job{}, err
+	}
+	var chunks []chunk
+	for i, c := range counts {
+		for from := 0; from < c.Entries; from += chunkSize {
+			chunks = append(chunks, chunk{sources[i], from, min(from+chunkSize, c.Entries), from+chunkSize >= c.Entries})
 		}
 	}
 	var (
-		mu    sync.Mutex // all workers share one table at a time
+		mu    sync.Mutex // all workers share one cached table
 		table []dtia.Entry
 		owner = topology.None
 	)
-	rowsOf := func(batch []piece) []entryRow {
+	write := func(ctx context.Context, b *study.Batch) (err error) {
 		mu.Lock()
 		defer mu.Unlock()
-		p := batch[0]
-		if p.src != owner {
-			table = nil // not kept alive while the next one is built
-			table, owner = network.Table(p.src), p.src
+		c := chunks[b.From]
+		if c.src != owner {
+			table, owner = nil, topology.None // lets the old table be freed while the next one is built
+			table, err = network.TableContext(ctx, c.src)
+			if err != nil {
+				return err
+			}
+			owner = c.src
 		}
-		rows := make([]entryRow, p.to-p.from)
-		for i, e := range table[p.from:p.to] {
-			rows[i] = entryRow{g.ASN(p.src), g.ASN(e.Destination), g.ASN(e.FirstHop), e.Signature.String(), e.Lead, e.Selected}
+		rows := make([]entryRow, c.to-c.from)
+		for i, e := range table[c.from:c.to] {
+			rows[i] = entryRow{g.ASN(c.src), g.ASN(e.Destination), g.ASN(e.FirstHop), e.Signature.String(), e.Lead, e.Selected}
 		}
-		if p.last {
+		entryTable.Add(b, rows...)
+		if c.last {
 			table, owner = nil, topology.None
 		}
-		return rows
+		return nil
 	}
-	job := study.PerItem(entryTable, "pieces of tables", pieces, 1, func() func([]piece) []entryRow { return rowsOf })
-	job.Part = 1
-	return job
+	return study.Job{
+		Tables: []study.AnyTable{entryTable}, Items: len(chunks), Unit: "chunks of tables", Batch: 1, Part: 1,
+		Worker: func() study.Work { return write },
+	}, nil
 }

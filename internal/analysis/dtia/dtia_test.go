@@ -53,13 +53,14 @@ func TestDTIATables(t *testing.T) {
 	}
 }
 
-func TestDTIATablesInPieces(t *testing.T) {
-	inPieces := *Analysis
-	inPieces.Plan = func(_ context.Context, w *study.World) ([]study.Job, error) {
+func TestDTIATablesInChunks(t *testing.T) {
+	inChunks := *Analysis
+	inChunks.Plan = func(ctx context.Context, w *study.World) ([]study.Job, error) {
 		sources := []topology.Node{graphtest.Node(t, w.Graph, 1), graphtest.Node(t, w.Graph, 30)}
-		return []study.Job{entryJob(w.Graph, dtia.New(w.Graph, Options(w)), sources, 2)}, nil
+		job, err := entryJob(ctx, w.Graph, dtia.New(w.Graph, Options(w)), sources, 2)
+		return []study.Job{job}, err
 	}
-	catalog := topo.Catalog(&inPieces)
+	catalog := topo.Catalog(&inChunks)
 	shown := studytest.Run(t, catalog, "dtia", studytest.GraphFile(t, graphtest.Parse(t, testLinks, 1, 2)))
 	want := append(slices.Clone(testEntries),
 		entryRow{30, 1, 20, "C2P", 0, true}, entryRow{30, 2, 20, "C2P", 0, true},
@@ -74,5 +75,24 @@ func TestDTIAGroups(t *testing.T) {
 		if got := Groups[Group(degree, false)]; got != want {
 			t.Errorf("degree %d is in group %s, want %s", degree, got, want)
 		}
+	}
+}
+
+func TestTheAppendixIsNotComparable(t *testing.T) {
+	shown := studytest.Run(t, catalog, "dtia", studytest.GraphFile(t, graphtest.Parse(t, testLinks, 1, 2)))
+	share, entries := studytest.Finding(t, shown, "dtia", "share_up_to_80"), studytest.Finding(t, shown, "dtia", "entries_up_to_80")
+	if share.Verdict != study.NotComparable || share.Cause != study.OtherMeasure || !strings.Contains(share.Reason, "has 1.2 links per AS") {
+		t.Errorf("got %+v", share)
+	}
+	if entries.Verdict != study.NotComparable || entries.Cause != study.PaperIsSilent {
+		t.Errorf("got %+v", entries)
+	}
+}
+
+// The library's zero Options differ from the study's defaults, as dtia.Options documents.
+func TestTheStudyMeshesTier1ByDefault(t *testing.T) {
+	w := &study.World{Settings: studytest.Options(t, catalog, "dtia").Settings}
+	if got := Options(w); got != (dtia.Options{Tier1Mesh: true}) {
+		t.Errorf("the default options are %+v; update the documentation of dtia.Options", got)
 	}
 }

@@ -1,7 +1,7 @@
 package dtia
 
 import (
-	"fmt"
+	"math"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/export/figure"
@@ -63,11 +63,18 @@ func present(p *study.Page) {
 
 func findSizes(p *study.Page, s stats.Sampled, rows []Row) {
 	entries := stats.Column(rows, Entries)
-	among := topo.NoteChosenASes(p, len(rows))
-	others := float64(topo.WholeGraph(p).ASes - 1)
+	topo.NoteChosenASes(p, len(rows))
+	ases := int(topo.WholeGraph(p).ASes)
+	others := float64(ases - 1)
+	// A maximum and a total are not estimated for the whole graph, so their labels say what they cover.
+	mostLabel, unreachableLabel := "Entries in the largest DTIA table", "Ordered pairs of ASes without a valid DTIA path"
+	if len(rows) < ases {
+		mostLabel = "Entries in the largest DTIA table among the chosen ASes"
+		unreachableLabel = "Ordered pairs without a valid DTIA path whose source is one of the chosen ASes"
+	}
 	p.Estimate(s.Quantile(entries, 0.5), study.Finding{Name: "median_entries", Label: "Median entries in a DTIA table", Headline: true})
 	p.Estimate(s.Mean(entries), study.Finding{Name: "mean_entries", Label: "Mean entries in a DTIA table"})
-	p.Find(study.Finding{Name: "most_entries", Label: "Entries in the largest DTIA table" + among, Value: stats.Quantile(entries, 1)})
+	p.Find(study.Finding{Name: "most_entries", Label: mostLabel, Value: stats.Quantile(entries, 1)})
 	p.Estimate(stats.RatioOf(s, rows, Entries, reachable),
 		study.Finding{Name: "first_hops", Label: "DTIA first hops for each reachable destination", Headline: true})
 	p.Estimate(stats.RatioOf(s, rows, selectedEntries, reachable),
@@ -75,7 +82,7 @@ func findSizes(p *study.Page, s stats.Sampled, rows []Row) {
 	p.Estimate(stats.RatioOf(s, rows, reachable, func(Row) float64 { return others }),
 		study.Finding{Name: "reachable_share", Label: "Ordered pairs of ASes with a valid DTIA path", Unit: study.Share})
 	p.Find(study.Finding{
-		Name: "unreachable_pairs", Label: "Ordered pairs of ASes without a valid DTIA path" + among,
+		Name: "unreachable_pairs", Label: unreachableLabel,
 		Value: others*float64(len(rows)) - stats.Sum(stats.Column(rows, reachable)),
 	})
 }
@@ -86,21 +93,13 @@ func findAppendix(p *study.Page, s stats.Sampled, rows []Row) {
 	g := topo.WholeGraph(p)
 	perAS := func(r Row) float64 { return Entries(r) / float64(g.ASes-1) }
 	upTo80, over180 := func(r Row) bool { return r.Degree <= 80 }, func(r Row) bool { return r.Degree > 180 }
-	another := fmt.Sprintf("The appendix measured one region, cut out of its graph, with about 1.9 links an AS; this graph has %.1f.",
-		float64(g.Links)/float64(g.ASes))
-	p.Estimate(stats.ShareOf(s, rows, upTo80), study.Finding{
-		Name: "share_up_to_80", Label: "ASes with at most 80 neighbours", Unit: study.Share,
-		Claim: "99.6% of a region of 11,335 ASes (appendix, XI.A)", Verdict: study.NotComparable, Reason: another,
-	})
-	p.Estimate(s.Mean(stats.Column(stats.Where(rows, upTo80), perAS)), study.Finding{
-		Name: "entries_up_to_80", Label: "Mean DTIA entries for each other AS, with at most 80 neighbours",
-		Claim: "at most 2.2, or 24,611 entries (appendix, XI.A)", Verdict: study.NotComparable,
-		Reason: "That is the largest mean of three groups whose bounds the text does not give, on another graph; ours pools them.",
-	})
-	p.Estimate(s.Mean(stats.Column(stats.Where(rows, over180), perAS)), study.Finding{
-		Name: "entries_over_180", Label: "Mean DTIA entries for each other AS, with over 180 neighbours",
-		Claim: "4.1, or 46,127 entries (appendix, XI.A)", Verdict: study.NotComparable, Reason: another,
-	})
+	p.Measure("links_per_as", study.Estimate{Value: math.Round(10*float64(g.Links)/float64(g.ASes)) / 10}, "")
+	p.Estimate(stats.ShareOf(s, rows, upTo80),
+		study.Finding{Name: "share_up_to_80", Label: "ASes with at most 80 neighbours", Unit: study.Share})
+	p.Estimate(s.Mean(stats.Column(stats.Where(rows, upTo80), perAS)),
+		study.Finding{Name: "entries_up_to_80", Label: "Mean DTIA entries per other AS, in the tables of ASes with at most 80 neighbours"})
+	p.Estimate(s.Mean(stats.Column(stats.Where(rows, over180), perAS)),
+		study.Finding{Name: "entries_over_180", Label: "Mean DTIA entries per other AS, in the tables of ASes with over 180 neighbours"})
 }
 
 func draw(p *study.Page, s stats.Sampled, rows []Row) {
