@@ -1,14 +1,14 @@
-// Package bgp computes the stable routes of BGP under the policies of Gao and
-// Rexford, the baseline against which the other schemes are measured.
+// Package bgp computes the stable routes of BGP under the Gao-Rexford policies. These
+// routes are the baseline with which the other routing schemes are compared.
 //
-// Each AS originates one prefix. An AS prefers a route from a customer to one
-// from a peer, and that to one from a provider; then the route with fewer hops;
-// then the neighbour with the lower ASN. Customer routes go to every neighbour,
-// and the others to customers and siblings only. A route keeps its class across
-// a sibling link, and a backup link acts as a peer link.
+// Each AS originates one prefix. An AS prefers customer routes to peer routes, and peer
+// routes to provider routes. Within one class it prefers fewer hops, and then the
+// neighbour with the lower ASN. An AS exports customer routes to every neighbour, and
+// other routes only to customers and siblings. A route keeps its class across a sibling
+// link, and a backup link acts as a peer link.
 //
-// Passing a route on always makes it less preferred, so there is exactly one
-// stable state, and no AS would choose a route that leads through itself.
+// A route always becomes less preferred when it is exported. So there is exactly one
+// stable state, and no AS selects a route that leads through itself.
 package bgp
 
 import (
@@ -24,7 +24,7 @@ type Class uint8
 // The classes, best first.
 const (
 	Origin      Class = iota // the destination's own route
-	ViaCustomer              // from a customer, or the prefix of a sibling
+	ViaCustomer              // learned from a customer, or originated by a sibling
 	ViaPeer
 	ViaProvider
 	NoRoute
@@ -38,8 +38,8 @@ func (c Class) String() string {
 	return [...]string{"origin", "customer", "peer", "provider", "none"}[c]
 }
 
-// Export returns the class that a route of class c has at a neighbour of the
-// given role, or NoRoute if policy keeps the route from that neighbour.
+// Export returns the class that a route of class c has after it is exported to a
+// neighbour with the given role. It returns NoRoute if policy forbids that export.
 func (c Class) Export(to topology.Role) Class {
 	switch {
 	case c >= NoRoute:

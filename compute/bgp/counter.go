@@ -9,13 +9,13 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Counts sums up the routes of all other ASes toward one destination.
+// Counts summarises the routes of all other ASes toward one destination.
 type Counts struct {
-	ViaCustomer, ViaPeer, ViaProvider int   // ASes, by the class of their route
-	Hops                              int64 // links on all those routes together
+	ViaCustomer, ViaPeer, ViaProvider int   // the number of ASes whose route has each class
+	Hops                              int64 // the total length of all those routes
 }
 
-// Reached returns the number of ASes that have a route, the destination aside.
+// Reached returns the number of ASes that have a route, not counting the destination.
 func (c Counts) Reached() int { return c.ViaCustomer + c.ViaPeer + c.ViaProvider }
 
 func (c *Counts) add(class Class, ases int, hops int64) {
@@ -47,8 +47,9 @@ func NewCounter(g *topology.Graph) *Counter {
 	return c
 }
 
-// Count returns the counts of each destination, in the order given. It solves
-// 64 destinations in a few passes over the graph, so give it hundreds at once.
+// Count returns the counts of each destination, in the order given. It processes
+// batches of 64 destinations in a few passes over the graph, so it is fastest when
+// called with hundreds of destinations at once.
 func (c *Counter) Count(dsts []topology.Node) []Counts {
 	counts, _ := c.CountContext(context.Background(), dsts) // fails only if cancelled
 	return counts
@@ -78,8 +79,9 @@ func (c *Counter) CountContext(ctx context.Context, dsts []topology.Node) ([]Cou
 	return counts, nil
 }
 
-// unknown returns the groups of dsts that have not been solved, each once.
-// Related ones are together, since their routes have few different lengths.
+// unknown returns the distinct groups of dsts whose counts are not cached. Groups with
+// similar providers are adjacent in the result. Their routes have similar lengths, so a
+// batch of them shares most of its work.
 func (c *Counter) unknown(dsts []topology.Node) []group {
 	var groups []group
 	c.mu.Lock()

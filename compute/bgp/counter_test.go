@@ -16,7 +16,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// sum counts the routes toward dst one by one.
+// sum is the slow oracle for Counter: it computes every route toward dst and counts
+// them.
 func sum(g *topology.Graph, dst topology.Node) bgp.Counts {
 	routes := bgp.Toward(g, dst)
 	var byClass [bgp.NoRoute + 1]int

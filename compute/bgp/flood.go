@@ -7,32 +7,35 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// lanes is the number of destinations that a flood carries: one a bit.
+// lanes is the number of destinations in a batch. Each destination is assigned one bit
+// position of a uint64, called its lane, so a set of destinations is a bitmask.
 const lanes = 64
 
-// flood settles the routes toward up to 64 destinations at once, best class
-// first and within a class by length. It finds no next hops.
+// flood computes the class and length of all routes toward a batch of up to 64
+// destinations. It does not compute next hops.
 //
-// An AS takes the first offer that it gets in that order, whoever makes it. So
-// one step for each class and length will do: the ASes that settled one hop
-// earlier offer their lanes, and a neighbour keeps those that it still lacks.
+// Routes propagate in the order of preference that package rank defines: by class, and
+// within a class by length. So the first route that an AS is offered is its best. There
+// is one step for each class and length. In a step, the ASes that selected a route one
+// hop shorter send their bitmask of destinations to their neighbours, and each
+// neighbour accepts the destinations for which it has no route yet.
 //
-// Let 1 be the provider of 3 and the peer of 2, and let 3 and 2 be the
-// destinations, in the lanes 01 and 10. At (customer, 1), AS 1 takes 01 from 3.
-// At (peer, 1) it takes 10 from 2. At (peer, 2), AS 2 takes 01 from 1, and at
-// (provider, 2), AS 3 takes 10.
+// For example, let AS 1 be the provider of AS 3 and the peer of AS 2. The destinations
+// are AS 3, with the bitmask 01, and AS 2, with the bitmask 10. In the step (customer,
+// 1 hop), AS 1 accepts 01 from AS 3. In (peer, 1), AS 1 accepts 10 from AS 2. In (peer,
+// 2), AS 2 accepts 01 from AS 1. In (provider, 2), AS 3 accepts 10 from AS 1.
 type flood struct {
 	*folded
-	own     []uint64          // by group: the lane in which it is the destination
-	routed  []uint64          // by group: the lanes in which it has a route
-	offered []uint64          // by group: the lanes offered in the current step
-	pending []uint64          // bit set of the groups with an offer
-	waves   [NoRoute][][]wave // by class and hops
+	own     []uint64          // per group: the lane in which it is the destination
+	routed  []uint64          // per group: the lanes in which it has a route
+	offered []uint64          // per group: the lanes offered in the current step
+	pending []uint64          // a bitset of the groups that got an offer in the current step
+	waves   [NoRoute][][]wave // indexed by class and hops
 	sums    laneSums
 	counts  [lanes]Counts
 }
 
-// wave says that a group has settled on routes of one class and length.
+// wave records the lanes in which a group selected a route of one class and length.
 type wave struct {
 	group group
 	lanes uint64
@@ -46,7 +49,8 @@ func newFlood(g *folded) *flood {
 	}
 }
 
-// run returns the counts of dsts, which must be distinct.
+// run returns the counts of dsts, which must be distinct. If run returns an error, the
+// flood must not be used again.
 func (f *flood) run(ctx context.Context, dsts []group) ([lanes]Counts, error) {
 	clear(f.own)
 	clear(f.routed)
@@ -55,7 +59,7 @@ func (f *flood) run(ctx context.Context, dsts []group) ([lanes]Counts, error) {
 	for lane, dst := range dsts {
 		origins = append(origins, wave{dst, 1 << lane})
 		f.own[dst] = 1 << lane
-		if dst < f.core { // a stub's twins still need a route to it
+		if dst < f.core { // the other stubs in a stub destination's group still need a route
 			f.routed[dst] = 1 << lane
 		}
 	}
@@ -81,7 +85,7 @@ func (f *flood) run(ctx context.Context, dsts []group) ([lanes]Counts, error) {
 	return f.counts, nil
 }
 
-// offer makes all advertisements that arrive with the given class and length.
+// offer sends every route that has the given class and length at the receiving group.
 func (f *flood) offer(class Class, hops int) {
 	for held := Origin; held <= class; held++ {
 		if hops > len(f.waves[held]) {
@@ -105,8 +109,8 @@ func (f *flood) send(waves []wave, role topology.Role) {
 	}
 }
 
-// accept settles the offers in the lanes that have no route yet, and reports
-// whether a core AS, which will pass its route on, took one.
+// accept selects the offered routes in the lanes that have no route yet. It reports
+// whether a core AS selected one, since only core ASes pass routes on.
 func (f *flood) accept(class Class, hops int) bool {
 	for len(f.waves[class]) <= hops {
 		f.waves[class] = append(f.waves[class], nil)
@@ -124,7 +128,7 @@ func (f *flood) accept(class Class, hops int) bool {
 			f.sums.add(fresh, int64(f.size[v]), int64(hops))
 			if v < f.core {
 				waves = append(waves, wave{v, fresh})
-			} else if self := fresh & f.own[v]; self != 0 { // the destination is not its own twin
+			} else if self := fresh & f.own[v]; self != 0 { // do not count the destination as a source
 				f.sums.add(self, -1, int64(hops))
 			}
 		}
@@ -134,8 +138,9 @@ func (f *flood) accept(class Class, hops int) bool {
 	return len(waves) > 0
 }
 
-// laneSums adds to many lanes at once: it keeps a sum for each value of each byte
-// of a lane set, and shares the sums out to the lanes at the end.
+// laneSums holds sums per lane, and adds to a whole set of lanes in eight steps. It
+// splits the bitmask into bytes, and keeps one sum for each possible value of each
+// byte. drain converts these into sums per lane.
 type laneSums [lanes / 8][256]struct{ ases, hops int64 }
 
 func (t *laneSums) add(lanes uint64, ases, hops int64) {
@@ -148,7 +153,7 @@ func (t *laneSums) add(lanes uint64, ases, hops int64) {
 	}
 }
 
-// drain moves the sums to counts, as routes of the given class.
+// drain adds the sums to counts as routes of the given class, and resets the sums.
 func (t *laneSums) drain(class Class, counts *[lanes]Counts) {
 	for i := range t {
 		for value, sum := range &t[i] {

@@ -6,18 +6,18 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Routes holds every AS's route toward one destination. Any number of
-// goroutines may read it, but none while another calls [Routes.Reset].
+// Routes holds every AS's route toward one destination. It is safe for concurrent
+// reads, but not while [Routes.Reset] is running.
 type Routes struct {
 	g     *topology.Graph
 	dst   topology.Node
 	best  []rank.Rank
 	next  []topology.Node
-	queue routequeue.Queue[Class] // core ASes to settle
+	queue routequeue.Queue[Class] // the core ASes that have yet to advertise their route
 }
 
-// Toward returns the routes of all ASes of g toward dst. It takes time linear
-// in the size of g, and less than a breadth-first search on the Internet.
+// Toward returns the routes of all ASes of g toward dst. It takes time linear in the
+// size of g. On the Internet's graph it is faster than a breadth-first search.
 func Toward(g *topology.Graph, dst topology.Node) *Routes {
 	r := &Routes{g: g, best: make([]rank.Rank, g.Len()), next: make([]topology.Node, g.Len())}
 	r.Reset(dst)
@@ -36,7 +36,8 @@ func (r *Routes) Reset(dst topology.Node) {
 	r.settleStubs()
 }
 
-// settleCore is Dijkstra's algorithm among the ASes that pass routes on.
+// settleCore runs Dijkstra's algorithm on the core ASes, which are those that pass
+// routes on.
 func (r *Routes) settleCore() {
 	for turn := range r.queue.Drain() {
 		if best := r.best[turn.Node]; Class(best.Class()) == turn.Class && best.Hops() == turn.Hops {
@@ -45,7 +46,8 @@ func (r *Routes) settleCore() {
 	}
 }
 
-// advertise offers n's final route to its neighbours, stub customers aside.
+// advertise offers n's final route to its neighbours. It skips the customers that are
+// stubs, which settleStubs handles.
 func (r *Routes) advertise(n topology.Node) {
 	core := topology.Node(r.g.Core())
 	for role := topology.Provider; role <= topology.Customer; role++ {
@@ -71,7 +73,7 @@ func (r *Routes) advertise(n topology.Node) {
 	}
 }
 
-// settleStubs gives each stub that no peer has served its best provider route.
+// settleStubs selects the best provider route for each stub that has no route yet.
 func (r *Routes) settleStubs() {
 	for n := topology.Node(r.g.Core()); int(n) < len(r.best); n++ {
 		if r.best[n] != rank.None {

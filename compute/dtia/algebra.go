@@ -8,7 +8,8 @@ import (
 // Label is the kind of a link in the direction in which a packet crosses it.
 type Label uint8
 
-// The labels, in the order of the far end's [topology.Role].
+// The labels, in the same order as the [topology.Role] of the AS that the link leads
+// to.
 const (
 	LabelC2P    Label = iota // to a provider
 	LabelP2Patt              // to a peer that gives transit: a sibling
@@ -32,8 +33,8 @@ func (l Label) reverse() Label {
 	return [labels]Label{LabelP2C, LabelP2Patt, LabelP2Pbkp, LabelP2P, LabelC2P}[l]
 }
 
-// Signature classifies a path. It is found by starting with [Empty] at the
-// path's end and prepending its links one by one.
+// Signature is the policy class of a path. It is computed backward: start with [Empty]
+// at the destination, and prepend the path's links one at a time.
 type Signature int32
 
 // The signatures, apart from those that [Backup] returns.
@@ -46,7 +47,7 @@ const (
 	P2Pbkp
 	C2P
 
-	bkp1 // (BKP, 1); (BKP, y) is y-1 more
+	bkp1 // the signature (BKP, 1); (BKP, y) has the value bkp1+y-1
 )
 
 // Backup returns the signature (BKP, y) of a path that takes transit over a
@@ -72,9 +73,9 @@ func (s Signature) String() string {
 // signature s, toward a destination in the same region (table 3.3).
 func (s Signature) Prepend(l Label) Signature { return local.prepend(l, s) }
 
-// Rank orders signatures toward a destination in the same region, lowest
-// first (table 3.4): Empty is 0, P2C and P2Patt are 1, P2P and P2Pbkp 2, C2P 3
-// and (BKP, y) 3+y. Invalid comes after all others.
+// Rank returns the preference of a signature toward a destination in the same region,
+// where lower is better (table 3.4). Empty is 0, P2C and P2Patt are 1, P2P and P2Pbkp
+// are 2, C2P is 3, and (BKP, y) is 3+y. Invalid is worse than all others.
 func (s Signature) Rank() int { return local.rank(s) }
 
 // PrependRemote is [Signature.Prepend] for a path that ends with a border link
@@ -85,11 +86,12 @@ func (s Signature) PrependRemote(l Label) Signature { return remote.prepend(l, s
 // P2Patt are 1, P2C is 2, and P2P and P2Pbkp are 3.
 func (s Signature) RankRemote() int { return remote.rank(s) }
 
-// Full reports whether a path into another region with this signature leads on
-// to all of that region.
+// Full reports whether a path with this signature into another region can continue to
+// every destination in that region. The thesis calls such a path full, and a path that
+// reaches only some destinations strict.
 func (s Signature) Full() bool { return s == C2P || s == P2Patt }
 
-// An algebra gives paths their signatures and signatures their ranks.
+// An algebra defines the signature of each path and the rank of each signature.
 type algebra struct {
 	table [labels][bkp1]Signature
 	ranks [bkp1]int

@@ -23,7 +23,8 @@ func BenchmarkAllASes(b *testing.B) {
 	})
 }
 
-// BenchmarkTable builds the table of the AS with the most links, from a cold start.
+// BenchmarkTable builds a new Network, and then the table of the AS with the most
+// links.
 func BenchmarkTable(b *testing.B) {
 	g := graphtest.Real(b, "20250901")
 	src := graphtest.Node(b, g, 6939)

@@ -7,22 +7,26 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A climb is the way from a position toward another region, which is the same for
-// all destinations there.
+// A climb is the preferred path from a position to the border of another region. It is
+// the same for all destinations in that region.
 //
-// Section 4.3.2 prefers the first hop whose path has links to the most border ASes
-// of that region, since each is a chance to leave early. Like the thesis, we do not
-// search all paths for the largest set: an AS adds its own remote neighbours to the
-// set of its preferred hop. Say that AS 10 has the providers 11 and 12, both below
-// AS 1, which has a link to the remote AS 2. If 11 also peers with 2, and 12 with
-// the remote AS 21, then the sets are {2} by way of 11 and {2, 21} by way of 12.
+// Section 4.3.2 prefers the first hop whose path has links to the most border ASes of
+// the target region, because each such link is a chance to enter the region early. Like
+// the thesis, this code does not search all paths for the largest set of border ASes.
+// Instead, each AS adds its own neighbours in the target region to the set of its
+// preferred next hop.
+//
+// For example, AS 10 has the providers 11 and 12. Both are customers of AS 1, which has
+// a link to AS 2 in the target region. AS 11 also peers with AS 2, and AS 12 peers with
+// AS 21 in the target region. The set is then {2} through AS 11 and {2, 21} through AS
+// 12, so AS 10 prefers AS 12.
 type climb struct {
 	position
-	moves     []position // on the entries of best rank and least lead, in order
-	signature Signature  // of one of those entries
-	next      *climb     // after the first move; nil if that crosses the border
-	borders   int        // the size of the set
-	hops      int        // to the far side of the border
+	moves     []position // the next hops of best rank and smallest lead, most preferred first
+	signature Signature  // the signature of one of those next hops
+	next      *climb     // the climb from the first move; nil if that move crosses the border
+	borders   int        // the size of the set of border ASes
+	hops      int        // the number of hops to the first AS of the target region
 }
 
 type climbKey struct {
@@ -30,7 +34,8 @@ type climbKey struct {
 	region int
 }
 
-// climb returns the climb from a position, which the caller must not change.
+// climb returns the climb from a position. The result is cached, so the caller must not
+// modify it.
 func (r *Regional) climb(from position, region int) *climb {
 	if r.partition.Region(from.at) == region {
 		return &climb{position: from, borders: 1}
@@ -60,7 +65,8 @@ func (r *Regional) climb(from position, region int) *climb {
 	return c
 }
 
-// passes reports whether a packet on a climb comes by a link to w that it may take.
+// passes reports whether any AS on the climb c has a link to w that the packet may
+// take.
 func (r *Regional) passes(c *climb, w topology.Node) bool {
 	for ; c != nil; c = c.next {
 		if l, linked := r.whole.Label(c.at, w); linked {
@@ -72,8 +78,8 @@ func (r *Regional) passes(c *climb, w topology.Node) bool {
 	return false
 }
 
-// bestEntries returns the moves on the best entries toward a region, by the paths
-// of s, leaving out one neighbour, which may be None.
+// bestEntries returns the best next hops toward a region, using the paths that the
+// search s found. It ignores the neighbour except, which may be None.
 func (r *Regional) bestEntries(s *search, from position, region int, except topology.Node) bestMoves {
 	best := bestMoves{algebra: remote}
 	for w, l := range r.whole.links(from.at) {

@@ -9,21 +9,21 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Counts sums up the table of one AS.
+// Counts summarises the table of one AS.
 type Counts struct {
 	Reachable int // destinations with an entry
 	Entries   int
 	Selected  int // selected entries
 	Ascending int // entries with the signature C2P or P2Patt
 
-	// The reachable destinations by their best signature. Within a rank, P2Patt
-	// goes before P2C, and P2P before P2Pbkp.
+	// The number of reachable destinations with each best signature. Within a rank, P2Patt
+	// takes precedence over P2C, and P2P over P2Pbkp.
 	ByP2Patt, ByP2C, ByP2P, ByP2Pbkp, ByC2P, ByBackup int
 }
 
-// Count returns the counts of each source's [Network.Table] without building
-// it. Up to 64 first hops share one pass over the graph, so pass a hundred
-// sources or more at a time. The memory that it needs is linear in the graph.
+// Count returns the counts of each source's [Network.Table] without building the table.
+// One pass over the graph handles up to 64 first hops, so Count is fastest when called
+// with a hundred sources or more. Its memory is linear in the size of the graph.
 func (n *Network) Count(sources []topology.Node) []Counts {
 	counts, _ := n.CountContext(context.Background(), sources) // fails only if cancelled
 	return counts
@@ -65,19 +65,21 @@ func compareLayers(a, b layer) int {
 	return cmp.Or(local.compare(a.cost, b.cost), cmp.Compare(a.signature, b.signature))
 }
 
-// A counter counts the layers of one source at a time, which must come best first.
+// A counter computes the Counts of one source at a time from its layers (see layer.go).
+// The layers must be added in order of cost, best first.
 //
-// The layers of a hop are nested, so its entries are the destinations of its last
-// layer. An entry is selected if no layer of less cost, of any hop, has its
-// destination. If a customer reaches {4}, and two providers {4, 5} and {5, 6}, then
-// there are 1+2+2 entries, of which 1+1+2 are selected.
+// Each layer of a first hop contains that hop's earlier layers, so the hop has one
+// entry per destination of its last layer. An entry is selected if its destination is
+// in no layer of lower cost, of any hop. For example, suppose that a customer reaches
+// {4}, and two providers reach {4, 5} and {5, 6}. Then there are 1+2+2 entries, of
+// which 1+1+2 are selected.
 type counter struct {
 	*Counts
 	current  cost
-	reached  bitset                  // by the layers so far
-	better   bitset                  // by those that are better than current
-	entries  map[topology.Node]int   // by hop: the size of its last layer
-	siblings map[topology.Node]int32 // by P2Patt destination: its least lead
+	reached  bitset                  // the destinations of all layers so far
+	better   bitset                  // the destinations of the layers whose cost is lower than current
+	entries  map[topology.Node]int   // per first hop: the size of its latest layer
+	siblings map[topology.Node]int32 // per P2Patt destination: its smallest lead
 }
 
 func newCounter(nodes int) *counter {
@@ -91,7 +93,7 @@ func newCounter(nodes int) *counter {
 
 func (t *counter) add(l *layer, d destinations) {
 	if l.cost != t.current {
-		t.credit()
+		t.countNewDestinations()
 		if local.compare(l.cost, t.current) != 0 {
 			copy(t.better, t.reached)
 		}
@@ -111,8 +113,8 @@ func (t *counter) add(l *layer, d destinations) {
 	}
 }
 
-// merge adds d to the reached destinations. It returns their number, and the
-// number of those that no better layer has.
+// merge adds d to the reached destinations. It returns the size of d, and the number of
+// destinations in d that are in no layer of lower cost.
 func (t *counter) merge(d destinations) (all, best int) {
 	for _, v := range d.few {
 		if !t.better.has(v) {
@@ -140,8 +142,9 @@ func (t *counter) addSibling(s seed) {
 	}
 }
 
-// credit gives the current signature the destinations that it reached first.
-func (t *counter) credit() {
+// countNewDestinations attributes the destinations that were added since the last call
+// to the current signature.
+func (t *counter) countNewDestinations() {
 	if t.current.signature == Invalid {
 		return
 	}
@@ -161,12 +164,13 @@ func (t *counter) credit() {
 	}
 }
 
-// finish completes the counts of the source, if any, and makes ready for another.
+// finish completes the counts of the current source, if there is one, and resets the
+// counter for the next source.
 func (t *counter) finish() {
 	if t.Counts == nil {
 		return
 	}
-	t.credit()
+	t.countNewDestinations()
 	t.ByP2Patt = len(t.siblings)
 	t.ByP2C -= t.ByP2Patt
 	t.current = cost{}

@@ -7,15 +7,18 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Hop is a first hop with the signature and lead of the best valid path that
-// starts with it: best by rank, then P2Patt before others, then by least Lead.
+// Hop is a first hop, with the signature and lead of the best valid path that starts
+// with it. The best path has the lowest rank; within a rank P2Patt is preferred, and
+// then the smallest Lead.
 type Hop struct {
 	FirstHop  topology.Node
 	Signature Signature
-	// Lead is the number of p2patt links with which the path starts.
+	// Lead is the number of consecutive p2patt links at the start of the path.
 	Lead int32
-	// Selected marks the hops of best rank, narrowed so: a P2Patt hop stays if
-	// no other P2Patt hop has less Lead, and any other if no hop of that rank has.
+	// Selected marks the most preferred hops toward a destination. Only hops of the best
+	// rank can be selected. Among them, a P2Patt hop is selected if no other P2Patt hop
+	// has a smaller Lead. Any other hop is selected if no hop of that rank has a smaller
+	// Lead.
 	Selected bool
 }
 
@@ -25,7 +28,7 @@ type Entry struct {
 	Hop
 }
 
-// A cost is what paths are compared by.
+// A cost holds the properties by which paths are compared.
 type cost struct {
 	signature Signature
 	lead      int32

@@ -8,44 +8,48 @@ import (
 )
 
 // A table has an entry for each first hop and each destination that a valid path
-// from that hop reaches. One search for each hop would find them, at the cost of
-// one pass over the graph for every link. This file does 64 of them in one pass.
+// through that hop reaches. A separate search per first hop would cost one pass over
+// the graph for every link. This file runs 64 such searches in one pass.
 //
-// Without backup transit, which layer.go has dealt with, a valid path climbs over
-// c2p and p2patt links, crosses at most one peering link, and descends over p2c and
-// p2patt links. Where it may go next depends on its phase alone, not on how it came.
-// So it is enough to know, for each AS and phase, which searches get there: a word
-// with one bit for each. A link passes on all its searches with one OR.
+// Transit over backup links is handled in layer.go. Without it, a valid path climbs
+// over c2p and p2patt links, crosses at most one peering link, and descends over p2c
+// and p2patt links. The links that a path may take next depend only on its phase. So it
+// is enough to store, for each AS and phase, a bitmask of the searches that have
+// reached it. One OR operation propagates all searches over a link.
 //
-// The strongly connected components of the hierarchy are in topological order. So
-// one pass from the bottom has each AS's climbing word complete before it is passed
-// on, and one pass from the top does the same for descent. Only inside a component,
-// such as the tier-1 mesh, are links repeated until nothing changes. A path may not
-// return to its source, so each AS masks out the searches that it started.
+// The strongly connected components of the hierarchy are sorted topologically. So in
+// one pass from the bottom up, each AS's climbing bitmask is complete before it is
+// propagated, and one pass from the top down does the same for descending paths. Only
+// the links within a component, such as the tier-1 mesh, are processed repeatedly until
+// nothing changes. A path may not return to its source, so each AS masks out the
+// searches that started from it.
 //
-// Take the links 1>2 1>3 2>4 3-5 2-5 5>6 (> is provider of, - peers). Bit a is the
-// search of source 4 by way of 2, and bit b that of source 3 by way of 1.
+// For example, take the links 1>2 1>3 2>4 3-5 2-5 5>6 (> is provider of, - peers). Bit
+// a is the search from source 4 through first hop 2, and bit b is the search from
+// source 3 through first hop 1.
 //
 //	start    2 has a, and 1 has b, both climbing
 //	rise     2 passes a up, so 1 has ab
 //	cross    2 passes a to its peer, so 5 has a
 //	descend  1 gives ab to 2 and 3; 2 gives ab to 4; 5 gives a to 6
 //
-// Transposed, and without their sources, the words are the destinations: 1, 2, 3, 5
-// and 6 for a, and 1, 2 and 4 for b. The path 4, 2, 1, 2 that also brings a to 2 does
-// no harm: it reaches nothing that 4, 2 does not.
+// Transposing the bitmasks and removing the sources gives the destinations of each
+// search: 1, 2, 3, 5 and 6 for a, and 1, 2 and 4 for b. Bit a also reaches AS 2 over
+// the looping path 4, 2, 1, 2. This is harmless, because that path leads to no AS that
+// the path 4, 2 does not lead to.
 
-// A flood finds the destinations of layers. It gives each layer one bit of a
-// word, its lane, and carries 64 lanes up, across and down the hierarchy at once.
+// A flood finds the destinations of layers (see layer.go). It assigns each layer one
+// bit position of a uint64, called its lane, and propagates 64 lanes at once up, across
+// and down the hierarchy.
 type flood struct {
 	net     *Network
 	ctx     context.Context
 	visit   func(*layer, destinations)
 	waiting []layer
-	lanes   int // the waiting layers that need a lane
+	lanes   int // the number of waiting layers that need a lane
 
-	descended []uint64 // by node: lanes that came down to it
-	arrived   []uint64 // by node: lanes that came in any other way and may end there
+	descended []uint64 // per node: the lanes that reached it while descending
+	arrived   []uint64 // per node: the other lanes in which it is a valid destination
 	transit   []transitLanes
 
 	seen, seenDescending nodeSet
@@ -53,16 +57,17 @@ type flood struct {
 	cone                 []topology.Node
 }
 
-// transitLanes are the lanes at a transit AS that may do more than descend.
+// transitLanes holds the lanes that have reached a transit AS without descending.
 type transitLanes struct {
-	climbing, level uint64 // those in these phases
-	// peering lanes have used a backup link as a peering link and crossed only
-	// p2patt links since. They would be backup paths if they ended now.
+	climbing, level uint64 // the lanes in the phases Climbing and Level
+	// peering holds the lanes that used a backup link as a peering link, and have crossed
+	// only p2patt links since. Such a path may still descend to a customer, but would
+	// count as a backup path if it ended here.
 	peering uint64
-	blocked uint64 // lanes whose source this AS is
+	blocked uint64 // the lanes whose source is this AS
 }
 
-func (t *transitLanes) rising() uint64 { return (t.climbing | t.level) &^ t.blocked }
+func (t *transitLanes) canClimb() uint64 { return (t.climbing | t.level) &^ t.blocked }
 
 func newFlood(n *Network) *flood {
 	nodes := n.g.Len()
@@ -76,8 +81,10 @@ func newFlood(n *Network) *flood {
 	}
 }
 
-// flood calls visit with the destinations of each layer that submit adds to the
-// flood, in the same order. They are valid during that call only.
+// flood calls submit, which adds layers to the flood. It calls visit with the
+// destinations of each layer, in the order in which the layers were added. The
+// destinations are valid only during that call of visit. If ctx is cancelled, flood
+// skips the remaining layers and returns ctx.Err().
 func (n *Network) flood(ctx context.Context, submit func(*flood), visit func(*layer, destinations)) error {
 	f := n.floods.Get().(*flood)
 	f.ctx, f.visit = ctx, visit
@@ -100,8 +107,9 @@ func (f *flood) add(layers ...layer) {
 	}
 }
 
-// needsLane is false for a layer that only descends a small cone. Such a layer
-// is the only one of its hop.
+// needsLane is false for a layer whose paths only descend into a small customer cone,
+// which is cheaper to walk directly. Such a layer is always the only layer of its first
+// hop.
 func (f *flood) needsLane(l *layer) bool {
 	first := l.seeds[0]
 	return !f.net.smallCone[first.at] || first.over != LabelP2C && first.over != LabelP2P
@@ -142,7 +150,8 @@ func (f *flood) flush() {
 	f.waiting, f.lanes = f.waiting[:0], 0
 }
 
-// walkCone returns top and all that p2c links lead to from it, short of avoid.
+// walkCone returns top and all ASes that it reaches over p2c links without passing
+// through avoid.
 func (f *flood) walkCone(top, avoid topology.Node) []topology.Node {
 	cone := append(f.cone[:0], top)
 	f.seen.clear()
@@ -160,7 +169,8 @@ func (f *flood) walkCone(top, avoid topology.Node) []topology.Node {
 	return cone
 }
 
-// start starts the lanes of the waiting layers at their seeds.
+// start assigns a lane to each waiting layer that needs one, and sets that lane at the
+// layer's seeds.
 func (f *flood) start() {
 	clear(f.descended)
 	clear(f.arrived)
@@ -197,13 +207,13 @@ func (f *flood) enter(v topology.Node, over Label, lanes uint64) {
 	}
 }
 
-// rise carries lanes over c2p and p2patt links as far as they go.
+// rise propagates lanes over c2p and p2patt links until nothing changes.
 func (f *flood) rise() {
 	for _, k := range slices.Backward(f.net.components) {
 		for grown := true; grown; grown = grown && f.ctx.Err() == nil {
 			grown = false
 			for _, a := range slices.Backward(k.inner) {
-				upper, lanes := &f.transit[a.from], f.transit[a.to].rising()
+				upper, lanes := &f.transit[a.from], f.transit[a.to].canClimb()
 				if a.label == LabelP2Patt {
 					grown = grow(&upper.level, lanes) || grown
 				} else {
@@ -212,7 +222,7 @@ func (f *flood) rise() {
 			}
 		}
 		for _, v := range k.members {
-			if lanes := f.transit[v].rising(); lanes != 0 {
+			if lanes := f.transit[v].canClimb(); lanes != 0 {
 				f.arrived[v] |= lanes
 				for _, p := range f.net.over(v, LabelC2P) {
 					f.transit[p].climbing |= lanes
@@ -222,7 +232,7 @@ func (f *flood) rise() {
 	}
 }
 
-// cross carries climbing lanes over one peering link.
+// cross propagates climbing lanes over one peering link.
 func (f *flood) cross() {
 	for v := range f.net.transitEnd {
 		if lanes := f.transit[v].climbing &^ f.transit[v].blocked; lanes != 0 {
@@ -234,7 +244,7 @@ func (f *flood) cross() {
 	}
 }
 
-// descend carries lanes over p2c and p2patt links as far as they go.
+// descend propagates lanes over p2c and p2patt links until nothing changes.
 func (f *flood) descend() {
 	for _, k := range f.net.components {
 		for grown := true; grown; grown = grown && f.ctx.Err() == nil {
@@ -244,20 +254,20 @@ func (f *flood) descend() {
 					grown = grow(&f.descended[a.to], f.descended[a.from]&^from.blocked) || grown
 					grown = grow(&f.transit[a.to].peering, from.peering&^from.blocked) || grown
 				} else {
-					grown = grow(&f.descended[a.to], f.falling(a.from)) || grown
+					grown = grow(&f.descended[a.to], f.canDescend(a.from)) || grown
 				}
 			}
 		}
 		for _, v := range k.members {
-			if lanes := f.falling(v); lanes != 0 {
+			if lanes := f.canDescend(v); lanes != 0 {
 				spread(f.descended, f.net.over(v, LabelP2C), lanes)
 			}
 		}
 	}
 }
 
-// falling returns the lanes that may take a p2c link from v.
-func (f *flood) falling(v topology.Node) uint64 {
+// canDescend returns the lanes that may take a p2c link from v.
+func (f *flood) canDescend(v topology.Node) uint64 {
 	return (f.arrived[v] | f.descended[v] | f.transit[v].peering) &^ f.transit[v].blocked
 }
 

@@ -6,31 +6,33 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// NextHops returns the neighbours to which an AS may hand a packet for dst that
-// is in the given phase: the first hops of best rank and least lead among the
-// paths that the phase allows. Those from which the packet can arrive in the
-// fewest hops come first, and then the lower ASN. There are none at dst itself.
+// NextHops returns the neighbours to which the AS at may forward a packet for dst that
+// is in phase p. These are the first hops with the best rank and the smallest lead,
+// among the paths that the phase allows. They are sorted by the fewest hops in which
+// the packet can then arrive, and then by ASN. The result is empty if at is dst.
 //
-// Whichever of them each AS takes, a packet whose source has an entry arrives
-// over a valid path, and never crosses a link twice in one direction.
+// If the source has an entry for dst, the packet arrives over a valid path, whichever
+// next hop each AS picks. It never crosses a link twice in the same direction.
 //
-// At the source these are the selected entries, unless sibling or backup links
-// close a cycle in the hierarchy. The selection can then loop or drop a packet,
-// so here the p2c and c2p links on a cycle of sibling links count toward the lead
-// too, and a path may pass an AS again where nothing else is as good.
+// At the source, the next hops are the selected entries of the table, unless sibling or
+// backup links form a cycle in the hierarchy. On such a cycle, following the selected
+// entries could loop or drop a packet. So NextHops differs from the table in two ways:
+// p2c and c2p links on a cycle with sibling links also count toward the lead, and a
+// path may return to an AS if no other path is as good.
 func (n *Network) NextHops(at topology.Node, p Phase, dst topology.Node) []topology.Node {
 	s := n.search(local, true)
 	defer s.release()
-	return n.journey(s, at, dst).nextHops(position{at, p})
+	return n.planner(s, at, dst).nextHops(position{at, p})
 }
 
-// NextHopsFrom is [Network.NextHops] for a packet that came from a neighbour, or
-// from [topology.None] at its source. Table 4.9 forbids handing it back. If that
-// neighbour is the only best hop, the AS takes the best of its other entries, and
-// drops the packet if it has none.
+// NextHopsFrom is like [Network.NextHops] for a packet that came from the neighbour
+// from, which is [topology.None] at the source. Table 4.9 forbids sending the packet
+// back to that neighbour. If that neighbour is the only best hop, the AS uses the best
+// of its other entries, and drops the packet if it has none.
 //
-// This differs from NextHops only if the neighbour went by another map, as it
-// does after a failure that it has not heard of.
+// The result differs from that of NextHops only if the neighbour forwarded the packet
+// using a different graph, for example because it has not yet been notified of a
+// failure.
 func (n *Network) NextHopsFrom(from, at topology.Node, p Phase, dst topology.Node) []topology.Node {
 	return withoutUTurn(n.NextHops(at, p, dst), from, func() []topology.Node {
 		s := n.search(local, true)
@@ -47,7 +49,8 @@ func (n *Network) NextHopsFrom(from, at topology.Node, p Phase, dst topology.Nod
 	})
 }
 
-// withoutUTurn returns hops without from, or what others gives if it is the only one.
+// withoutUTurn returns hops without the AS that sent the packet. If that AS is the only
+// hop, it returns others() instead.
 func withoutUTurn(hops []topology.Node, from topology.Node, others func() []topology.Node) []topology.Node {
 	if len(hops) == 1 && hops[0] == from {
 		return others()
@@ -55,37 +58,39 @@ func withoutUTurn(hops []topology.Node, from topology.Node, others func() []topo
 	return slices.DeleteFunc(hops, func(hop topology.Node) bool { return hop == from })
 }
 
-// Path returns the ASes, from src to dst, that a packet passes if each takes
-// the first of its [Network.NextHops], or nil if src has no entry for dst. It
-// searches only the ASes above the two.
+// Path returns the ASes from src to dst that a packet visits if each AS picks the first
+// of its [Network.NextHops]. It returns nil if src has no entry for dst. Path searches
+// only the ASes above src and dst in the hierarchy.
 func (n *Network) Path(src, dst topology.Node) []topology.Node {
 	s := n.search(local, true)
 	defer s.release()
-	return n.journey(s, src, dst).path(src)
+	return n.planner(s, src, dst).path(src)
 }
 
-// Trip follows the packets from src to dst. Its two paths are both [Network.Path].
+// Trip simulates the forwarding of packets from src to dst. In the result, Preferred
+// and Shortest both equal [Network.Path].
 func (n *Network) Trip(src, dst topology.Node) Trip {
 	s := n.search(local, true)
 	defer s.release()
-	j := n.journey(s, src, dst)
-	path := j.path(src)
-	return Trip{Preferred: path, Shortest: slices.Clone(path), Arrivals: j.arrivals(src)}
+	pl := n.planner(s, src, dst)
+	path := pl.path(src)
+	return Trip{Preferred: path, Shortest: slices.Clone(path), Arrivals: pl.arrivals(src)}
 }
 
-func (n *Network) journey(s *search, src, dst topology.Node) *journey {
+func (n *Network) planner(s *search, src, dst topology.Node) *planner {
 	s.cover(n, src, dst)
 	s.toward(dst, topology.None)
-	return newJourney(n.g, dst, s.moves)
+	return newPlanner(n.g, dst, s.moves)
 }
 
-// A position is where a packet is, and in which phase.
+// A position is the AS at which a packet is, together with the packet's phase. A move
+// is a position to which a packet is forwarded next.
 type position struct {
 	at    topology.Node
 	phase Phase
 }
 
-// bestMoves gathers the moves of least cost.
+// bestMoves collects the moves with the lowest cost.
 type bestMoves struct {
 	algebra *algebra
 	least   cost
@@ -104,12 +109,13 @@ func (b *bestMoves) offer(to position, m cost) {
 
 // moves returns the positions to which a packet may be forwarded.
 //
-// Each move leads to a better rank, or to a shorter lead, or out of a component
-// in the direction that the rank dictates. That is why there is no loop.
+// Forwarding cannot loop, because every move makes progress: it leads to a better rank,
+// or to a smaller lead, or out of a strongly connected component in the direction (up
+// or down) that the rank requires.
 func (s *search) moves(from position) []position {
 	best := bestMoves{algebra: s.algebra}
 	for l := range Label(labels) {
-		if _, ok := from.phase.After(l); !ok || s.net.isTransit(from.at) && !s.leadsOn[from.at][l] {
+		if _, ok := from.phase.After(l); !ok || s.net.isTransit(from.at) && !s.startsPath[from.at][l] {
 			continue
 		}
 		for _, hop := range s.net.over(from.at, l) {
@@ -121,8 +127,8 @@ func (s *search) moves(from position) []position {
 	return best.moves
 }
 
-// offerLink offers a link with the least cost of the paths that a packet may
-// take over it.
+// offerLink adds the move over one link to the candidates in best. The cost of the move
+// is that of the best path that the packet may take over the link.
 func (s *search) offerLink(best *bestMoves, from position, hop topology.Node, l Label) {
 	if next, ok := from.phase.After(l); ok {
 		best.offer(position{hop, next}, s.best(from.at, hop, l, from.phase, s.algebra.compare).cost)

@@ -19,9 +19,9 @@ type forwarder interface {
 	Trip(src, dst topology.Node) dtia.Trip
 }
 
-// everyPath follows all choices of next hop, and returns the paths that arrive
-// and the number of those that end elsewhere. It fails on a loop, a valley or a
-// U-turn, and if the trip's arrivals are not those of these paths.
+// everyPath follows every choice of next hops. It returns the paths that arrive and the
+// number of paths that are dropped. It fails the test on a loop, a valley or a U-turn,
+// or if the trip's Arrivals do not match these paths.
 func everyPath(t rapid.TB, n forwarder, o oracle, src, dst topology.Node) (arrived [][]topology.Node, dropped int) {
 	var (
 		arrivals       []float64
@@ -92,8 +92,8 @@ func TestForwardingDeliversWithoutLoops(t *testing.T) {
 	})
 }
 
-// tableHops is forwarding by the thesis: the selection among the entries whose
-// link may follow the incoming one (table 4.9). from is None at the source.
+// tableHops implements the thesis's forwarding: it selects among the entries whose link
+// may follow the incoming link (table 4.9). from is None at the source.
 func tableHops(n *dtia.Network, o oracle, from, at, dst topology.Node) []topology.Node {
 	var permitted []slowHop
 	for _, r := range n.Routes(at, dst) {
@@ -160,7 +160,7 @@ func TestForwardingIsTheSelectionWithoutCyclesAndBackups(t *testing.T) {
 	})
 }
 
-// A neighbour with a stale map may hand over any packet that the link permits.
+// A neighbour with an outdated graph may forward any packet that the link permits.
 func TestNextHopsFromObeyTable4_9(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		o := oracle{graphtest.Random(t, graphtest.Shape{MaxASes: 10, Siblings: true}), rapid.Bool().Draw(t, "mesh")}
@@ -175,7 +175,7 @@ func TestNextHopsFromObeyTable4_9(t *testing.T) {
 				p, _ := dtia.Climbing.After(l)
 				got, want := n.NextHopsFrom(from, at, p, dst), tableHops(n, o, from, at, dst)
 				if routes := n.Routes(at, dst); len(routes) > 0 && p == dtia.Descending && routes[0].Signature.Rank() > 1 {
-					want = nil // by two links alone the table cannot tell that the way over a sibling climbs again
+					want = nil // table 4.9 looks at only two links, so it cannot detect that the path over a sibling climbs again
 				}
 				slices.Sort(got)
 				slices.Sort(want)
@@ -187,8 +187,8 @@ func TestNextHopsFromObeyTable4_9(t *testing.T) {
 	})
 }
 
-// In each case a packet from AS 1 to AS 9 has no choice under table 4.9 alone,
-// and goes wrong.
+// In each case, table 4.9 alone forces a packet from AS 1 to AS 9 into a loop, a valley
+// or a dead end.
 func TestWhereTheSelectionAloneFails(t *testing.T) {
 	for _, c := range []struct {
 		name, links   string

@@ -7,9 +7,9 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A component is a strongly connected component of the p2c and p2patt links: one
-// transit AS, a family of siblings, or all the ASes on the cycles that sibling
-// links close in the hierarchy.
+// A component is a strongly connected component of the graph of p2c and p2patt links.
+// It is a single transit AS, a group of siblings, or all the ASes on cycles that
+// consist of sibling and p2c links.
 type component struct {
 	members []topology.Node
 	inner   []arc // the p2c and p2patt links between members
@@ -20,23 +20,25 @@ type arc struct {
 	label    Label
 }
 
-// hierarchy is what a network knows about the way down from each AS.
+// hierarchy holds precomputed facts about the descending paths from each AS.
 type hierarchy struct {
-	components  []component   // each before those below it
-	componentOf []int32       // by node: one number for the members of a component, 0 outside all
-	transitEnd  topology.Node // no node from here on is a transit AS
-	// smallCone marks the ASes with few paths down, all of p2c links alone.
+	components  []component   // in topological order, from the top down
+	componentOf []int32       // per node: the ID of its component, or 0 if it is not a transit AS
+	transitEnd  topology.Node // all transit ASes have lower node numbers than this
+	// smallCone marks the ASes that have few descending paths, all of which use only p2c
+	// links.
 	smallCone  []bool
 	backupEnds []topology.Node // the ASes with a backup link
-	// overBackup marks the ASes from which a descending packet can come to a
-	// backup link. It is nil if there is no such link.
+	// overBackup marks the ASes from which a descending packet can reach a backup link. It
+	// is nil if the graph has no backup links.
 	overBackup []bool
 }
 
-// smallConePaths is about where walking a cone gets dearer than flooding it.
+// smallConePaths is roughly the number of paths at which walking a customer cone
+// becomes slower than using a lane of a flood.
 const smallConePaths = 1000
 
-func (n *Network) survey() {
+func (n *Network) analyseHierarchy() {
 	n.findComponents()
 	n.smallCone = make([]bool, n.g.Len())
 	paths := make([]int32, n.g.Len())
@@ -78,8 +80,8 @@ func (n *Network) climb(from []topology.Node, marked []bool) []topology.Node {
 	return found
 }
 
-// findComponents lists the components of the transit ASes. Its arcs lead up the
-// hierarchy, so the highest components come first.
+// findComponents lists the components of the transit ASes. It searches along upward
+// links, so the components at the top of the hierarchy are listed first.
 func (n *Network) findComponents() {
 	n.componentOf = make([]int32, n.g.Len())
 	for v := range topology.Node(n.g.Len()) {
@@ -114,8 +116,8 @@ func (n *Network) addComponent(members []topology.Node) {
 	n.components = append(n.components, k)
 }
 
-// onCycle reports whether a link is p2patt, or lies on a cycle that p2patt
-// links close in the hierarchy.
+// onCycle reports whether a link is a p2patt link, or lies on a cycle of p2patt and p2c
+// links.
 func (n *Network) onCycle(from, to topology.Node, l Label) bool {
 	return l != LabelP2P && l != LabelP2Pbkp && n.componentOf[from] != 0 && n.componentOf[from] == n.componentOf[to]
 }

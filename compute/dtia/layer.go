@@ -7,46 +7,50 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// The cost of a path is settled by its first few links: those up to the end
-// of its lead or, on a backup path, up to a backup link. The rest of the path
-// only decides where it ends. So the destinations of a first hop are found in
-// two steps. This file lists the seeds, where a cost gets settled, and a flood
-// finds all that lies beyond them.
+// The cost of a path (its signature and lead) depends only on its first few links: the
+// initial p2patt links and the link after them or, on a backup path, the links up to a
+// backup link. The rest of the path decides only the destination. So the destinations
+// of a first hop are found in two steps. This file lists the seeds, which are the ASes
+// at which the cost becomes fixed. A flood then finds all destinations beyond the
+// seeds.
 //
-// An entry keeps its hop's best path. So the seeds of a hop are sorted by cost, and
-// its i-th layer floods from all seeds up to the i-th cost. A destination gets the
-// cost of the first layer that holds it. Most hops have one seed, the hop itself.
+// An entry records the best path through its first hop. So the seeds of a hop are
+// sorted by cost, and the hop's i-th layer is the set of destinations reached from all
+// seeds up to the i-th cost. A destination gets the cost of the first layer that
+// contains it. Most first hops have only one seed, which is the hop itself.
 //
-// Take the links 1=2 2=3 2>4 3>5 6>3 (= siblings, > provider of), and the hop 2 of
-// AS 1. The siblings 2 and 3 are P2Patt destinations, with the leads 1 and 2.
+// For example, take the links 1=2 2=3 2>4 3>5 6>3 (= siblings, > provider of), the
+// source 1 and the first hop 2. The siblings 2 and 3 are P2Patt destinations, with the
+// leads 1 and 2. The layers are:
 //
 //	cost         new seed           destinations  new
 //	P2C, lead 1  2, to descend      4             4
 //	P2C, lead 2  3, to descend      4 5           5
 //	C2P, lead 2  6, still climbing  4 5 6         6
 
-// A seed is an AS, entered over a link with the given label, from which a path
-// goes on without backup transit.
+// A seed is an AS at which a flood starts, with the label of the link over which the
+// path entered that AS. From a seed onward, a path uses no backup link for transit.
 type seed struct {
 	at   topology.Node
 	over Label
 	cost
 }
 
-// A layer stands for the destinations that one first hop reaches with a given
-// cost or a better one, P2Patt paths apart.
+// A layer represents the destinations that one first hop reaches at a given cost or
+// better, excluding those with a P2Patt path.
 type layer struct {
 	owner  int           // the source's index in the caller's list
 	source topology.Node // no path passes through it; may be None
 	hop    topology.Node
 	cost
 	seeds []seed // best first
-	// siblings are the hop's P2Patt destinations, which the layer leaves out.
-	// Each has the lead of its P2Patt path, and they are sorted by that.
+	// siblings lists the hop's P2Patt destinations, which the layer excludes. They are
+	// sorted by the lead of their P2Patt path.
 	siblings []seed
 }
 
-// newSiblings returns the P2Patt destinations that are as good as the layer.
+// newSiblings returns the P2Patt destinations that have the same rank and lead as the
+// layer.
 func (l *layer) newSiblings() []seed {
 	if l.signature != P2C {
 		return nil
@@ -57,18 +61,18 @@ func (l *layer) newSiblings() []seed {
 	return l.siblings[first:end]
 }
 
-// layers returns the layers of src, hop by hop and best first within a hop.
-// The next call overwrites the slice.
+// layers returns the layers of src, grouped by first hop and sorted by cost within each
+// hop. The next call overwrites the returned slice.
 func (f *flood) layers(owner int, src topology.Node) []layer {
 	layers := f.layerBuffer[:0]
 	seeds := make([]seed, 0, f.net.g.Degree(src))
-	for l := Label(labels - 1); l < labels; l-- { // mostly best first
+	for l := Label(labels - 1); l < labels; l-- { // in reverse, which is nearly the order of cost
 		for _, hop := range f.net.over(src, l) {
 			first := len(seeds)
 			var siblings []seed
 			if l == LabelP2Patt {
 				siblings = f.siblings(src, hop)
-				seeds = f.appendLeadEnds(seeds, siblings)
+				seeds = f.appendSiblingSeeds(seeds, siblings)
 			} else {
 				seeds = append(seeds, seed{hop, l, cost{signature: Empty.Prepend(l)}})
 			}
@@ -87,9 +91,9 @@ func (f *flood) layers(owner int, src topology.Node) []layer {
 	return layers
 }
 
-// siblings searches the p2patt links beyond a first hop. It returns the ASes
-// found as the seeds of P2C paths, which go on as if they had crossed a p2p
-// link: over p2c alone.
+// siblings finds the ASes that src reaches through hop over p2patt links alone, and
+// returns them as seeds of P2C paths. Each seed is marked as entered over a p2p link,
+// because that restricts the rest of the path to p2c links.
 func (f *flood) siblings(src, hop topology.Node) []seed {
 	f.seen.clear()
 	f.seen.add(src)
@@ -105,9 +109,9 @@ func (f *flood) siblings(src, hop topology.Node) []seed {
 	return found
 }
 
-// appendLeadEnds appends the seeds of the P2C and the C2P paths whose lead ends
-// at one of the siblings.
-func (f *flood) appendLeadEnds(seeds, siblings []seed) []seed {
+// appendSiblingSeeds appends the seeds of the P2C and C2P paths that cross p2patt links
+// to one of the siblings, and then descend or climb.
+func (f *flood) appendSiblingSeeds(seeds, siblings []seed) []seed {
 	seeds = append(seeds, siblings...)
 	for _, s := range siblings {
 		for _, p := range f.net.over(s.at, LabelC2P) {
@@ -117,15 +121,15 @@ func (f *flood) appendLeadEnds(seeds, siblings []seed) []seed {
 	return seeds
 }
 
-// A prefix is the start of a path that may yet become a backup path.
+// A prefix is the start of a path that can still be extended into a backup path.
 type prefix struct {
 	end        topology.Node
 	descending bool
 	lead       int32
 }
 
-// onward returns the seed from which a path goes on after a prefix that ends
-// with a backup link, taking transit from the far end.
+// onward returns the seed, with the signature (BKP, y), for a prefix that ends with a
+// backup link and uses the AS at the far end for transit.
 func (p prefix) onward(y int32) seed {
 	s := seed{p.end, LabelP2Patt, cost{Backup(int(y)), p.lead}}
 	if p.descending {
@@ -134,12 +138,13 @@ func (p prefix) onward(y int32) seed {
 	return s
 }
 
-// appendBackupSeeds appends the seeds of the backup paths of a first hop, best
-// first, by a breadth-first search for backup links.
+// appendBackupSeeds appends the seeds of the backup paths through a first hop, sorted
+// by cost. It finds the backup links by breadth-first search.
 //
-// By table 3.3, a backup link that is a path's i-th makes it (BKP, i-1) if it
-// is used as a peering link, and (BKP, i) if it is not. Some paths beyond these
-// seeds are better than that, but an earlier layer holds their destinations.
+// By table 3.3, if the i-th link of a path is a backup link, the signature is (BKP,
+// i-1) when that link is used as a peering link, and (BKP, i) otherwise. Some paths
+// from these seeds have a better signature than that. This does no harm, because an
+// earlier layer already contains their destinations.
 func (f *flood) appendBackupSeeds(seeds []seed, src, hop topology.Node, l Label) []seed {
 	if l == LabelP2C && !f.net.overBackup[hop] {
 		return seeds
@@ -181,8 +186,8 @@ func (f *flood) seenBy(p prefix) *nodeSet {
 	return &f.seen
 }
 
-// appendLonger appends the prefixes that add one link to p, which has the given
-// length, unless they can come to no backup link.
+// appendLonger appends the prefixes that extend p by one link, skipping those that
+// cannot reach a backup link. length is the number of links in p.
 func (f *flood) appendLonger(prefixes []prefix, p prefix, length int32) []prefix {
 	for _, l := range [...]Label{LabelC2P, LabelP2Patt, LabelP2Pbkp, LabelP2C} {
 		if l == LabelC2P && p.descending {

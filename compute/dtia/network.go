@@ -8,10 +8,15 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Options says how links are labelled.
+// Options controls how links are labelled.
+//
+// The zero value differs from the default of the pipeline command and of
+// valleyfree.Run, where the study key dtia.tier1_mesh is true. To get the same results
+// as a default study, use Options{Tier1Mesh: true}.
 type Options struct {
-	// Tier1Mesh labels every link between two tier-1 ASes p2patt, as section
-	// 5.2 does.
+	// Tier1Mesh labels every link between two tier-1 ASes p2patt, as in section 5.2, so
+	// that tier-1 ASes give each other transit. If it is false, these links keep their
+	// labels from the graph. It is false by default here, but true in a study.
 	Tier1Mesh bool
 }
 
@@ -19,19 +24,20 @@ type Options struct {
 // concurrent use.
 type Network struct {
 	g     *topology.Graph
-	start []int32 // start[labels*v+l] indexes v's first arc with label l
+	start []int32 // start[labels*v+l] is the index of v's first arc with label l
 	arcs  []topology.Node
 	hierarchy
 
 	floods, searches sync.Pool
 }
 
-// New labels the links of g, in time and space linear in their number.
+// New labels the links of g, in time and space linear in their number. To match a
+// default study, pass Options{Tier1Mesh: true} instead of the zero Options.
 func New(g *topology.Graph, opts Options) *Network {
 	return newNetwork(g, opts, func(_, _ topology.Node) bool { return true })
 }
 
-// newNetwork builds the network of those links of g that keep accepts.
+// newNetwork builds a network from the links of g for which keep returns true.
 func newNetwork(g *topology.Graph, opts Options, keep func(a, b topology.Node) bool) *Network {
 	n := &Network{
 		g:     g,
@@ -59,14 +65,14 @@ func newNetwork(g *topology.Graph, opts Options, keep func(a, b topology.Node) b
 			byLabel[l] = neighbors[:0]
 		}
 	}
-	n.survey()
+	n.analyseHierarchy()
 	n.floods.New = func() any { return newFlood(n) }
 	n.searches.New = func() any { return newSearch(n) }
 	return n
 }
 
-// Label returns the label of the link from one AS to another, and false if
-// they have none.
+// Label returns the label of the link from one AS to another. It returns false if the
+// two are not neighbours.
 func (n *Network) Label(from, to topology.Node) (Label, bool) {
 	for l := range Label(labels) {
 		if _, ok := slices.BinarySearch(n.over(from, l), to); ok {
@@ -76,16 +82,18 @@ func (n *Network) Label(from, to topology.Node) (Label, bool) {
 	return 0, false
 }
 
-// over returns the far ends of v's links with label l, in ascending order.
+// over returns the neighbours that v reaches over links with label l, in ascending
+// order.
 func (n *Network) over(v topology.Node, l Label) []topology.Node { return n.span(v, l, l) }
 
-// span returns the far ends of v's links with the labels from first to last.
+// span returns the neighbours that v reaches over links with the labels from first to
+// last.
 func (n *Network) span(v topology.Node, first, last Label) []topology.Node {
 	i := labels * int(v)
 	return n.arcs[n.start[i+int(first)]:n.start[i+int(last)+1]]
 }
 
-// links yields the far end and the label of each of v's links.
+// links yields each neighbour of v, with the label of the link to it.
 func (n *Network) links(v topology.Node) iter.Seq2[topology.Node, Label] {
 	return func(yield func(topology.Node, Label) bool) {
 		for l := range Label(labels) {

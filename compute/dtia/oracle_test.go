@@ -10,20 +10,21 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// This file is the slow, obvious DTIA that the tests hold the package to. It
-// spells a path as letters: u (c2p), d (p2c), p (p2p), a (p2patt), b (p2pbkp).
+// This file is a slow, obvious implementation of DTIA, which the tests use as an
+// oracle. It writes a path as one letter per link: u (c2p), d (p2c), p (p2p), a
+// (p2patt), b (p2pbkp).
 
 const letters = "uabpd" // in the order of dtia.Label
 
-// A rulebook is an algebra as the thesis prints it.
-type rulebook struct {
-	rows  map[byte]string // by link; the columns are those of columns
+// A printedAlgebra is an algebra in the form of the thesis's printed tables.
+type printedAlgebra struct {
+	rows  map[byte]string // one row per link letter, in the column order of the variable columns
 	ranks [][]string
 }
 
 var (
 	columns    = []string{"Empty", "P2Patt", "P2C", "P2P", "P2Pbkp", "C2P", "y"}
-	localRules = rulebook{
+	localRules = printedAlgebra{
 		rows: map[byte]string{
 			'a': "P2Patt P2Patt P2C    -   1      C2P y+1",
 			'd': "P2C    P2C    P2C    -   1      -   y+1",
@@ -33,7 +34,7 @@ var (
 		},
 		ranks: [][]string{{"Empty"}, {"P2C", "P2Patt"}, {"P2P", "P2Pbkp"}, {"C2P"}},
 	}
-	remoteRules = rulebook{
+	remoteRules = printedAlgebra{
 		rows: map[byte]string{
 			'a': "P2Patt P2Patt P2C    -   1      C2P y+1",
 			'd': "P2C    -      -      -   -      -   y+1",
@@ -53,7 +54,7 @@ func backupCount(signature string) (y int, ok bool) {
 	return y, ok
 }
 
-func (r rulebook) prepend(link byte, signature string) string {
+func (r printedAlgebra) prepend(link byte, signature string) string {
 	y, isBackup := backupCount(signature)
 	if isBackup {
 		signature = "y"
@@ -70,7 +71,7 @@ func (r rulebook) prepend(link byte, signature string) string {
 	}
 }
 
-func (r rulebook) rank(signature string) int {
+func (r printedAlgebra) rank(signature string) int {
 	if y, ok := backupCount(signature); ok {
 		return 3 + y
 	}
@@ -90,7 +91,7 @@ func linksFit(word string) bool {
 	return true
 }
 
-func (r rulebook) signature(word string) string {
+func (r printedAlgebra) signature(word string) string {
 	if !linksFit(word) {
 		return "Invalid"
 	}
@@ -115,7 +116,7 @@ func slow(h dtia.Hop) slowHop {
 
 func lead(word string) int { return len(word) - len(strings.TrimLeft(word, "a")) }
 
-func (r rulebook) better(a, b slowHop) bool {
+func (r printedAlgebra) better(a, b slowHop) bool {
 	others := func(h slowHop) int {
 		if h.signature == "P2Patt" {
 			return 0
@@ -126,7 +127,7 @@ func (r rulebook) better(a, b slowHop) bool {
 }
 
 // selection returns hops with the selected ones marked.
-func (r rulebook) selection(hops []slowHop) []slowHop {
+func (r printedAlgebra) selection(hops []slowHop) []slowHop {
 	hops = slices.Clone(hops)
 	for i, h := range hops {
 		hops[i].selected = !slices.ContainsFunc(hops, func(o slowHop) bool {
@@ -164,9 +165,9 @@ func (o oracle) word(path []topology.Node) string {
 	return string(word)
 }
 
-// walks visits every walk from src whose links fit and that never returns to
-// src, passes no other AS more than twice and turns back only on p2patt and
-// p2pbkp links. It goes on from those for which visit returns true.
+// walks calls visit for every walk from src that obeys tables 3.1 and 3.2, never
+// returns to src, visits no other AS more than twice, and makes U-turns only on p2patt
+// and p2pbkp links. It extends only the walks for which visit returns true.
 func (o oracle) walks(src topology.Node, visit func(path []topology.Node, word string) bool) {
 	passed := make([]int, o.g.Len())
 	var extend func(path []topology.Node, word string)
@@ -188,17 +189,17 @@ func (o oracle) walks(src topology.Node, visit func(path []topology.Node, word s
 	extend([]topology.Node{src}, "")
 }
 
-// hopSet keeps the best path of each first hop toward one goal.
+// hopSet keeps the best path of each first hop toward one destination or region.
 type hopSet map[topology.Node]slowHop
 
-func (s hopSet) offer(r rulebook, h slowHop) {
+func (s hopSet) offer(r printedAlgebra, h slowHop) {
 	if old, ok := s[h.hop]; h.signature != "Invalid" && (!ok || r.better(h, old)) {
 		s[h.hop] = h
 	}
 }
 
-// list returns the hops in the order of their ASNs, with the selection made.
-func (s hopSet) list(g *topology.Graph, r rulebook) []slowHop {
+// list returns the hops sorted by ASN, with the selected ones marked.
+func (s hopSet) list(g *topology.Graph, r printedAlgebra) []slowHop {
 	var hops []slowHop
 	for _, v := range g.Nodes() {
 		if h, ok := s[v]; ok {

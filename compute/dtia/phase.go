@@ -1,22 +1,22 @@
 package dtia
 
-// Phase is all that matters about the links that a packet has crossed: the
-// kind of the last one and whether it has begun to descend. The zero value is
-// the phase of a packet at its source.
+// Phase is the state that decides which links a packet may cross next. It depends on
+// the kind of the last link that the packet crossed, and on whether the packet has
+// started to descend. The zero value is the phase of a packet at its source.
 type Phase uint8
 
 // The phases.
 const (
 	Climbing   Phase = iota // at the source or after c2p: any link may follow
-	Level                   // after p2patt or p2pbkp, before any descent: all but p2p
-	Crossed                 // after p2p: only p2c
-	Descending              // anywhere after p2c: neither c2p nor p2p
+	Level                   // after p2patt or p2pbkp, before any descent: any link except p2p may follow
+	Crossed                 // after p2p: only p2c may follow
+	Descending              // anywhere after a p2c link: any link except c2p and p2p may follow
 
 	phases = iota
 )
 
-// After returns the phase of a packet that crosses a link in phase p, and
-// false if tables 3.1 and 3.2 forbid that link.
+// After returns the new phase of a packet that is in phase p and crosses a link with
+// label l. It returns false if tables 3.1 and 3.2 forbid that link.
 func (p Phase) After(l Label) (Phase, bool) {
 	switch l {
 	case LabelC2P:
@@ -33,14 +33,16 @@ func (p Phase) After(l Label) (Phase, bool) {
 	}
 }
 
-// A phaseSet holds the phases in which a packet may start on some path.
+// A phaseSet is a bitmask of phases, typically those in which a packet may enter a
+// given path.
 type phaseSet uint8
 
 const anyPhase phaseSet = 1<<phases - 1
 
 func (s phaseSet) has(p Phase) bool { return s>>p&1 != 0 }
 
-// phasesBefore[l][s] holds the phases from which a link l leads into one of s.
+// phasesBefore[l][s] holds the phases in which a packet may cross a link with label l
+// and is then in one of the phases s.
 var phasesBefore = func() (before [labels][anyPhase + 1]phaseSet) {
 	for l := range Label(labels) {
 		for s := range anyPhase + 1 {

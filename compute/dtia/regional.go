@@ -16,16 +16,18 @@ import (
 // safe for concurrent use.
 type Regional struct {
 	partition    *regions.Partition
-	whole, inner *Network         // with the border links and without
-	paths        []func() *search // by region: from everywhere else to there
-	forwarding   []func() *search // the same, with the leads that forwarding goes by
-	climbs       sync.Map         // of climbKey to *climb, as far as they are known
-	listSizes    []atomic.Int32   // by labels*node+label; 0 until it is known
+	whole, inner *Network         // the network with and without the border links
+	paths        []func() *search // per region: the paths to it from all other regions
+	forwarding   []func() *search // per region: the same paths, with leads counted as for forwarding
+	climbs       sync.Map         // a cache from climbKey to *climb
+	listSizes    []atomic.Int32   // indexed by labels*node+label; 0 until computed
 }
 
-// NewRegional labels the links of g, of which p must be a partition. With more
-// than one region the tier-1 ASes are meshed whatever opts says, since it is
-// their p2patt links that join the regions.
+// NewRegional labels the links of g. p must be a partition of g.
+//
+// With more than one region, Tier1Mesh is always on, because the p2patt links between
+// tier-1 ASes are what joins the regions. With one region, opts decides; pass
+// Options{Tier1Mesh: true} to match a default study.
 func NewRegional(g *topology.Graph, p *regions.Partition, opts Options) *Regional {
 	opts.Tier1Mesh = opts.Tier1Mesh || p.Len() > 1
 	r := &Regional{
@@ -49,7 +51,8 @@ func NewRegional(g *topology.Graph, p *regions.Partition, opts Options) *Regiona
 	return r
 }
 
-// Whole returns the same links with the same labels as a single region.
+// Whole returns the network with all links and the same labels, treated as a single
+// region.
 func (r *Regional) Whole() *Network { return r.whole }
 
 // Inner returns the network without its border links. It holds each AS's table
@@ -63,9 +66,9 @@ type RemoteEntry struct {
 	Hop
 }
 
-// border returns the path that is just the border link from v to w. A c2p or
-// p2patt link to an AS that is not rooted counts as P2P: that AS cannot reach
-// all of its region, so the link is strict.
+// border returns the path that consists only of the border link from v to w. If w is
+// not rooted (see [regions.Partition.Rooted]), it cannot reach all of its region. A c2p
+// or p2patt link to w is then strict instead of full, and gets the signature P2P.
 func (r *Regional) border(v, w topology.Node, l Label) suffix {
 	x := suffix{at: v, cost: cost{signature: Empty.PrependRemote(l)}, phases: phasesBefore[l][anyPhase]}
 	if x.signature.Full() && !r.partition.Rooted(w) {
@@ -115,7 +118,8 @@ func (r *Regional) appendRemoteEntries(table []RemoteEntry, src topology.Node, r
 	if region == own {
 		return table
 	}
-	// The paths that all ASes share will do unless one of them returns to src.
+	// Use the cached search that all sources share, unless one of its paths returns to
+	// src.
 	s, shared := r.paths[region](), true
 	for hop, l := range r.whole.links(src) {
 		var x suffix
@@ -139,13 +143,13 @@ func (r *Regional) appendRemoteEntries(table []RemoteEntry, src topology.Node, r
 	return table
 }
 
-// searchAvoiding finds the paths toward region that can serve src and do not
-// pass through it. By table 3.5 they keep to the ASes above src, the peers of
-// those, and the ASes above backup links.
+// searchAvoiding finds the paths toward region that src can use and that do not pass
+// through src. By table 3.5, such paths visit only the ASes above src, the peers of
+// those ASes, and the ASes above backup links.
 func (r *Regional) searchAvoiding(src topology.Node, region int, forwarding bool) *search {
 	s := r.inner.search(remote, forwarding)
 	s.cover(r.inner, src)
-	for _, v := range s.scope { // as it is now
+	for _, v := range s.scope { // ranges only over the ASes that were in scope before the loop
 		s.cover(r.inner, r.inner.over(v, LabelP2P)...)
 	}
 	s.cover(r.inner, r.whole.backupEnds...)
@@ -153,25 +157,28 @@ func (r *Regional) searchAvoiding(src topology.Node, region int, forwarding bool
 	return s
 }
 
-// RegionalCounts sums up the tables of one AS in one region of several.
+// RegionalCounts summarises the tables of one AS when the graph is divided into
+// regions.
 type RegionalCounts struct {
-	Inner  Counts // toward its own region
-	Full   int    // entries toward other regions with a full signature
+	Inner  Counts // the table toward its own region
+	Full   int    // the entries toward other regions for which [Signature.Full] is true
 	Strict int    // the other entries toward other regions
-	// Lists is the number of its strict border links. Over each it gets the list
-	// of the destinations that the far end reaches in its own region, for a packet
-	// that comes over that link and without backup transit. Listed is their total length.
+	// Lists is the number of the AS's strict border links, meaning those that do not lead
+	// to all of the other region. Over each such link, the neighbour sends a list of the
+	// destinations in its own region that it can deliver to, for a packet that arrives
+	// over that link and uses no backup transit. Listed is the total length of these
+	// lists.
 	Lists, Listed int
 }
 
-// Count returns the counts of each source. Like [Network.Count], it is fastest
-// with many at a time.
+// Count returns the counts of each source. Like [Network.Count], it is fastest when
+// called with many sources at once.
 func (r *Regional) Count(sources []topology.Node) []RegionalCounts {
 	counts := make([]RegionalCounts, len(sources))
 	for i, inner := range r.inner.Count(sources) {
 		counts[i].Inner = inner
 	}
-	r.measureLists(sources)
+	r.computeListSizes(sources)
 	var table []RemoteEntry
 	for i, src := range sources {
 		c := &counts[i]
@@ -205,9 +212,9 @@ func (r *Regional) listSize(w topology.Node, over Label) *atomic.Int32 {
 	return &r.listSizes[labels*int(w)+int(over)]
 }
 
-// measureLists finds the sizes of the lists that the sources get, where they
-// are not yet known.
-func (r *Regional) measureLists(sources []topology.Node) {
+// computeListSizes computes and caches the sizes of the destination lists that the
+// sources receive over their strict border links.
+func (r *Regional) computeListSizes(sources []topology.Node) {
 	asked := make(map[seed]bool)
 	_ = r.inner.flood(context.Background(), func(f *flood) { // fails only if cancelled
 		for _, src := range sources {

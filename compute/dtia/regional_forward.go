@@ -6,32 +6,36 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// NextHops returns the neighbours to which an AS may hand a packet for dst that
-// is in the given phase (section 4.4).
+// NextHops returns the neighbours to which the AS at may forward a packet for dst that
+// is in phase p (section 4.4). The first of these rules that applies decides:
 //
-// In the region of dst they are the [Network.NextHops] of [Regional.Inner].
-// Elsewhere the packet leaves early if it can: over a border link that its
-// phase allows and that leads to dst or has dst on its list, the best by rank
-// and lead. If it cannot, it takes the entries toward that region of best rank
-// and least lead. Those are the full entries where there are any, else strict
-// ones, else backup ones (sections 3.4.2 and 3.4.3). Of the AS's own strict border
-// links, one stays only if its far end can still deliver, by backup transit.
+//   - Inside the region of dst, the next hops are the [Network.NextHops] of
+//     [Regional.Inner].
+//   - The packet exits early if its phase allows a border link that leads to dst, or
+//     whose destination list includes dst. The best such links by rank and lead are
+//     used.
+//   - Otherwise the packet uses the entries toward the region of dst that have the best
+//     rank and the smallest lead. These are full entries if there are any, otherwise
+//     strict entries, and otherwise backup entries (sections 3.4.2 and 3.4.3). One of
+//     the AS's own strict border links is used only if the neighbour can still deliver
+//     the packet by backup transit.
 //
-// The entries are in the order of section 4.3.2: first those along which more
-// border ASes of that region can be reached, then those with fewer hops to the
-// border, then the lower ASN.
+// Entries toward a region are sorted as in section 4.3.2: first by the number of that
+// region's border ASes that can be reached along the path (most first), then by the
+// hops to the border, and then by ASN.
 //
-// Whichever of them each AS takes, there is no loop and no valley, and a packet
-// between two rooted ASes arrives. One that falls back may be dropped further on.
-// The first call toward a region searches the whole graph.
+// Whichever next hop each AS picks, the path has no loop and no valley, and a packet
+// between two rooted ASes (see [regions.Partition.Rooted]) arrives. A packet that falls
+// back on a strict or backup entry may be dropped later. The first call toward each
+// region searches the whole graph.
 func (r *Regional) NextHops(at topology.Node, p Phase, dst topology.Node) []topology.Node {
 	c := r.cross(at, dst)
 	defer c.release()
 	return ases(c.ordered(position{at, p}))
 }
 
-// NextHopsFrom is [Regional.NextHops] without a way back to the neighbour that
-// the packet came from; see [Network.NextHopsFrom].
+// NextHopsFrom is like [Regional.NextHops], but never returns the neighbour that the
+// packet came from. See [Network.NextHopsFrom].
 func (r *Regional) NextHopsFrom(from, at topology.Node, p Phase, dst topology.Node) []topology.Node {
 	if r.partition.Region(at) == r.partition.Region(dst) {
 		return r.inner.NextHopsFrom(from, at, p, dst)
@@ -47,34 +51,35 @@ func (r *Regional) NextHopsFrom(from, at topology.Node, p Phase, dst topology.No
 	})
 }
 
-// Paths returns the ASes, from src to dst, that a packet passes if each takes
-// the first of its [Regional.NextHops], and the shortest path that any choice
-// among them gives. A path is nil if the packet is dropped.
+// Paths returns two paths from src to dst: the path if each AS picks the first of its
+// [Regional.NextHops], and the shortest path over all choices of next hops. A path is
+// nil if the packet is dropped.
 func (r *Regional) Paths(src, dst topology.Node) (preferred, shortest []topology.Node) {
 	t := r.Trip(src, dst)
 	return t.Preferred, t.Shortest
 }
 
-// Trip follows the packets from src to dst along [Regional.NextHops].
+// Trip simulates the forwarding of packets from src to dst along [Regional.NextHops].
 func (r *Regional) Trip(src, dst topology.Node) Trip {
 	c := r.cross(src, dst)
 	defer c.release()
-	return Trip{Preferred: follow(src, dst, c.ordered), Shortest: c.journey.path(src), Arrivals: c.journey.arrivals(src)}
+	return Trip{Preferred: follow(src, dst, c.ordered), Shortest: c.planner.path(src), Arrivals: c.planner.arrivals(src)}
 }
 
-// A crossing forwards the packets from one AS to a destination.
+// A crossing holds the state for forwarding packets from one AS to one destination,
+// possibly in another region.
 type crossing struct {
 	*Regional
-	region  int     // of the destination
-	inside  *search // the paths to it inside that region
-	journey *journey
+	region  int     // the destination's region
+	inside  *search // the paths to the destination within its region
+	planner *planner
 }
 
 func (r *Regional) cross(src, dst topology.Node) *crossing {
 	c := &crossing{Regional: r, region: r.partition.Region(dst), inside: r.inner.search(local, true)}
 	c.inside.cover(r.whole, src, dst)
 	c.inside.toward(dst, topology.None)
-	c.journey = newJourney(r.whole.g, dst, c.moves)
+	c.planner = newPlanner(r.whole.g, dst, c.moves)
 	return c
 }
 
@@ -93,10 +98,10 @@ func (c *crossing) moves(from position) []position {
 	return c.onward(from)
 }
 
-// ordered is moves in the order of NextHops.
+// ordered returns the same positions as moves, sorted as NextHops documents.
 func (c *crossing) ordered(from position) []position {
 	if c.isInside(from.at) || len(c.earlyExits(from)) > 0 {
-		return c.journey.plan(from).moves
+		return c.planner.plan(from).moves
 	}
 	return c.onward(from)
 }
@@ -104,11 +109,11 @@ func (c *crossing) ordered(from position) []position {
 func (c *crossing) earlyExits(from position) []position {
 	best := bestMoves{algebra: local}
 	for w, l := range c.whole.links(from.at) {
-		if c.inside.newest[w] == 0 { // outside the region, or of no use
+		if c.inside.newest[w] == 0 { // w is outside the region, or has no path to the destination
 			continue
 		}
 		next, ok := from.phase.After(l)
-		if !ok || w != c.journey.dst && c.border(from.at, w, l).signature.Full() {
+		if !ok || w != c.planner.dst && c.border(from.at, w, l).signature.Full() {
 			continue
 		}
 		if x := c.inside.best(from.at, w, l, from.phase, local.compare); !x.signature.IsBackup() {
@@ -118,16 +123,16 @@ func (c *crossing) earlyExits(from position) []position {
 	return best.moves
 }
 
-// onward returns the moves of a packet that cannot leave early, in order.
+// onward returns the moves of a packet that cannot exit early, most preferred first.
 func (c *crossing) onward(from position) []position {
 	up := c.climb(from, c.region)
 	return c.usable(from, up.moves, up.signature)
 }
 
-// usable returns a copy of the moves on entries with the given signature, less
-// the strict border links over which the packet cannot arrive. As it could not
-// leave early, all that such a link may still offer is backup transit, which
-// table 3.3 denies to a packet that has crossed a p2p link.
+// usable returns a copy of moves, whose entries have the signature s, without the
+// strict border links over which the packet cannot arrive. The packet could not exit
+// early, so such a link can only help by backup transit. Table 3.3 forbids backup
+// transit after a p2p link.
 func (c *crossing) usable(from position, moves []position, s Signature) []position {
 	return slices.DeleteFunc(slices.Clone(moves), func(to position) bool {
 		if s.Full() || !c.isInside(to.at) {

@@ -14,7 +14,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A world is a divided graph, with the oracle for it.
+// A world is a graph divided into regions, together with its oracle.
 type world struct {
 	*dtia.Regional
 	oracle
@@ -43,7 +43,7 @@ func (w world) isFull(from, to topology.Node) bool {
 	return strings.ContainsRune("ua", rune(w.letter(from, to))) && w.p.Rooted(to)
 }
 
-// remoteSignature folds a path that ends with a border link.
+// remoteSignature computes the signature of a path that ends with a border link.
 func (w world) remoteSignature(path []topology.Node, word string) string {
 	last := len(word) - 1
 	signature := remoteRules.prepend(word[last], "Empty")
@@ -56,7 +56,8 @@ func (w world) remoteSignature(path []topology.Node, word string) string {
 	return signature
 }
 
-// tables returns the hops of src by destination in its region, and by other region.
+// tables returns the hops of src toward each destination in its own region, and toward
+// each other region.
 func (w world) tables(src topology.Node) (inner, remote [][]slowHop) {
 	sets := make([]hopSet, w.g.Len()+w.p.Len())
 	for i := range sets {
@@ -80,7 +81,7 @@ func (w world) tables(src topology.Node) (inner, remote [][]slowHop) {
 	return inner, remote
 }
 
-// list returns what a border AS is told by the far end of a border link.
+// list returns the destination list that a border AS receives over a border link.
 func (w world) list(from, to topology.Node) []topology.Node {
 	var listed []topology.Node
 	w.walks(from, func(path []topology.Node, word string) bool {
@@ -144,7 +145,8 @@ func TestRegionalForwarding(t *testing.T) {
 				t.Fatalf("from AS %d, %d paths do not arrive", w.g.ASN(src), dropped)
 			}
 			for _, path := range arrived {
-				// Once in the region of dst, a packet stays; before, it keeps to that of src.
+				// A packet stays in the region of src until it enters the region of dst, and never
+				// leaves that region.
 				entry := slices.IndexFunc(path, func(v topology.Node) bool { return w.together(v, dst) })
 				for i, v := range path {
 					if i < entry && !w.together(v, src) || i >= entry && !w.together(v, dst) {
@@ -160,8 +162,9 @@ func TestRegionalForwarding(t *testing.T) {
 	})
 }
 
-// At the source a packet leaves early exactly if a list has its destination or
-// that is a neighbour, and otherwise takes full entries if it has any.
+// At the source, a packet exits early if and only if its destination is on a border
+// link's list or is a neighbour across the border. Otherwise the packet uses full
+// entries if there are any.
 func TestPacketsLeaveEarlyOrClimb(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		w := randomWorld(t, 8)

@@ -10,15 +10,16 @@ import (
 // Route is a first hop toward one destination, with its path.
 type Route struct {
 	Hop
-	// Path is a shortest path with the hop's signature and lead, from the source
-	// to the destination. A packet may take another, since each AS on the way
+	// Path is a shortest path from the source to the destination that has the hop's
+	// signature and lead. A packet may take a different path, because each AS on the way
 	// makes its own choice.
 	Path []topology.Node
 }
 
-// Routes returns the entries of src toward dst, each with a path: the selected
-// ones first, then by rank, length and the ASN of the first hop (table 4.7).
-// There are none if src is dst. It searches only the ASes above the two.
+// Routes returns the entries of src toward dst, each with a path. The selected entries
+// come first; then the order is by rank, by length and by the ASN of the first hop
+// (table 4.7). The result is empty if src is dst. Routes searches only the ASes above
+// src and dst in the hierarchy.
 func (n *Network) Routes(src, dst topology.Node) []Route {
 	if src == dst {
 		return nil

@@ -4,50 +4,55 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A suffix is a valid path from some AS to the goal of a search.
+// A suffix is a valid path from some AS to the destination or region that a search
+// leads to.
 type suffix struct {
 	at topology.Node
 	cost
-	phases phaseSet // in which a packet may start on it
-	rest   int32    // the suffix without the first link; 0 if there is no link
-	older  int32    // the suffix of the same AS that was found before it, or 0
+	phases phaseSet // the phases in which a packet may enter this path
+	rest   int32    // the index of this path without its first link, or 0 if there is no such path
+	older  int32    // the index of the previous suffix found for the same AS, or 0
 }
 
-// A search works back from a destination or a region, breadth first. A better
-// signature does not always stay better when a link is prepended, so each AS
-// keeps the best path of every kind: by signature and by the phases that it suits.
+// A search finds paths backward from a destination or a region, breadth first. A better
+// signature does not always stay better when a link is prepended. So each AS keeps one
+// best path for each combination of signature and set of allowed phases.
 //
-// That is enough, because table 3.3 and the phases look at nothing else of the rest
-// of a path: of two suffixes of one kind, the one with less lead stays as good
-// whatever is prepended. With the links 1-2 2=3 2>4 4=3 (- peers, = siblings, >
-// provider of), AS 2 keeps two paths to 3. The link 2=3 is P2Patt, but a packet that
-// came over the p2p link from 1 may not take it, and needs the P2C path 2, 4, 3.
+// That is enough, because whether a link can be prepended, and the resulting signature
+// (table 3.3), depend only on that combination. Of two suffixes with the same
+// combination, the one with the smaller lead stays at least as good, whatever is
+// prepended.
+//
+// For example, with the links 1-2 2=3 2>4 4=3 (- peers, = siblings, > provider of), AS
+// 2 keeps two paths to AS 3. The direct link has the signature P2Patt. But a packet
+// that came over the p2p link from AS 1 may not use that link, and needs the P2C path
+// 2, 4, 3.
 type search struct {
 	net     *Network
 	algebra *algebra
-	// forwarding makes the links on a cycle of the hierarchy count toward the
-	// lead, as p2patt links do.
+	// If forwarding is set, links on a cycle of the hierarchy count toward the lead in the
+	// same way as p2patt links.
 	forwarding bool
 
-	scope    []topology.Node // the ASes that a path may pass through
-	inScope  []bool
-	scopeEnd topology.Node  // no node from here on is in scope
-	suffixes []suffix       // from index 1, shortest first
-	newest   []int32        // by node: its last suffix, or 0
-	leadsOn  [][labels]bool // by transit AS in scope: the labels of its links that start a path
+	scope      []topology.Node // the ASes that a path may pass through
+	inScope    []bool
+	scopeEnd   topology.Node  // all transit ASes in scope have lower node numbers than this
+	suffixes   []suffix       // shortest first; index 0 is unused
+	newest     []int32        // per node: the index of its latest suffix, or 0
+	startsPath [][labels]bool // per transit AS in scope and label: whether a link with that label starts a path
 }
 
 func newSearch(n *Network) *search {
 	return &search{
-		net:      n,
-		inScope:  make([]bool, n.g.Len()),
-		suffixes: make([]suffix, 1),
-		newest:   make([]int32, n.g.Len()),
-		leadsOn:  make([][labels]bool, n.g.Len()),
+		net:        n,
+		inScope:    make([]bool, n.g.Len()),
+		suffixes:   make([]suffix, 1),
+		newest:     make([]int32, n.g.Len()),
+		startsPath: make([][labels]bool, n.g.Len()),
 	}
 }
 
-// search returns a search with an empty scope, to be released after use.
+// search returns a search with an empty scope. Call release to return it to the pool.
 func (n *Network) search(a *algebra, forwarding bool) *search {
 	s := n.searches.Get().(*search)
 	s.algebra, s.forwarding = a, forwarding
@@ -56,7 +61,7 @@ func (n *Network) search(a *algebra, forwarding bool) *search {
 
 func (s *search) release() {
 	for _, v := range s.scope {
-		s.inScope[v], s.leadsOn[v] = false, [labels]bool{}
+		s.inScope[v], s.startsPath[v] = false, [labels]bool{}
 	}
 	for _, x := range s.suffixes[1:] {
 		s.newest[x.at] = 0
@@ -65,8 +70,8 @@ func (s *search) release() {
 	s.net.searches.Put(s)
 }
 
-// cover adds to the scope the given ASes and all above them in a network. Every
-// valid path between two of them stays among these.
+// cover adds the given ASes to the scope, along with all ASes above them in the network
+// n. Every valid path between two of the given ASes stays within this set.
 func (s *search) cover(n *Network, ends ...topology.Node) {
 	for _, v := range n.climb(ends, s.inScope) {
 		s.scope = append(s.scope, v)
@@ -82,8 +87,8 @@ func (s *search) toward(dst, avoid topology.Node) {
 	s.spread(avoid)
 }
 
-// spread prepends links to the suffixes so far, and to those that this gives,
-// until none is left.
+// spread extends the known suffixes backward by one link at a time, until it finds no
+// new ones.
 func (s *search) spread(avoid topology.Node) {
 	for i := int32(1); int(i) < len(s.suffixes); i++ {
 		x := s.suffixes[i]
@@ -97,7 +102,7 @@ func (s *search) spread(avoid topology.Node) {
 					break
 				}
 				if s.inScope[v] && v != avoid {
-					s.leadsOn[v][l] = true
+					s.startsPath[v][l] = true
 					longer.at, longer.lead = v, s.lead(v, l, &x)
 					s.keep(&longer)
 				}
@@ -106,7 +111,8 @@ func (s *search) spread(avoid topology.Node) {
 	}
 }
 
-// lead returns the lead of the path from v over a link to rest and on.
+// lead returns the lead of the path that starts at v, crosses a link with label l, and
+// continues along rest.
 func (s *search) lead(v topology.Node, l Label, rest *suffix) int32 {
 	if l == LabelP2Patt || s.forwarding && s.net.onCycle(v, rest.at, l) {
 		return rest.lead + 1
@@ -114,7 +120,8 @@ func (s *search) lead(v topology.Node, l Label, rest *suffix) int32 {
 	return 0
 }
 
-// keep adds x, unless its AS has a path of the same kind that is as good.
+// keep adds x, unless its AS already has a path for the same phases that makes x
+// redundant.
 func (s *search) keep(x *suffix) {
 	for i := s.newest[x.at]; i != 0; i = s.suffixes[i].older {
 		old := &s.suffixes[i]
@@ -129,9 +136,9 @@ func (s *search) keep(x *suffix) {
 	s.suffixes = append(s.suffixes, *x)
 }
 
-// best returns the first, by order, of the paths that a packet in the given
-// phase can take from v over the link to hop, and the shortest of equals. Its
-// signature is Invalid if there is none.
+// best returns the best path, according to order, that a packet in phase p can take
+// from v through the neighbour hop. Ties go to the shortest path. If there is no such
+// path, the result has the signature Invalid.
 func (s *search) best(v, hop topology.Node, l Label, p Phase, order func(m, o cost) int) suffix {
 	var best suffix
 	for i := s.newest[hop]; i != 0; i = s.suffixes[i].older {

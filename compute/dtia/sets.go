@@ -9,7 +9,7 @@ import (
 
 // A nodeSet is a set of nodes that is cleared in constant time.
 type nodeSet struct {
-	stamps []uint64 // a member's equals now
+	stamps []uint64 // v is in the set if stamps[v] equals now
 	now    uint64
 }
 
@@ -17,15 +17,16 @@ func newNodeSet(nodes int) nodeSet { return nodeSet{stamps: make([]uint64, nodes
 
 func (s *nodeSet) clear() { s.now++ }
 
-// add reports whether v is new to the set.
+// add inserts v, and reports whether v was absent before.
 func (s *nodeSet) add(v topology.Node) bool {
 	isNew := s.stamps[v] != s.now
 	s.stamps[v] = s.now
 	return isNew
 }
 
-// A bitset of w words holds node v in bit v/w of word v%w. That is the layout
-// in which transpose leaves it, and the reason why it is not the kernel's bitset.
+// A bitset of w words stores node v in bit v/w of word v%w. This is the layout that
+// transpose produces. It differs from the layout of internal/kernel/bitset, so that
+// package cannot be used here.
 type bitset []uint64
 
 func bitsetWords(nodes int) int { return nodes/64 + 1 }
@@ -58,8 +59,8 @@ func (b bitset) len() int {
 	return n
 }
 
-// transpose turns 64*w words, one for each node, into 64 bitsets of w words in
-// place: the i-th holds the nodes whose word had bit i.
+// transpose converts 64*w bitmasks, one per node, into 64 bitsets of w words each, in
+// place. Bitset i contains the nodes whose bitmask had bit i set.
 func transpose(words []uint64) {
 	w := len(words) / 64
 	mask := uint64(1<<32 - 1)
@@ -70,8 +71,8 @@ func transpose(words []uint64) {
 	}
 }
 
-// swapBits swaps the bits of each word of b that are under mask with those of
-// the same word of a that are shift places higher.
+// swapBits exchanges, for each i, the bits of b[i] that mask selects with the bits of
+// a[i] that mask<<shift selects.
 func swapBits(a, b []uint64, shift uint, mask uint64) {
 	b = b[:len(a)]
 	shift %= 64
@@ -82,8 +83,8 @@ func swapBits(a, b []uint64, shift uint, mask uint64) {
 	}
 }
 
-// destinations are those of a layer: in a bitset if there may be many, else in
-// a list.
+// destinations holds the destinations of a layer, either as a bitset (many) or, for a
+// small cone, as a list (few).
 type destinations struct {
 	many bitset
 	few  []topology.Node

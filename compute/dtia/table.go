@@ -8,10 +8,10 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Table returns all entries of src: one for each destination and each first hop
-// of a valid path to it. They are sorted by the ASN of the destination, and then
-// of the first hop. It costs two passes over the graph for every 64 first hops,
-// plus the entries.
+// Table returns the routing table of src. It has one entry for each destination and
+// each first hop that starts a valid path to that destination. The entries are sorted
+// by the ASN of the destination, and then by the ASN of the first hop. The cost is two
+// passes over the graph for every 64 first hops, plus writing the entries.
 func (n *Network) Table(src topology.Node) []Entry {
 	table, _ := n.TableContext(context.Background(), src) // fails only if cancelled
 	return table
@@ -19,8 +19,8 @@ func (n *Network) Table(src topology.Node) []Entry {
 
 // TableContext is like [Network.Table], but returns ctx.Err() soon after ctx is cancelled.
 func (n *Network) TableContext(ctx context.Context, src topology.Node) ([]Entry, error) {
-	// A table can hold millions of entries, so they are counted first and then
-	// written straight to their places.
+	// A table can have millions of entries. To avoid sorting them, the first pass counts
+	// the entries per destination, and the second writes each one at its final index.
 	next := make([]int, n.g.Len())
 	if err := n.eachEntry(ctx, src, func(e Entry) { next[e.Destination]++ }); err != nil {
 		return nil, err
@@ -46,9 +46,10 @@ func (n *Network) TableContext(ctx context.Context, src topology.Node) ([]Entry,
 	return table, nil
 }
 
-// eachEntry visits the entries of src by the ASN of the first hop. None is selected.
+// eachEntry calls visit for each entry of src, in order of the first hop's ASN. It does
+// not set Selected.
 func (n *Network) eachEntry(ctx context.Context, src topology.Node, visit func(Entry)) error {
-	listedFor := make([]topology.Node, n.g.Len()) // 1 + the last hop with an entry for the node
+	listedFor := make([]topology.Node, n.g.Len()) // per destination: 1 + the latest first hop with an entry for it
 	return n.flood(ctx, func(f *flood) {
 		layers := f.layers(0, src)
 		slices.SortStableFunc(layers, func(a, b layer) int { return cmp.Compare(n.g.ASN(a.hop), n.g.ASN(b.hop)) })

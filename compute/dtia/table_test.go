@@ -64,8 +64,8 @@ func TestTableEqualsBruteForce(t *testing.T) {
 	})
 }
 
-// Table floods forward and Routes searches backward, so they check each other
-// on graphs that are too large for brute force.
+// Table searches forward and Routes searches backward. The two are independent, so they
+// can check each other on graphs that are too large for brute force.
 func TestRoutesAgreeWithTable(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		n, o := randomNetwork(t, 24)

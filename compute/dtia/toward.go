@@ -9,8 +9,8 @@ type Forwarding struct {
 	search *search
 }
 
-// Toward does the search of [Network.NextHops] once for all ASes, in time and
-// space about linear in the size of the graph.
+// Toward computes the next hops of all ASes toward dst in one search, in time and space
+// roughly linear in the size of the graph.
 func (n *Network) Toward(dst topology.Node) *Forwarding {
 	s := n.search(local, true)
 	s.cover(n, n.g.Nodes()...)
@@ -18,9 +18,9 @@ func (n *Network) Toward(dst topology.Node) *Forwarding {
 	return &Forwarding{dst, s}
 }
 
-// NextHops returns those of [Network.NextHops], in no particular order, and the
-// signature of one of their paths: all have its rank. That is Empty at the
-// destination, and Invalid where there is no next hop.
+// NextHops returns the same hops as [Network.NextHops], in no particular order. It also
+// returns the signature of one of their paths; all their paths have the same rank. The
+// signature is Empty at the destination, and Invalid if there is no next hop.
 func (f *Forwarding) NextHops(at topology.Node, p Phase) ([]topology.Node, Signature) {
 	if at == f.dst {
 		return nil, Empty

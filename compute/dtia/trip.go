@@ -7,19 +7,19 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Trip is what becomes of the packets from one AS to another.
+// Trip describes how packets travel from one AS to another.
 type Trip struct {
-	// Preferred is the path if each AS takes the first of its next hops, and
-	// Shortest the shortest that any choice among them gives. Each runs from the
-	// source to the destination, and is nil if that packet is dropped.
+	// Preferred is the path if each AS picks the first of its next hops. Shortest is the
+	// shortest path over all choices of next hops. Both run from the source to the
+	// destination, and are nil if the packet is dropped.
 	Preferred, Shortest []topology.Node
-	// Arrivals[h] is the share of the packets that arrive after h hops if each AS
-	// uses its next hops in turn, as the thesis's routers do (section 4.4). The
-	// last share is not zero, and there is none if no packet arrives.
+	// Arrivals[h] is the fraction of packets that arrive after exactly h hops if each AS
+	// uses its next hops round-robin, as the thesis's routers do (section 4.4). The last
+	// element is never zero. The slice is empty if no packet arrives.
 	Arrivals []float64
 }
 
-// Delivered returns the sum of the Arrivals.
+// Delivered returns the fraction of packets that arrive.
 func (t Trip) Delivered() float64 {
 	sum := 0.0
 	for _, share := range t.Arrivals {
@@ -28,77 +28,78 @@ func (t Trip) Delivered() float64 {
 	return sum
 }
 
-// MeanHops returns the mean hops of the Arrivals, which is NaN if there are none.
+// MeanHops returns the mean path length of the packets that arrive, or NaN if none
+// does.
 func (t Trip) MeanHops() float64 {
 	sum := 0.0
 	for hops, share := range t.Arrivals {
-		sum += float64(float64(hops) * share) // the conversion forbids a fused multiply-add, which only some processors have
+		sum += float64(float64(hops) * share) // the conversion prevents a fused multiply-add, so all processors round alike
 	}
 	return sum / t.Delivered()
 }
 
-// A journey orders the moves toward one destination by the fewest hops in which
-// a packet can arrive after each.
-type journey struct {
+// A planner sorts the moves toward one destination by the fewest hops in which a packet
+// can arrive after the move.
+type planner struct {
 	g     *topology.Graph
 	dst   topology.Node
 	moves func(position) []position
 	plans map[position]plan
 }
 
-// A plan holds the moves from one position, in order.
+// A plan holds the moves from one position, best first.
 type plan struct {
 	moves []position
-	hops  int // by the first move; undelivered if the packet is dropped
+	hops  int // the hops to the destination via the first move; undelivered if the packet is dropped
 }
 
 const undelivered = 1 << 30
 
-func newJourney(g *topology.Graph, dst topology.Node, moves func(position) []position) *journey {
-	return &journey{g: g, dst: dst, moves: moves, plans: make(map[position]plan)}
+func newPlanner(g *topology.Graph, dst topology.Node, moves func(position) []position) *planner {
+	return &planner{g: g, dst: dst, moves: moves, plans: make(map[position]plan)}
 }
 
-func (j *journey) plan(from position) plan {
-	p, ok := j.plans[from]
-	if ok || from.at == j.dst {
+func (pl *planner) plan(from position) plan {
+	p, ok := pl.plans[from]
+	if ok || from.at == pl.dst {
 		return p
 	}
-	p = plan{moves: j.moves(from), hops: undelivered}
+	p = plan{moves: pl.moves(from), hops: undelivered}
 	slices.SortFunc(p.moves, func(a, b position) int {
-		return cmp.Or(cmp.Compare(j.plan(a).hops, j.plan(b).hops), cmp.Compare(j.g.ASN(a.at), j.g.ASN(b.at)))
+		return cmp.Or(cmp.Compare(pl.plan(a).hops, pl.plan(b).hops), cmp.Compare(pl.g.ASN(a.at), pl.g.ASN(b.at)))
 	})
 	if len(p.moves) > 0 {
-		p.hops = min(j.plan(p.moves[0]).hops+1, undelivered)
+		p.hops = min(pl.plan(p.moves[0]).hops+1, undelivered)
 	}
-	j.plans[from] = p
+	pl.plans[from] = p
 	return p
 }
 
-func (j *journey) nextHops(from position) []topology.Node { return ases(j.plan(from).moves) }
+func (pl *planner) nextHops(from position) []topology.Node { return ases(pl.plan(from).moves) }
 
-func (j *journey) path(src topology.Node) []topology.Node {
-	return follow(src, j.dst, func(from position) []position { return j.plan(from).moves })
+func (pl *planner) path(src topology.Node) []topology.Node {
+	return follow(src, pl.dst, func(from position) []position { return pl.plan(from).moves })
 }
 
-// arrivals returns the [Trip.Arrivals] from src. It moves all packets on by one
-// hop at a time, which ends since no move leads back.
-func (j *journey) arrivals(src topology.Node) []float64 {
+// arrivals returns the [Trip.Arrivals] from src. It advances all packets one hop at a
+// time, and terminates because forwarding has no loops.
+func (pl *planner) arrivals(src topology.Node) []float64 {
 	type traffic struct {
 		position
 		share float64
 	}
 	var arrivals []float64
 	here := []traffic{{position{at: src}, 1}}
-	index := make(map[position]int) // into next
+	index := make(map[position]int) // the index of each position in next
 	for hops := 0; len(here) > 0; hops++ {
 		var next []traffic
 		clear(index)
 		for _, t := range here {
-			if t.at == j.dst {
+			if t.at == pl.dst {
 				arrivals = append(arrivals, make([]float64, hops+1-len(arrivals))...)
 				arrivals[hops] += t.share
 			}
-			moves := j.plan(t.position).moves
+			moves := pl.plan(t.position).moves
 			for _, to := range moves {
 				if _, ok := index[to]; !ok {
 					index[to] = len(next)
@@ -127,7 +128,8 @@ func ases(positions []position) []topology.Node {
 	return nodes
 }
 
-// follow takes the first move at each AS. It returns nil if the packet is dropped.
+// follow returns the path that takes the first move at each AS, or nil if the packet is
+// dropped.
 func follow(src, dst topology.Node, moves func(position) []position) []topology.Node {
 	path := []topology.Node{src}
 	for here := (position{at: src}); here.at != dst; {

@@ -15,32 +15,32 @@ import (
 
 // Row is a row of [Table].
 type Row struct {
-	ASN         topology.ASN `parquet:"asn" doc:"The destination."`
-	ViaCustomer int32        `parquet:"via_customer" doc:"The ASes whose route to it is a customer route."`
-	ViaPeer     int32        `parquet:"via_peer" doc:"Those with a peer route."`
-	ViaProvider int32        `parquet:"via_provider" doc:"Those with a provider route."`
-	HopsSum     int64        `parquet:"hops_sum" doc:"The links on all those routes together."`
-	NoRoute     int32        `parquet:"no_route" doc:"The ASes that have no route to it."`
+	ASN         topology.ASN `parquet:"asn" doc:"The destination AS."`
+	ViaCustomer int32        `parquet:"via_customer" doc:"The number of ASes whose route to the destination is a customer route."`
+	ViaPeer     int32        `parquet:"via_peer" doc:"The number of ASes whose route to the destination is a peer route."`
+	ViaProvider int32        `parquet:"via_provider" doc:"The number of ASes whose route to the destination is a provider route."`
+	HopsSum     int64        `parquet:"hops_sum" doc:"The total length, in hops, of all routes to the destination."`
+	NoRoute     int32        `parquet:"no_route" doc:"The number of ASes that have no route to the destination."`
 }
 
 func (r Row) routes() float64 { return float64(r.ViaCustomer + r.ViaPeer + r.ViaProvider) }
 
 type routeRow struct {
-	Dst     topology.ASN   `parquet:"dst" doc:"The destination."`
+	Dst     topology.ASN   `parquet:"dst" doc:"The destination AS."`
 	Src     topology.ASN   `parquet:"src" doc:"The AS that holds the route."`
-	Class   string         `parquet:"class,dict" doc:"customer, peer or provider; origin at the destination; none without a route."`
-	NextHop *topology.ASN  `parquet:"next_hop,optional" doc:"Null at the destination and without a route."`
-	Hops    *int32         `parquet:"hops,optional" doc:"The links on the route; null without one."`
-	Path    []topology.ASN `parquet:"path,list" doc:"From src to dst; empty without a route."`
+	Class   string         `parquet:"class,dict" doc:"The class of the route: customer, peer or provider. It is origin if src is the destination, and none if src has no route."`
+	NextHop *topology.ASN  `parquet:"next_hop,optional" doc:"The neighbour to which src forwards. Null if src is the destination or has no route."`
+	Hops    *int32         `parquet:"hops,optional" doc:"The length of the route in hops. Null if src has no route."`
+	Path    []topology.ASN `parquet:"path,list" doc:"The ASes on the route, from src to dst. Empty if src has no route."`
 }
 
 var (
 	// Table has a row for each destination.
-	Table      = study.NewTable[Row]("bgp", "The stable BGP routes of all other ASes toward each AS, summed up, by ASN.")
-	routeTable = study.NewTable[routeRow]("bgp_routes", "Every AS's route toward each destination of bgp.tables, by dst and src. Written if there is one.")
+	Table      = study.NewTable[Row]("bgp", "For each destination AS, totals over the stable BGP routes of all other ASes. Sorted by ASN.")
+	routeTable = study.NewTable[routeRow]("bgp_routes", "Every AS's route toward each destination in the key bgp.tables, sorted by dst and src. Written only if that key is set.")
 )
 
-// Analysis declares the analysis bgp.
+// Analysis declares the bgp analysis.
 var Analysis = &study.Analysis{
 	Name:     "bgp",
 	Title:    "BGP",
@@ -52,7 +52,8 @@ var Analysis = &study.Analysis{
 	Overview: overview,
 }
 
-// batch is large so that the counter finds related destinations to solve together.
+// batch is the number of destinations per call of the counter. It is large so that the
+// counter can find destinations with similar providers and process them together.
 const batch = 8192
 
 func plan(_ context.Context, w *study.World) ([]study.Job, error) {
@@ -80,7 +81,7 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	routes := study.PerItem(routeTable, "destinations", chosen, 1, func() func([]topology.Node) []routeRow {
 		return func(dsts []topology.Node) []routeRow { return routeRows(g, dsts[0]) }
 	})
-	routes.Part = 8 // each item is a row for every AS
+	routes.Part = 8 // small, because each destination has one row per AS
 	return append(jobs, routes), nil
 }
 
@@ -137,16 +138,18 @@ func present(p *study.Page) {
 
 	p.Draw(figure.Figure{
 		Name: "bgp_hops", Title: "Length of BGP routes",
-		Reading: "The curve gives the fraction of destinations to which the mean route, over all ASes that have one, is at most so long.",
-		X:       figure.Axis{Label: "Mean hops to the destination"}, Y: figure.Axis{Label: "Fraction of destinations"},
+		Reading: "The curve shows the fraction of destinations whose mean route length is at most the value on the x axis. " +
+			"The mean is over all ASes that have a route to the destination.",
+		X: figure.Axis{Label: "Mean hops to the destination"}, Y: figure.Axis{Label: "Fraction of destinations"},
 		Series: []figure.Series{
 			figure.Distribution("BGP", stats.Column(rows, func(r Row) float64 { return float64(r.HopsSum) / r.routes() })),
 		},
 	})
 	p.Draw(figure.Figure{
 		Name: "bgp_classes", Title: "BGP routes by class",
-		Reading: "Each curve gives the fraction of destinations to which at most so many ASes have a route of that class.",
-		X:       figure.Axis{Label: "ASes with such a route", Log: true}, Y: figure.Axis{Label: "Fraction of destinations"},
+		Reading: "Each curve is for one class of route: learned from a customer, a peer or a provider. It shows the fraction of destinations " +
+			"for which the number of ASes with a route of that class is at most the value on the x axis.",
+		X: figure.Axis{Label: "ASes with a route of the class", Log: true}, Y: figure.Axis{Label: "Fraction of destinations"},
 		Series: byClass,
 	})
 }

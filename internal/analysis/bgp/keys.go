@@ -10,5 +10,5 @@ var Section = settings.NewSection[Keys]("bgp")
 
 // Keys holds the keys of the bgp analysis.
 type Keys struct {
-	Tables []topology.ASN `yaml:"tables" doc:"Destinations toward which every AS's route is written to the table bgp_routes."`
+	Tables []topology.ASN `yaml:"tables" doc:"A list of destination ASes. The route of every AS toward each of them is written to the table bgp_routes."`
 }

@@ -16,37 +16,37 @@ import (
 
 // Row is a row of the table dtia.
 type Row struct {
-	ASN       topology.ASN `parquet:"asn" doc:"The AS whose table it is."`
-	Degree    int32        `parquet:"degree" doc:"Its neighbours."`
-	Reachable int32        `parquet:"reachable" doc:"The other ASes that it has a valid path to."`
-	Entries   int64        `parquet:"entries" doc:"The pairs of a destination and the first hop of a valid path to it."`
-	Best      int64        `parquet:"best_entries" doc:"The selected entries."`
-	Ascending int64        `parquet:"ascending_entries" doc:"The entries with the signature C2P or P2Patt."`
-	ByP2Patt  int32        `parquet:"reachable_p2patt" doc:"The destinations whose best signature is P2Patt."`
-	ByP2C     int32        `parquet:"reachable_p2c" doc:"The others whose best signature is P2C."`
-	ByP2P     int32        `parquet:"reachable_p2p" doc:"Those whose best signature is P2P."`
-	ByP2Pbkp  int32        `parquet:"reachable_p2pbkp" doc:"The others whose best signature is P2Pbkp."`
-	ByC2P     int32        `parquet:"reachable_c2p" doc:"Those whose best signature is C2P."`
-	ByBackup  int32        `parquet:"reachable_backup" doc:"Those that it reaches only with transit over a backup link."`
+	ASN       topology.ASN `parquet:"asn" doc:"The AS that holds the DTIA table."`
+	Degree    int32        `parquet:"degree" doc:"The number of neighbours of the AS."`
+	Reachable int32        `parquet:"reachable" doc:"The number of other ASes to which the AS has a valid DTIA path."`
+	Entries   int64        `parquet:"entries" doc:"The number of entries in the table. There is one entry for each destination and each first hop that starts a valid path to it."`
+	Best      int64        `parquet:"best_entries" doc:"The number of selected entries, which are the most preferred entries for each destination."`
+	Ascending int64        `parquet:"ascending_entries" doc:"The number of entries with the signature C2P or P2Patt."`
+	ByP2Patt  int32        `parquet:"reachable_p2patt" doc:"The number of destinations whose best signature is P2Patt (a path of sibling or meshed tier-1 links only)."`
+	ByP2C     int32        `parquet:"reachable_p2c" doc:"The number of destinations whose best signature is P2C (a customer path), excluding those that also have a P2Patt path."`
+	ByP2P     int32        `parquet:"reachable_p2p" doc:"The number of destinations whose best signature is P2P (a path through a peer)."`
+	ByP2Pbkp  int32        `parquet:"reachable_p2pbkp" doc:"The number of destinations whose best signature is P2Pbkp (a backup link used as a peer link), excluding those that also have a P2P path."`
+	ByC2P     int32        `parquet:"reachable_c2p" doc:"The number of destinations whose best signature is C2P (a path through a provider)."`
+	ByBackup  int32        `parquet:"reachable_backup" doc:"The number of destinations that the AS reaches only by using a backup link for transit."`
 }
 
 type entryRow struct {
-	ASN         topology.ASN `parquet:"asn" doc:"The AS whose table it is."`
-	Destination topology.ASN `parquet:"destination" doc:"The destination."`
-	FirstHop    topology.ASN `parquet:"first_hop" doc:"The neighbour with which a valid path to it starts."`
-	Signature   string       `parquet:"signature,dict" doc:"That of the best such path: P2Patt, P2C, P2P, P2Pbkp, C2P, or BKP and a number."`
-	Lead        int32        `parquet:"lead" doc:"The p2patt links with which that path starts."`
-	Selected    bool         `parquet:"selected" doc:"Whether the entry is selected."`
+	ASN         topology.ASN `parquet:"asn" doc:"The AS that holds the DTIA table."`
+	Destination topology.ASN `parquet:"destination" doc:"The destination AS."`
+	FirstHop    topology.ASN `parquet:"first_hop" doc:"A neighbour that is the first hop of a valid path to the destination."`
+	Signature   string       `parquet:"signature,dict" doc:"The signature (the policy class) of the best path through this first hop: P2Patt, P2C, P2P, P2Pbkp, C2P, or BKP followed by a number."`
+	Lead        int32        `parquet:"lead" doc:"The number of consecutive p2patt (sibling or meshed tier-1) links at the start of the best path through this first hop."`
+	Selected    bool         `parquet:"selected" doc:"Whether this is one of the most preferred entries for the destination."`
 }
 
 var (
 	// Table is the table dtia.
-	Table      = study.NewTable[Row]("dtia", "The size of each AS's DTIA table with the Internet as one region, by ASN.")
+	Table      = study.NewTable[Row]("dtia", "The size of each AS's DTIA table with the Internet as one region, sorted by ASN.")
 	entryTable = study.NewTable[entryRow]("dtia_tables",
-		"Every entry of the ASes that the key dtia.tables names, by asn, destination and first_hop. Not written without that key.")
+		"The full DTIA tables of the ASes in the key dtia.tables, sorted by asn, destination and first_hop. Written only if that key is set.")
 )
 
-// Analysis declares the analysis dtia.
+// Analysis declares the dtia analysis.
 var Analysis = &study.Analysis{
 	Name:     "dtia",
 	Title:    "DTIA",
@@ -66,12 +66,12 @@ const (
 	partEntries = 1 << 19 // rows of dtia_tables per file
 )
 
-// Options returns the labels that the study gives to links.
+// Options returns the library options that correspond to the study's keys.
 func Options(w *study.World) dtia.Options {
 	return dtia.Options{Tier1Mesh: Section.Of(w.Settings).Tier1Mesh}
 }
 
-// Notify returns the rule by which the study's ASes pass a failure on.
+// Notify returns the study's rule for when an AS forwards a failure notification.
 func Notify(w *study.World) sweep.Notify {
 	if Section.Of(w.Settings).Notify == "complete" {
 		return sweep.NotifyComplete

@@ -10,7 +10,7 @@ var Section = settings.NewSection[Keys]("dtia")
 
 // Keys holds the keys of the dtia analysis.
 type Keys struct {
-	Tier1Mesh bool           `yaml:"tier1_mesh" default:"true" doc:"Label the links between tier-1 ASes p2patt. With two regions or more, multi-region DTIA always does."`
-	Notify    string         `yaml:"notify" default:"thesis" enum:"thesis,complete" doc:"When an AS passes a failure on. thesis: if its own table changes. complete: also if what a neighbour gets through it changes, so that no packet is lost while a valid path is left."`
-	Tables    []topology.ASN `yaml:"tables" doc:"The ASes whose whole tables are written to dtia_tables. A large AS of today has over ten million entries."`
+	Tier1Mesh bool           `yaml:"tier1_mesh" default:"true" doc:"Whether links between tier-1 ASes are labelled p2patt, so that these ASes give each other transit like siblings. DTIA with two or more regions always labels them p2patt."`
+	Notify    string         `yaml:"notify" default:"thesis" enum:"thesis,complete" doc:"When an AS forwards a failure notification to its neighbours. thesis: only if its own table changes. complete: also if the failure changes what a neighbour can reach through it, so that no packet is lost while a valid path remains."`
+	Tables    []topology.ASN `yaml:"tables" doc:"The ASes whose full DTIA tables are written to dtia_tables. The table of a large AS in today's Internet has over ten million entries."`
 }

@@ -11,11 +11,11 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Groups names the groups of ASes by their neighbours. The bounds 80 and
-// 180 are those of figure 5 of the thesis's appendix.
+// Groups names the groups into which ASes are divided by degree. The bounds 80 and 180
+// come from figure 5 of the thesis's appendix.
 var Groups = []string{"1", "2-9", "10-80", "81-180", ">180", "tier-1"}
 
-// Group returns the index in Groups of an AS.
+// Group returns the index in Groups of the group that an AS belongs to.
 func Group(degree int, tier1 bool) int {
 	if tier1 {
 		return len(Groups) - 1
@@ -76,9 +76,9 @@ func findSizes(p *study.Page, s stats.Sampled, rows []Row) {
 	p.Estimate(s.Mean(entries), study.Finding{Name: "mean_entries", Label: "Mean entries in a DTIA table"})
 	p.Find(study.Finding{Name: "most_entries", Label: mostLabel, Value: stats.Quantile(entries, 1)})
 	p.Estimate(stats.RatioOf(s, rows, Entries, reachable),
-		study.Finding{Name: "first_hops", Label: "DTIA first hops for each reachable destination", Headline: true})
+		study.Finding{Name: "first_hops", Label: "DTIA first hops per reachable destination", Headline: true})
 	p.Estimate(stats.RatioOf(s, rows, selectedEntries, reachable),
-		study.Finding{Name: "selected_hops", Label: "Selected DTIA first hops for each reachable destination"})
+		study.Finding{Name: "selected_hops", Label: "Selected DTIA first hops per reachable destination"})
 	p.Estimate(stats.RatioOf(s, rows, reachable, func(Row) float64 { return others }),
 		study.Finding{Name: "reachable_share", Label: "Ordered pairs of ASes with a valid DTIA path", Unit: study.Share})
 	p.Find(study.Finding{
@@ -87,8 +87,8 @@ func findSizes(p *study.Page, s stats.Sampled, rows []Row) {
 	})
 }
 
-// findAppendix gives the figures of section XI.A of the thesis's appendix. They
-// describe one graph, and the appendix claims them for no other.
+// findAppendix adds the findings that correspond to section XI.A of the thesis's
+// appendix.
 func findAppendix(p *study.Page, s stats.Sampled, rows []Row) {
 	g := topo.WholeGraph(p)
 	perAS := func(r Row) float64 { return Entries(r) / float64(g.ASes-1) }
@@ -106,15 +106,17 @@ func draw(p *study.Page, s stats.Sampled, rows []Row) {
 	entries, selected := stats.Column(rows, Entries), stats.Column(rows, selectedEntries)
 	p.Draw(figure.Figure{
 		Name: "dtia_entries", Title: "Size of DTIA tables",
-		Reading: "Each curve gives the fraction of ASes with at most so many entries; every provider adds about one entry for each destination.",
-		X:       figure.Axis{Label: "Entries", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
+		Reading: "Each curve shows the fraction of ASes whose DTIA table has at most the number of entries on the x axis. " +
+			"Each provider of an AS adds about one entry per destination. The selected entries are the most preferred ones for each destination.",
+		X: figure.Axis{Label: "Entries", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
 		Series: []figure.Series{figure.Distribution("all entries", entries), figure.Distribution("selected", selected)},
 	})
 	groups := ByGroup(p, rows)
 	p.Draw(figure.Figure{
 		Name: "dtia_entries_by_degree", Title: "DTIA tables by degree", Kind: figure.Bars,
-		Reading: "Each bar is the mean over the ASes with so many neighbours, tier-1 ASes apart (figure 5 of the thesis's appendix).",
-		X:       figure.Axis{Label: "Neighbours"}, Y: figure.Axis{Label: "Mean for an AS", Log: true}, Categories: Groups,
+		Reading: "The bars show the mean number of DTIA table entries, selected entries and reachable destinations, for ASes grouped by their number of neighbours. " +
+			"Tier-1 ASes form a separate group. This corresponds to figure 5 of the thesis's appendix.",
+		X: figure.Axis{Label: "Neighbours"}, Y: figure.Axis{Label: "Mean per AS", Log: true}, Categories: Groups,
 		Series: []figure.Series{
 			Bars(s, "all entries", groups, Entries),
 			Bars(s, "selected", groups, selectedEntries),
