@@ -33,9 +33,9 @@ import (
 //
 // For 64 sources at a time, Analyze lists the single points of failure on the paths to
 // each destination. These lists may hold about four million entries, plus up to 256
-// for each AS of the graph. A chain of about 1,500 ASes reaches that limit.
+// for each AS of the graph. A chain of about 1,100 ASes reaches that limit.
 var ErrTooDeep = errors.New("the graph is too deep for the exposure analysis: listing the single points of failure " +
-	"on its paths would take too much memory (the limit is reached by a chain of about 1,500 ASes, " +
+	"on its paths would take too much memory (the limit is reached by a chain of about 1,100 ASes, " +
 	"or by a shorter chain with many ASes below it)")
 
 // Options configures [Analyze]. With the zero value, all pairs of ASes have the same

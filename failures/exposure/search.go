@@ -316,6 +316,9 @@ func (s *search) offer(to *state, link [2]need) (changed bool) {
 	fresh := s.lanes &^ to.lanes
 	if fresh != 0 {
 		before := len(kept)
+		if fresh == s.lanes { // every label is copied, so allocate once
+			kept = slices.Grow(kept, len(s.labels)+1)
+		}
 		for _, l := range s.labels {
 			if set := s.lanesOf[l] & fresh; set != 0 {
 				kept = append(kept, need{l, set})
