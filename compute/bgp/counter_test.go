@@ -1,6 +1,8 @@
 package bgp_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,7 +16,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// sum counts the routes toward dst one by one.
+// sum is the slow oracle for Counter: it computes every route toward dst and counts
+// them.
 func sum(g *topology.Graph, dst topology.Node) bgp.Counts {
 	routes := bgp.Toward(g, dst)
 	var byClass [bgp.NoRoute + 1]int
@@ -62,6 +65,33 @@ func TestDeepHierarchyFromManyGoroutines(t *testing.T) {
 		})
 	}
 	workers.Wait()
+}
+
+// cancelAfter is a context whose Err method reports cancellation after a number of calls.
+type cancelAfter struct {
+	context.Context
+	checks int
+}
+
+func (c *cancelAfter) Err() error {
+	c.checks--
+	if c.checks < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestACounterStopsInMidBatchAndCanBeReused(t *testing.T) {
+	g := graphtest.Parse(t, "1>2 2>3 3>4 4>5 5>6")
+	counter := bgp.NewCounter(g)
+	if _, err := counter.CountContext(&cancelAfter{t.Context(), 3}, g.Nodes()); !errors.Is(err, context.Canceled) {
+		t.Errorf("got the error %v", err)
+	}
+	for i, got := range counter.Count(g.Nodes()) {
+		if want := sum(g, g.Nodes()[i]); got != want {
+			t.Errorf("AS %d: %+v, want %+v", i+1, got, want)
+		}
+	}
 }
 
 func TestExpectedRows(t *testing.T) {

@@ -35,8 +35,9 @@ func sequence(paths []path) iter.Seq2[[]topology.ASN, int] {
 
 var valleyFreeRoles = regexp.MustCompile(`^(provider |sibling )*(peer |backup )?(customer |sibling )*$`)
 
-// slowly follows the definitions, with routes on the whole graph.
-func slowly(g *topology.Graph, paths []path) (counts []Counts) {
+// measureByDefinition is the slow oracle for Measure. It computes routes on the whole
+// graph.
+func measureByDefinition(g *topology.Graph, paths []path) (counts []Counts) {
 	best := make(map[[2]topology.ASN]path)
 	for _, p := range paths {
 		ends := [2]topology.ASN{p.asns[0], p.asns[len(p.asns)-1]}
@@ -83,7 +84,8 @@ func slowly(g *topology.Graph, paths []path) (counts []Counts) {
 	return counts
 }
 
-// randomWalk follows links whatever their labels, but may jump or leave the graph.
+// randomWalk returns a path that follows links of any kind. Occasionally the path jumps
+// to an AS that is not a neighbour, or includes an AS that is not in the graph.
 func randomWalk(t *rapid.T, g *topology.Graph) path {
 	at := rapid.SampledFrom(g.Nodes()).Draw(t, "start")
 	asns := []topology.ASN{g.ASN(at)}
@@ -117,21 +119,33 @@ func TestMeasureEqualsTheDefinitions(t *testing.T) {
 			}
 		}
 		got, err := Measure(context.Background(), g, sequence(paths))
-		if want := slowly(g, paths); err != nil || !slices.Equal(got, want) {
+		if want := measureByDefinition(g, paths); err != nil || !slices.Equal(got, want) {
 			t.Fatalf("paths %v:\n got %+v, %v\nwant %+v", paths, got, err, want)
 		}
 	})
 }
 
 func TestMeasureStopsWithItsContext(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	if _, err := Measure(ctx, graphtest.Parse(t, "1>2"), sequence([]path{{[]topology.ASN{1, 2}, 1}})); !errors.Is(err, context.Canceled) {
-		t.Errorf("got the error %v", err)
+	const paths = 10
+	for _, cancelAfter := range []int{3, paths} { // while the paths are read, and afterwards
+		ctx, cancel := context.WithCancel(t.Context())
+		read := 0
+		_, err := Measure(ctx, graphtest.Parse(t, "1>2"), func(yield func([]topology.ASN, int) bool) {
+			for read < paths && yield([]topology.ASN{1, topology.ASN(2 + read)}, 1) {
+				read++
+				if read == cancelAfter {
+					cancel()
+				}
+			}
+		})
+		cancel()
+		if !errors.Is(err, context.Canceled) || read != cancelAfter {
+			t.Errorf("cancelled after %d paths: read %d, and got the error %v", cancelAfter, read, err)
+		}
 	}
 }
 
-// The sums are those of a separate, slow implementation.
+// The expected sums come from a separate, slow implementation.
 func TestRealDumps(t *testing.T) {
 	for date, c := range map[string]struct {
 		dumps []string
@@ -159,7 +173,7 @@ func TestRealDumps(t *testing.T) {
 	}
 }
 
-// BenchmarkMeasure has the synthetic feeds of 40 vantage points.
+// BenchmarkMeasure evaluates synthetic paths from 40 vantage points.
 func BenchmarkMeasure(b *testing.B) {
 	g := graphtest.Real(b, "20250901")
 	var paths []path
