@@ -1,17 +1,17 @@
 package valleyfree
 
 import (
-	"fmt"
 	"slices"
 
+	"github.com/valleyfree-project/valleyfree/export"
 	"github.com/valleyfree-project/valleyfree/internal/analysis"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Results is the tables of a finished run. Whatever it reads, it first checks
-// against the folder's manifest.
+// Results gives access to the tables of a finished run. Its methods check each
+// file against the hash in the folder's manifest before they use it.
 type Results struct{ stored *study.Results }
 
 // Open opens the output folder of a finished run, of this or any earlier release.
@@ -23,14 +23,15 @@ func Open(dir string) (*Results, error) {
 	return &Results{stored}, nil
 }
 
-// Dir returns the folder.
+// Dir returns the output folder.
 func (r *Results) Dir() string { return r.stored.Dir }
 
-// Synthetic reports whether an input was generated, so that the results are no
-// measurement of the Internet.
+// Synthetic reports whether any input was synthetic, in which case the results are
+// not a measurement of the Internet.
 func (r *Results) Synthetic() bool { return r.stored.Manifest.Synthetic }
 
-// Warnings returns what a reader of the results must know.
+// Warnings returns the run's warnings, which the report also shows. Read them
+// before relying on the results.
 func (r *Results) Warnings() []string { return slices.Clone(r.stored.Manifest.Warnings) }
 
 // Graph returns the graph that was studied.
@@ -40,26 +41,26 @@ func (r *Results) Graph() (*topology.Graph, error) { return analysis.Catalog.Rea
 func (r *Results) Tables() []string { return r.stored.Tables() }
 
 // Files returns the Parquet files of a table, in order, for export.ReadParquet.
-func (r *Results) Files(table string) ([]string, error) {
-	if !r.stored.Has(table) {
-		return nil, fmt.Errorf("%s has no table %q", r.Dir(), table)
-	}
-	return r.stored.Parts(table)
-}
+// If the folder does not have the table, the error matches [ErrUnusable].
+func (r *Results) Files(table string) ([]string, error) { return r.stored.Parts(table) }
 
-// Finding is one figure of the report: a row of the table summary.
+// Finding is one value that the report states. It is a row of the table summary.
 type Finding struct {
-	Analysis, Name string // what identifies it
-	Label, Text    string // what it is, and its value, for people
+	Analysis, Name string // together they identify the finding, and are stable across releases
+	Label, Text    string // its description and its formatted value, for people
 
-	// Value is NaN if the finding is no number. Low and High are the ends of
-	// its 95% interval if it comes from a sample, and NaN otherwise.
+	// Value is NaN if the finding is not a number. Low and High are the ends of the
+	// 95% confidence interval of a finding from a sample, and NaN if there is none.
 	Value, Low, High float64
 }
 
-// Findings returns the findings, by analysis and name.
+// Findings returns the findings, sorted by analysis and name.
 func (r *Results) Findings() ([]Finding, error) {
-	rows, err := study.SummaryTable.Read(r.stored)
+	files, err := r.Files(study.SummaryTable.Name())
+	if err != nil {
+		return nil, err
+	}
+	rows, err := export.ReadParquet[study.SummaryRow](files...)
 	if err != nil {
 		return nil, err
 	}

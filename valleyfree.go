@@ -1,9 +1,10 @@
-// Package valleyfree is the front door for Go programs. [LoadGraph] turns the
+// Package valleyfree is the entry point for Go programs. [LoadGraph] turns the
 // files that the command pipeline reads into a graph for the packages below
 // compute and failures. [Run] runs a whole study into an output folder, and
-// [Open] reads a finished one.
+// [Open] reads the folder of a finished study.
 //
-// All are safe for concurrent use, but a folder takes one run at a time.
+// All three are safe for concurrent use, but only one run at a time can write to a
+// given folder.
 package valleyfree
 
 import (
@@ -27,9 +28,10 @@ import (
 
 // Errors that callers can match with [errors.Is].
 var (
-	// ErrUnusable matches the fault of an input, or of a folder that is read.
+	// ErrUnusable means that an input, or an output folder that is being read, is
+	// missing, damaged or not understood.
 	ErrUnusable = load.ErrUnusable
-	// ErrBusy says that another run is writing to the folder.
+	// ErrBusy means that another run is writing to the folder.
 	ErrBusy = store.ErrBusy
 )
 
@@ -64,19 +66,20 @@ type Study struct {
 	Inputs []string
 	// Set holds study keys as "key=value", with the value in YAML.
 	Set []string
-	// Only names the analyses to run, with what they need. None means all.
+	// Only names the analyses to run. Those that they depend on also run. Empty means all.
 	Only []string
-	// Date is the day to fetch from archives, and the study's place in a
-	// series. If the study needs one, zero means today in UTC.
+	// Date is the day to fetch from archives, and the date of the output folder
+	// if output.dated is set. If the study needs a date, zero means today in UTC.
 	Date time.Time
-	// Workers is the number of goroutines that compute; 0 means one a core.
+	// Workers is the number of goroutines that compute; 0 means one per core.
 	Workers int
-	// Log takes progress and warnings as text. Nil discards them.
+	// Log receives progress and warnings as text. Nil discards them.
 	Log io.Writer
 }
 
-// Run runs a study into the folder dir, and returns its results. It does only
-// the work that the folder lacks, so a run that was cancelled resumes.
+// Run runs a study into the folder dir, and returns its results. They are the
+// same as [Open] returns for that folder. Run computes only what the folder does
+// not have yet, so calling it again resumes a run that was cancelled.
 func Run(ctx context.Context, dir string, s Study) (*Results, error) {
 	if dir == "" {
 		return nil, settings.Errorf("", "the output folder has no name")
@@ -96,7 +99,7 @@ func Run(ctx context.Context, dir string, s Study) (*Results, error) {
 
 func (s Study) options() (study.Options, error) {
 	if s.Workers < 0 {
-		return study.Options{}, settings.Errorf("", "%d workers are too few", s.Workers)
+		return study.Options{}, settings.Errorf("", "Study.Workers is %d, and must not be negative", s.Workers)
 	}
 	keys, err := settings.FromArguments(s.Inputs, s.Set)
 	if err != nil {

@@ -2,9 +2,12 @@ package valleyfree_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -70,6 +73,52 @@ func TestRunASeriesAndOpenIt(t *testing.T) {
 	}
 }
 
+// describe returns everything that the methods of r report, as text.
+func describe(t *testing.T, r *valleyfree.Results) string {
+	t.Helper()
+	findings, errFindings := r.Findings()
+	g, errGraph := r.Graph()
+	if err := errors.Join(errFindings, errGraph); err != nil || len(findings) == 0 {
+		t.Fatalf("got %d findings and error %v", len(findings), err)
+	}
+	text := fmt.Sprintln(r.Dir(), r.Synthetic(), r.Warnings(), r.Tables(), findings, g.Links())
+	for _, table := range append(r.Tables(), "summary", "cdf") {
+		files, err := r.Files(table)
+		if err != nil {
+			t.Fatal(err)
+		}
+		text += fmt.Sprintln(files)
+	}
+	return text
+}
+
+func TestRunReturnsWhatOpenReturns(t *testing.T) {
+	dir := t.TempDir()
+	for _, ases := range []string{"ases=all", "ases=all", "ases=5", "ases=all"} { // computed, reused, replaced, restored
+		ran, err := valleyfree.Run(t.Context(), dir, valleyfree.Study{Inputs: []string{links}, Only: []string{"bgp"}, Set: []string{ases}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		opened, err := valleyfree.Open(dir)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, want := describe(t, ran), describe(t, opened); got != want {
+			t.Errorf("%s: Run returned\n%s\nbut Open returned\n%s", ases, got, want)
+		}
+	}
+
+	aside, err := valleyfree.Open(filepath.Join(dir, ".valleyfree", "superseded", "bgp-2"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, errGraph := aside.Graph()
+	_, errFindings := aside.Findings()
+	if !errors.Is(errGraph, valleyfree.ErrUnusable) || !errors.Is(errFindings, valleyfree.ErrUnusable) {
+		t.Errorf("a set-aside result has no graph or findings, but the errors are %v and %v", errGraph, errFindings)
+	}
+}
+
 func TestErrors(t *testing.T) {
 	if _, err := valleyfree.LoadGraph(t.Context(), studytest.File(t, "page.txt", "<html>")); !errors.Is(err, valleyfree.ErrUnusable) {
 		t.Errorf("a web page gives %v", err)
@@ -77,12 +126,20 @@ func TestErrors(t *testing.T) {
 	if _, err := valleyfree.Open(t.TempDir()); !errors.Is(err, valleyfree.ErrUnusable) {
 		t.Errorf("an empty folder gives %v", err)
 	}
-	for name, s := range map[string]valleyfree.Study{
-		"no input": {}, "workers": {Inputs: []string{links}, Workers: -1},
-		"key": {Inputs: []string{links}, Set: []string{"sede=1"}}, "analysis": {Inputs: []string{links}, Only: []string{"ospf"}},
+	inputs := []string{links}
+	for want, s := range map[string]valleyfree.Study{
+		"no input":                {},
+		"Study.Workers":           {Inputs: inputs, Workers: -1},
+		`unknown key "sede"`:      {Inputs: inputs, Set: []string{"sede=1"}},
+		"want key=value":          {Inputs: inputs, Set: []string{"seed"}},
+		"seed: not valid YAML":    {Inputs: inputs, Set: []string{"seed=["}},
+		`unknown analysis "ospf"`: {Inputs: inputs, Only: []string{"ospf"}},
+		"is in the way":           {Inputs: inputs},
 	} {
-		if _, err := valleyfree.Run(t.Context(), t.TempDir(), s); err == nil {
-			t.Errorf("%s: no error", name)
+		dir := filepath.Dir(studytest.File(t, "report.html", "the user's own"))
+		_, err := valleyfree.Run(t.Context(), dir, s)
+		if text := fmt.Sprint(err); !strings.Contains(text, want) || regexp.MustCompile(`(^|\s)--?[a-z]`).MatchString(text) {
+			t.Errorf("got error %v, want %q and no command-line flag", err, want)
 		}
 	}
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/analysis"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
-	"github.com/valleyfree-project/valleyfree/internal/load"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/internal/synth"
 )
@@ -58,21 +57,21 @@ func cat(w io.Writer, dir, table, format string) error {
 		return err
 	}
 	known := slices.ContainsFunc(analysis.Catalog.Tables(), func(t study.AnyTable) bool { return t.Name() == table })
-	if known && !results.Has(table) && !results.Manifest.Complete {
-		return load.Unusable(fmt.Errorf("the run in %s has not finished the table %s; run it again, without --shard, to complete it", dir, table))
-	}
-	if !results.Has(table) {
+	if !known && !results.Has(table) {
 		return usageErrorf("%s has no table %q; did you mean %q? It has %s",
 			dir, table, words.Nearest(table, results.Tables()), strings.Join(results.Tables(), ", "))
 	}
-	if format == "caida" {
-		return printSerial1(w, results)
-	}
 	parts, err := results.Parts(table)
-	if err != nil {
+	switch {
+	case !results.Has(table) && results.Manifest.Complete: // the folder is sound, and the argument is wrong
+		return usageErrorf("%w", err)
+	case err != nil:
 		return err
+	case format == "caida":
+		return printSerial1(w, results)
+	default:
+		return export.Print(w, as, parts...)
 	}
-	return export.Print(w, as, parts...)
 }
 
 func printSerial1(w io.Writer, results *study.Results) error {

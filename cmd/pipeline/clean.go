@@ -37,7 +37,7 @@ func clean(cmd *cobra.Command, dir string) error {
 	if _, err := store.ReadManifest(dir); err != nil { // before the folder is touched
 		return load.Unusable(err)
 	}
-	folder, err := store.Open(cmd.Context(), dir, store.Writer{Log: progress.New(cmd.ErrOrStderr(), true, false).Log})
+	folder, err := store.Open(cmd.Context(), dir, store.Options{Log: progress.New(cmd.ErrOrStderr(), true, false).Log})
 	if err != nil {
 		return err
 	}

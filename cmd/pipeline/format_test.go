@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,8 +25,9 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
 )
 
-// archiveOf names the archive that holds a study of a small synthetic graph, and
-// the folder out that it gave in a format. One that is released never changes.
+// archiveOf returns the path of the archive for a folder format. The archive holds a
+// study of a small synthetic graph, and its output folder, out, in that format. The
+// archive of a released format must never change.
 func archiveOf(format int) string {
 	return filepath.Join("testdata", fmt.Sprintf("format-%d.tar.zst", format))
 }
@@ -38,7 +41,7 @@ func TestFoldersOfEveryFormatOpen(t *testing.T) {
 			dir := unpack(t, format)
 			other := unpack(t, format)
 			t.Chdir(dir)
-			files := verified(t, "out").Files
+			files, before := verified(t, "out").Files, snapshot(t, "out")
 			for _, table := range tablesOf(t, "out") {
 				pipeline(t, "cat", "out", table)
 			}
@@ -47,22 +50,43 @@ func TestFoldersOfEveryFormatOpen(t *testing.T) {
 			pipeline(t, "query", "out", "5")
 			pipeline(t, "run", "links.txt", "--only=bgp", "-o", "new")
 			wantText(t, pipeline(t, "diff", "out", "new"), "Links: 0 added, 0 removed, 0 changed")
+			pipeline(t, "report", "out", "new")
+			if !maps.Equal(snapshot(t, "out"), before) {
+				t.Error("a command that only reads has changed the folder")
+			}
 
 			pipeline(t, "run", "study.yaml", "--only=bgp", "--set=ases=3")
 			verified(t, "out")
 			wantAllOf(t, "out", files)
 
-			pipeline(t, "report", filepath.Join(other, "out"))
-			verified(t, filepath.Join(other, "out"))
+			redrawn := filepath.Join(other, "out")
+			old := verified(t, redrawn)
+			pipeline(t, "report", redrawn)
+			if m := verified(t, redrawn); !slices.Equal(m.Analyses, old.Analyses) || !slices.Equal(store.TablesOf(m.Files), store.TablesOf(old.Files)) {
+				t.Errorf("after redrawing, the folder has the analyses %v and the tables %v", m.Analyses, store.TablesOf(m.Files))
+			}
 		})
 	}
 }
 
-// The analyses stand in for ones whose Version has not been raised since.
+// snapshot returns the modification time of every file and folder below dir, by path.
+func snapshot(t *testing.T, dir string) map[string]int64 {
+	t.Helper()
+	times := make(map[string]int64)
+	must(t, filepath.Walk(dir, func(path string, info fs.FileInfo, err error) error {
+		if err == nil {
+			times[path] = info.ModTime().UnixNano()
+		}
+		return err
+	}))
+	return times
+}
+
+// The test resets each analysis's Version to 1, as if it had never been raised.
 func TestResultsOfFormat1AreReused(t *testing.T) {
 	unfinish := func(out string, age time.Duration) {
 		m := verified(t, out)
-		m.Complete, m.Finished, m.Analyses, m.Files = false, time.Time{}, nil, nil
+		m.Complete, m.Finished, m.Analyses, m.Results, m.Files = false, time.Time{}, nil, nil, nil
 		text, err := json.Marshal(m)
 		name := filepath.Join(out, "manifest.json")
 		must(t, errors.Join(err, os.WriteFile(name, text, 0o666), os.Chtimes(name, time.Time{}, time.Now().Add(-age))))
@@ -72,6 +96,7 @@ func TestResultsOfFormat1AreReused(t *testing.T) {
 		reused  bool
 	}{
 		"as it is":                     {func(string) {}, true},
+		"after redrawing":              {func(out string) { pipeline(t, "report", out) }, true},
 		"without its hidden folder":    {func(out string) { must(t, os.RemoveAll(filepath.Join(out, store.StateDir))) }, true},
 		"killed after it had begun":    {func(out string) { unfinish(out, time.Hour) }, true},
 		"killed with stale parts left": {func(out string) { unfinish(out, -time.Hour) }, false},
@@ -89,7 +114,9 @@ func TestResultsOfFormat1AreReused(t *testing.T) {
 			var log strings.Builder
 			o := studytest.Options(t, catalog, "", filepath.Join(dir, "links.txt"), "infer.method=asrank") // the default of that release
 			o.Dir, o.Reporter = filepath.Join(dir, "out"), progress.New(&log, false, false)
-			files := slices.DeleteFunc(verified(t, o.Dir).Files, func(f store.File) bool { return f.Table() == "" })
+			files := slices.DeleteFunc(verified(t, o.Dir).Files, func(f store.File) bool {
+				return slices.Contains([]string{"", "summary", "cdf"}, f.Table()) // the report, which redrawing replaces
+			})
 			c.prepare(o.Dir)
 			_, err := study.Run(t.Context(), o)
 			must(t, err)
@@ -105,10 +132,10 @@ func TestResultsOfFormat1AreReused(t *testing.T) {
 func packCurrentFormat(t *testing.T) {
 	dir := unpack(t, 1)
 	must(t, os.RemoveAll(filepath.Join(dir, "out")))
-	// The first run is there to be set aside.
+	// The second run sets the first aside, so the archive has a set-aside result too.
 	for _, args := range []string{"run study.yaml --only=bgp --set=ases=3", "run study.yaml"} {
 		cmd := process(t, strings.Fields(args)...)
-		cmd.Dir = dir // so that the manifest holds no path of it
+		cmd.Dir = dir // keeps the temporary folder's path out of the manifest
 		must(t, cmd.Run())
 	}
 	var packed bytes.Buffer

@@ -75,6 +75,11 @@ func TestBareRunSetsARealStudyAside(t *testing.T) {
 	wantText(t, logOf(t, "run", "-q", "--only=topology", "--set=synthetic.ases=150"), "set aside", "topology-1,bgp-1,report-1")
 	wantAllOf(t, "out", before.Files)
 	wantText(t, pipeline(t, "cat", "out/.valleyfree/superseded/bgp-1", "bgp"), "\n5,")
+	wantFailure(t, exitUsage, "set aside in "+filepath.FromSlash("out/.valleyfree/superseded/bgp-1"), "cat", "out", "bgp")
+	for _, line := range []string{"diff ASIDE out", "diff out ASIDE", "query ASIDE 5", "query ASIDE 5 3", "report ASIDE", "report ASIDE out"} {
+		args := strings.Fields(strings.ReplaceAll(line, "ASIDE", "out/.valleyfree/superseded/bgp-1"))
+		wantFailure(t, exitInput, "it is one result that was set aside", args...)
+	}
 
 	wantText(t, logOf(t, realStudy...), "every table is up to date", "restored")
 	if after := verified(t, "out"); after.Synthetic || after.Timings["bgp"] != before.Timings["bgp"] {

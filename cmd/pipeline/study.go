@@ -48,6 +48,9 @@ func (f *studyFlags) settings(args []string) (*settings.Settings, error) {
 		return nil, usageErrorf("--output cannot be empty")
 	}
 	if _, err := analysis.Catalog.Choose(f.only); err != nil {
+		return nil, usageErrorf("--only: %w", err)
+	}
+	if err := applySetFlag(settings.Default(), f.set); err != nil { // checked first, so that the error names the flag
 		return nil, err
 	}
 	s, err := settings.FromArguments(args, f.set)
@@ -55,6 +58,14 @@ func (f *studyFlags) settings(args []string) (*settings.Settings, error) {
 		return f.syntheticStudy()
 	}
 	return s, err
+}
+
+// applySetFlag applies the values of --set to s. Its errors name the flag.
+func applySetFlag(s *settings.Settings, assignments []string) error {
+	if err := s.Set(assignments...); err != nil {
+		return usageErrorf("--set: %w", err)
+	}
+	return nil
 }
 
 func (f *studyFlags) syntheticStudy() (*settings.Settings, error) {

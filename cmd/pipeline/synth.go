@@ -105,7 +105,7 @@ func (f *synthFlags) write(cmd *cobra.Command) ([]string, error) {
 
 func (f *synthFlags) readGraph(cmd *cobra.Command) (*topology.Graph, error) {
 	s := settings.Default()
-	if err := s.Set(f.set...); err != nil {
+	if err := applySetFlag(s, f.set); err != nil {
 		return nil, err
 	}
 	s.Inputs = append(s.Inputs, settings.Pattern(f.from))

@@ -60,6 +60,17 @@ func (s *Settings) Fingerprint(keys ...string) string {
 	return fmt.Sprintf("%#v", values) // maps print in key order
 }
 
+// ListsItems reports whether a key of type [Selection] is set to an explicit list,
+// as opposed to "all" or a sample size. It panics on any other key.
+func (s *Settings) ListsItems(key string) bool {
+	selected, ok := s.mustFind(key).selection()
+	if !ok {
+		panic(fmt.Sprintf("settings: the key %q is not a selection", key))
+	}
+	_, _, list := selected.parts()
+	return list.Len() > 0
+}
+
 // FilesOf returns the files that the given keys or sections name, in their order.
 func (s *Settings) FilesOf(keys ...string) []File {
 	var files []File

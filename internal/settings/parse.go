@@ -75,13 +75,13 @@ func (s *Settings) Set(assignments ...string) error {
 func (s *Settings) set(assignment string) error {
 	key, value, ok := strings.Cut(assignment, "=")
 	if !ok {
-		return &Error{Where: "--set " + assignment, Err: errors.New("want key=value")}
+		return Errorf("", "want key=value, not %q", assignment)
 	}
 	node, err := parseYAML([]byte(value))
 	if err != nil {
-		return &Error{Where: "--set", Key: key, Err: err}
+		return &Error{Key: key, Err: err}
 	}
-	d := decoder{where: func(int) string { return "--set" }}
+	d := decoder{where: func(int) string { return "" }}
 	pair := []*yaml.Node{{Kind: yaml.ScalarNode, Value: strings.TrimSpace(key)}, node}
 	return d.decode(&yaml.Node{Kind: yaml.MappingNode, Content: pair}, s.root())
 }

@@ -1,11 +1,13 @@
 package store
 
-// A result that is set aside is a small output folder, superseded/ANALYSIS-N,
-// with a manifest of its own. N grows with each run that sets something aside.
+// A result that is set aside becomes a small output folder, superseded/ANALYSIS-N,
+// with its own manifest. N is the generation: it increases with each run that sets
+// something aside.
 //
-// Files move one at a time, so a run can die with some in either place. For as
-// long as they move, the result's folder is in moving/ instead, and the main
-// manifest decides: it lists a result only while all its files are in place.
+// Files are moved one at a time, so a run can be killed with some files in each
+// place. To make recovery possible, the result's folder is kept in moving/ during
+// the move, and the main manifest lists the result only while all of its files
+// are in the output folder.
 //
 //	setting aside                     restoring
 //	1. make moving/bgp-3              1. rename superseded/bgp-3 to moving/bgp-3
@@ -13,9 +15,10 @@ package store
 //	3. move the files into it         3. put bgp on the manifest
 //	4. rename it superseded/bgp-3     4. remove moving/bgp-3
 //
-// Whoever finds moving/bgp-3 needs no more history than that. If the manifest
-// lists its result, the folder has no files and is removed. If not, steps 3 and
-// 4 on the left complete the one move, or undo the other.
+// A later run that finds moving/bgp-3 need not know which operation was
+// interrupted. If the main manifest lists the result, moving/bgp-3 has no tables
+// and is removed. Otherwise the run performs steps 3 and 4 of setting aside, which
+// either completes an interrupted setting aside or undoes an interrupted restore.
 
 import (
 	"cmp"
@@ -26,43 +29,57 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/atomicfile"
 )
 
-// readSetAside returns the results in the folders below dir, oldest first. It
-// passes over what it cannot read.
-func readSetAside(dir string) []*Work {
-	var works []*Work
-	entries, _ := os.ReadDir(dir) // there is none until a run needs it
-	for _, entry := range entries {
-		home := filepath.Join(dir, entry.Name())
-		if m, err := ReadManifest(home); err == nil && len(m.Results) > 0 {
-			works = append(works, listedWorks(home, m)[0])
+// FindSetAside returns the folder of the newest set-aside result of the output
+// folder dir that has the given table, or "" if there is none.
+func FindSetAside(dir, table string) string {
+	for _, e := range slices.Backward(readSetAside(filepath.Join(dir, StateDir, supersededDir))) {
+		if e.Whole() && slices.Contains(e.result.Tables, table) {
+			return e.dir
 		}
 	}
-	slices.SortStableFunc(works, func(a, b *Work) int { return cmp.Compare(generation(a.Dir), generation(b.Dir)) })
-	return works
+	return ""
 }
 
-func generation(home string) int {
-	n, _ := strconv.Atoi(home[strings.LastIndex(home, "-")+1:]) // 0 if a user renamed it
+// readSetAside returns the results in the folders below dir, oldest first. It
+// skips folders that it cannot read.
+func readSetAside(dir string) []*Entry {
+	var entries []*Entry
+	children, _ := os.ReadDir(dir) // dir does not exist until a run sets something aside
+	for _, child := range children {
+		folder := filepath.Join(dir, child.Name())
+		if m, err := ReadManifest(folder); err == nil && len(m.Results) > 0 {
+			entries = append(entries, m.entries(folder)[0])
+		}
+	}
+	slices.SortStableFunc(entries, func(a, b *Entry) int { return cmp.Compare(generation(a.dir), generation(b.dir)) })
+	return entries
+}
+
+// generation returns the N of a folder named ANALYSIS-N.
+func generation(folder string) int {
+	n, _ := strconv.Atoi(folder[strings.LastIndex(folder, "-")+1:]) // 0 if a user renamed it
 	return n
 }
 
-// settleMoves ends the moves that a dead run began.
-func (f *Folder) settleMoves() error {
+// recoverMoves completes or undoes the moves that a killed run began.
+func (f *Folder) recoverMoves() error {
 	moving := readSetAside(f.state(movingDir))
 	if len(moving) == 0 {
 		return nil
 	}
-	live, err := readWorks(f.dir, f.manifest)
+	live, err := readEntries(f.dir, f.manifest)
 	if err != nil {
 		return err
 	}
-	for _, w := range moving {
-		if slices.ContainsFunc(live, func(l *Work) bool { return l.Of != nil && l.is(w.Name, w.Key) }) {
-			err = f.remove(w.Dir)
+	for _, e := range moving {
+		if slices.ContainsFunc(live, func(l *Entry) bool { return l.manifest != nil && l.is(e.result.Name, e.result.Key) }) {
+			err = f.remove(e.dir)
 		} else {
-			err = f.moveAside(w)
+			err = f.moveAside(e)
 		}
 		if err != nil {
 			return err
@@ -72,22 +89,23 @@ func (f *Folder) settleMoves() error {
 }
 
 // rearrange sets aside the live results that are not wanted, and restores the
-// wanted ones that are set aside. It reports whether there was any.
-func (f *Folder) rearrange(wanted []*Work) (moved bool, err error) {
-	superseded := func(w *Work) bool { return w.Name != Report && !slices.Contains(wanted, w) }
-	reportIsStale := slices.ContainsFunc(f.live, func(w *Work) bool { return superseded(w) && w.Whole })
-	var staying, leaving, returning []*Work
-	for _, w := range f.live {
-		// A report that no manifest lists may be a comparison of other runs.
-		if superseded(w) || w.Name == Report && (reportIsStale || w.Of == nil) {
-			leaving = append(leaving, w)
+// wanted ones that are set aside. It reports whether it moved anything.
+func (f *Folder) rearrange(wanted []*Entry) (moved bool, err error) {
+	superseded := func(e *Entry) bool { return !e.isReport() && !slices.Contains(wanted, e) }
+	reportIsStale := slices.ContainsFunc(f.live, func(e *Entry) bool { return superseded(e) && e.Whole() })
+	var staying, leaving, returning []*Entry
+	for _, e := range f.live {
+		// A report that no manifest lists may be a comparison of other runs, so it
+		// is set aside instead of being overwritten.
+		if superseded(e) || e.isReport() && (reportIsStale || e.manifest == nil) {
+			leaving = append(leaving, e)
 		} else {
-			staying = append(staying, w)
+			staying = append(staying, e)
 		}
 	}
-	for _, w := range wanted {
-		if slices.Contains(f.superseded, w) {
-			returning = append(returning, w)
+	for _, e := range wanted {
+		if slices.Contains(f.superseded, e) {
+			returning = append(returning, e)
 		}
 	}
 	f.live = staying
@@ -100,41 +118,41 @@ func (f *Folder) rearrange(wanted []*Work) (moved bool, err error) {
 	return true, f.restore(returning)
 }
 
-// setAside moves works that have left f.live.
-func (f *Folder) setAside(works []*Work) error {
+// setAside moves results to superseded/. The caller has removed them from f.live.
+func (f *Folder) setAside(entries []*Entry) error {
 	var names []string
 	n := f.nextGeneration()
-	for _, w := range works {
-		if len(w.files) == 0 {
+	for _, e := range entries {
+		if e.Empty() {
 			continue
 		}
-		if slices.Contains(names, w.Name) {
+		if slices.Contains(names, e.result.Name) {
 			n++
 		}
-		names = append(names, w.Name)
-		if err := f.pack(w, f.state(movingDir, fmt.Sprintf("%s-%d", w.Name, n))); err != nil {
+		names = append(names, e.result.Name)
+		if err := f.prepareAside(e, f.state(movingDir, fmt.Sprintf("%s-%d", e.result.Name, n))); err != nil {
 			return err
 		}
 	}
 	if err := f.writeManifest(); err != nil {
 		return err
 	}
-	var homes []string
-	for _, w := range works {
-		if len(w.files) == 0 {
-			if err := f.dropReceipts(w); err != nil {
+	var folders []string
+	for _, e := range entries {
+		if e.Empty() {
+			if err := f.dropReceipts(e); err != nil {
 				return err
 			}
 			continue
 		}
-		if err := f.moveAside(w); err != nil {
+		if err := f.moveAside(e); err != nil {
 			return err
 		}
-		f.superseded, homes = append(f.superseded, w), append(homes, filepath.Base(w.Dir))
+		f.superseded, folders = append(f.superseded, e), append(folders, filepath.Base(e.dir))
 	}
-	if len(homes) > 0 {
-		f.writer.Log.Warn("results of other inputs, settings or algorithms are set aside; a run that they fit restores them, and pipeline clean drops them",
-			"results", strings.Join(homes, ","), "in", f.state(supersededDir))
+	if len(folders) > 0 {
+		f.options.Log.Warn("results of other inputs, settings or algorithms are set aside; rerunning with their inputs and settings restores them, and pipeline clean deletes them",
+			"results", strings.Join(folders, ","), "in", f.state(supersededDir))
 	}
 	return nil
 }
@@ -148,22 +166,24 @@ func (f *Folder) nextGeneration() int {
 	return last + 1
 }
 
-// pack makes the folder that a work is to move into.
-func (f *Folder) pack(w *Work, home string) error {
-	m := *cmp.Or(w.Of, &Manifest{Study: "unknown", Settings: []byte("{}")})
-	m.Finished, m.Warnings = w.Finished, w.Warnings
-	w.Dir = home
-	if err := os.MkdirAll(home, 0o777); err != nil {
-		return writeError(home, err)
+// prepareAside is step 1 of setting aside: it creates the result's own folder and manifest.
+func (f *Folder) prepareAside(e *Entry, folder string) error {
+	m := *cmp.Or(e.manifest, &Manifest{Study: "unknown", Settings: []byte("{}")})
+	m.Finished, m.Warnings = e.result.Finished, e.result.Warnings
+	e.dir = folder
+	if err := atomicfile.MkdirAll(folder); err != nil {
+		return writeError(folder, err)
 	}
-	return f.writeJSON(filepath.Join(home, manifestName), m.listing([]*Work{w}))
+	return f.writeJSON(filepath.Join(folder, manifestName), m.withResults([]*Entry{e}))
 }
 
-// moveAside takes the last two steps of setting aside.
-func (f *Folder) moveAside(w *Work) error {
-	for _, file := range w.Files() {
-		from, to := filepath.Join(f.dir, file.Path), filepath.Join(w.Dir, file.Path)
-		if exists(to) {
+// moveAside is steps 3 and 4 of setting aside. It can be repeated after a crash.
+func (f *Folder) moveAside(e *Entry) error {
+	for _, file := range e.Files() {
+		from, to := filepath.Join(f.dir, file.Path), filepath.Join(e.dir, file.Path)
+		// A file that has already been moved is skipped. It is in both places, and is
+		// moved again, if the run was killed during a move between file systems.
+		if exists(to) && file.Check(f.dir) != nil {
 			continue
 		}
 		if err := f.keepIfChanged(file); err != nil {
@@ -175,64 +195,66 @@ func (f *Folder) moveAside(w *Work) error {
 			}
 		}
 	}
-	for _, file := range w.Files() {
+	for _, file := range e.Files() {
 		removeEmptyParent(f.dir, file)
 	}
-	if err := f.dropReceipts(w); err != nil {
+	if err := f.dropReceipts(e); err != nil {
 		return err
 	}
-	return f.shift(w, supersededDir)
+	return f.moveFolder(e, supersededDir)
 }
 
-// shift renames the folder of a work into moving/ or superseded/.
-func (f *Folder) shift(w *Work, dir string) error {
-	from := w.Dir
-	w.Dir = f.state(dir, filepath.Base(from))
-	return move(from, w.Dir)
+// moveFolder renames a result's own folder into moving/ or superseded/.
+func (f *Folder) moveFolder(e *Entry, dir string) error {
+	from := e.dir
+	e.dir = f.state(dir, filepath.Base(from))
+	return move(from, e.dir)
 }
 
-func (f *Folder) restore(works []*Work) error {
-	if len(works) == 0 {
+func (f *Folder) restore(entries []*Entry) error {
+	if len(entries) == 0 {
 		return nil
 	}
 	var names []string
-	for _, w := range works {
-		if err := f.moveBack(w); err != nil {
+	for _, e := range entries {
+		if err := f.moveBack(e); err != nil {
 			return err
 		}
-		f.live, names = append(f.live, w), append(names, w.Name)
+		f.live, names = append(f.live, e), append(names, e.result.Name)
 	}
-	f.superseded = slices.DeleteFunc(f.superseded, func(w *Work) bool { return slices.Contains(works, w) })
+	f.superseded = slices.DeleteFunc(f.superseded, func(e *Entry) bool { return slices.Contains(entries, e) })
 	if err := f.writeManifest(); err != nil {
 		return err
 	}
-	for _, w := range works {
-		if err := f.remove(w.Dir); err != nil {
+	for _, e := range entries {
+		if err := f.remove(e.dir); err != nil {
 			return err
 		}
 	}
-	f.writer.Log.Info("results that were set aside are restored", "analyses", strings.Join(names, ","))
+	f.options.Log.Info("results that were set aside are restored", "analyses", strings.Join(names, ","))
 	return nil
 }
 
-// moveBack takes the first two steps of restoring. One receipt for all the files
-// keeps them known as ours if the manifest is lost.
-func (f *Folder) moveBack(w *Work) error {
-	if err := f.shift(w, movingDir); err != nil {
+// moveBack is steps 1 and 2 of restoring. It writes one receipt for all the files,
+// so that they do not count as foreign if the manifest is lost.
+func (f *Folder) moveBack(e *Entry) error {
+	if err := f.moveFolder(e, movingDir); err != nil {
 		return err
 	}
-	for _, file := range w.Files() {
-		if from := filepath.Join(w.Dir, file.Path); exists(from) {
+	for _, file := range e.Files() {
+		if from := filepath.Join(e.dir, file.Path); exists(from) {
 			if err := move(from, filepath.Join(f.dir, file.Path)); err != nil {
 				return err
 			}
 		}
 	}
-	return f.record(receipt{ID: w.Name + "-restored", Analysis: w.Name, Key: w.Key, Seconds: w.Seconds, CodeVersions: w.CodeVersions, Files: w.Files()})
+	r := e.result
+	return f.writeReceipt(receipt{ID: r.Name + "-restored", Analysis: r.Name, Key: r.Key, Seconds: r.Seconds, CodeVersions: r.CodeVersions, Files: e.Files()})
 }
 
-// remove deletes a folder in StateDir, which is never seen half deleted.
+// remove deletes a folder in StateDir. It first renames the folder into tmp/, so
+// that a crash cannot leave a half-deleted result in place.
 func (f *Folder) remove(dir string) error {
-	doomed := f.state(tmpDir, rand.Text())
-	return cmp.Or(move(dir, doomed), os.RemoveAll(doomed))
+	trash := f.state(tmpDir, rand.Text())
+	return cmp.Or(move(dir, trash), os.RemoveAll(trash))
 }

@@ -5,29 +5,25 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
-	"slices"
 	"testing"
 )
 
-// run has a folder hold the tables a and b of one study, whose files say which,
-// and returns whether it had to write them.
+// run stores a study with the tables a and b, whose files contain the study's name.
+// It returns false if it could reuse stored tables.
 func run(t *testing.T, dir, study string) (wrote bool) {
 	t.Helper()
-	f, err := Open(t.Context(), dir, Writer{Log: slog.New(slog.DiscardHandler)})
+	f, err := Open(t.Context(), dir, Options{Log: slog.New(slog.DiscardHandler)})
 	must(t, err)
 	defer f.Close()
-	w := &Work{Result: Result{Name: "x", Key: study, Pieces: 1}}
-	if i := slices.IndexFunc(f.Works(), func(w *Work) bool { return w.Key == study }); i >= 0 {
-		w = f.Works()[i]
-	}
-	must(t, f.Begin(Plan{Manifest: Manifest{Study: study}, Works: []*Work{w}}))
+	e := f.Find(Spec{Name: "x", Key: study}, func(stored Spec, _ *Manifest) string { return stored.Key })
+	e = e.Plan([][]string{{PartPath("a", 0), PartPath("b", 0)}})
+	must(t, f.Begin(Run{Manifest: Manifest{Study: study}, Entries: []*Entry{e}, Tables: []string{"a", "b"}}))
 	write := func(out io.Writer) (int, error) { return io.WriteString(out, study) }
-	wrote = !w.Whole
+	wrote = !e.Whole()
 	if wrote {
-		must(t, f.Commit(w, "x-0", []Content{{PartPath("a", 0), write}, {PartPath("b", 0), write}}, func() float64 { return 0 }))
-		must(t, f.MarkWhole(w))
+		must(t, f.Commit(e, "x-0", []Content{{PartPath("a", 0), write}, {PartPath("b", 0), write}}, func() float64 { return 0 }))
 	}
-	must(t, f.Publish(f.Ended(), nil))
+	must(t, f.Publish(f.Finish(), nil))
 	_, err = Verify(dir)
 	must(t, err)
 	for _, table := range []string{"a", "b"} {
@@ -38,27 +34,31 @@ func run(t *testing.T, dir, study string) (wrote bool) {
 	return wrote
 }
 
-// Each case leaves a folder of the study "old" as a run would that died then.
+// Each case performs the first few steps of setting the study "old" aside and
+// restoring it, as if the run had been killed at that point.
 func TestEveryStepOfAMoveCanBeTheLast(t *testing.T) {
-	packed := func(f *Folder, w *Work) { must(t, f.pack(w, f.state(movingDir, "x-1"))) }
-	unlisted := func(f *Folder, _ *Work) { f.live = nil; must(t, f.writeManifest()) }
-	halfMoved := func(f *Folder, w *Work) {
-		must(t, move(filepath.Join(f.dir, PartPath("a", 0)), filepath.Join(w.Dir, PartPath("a", 0))))
+	prepared := func(f *Folder, e *Entry) { must(t, f.prepareAside(e, f.state(movingDir, "x-1"))) }
+	unlisted := func(f *Folder, _ *Entry) { f.live = nil; must(t, f.writeManifest()) }
+	copied := func(f *Folder, e *Entry) { // the state in the middle of a move between file systems
+		must(t, os.CopyFS(filepath.Join(e.dir, "a"), os.DirFS(filepath.Join(f.dir, "a"))))
 	}
-	setAside := func(f *Folder, w *Work) { must(t, f.moveAside(w)) }
-	movedBack := func(f *Folder, w *Work) { must(t, f.moveBack(w)) }
-	listed := func(f *Folder, w *Work) { f.live = []*Work{w}; must(t, f.writeManifest()) }
-	steps := []func(*Folder, *Work){packed, unlisted, halfMoved, setAside, movedBack, listed}
+	halfMoved := func(f *Folder, e *Entry) {
+		must(t, move(filepath.Join(f.dir, PartPath("a", 0)), filepath.Join(e.dir, PartPath("a", 0))))
+	}
+	setAside := func(f *Folder, e *Entry) { must(t, f.moveAside(e)) }
+	movedBack := func(f *Folder, e *Entry) { must(t, f.moveBack(e)) }
+	listed := func(f *Folder, e *Entry) { f.live = []*Entry{e}; must(t, f.writeManifest()) }
+	steps := []func(*Folder, *Entry){prepared, unlisted, copied, halfMoved, setAside, movedBack, listed}
 
 	for last := range steps {
 		for _, next := range []string{"old", "new"} {
 			dir := t.TempDir()
 			run(t, dir, "old")
-			f, err := Open(t.Context(), dir, Writer{})
+			f, err := Open(t.Context(), dir, Options{})
 			must(t, err)
-			w := f.live[0]
+			e := f.live[0]
 			for _, step := range steps[:last+1] {
-				step(f, w)
+				step(f, e)
 			}
 			f.Close()
 			if run(t, dir, next) != (next == "new") || run(t, dir, "old") {
@@ -71,7 +71,7 @@ func TestEveryStepOfAMoveCanBeTheLast(t *testing.T) {
 	}
 }
 
-// The receipts of the folder below then name files that are no longer theirs.
+// After the copy, the old receipts name paths that hold the new study's files.
 func TestFolderCopiedOverAnother(t *testing.T) {
 	from, onto := t.TempDir(), t.TempDir()
 	run(t, from, "new")
@@ -86,7 +86,7 @@ func TestFolderCopiedOverAnother(t *testing.T) {
 
 func TestRunSetsAComparisonAside(t *testing.T) {
 	dir := t.TempDir()
-	f, err := Open(t.Context(), dir, Writer{})
+	f, err := Open(t.Context(), dir, Options{})
 	must(t, err)
 	must(t, f.Publish(nil, []Content{{"report.html", func(w io.Writer) (int, error) { return io.WriteString(w, "trends") }}}))
 	f.Close()

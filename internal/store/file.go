@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -11,21 +10,22 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valleyfree-project/valleyfree/internal/kernel/atomicfile"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/filehash"
 )
 
 // File identifies a file that a run wrote.
 type File struct {
-	Path   string `json:"path"` // below the folder, with forward slashes
-	Rows   int    `json:"rows"` // 0 unless it is a part of a table
+	Path   string `json:"path"` // relative to the output folder, with forward slashes
+	Rows   int    `json:"rows"` // 0 unless the file belongs to a table
 	SHA256 string `json:"sha256"`
 	Bytes  int64  `json:"bytes"`
 }
 
-// PartPath returns the path of a table's part below the folder.
+// PartPath returns the path of a table's part, relative to the output folder.
 func PartPath(table string, part int) string { return fmt.Sprintf("%s/part-%05d.parquet", table, part) }
 
-// Table returns the table of which f is a part, or "".
+// Table returns the name of the table that f belongs to, or "" if there is none.
 func (f File) Table() string {
 	if !strings.HasSuffix(f.Path, ".parquet") {
 		return ""
@@ -33,7 +33,8 @@ func (f File) Table() string {
 	return path.Dir(f.Path)
 }
 
-// Check reports how the file in dir differs from f.
+// Check returns an error if the file in the output folder dir is missing, or does
+// not have the recorded size and hash.
 func (f File) Check(dir string) error {
 	name := filepath.Join(dir, f.Path)
 	sum, size, err := filehash.SHA256(name)
@@ -49,8 +50,8 @@ func (f File) Check(dir string) error {
 	}
 }
 
-// tablesOf returns the tables that the files are parts of, sorted.
-func tablesOf(files []File) []string {
+// TablesOf returns the sorted names of the tables that the files belong to.
+func TablesOf(files []File) []string {
 	var tables []string
 	for _, f := range files {
 		if table := f.Table(); table != "" {
@@ -61,18 +62,18 @@ func tablesOf(files []File) []string {
 	return slices.Compact(tables)
 }
 
-// parquetFiles returns what a reader of TABLE/*.parquet would find.
+// parquetFiles returns the paths that match TABLE/*.parquet, which is how users read a table.
 func parquetFiles(dir, table string) []string {
 	found, _ := fs.Glob(os.DirFS(dir), table+"/*.parquet") // table names have no wildcards
 	return found
 }
 
-// allLocal reports whether no path leads out of the folder.
+// allLocal reports whether every path stays inside the output folder.
 func allLocal(files []File) bool {
 	return !slices.ContainsFunc(files, func(f File) bool { return !filepath.IsLocal(f.Path) })
 }
 
-// isPlainName reports whether name can stand for an entry of a folder.
+// isPlainName reports whether name is a single, safe path element.
 func isPlainName(name string) bool { return filepath.IsLocal(name) && filepath.Base(name) == name }
 
 func exists(name string) bool {
@@ -80,13 +81,16 @@ func exists(name string) bool {
 	return err == nil
 }
 
-// move renames a file or folder, and makes the folders above its new name.
+// move renames a file or folder, and creates the destination's parent folders.
 func move(from, to string) error {
-	return writeError(to, cmp.Or(os.MkdirAll(filepath.Dir(to), 0o777), os.Rename(from, to)))
+	if err := atomicfile.MkdirAll(filepath.Dir(to)); err != nil {
+		return writeError(to, err)
+	}
+	return writeError(to, atomicfile.Move(from, to))
 }
 
-// removeEmptyParent removes the folder that held a file below dir if it is now
-// empty, but not a user's link to one.
+// removeEmptyParent removes the subfolder of dir that held the file, if it is
+// empty. It never removes a symbolic link, since a user made that.
 func removeEmptyParent(dir string, file File) {
 	parent := filepath.Join(dir, filepath.Dir(file.Path))
 	if info, err := os.Lstat(parent); err == nil && info.IsDir() && parent != filepath.Clean(dir) {
@@ -94,7 +98,8 @@ func removeEmptyParent(dir string, file File) {
 	}
 }
 
-// writeError names the file that was to be written, not its temporary twin.
+// writeError rewords err so that it names the destination path and not the
+// temporary file. It returns nil if err is nil.
 func writeError(path string, err error) error {
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
 		err = cause.Err

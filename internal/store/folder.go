@@ -13,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -21,93 +22,104 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/kernel/atomicfile"
 )
 
-// StateDir holds all of an output folder that is not its current results. An
-// output folder is known by it.
+// StateDir is the hidden subfolder that holds everything except the live results
+// and the manifest. Its presence identifies a folder as an output folder.
 const StateDir = ".valleyfree"
 
 // The folders in StateDir.
 const (
-	tmpDir        = "tmp"        // files that are being written or removed
-	receiptsDir   = "receipts"   // one for each finished part
-	supersededDir = "superseded" // results of other inputs or settings
-	movingDir     = "moving"     // results on their way to or from there
-	changedDir    = "changed"    // files of ours that somebody has altered
+	tmpDir        = "tmp"        // files that are being written or deleted
+	receiptsDir   = "receipts"   // one receipt for each finished part
+	supersededDir = "superseded" // results that are set aside
+	movingDir     = "moving"     // results that are being set aside or restored
+	changedDir    = "changed"    // output files that were edited or damaged after a run wrote them
 )
 
-// ErrForeign says that a file which no run wrote is in the way.
-var ErrForeign = errors.New("is in the way, and no run is known to have written it; move it, or choose another folder with -o")
+// ErrForeign means that a file which no run wrote is at a path that a run needs.
+var ErrForeign = errors.New("is in the way, and no run is known to have written it; move it, or choose another output folder")
 
-// Writer says who opens a folder.
-type Writer struct {
-	Shard       string // its name; empty for a whole run
-	CodeVersion string
-	Log         *slog.Logger // is told of every file that is moved or removed
+// Options describes the process that opens a folder.
+type Options struct {
+	Shard       string       // the shard's name; empty if the run is not sharded
+	CodeVersion string       // the build, which is recorded with every part that it writes
+	Log         *slog.Logger // receives a message when files are moved or deleted
+	// HashGraph computes [Spec.Graph] from the tables of a [Topology] result, or
+	// returns "" if they are unreadable. Only folders of format 1 need it.
+	HashGraph func(*Entry) string
 }
 
 // Folder is an output folder that is open for writing.
 type Folder struct {
-	writer  Writer
-	dir     string
-	locks   []*flock.Flock
-	gate    *flock.Flock // nil unless this is a shard
-	alone   bool         // no other process had the folder open
-	created []string     // folders that Open made, innermost first, until they are used
+	options   Options
+	dir       string
+	locks     []*flock.Flock
+	gate      *flock.Flock // nil unless this process is a shard
+	exclusive bool         // no other process has the folder open, so this one may write the manifest
+	created   []string     // folders that Open created and Close should remove, innermost first
 
-	manifest   *Manifest // as last read or written; nil if there is none
-	live       []*Work
-	superseded []*Work // oldest first
+	manifest   *Manifest // describes the study; nil if the folder has none yet
+	live       []*Entry
+	superseded []*Entry // oldest first
 
-	mu sync.Mutex // guards the live works during commits
+	mu sync.Mutex // guards the live entries during commits
 }
 
-// Open locks a folder, and makes it if need be. It completes any move that a dead
-// run left, and changes no other result before [Folder.Begin] or [Folder.Publish].
-func Open(ctx context.Context, dir string, writer Writer) (*Folder, error) {
-	f := &Folder{dir: dir, writer: writer}
+// Open locks a folder, creating it if necessary. If a killed run was moving
+// results, Open completes the move. No other result changes until
+// [Folder.Begin] or [Folder.Publish] is called.
+func Open(ctx context.Context, dir string, options Options) (*Folder, error) {
+	f := &Folder{dir: dir, options: options}
 	for _, d := range []string{f.state(tmpDir), f.state(receiptsDir), f.state(), dir} {
-		if !exists(d) && writer.Shard == "" {
+		if !exists(d) && options.Shard == "" {
 			f.created = append(f.created, d)
 		}
 	}
-	if err := cmp.Or(os.MkdirAll(f.state(tmpDir), 0o777), os.MkdirAll(f.state(receiptsDir), 0o777)); err != nil {
+	if err := cmp.Or(atomicfile.MkdirAll(f.state(tmpDir)), atomicfile.MkdirAll(f.state(receiptsDir))); err != nil {
 		return nil, writeError(dir, err)
 	}
-	if err := f.lock(ctx, writer.Shard); err != nil {
+	if err := f.lock(ctx, options.Shard); err != nil {
 		f.created = nil
 		f.Close()
 		return nil, err
 	}
-	if err := f.survey(); err != nil {
+	if err := f.load(); err != nil {
 		f.Close()
 		return nil, err
 	}
 	return f, nil
 }
 
-// survey finds out what the folder holds.
-func (f *Folder) survey() (err error) {
+// load reads the manifest and the receipts, and cleans up after a killed run.
+func (f *Folder) load() (err error) {
 	f.manifest, err = ReadManifest(f.dir)
 	damaged := errors.Is(err, errNotManifest)
 	if err != nil && !damaged && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	if f.alone {
-		if err := cmp.Or(f.clearTmp(), f.settleMoves()); err != nil {
+	if f.exclusive {
+		if err := cmp.Or(f.clearTmp(), f.recoverMoves()); err != nil {
 			return err
 		}
 		f.superseded = readSetAside(f.state(supersededDir))
 	}
-	f.live, err = readWorks(f.dir, f.manifest)
+	f.live, err = readEntries(f.dir, f.manifest)
 	if err != nil {
 		return err
 	}
 	if damaged && len(f.live)+len(f.superseded) == 0 {
 		return fmt.Errorf("%s %w", filepath.Join(f.dir, manifestName), ErrForeign)
 	}
+	if f.manifest != nil && f.manifest.FormatVersion == 1 {
+		f.migrateFormat1()
+	}
+	if f.exclusive {
+		f.removeInterruptedCopies()
+	}
 	return nil
 }
 
-// Close releases the folder. If nothing was begun, it undoes what Open made.
+// Close releases the folder's locks. If neither [Folder.Begin] nor
+// [Folder.Publish] has written anything, it removes the folders that Open created.
 func (f *Folder) Close() {
 	for _, d := range f.created {
 		if d == f.state() {
@@ -120,73 +132,82 @@ func (f *Folder) Close() {
 	}
 }
 
+// state returns a path below the folder's StateDir.
 func (f *Folder) state(names ...string) string {
 	return filepath.Join(append([]string{f.dir, StateDir}, names...)...)
 }
 
-// Works returns the results that a run may build on: those in place, and then
-// those that are set aside, newest first.
-func (f *Folder) Works() []*Work {
-	aside := slices.Clone(f.superseded)
-	slices.Reverse(aside)
-	return slices.Concat(f.live, aside)
-}
+// Manifest returns the manifest that Open found, in the current format, or nil.
+func (f *Folder) Manifest() *Manifest { return f.manifest }
 
-// Plan is what a run is about to do to a folder.
-type Plan struct {
+// Run describes what a run is going to store.
+type Run struct {
 	// Manifest has the study's hash, settings and inputs, and lists no result.
 	Manifest Manifest
-	// Works has an entry for each analysis: one of [Folder.Works], or a new one.
-	Works []*Work
-	// Parts is the paths that are yet to be written, besides the report's.
-	Parts []string
-	// Reserved is paths, and Tables is tables, in which no foreign file may be.
-	Reserved, Tables []string
+	// Entries has one entry from [Folder.Find] for each analysis.
+	Entries []*Entry
+	// ReportPaths are the files that every report has. No foreign file may be at these paths.
+	ReportPaths []string
+	// Tables are all the tables that a run can write. No foreign Parquet file may be in them.
+	Tables []string
 }
 
-// Begin makes the plan's works the folder's: it sets aside all others, and
-// restores those of them that were set aside. Unless there is nothing to do but
-// the report, the manifest says from then on that the run is not complete.
-func (f *Folder) Begin(p Plan) error {
-	sameStudy := f.manifest != nil && f.manifest.Study == p.Manifest.Study
+// Begin makes the run's entries the folder's live results. It sets all other
+// results aside, and restores any of the run's entries that were set aside.
+// It then marks the run as unfinished in the manifest, unless the folder already
+// holds the finished study and only the report is to be rewritten.
+func (f *Folder) Begin(run Run) error {
+	sameStudy := f.manifest != nil && f.manifest.Study == run.Manifest.Study
 	ended := sameStudy && !f.manifest.Finished.IsZero()
-	if !f.alone {
-		if !sameStudy || ended && len(p.Parts) > 0 {
+	hasWork := slices.ContainsFunc(run.Entries, func(e *Entry) bool { return len(e.planned) > 0 })
+	for _, e := range run.Entries {
+		run.Manifest.Warnings = append(run.Manifest.Warnings, e.result.Warnings...)
+		f.logOtherBuilds(e)
+	}
+	if !f.exclusive {
+		if !sameStudy || ended && hasWork {
 			return fmt.Errorf("%s: %w, with other inputs or settings", f.dir, ErrBusy)
 		}
-		return nil // the first of the shards has done the rest
+		return nil // the first shard has already prepared the folder
 	}
-	if err := f.checkClear(p); err != nil {
+	if err := f.checkNoForeignFiles(run); err != nil {
 		return err
 	}
-	f.created, f.manifest = nil, &p.Manifest
-	moved, err := f.rearrange(p.Works)
+	f.created, f.manifest = nil, &run.Manifest
+	moved, err := f.rearrange(run.Entries)
 	if err != nil {
 		return err
 	}
-	report := slices.DeleteFunc(f.live, func(w *Work) bool { return w.Name != Report })
-	f.live = slices.Concat(p.Works, report)
-	for _, w := range f.live {
-		w.Of, w.Dir = f.manifest, f.dir
+	report := slices.DeleteFunc(f.live, func(e *Entry) bool { return !e.isReport() })
+	f.live = slices.Concat(run.Entries, report)
+	for _, e := range f.live {
+		e.manifest, e.dir = f.manifest, f.dir
 	}
-	if ended && !moved && len(p.Parts) == 0 {
+	if ended && !moved && !hasWork {
 		return nil
 	}
 	return f.writeManifest()
 }
 
-// checkClear fails if a file that no run wrote is where the plan needs to write,
-// or would be read as a part of a table.
-func (f *Folder) checkClear(p Plan) error {
-	paths := slices.Concat(p.Parts, p.Reserved)
-	for _, table := range p.Tables {
+func (f *Folder) logOtherBuilds(e *Entry) {
+	others := slices.DeleteFunc(slices.Clone(e.result.CodeVersions), func(v string) bool { return v == f.options.CodeVersion })
+	if len(others) > 0 {
+		f.options.Log.Info("reusing tables of another build, which had the same algorithm", "analysis", e.result.Name, "build", strings.Join(others, ","))
+	}
+}
+
+// checkNoForeignFiles fails if a foreign file is at a path that the run will
+// write, or would be read as part of a table.
+func (f *Folder) checkNoForeignFiles(run Run) error {
+	paths := slices.Clone(run.ReportPaths)
+	for _, table := range run.Tables {
 		paths = append(paths, parquetFiles(f.dir, table)...)
 	}
-	for _, w := range p.Works {
-		paths = slices.AppendSeq(paths, maps.Keys(w.files))
+	for _, e := range run.Entries {
+		paths = slices.AppendSeq(append(paths, e.planned...), maps.Keys(e.files))
 	}
 	for _, path := range paths {
-		owned := slices.ContainsFunc(f.live, func(w *Work) bool { return w.files[path].Path != "" })
+		owned := slices.ContainsFunc(f.live, func(e *Entry) bool { return e.owns(path) })
 		if name := filepath.Join(f.dir, path); !owned && exists(name) {
 			return fmt.Errorf("%s %w", name, ErrForeign)
 		}
@@ -194,34 +215,26 @@ func (f *Folder) checkClear(p Plan) error {
 	return nil
 }
 
-// MarkWhole notes that all parts of a work are there. A shard may call it only
-// before [Folder.Admit].
-func (f *Folder) MarkWhole(w *Work) error {
-	w.Whole = true
-	if !f.alone {
-		return nil
-	}
-	return f.writeManifest()
-}
-
-// Ended returns the manifest of a run that ends now, for [Folder.Publish].
-func (f *Folder) Ended() *Manifest {
+// Finish returns the final manifest of the run, with the current time as its end.
+// The caller makes the report from it, and passes both to [Folder.Publish].
+func (f *Folder) Finish() *Manifest {
 	m := *f.manifest
 	m.Finished = time.Now().UTC().Truncate(time.Second)
-	var works []*Work
-	for _, w := range f.live {
-		if w.Whole && w.Finished.IsZero() {
-			w.Finished = m.Finished
+	var entries []*Entry
+	for _, e := range f.live {
+		if e.Whole() && e.result.Finished.IsZero() {
+			e.result.Finished = m.Finished
 		}
-		if w.Name != Report && (w.Whole || len(w.files) > 0) {
-			works = append(works, w)
+		if !e.isReport() && (e.Whole() || !e.Empty()) {
+			entries = append(entries, e)
 		}
 	}
-	return m.listing(works)
+	return m.withResults(entries)
 }
 
-// clearTmp removes what a dead run was writing or removing. The folder stays,
-// since shards that have yet to lock may be making sure of it.
+// clearTmp deletes the files that a killed run was writing or deleting. It keeps
+// the tmp folder itself, because a shard that is waiting for the lock has already
+// checked that the folder exists.
 func (f *Folder) clearTmp() error {
 	entries, err := os.ReadDir(f.state(tmpDir))
 	for _, entry := range entries {
@@ -230,8 +243,23 @@ func (f *Folder) clearTmp() error {
 	return err
 }
 
+// removeInterruptedCopies deletes the temporary files that a killed run left in
+// table folders which are links to another file system.
+func (f *Folder) removeInterruptedCopies() {
+	dirs := make(map[string]bool)
+	for _, e := range f.live {
+		for path := range e.files {
+			dirs[filepath.Dir(path)] = true
+		}
+	}
+	delete(dirs, ".") // other programs may keep temporary files beside the manifest
+	for dir := range dirs {
+		atomicfile.RemoveStaged(filepath.Join(f.dir, dir))
+	}
+}
+
 func (f *Folder) writeManifest() error {
-	return f.writeJSON(filepath.Join(f.dir, manifestName), f.manifest.listing(f.live))
+	return f.writeJSON(filepath.Join(f.dir, manifestName), f.manifest.withResults(f.live))
 }
 
 func (f *Folder) writeJSON(path string, value any) error {

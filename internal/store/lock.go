@@ -10,13 +10,14 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// ErrBusy says that another live process is writing to the folder.
+// ErrBusy means that another running process is writing to the folder.
 var ErrBusy = errors.New("another run is writing to this folder")
 
-// The operating system drops these locks when their process ends, however it
-// ends, so none is ever stale. A whole run holds the run lock alone. Shards
-// share it, each holds a lock of its own name, and they pass one at a time
-// through the gate, which covers the decision on what is stale.
+// The operating system releases these locks when their process ends for any
+// reason, so a lock is never stale. A run that is not sharded holds the run lock
+// exclusively. A shard holds the run lock in shared mode, and a lock named after
+// the shard. It also holds the gate lock from Open until AdmitShards, so that only
+// one shard at a time decides which results to reuse or set aside.
 const (
 	runLock  = "run.lock"
 	gateLock = "gate.lock"
@@ -25,11 +26,11 @@ const (
 // lockFlags opens lock files for writing, which an exclusive lock needs on NFS.
 const lockFlags = os.O_CREATE | os.O_RDWR
 
-// lock takes the locks of a whole run, or of the named shard.
+// lock takes the locks of the named shard, or of an unsharded run if shard is "".
 func (f *Folder) lock(ctx context.Context, shard string) (err error) {
 	run := f.newLock(runLock)
 	if shard == "" {
-		f.alone = true
+		f.exclusive = true
 		return f.busyUnless(run.TryLock())
 	}
 	if err := f.busyUnless(f.newLock("shard-" + shard + ".lock").TryLock()); err != nil {
@@ -39,7 +40,7 @@ func (f *Folder) lock(ctx context.Context, shard string) (err error) {
 	if _, err := f.gate.TryLockContext(ctx, 50*time.Millisecond); err != nil {
 		return err
 	}
-	f.alone, err = run.TryLock()
+	f.exclusive, err = run.TryLock()
 	if err != nil {
 		return err
 	}
@@ -60,16 +61,18 @@ func (f *Folder) busyUnless(locked bool, err error) error {
 		return fmt.Errorf("locking %s: %w", f.dir, err)
 	}
 	if !locked {
-		return fmt.Errorf("%s: %w; wait for it, or choose another folder with -o", f.dir, ErrBusy)
+		return fmt.Errorf("%s: %w; wait for it, or choose another output folder", f.dir, ErrBusy)
 	}
 	return nil
 }
 
-// Admit lets the next shard open the folder. A shard calls it once the
-// manifest and the graph's tables are those of its study.
-func (f *Folder) Admit() error {
+// AdmitShards lets the next shard open the folder. A shard calls it once the
+// manifest and the graph's tables are stored, and from then on writes only parts
+// and receipts. In a run that is not sharded it does nothing.
+func (f *Folder) AdmitShards() error {
 	if f.gate == nil {
 		return nil
 	}
+	f.exclusive = false
 	return f.gate.Unlock()
 }

@@ -1,5 +1,3 @@
-// Package store keeps an output folder: its lock, its manifest, the receipts
-// that say which parts are done, and the results that later runs have set aside.
 package store
 
 import (
@@ -20,19 +18,23 @@ const FormatVersion = 2
 
 const manifestName = "manifest.json"
 
-// Report names the result that is made from all the others: the figures, the
-// report and their tables.
-const Report = "report"
+// The names of two special results.
+const (
+	// Topology is the result that holds the graph, which every other result depends on.
+	Topology = "topology"
+	// Report is the result that is made from all the others: the figures,
+	// report.html, and the tables summary and cdf.
+	Report = "report"
+)
 
-// Manifest describes an output folder. Every result that it lists is of its
-// settings and inputs, so it needs nothing else to say what a table is of.
+// Manifest is the content of manifest.json. Every result that it lists was
+// computed from its settings and inputs, so it fully describes the folder's tables.
 type Manifest struct {
 	FormatVersion int `json:"format_version"`
 	// CodeVersion is the build of the last run, which may have reused the
 	// results of other builds; see [Result.CodeVersions].
 	CodeVersion string `json:"code_version"`
-	// Complete is set if the run has ended, and every analysis that has parts in
-	// the folder has all of them.
+	// Complete is true if the run has ended and no analysis is partly stored.
 	Complete bool `json:"complete"`
 	// Study is a hash of the inputs, the settings and the algorithms' versions.
 	Study     string    `json:"study"`
@@ -40,39 +42,44 @@ type Manifest struct {
 	Finished  time.Time `json:"finished,omitzero"` // zero until the run has ended
 	Synthetic bool      `json:"synthetic"`
 
-	Analyses   []string           `json:"analyses"` // those that are whole
+	Analyses   []string           `json:"analyses"` // the analyses that have all their parts
 	Unfinished []string           `json:"unfinished,omitempty"`
 	Timings    map[string]float64 `json:"timings"`
 	Warnings   []string           `json:"warnings,omitempty"`
 	Settings   json.RawMessage    `json:"settings"`
 	Inputs     []Input            `json:"inputs"`
-	Results    []Result           `json:"results,omitempty"` // none in format 1
-	Files      []File             `json:"files"`             // of the results that are whole
+	Results    []Result           `json:"results,omitempty"`
+	Files      []File             `json:"files"` // the files of the results that are whole
 }
 
-// Result says what the tables of one analysis are of, and who made them.
-type Result struct {
-	Name    string `json:"name"`
-	Version int    `json:"version,omitempty"` // of the algorithm
-	Key     string `json:"key,omitempty"`     // ties the receipts to this result
+// Spec identifies a result by what it is computed from.
+type Spec struct {
+	Name    string `json:"name"`              // the analysis
+	Version int    `json:"version,omitempty"` // the version of its algorithm
+	Key     string `json:"key,omitempty"`     // the cache key, which the result's receipts also carry
 
-	// Graph and About are hashes of the graph, and of what is known about its
-	// ASes if that was used.
+	// Graph is a hash of the graph. About is a hash of the ASes' names, countries
+	// and other attributes, and is empty if the analysis does not use them.
 	Graph string `json:"graph,omitempty"`
 	About string `json:"about,omitempty"`
-	// Settings and Inputs name those of the manifest that the rows depend on.
+	// Settings and Inputs name the manifest's keys and input files that the rows depend on.
 	Settings []string `json:"settings,omitempty"`
 	Inputs   []string `json:"inputs,omitempty"`
+}
+
+// Result is the manifest's record of one analysis's output.
+type Result struct {
+	Spec
 
 	CodeVersions []string `json:"code_versions,omitempty"` // the builds that wrote its parts
-	Seconds      float64  `json:"seconds,omitempty"`       // wall time, over all runs and shards
-	Warnings     []string `json:"warnings,omitempty"`      // those that its tables cannot tell
+	Seconds      float64  `json:"seconds,omitempty"`       // wall time, summed over all runs and shards
+	Warnings     []string `json:"warnings,omitempty"`      // warnings that cannot be derived from the tables
 
-	Pieces   int       `json:"pieces,omitempty"` // the receipts of the whole analysis; 0 if not known
-	Whole    bool      `json:"whole"`
-	Finished time.Time `json:"finished,omitzero"` // when a run first ended with it
-	Tables   []string  `json:"tables,omitempty"`
-	Parts    []File    `json:"parts,omitempty"` // its files, while it is not whole
+	PartCount    int       `json:"pieces,omitempty"`  // the number of parts when it is whole; 0 if unknown
+	Whole        bool      `json:"whole"`             // all parts are stored
+	Finished     time.Time `json:"finished,omitzero"` // the end of the first finished run that included it
+	Tables       []string  `json:"tables,omitempty"`
+	PartialFiles []File    `json:"parts,omitempty"` // the files stored so far, while it is not whole
 }
 
 // Input identifies a file that a run read.
@@ -89,13 +96,14 @@ func (m *Manifest) MadeBy(analysis string) []string {
 	if i := slices.IndexFunc(m.Results, func(r Result) bool { return r.Name == analysis }); i >= 0 {
 		return m.Results[i].CodeVersions
 	}
-	return []string{m.CodeVersion} // all that format 1 tells
+	return nil
 }
 
-// errNotManifest says that a manifest.json is damaged or somebody else's.
+// errNotManifest means that a manifest.json is damaged or belongs to another program.
 var errNotManifest = errors.New("not a readable Valleyfree manifest")
 
-// ReadManifest reads the manifest of an output folder.
+// ReadManifest reads the manifest of an output folder of any format. It fills in
+// the results that format 1 did not list, but leaves FormatVersion as it is on disk.
 func ReadManifest(dir string) (*Manifest, error) {
 	name := filepath.Join(dir, manifestName)
 	text, err := os.ReadFile(name)
@@ -104,21 +112,26 @@ func ReadManifest(dir string) (*Manifest, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	return parseManifest(text, name)
+	m, err := parseManifest(text, name)
+	if err == nil && m.FormatVersion == 1 {
+		m.Results = resultsOfFormat1(dir, m)
+	}
+	return m, err
 }
 
 // ReadSoFar is [ReadManifest] for a run that may not have ended. It also lists
-// the analyses that only the receipts know to be whole, as after shards.
+// the analyses whose receipts show them to be whole. Shards leave such analyses,
+// because they do not update the manifest.
 func ReadSoFar(dir string) (*Manifest, error) {
 	m, err := ReadManifest(dir)
 	if err != nil || !m.Finished.IsZero() {
 		return m, err
 	}
-	works, err := readWorks(dir, m)
+	entries, err := readEntries(dir, m)
 	if err != nil {
 		return nil, err
 	}
-	return m.listing(slices.DeleteFunc(works, func(w *Work) bool { return w.Of == nil })), nil
+	return m.withResults(withManifest(entries)), nil
 }
 
 func parseManifest(text []byte, name string) (*Manifest, error) {
@@ -130,16 +143,17 @@ func parseManifest(text []byte, name string) (*Manifest, error) {
 	}
 	m := new(Manifest)
 	err := json.Unmarshal(text, m)
-	if err != nil || m.FormatVersion < 1 || m.Study == "" || !m.listsWholeTables() || slices.ContainsFunc(m.Results, Result.leadsOutside) {
+	if err != nil || m.FormatVersion < 1 || m.Study == "" || !m.listsWholeTables() || slices.ContainsFunc(m.Results, Result.hasUnsafePath) {
 		return nil, fmt.Errorf("%s: %w", name, errNotManifest)
 	}
 	return m, nil
 }
 
-func (r Result) leadsOutside() bool { return !isPlainName(r.Name) || !allLocal(r.Parts) }
+func (r Result) hasUnsafePath() bool { return !isPlainName(r.Name) || !allLocal(r.PartialFiles) }
 
-// listsWholeTables reports whether the files are such as a run lists: some if it
-// is complete, all in the folder, and each table's parts once and from the first.
+// listsWholeTables reports whether the list of files is valid. Every path must be
+// inside the folder, each table's parts must be numbered from 0 without gaps or
+// repeats, and a complete run must have at least one file.
 func (m *Manifest) listsWholeTables() bool {
 	listed := make(map[string]bool)
 	parts := make(map[string]int)
@@ -159,25 +173,25 @@ func (m *Manifest) listsWholeTables() bool {
 	return allLocal(m.Files) && (len(m.Files) > 0 || !m.Complete)
 }
 
-// listing returns a copy of m that lists the given works and no others.
-func (m *Manifest) listing(works []*Work) *Manifest {
+// withResults returns a copy of m, in the current format, that lists exactly the given results.
+func (m *Manifest) withResults(entries []*Entry) *Manifest {
 	out := *m
 	out.FormatVersion, out.Results, out.Unfinished = FormatVersion, nil, nil
 	out.Analyses, out.Files, out.Timings = []string{}, []File{}, make(map[string]float64)
-	for _, w := range works {
-		r, files := w.Result, w.Files()
-		r.Tables, r.Parts, r.Seconds = tablesOf(files), nil, toMillisecond(r.Seconds)
+	for _, e := range entries {
+		r, files := e.result, e.Files()
+		r.Tables, r.PartialFiles, r.Seconds = TablesOf(files), nil, toMillisecond(r.Seconds)
 		if r.Whole {
 			out.Files = append(out.Files, files...)
 		} else {
-			r.Parts = files
+			r.PartialFiles = files
 		}
 		switch {
-		case r.Name == Report, r.Whole && len(files) == 0: // the latter found nothing to do
+		case r.Name == Report, r.Whole && len(files) == 0: // an analysis without files had nothing to compute
 		case r.Whole:
 			out.Analyses = append(out.Analyses, r.Name)
 			out.Timings[r.Name] = r.Seconds
-		case r.Pieces > 0 || len(files) > 0:
+		case r.PartCount > 0 || len(files) > 0:
 			out.Unfinished = append(out.Unfinished, r.Name)
 		}
 		out.Results = append(out.Results, r)
@@ -207,7 +221,7 @@ func Verify(dir string) (*Manifest, error) {
 		faults = append(faults, f.Check(dir))
 		listed[f.Path] = true
 	}
-	for _, table := range tablesOf(m.Files) {
+	for _, table := range TablesOf(m.Files) {
 		for _, found := range parquetFiles(dir, table) {
 			if !listed[found] {
 				faults = append(faults, fmt.Errorf("%s is not in the manifest, yet would be read as part of its table", filepath.Join(dir, found)))

@@ -7,47 +7,47 @@ import (
 	"strings"
 )
 
-// Prune drops all but one generation of what is set aside. It keeps one result
-// for each version of each analysis, since no run could compute that of an older
-// version again, and the reports that were set aside with those.
+// Prune deletes older results that are set aside. It keeps one result for each
+// version of each analysis, because this build cannot recompute the results of
+// older versions. It also keeps the reports that were set aside with those results.
 func (f *Folder) Prune() error {
 	type algorithm struct {
 		name    string
 		version int
 	}
-	best := make(map[algorithm]*Work)
-	for _, w := range f.superseded {
-		if a := (algorithm{w.Name, w.Version}); best[a] == nil || w.progress() >= best[a].progress() {
-			best[a] = w
+	best := make(map[algorithm]*Entry)
+	for _, e := range f.superseded {
+		if a := (algorithm{e.result.Name, e.result.Version}); best[a] == nil || e.progress() >= best[a].progress() {
+			best[a] = e
 		}
 	}
 	kept := slices.Collect(maps.Values(best))
 	var dropped []string
-	for _, w := range f.superseded {
-		keeps := func(k *Work) bool { return k == w || w.Name == Report && generation(k.Dir) == generation(w.Dir) }
+	for _, e := range f.superseded {
+		keeps := func(k *Entry) bool { return k == e || e.isReport() && generation(k.dir) == generation(e.dir) }
 		if slices.ContainsFunc(kept, keeps) {
 			continue
 		}
-		if err := f.remove(w.Dir); err != nil {
+		if err := f.remove(e.dir); err != nil {
 			return err
 		}
-		if w.Name != Report { // whose results have been dropped or restored
-			dropped = append(dropped, filepath.Base(w.Dir))
+		if !e.isReport() { // a report only describes other results, so its deletion is not logged
+			dropped = append(dropped, filepath.Base(e.dir))
 		}
 	}
 	if len(dropped) > 0 {
-		f.writer.Log.Warn("one generation of results is kept aside, so others are dropped", "results", strings.Join(dropped, ","))
+		f.options.Log.Warn("only the latest set-aside result of each analysis is kept, so older ones are dropped", "results", strings.Join(dropped, ","))
 	}
 	return nil
 }
 
-// progress orders works so that one that was cut short never displaces an older
-// one with which a run ended.
-func (w *Work) progress() int {
+// progress ranks a result by how far its run got. Prune prefers a higher rank to a
+// newer result, so an interrupted run never displaces the result of a finished one.
+func (e *Entry) progress() int {
 	switch {
-	case !w.Finished.IsZero():
+	case !e.result.Finished.IsZero():
 		return 2
-	case w.Whole:
+	case e.Whole():
 		return 1
 	default:
 		return 0
@@ -57,9 +57,9 @@ func (w *Work) progress() int {
 // DropSuperseded removes all results that are set aside, and returns their
 // names and their size in bytes.
 func (f *Folder) DropSuperseded() (names []string, bytes int64, err error) {
-	for _, w := range f.superseded {
-		names = append(names, filepath.Base(w.Dir))
-		for _, file := range w.files {
+	for _, e := range f.superseded {
+		names = append(names, filepath.Base(e.dir))
+		for _, file := range e.files {
 			bytes += file.Bytes
 		}
 	}

@@ -8,17 +8,20 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/atomicfile"
 )
 
-// A receipt records one finished piece of work, which spares each part a new
-// manifest and lets shards write side by side. It reaches the disk before its
-// files do, so every file that a run wrote is known to be ours; the work is
-// done only if the files match it.
+// A receipt records the files of one finished part. Receipts avoid rewriting the
+// manifest after every part, and let shards write concurrently. A receipt is
+// written before its files are moved into place, so no file that a run wrote can
+// be mistaken for a foreign one. The part counts as done only if its files match
+// the receipt's hashes.
 type receipt struct {
-	ID           string   `json:"id"` // unique in the folder, and a file name
+	ID           string   `json:"id"` // unique in the folder; the receipt's file is ID.json
 	Analysis     string   `json:"analysis"`
-	Key          string   `json:"key"`    // as in Result
-	Pieces       int      `json:"pieces"` // as in Result; 0 unless this is one of them
+	Key          string   `json:"key"`    // as in Spec
+	PartCount    int      `json:"pieces"` // as in Result; 0 for a report or a restored result
 	Seconds      float64  `json:"seconds"`
 	CodeVersions []string `json:"code_versions"`
 	Files        []File   `json:"files"`
@@ -26,8 +29,8 @@ type receipt struct {
 	written time.Time
 }
 
-// readReceipts returns a folder's receipts, in order of name. It leaves out one
-// that is damaged, whose files then count as foreign unless the manifest has them.
+// readReceipts returns a folder's receipts, sorted by name. It skips a damaged
+// receipt, whose files then count as foreign unless the manifest lists them.
 func readReceipts(dir string) ([]receipt, error) {
 	dir = filepath.Join(dir, StateDir, receiptsDir)
 	entries, err := os.ReadDir(dir)
@@ -49,25 +52,25 @@ func readReceipts(dir string) ([]receipt, error) {
 	return receipts, nil
 }
 
-// parseReceipt refuses a receipt without files, which would vouch for a part
-// that is not there.
+// parseReceipt decodes and validates a receipt. A receipt without files is
+// invalid, since it would count as a finished part that does not exist.
 func parseReceipt(text []byte) (r receipt, ok bool) {
 	err := json.Unmarshal(text, &r)
-	r.Analysis = cmp.Or(r.Analysis, r.ID) // format 1 names none for the report
+	r.Analysis = cmp.Or(r.Analysis, r.ID) // in format 1, the report's receipt has no analysis
 	return r, err == nil && len(r.Files) > 0 && allLocal(r.Files) && isPlainName(r.Analysis)
 }
 
 func (f *Folder) receiptPath(id string) string { return f.state(receiptsDir, id+".json") }
 
-func (f *Folder) record(r receipt) error { return f.writeJSON(f.receiptPath(r.ID), r) }
+func (f *Folder) writeReceipt(r receipt) error { return f.writeJSON(f.receiptPath(r.ID), r) }
 
-// dropReceipts removes the receipts of a work.
-func (f *Folder) dropReceipts(w *Work) error {
+// dropReceipts removes the receipts of a result.
+func (f *Folder) dropReceipts(e *Entry) error {
 	receipts, err := readReceipts(f.dir)
 	for _, r := range receipts {
-		if w.is(r.Analysis, r.Key) {
+		if e.is(r.Analysis, r.Key) {
 			err = errors.Join(err, os.Remove(f.receiptPath(r.ID)))
 		}
 	}
-	return err
+	return cmp.Or(err, atomicfile.SyncDir(f.state(receiptsDir)))
 }

@@ -38,7 +38,8 @@ func TestManifestMustListWholeTables(t *testing.T) {
 	}
 }
 
-// A shard that starts while another begins must find the folders in place.
+// The tmp folder must not be deleted and recreated, because a shard that is
+// starting at the same time relies on it.
 func TestOpenEmptiesTheStagingFolderInPlace(t *testing.T) {
 	dir := t.TempDir()
 	tmp := filepath.Join(dir, StateDir, tmpDir)
@@ -47,7 +48,7 @@ func TestOpenEmptiesTheStagingFolderInPlace(t *testing.T) {
 	must(t, err)
 	defer held.Close()
 	must(t, held.WriteFile("before", nil, 0o666))
-	f, err := Open(t.Context(), dir, Writer{Shard: "0-of-2"})
+	f, err := Open(t.Context(), dir, Options{Shard: "0-of-2"})
 	must(t, err)
 	defer f.Close()
 	must(t, held.WriteFile("after", nil, 0o666))
@@ -103,8 +104,11 @@ func FuzzManifest(f *testing.F) {
 			return
 		}
 		wantInside(t, m.Files)
-		for _, w := range listedWorks("", upgraded("", m, nil)) {
-			wantInside(t, append(w.Files(), File{Path: w.Name}))
+		if m.FormatVersion == 1 {
+			m.Results = resultsOfFormat1(t.TempDir(), m)
+		}
+		for _, e := range m.entries("") {
+			wantInside(t, append(e.Files(), File{Path: e.result.Name}))
 		}
 		if m.FormatVersion > FormatVersion || m.Complete && len(m.Files) == 0 {
 			t.Errorf("accepted %+v", m)

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/valleyfree-project/valleyfree/export/figure"
+	"github.com/valleyfree-project/valleyfree/internal/load"
 	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
@@ -25,14 +26,14 @@ func (y *toy) wantLog(texts ...string) {
 	}
 }
 
-// finishWith is finish under one more setting.
+// finishWith changes one setting and then calls finish.
 func (y *toy) finishWith(assignment string, computed int64) {
 	y.Helper()
 	y.must(y.Settings.Set(assignment))
 	y.finish(computed)
 }
 
-// failWith runs the study under one more setting, and has it fail after 24 items.
+// failWith changes one setting and runs the study, making it fail after 24 items.
 func (y *toy) failWith(assignment string) {
 	y.Helper()
 	y.must(y.Settings.Set(assignment))
@@ -68,6 +69,30 @@ func TestSupersededResultsComeBack(t *testing.T) {
 	y.finishWith("ases=2", 0)
 }
 
+func TestMissingTablesAreErrors(t *testing.T) {
+	y := newToy(t)
+	y.finish(items)
+	y.Only = []string{store.Topology}
+	y.must(errors.Join(y.Settings.Set("ases=2"), y.try()))
+	current, err := study.Open(y.Dir)
+	y.must(err)
+	aside, err := study.Open(y.state("superseded/numbers-1"))
+	y.must(err)
+
+	_, errGraph := baseTable.Read(aside)
+	_, errSetAside := current.Parts("numbers")
+	_, errNeverRun := current.Parts("other")
+	for want, err := range map[string]error{
+		"one result that was set aside, and has only the tables numbers": errGraph,
+		"set aside in " + aside.Dir:                                      errSetAside,
+		`no table "other"; it has base, cdf, summary`:                    errNeverRun,
+	} {
+		if !errors.Is(err, load.ErrUnusable) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got error %v, want %q", err, want)
+		}
+	}
+}
+
 func TestOneGenerationIsKept(t *testing.T) {
 	y := newToy(t)
 	y.finish(items)
@@ -85,7 +110,7 @@ func TestUnfinishedRunsDisplaceNothing(t *testing.T) {
 	y := newToy(t)
 	y.finish(items)
 	y.failWith("ases=2")
-	y.Shard = study.Shard{Index: 0, Count: 1} // all of its tables, but no end
+	y.Shard = study.Shard{Index: 0, Count: 1} // computes every table, but does not end the run
 	y.must(y.Settings.Set("ases=3"))
 	y.must(y.try())
 	y.Shard = study.Shard{}
@@ -137,11 +162,11 @@ func TestAnalysisStaysOnlyWithWhatItNeeds(t *testing.T) {
 		},
 	})
 	y.finish(items)
-	y.Only = []string{"base"}
+	y.Only = []string{store.Topology}
 	y.must(y.Settings.Set("ases=2"))
 	y.must(y.try())
 	y.wantLog("analysis=needy needs=numbers")
-	if m, err := store.Verify(y.Dir); err != nil || !slices.Equal(m.Analyses, []string{"base"}) {
+	if m, err := store.Verify(y.Dir); err != nil || !slices.Equal(m.Analyses, []string{store.Topology}) {
 		t.Errorf("got error %v, and the analyses %v", err, m.Analyses)
 	}
 	y.Only = []string{"numbers"}
@@ -192,7 +217,7 @@ func TestEditedFilesAreKept(t *testing.T) {
 	}
 }
 
-// No run of this build could compute them again.
+// Results of an older algorithm are never pruned, because this build cannot recompute them.
 func TestResultsOfAnOlderAlgorithmOutlastGenerations(t *testing.T) {
 	y := newToy(t)
 	y.finish(items)

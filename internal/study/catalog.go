@@ -59,7 +59,7 @@ func (c Catalog) Choose(names []string) ([]*Analysis, error) {
 	for _, name := range names {
 		name = strings.ToLower(strings.TrimSpace(name))
 		if !slices.Contains(c.Names(), name) {
-			return nil, &settings.Error{Where: "--only", Err: fmt.Errorf("unknown analysis %q; did you mean %q? There are %s",
+			return nil, &settings.Error{Err: fmt.Errorf("unknown analysis %q; did you mean %q? There are %s",
 				name, words.Nearest(name, c.Names()), strings.Join(c.Names(), ", "))}
 		}
 		wanted[name] = true

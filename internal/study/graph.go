@@ -7,16 +7,17 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/ingest"
 	"github.com/valleyfree-project/valleyfree/internal/load"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/store"
 )
 
-// identifyGraph adds the first stage, and completes the run's basis with the
-// hashes of the graph, by which the other stages find their work. It reads the
-// inputs only if the folder lacks the graph's tables.
+// identifyGraph adds the step that makes the graph, and finds the graph's hashes,
+// which are part of every other step's cache key. It parses the inputs only if the
+// output folder does not already have the graph's tables.
 func (r *run) identifyGraph(ctx context.Context) (err error) {
-	s := r.addStage(r.Catalog.Analyses[0])
-	if s.work.Whole && s.work.Graph != "" {
-		r.basis.graph, r.basis.about = s.work.Graph, s.work.About
+	s := r.addStep(r.Catalog.Analyses[0])
+	r.graphHash, r.aboutHash = s.entry.Hashes()
+	if s.entry.Whole() && r.graphHash != "" {
 		return nil
 	}
 	started, known := time.Now(), len(r.loader.Warnings)
@@ -25,44 +26,32 @@ func (r *run) identifyGraph(ctx context.Context) (err error) {
 		return err
 	}
 	r.graph, r.about = r.loaded.Graph, r.loaded.About
-	r.basis.graph = hashGraph(r.graph)
-	r.basis.about, err = hashAbout(r.about)
+	r.graphHash = hashGraph(r.graph)
+	r.aboutHash, err = hashAbout(r.about)
 	if err != nil {
 		return err
 	}
-	s.fresh.Graph, s.fresh.About, s.fresh.Warnings = r.basis.graph, r.basis.about, slices.Clone(r.loader.Warnings[known:])
-	if s.work.Graph != "" && s.work.Graph != s.fresh.Graph { // another build read the inputs otherwise
-		s.startOver()
-	}
-	s.work.Graph, s.work.About, s.work.Warnings = s.fresh.Graph, s.fresh.About, s.fresh.Warnings
+	s.entry = s.entry.SetGraph(r.graphHash, r.aboutHash, slices.Clone(r.loader.Warnings[known:]))
 	s.planning = time.Since(started)
 	return nil
 }
 
-// identifyOldGraph gives the results of a folder of format 1 the hash of their
-// graph. Without that, as when its tables are damaged, they are set aside.
-func (r *run) identifyOldGraph() {
-	works := slices.DeleteFunc(r.folder.Works(), func(w *store.Work) bool { return w.Of == nil || w.Of.FormatVersion > 1 })
-	i := slices.IndexFunc(works, func(w *store.Work) bool { return w.Name == r.Catalog.Analyses[0].Name && w.Whole })
-	if i < 0 {
-		return
+// hashStoredGraph implements [store.Options.HashGraph].
+func (c Catalog) hashStoredGraph(e *store.Entry) string {
+	if c.ReadGraph == nil {
+		return ""
 	}
-	g, err := r.Catalog.ReadGraph(r.tablesOf(works[i]))
+	g, err := c.ReadGraph(graphTables(e, settings.Default()))
 	if err != nil {
-		return
+		return ""
 	}
-	hash := hashGraph(g)
-	for _, w := range works {
-		if w.Name != store.Report {
-			w.Graph = hash
-		}
-	}
+	return hashGraph(g)
 }
 
-// readBack gets the graph from its tables, which spares shards and resumed runs
-// the dumps.
-func (r *run) readBack() (err error) {
-	tables := r.tablesOf(r.stages[0].work)
+// readStoredGraph rebuilds the graph from its tables, so that shards and resumed
+// runs need not parse the dumps again.
+func (r *run) readStoredGraph() (err error) {
+	tables := graphTables(r.steps[0].entry, r.Settings)
 	r.graph, err = r.Catalog.ReadGraph(tables)
 	if err != nil || r.Catalog.ReadAbout == nil {
 		return err
@@ -71,17 +60,19 @@ func (r *run) readBack() (err error) {
 	return err
 }
 
-func (r *run) tablesOf(w *store.Work) *Results {
-	return newResults(w.Dir, &store.Manifest{Files: w.Files()}, r.Settings)
+// graphTables gives read access to the stored result that holds the graph.
+func graphTables(e *store.Entry, s *settings.Settings) *Results {
+	return &Results{Dir: e.Dir(), Manifest: &store.Manifest{Analyses: []string{store.Topology}, Files: e.Files()}, Settings: s}
 }
 
-// world returns as much of the study as an analysis declares.
-func (r *run) world(s *stage) *World {
+// world returns the World of one analysis. It has only the inputs and the AS
+// attributes that the analysis declares as dependencies.
+func (r *run) world(s *step) *World {
 	w := &World{Settings: r.Settings, Inputs: s.inputs, Graph: r.graph, Log: r.Reporter.Log, Workers: r.Workers, shared: &r.shared}
-	if s.first {
+	if s.makesGraph {
 		w.Loaded = r.loaded
 	}
-	if s.first || s.usesAbout(r.Settings) {
+	if s.makesGraph || s.usesAbout(r.Settings) {
 		w.About = r.about
 	}
 	if load.HasRoutes(s.inputs) {
@@ -90,13 +81,14 @@ func (r *run) world(s *stage) *World {
 	return w
 }
 
-func (r *run) pathsOf(s *stage) func(context.Context) (*ingest.Paths, error) {
+func (r *run) pathsOf(s *step) func(context.Context) (*ingest.Paths, error) {
 	if r.loaded != nil {
 		paths := r.loaded.Paths
 		return func(context.Context) (*ingest.Paths, error) { return paths, nil }
 	}
 	return func(ctx context.Context) (*ingest.Paths, error) {
-		// A loader of its own: the topology's work has the warnings about these inputs.
+		// A separate loader discards the warnings about these inputs, which the
+		// topology's result has already recorded.
 		loader := &load.Loader{Settings: r.Settings, Workers: r.Workers, Reporter: r.Reporter}
 		return loader.Paths(ctx, s.inputs)
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// mostPairs bounds the pairs of one key, which are held in memory.
-const mostPairs = 10_000_000
+// maxPairs limits how many pairs one key may select, since they are held in memory.
+const maxPairs = 10_000_000
 
 // Pairs resolves a selection of ordered pairs of different ASes, sorted by
 // their ASNs and without repeats. A sample is uniform.
@@ -22,9 +22,9 @@ func (w *World) Pairs(key string, s settings.Selection[[2]topology.ASN]) ([][2]t
 	if s.All {
 		size = total
 	}
-	if size > mostPairs {
+	if size > maxPairs {
 		return nil, settings.Errorf(key, "%s pairs are more than the limit of %s; give a smaller sample size",
-			words.Count(size), words.Count(mostPairs))
+			words.Count(size), words.Count(maxPairs))
 	}
 	if len(s.List) > 0 {
 		return w.listedPairs(key, s.List)
@@ -50,7 +50,7 @@ func (w *World) listedPairs(key string, list [][2]topology.ASN) ([][2]topology.N
 	return pairs, nil
 }
 
-// Pair resolves the two ASNs of a pair or a link that a key lists.
+// Pair returns the nodes at the two ends of a pair or link that a key lists.
 func (w *World) Pair(key string, pair [2]topology.ASN) ([2]topology.Node, error) {
 	a, errA := w.Node(key, pair[0])
 	b, errB := w.Node(key, pair[1])

@@ -83,7 +83,7 @@ func Redraw(ctx context.Context, c Catalog, dir string, workers int, log *slog.L
 	if _, err := Open(dir); err != nil { // before the folder is touched
 		return err
 	}
-	folder, err := openFolder(ctx, dir, Shard{}, log)
+	folder, err := openFolder(ctx, c, dir, Shard{}, log)
 	if err != nil {
 		return err
 	}
@@ -92,5 +92,6 @@ func Redraw(ctx context.Context, c Catalog, dir string, workers int, log *slog.L
 	if err != nil {
 		return err
 	}
+	shown.Manifest = folder.Manifest() // the same manifest, converted to the current format
 	return shown.publish(ctx, folder, workers)
 }

@@ -17,34 +17,34 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/store"
 )
 
-// SummaryRow is a finding as it is stored.
+// SummaryRow is a row of the table summary, which stores one finding.
 type SummaryRow struct {
-	Analysis string   `parquet:"analysis,dict" doc:"The analysis."`
-	Name     string   `parquet:"name" doc:"The finding, for scripts."`
-	Label    string   `parquet:"label" doc:"The finding, in words."`
-	Value    *float64 `parquet:"value,optional" doc:"Null if the finding is no number."`
-	Unit     string   `parquet:"unit,dict" doc:"What the value counts; share is a fraction of 1."`
-	Text     string   `parquet:"text" doc:"The finding as the report shows it."`
-	Claim    *string  `parquet:"claim,optional" doc:"What the paper found, if it says."`
-	Low      *float64 `parquet:"low,optional" doc:"The lower end of the 95% interval of a finding from a sample; null for any other."`
-	High     *float64 `parquet:"high,optional" doc:"Its upper end."`
-	Sample   *int64   `parquet:"sample,optional" doc:"The sampled items that the interval rests on."`
-	Verdict  *string  `parquet:"verdict,optional" doc:"On the claim: holds, does not hold, or not comparable."`
-	Reason   *string  `parquet:"reason,optional" doc:"Why."`
+	Analysis string   `parquet:"analysis,dict" doc:"The analysis that made the finding."`
+	Name     string   `parquet:"name" doc:"The finding's identifier, which is unique within its analysis and stays the same in later releases."`
+	Label    string   `parquet:"label" doc:"A description of the finding, for people."`
+	Value    *float64 `parquet:"value,optional" doc:"The finding's value; null if the finding is not a number."`
+	Unit     string   `parquet:"unit,dict" doc:"The unit of the value. The unit share means a fraction between 0 and 1."`
+	Text     string   `parquet:"text" doc:"The finding's value, formatted as in the report."`
+	Claim    *string  `parquet:"claim,optional" doc:"What the original paper reports about this finding; null if there is no such claim."`
+	Low      *float64 `parquet:"low,optional" doc:"The lower end of the finding's 95% confidence interval; null if the finding is exact or its sample is too small for an interval."`
+	High     *float64 `parquet:"high,optional" doc:"The upper end of the finding's 95% confidence interval; null if the finding is exact or its sample is too small for an interval."`
+	Sample   *int64   `parquet:"sample,optional" doc:"The number of sampled items from which the finding was estimated; null if the finding is exact."`
+	Verdict  *string  `parquet:"verdict,optional" doc:"Whether the finding supports the paper's claim: holds, does not hold, or not comparable. Null if no claim was judged."`
+	Reason   *string  `parquet:"reason,optional" doc:"The explanation of the verdict; null if there is no verdict."`
 	Cause    *string  `parquet:"cause,optional" doc:"Why the verdict is not comparable: other measure, small sample, or paper is silent. Null for any other verdict."`
 }
 
 type cdfRow struct {
 	Figure   string  `parquet:"figure,dict" doc:"The figure's file name."`
-	Series   string  `parquet:"series,dict" doc:"The curve."`
-	X        float64 `parquet:"x" doc:"A value that occurs."`
-	Fraction float64 `parquet:"fraction" doc:"The fraction at or below x."`
+	Series   string  `parquet:"series,dict" doc:"The name of the curve in the figure."`
+	X        float64 `parquet:"x" doc:"A value that occurs in the curve's data."`
+	Fraction float64 `parquet:"fraction" doc:"The fraction of the curve's data that is less than or equal to x."`
 }
 
 var (
 	// SummaryTable holds the findings of a run.
-	SummaryTable = NewTable[SummaryRow]("summary", "The findings of the report, by analysis and name.")
-	cdfTable     = NewTable[cdfRow]("cdf", "The points of every CDF drawn, by figure, series and x.")
+	SummaryTable = NewTable[SummaryRow]("summary", "The findings of the report, one per row, sorted by analysis and name.")
+	cdfTable     = NewTable[cdfRow]("cdf", "The points of every cumulative distribution (CDF) in the figures, sorted by figure, series and x.")
 )
 
 const (
@@ -52,10 +52,11 @@ const (
 	figuresDir = "figures/"
 )
 
-// presentationPaths are the files that publish writes whatever the figures.
-var presentationPaths = []string{reportPath, store.PartPath(SummaryTable.name, 0), store.PartPath(cdfTable.name, 0)}
+// reportPaths are the files that every report has. The set of figures varies.
+var reportPaths = []string{reportPath, store.PartPath(SummaryTable.name, 0), store.PartPath(cdfTable.name, 0)}
 
-// publish writes the figures, the report and their tables, and last the manifest.
+// publish writes the figures, the report and their tables, and then the manifest.
+// It adds the new files to p.Manifest, so that p can read them afterwards.
 func (p *Presentation) publish(ctx context.Context, folder *store.Folder, workers int) error {
 	m := p.Manifest
 	m.Warnings = p.Warnings()
@@ -71,7 +72,8 @@ func (p *Presentation) publish(ctx context.Context, folder *store.Folder, worker
 	return folder.Publish(m, contents)
 }
 
-// document lays out the report: as the catalog says, or else as bare figures.
+// document lays out the report with [Catalog.Document]. If that is nil, the report
+// has only the figures.
 func (p *Presentation) document() (doc report.Document, err error) {
 	if p.layout == nil {
 		for _, page := range p.Pages {
@@ -86,14 +88,14 @@ func (p *Presentation) document() (doc report.Document, err error) {
 	return doc, err
 }
 
-// WriteDocument writes a report that is of no one run, with its figures and
-// their table, into a folder of its own.
+// WriteDocument writes a report that does not belong to a single run, such as a
+// comparison, into its own folder, together with its figures and the table cdf.
 func WriteDocument(ctx context.Context, doc report.Document, dir string, workers int) error {
 	contents, err := documentContents(ctx, doc, workers)
 	if err != nil {
 		return err
 	}
-	folder, err := openFolder(ctx, dir, Shard{}, slog.Default())
+	folder, err := openFolder(ctx, Catalog{}, dir, Shard{}, slog.Default())
 	if err != nil {
 		return err
 	}

@@ -2,7 +2,6 @@ package study
 
 import (
 	"fmt"
-	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -12,59 +11,62 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/store"
 )
 
-// Results is the finished tables of an output folder.
+// Results gives read access to the finished tables of an output folder.
 type Results struct {
 	Dir      string
 	Manifest *store.Manifest
-	Settings *settings.Settings // those of the run
-
-	parts map[string][]store.File // by table
+	Settings *settings.Settings // the settings that the tables were computed with
 }
 
 // Open opens the output folder of a run that has ended.
 func Open(dir string) (*Results, error) {
 	r, err := OpenSoFar(dir)
 	if err == nil && r.Manifest.Finished.IsZero() {
-		return nil, load.Unusable(fmt.Errorf("the run in %s has not finished; run it again, without --shard, to complete it", dir))
+		return nil, load.Unusable(fmt.Errorf("the run in %s has not finished; %s", dir, howToFinish))
 	}
 	return r, err
 }
 
-// OpenSoFar opens the analyses of a folder that are whole, even if its run is
-// under way or has died.
+const howToFinish = "run the whole study again, not as a shard, to complete it"
+
+// OpenSoFar opens an output folder even if its run is in progress or was killed.
+// Only the analyses that have all their parts can be read.
 func OpenSoFar(dir string) (*Results, error) {
 	m, err := store.ReadSoFar(dir)
 	if err != nil {
 		return nil, load.Unusable(err)
 	}
 	s := settings.Default()
-	if err := s.UnmarshalJSON(m.Settings); err != nil { // not wrapped: it is no fault of the user's settings
+	// The error is not wrapped, because a settings.Error would blame the user's own settings.
+	if err := s.UnmarshalJSON(m.Settings); err != nil {
 		return nil, load.Unusable(fmt.Errorf("the manifest of %s: %s; was it written by a later release?", dir, err.Error()))
 	}
-	return newResults(dir, m, s), nil
-}
-
-func newResults(dir string, m *store.Manifest, s *settings.Settings) *Results {
-	r := &Results{Dir: dir, Manifest: m, Settings: s, parts: make(map[string][]store.File)}
-	for _, f := range m.Files {
-		if table := f.Table(); table != "" {
-			r.parts[table] = append(r.parts[table], f)
-		}
-	}
-	return r
+	return &Results{Dir: dir, Manifest: m, Settings: s}, nil
 }
 
 // Tables returns the names of the run's tables, sorted.
-func (r *Results) Tables() []string { return slices.Sorted(maps.Keys(r.parts)) }
+func (r *Results) Tables() []string { return store.TablesOf(r.Manifest.Files) }
 
 // Has reports whether the run wrote the table.
-func (r *Results) Has(table string) bool { return len(r.parts[table]) > 0 }
+func (r *Results) Has(table string) bool {
+	return slices.ContainsFunc(r.Manifest.Files, func(f store.File) bool { return f.Table() == table && table != "" })
+}
 
-// Parts returns the paths of a table's files, having checked them against the
-// manifest. There are none if the run lacks the table.
+// hasGraph reports whether the folder holds the graph's tables. Every finished
+// study does, but the folder of a single set-aside result usually does not.
+func (r *Results) hasGraph() bool { return slices.Contains(r.Manifest.Analyses, store.Topology) }
+
+// Parts returns the paths of a table's files, after checking them against the
+// manifest. If the folder does not have the table, the error explains why.
 func (r *Results) Parts(table string) ([]string, error) {
+	if !r.Has(table) {
+		return nil, load.Unusable(r.missing(table))
+	}
 	var paths []string
-	for _, f := range r.parts[table] {
+	for _, f := range r.Manifest.Files {
+		if f.Table() != table {
+			continue
+		}
 		if err := f.Check(r.Dir); err != nil {
 			return nil, load.Unusable(fmt.Errorf("%w; run the study again to repair it", err))
 		}
@@ -73,11 +75,27 @@ func (r *Results) Parts(table string) ([]string, error) {
 	return paths, nil
 }
 
-// Name returns a short name for the run: its date, or else its folder.
+// missing returns the error for a table that the folder does not have.
+func (r *Results) missing(table string) error {
+	tables := strings.Join(r.Tables(), ", ")
+	if !r.Manifest.Complete {
+		return fmt.Errorf("the run in %s has not finished the table %s; %s", r.Dir, table, howToFinish)
+	}
+	if !r.hasGraph() {
+		return fmt.Errorf("%s has no table %q: it is one result that was set aside, and has only the tables %s; "+
+			"to restore the whole study, run it again with that result's inputs and settings", r.Dir, table, tables)
+	}
+	if aside := store.FindSetAside(r.Dir, table); aside != "" {
+		return fmt.Errorf("%s has no table %q for its current inputs and settings; an earlier one was set aside in %s", r.Dir, table, aside)
+	}
+	return fmt.Errorf("%s has no table %q; it has %s", r.Dir, table, tables)
+}
+
+// Name returns a short name for the run: its date if it has one, or else its folder's name.
 func (r *Results) Name() string {
 	if r.Manifest.Date != "" {
 		return r.Manifest.Date
 	}
-	abs, _ := filepath.Abs(r.Dir) // empty if there is no working folder
+	abs, _ := filepath.Abs(r.Dir) // empty if the working directory cannot be determined
 	return strings.TrimPrefix(filepath.Base(abs), "date=")
 }

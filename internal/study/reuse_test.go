@@ -41,8 +41,8 @@ func (y *toy) addInput(name, text string) {
 	y.Settings.Inputs = append(y.Settings.Inputs, settings.Pattern(studytest.File(y, name, text)))
 }
 
-// asFromAnotherBuild edits the manifest, and gives the results keys that this
-// build would not.
+// asFromAnotherBuild makes the folder look like the output of another release. It
+// edits the manifest, and changes the cache keys to ones that this build never computes.
 func (y *toy) asFromAnotherBuild(pattern, with string) {
 	y.Helper()
 	y.must(os.RemoveAll(filepath.Join(y.Dir, store.StateDir)))
@@ -104,7 +104,7 @@ func TestFilesOfKeysCountByContent(t *testing.T) {
 	y.finish(items)
 }
 
-func TestAnInputConcernsOnlyThoseWhoReadIt(t *testing.T) {
+func TestAnInputInvalidatesOnlyTheAnalysesThatReadIt(t *testing.T) {
 	y := newToy(t)
 	var seen *study.World
 	y.numbers.Plan = func(ctx context.Context, w *study.World) ([]study.Job, error) {
@@ -134,18 +134,18 @@ func TestAnInputConcernsOnlyThoseWhoReadIt(t *testing.T) {
 	y.finish(items)
 }
 
-func TestEveryChangeOfTheGraphConcernsAll(t *testing.T) {
+func TestEveryChangeOfTheGraphInvalidatesAllAnalyses(t *testing.T) {
 	y := newToy(t)
 	y.Catalog.Analyses[0].Settings = []string{"tier1"}
 	for _, text := range []string{"1|2|-1\n", "2|1|-1\n", "1|2|0\n", "1|3|0\n", "# input clique: 3\n1|3|0\n", "# input clique: 3\n1|3|-1\n"} {
 		y.must(os.WriteFile(string(y.Settings.Inputs[0]), []byte(text), 0o666))
 		y.finish(items)
 	}
-	y.Catalog.Analyses[0].Version++ // and gives the same graph
+	y.Catalog.Analyses[0].Version++ // the new version makes the same graph, so numbers is reused
 	y.finish(0)
 }
 
-func TestWorkDividedOtherwiseIsNotReused(t *testing.T) {
+func TestResultWithDifferentPartsIsNotReused(t *testing.T) {
 	y := newToy(t)
 	y.finish(items)
 	y.must(os.Remove(filepath.Join(y.Dir, "numbers/part-00004.parquet")))
@@ -198,7 +198,7 @@ func TestInputThatChangesWhileItIsReadStopsTheRun(t *testing.T) {
 	for name, change := range changes {
 		for _, late := range []bool{false, true} {
 			if late && strings.Contains(name, "old time") {
-				continue // jobs go by the time
+				continue // while jobs run, only sizes and modification times are checked
 			}
 			y := newToy(t)
 			y.Workers, y.numbers.Reads = 1, reads(ingest.Relationships)
@@ -220,7 +220,7 @@ func TestInputThatChangesWhileItIsReadStopsTheRun(t *testing.T) {
 	}
 }
 
-// reads returns the Reads of an analysis of one kind of input.
+// reads returns an Analysis.Reads function that selects one kind of input.
 func reads(wanted ingest.Kind) func(*settings.Settings, ingest.Kind) bool {
 	return func(_ *settings.Settings, kind ingest.Kind) bool { return kind == wanted }
 }

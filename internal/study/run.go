@@ -10,7 +10,6 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -28,19 +27,20 @@ type Options struct {
 	Catalog  Catalog
 	Settings *settings.Settings
 	Dir      string
-	Only     []string  // analyses; none means all
-	Shard    Shard     // the zero value means the whole run
-	Date     time.Time // the day that the study is of; zero if it is of none
+	Only     []string  // the analyses to run; empty means all
+	Shard    Shard     // the zero value means that the run is not sharded
+	Date     time.Time // the day whose data is studied; zero for an undated study
 	Workers  int
 	Stdin    io.Reader
 	Reporter *progress.Reporter
 }
 
-// Shard is one of Count shares of every analysis.
+// Shard selects a share of the work: of every Count consecutive parts of an
+// analysis, the shard computes one. Index is from 0 to Count-1.
 type Shard struct{ Index, Count int }
 
-// Preparation is the shard that has no share: it checks the study and writes
-// the graph, so that the real shards need not wait for that.
+// Preparation is a special shard that only checks the study and writes the graph's
+// tables. Running it first saves the real shards from waiting for that.
 var Preparation = Shard{Index: -1, Count: 1}
 
 func (s Shard) name() string {
@@ -60,9 +60,11 @@ type run struct {
 	loader *load.Loader
 	inputs []load.Input
 	watch  watch
-	basis  basis
 	folder *store.Folder
-	stages []*stage // one for each analysis of the catalog
+	steps  []*step // one for each analysis of the catalog
+
+	manifest             store.Manifest // describes the study, and lists no results
+	graphHash, aboutHash string
 
 	// These are set if there is something to compute.
 	graph  *topology.Graph
@@ -71,11 +73,13 @@ type run struct {
 	shared sync.Map     // see Shared
 }
 
-// Run does the work that the folder lacks. Unless it is a shard, it then writes
-// the figures, the report and the manifest, and returns what they show.
+// Run computes the parts that the output folder does not have yet. It then writes
+// the figures, the report and the manifest, and returns their content. A shard
+// only computes parts, and returns a nil Presentation.
 //
-// Inputs are read and settings checked before any result is touched. Results of
-// other inputs or settings are set aside, and restored when they fit again.
+// Inputs are read and settings are checked before any stored result changes.
+// Results of other inputs or settings are set aside. A later run with those inputs
+// and settings restores them instead of recomputing them.
 func Run(ctx context.Context, o Options) (_ *Presentation, err error) {
 	wanted, err := o.Catalog.Choose(o.Only)
 	if err != nil {
@@ -85,19 +89,19 @@ func Run(ctx context.Context, o Options) (_ *Presentation, err error) {
 	r.loader = &load.Loader{Settings: o.Settings, Date: o.Date, Stdin: o.Stdin, Workers: o.Workers, Reporter: o.Reporter}
 	defer r.loader.Close()
 	defer func() { err = r.loader.NameStreams(err) }()
-	m, err := r.findInputs(ctx)
+	r.manifest, err = r.findInputs(ctx)
 	if err != nil {
 		return nil, err
 	}
-	r.folder, err = openFolder(ctx, o.Dir, o.Shard, o.Reporter.Log)
+	r.folder, err = openFolder(ctx, o.Catalog, o.Dir, o.Shard, o.Reporter.Log)
 	if err != nil {
 		return nil, err
 	}
 	defer r.folder.Close()
 
-	var todo []*stage
+	var todo []*step
 	err = guard.Do(func() (err error) {
-		todo, err = r.survey(ctx, wanted)
+		todo, err = r.findResults(ctx, wanted)
 		if err != nil {
 			return err
 		}
@@ -106,7 +110,7 @@ func Run(ctx context.Context, o Options) (_ *Presentation, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := r.begin(m, todo); err != nil {
+	if err := r.begin(); err != nil {
 		return nil, err
 	}
 	if err := r.compute(ctx, todo); err != nil || o.Shard.Count > 0 {
@@ -115,11 +119,11 @@ func Run(ctx context.Context, o Options) (_ *Presentation, err error) {
 	return r.finish(ctx)
 }
 
-func openFolder(ctx context.Context, dir string, shard Shard, log *slog.Logger) (*store.Folder, error) {
-	return store.Open(ctx, dir, store.Writer{Shard: shard.name(), CodeVersion: CodeVersion(), Log: log})
+func openFolder(ctx context.Context, c Catalog, dir string, shard Shard, log *slog.Logger) (*store.Folder, error) {
+	return store.Open(ctx, dir, store.Options{Shard: shard.name(), CodeVersion: CodeVersion(), Log: log, HashGraph: c.hashStoredGraph})
 }
 
-// findInputs hashes the inputs, and returns a manifest that says what the study is.
+// findInputs hashes the inputs, and returns a manifest that describes the study.
 func (r *run) findInputs(ctx context.Context) (m store.Manifest, err error) {
 	r.inputs, err = r.loader.Inputs(ctx)
 	if err != nil {
@@ -137,35 +141,33 @@ func (r *run) findInputs(ctx context.Context) (m store.Manifest, err error) {
 		m.Inputs = append(m.Inputs, store.Input{Name: in.Name, Kind: string(in.Kind), SHA256: in.SHA256, Bytes: in.Bytes, Synthetic: in.Synthetic})
 		m.Synthetic = m.Synthetic || in.Synthetic
 	}
-	r.basis = basis{settings: r.Settings, inputs: m.Inputs}
 	m.Settings, err = json.Marshal(r.Settings)
 	return m, err
 }
 
-// survey finds what the folder holds of each analysis, and returns those of the
-// wanted ones that are not whole.
-func (r *run) survey(ctx context.Context, wanted []*Analysis) ([]*stage, error) {
-	r.identifyOldGraph()
+// findResults looks up the stored result of every analysis. It returns the steps of
+// the wanted analyses that still have parts to compute.
+func (r *run) findResults(ctx context.Context, wanted []*Analysis) ([]*step, error) {
 	if err := r.identifyGraph(ctx); err != nil {
 		return nil, err
 	}
 	for _, a := range r.Catalog.Analyses[1:] {
-		r.addStage(a)
+		r.addStep(a)
 	}
-	todo := slices.DeleteFunc(slices.Clone(r.stages), func(s *stage) bool { return s.work.Whole || !slices.Contains(wanted, s.Analysis) })
-	r.holdBack(todo)
+	todo := slices.DeleteFunc(slices.Clone(r.steps), func(s *step) bool { return s.entry.Whole() || !slices.Contains(wanted, s.Analysis) })
+	r.dropOrphans(todo)
 	return todo, nil
 }
 
 // plan divides the unfinished analyses into parts.
-func (r *run) plan(ctx context.Context, todo []*stage) error {
+func (r *run) plan(ctx context.Context, todo []*step) error {
 	if len(todo) == 0 {
 		r.Reporter.Log.Info("every table is up to date")
 		return r.checkInputs(todo)
 	}
-	started := time.Now().Add(-r.stages[0].planning)
+	started := time.Now().Add(-r.steps[0].planning)
 	if r.graph == nil {
-		if err := r.readBack(); err != nil {
+		if err := r.readStoredGraph(); err != nil {
 			return err
 		}
 	}
@@ -183,92 +185,86 @@ func (r *run) plan(ctx context.Context, todo []*stage) error {
 	return r.checkInputs(todo)
 }
 
-// checkInputs hashes once more the inputs that have been read, or are to be.
-func (r *run) checkInputs(todo []*stage) error {
+// checkInputs hashes again every input that the run has parsed or will parse, and
+// fails if one has changed.
+func (r *run) checkInputs(todo []*step) error {
 	read := slices.DeleteFunc(slices.Clone(r.inputs), func(in load.Input) bool {
-		return r.loaded == nil && !slices.ContainsFunc(todo, func(s *stage) bool { return slices.Contains(s.fresh.Inputs, in.Name) })
+		same := func(other load.Input) bool { return other.Name == in.Name }
+		return r.loaded == nil && !slices.ContainsFunc(todo, func(s *step) bool { return slices.ContainsFunc(s.inputs, same) })
 	})
 	return r.watch.check(read, true)
 }
 
-// begin leaves in the folder only the work that is of this study.
-func (r *run) begin(m store.Manifest, todo []*stage) error {
-	plan := store.Plan{Reserved: presentationPaths}
+// begin starts the run in the output folder, which sets aside the results of any
+// other inputs or settings.
+func (r *run) begin() error {
+	run := store.Run{Manifest: r.manifest, ReportPaths: reportPaths}
 	var keys []string
-	for _, s := range r.stages {
-		keys = append(keys, s.fresh.Key)
-		m.Warnings = append(m.Warnings, s.work.Warnings...)
-		plan.Works = append(plan.Works, s.work)
-		if others := slices.DeleteFunc(slices.Clone(s.work.CodeVersions), func(v string) bool { return v == m.CodeVersion }); len(others) > 0 {
-			r.Reporter.Log.Info("reusing tables of another build, which had the same algorithm", "analysis", s.Name, "build", strings.Join(others, ","))
-		}
-	}
-	for _, s := range todo {
-		plan.Parts = append(plan.Parts, pathsOf(s.parts)...)
+	for _, s := range r.steps {
+		keys, run.Entries = append(keys, s.key), append(run.Entries, s.entry)
 	}
 	for _, table := range r.Catalog.Tables() {
-		plan.Tables = append(plan.Tables, table.Name())
+		run.Tables = append(run.Tables, table.Name())
 	}
-	m.Study = digest(keys)
-	plan.Manifest = m
-	return r.folder.Begin(plan)
+	run.Manifest.Study = digest(keys)
+	return r.folder.Begin(run)
 }
 
-// compute runs the missing parts, or this shard's share of them. Whichever
-// shard comes first writes all of the topology, for the others to read.
-func (r *run) compute(ctx context.Context, todo []*stage) error {
-	if len(todo) > 0 && todo[0].first {
-		if err := r.runStage(ctx, todo[0], Shard{}); err != nil {
+// compute runs the missing parts, or this shard's share of them. The first shard
+// to start writes all of the graph's tables, and the other shards read them.
+func (r *run) compute(ctx context.Context, todo []*step) error {
+	if len(todo) > 0 && todo[0].makesGraph {
+		if err := r.runStep(ctx, todo[0], Shard{}); err != nil {
 			return err
 		}
 		todo = todo[1:]
 	}
 	r.loaded = nil
-	if err := r.folder.Admit(); err != nil || r.Shard == Preparation {
+	if err := r.folder.AdmitShards(); err != nil || r.Shard == Preparation {
 		return err
 	}
 	for _, s := range todo {
-		if err := r.runStage(ctx, s, r.Shard); err != nil {
+		if err := r.runStep(ctx, s, r.Shard); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (r *run) runStage(ctx context.Context, s *stage, shard Shard) error {
+func (r *run) runStep(ctx context.Context, s *step, shard Shard) error {
 	if len(s.parts) == 0 {
 		return nil
 	}
-	p := &pool{reporter: r.Reporter, stamped: time.Now().Add(-s.planning)}
+	p := &pool{reporter: r.Reporter, lastLap: time.Now().Add(-s.planning)}
 	p.store = func(done *part) error {
-		if err := r.watch.check(s.inputs, false); err != nil { // a job may read them late
+		if err := r.watch.check(s.inputs, false); err != nil { // a job may have read the inputs after plan checked them
 			return err
 		}
-		return r.folder.Commit(s.work, done.id(), done.contents(), p.lap)
+		return r.folder.Commit(s.entry, done.id(), done.contents(), p.lap)
 	}
-	// Analyses start at different shards, so that those of few parts spread out.
-	offset := slices.Index(r.stages, s)
+	// Each analysis gives its first part to a different shard. Otherwise shard 0
+	// would get every analysis that has a single part.
+	offset := slices.Index(r.steps, s)
 	for i, part := range s.parts {
-		if !s.has(part) && (shard.Count == 0 || (i+offset)%shard.Count == shard.Index) {
+		if !s.entry.Has(part.paths()) && (shard.Count == 0 || (i+offset)%shard.Count == shard.Index) {
 			p.queue = append(p.queue, part)
 		}
 	}
-	started, queued := p.stamped, len(p.queue)
+	started, queued := p.lastLap, len(p.queue)
 	if err := p.run(ctx, r.Workers); err != nil {
 		return fmt.Errorf("%s: %w", s.Name, err)
 	}
 	r.Reporter.Log.Info("analysis done", "analysis", s.Name, "parts", queued, "of", len(s.parts), "seconds", rounded(time.Since(started).Seconds()))
-	s.parts = nil // and with them the jobs' memory, before the next analysis asks for its own
+	s.parts = nil // frees the jobs' memory before the next analysis allocates its own
 	runtime.GC()
-	if shard.Count > 0 {
-		return nil
-	}
-	return r.folder.MarkWhole(s.work)
+	return nil
 }
 
-// finish presents the whole analyses. Only then are older generations dropped.
+// finish writes the report of all analyses that are whole. Older set-aside results
+// are deleted only after that has succeeded.
 func (r *run) finish(ctx context.Context) (*Presentation, error) {
-	shown, err := newResults(r.Dir, r.folder.Ended(), r.Settings).Present(r.Catalog)
+	results := &Results{Dir: r.Dir, Manifest: r.folder.Finish(), Settings: r.Settings}
+	shown, err := results.Present(r.Catalog)
 	if err != nil {
 		return nil, err
 	}

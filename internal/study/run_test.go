@@ -2,6 +2,7 @@ package study_test
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"math"
 	"os"
@@ -30,21 +31,21 @@ var (
 	numberTable = study.NewTable[number]("numbers", "")
 )
 
-// toy is a study whose one real analysis writes item * ases for 50 items, in
-// batches of 4 and parts of 12.
+// toy is a study with an empty topology and one analysis, numbers. That analysis has
+// 50 items in batches of 4 and parts of 12. Its row for item i is i times the key ases.
 type toy struct {
 	*testing.T
 	study.Options
 	numbers  *study.Analysis
 	computed atomic.Int64
-	log      strings.Builder // of the last run
+	log      strings.Builder // the log of the last run
 	onBatch  func(*study.Batch) error
 }
 
 func newToy(t *testing.T) *toy {
 	y := &toy{T: t, onBatch: func(*study.Batch) error { return nil }}
 	base := &study.Analysis{
-		Name: "base", Tables: []study.AnyTable{baseTable}, Present: func(*study.Page) {},
+		Name: store.Topology, Tables: []study.AnyTable{baseTable}, Present: func(*study.Page) {},
 		Plan: func(context.Context, *study.World) ([]study.Job, error) {
 			return []study.Job{{Tables: []study.AnyTable{baseTable}}}, nil
 		},
@@ -82,7 +83,8 @@ func (y *toy) try() error {
 	return err
 }
 
-// finish runs the study, which must compute so many items and end up right.
+// finish runs the study to its end. It checks the rows, and that the run computed
+// exactly the given number of items and reused the others.
 func (y *toy) finish(computed int64) {
 	y.Helper()
 	y.computed.Store(0)
@@ -148,7 +150,7 @@ func TestOnlyStaleWorkIsRedone(t *testing.T) {
 func TestStaleTablesGoEvenIfTheyAreNotRun(t *testing.T) {
 	y := newToy(t)
 	y.finish(items)
-	y.Only = []string{"base"}
+	y.Only = []string{store.Topology}
 	y.must(y.try())
 	if m, err := store.Verify(y.Dir); err != nil || !slices.Contains(m.Analyses, "numbers") {
 		t.Errorf("a table that is still right was dropped (error %v)", err)
@@ -255,7 +257,7 @@ func TestPartsOfUnknownSettingsStopTheRun(t *testing.T) {
 	y.must(os.RemoveAll(filepath.Join(y.Dir, store.StateDir)))
 	y.must(os.RemoveAll(filepath.Join(y.Dir, "base")))
 	y.must(y.Settings.Set("ases=2"))
-	y.Shard, y.Only = study.Shard{}, []string{"base"}
+	y.Shard, y.Only = study.Shard{}, []string{store.Topology}
 	if err := y.try(); !errors.Is(err, store.ErrForeign) {
 		t.Errorf("got error %v, with a whole table of other settings in the folder", err)
 	}
@@ -272,6 +274,26 @@ func TestLinkToAFolderStays(t *testing.T) {
 	y.finish(items)
 	if _, err := os.Readlink(link); err != nil {
 		t.Error(err)
+	}
+}
+
+// Users link a large table to another disk, where files cannot be moved by renaming.
+func TestTableOnAnotherFileSystem(t *testing.T) {
+	y := newToy(t)
+	elsewhere, err := os.MkdirTemp("/dev/shm", "table")
+	if err != nil {
+		t.Skip("no second file system:", err)
+	}
+	t.Cleanup(func() { y.must(os.RemoveAll(elsewhere)) })
+	y.must(errors.Join(os.MkdirAll(y.Dir, 0o777), os.Symlink(elsewhere, filepath.Join(y.Dir, "numbers"))))
+	y.finish(items)
+	y.finishWith("ases=2", items)
+	y.write("numbers/.tmp-"+rand.Text(), "a copy that was interrupted")
+	y.finishWith("ases=1", 0)
+	y.write("numbers/part-00001.parquet", "edited")
+	y.finish(12)
+	if left, _ := os.ReadDir(elsewhere); len(left) != 5 || !y.holds(store.StateDir+"/changed/numbers/part-00001.parquet", "edited") {
+		t.Errorf("the edited file is lost, or the table does not have exactly its five parts: %v", left)
 	}
 }
 
@@ -322,7 +344,7 @@ func TestCancelledWorkIsNotStored(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	y.Workers = 1
 	y.onBatch = func(b *study.Batch) error {
-		if b.To == 24 { // the last batch of the second part, which might have stopped short
+		if b.To == 24 { // the last batch of the second part, which a real job might have left unfinished
 			cancel()
 		}
 		return nil

@@ -15,7 +15,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/store"
 )
 
-// defaultParts bounds the parts of a job that does not set their size.
+// defaultParts is the largest number of parts of a job that leaves [Job.Part] at 0.
 const defaultParts = 32
 
 // part is the unit of resuming and sharding: a fixed range of a job's items,
@@ -26,12 +26,12 @@ type part struct {
 	from, to int
 
 	batches []*Batch
-	pending atomic.Int32
+	pending atomic.Int32 // the number of batches that are not finished yet
 }
 
 func (p *part) id() string { return fmt.Sprintf("%s-%05d", p.job.Tables[0].Name(), p.index) }
 
-// divide cuts jobs into parts, in the same way whatever the workers and shards.
+// divide cuts jobs into parts, independently of the number of workers and shards.
 func divide(jobs []Job) []*part {
 	var parts []*part
 	for i := range jobs {
@@ -51,7 +51,7 @@ func divide(jobs []Job) []*part {
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
-// split gives the part its batches: one without items, if it has none.
+// split divides the part into batches. A part without items gets one empty batch.
 func (p *part) split() {
 	for from := p.from; from < p.to || len(p.batches) == 0; from += p.job.Batch {
 		b := &Batch{From: from, To: min(p.to, from+p.job.Batch), rows: make(map[string]any)}
@@ -61,6 +61,15 @@ func (p *part) split() {
 		p.batches = append(p.batches, b)
 	}
 	p.pending.Store(int32(len(p.batches)))
+}
+
+// paths returns the paths of the part's files, relative to the output folder.
+func (p *part) paths() []string {
+	var paths []string
+	for _, table := range p.job.Tables {
+		paths = append(paths, store.PartPath(table.Name(), p.index))
+	}
+	return paths
 }
 
 func (p *part) contents() []store.Content {
@@ -75,17 +84,17 @@ func (p *part) contents() []store.Content {
 }
 
 // pool runs the parts of one analysis. Its workers take batches in order, and
-// whoever finishes a part's last batch writes the part.
+// the worker that finishes a part's last batch stores the part.
 type pool struct {
 	reporter *progress.Reporter
 	store    func(*part) error
 
 	mu      sync.Mutex
 	queue   []*part
-	taken   int // batches of queue[0]
-	atOnce  int // the batches of its job that a worker takes
+	taken   int // how many batches of queue[0] have been handed out
+	atOnce  int // how many batches of the current job a worker takes at a time
 	tasks   map[*Job]*progress.Task
-	stamped time.Time // up to when receipts account for the wall time
+	lastLap time.Time // wall time before this moment is already recorded with a stored part
 }
 
 func (p *pool) run(ctx context.Context, workers int) error {
@@ -120,7 +129,8 @@ func (p *pool) work(ctx context.Context, workers int) error {
 		}
 		for i, part := range parts {
 			task.Add(int64(batches[i].To - batches[i].From))
-			// Work that was cancelled may have stopped short without saying so.
+			// Nothing is stored after cancellation, because the job may have stopped
+			// early without returning an error.
 			if ctx.Err() == nil && part.pending.Add(-1) == 0 {
 				err := p.store(part)
 				part.batches = nil
@@ -141,8 +151,8 @@ func (j *Job) newWorker() func(context.Context, []*Batch) error {
 	return func(ctx context.Context, batches []*Batch) error { return work(ctx, batches[0]) }
 }
 
-// next hands out the next batches of one job, each with its part, or none if there
-// are none left. It never gives one worker more than its share of the job.
+// next hands out the next batches of one job, each with its part, or nothing when
+// the queue is empty. One call returns at most 1/workers of the job's batches.
 func (p *pool) next(workers int) (parts []*part, batches []*Batch, task *progress.Task) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -174,11 +184,12 @@ func (p *pool) next(workers int) (parts []*part, batches []*Batch, task *progres
 	return parts, batches, p.tasks[job]
 }
 
-// lap returns the wall time that no receipt accounts for yet.
+// lap returns the wall time since the previous call. Each part is stored with one
+// lap, so the laps add up to the analysis's wall time even if parts overlap.
 func (p *pool) lap() (seconds float64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	last := p.stamped
-	p.stamped = time.Now()
-	return p.stamped.Sub(last).Seconds()
+	last := p.lastLap
+	p.lastLap = time.Now()
+	return p.lastLap.Sub(last).Seconds()
 }

@@ -16,7 +16,7 @@ func TestBatchesTogether(t *testing.T) {
 	}
 	for _, c := range []struct {
 		workers, most int
-		want          []int // the batches of each call, sorted
+		want          []int // the number of batches in each call, sorted
 	}{{1, 4, []int{2, 4, 4}}, {2, 100, []int{5, 5}}, {10, 4, slices.Repeat([]int{1}, 10)}} {
 		var mu sync.Mutex
 		var calls, stored []int
@@ -33,7 +33,7 @@ func TestBatchesTogether(t *testing.T) {
 			stored = append(stored, done.index)
 			return nil
 		}}
-		p.queue = slices.DeleteFunc(divide([]Job{job}), func(p *part) bool { return p.index%2 == 1 }) // as for a shard
+		p.queue = slices.DeleteFunc(divide([]Job{job}), func(p *part) bool { return p.index%2 == 1 }) // every second part, as in a shard
 		if err := p.run(t.Context(), c.workers); err != nil {
 			t.Fatal(err)
 		}

@@ -18,7 +18,7 @@ import (
 //	Path   []topology.ASN `parquet:"path,list" doc:"..."`
 //
 // Columns are ASNs, int32, int64, float64, bool or string; pointers to these
-// where they may be null; or lists of them.
+// for nullable columns; or lists of them.
 type Table[Row any] struct{ name, doc string }
 
 // NewTable declares a table. doc says what a row is and how rows are sorted.
@@ -33,7 +33,7 @@ type AnyTable interface {
 	write(w io.Writer, batches []*Batch) (rows int, err error)
 }
 
-// Column describes a column for the reference.
+// Column describes a column for the generated reference, docs/tables.md.
 type Column struct{ Name, Type, Doc string }
 
 // Name returns the name of the table and its folder.
@@ -68,7 +68,7 @@ func typeName(t reflect.Type) string {
 
 func (t Table[Row]) open(b *Batch) { b.rows[t.name] = new([]Row) }
 
-// Add appends rows to the batch's share of the table.
+// Add appends rows that were computed from the batch's items to the table.
 func (t Table[Row]) Add(b *Batch, rows ...Row) {
 	held, ok := b.rows[t.name].(*[]Row)
 	if !ok {
@@ -88,9 +88,14 @@ func (t Table[Row]) write(w io.Writer, batches []*Batch) (int, error) {
 	return total, export.WriteParquet(w, groups...)
 }
 
-// Read returns the table's rows in a run's results, or none if the run lacks
-// the table.
+// Read returns the table's rows. A missing table is an error, with one exception:
+// in a folder that has its graph, a table that the study did not produce has no
+// rows. Most tables are optional, because a study chooses its analyses and older
+// releases had fewer tables. Use [Results.Parts] for a table that must exist.
 func (t Table[Row]) Read(r *Results) ([]Row, error) {
+	if r.hasGraph() && !r.Has(t.name) {
+		return nil, nil
+	}
 	paths, err := r.Parts(t.name)
 	if err != nil {
 		return nil, err
@@ -98,8 +103,8 @@ func (t Table[Row]) Read(r *Results) ([]Row, error) {
 	return export.ReadParquet[Row](paths...)
 }
 
-// Rows is [Table.Read] for an analysis's Present. After a failure it returns
-// no rows, and the run ends with that error.
+// Rows is [Table.Read] for an analysis's Present. If reading fails, it returns
+// no rows and records the error on the page, which makes the run fail.
 func (t Table[Row]) Rows(p *Page) []Row {
 	rows, err := t.Read(p.Results)
 	if err != nil && p.err == nil {

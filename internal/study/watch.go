@@ -9,9 +9,9 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/load"
 )
 
-// A watch makes sure that the inputs which are read are those that were hashed,
-// so that no rows are stored under the hash of other content. It holds each
-// file's state, by path, from just after the hashing.
+// A watch detects input files that change during a run, so that rows are never
+// stored under the hash of different content. It maps each input's path to the
+// file's metadata just after the file was hashed.
 type watch map[string]fs.FileInfo
 
 func newWatch(inputs []load.Input) (watch, error) {
@@ -26,25 +26,25 @@ func newWatch(inputs []load.Input) (watch, error) {
 	return w, nil
 }
 
-// check fails if one of the inputs has been written to. It hashes a file again
-// if it has been replaced, or if asked to be thorough.
-func (w watch) check(inputs []load.Input, thorough bool) error {
+// check fails if one of the inputs has changed. It compares sizes and modification
+// times, and also compares hashes if the file was replaced or rehash is true.
+func (w watch) check(inputs []load.Input, rehash bool) error {
 	for _, in := range inputs {
-		if !w.unchanged(in, thorough) {
-			return load.Unusable(fmt.Errorf("%s changed while the run was reading it; run again once it is whole", in.Path))
+		if !w.unchanged(in, rehash) {
+			return load.Unusable(fmt.Errorf("%s changed while the run was reading it; run again once the file is completely written", in.Path))
 		}
 	}
 	return nil
 }
 
-func (w watch) unchanged(in load.Input, thorough bool) bool {
+func (w watch) unchanged(in load.Input, rehash bool) bool {
 	then := w[in.Path]
 	now, err := os.Stat(in.Path)
 	if err != nil {
 		return false
 	}
 	if os.SameFile(then, now) {
-		if written := now.Size() != then.Size() || !now.ModTime().Equal(then.ModTime()); written || !thorough {
+		if written := now.Size() != then.Size() || !now.ModTime().Equal(then.ModTime()); written || !rehash {
 			return !written
 		}
 	}

@@ -15,29 +15,31 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// World is what analyses compute on. It is safe for concurrent use.
+// World is the input of an analysis: the graph, the settings and the input files.
+// It is safe for concurrent use.
 type World struct {
 	Settings *settings.Settings
-	Inputs   []load.Input // those of [Analysis.Reads]
+	Inputs   []load.Input // only the inputs that [Analysis.Reads] selects
 	Graph    *topology.Graph
-	About    *about.Directory // nil without [Analysis.About]
+	About    *about.Directory // the ASes' names, countries and sizes; nil unless [Analysis.About] asks for them
 	Log      *slog.Logger
-	Workers  int // the goroutines that a [Single] job may start
+	Workers  int // how many goroutines a [Single] job may start
 
-	// Loaded holds the details of reading the inputs. It is nil if the graph
-	// came from the tables of an earlier run, and so serves the topology
-	// analysis alone.
+	// Loaded holds the details of parsing the inputs. Only the topology analysis
+	// gets it, because the other analyses may run on a graph that was rebuilt from
+	// stored tables.
 	Loaded *load.Result
 
 	// Paths returns the distinct cleaned paths of the Inputs, and is nil if they have
-	// no routes. If the graph came from the tables, it reads the dumps again.
+	// no routes. If the graph was rebuilt from stored tables, Paths parses the dumps again.
 	Paths func(context.Context) (*ingest.Paths, error)
 
 	shared *sync.Map
 }
 
-// Shared returns the value that several analyses know by a name, such as the
-// partition into regions. Only the first caller's build runs.
+// Shared returns a named value that several analyses of a run use, such as the
+// partition into regions. The first call with a name runs build, and later calls
+// return the same result.
 func Shared[T any](w *World, name string, build func() (T, error)) (T, error) {
 	once, _ := w.shared.LoadOrStore(name, sync.OnceValues(build))
 	return once.(func() (T, error))()
@@ -48,8 +50,9 @@ func (w *World) ASes() ([]topology.Node, error) {
 	return w.Select("ases", w.Settings.ASes, w.Graph.Nodes())
 }
 
-// Select resolves the selection of a key. "All" and samples are taken from
-// candidates and keep their order; a list is resolved as [World.Nodes] does.
+// Select returns the ASes that the selection s, the value of the given key,
+// chooses. "All" and samples are taken from candidates and keep their order. An
+// explicit list is resolved by [World.Nodes].
 func (w *World) Select(key string, s settings.Selection[topology.ASN], candidates []topology.Node) ([]topology.Node, error) {
 	switch {
 	case s.All:
@@ -61,10 +64,11 @@ func (w *World) Select(key string, s settings.Selection[topology.ASN], candidate
 	}
 }
 
-// identity names an AS by what stays the same from one night to the next.
+// identity identifies an AS for sampling. It uses the ASN, which unlike the node
+// number stays the same when the graph changes.
 func (w *World) identity(n topology.Node) uint64 { return uint64(w.Graph.ASN(n)) }
 
-// Nodes resolves the ASNs of a key, in ASN order and without repeats.
+// Nodes returns the nodes of the ASNs that a key lists, sorted by ASN and without duplicates.
 func (w *World) Nodes(key string, asns []topology.ASN) ([]topology.Node, error) {
 	nodes := make([]topology.Node, len(asns))
 	for i, asn := range asns {
@@ -78,7 +82,8 @@ func (w *World) Nodes(key string, asns []topology.ASN) ([]topology.Node, error) 
 	return slices.Compact(nodes), nil
 }
 
-// Node resolves one ASN of a key. An AS that the graph lacks is a wrong setting.
+// Node returns the node of an ASN that a key lists. If the AS is not in the graph,
+// it returns a settings error that names the key.
 func (w *World) Node(key string, asn topology.ASN) (topology.Node, error) {
 	n, ok := w.Graph.Node(asn)
 	if !ok {
