@@ -24,13 +24,14 @@ func catCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "cat DIR TABLE",
 		Short: "Print a table",
-		Long: `Print a table. Of a run that has not finished, those of whole analyses can be printed.
+		Long: `Print a table of an output folder. If the run has not finished, only the tables
+of its finished analyses can be printed.
 
 Formats:
   csv      a header, null as an empty field, lists separated by spaces; text that a
            spreadsheet would run as a formula gets a leading apostrophe
-  raw-csv  the same, with all text as it is
-  jsonl    one JSON object a row
+  raw-csv  like csv, but without the apostrophes
+  jsonl    one JSON object per row
   arrow    an Arrow IPC stream
   caida    the table links as a CAIDA serial-1 file, which other simulators read`,
 		Example: `  pipeline cat out stamp
@@ -63,7 +64,7 @@ func cat(w io.Writer, dir, table, format string) error {
 	}
 	parts, err := results.Parts(table)
 	switch {
-	case !results.Has(table) && results.Manifest.Complete: // the folder is sound, and the argument is wrong
+	case !results.Has(table) && results.Manifest.Complete: // the run is complete, so the user has asked for the wrong table
 		return usageErrorf("%w", err)
 	case err != nil:
 		return err

@@ -15,9 +15,9 @@ import (
 func cleanCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "clean DIR...",
-		Short: "Drop the results that later runs have set aside",
-		Long: `Drop the results of other inputs or settings that runs have set aside in
-DIR/.valleyfree/superseded. The current results stay, and so do the edited or
+		Short: "Delete the results that later runs have set aside",
+		Long: `Delete the results of earlier inputs or settings, which runs have set aside in
+DIR/.valleyfree/superseded. The current results are kept. So are the edited or
 damaged files that runs have moved to DIR/.valleyfree/changed.`,
 		Example: `  pipeline clean out
   pipeline clean nights/date=*`,
@@ -34,7 +34,7 @@ damaged files that runs have moved to DIR/.valleyfree/changed.`,
 }
 
 func clean(cmd *cobra.Command, dir string) error {
-	if _, err := store.ReadManifest(dir); err != nil { // before the folder is touched
+	if _, err := store.ReadManifest(dir); err != nil { // checked first, because Open would create the folder
 		return load.Unusable(err)
 	}
 	folder, err := store.Open(cmd.Context(), dir, store.Options{Log: progress.New(cmd.ErrOrStderr(), true, false).Log})

@@ -12,7 +12,7 @@ import (
 )
 
 func configCommand() *cobra.Command {
-	files, _ := fs.Glob(configs.Files, "*.yaml") // the pattern is sound
+	files, _ := fs.Glob(configs.Files, "*.yaml") // fails only on a malformed pattern
 	var names []string
 	for _, file := range files {
 		names = append(names, strings.TrimSuffix(file, ".yaml"))

@@ -22,8 +22,9 @@ func countReceipts(dir string) int {
 	return len(entries)
 }
 
-// signalAt starts the small study, and signals it a moment after the folder has
-// so many receipts. Figures and the report are still to come then.
+// signalAt starts the small study, waits until the folder has the given number of
+// receipts and then for moment, and sends the signal. The run has not written its
+// report by then.
 func signalAt(t *testing.T, dir string, receipts int, moment time.Duration, signal os.Signal) (*exec.Cmd, string) {
 	t.Helper()
 	cmd := process(t, smallStudy(dir)...)
@@ -57,7 +58,7 @@ func TestKilledRunResumes(t *testing.T) {
 	for i := range points {
 		points[i] = i + 1
 	}
-	// Two folders, each killed five times on its way.
+	// Two folders, in each of which the run is killed five times before it may finish.
 	for round := range uint64(2) {
 		rng := seed.Rand(1, "kill", round)
 		dir := t.TempDir()
@@ -93,7 +94,7 @@ func TestInterruptAndFailedWriteAreResumed(t *testing.T) {
 }
 
 // wantFailedWrite runs a command line under a limit on file size, in blocks of 512 bytes,
-// which fails a write halfway, as a full disk does.
+// so that a write fails halfway, as it would on a full disk.
 func wantFailedWrite(t *testing.T, dir string, blocks int, args ...string) {
 	t.Helper()
 	limited := process(t, args...)

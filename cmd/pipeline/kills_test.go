@@ -20,12 +20,12 @@ import (
 
 var kills = flag.Int("kills", 20, "the `number` of runs that TestKillsAtRandomMoments kills")
 
-// A tinyStudy is a command line without its folder, and the parts that it gives
-// when nothing disturbs it.
+// A tinyStudy is a command line without its folder, and the table files that an
+// uninterrupted run of it writes.
 type tinyStudy struct {
 	args  []string
 	parts []store.File
-	took  time.Duration // its last whole run, as the load of the machine changes
+	took  time.Duration // the duration of its latest complete run, which varies with the machine's load
 }
 
 func newTinyStudy(t *testing.T, links string, more ...string) *tinyStudy {
@@ -53,7 +53,7 @@ func partsIn(m *store.Manifest) []store.File {
 	return slices.DeleteFunc(slices.Clone(m.Files), func(f store.File) bool { return f.Table() == "" })
 }
 
-// listing returns the entries of some folders in the hidden one.
+// listing returns the entries of the named subfolders of .valleyfree.
 func listing(dir string, names ...string) (entries []os.DirEntry) {
 	for _, name := range names {
 		found, _ := os.ReadDir(filepath.Join(dir, store.StateDir, name))
@@ -62,9 +62,10 @@ func listing(dir string, names ...string) (entries []os.DirEntry) {
 	return entries
 }
 
-// kill runs the study and kills it, and reports whether that was before its end.
-// Most of a run's time goes into starting and reading, so two times in three the
-// moment is drawn from those at which the folder is seen to change instead.
+// kill runs the study and kills it, and reports whether the run was still going.
+// One kill in three comes after a random time. Since a run spends most of its time
+// starting and reading, the other kills come after a random number of observed
+// changes to the folder.
 func (s *tinyStudy) kill(t *testing.T, dir string, rng *rand.Rand) bool {
 	cmd := process(t, s.into(dir)...)
 	var log strings.Builder
@@ -91,7 +92,7 @@ func (s *tinyStudy) kill(t *testing.T, dir string, rng *rand.Rand) bool {
 }
 
 // Two studies take turns in one folder, so that the kills also hit setting aside,
-// restoring, and the recovery from the kill before.
+// restoring, and the recovery from the previous kill.
 func TestKillsAtRandomMoments(t *testing.T) {
 	t.Setenv(withoutFigures, "1")
 	base := newTinyStudy(t, fewLinks)

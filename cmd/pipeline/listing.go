@@ -14,7 +14,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// terminalRows is how much of a long list a terminal gets by default.
+// terminalRows is the default of --limit when the output goes to a terminal.
 const terminalRows = 20
 
 // listingFlags are the flags of commands that print lists for people or scripts.
@@ -29,8 +29,8 @@ func (f *listingFlags) declare(cmd *cobra.Command) {
 	if onTerminal() {
 		f.limit = terminalRows
 	}
-	cmd.Flags().BoolVar(&f.json, "json", false, "print JSON, with every list whole")
-	cmd.Flags().IntVar(&f.limit, "limit", f.limit, "print at most so many `rows` of each list; 0, the default off a terminal, prints all")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print JSON, without shortening any list")
+	cmd.Flags().IntVar(&f.limit, "limit", f.limit, "print at most this many `rows` of each list; 0 prints all, and is the default if the output is not a terminal")
 }
 
 // printRows prints as many rows as the limit allows, and says how many are left.

@@ -27,8 +27,8 @@ const (
 	exitInterrupted = 130
 )
 
-// interruptGrace is how long interrupted work may take to stop by itself. No
-// file is left half-written if it takes longer.
+// interruptGrace is how long the process waits for work to stop after a signal
+// before it exits anyway. Files are written atomically, so that is safe.
 const interruptGrace = 3 * time.Second
 
 func main() {
@@ -51,7 +51,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	// Whatever fails before a command's own work starts is wrong usage.
+	// An error before the command starts comes from parsing flags and arguments.
 	started := false
 	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
 
@@ -85,7 +85,7 @@ func exitCode(ctx context.Context, err error) int {
 	}
 }
 
-// loggedError is an error that has been reported in the log's own format.
+// loggedError is an error that has already been logged, and must not be printed again.
 type loggedError struct{ error }
 
 func (e loggedError) Unwrap() error { return e.error }
@@ -102,9 +102,9 @@ BGP, DTIA, STAMP and disjoint paths, regions, failures, convergence and repair.
 
 Results go to standard output, progress and logs to standard error. Exit codes:
 0 done, 1 failed, 2 wrong usage or study file, 3 unusable input, 130 interrupted.`,
-		Example: `  pipeline run                                  a synthetic Internet, to try things out
-  pipeline run 20250901.as-rel2.txt.bz2         the real one
-  pipeline query out 15169 3356                 every scheme's routes for one pair`,
+		Example: `  pipeline run                                  study a synthetic Internet, to try things out
+  pipeline run 20250901.as-rel2.txt.bz2         study the real Internet, from a CAIDA file
+  pipeline query out 15169 3356                 show each routing scheme's paths between two ASes`,
 		Version:       study.CodeVersion(),
 		SilenceUsage:  true,
 		SilenceErrors: true,

@@ -17,13 +17,14 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
 )
 
-// asProgram makes the test binary act as the pipeline, for tests that need a process.
+// asProgram is an environment variable that makes the test binary act as the
+// pipeline command, for tests that need a separate process.
 const asProgram = "VALLEYFREE_TEST_AS_PROGRAM"
 
-// withoutFigures makes that program draw nothing.
+// withoutFigures is an environment variable that makes such a process skip the figures.
 const withoutFigures = "VALLEYFREE_TEST_WITHOUT_FIGURES"
 
-var scratch string // lasts for all tests
+var scratch string // a temporary folder that all tests share
 
 func TestMain(m *testing.M) {
 	if os.Getenv(withoutFigures) != "" {
@@ -107,7 +108,7 @@ func smallStudy(dir string, more ...string) []string {
 
 var referenceOnce sync.Once
 
-// reference returns the folder of an undisturbed small study on one worker.
+// reference returns the folder of the small study, run once on one worker without interruption.
 func reference(t *testing.T) string {
 	t.Helper()
 	dir := filepath.Join(scratch, "reference")

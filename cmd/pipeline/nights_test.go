@@ -23,18 +23,18 @@ import (
 // The nights on which something happens. Night 13 is 1 September.
 const (
 	lateTable      = 4  // RIS has not published yet
-	emptyTable     = 7  // RouteViews has only its peers
+	emptyTable     = 7  // the RouteViews dump has a peer table but no routes
 	smallTable     = 10 // RIS has a few routes
 	stalledTable   = 15
-	killedFetching = 17 // and run again at once
+	killedFetching = 17 // the run is killed during a download, and repeated at once
 	caidaOut       = 19 // September's relationships and organisations come out
-	brokenPfx2as   = 21 // and the newest in the cache stands in
-	killedRunning  = 25 // and run again only at the end
+	brokenPfx2as   = 21 // the pfx2as server fails, so the newest cached file is used
+	killedRunning  = 25 // the run is killed while computing, and repeated only after night 30
 )
 
 func nightDate(night int) time.Time { return time.Date(2025, 8, 19+night, 0, 0, 0, 0, time.UTC) }
 
-// Each table shows an AS of its own, so a night's graph tells which it had.
+// Each dump contains one AS that no other dump has, so a night's graph shows which dumps were used.
 func routeViewsAS(night int) uint32 { return 400_000 + uint32(night) }
 func risAS(night int) uint32        { return 400_100 + uint32(night) }
 
@@ -47,7 +47,7 @@ type archives struct {
 
 	mu    sync.Mutex
 	night int
-	hang  chan struct{} // if set, the next table stops halfway, and this is closed
+	hang  chan struct{} // if set, the next table stalls halfway, and this channel is then closed
 }
 
 type published struct {
@@ -181,7 +181,7 @@ func (a *archives) study(t *testing.T, series string) func(night int, more ...st
 	}
 }
 
-// killWhen starts the pipeline as a process, and kills it as soon as ready says so.
+// killWhen starts the pipeline as a process, and kills it as soon as ready returns true.
 func killWhen(t *testing.T, args []string, ready func() bool) {
 	t.Helper()
 	cmd := process(t, args...)
@@ -241,7 +241,7 @@ func TestThirtyNights(t *testing.T) {
 		wantLatest(night)
 	}
 
-	// With every analysis, a normal night is silent too.
+	// With every analysis, a normal night still logs no warning.
 	small := []string{"--set=convergence.scenarios=2", "--set=repair.flows=10"}
 	if code, _, stderr := try(t, study(killedRunning, small...)...); code != 0 || stderr != "" {
 		t.Errorf("the whole study: exit code %d and %q", code, stderr)
@@ -280,7 +280,7 @@ func TestThirtyNights(t *testing.T) {
 	}
 }
 
-// A cluster's last job is offline, and must still say why a file is not the night's.
+// A cluster's last job is offline, and must still warn that an older file was used, and why.
 func TestOfflineJobsKeepTheWarnings(t *testing.T) {
 	server := serveArchives(t)
 	study := server.study(t, t.TempDir())

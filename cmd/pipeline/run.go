@@ -19,7 +19,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// maxWorkers is the number past which --workers is taken for a mistake.
+// maxWorkers limits --workers; a larger value is probably a typing mistake.
 const maxWorkers = 4096
 
 var errResumable = fmt.Errorf("%w; finished work is kept, and the same command resumes it", errInterrupted)
@@ -43,8 +43,9 @@ func runCommand() *cobra.Command {
 
 Inputs are files, folders, globs, URLs or - for standard input, and are recognised
 by content. With no argument, a synthetic Internet is generated and studied.
-Running again on the same folder computes only what is missing. Results of other
-inputs or settings are set aside, and come back when those do; see clean.`,
+Running again on the same folder computes only what is missing. If the inputs or
+settings have changed, the old results are set aside. A later run with the old inputs
+and settings restores them, and "pipeline clean" deletes them.`,
 		Example: `  pipeline run
   pipeline run 20250901.as-rel2.txt.bz2 --only bgp,stamp -o out-2025
   pipeline run rib.20140530.2200.bz2 --set infer.method=gao --set ases=1000
@@ -54,8 +55,8 @@ inputs or settings are set aside, and come back when those do; see clean.`,
 	f.declare(cmd, "the `day` to fetch and study, as YYYY-MM-DD, or a range FIRST..LAST[/DAYS|/month] (default today, in UTC)")
 	flags := cmd.Flags()
 	flags.IntVar(&f.workers, "workers", runtime.GOMAXPROCS(0), "the `number` of workers")
-	flags.StringVar(&f.shard, "shard", "", "do only share `I/N` of every analysis, I from 0; a run without it finishes the study")
-	flags.BoolVar(&f.prepare, "prepare", false, "only fetch and check the inputs and write the graph, for shards to follow")
+	flags.StringVar(&f.shard, "shard", "", "compute only shard `I/N` of every analysis, with I from 0 to N-1; afterwards, run without --shard to finish the study")
+	flags.BoolVar(&f.prepare, "prepare", false, "only fetch and check the inputs and write the graph's tables, so that shards can start at once")
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "show no progress, only warnings and errors")
 	flags.StringVar(&f.logFormat, "log-format", "text", "the `format` of logs: text or json")
 	flags.StringVar(&f.metrics, "metrics", "", "write Prometheus metrics to this `file`, also after a failure")
@@ -70,7 +71,7 @@ func (f *runFlags) runAndRecord(cmd *cobra.Command, args []string) error {
 	}
 	reporter := progress.New(cmd.ErrOrStderr(), f.quiet, f.logFormat == "json")
 	outcome := nightly.Outcome{Started: time.Now()}
-	var summaries strings.Builder // held back until the bars are gone
+	var summaries strings.Builder // printed only after the progress bars have been removed
 	err := nightly.CheckMetrics(f.metrics)
 	if err != nil {
 		err, f.metrics = usageErrorf("--metrics: %w", err), ""
@@ -99,8 +100,8 @@ func (f *runFlags) runAndRecord(cmd *cobra.Command, args []string) error {
 	return cmp.Or(err, printErr)
 }
 
-// run runs the study of each day, and returns what the last one shows. A day
-// that fails does not keep the later ones of a range from running.
+// run runs the study of each day, and returns the last day's results. If one day of
+// a range fails, the later days still run.
 func (f *runFlags) run(cmd *cobra.Command, args []string, reporter *progress.Reporter, summaries io.Writer) (*study.Presentation, error) {
 	o := study.Options{Catalog: analysis.Catalog, Only: f.only, Workers: f.workers, Stdin: cmd.InOrStdin(), Reporter: reporter}
 	if f.workers < 1 || f.workers > maxWorkers {
@@ -141,7 +142,7 @@ func (f *runFlags) runDay(ctx context.Context, o study.Options, summary io.Write
 	if shown != nil {
 		printSummary(summary, shown)
 	} else if err == nil {
-		fmt.Fprintf(summary, "This share of %s is done; a run of the whole study finishes it.\n", nightly.OutputFolder(o.Settings, f.out, o.Date))
+		fmt.Fprintf(summary, "This shard of %s is done; run the study without --shard or --prepare to finish it.\n", nightly.OutputFolder(o.Settings, f.out, o.Date))
 	}
 	return shown, err
 }
@@ -149,7 +150,7 @@ func (f *runFlags) runDay(ctx context.Context, o study.Options, summary io.Write
 func (f *runFlags) parseShard() (study.Shard, error) {
 	switch {
 	case f.prepare && f.shard != "":
-		return study.Shard{}, usageErrorf("--prepare and --shard exclude each other")
+		return study.Shard{}, usageErrorf("--prepare and --shard cannot be used together")
 	case f.prepare:
 		return study.Preparation, nil
 	case f.shard == "":

@@ -13,7 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 )
 
-// studyFlags are the flags that say what a study is; run and submit share them.
+// studyFlags are the flags that define a study; run and submit share them.
 type studyFlags struct {
 	out  string
 	only []string
@@ -24,7 +24,7 @@ type studyFlags struct {
 func (f *studyFlags) declare(cmd *cobra.Command, dateUsage string) {
 	flags := cmd.Flags()
 	flags.StringVarP(&f.out, "output", "o", "out", "the output `folder`")
-	flags.StringSliceVar(&f.only, "only", nil, "run only these `analyses`, and what they need: "+strings.Join(analysis.Catalog.Names(), ", "))
+	flags.StringSliceVar(&f.only, "only", nil, "run only these `analyses`, and those that they depend on: "+strings.Join(analysis.Catalog.Names(), ", "))
 	flags.StringArrayVar(&f.set, "set", nil, "set a study key, as `key=value` with the value in YAML; repeatable")
 	flags.StringVar(&f.date, "date", "", dateUsage)
 
@@ -36,15 +36,17 @@ func (f *studyFlags) declare(cmd *cobra.Command, dateUsage string) {
 	completeFlag(cmd, "only", analysis.Catalog.Names(), cobra.ShellCompDirectiveDefault)
 }
 
-// completeFlag has the shell offer choices, and no files, for a flag's value.
+// completeFlag makes shell completion offer the given choices, and no file names,
+// for a flag's value.
 func completeFlag(cmd *cobra.Command, name string, choices []string, directive cobra.ShellCompDirective) {
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, directive|cobra.ShellCompDirectiveNoFileComp)))
 }
 
 // settings returns the study of the arguments, which are inputs and at most one
-// study file. With nothing that names an input it is the synthetic study.
+// study file. If neither the arguments nor --set name an input, it returns the
+// bundled synthetic study.
 func (f *studyFlags) settings(args []string) (*settings.Settings, error) {
-	if f.out == "" { // as from an unset variable; it would spill tables into the working folder
+	if f.out == "" { // probably an unset shell variable; tables would land in the working directory
 		return nil, usageErrorf("--output cannot be empty")
 	}
 	if _, err := analysis.Catalog.Choose(f.only); err != nil {
@@ -84,7 +86,7 @@ func (f *studyFlags) syntheticStudy() (*settings.Settings, error) {
 	return s, s.Validate()
 }
 
-// days returns the days to run. A study that is of no day has the zero time.
+// days returns the days to run. For an undated study it returns one zero time.
 func (f *studyFlags) days(s *settings.Settings) ([]time.Time, error) {
 	if f.date == "" && !nightly.NeedsDay(s) {
 		return []time.Time{{}}, nil

@@ -42,7 +42,7 @@ func submitCommand() *cobra.Command {
 		Short: "Run a study on a Slurm cluster",
 		Long: `Queue three Slurm jobs: one that prepares the graph, an array of shards, and one that
 finishes the study. The nodes must see this program, the inputs and the output
-folder at the same paths. After a failure, submit again: only what is missing is done.`,
+folder at the same paths. After a failure, submit again: only missing parts are computed.`,
 		Example: `  pipeline submit 20250901.as-rel2.txt.bz2 --shards 16 --sbatch=--partition=short --wait
   pipeline submit study.yaml --dry-run`,
 		RunE: f.submit,
@@ -53,7 +53,7 @@ folder at the same paths. After a failure, submit again: only what is missing is
 	flags.IntVar(&f.cpus, "cpus", 2, "the `number` of CPUs, and of workers, for each task")
 	flags.StringArrayVar(&f.sbatch, "sbatch", nil, "pass an `option` on to sbatch, as in --sbatch=--mem=4G; repeatable")
 	flags.BoolVar(&f.wait, "wait", false, "wait for the jobs, and exit 0 only if the study is complete")
-	flags.StringVar(&f.dryRun, "dry-run", "", "print the jobs instead, for one `system`: slurm, kubernetes or both")
+	flags.StringVar(&f.dryRun, "dry-run", "", "print the jobs instead of submitting them, for this `system`: slurm, kubernetes or both")
 	flags.Lookup("dry-run").NoOptDefVal = "both"
 	flags.StringVar(&f.image, "image", "valleyfree", "the container `image` of the Kubernetes jobs")
 	flags.StringVar(&f.claim, "claim", "valleyfree", "the volume `claim` that the Kubernetes jobs mount at the working folder")
@@ -101,7 +101,8 @@ func (f *submitFlags) submit(cmd *cobra.Command, args []string) error {
 	return err
 }
 
-// study checks all that can be checked before the queue, and returns the study.
+// study returns the study to submit. It checks whatever it can now, so that the
+// user does not wait in the queue only to learn of a mistake.
 func (f *submitFlags) study(args []string) (cluster.Study, error) {
 	c := cluster.Study{Args: args, Shards: f.shards, CPUs: f.cpus}
 	if f.shards < 1 || f.shards > maxShards || f.cpus < 1 || f.cpus > maxWorkers {

@@ -26,5 +26,5 @@ func printSummary(w io.Writer, shown *study.Presentation) {
 	fmt.Fprintf(table, "\nreport\t%s\n", filepath.Join(shown.Dir, "report.html"))
 	fmt.Fprintf(table, "figures\t%s (%d, as SVG and PDF)\n", filepath.Join(shown.Dir, "figures"), figures)
 	fmt.Fprintf(table, "tables\t%s\n", filepath.Join(shown.Dir, "TABLE", "*.parquet"))
-	_ = table.Flush() // the results are on disk whether or not this is seen
+	_ = table.Flush() // the results are on disk even if printing fails
 }

@@ -29,8 +29,8 @@ func synthCommand() *cobra.Command {
 		Use:   "synth",
 		Short: "Write a synthetic Internet, or the dump of a given graph",
 		Long: `Write a seeded, Internet-like world as a CAIDA relationship file, a delegation file
-and an MRT dump. With --from, write only the dump that full feeds would give on
-the graph of that file. The paths of the files are printed.
+and an MRT dump. With --from, write only a dump: the full routing tables that
+the vantage points would have on the graph of that file. The paths of the files are printed.
 
 The same flags give the same bytes. Every file says that it is synthetic, and so
 does any run that reads it. A dump has about ASes × peers × prefixes routes of
@@ -44,13 +44,13 @@ does any run that reads it. A dump has about ASes × peers × prefixes routes of
 	}
 	defaults, flags := synth.Defaults(), cmd.Flags()
 	flags.StringVarP(&f.out, "output", "o", "synthetic", "the output `folder`")
-	flags.Uint64Var(&f.Seed, "seed", defaults.Seed, "the `number` that decides everything random")
+	flags.Uint64Var(&f.Seed, "seed", defaults.Seed, "the `number` that seeds all random choices")
 	flags.IntVar(&f.ASes, "ases", defaults.ASes, fmt.Sprintf("the `number` of ASes, from %d to %d", synth.MinASes, synth.MaxASes))
 	flags.StringVar(&f.from, "from", "", "take the graph from this relationship `file`")
 	flags.StringArrayVar(&f.set, "set", nil, "set a study key for reading --from, as `key=value`; repeatable")
-	flags.IntVar(&f.Peers, "peers", defaults.Peers, "the `number` of vantage points to draw; 0 writes a world without a dump")
-	flags.StringSliceVar(&f.vantage, "vantage", nil, "the `ASNs` of the vantage points, in place of drawing them")
-	flags.IntVar(&f.Prefixes, "prefixes", defaults.Prefixes, "the mean `number` of prefixes of an AS")
+	flags.IntVar(&f.Peers, "peers", defaults.Peers, "the `number` of vantage points to choose at random; 0 writes a world without a dump")
+	flags.StringSliceVar(&f.vantage, "vantage", nil, "the `ASNs` of the vantage points, instead of a random choice")
+	flags.IntVar(&f.Prefixes, "prefixes", defaults.Prefixes, "the mean `number` of prefixes per AS")
 	flags.BoolVar(&f.Gzip, "gzip", false, "compress the files")
 	return cmd
 }
@@ -73,9 +73,9 @@ func (f *synthFlags) run(cmd *cobra.Command) error {
 func (f *synthFlags) check(cmd *cobra.Command) error {
 	switch given := cmd.Flags().Changed; {
 	case given("from") && given("ases"):
-		return usageErrorf("--from gives the graph, so --ases cannot")
+		return usageErrorf("--ases cannot be used with --from, which gives the graph")
 	case given("vantage") && given("peers"):
-		return usageErrorf("--vantage names the peers, so --peers cannot draw them")
+		return usageErrorf("--peers cannot be used with --vantage, which names the peers")
 	case given("set") && !given("from"):
 		return usageErrorf("--set applies only to the reading of --from")
 	case given("from") && f.from == "", f.out == "":

@@ -27,17 +27,19 @@ var update = flag.Bool("update", false, "pin the rows of new studies, and of ana
 // pins is the content of testdata/rows/ANALYSIS.yaml.
 type pins struct {
 	Version int
-	// Studies describes each table, by study. A study is files of testdata/world
-	// and assignments, separated by spaces.
+	// Studies maps each study to the row count and hash of each table. A study is
+	// written as names of files in testdata/world and key=value assignments,
+	// separated by spaces.
 	Studies map[string]map[string]string
 }
 
-// wholeWorld is the synthetic files of testdata/world that give every analysis
-// something to do. They are committed, so that a new generator changes no pin.
+// wholeWorld lists the synthetic files in testdata/world that give every analysis
+// something to do. The files are committed, so that a change to the generator does
+// not change the pinned hashes.
 const wholeWorld = "graph.txt rib.mrt.gz about.csv"
 
-// Stored rows pass for current as long as the Version stays, so they must not
-// change without it.
+// Stored rows are reused as long as the analysis's Version is the same, so the rows
+// must not change unless the Version is raised.
 func TestRowsArePinnedToTheVersion(t *testing.T) {
 	for _, a := range Catalog.Analyses {
 		t.Run(a.Name, func(t *testing.T) {
@@ -76,7 +78,8 @@ func readPins(t *testing.T, file string) (p pins) {
 	return p
 }
 
-// runWorld runs analyses, or all for "", on a study as [pins] has them.
+// runWorld runs the named analyses, or all if only is "", on a study that is
+// written as in [pins].
 func runWorld(t *testing.T, only string, args ...string) *study.Presentation {
 	t.Helper()
 	args = strings.Fields(strings.Join(args, " "))
@@ -114,8 +117,8 @@ func describeTables(t *testing.T, a *study.Analysis, args string) map[string]str
 
 var fraction = regexp.MustCompile(`-?\d+(\.\d+(e[-+]\d+)?|e[-+]\d+)`)
 
-// withRoundedNumbers keeps nine digits of each fraction, and takes what is nearly
-// 0 for 0. Processors that fuse multiplication and addition differ in the last bits.
+// withRoundedNumbers keeps nine digits of each fraction, and rounds values below
+// 1e-9 to 0. The last bits differ on processors that fuse multiplication and addition.
 func withRoundedNumbers(text string) string {
 	return fraction.ReplaceAllStringFunc(text, func(number string) string {
 		x, _ := strconv.ParseFloat(number, 64)

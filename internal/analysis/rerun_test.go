@@ -3,13 +3,15 @@ package analysis
 import (
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/valleyfree-project/valleyfree/internal/progress"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
 )
 
-func TestKeysThatShapeTheGraphMakeItAnew(t *testing.T) {
+func TestKeysThatShapeTheGraphRebuildIt(t *testing.T) {
 	dump, _ := filepath.Abs(filepath.Join("testdata", "world", "rib.mrt.gz"))
 	o := studytest.Options(t, tablesOnly(), "topology", dump)
 	var before *study.Presentation
@@ -28,7 +30,33 @@ func TestKeysThatShapeTheGraphMakeItAnew(t *testing.T) {
 	}
 }
 
-// The tier-1 set of a file of a few corrections would be any AS that it names.
+func TestExposureDependsOnlyOnListedFailures(t *testing.T) {
+	graph, _ := filepath.Abs(filepath.Join("testdata", "world", "graph.txt"))
+	o := studytest.Options(t, tablesOnly(), "exposure", graph)
+	for _, step := range []struct {
+		assignment string
+		computed   bool
+	}{
+		{"seed=1", true}, {"failures.links=7", false}, {"failures.ases=all", false},
+		{"failures.links=[[6, 7]]", true}, {"failures.ases=3", false}, {"failures.links=[[6, 16]]", true},
+		{"failures.ases=[6]", true}, {"failures.ases=9", false}, // the last restores the result before it
+	} {
+		var log strings.Builder
+		o.Reporter = progress.New(&log, false, false)
+		if err := o.Settings.Set(step.assignment); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := study.Run(t.Context(), o); err != nil {
+			t.Fatal(err)
+		}
+		if computed := !strings.Contains(log.String(), "every table is up to date"); computed != step.computed {
+			t.Errorf("after %s, exposure was computed: %t, want %t", step.assignment, computed, step.computed)
+		}
+	}
+}
+
+// A relationship file that only corrects a few links must not decide the tier-1 set,
+// since any provider in so small a file would look like a tier-1 AS.
 func TestFewGivenLinksDoNotChooseTier1(t *testing.T) {
 	dump, _ := filepath.Abs(filepath.Join("testdata", "world", "rib.mrt.gz"))
 	tier1 := func(inputs ...string) string {

@@ -6,8 +6,9 @@ import (
 	"strings"
 )
 
-// FromArguments returns the study of a command line: inputs and at most one
-// study file, which its extension tells, and then assignments for [Settings.Set].
+// FromArguments builds the settings of a study. The args are inputs and at most one
+// study file, which is recognised by its extension. The assignments are applied
+// after the study file, as by [Settings.Set].
 func FromArguments(args, assignments []string) (*Settings, error) {
 	s := Default()
 	var file string

@@ -17,16 +17,17 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// maxValues bounds what aliases can expand a small file to.
+// maxValues limits the values in a study, because YAML aliases can expand a small
+// file exponentially.
 const maxValues = 4 << 20
 
-// decoder fills fields from YAML. Unlike the library's own, it never rounds a
-// number, takes dotted keys, and words its errors for the author of the file.
+// decoder fills fields from YAML. Unlike the YAML library's decoder, it never
+// rounds a number, it accepts dotted keys, and its errors name the line and the key.
 type decoder struct {
-	dir    string
-	where  func(line int) string
-	seen   map[string]int // the line at which each key was set
-	values int
+	dir    string                // the folder at which relative paths start
+	where  func(line int) string // formats a position for an error
+	seen   map[string]int        // the line at which each key was set
+	values int                   // the number of values decoded so far
 }
 
 func (d *decoder) fail(n *yaml.Node, key string, err error) error {
@@ -106,8 +107,9 @@ func (f field) lookup(key string) (field, bool) {
 	return field{}, false
 }
 
-// unknown is the error for a key that a section lacks. It suggests the key of
-// that name in another section, or else the nearest one.
+// unknown returns the error for a key that the section f does not have. The error
+// suggests a key with the same name in another section, or else the key with the
+// most similar spelling.
 func (f field) unknown(name string) error {
 	typed := strings.TrimPrefix(f.key+"."+name, ".")
 	var keys []string
@@ -122,7 +124,7 @@ func (f field) unknown(name string) error {
 	return fmt.Errorf("unknown key %q; did you mean %q?", typed, nearest)
 }
 
-// decodeList takes a list, or a single item for a list of one.
+// decodeList decodes a list. A single value counts as a list with one item.
 func (d *decoder) decodeList(n *yaml.Node, f field) error {
 	items := n.Content
 	if isNull(n) {
@@ -183,7 +185,7 @@ func (d *decoder) setScalar(f field, text string) error {
 			f.value.SetZero()
 			return nil
 		}
-		// Absolute, so that stored work stays valid from another working folder.
+		// The path is made absolute, so that it does not depend on the working directory.
 		path, err := filepath.Abs(joinRelative(d.dir, text))
 		f.value.SetString(path)
 		return err
@@ -243,7 +245,8 @@ func (f field) bound(tag string) (float64, bool) {
 	return bound, err == nil
 }
 
-// parseNumber sets v to the number or duration in text, and returns its size.
+// parseNumber sets v to the number or duration in text, and also returns it as a
+// float64, for comparison with the key's bounds.
 func parseNumber(v reflect.Value, text string) (float64, error) {
 	text = strings.ReplaceAll(text, "_", "")
 	switch {

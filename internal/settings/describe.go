@@ -9,13 +9,13 @@ import (
 
 // Key describes one key of the study file.
 type Key struct {
-	Name    string // dotted
+	Name    string // the full name, such as "ingest.family"
 	Takes   string // the values that it takes, in words
 	Default string // as YAML
 	Doc     string
 }
 
-// Keys describes every key, in the order of the structs.
+// Keys describes every key, in the order of the struct fields.
 func Keys() []Key {
 	var keys []Key
 	for _, f := range Default().root().leaves() {
@@ -86,8 +86,8 @@ func (f field) describeBounds() string {
 
 type object = map[string]any
 
-// JSONSchema returns a JSON Schema for study files, for editors to complete
-// and check them. It describes nested keys, not their dotted shorthand.
+// JSONSchema returns a JSON Schema for study files, which editors can use for
+// completion and validation. It describes nested keys, but not their dotted shorthand.
 func JSONSchema() ([]byte, error) {
 	schema := Default().root().schema()
 	schema["$schema"] = "http://json-schema.org/draft-07/schema#"

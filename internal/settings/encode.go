@@ -12,8 +12,8 @@ import (
 // MarshalJSON writes every key, in a form that is itself a study file.
 func (s *Settings) MarshalJSON() ([]byte, error) { return json.Marshal(s.root().encode()) }
 
-// UnmarshalJSON applies what [Settings.MarshalJSON] wrote. It does not go by
-// way of YAML text, which forbids some characters that JSON allows.
+// UnmarshalJSON applies what [Settings.MarshalJSON] wrote. It does not use the
+// YAML parser, because YAML forbids some characters that JSON allows.
 func (s *Settings) UnmarshalJSON(text []byte) error {
 	in := json.NewDecoder(bytes.NewReader(text))
 	in.UseNumber()
@@ -44,9 +44,9 @@ func nodeOf(value any) *yaml.Node {
 	return n
 }
 
-// Fingerprint returns a text that changes whenever the value of one of the given
-// keys or sections does, except that it has only a mark for the path of a
-// [File]. It panics on a name that is neither.
+// Fingerprint returns a string that changes whenever the value of one of the given
+// keys or sections changes. For a [File] it records only whether one is set, and
+// not its path; callers hash the file's content instead. It panics on an unknown key.
 func (s *Settings) Fingerprint(keys ...string) string {
 	values := make(map[string]any)
 	for _, key := range keys {
@@ -80,7 +80,8 @@ func (s *Settings) FilesOf(keys ...string) []File {
 	return files
 }
 
-// Files returns the files that keys other than inputs name, sorted.
+// Files returns the sorted paths of all files that the settings refer to, apart
+// from those under the key inputs.
 func (s *Settings) Files() []File {
 	return slices.Compact(slices.Sorted(slices.Values(s.root().files())))
 }

@@ -8,49 +8,49 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/fetch"
 )
 
-// Fetch names archives and says how files are downloaded.
+// Fetch selects the public archives to download inputs from, and configures downloads.
 type Fetch struct {
-	RouteViews  []string `yaml:"routeviews" doc:"RouteViews collectors, such as route-views2 or route-views.linx, whose table of the day is an input."`
-	RIS         []string `yaml:"ris" doc:"RIPE RIS collectors, such as rrc00, whose table of the day is an input."`
-	CAIDA       string   `yaml:"caida" default:"none" enum:"none,serial-1,serial-2" doc:"The series of CAIDA's AS relationships whose file of the month is an input."`
-	Delegations []string `yaml:"delegations" doc:"Registries whose delegation file of the day is an input: afrinic, apnic, arin, lacnic, ripencc, or nro for all five in one."`
-	AS2Org      bool     `yaml:"as2org" doc:"Make CAIDA's newest mapping of ASes to names, organisations and countries an input. If it cannot be had, the run warns and goes on."`
-	Pfx2as      string   `yaml:"pfx2as" default:"none" enum:"none,ipv4,ipv6" doc:"The family whose newest mapping of prefixes to ASes, from CAIDA, is an input. If it cannot be had, the run warns and goes on."`
-	Hour        int      `yaml:"hour" min:"0" max:"22" doc:"The hour of the tables, in UTC: any even one for RouteViews, and 0, 8 or 16 for RIS."`
-	DaysBack    int      `yaml:"days_back" default:"3" min:"0" max:"366" doc:"How many days to step back for a daily file that is not there. pfx2as gets three more."`
-	MonthsBack  int      `yaml:"months_back" default:"2" min:"0" max:"120" doc:"How many months to step back for a monthly file that is not there. as2org gets three more."`
-	MinShare    float64  `yaml:"min_share" default:"0.5" min:"0" max:"1" doc:"A collector's table is unusable if it is smaller than this share of those of the days before. One without routes always is."`
+	RouteViews  []string `yaml:"routeviews" doc:"RouteViews collectors, such as route-views2 or route-views.linx, whose routing table dump for the study's date is downloaded as an input."`
+	RIS         []string `yaml:"ris" doc:"RIPE RIS collectors, such as rrc00, whose routing table dump for the study's date is downloaded as an input."`
+	CAIDA       string   `yaml:"caida" default:"none" enum:"none,serial-1,serial-2" doc:"The series of CAIDA's AS relationships whose file for the study's month is downloaded as an input."`
+	Delegations []string `yaml:"delegations" doc:"Registries whose delegation file for the study's date is downloaded as an input: afrinic, apnic, arin, lacnic, ripencc, or nro for all five in one."`
+	AS2Org      bool     `yaml:"as2org" doc:"Download CAIDA's newest mapping of ASes to names, organisations and countries as an input. If the file is unavailable, the run warns and continues without it."`
+	Pfx2as      string   `yaml:"pfx2as" default:"none" enum:"none,ipv4,ipv6" doc:"The address family for which CAIDA's newest mapping of prefixes to ASes is downloaded as an input. If the file is unavailable, the run warns and continues without it."`
+	Hour        int      `yaml:"hour" min:"0" max:"22" doc:"The hour of the routing table dumps to download, in UTC: any even hour for RouteViews, and 0, 8 or 16 for RIS."`
+	DaysBack    int      `yaml:"days_back" default:"3" min:"0" max:"366" doc:"If a daily file is missing for the study's date, how many earlier days to try. For pfx2as, which is published late, three more days are tried."`
+	MonthsBack  int      `yaml:"months_back" default:"2" min:"0" max:"120" doc:"If a monthly file is missing for the study's date, how many earlier months to try. For as2org, which is not published every month, three more months are tried."`
+	MinShare    float64  `yaml:"min_share" default:"0.5" min:"0" max:"1" doc:"A collector's dump is rejected if its size is less than this fraction of the size of its dumps on the previous days. A dump without routes is always rejected."`
 	Mirrors     Mirrors  `yaml:"mirrors"`
 
-	Cache        Folder        `yaml:"cache" doc:"The folder for downloads. Without it, valleyfree in the user's cache folder."`
-	KeepDays     int           `yaml:"keep_days" min:"0" max:"36500" doc:"Remove downloads that no run has used for so many days. 0 keeps them for ever."`
-	Offline      bool          `yaml:"offline" doc:"Make no request, and use only what the cache has."`
-	Retries      int           `yaml:"retries" default:"5" min:"0" max:"100" doc:"Further attempts after a failure that may pass."`
-	Backoff      time.Duration `yaml:"backoff" default:"2s" min:"1ms" max:"1h" doc:"The wait before the first retry. It doubles with each."`
-	MaxWait      time.Duration `yaml:"max_wait" default:"10m" min:"1ms" max:"24h" doc:"The longest wait between attempts. A server that asks for more is given up on."`
+	Cache        Folder        `yaml:"cache" doc:"The folder for downloads. The default is the folder valleyfree in the user's cache folder."`
+	KeepDays     int           `yaml:"keep_days" min:"0" max:"36500" doc:"Remove downloads that no run has used for this many days. 0 keeps them for ever."`
+	Offline      bool          `yaml:"offline" doc:"Make no network requests, and use only files that are already in the download cache."`
+	Retries      int           `yaml:"retries" default:"5" min:"0" max:"100" doc:"How many times to retry a download after a failure that may be temporary."`
+	Backoff      time.Duration `yaml:"backoff" default:"2s" min:"1ms" max:"1h" doc:"The wait before the first retry. The wait doubles with each further retry."`
+	MaxWait      time.Duration `yaml:"max_wait" default:"10m" min:"1ms" max:"24h" doc:"The longest wait between attempts. If a server asks for a longer wait, the download fails."`
 	Stall        time.Duration `yaml:"stall" default:"1m" min:"1ms" doc:"How long a server may send nothing before the attempt fails."`
-	Timeout      time.Duration `yaml:"timeout" default:"2h" min:"1ms" doc:"How long all attempts at one file may take together."`
-	MaxMegabytes int64         `yaml:"max_megabytes" default:"4096" min:"1" max:"100000000" doc:"The size of the largest download, in MiB."`
+	Timeout      time.Duration `yaml:"timeout" default:"2h" min:"1ms" doc:"The time limit for downloading one file, including all retries."`
+	MaxMegabytes int64         `yaml:"max_megabytes" default:"4096" min:"1" max:"100000000" doc:"The size limit for one download, in MiB."`
 }
 
-// Mirrors are base URLs that stand in for the publishers'.
+// Mirrors are base URLs to use instead of the publishers' own servers.
 type Mirrors struct {
-	RouteViews  string `yaml:"routeviews" doc:"A base URL in place of https://archive.routeviews.org."`
-	RIS         string `yaml:"ris" doc:"A base URL in place of https://data.ris.ripe.net."`
-	CAIDA       string `yaml:"caida" doc:"A base URL in place of https://publicdata.caida.org/datasets/as-relationships."`
-	Delegations string `yaml:"delegations" doc:"A base URL in place of every registry's statistics folder, such as https://ftp.ripe.net/pub/stats."`
-	AS2Org      string `yaml:"as2org" doc:"A base URL in place of https://publicdata.caida.org/datasets/as-organizations. Without it, that folder beside the mirror caida, if there is one."`
-	Pfx2as      string `yaml:"pfx2as" doc:"A base URL in place of https://publicdata.caida.org/datasets/routing. Without it, that folder beside the mirror caida, if there is one."`
+	RouteViews  string `yaml:"routeviews" doc:"A base URL to use instead of https://archive.routeviews.org."`
+	RIS         string `yaml:"ris" doc:"A base URL to use instead of https://data.ris.ripe.net."`
+	CAIDA       string `yaml:"caida" doc:"A base URL to use instead of https://publicdata.caida.org/datasets/as-relationships."`
+	Delegations string `yaml:"delegations" doc:"A base URL to use instead of every registry's statistics folder, such as https://ftp.ripe.net/pub/stats."`
+	AS2Org      string `yaml:"as2org" doc:"A base URL to use instead of https://publicdata.caida.org/datasets/as-organizations. If only fetch.mirrors.caida is set, the default is the folder as-organizations next to that mirror's folder."`
+	Pfx2as      string `yaml:"pfx2as" doc:"A base URL to use instead of https://publicdata.caida.org/datasets/routing. If only fetch.mirrors.caida is set, the default is the folder routing next to that mirror's folder."`
 }
 
-// An Archive is one that the study takes a file from.
+// An Archive is a public archive from which the study downloads a file.
 type Archive struct {
 	fetch.Archive
-	Steps    int  // how far to step back
-	Optional bool // the study can do without it
+	Steps    int  // how many earlier days or months to try if the file is missing
+	Optional bool // the run continues if no file is available
 }
 
-// usualDelay is how many files of as2org and pfx2as are missing on a normal day.
+// usualDelay is how many of the latest as2org and pfx2as dates normally have no file yet.
 const usualDelay = 3
 
 // Archives returns the archives that the study takes files from.
@@ -101,8 +101,8 @@ func (f *Fetch) Archives() ([]Archive, error) {
 	return archives, nil
 }
 
-// besideCAIDA returns the URL of another of CAIDA's folders on the mirror of its
-// relationships, or "" if there is no such mirror.
+// besideCAIDA returns the URL of a folder next to the mirror of CAIDA's AS
+// relationships, or "" if no such mirror is set.
 func (m Mirrors) besideCAIDA(folder string) string {
 	base, err := fetch.ParseURL(m.CAIDA)
 	if err != nil {

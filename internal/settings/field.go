@@ -18,7 +18,8 @@ var (
 	patternType  = reflect.TypeFor[Pattern]()
 )
 
-// field is a place in the settings, with its dotted key and its tags.
+// field is one key, section or list item of the settings, with its dotted key and
+// its struct tags.
 type field struct {
 	key   string
 	tag   reflect.StructTag
@@ -56,7 +57,7 @@ func (f field) fields() []field {
 	return fields
 }
 
-// leaves returns the keys below f that take a value.
+// leaves returns all keys below f, at any depth, that are not sections.
 func (f field) leaves() []field {
 	if !f.isSection() {
 		return []field{f}
@@ -68,7 +69,8 @@ func (f field) leaves() []field {
 	return leaves
 }
 
-// with returns a part of f, such as an item of a list, that has f's key and bounds.
+// with returns a field for a value inside f, such as a list item. The new field has
+// the key and the tags of f.
 func (f field) with(value reflect.Value) field { return field{key: f.key, tag: f.tag, value: value} }
 
 // item returns a blank item of a list or an array.
@@ -126,7 +128,8 @@ func (f field) encodeWith(scalar func(field) any) any {
 	}
 }
 
-// scalar leaves out the credentials of URLs, since settings get published with results.
+// scalar returns the value of f for encoding. It removes the user name and password
+// from URLs, because settings are published together with results.
 func (f field) scalar() any {
 	if d, ok := f.value.Interface().(time.Duration); ok {
 		return d.String()

@@ -17,7 +17,7 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// maxStudyBytes is the size past which a study file is refused.
+// maxStudyBytes is the size limit for a study file.
 const maxStudyBytes = 16 << 20
 
 // Default returns the settings of an empty study file.
@@ -47,8 +47,8 @@ func (s *Settings) ReadFile(path string) error {
 	return s.Parse(text, path, filepath.Dir(path))
 }
 
-// Parse applies the text of a study file to s. Errors call it name, and
-// relative paths start at dir.
+// Parse applies the text of a study file to s. Errors refer to the file by name,
+// and relative paths in the file start at dir.
 func (s *Settings) Parse(text []byte, name, dir string) error {
 	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), text)
 	if err != nil || !utf8.Valid(text) {
@@ -121,21 +121,23 @@ func parseYAML(text []byte) (*yaml.Node, error) {
 	}
 }
 
-// slips are what editors and web pages put into YAML, and its parser's errors do not name.
-var slips = []struct {
+// commonMistakes are common mistakes that come from editors and from copying web pages. The
+// YAML parser's errors do not identify them.
+var commonMistakes = []struct {
 	pattern *regexp.Regexp
 	what    string
 }{
 	{regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`), "is indented with a tab; use spaces"},
 	{regexp.MustCompile(`(?m)^[^#\n]*\x{a0}`), "has a no-break space; use a plain one"},
-	{regexp.MustCompile("(?m)^```"), "is a fence of Markdown; remove it"},
+	{regexp.MustCompile("(?m)^```"), "is a Markdown code fence; remove it"},
 }
 
-// likelyCause returns a clause on the first kind of slip that text has, or "".
+// likelyCause returns a hint to append to a YAML error if text has one of the
+// common mistakes, or "" if it has none.
 func likelyCause(text []byte) string {
-	for _, slip := range slips {
-		if at := slip.pattern.FindIndex(text); at != nil {
-			return fmt.Sprintf("; line %d %s", 1+bytes.Count(text[:at[0]], []byte{'\n'}), slip.what)
+	for _, mistake := range commonMistakes {
+		if at := mistake.pattern.FindIndex(text); at != nil {
+			return fmt.Sprintf("; line %d %s", 1+bytes.Count(text[:at[0]], []byte{'\n'}), mistake.what)
 		}
 	}
 	return ""

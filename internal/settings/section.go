@@ -14,7 +14,7 @@ type Section[Keys any] struct{ name string }
 // sections holds the type of each section's keys, by name.
 var sections = make(map[string]reflect.Type)
 
-// NewSection adds a section to every study. Call it only to initialise a
+// NewSection registers a section of the study file. Call it only to initialise a
 // package-level variable.
 func NewSection[Keys any](name string) Section[Keys] {
 	if _, taken := new(Settings).root().lookup(name); taken || sections[name] != nil {
@@ -24,7 +24,7 @@ func NewSection[Keys any](name string) Section[Keys] {
 	return Section[Keys]{name}
 }
 
-// Of returns the section's keys in a study.
+// Of returns the values of the section's keys in the settings s.
 func (c Section[Keys]) Of(s *Settings) *Keys { return s.declared[c.name].(*Keys) }
 
 // declaredFields returns the sections that other packages declare, by name.

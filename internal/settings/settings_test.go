@@ -13,7 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// dtia stands for the sections that analyses declare.
+// dtia is an example of a section that an analysis declares.
 var dtia = NewSection[struct {
 	Tier1Mesh bool `yaml:"tier1_mesh" default:"true" doc:"A key."`
 }]("dtia")
@@ -71,7 +71,7 @@ func TestParseErrors(t *testing.T) {
 		"- a":                                     `want lines of "key: value"`,
 		"ingest:\n\tpaths: true":                  "line 2 is indented with a tab",
 		"ases: 1\nseed:\u00a07\ntier1: [1]":       "line 2 has a no-break space",
-		"```yaml\nseed: 7\n```":                   "line 1 is a fence of Markdown",
+		"```yaml\nseed: 7\n```":                   "line 1 is a Markdown code fence",
 		"seed: [":                                 "not valid YAML",
 		"seed: 1\n---\nseed: 2":                   "one YAML document",
 		"inputs: [caf\xe9]":                       "not UTF-8",
@@ -126,7 +126,7 @@ func TestEveryKeyIsDescribed(t *testing.T) {
 	}
 }
 
-// FuzzParse checks that whatever is accepted survives the manifest's JSON.
+// FuzzParse checks that any accepted study can be written to the manifest as JSON and read back.
 func FuzzParse(f *testing.F) {
 	f.Add(sample)
 	f.Add("ases: &a [1, 2]\ntier1: *a\nfetch: {stall: 1m30s}")

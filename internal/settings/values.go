@@ -8,14 +8,14 @@ import (
 	"strings"
 )
 
-// Error is a wrong study file or setting.
+// Error reports a mistake in a study file or setting.
 type Error struct {
-	Where string // the file and line, or the flag; empty if not known
-	Key   string // dotted; empty if the fault is in no one key
+	Where string // the study file and line; empty if the value did not come from a file
+	Key   string // the key's full name; empty if the mistake is not in a single key
 	Err   error
 }
 
-// Errorf returns an [Error] that blames a key.
+// Errorf returns an [Error] about the given key.
 func Errorf(key, format string, args ...any) error {
 	return &Error{Key: key, Err: fmt.Errorf(format, args...)}
 }
@@ -59,7 +59,7 @@ func (p Pattern) from(dir string) Pattern {
 	if p == "-" || p.IsURL() {
 		return p
 	}
-	if p.IsGlob() { // wildcards in the name of the study's folder are not meant as such
+	if p.IsGlob() { // escape wildcard characters in the name of the study file's folder
 		dir = strings.NewReplacer("*", "[*]", "?", "[?]", "[", "[[]").Replace(dir)
 	}
 	return Pattern(joinRelative(dir, string(p)))
@@ -80,8 +80,9 @@ type Selection[T comparable] struct {
 	List   []T
 }
 
-// Sampled reports whether s, having picked so many items, drew a sample of
-// more. A sample that fell short of its size is all that there is.
+// Sampled reports whether the picked items, given by their number, are a sample of
+// a larger population. If fewer items were picked than s asks for, they are the
+// whole population.
 func (s Selection[T]) Sampled(picked int) bool { return s.Sample > 0 && picked >= s.Sample }
 
 // selection lets reflection reach into a Selection of any item type.

@@ -1,4 +1,4 @@
-// Package studytest runs studies in tests.
+// Package studytest has helpers for tests that run a study.
 package studytest
 
 import (
@@ -34,7 +34,7 @@ func Options(tb testing.TB, c study.Catalog, only string, args ...string) study.
 	}
 }
 
-// Try runs the study of [Options].
+// Try runs the study that [Options] returns for the same arguments.
 func Try(tb testing.TB, c study.Catalog, only string, args ...string) (*study.Presentation, error) {
 	tb.Helper()
 	o := Options(tb, c, only, args...)
@@ -54,7 +54,7 @@ func Run(tb testing.TB, c study.Catalog, only string, args ...string) *study.Pre
 	return shown
 }
 
-// Rows returns the rows of a table that the run must have.
+// Rows returns the rows of a table, and fails the test if the run does not have the table.
 func Rows[Row any](tb testing.TB, shown *study.Presentation, table study.Table[Row]) []Row {
 	tb.Helper()
 	rows, err := table.Read(shown.Results)
@@ -64,7 +64,7 @@ func Rows[Row any](tb testing.TB, shown *study.Presentation, table study.Table[R
 	return rows
 }
 
-// Finding returns a finding that the run must have.
+// Finding returns a finding, and fails the test if the run does not have it.
 func Finding(tb testing.TB, shown *study.Presentation, analysis, name string) study.Finding {
 	tb.Helper()
 	for _, page := range shown.Pages {

@@ -1,0 +1,140 @@
+package analysis
+
+import (
+	"context"
+	"errors"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
+)
+
+// cancelOnCheck is a context that cancels itself the second time that the code under
+// test checks it. Code that checks only once, before it starts, is never cancelled.
+type cancelOnCheck struct {
+	context.Context
+	cancel context.CancelFunc
+	caller string // if set, only checks with this text in their stack trace count
+	checks atomic.Int32
+}
+
+func (c *cancelOnCheck) count() {
+	if (c.caller == "" || strings.Contains(string(debug.Stack()), c.caller)) && c.checks.Add(1) >= 2 {
+		c.cancel()
+	}
+}
+
+func (c *cancelOnCheck) Err() error {
+	c.count()
+	return c.Context.Err()
+}
+
+func (c *cancelOnCheck) Done() <-chan struct{} {
+	c.count()
+	return c.Context.Done()
+}
+
+// quickBatches names, by their first table, the jobs whose batches take well under a
+// second on the largest graphs. They rely on the runner's check between batches.
+// Every other job must itself notice a cancellation in the middle of a batch.
+var quickBatches = []string{}
+
+func worldOptions(t *testing.T, c study.Catalog, only string, args ...string) study.Options {
+	for i, arg := range args {
+		if !strings.Contains(arg, "=") {
+			args[i], _ = filepath.Abs(filepath.Join("testdata", "world", arg))
+		}
+	}
+	o := studytest.Options(t, c, only, args...)
+	o.Workers = 1
+	return o
+}
+
+// The run is cancelled once in each job of the analysis, and resumed each time.
+func TestEveryAnalysisCanBeCancelled(t *testing.T) {
+	for i, a := range Catalog.Analyses {
+		t.Run(a.Name, func(t *testing.T) {
+			args := strings.Fields(wholeWorld + " bgp.tables=[6] dtia.tables=[6] disjoint.tables=[6] disjoint.pairs=50 regions.pairs=50" +
+				` failures.links=50 failures.ases=9 failures.sets=[{"name":"cut","ases":[6]}] convergence.scenarios=2 repair.flows=9 healing.ases=9`)
+			var cancel context.CancelFunc
+			cancelled := make(map[string]bool) // by job
+			interrupt := func(ctx context.Context, job string, work func(context.Context) error) error {
+				if ctx.Err() != nil {
+					t.Errorf("a batch of %s started after the cancellation", job)
+				}
+				if cancelled[job] {
+					return work(ctx)
+				}
+				cancelled[job] = true
+				defer cancel()
+				err := work(&cancelOnCheck{Context: ctx, cancel: cancel})
+				if !errors.Is(err, context.Canceled) && !slices.Contains(quickBatches, job) {
+					t.Errorf("the job of %s does not stop in the middle of a batch; it returned %v", job, err)
+				}
+				return err
+			}
+			catalog := tablesOnly()
+			catalog.Analyses[i].Plan = intercept(a, interrupt)
+			o := worldOptions(t, catalog, a.Name, slices.Clone(args)...)
+			for {
+				var ctx context.Context
+				ctx, cancel = context.WithCancel(t.Context())
+				before := len(cancelled)
+				resumed, err := study.Run(ctx, o)
+				cancel()
+				if len(cancelled) > before && errors.Is(err, context.Canceled) {
+					continue
+				}
+				if err != nil || len(cancelled) > before || before == 0 {
+					t.Fatalf("after cancelling the jobs %v, the run returned %v", cancelled, err)
+				}
+				if !slices.Equal(filesOf(a, resumed), filesOf(a, runWorld(t, a.Name, args...))) {
+					t.Error("the resumed run has other tables than an uninterrupted one")
+				}
+				return
+			}
+		})
+	}
+}
+
+// intercept returns a Plan that passes every batch of the analysis through around.
+// A job is named after its first table.
+func intercept(a *study.Analysis, around func(ctx context.Context, job string, work func(context.Context) error) error) func(context.Context, *study.World) ([]study.Job, error) {
+	return func(ctx context.Context, w *study.World) ([]study.Job, error) {
+		jobs, err := a.Plan(ctx, w)
+		for i, job := range jobs {
+			name := job.Tables[0].Name()
+			if job.Together != nil {
+				jobs[i].Together = func(ctx context.Context, batches []*study.Batch) error {
+					return around(ctx, name, func(ctx context.Context) error { return job.Together(ctx, batches) })
+				}
+				continue
+			}
+			jobs[i].Worker = func() study.Work {
+				work := job.Worker()
+				return func(ctx context.Context, b *study.Batch) error {
+					return around(ctx, name, func(ctx context.Context) error { return work(ctx, b) })
+				}
+			}
+		}
+		return jobs, err
+	}
+}
+
+func TestInferenceCanBeCancelled(t *testing.T) {
+	for _, method := range []string{"learned", "asrank", "gao"} {
+		t.Run(method, func(t *testing.T) {
+			ctx, cancel := context.WithCancel(t.Context())
+			defer cancel()
+			o := worldOptions(t, tablesOnly(), "topology", "rib.mrt.gz", "infer.method="+method)
+			if _, err := study.Run(&cancelOnCheck{Context: ctx, cancel: cancel, caller: "valleyfree/infer."}, o); !errors.Is(err, context.Canceled) {
+				t.Errorf("inference does not check for cancellation while it runs; the run returned %v", err)
+			}
+		})
+	}
+}
