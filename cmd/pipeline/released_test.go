@@ -13,6 +13,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/valleyfree-project/valleyfree/internal/analysis"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
 )
 
 var release = flag.Bool("release", false, "record this build's names, and a folder of its format if there is none, as released")
@@ -44,13 +46,51 @@ func (s schema) names(key string) []string {
 	return names
 }
 
-// publicNames lists what scripts and study files can name, sorted.
+// findingNames returns the names of the findings of a few synthetic studies. Which
+// findings a run has depends on its data, so the studies are chosen to cover them.
+func findingNames(t *testing.T) []string {
+	star := "1|2|-1\n2|3|-1\n3|1|-1\n" // a provider cycle, and an AS with over 180 neighbours
+	for customer := 10; customer < 200; customer++ {
+		star += fmt.Sprintf("1|%d|-1\n", customer)
+	}
+	const oddRoutes = "BGP4MP|1|A|::1|3|11.0.0.0/8|3 1 2 4|IGP\n" +
+		"BGP4MP|1|A|::1|3|2a00::/16|3 1 5|IGP\n" + // a link that only IPv6 shows
+		"BGP4MP|1|A|::1|3|12.0.0.0/8|3 1 2 1|IGP\n" + // a loop, which is dropped
+		"BGP4MP|1|A|::1|3|13.0.0.0/8|3 x|IGP\n" // a bad record, which is skipped
+	const small = " convergence.scenarios=8 repair.flows=30 regions.pairs=300 disjoint.pairs=100"
+	var names []string
+	for _, c := range []struct{ only, args, input string }{
+		{"", `graph.txt rib.mrt.gz about.csv delegated.txt failures.sets=[{"name":"cut","ases":[6]}]` + small, ""},
+		{"healing exposure", "siblings.csv healing.tunnel_transit=true healing.aggregating_share=0.3 healing.ssld_share=0.3 failures.ases=[6,7]", ""},
+		{"convergence", "siblings.csv convergence.events=[link] convergence.scenarios=100", ""},
+		{"topology", "rib.mrt.gz about.csv ingest.org_siblings=true", ""},
+		{"topology", "ingest.max_skipped=1", oddRoutes},
+		{"dtia", "", star},
+	} {
+		args := strings.Fields(c.args)
+		for i, arg := range args {
+			if !strings.Contains(arg, "=") {
+				args[i], _ = filepath.Abs(filepath.Join("..", "..", "internal", "analysis", "testdata", "world", arg))
+			}
+		}
+		if c.input != "" {
+			args = append(args, studytest.File(t, "input.txt", c.input))
+		}
+		shown := studytest.Run(t, studytest.WithoutFigures(analysis.Catalog), c.only, args...)
+		for _, row := range studytest.Rows(t, shown, study.SummaryTable) {
+			names = append(names, fmt.Sprintf("finding %s.%s", row.Analysis, row.Name))
+		}
+	}
+	return names
+}
+
+// publicNames returns, sorted, every name that scripts and study files can rely on.
 func publicNames(t *testing.T) []string {
 	var keys schema
 	if err := json.Unmarshal([]byte(pipeline(t, "config", "schema")), &keys); err != nil {
 		t.Fatal(err)
 	}
-	names := keys.names("")
+	names := slices.Concat(keys.names(""), findingNames(t))
 	for _, cmd := range rootCommand().Commands() {
 		names = append(names, "command "+cmd.Name())
 		cmd.Flags().VisitAll(func(f *pflag.Flag) {
@@ -72,7 +112,8 @@ func publicNames(t *testing.T) []string {
 	return slices.Compact(names)
 }
 
-// The list was written by this test, with -release, on the released source.
+// testdata/released.txt lists the names of the last release. This test writes that
+// file when it is run with -release.
 func TestReleasedNamesAreStillThere(t *testing.T) {
 	list, names := filepath.Join("testdata", "released.txt"), publicNames(t)
 	for line := range strings.Lines(readFile(t, list)) {
