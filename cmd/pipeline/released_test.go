@@ -62,7 +62,7 @@ func findingNames(t *testing.T) []string {
 	for _, c := range []struct{ only, args, input string }{
 		{"", `graph.txt rib.mrt.gz about.csv delegated.txt failures.sets=[{"name":"cut","ases":[6]}]` + small, ""},
 		{"healing exposure", "siblings.csv healing.tunnel_transit=true healing.aggregating_share=0.3 healing.ssld_share=0.3 failures.ases=[6,7]", ""},
-		{"convergence", "siblings.csv convergence.events=[link] convergence.scenarios=100", ""},
+		{"convergence", "siblings.csv convergence.events=[link] convergence.scenarios=100 convergence.red=immediate", ""},
 		{"topology", "rib.mrt.gz about.csv ingest.org_siblings=true", ""},
 		{"topology", "ingest.max_skipped=1", oddRoutes},
 		{"dtia", "", star},

@@ -1,7 +1,6 @@
 package study
 
 import (
-	"fmt"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -59,8 +58,8 @@ func (c Catalog) Choose(names []string) ([]*Analysis, error) {
 	for _, name := range names {
 		name = strings.ToLower(strings.TrimSpace(name))
 		if !slices.Contains(c.Names(), name) {
-			return nil, &settings.Error{Err: fmt.Errorf("unknown analysis %q; did you mean %q? There are %s",
-				name, words.Nearest(name, c.Names()), strings.Join(c.Names(), ", "))}
+			return nil, settings.Errorf("", "unknown analysis %q; did you mean %q? The analyses are %s",
+				name, words.Nearest(name, c.Names()), strings.Join(c.Names(), ", "))
 		}
 		wanted[name] = true
 	}
