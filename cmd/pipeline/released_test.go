@@ -57,6 +57,8 @@ func findingNames(t *testing.T) []string {
 		"BGP4MP|1|A|::1|3|2a00::/16|3 1 5|IGP\n" + // a link that only IPv6 shows
 		"BGP4MP|1|A|::1|3|12.0.0.0/8|3 1 2 1|IGP\n" + // a loop, which is dropped
 		"BGP4MP|1|A|::1|3|13.0.0.0/8|3 x|IGP\n" // a bad record, which is skipped
+	// A BGP4MP record that is too short to hold a route, which is tolerated.
+	const stubRecord = "\x60\x00\x00\x00" + "\x00\x10\x00\x01" + "\x00\x00\x00\x04" + "\x00\x01\x00\x02"
 	const small = " convergence.scenarios=8 repair.flows=30 regions.pairs=300 disjoint.pairs=100"
 	var names []string
 	for _, c := range []struct{ only, args, input string }{
@@ -65,6 +67,7 @@ func findingNames(t *testing.T) []string {
 		{"convergence", "siblings.csv convergence.events=[link] convergence.scenarios=100 convergence.red=immediate", ""},
 		{"topology", "rib.mrt.gz about.csv ingest.org_siblings=true", ""},
 		{"topology", "ingest.max_skipped=1", oddRoutes},
+		{"topology", "infer.method=gao", readFile(t, world(), "synthetic.rib.mrt") + stubRecord},
 		{"dtia", "", star},
 	} {
 		args := strings.Fields(c.args)
