@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -126,11 +125,7 @@ func TestAnalysesDeclareTheirSettings(t *testing.T) {
 		{quick, everyKey(t, false)}, // undeclared keys change from their defaults
 		{runnable(t), nil},          // undeclared keys change back to their defaults
 	} {
-		args := slices.Sorted(maps.Values(c.actual))
-		for name := range strings.FieldsSeq(wholeWorld) {
-			path, _ := filepath.Abs(filepath.Join("testdata", "world", name))
-			args = append(args, path)
-		}
+		args := worldArgs(append(slices.Sorted(maps.Values(c.actual)), wholeWorld)...)
 		changed := tablesOnly()
 		for i, a := range changed.Analyses {
 			changed.Analyses[i] = withUndeclared(a, c.actual, c.other)

@@ -82,13 +82,18 @@ func readPins(t *testing.T, file string) (p pins) {
 // written as in [pins].
 func runWorld(t *testing.T, only string, args ...string) *study.Presentation {
 	t.Helper()
+	return studytest.Run(t, tablesOnly(), only, worldArgs(args...)...)
+}
+
+// worldArgs converts a study that is written as in [pins] to arguments for studytest.
+func worldArgs(args ...string) []string {
 	args = strings.Fields(strings.Join(args, " "))
 	for i, arg := range args {
 		if !strings.Contains(arg, "=") {
 			args[i], _ = filepath.Abs(filepath.Join("testdata", "world", arg))
 		}
 	}
-	return studytest.Run(t, tablesOnly(), only, args...)
+	return args
 }
 
 func describeTables(t *testing.T, a *study.Analysis, args string) map[string]string {
