@@ -126,12 +126,20 @@ func TestAnalysesDeclareTheirSettings(t *testing.T) {
 		{runnable(t), nil},          // undeclared keys change back to their defaults
 	} {
 		args := worldArgs(append(slices.Sorted(maps.Values(c.actual)), wholeWorld)...)
-		changed := tablesOnly()
+		changed := tablesOnly().WithDocument(nil) // only the tables matter
 		for i, a := range changed.Analyses {
 			changed.Analyses[i] = withUndeclared(a, c.actual, c.other)
+			changed.Analyses[i].Present, changed.Analyses[i].Claims = func(*study.Page) {}, nil
 		}
-		want, got := studytest.Run(t, tablesOnly(), "", args...), studytest.Run(t, changed, "", args...)
+		want, o := studytest.Run(t, tablesOnly(), "", args...), studytest.Options(t, changed, "", args...)
 		for _, a := range Catalog.Analyses {
+			// Each analysis has its own run, so that it cannot get a value through
+			// study.Shared that another analysis built with other settings.
+			o.Only = []string{a.Name}
+			got, err := study.Run(t.Context(), o)
+			if err != nil {
+				t.Fatalf("%s, with its undeclared keys changed: %v", a.Name, err)
+			}
 			if len(filesOf(a, want)) == 0 || !slices.Equal(filesOf(a, got), filesOf(a, want)) {
 				t.Errorf("the tables of %s depend on a key that is not among %v", a.Name, a.Keys(want.Settings))
 			}

@@ -99,6 +99,9 @@ func worldArgs(args ...string) []string {
 func describeTables(t *testing.T, a *study.Analysis, args string) map[string]string {
 	shown, tables := runWorld(t, a.Name, args), make(map[string]string)
 	for _, table := range a.Tables {
+		if !shown.Has(table.Name()) {
+			continue
+		}
 		parts, err := shown.Parts(table.Name())
 		hash, rows := sha256.New(), 0
 		for _, part := range parts {
@@ -113,9 +116,7 @@ func describeTables(t *testing.T, a *study.Analysis, args string) map[string]str
 		for _, c := range table.Columns() {
 			fmt.Fprintln(hash, c.Name, c.Type)
 		}
-		if len(parts) > 0 {
-			tables[table.Name()] = fmt.Sprintf("rows %d, parts %d, hash %x", rows, len(parts), hash.Sum(nil)[:8])
-		}
+		tables[table.Name()] = fmt.Sprintf("rows %d, parts %d, hash %x", rows, len(parts), hash.Sum(nil)[:8])
 	}
 	return tables
 }
