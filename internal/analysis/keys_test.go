@@ -120,12 +120,14 @@ func withUndeclared(a *study.Analysis, actual, other assignments) *study.Analysi
 // Stored rows are reused unless a declared key changes, so no other key may affect them.
 func TestAnalysesDeclareTheirSettings(t *testing.T) {
 	quick := assignments{"convergence.scenarios": "convergence.scenarios=3", "repair.flows": "repair.flows=10", "regions.pairs": "regions.pairs=100"}
+	// regions.file chooses among the tables of regions, so it matters only if there is one.
+	regionTable := studytest.File(t, "regions.csv", "asn,region\n18,north\n32,south\n")
 	var graphTables []string
 	for _, c := range []struct{ actual, other assignments }{
 		{quick, everyKey(t, false)}, // undeclared keys change from their defaults
 		{runnable(t), nil},          // undeclared keys change back to their defaults
 	} {
-		args := worldArgs(append(slices.Sorted(maps.Values(c.actual)), wholeWorld)...)
+		args := append(worldArgs(append(slices.Sorted(maps.Values(c.actual)), wholeWorld)...), regionTable)
 		changed := tablesOnly().WithDocument(nil) // only the tables matter
 		for i, a := range changed.Analyses {
 			changed.Analyses[i] = withUndeclared(a, c.actual, c.other)
