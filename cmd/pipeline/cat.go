@@ -13,7 +13,6 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/analysis"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
-	"github.com/valleyfree-project/valleyfree/internal/load"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/internal/synth"
 )
@@ -25,13 +24,14 @@ func catCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "cat DIR TABLE",
 		Short: "Print a table",
-		Long: `Print a table. Of a run that has not finished, those of whole analyses can be printed.
+		Long: `Print a table of an output folder. If the run has not finished, only the tables
+of its finished analyses can be printed.
 
 Formats:
   csv      a header, null as an empty field, lists separated by spaces; text that a
            spreadsheet would run as a formula gets a leading apostrophe
-  raw-csv  the same, with all text as it is
-  jsonl    one JSON object a row
+  raw-csv  like csv, but without the apostrophes
+  jsonl    one JSON object per row
   arrow    an Arrow IPC stream
   caida    the table links as a CAIDA serial-1 file, which other simulators read`,
 		Example: `  pipeline cat out stamp
@@ -58,21 +58,21 @@ func cat(w io.Writer, dir, table, format string) error {
 		return err
 	}
 	known := slices.ContainsFunc(analysis.Catalog.Tables(), func(t study.AnyTable) bool { return t.Name() == table })
-	if known && !results.Has(table) && !results.Manifest.Complete {
-		return load.Unusable(fmt.Errorf("the run in %s has not finished the table %s; run it again, without --shard, to complete it", dir, table))
-	}
-	if !results.Has(table) {
+	if !known && !results.Has(table) {
 		return usageErrorf("%s has no table %q; did you mean %q? It has %s",
 			dir, table, words.Nearest(table, results.Tables()), strings.Join(results.Tables(), ", "))
 	}
-	if format == "caida" {
-		return printSerial1(w, results)
-	}
 	parts, err := results.Parts(table)
-	if err != nil {
+	switch {
+	case !results.Has(table) && results.Manifest.Complete: // the run is complete, so the user has asked for the wrong table
+		return usageErrorf("%w", err)
+	case err != nil:
 		return err
+	case format == "caida":
+		return printSerial1(w, results)
+	default:
+		return export.Print(w, as, parts...)
 	}
-	return export.Print(w, as, parts...)
 }
 
 func printSerial1(w io.Writer, results *study.Results) error {

@@ -91,7 +91,7 @@ func Redraw(ctx context.Context, c Catalog, dir string, workers int, log *slog.L
 	if _, err := Open(dir); err != nil { // fail before anything in the folder is changed
 		return err
 	}
-	folder, err := openFolder(ctx, dir, Shard{}, log)
+	folder, err := openFolder(ctx, c, dir, Shard{}, log)
 	if err != nil {
 		return err
 	}
@@ -100,5 +100,6 @@ func Redraw(ctx context.Context, c Catalog, dir string, workers int, log *slog.L
 	if err != nil {
 		return err
 	}
+	shown.Manifest = folder.Manifest() // the same manifest, converted to the current format
 	return shown.publish(ctx, folder, workers)
 }
