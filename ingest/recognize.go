@@ -87,7 +87,7 @@ var (
 	jsonStart = regexp.MustCompile(`\A(\{\s*"|\[\s*[{\["])`)
 	// A few pairs, such as the Creator, may come before the graph.
 	gmlStart   = regexp.MustCompile(`\A(\s*(#[^\r\n]*[\r\n]|\pL\w*\s+("[^"]*"|[\d.]+)\s)){0,20}\s*(?i:graph)\s*\[`)
-	showHeader = regexp.MustCompile(`\A\s*Network\s+Next Hop\s+Metric\s+LocPrf\s+Weight Path\s*\z`)
+	showHeader = regexp.MustCompile(`\A\s*Network\s+Next[ -][Hh]op\s+Metric\s+LocPrf\s+Weight Path\s*\z`)
 )
 
 // hasShowHeader looks for the headings of show ip bgp, which a banner and a legend may precede.

@@ -50,6 +50,9 @@ type records struct {
 	peers    []topology.ASN
 	hasPeers bool
 	layouts  layouts
+
+	lastTime         uint32 // the timestamp of the last record that was read
+	gaps, strayBytes int64  // the runs of stray bytes that were skipped, and their total size
 }
 
 func (r *records) position() string { return fmt.Sprintf("byte %d", r.start) }
@@ -63,45 +66,81 @@ func (r *records) fail(err error) error {
 
 func (r *records) next(b *batch) error {
 	r.start = r.input.offset
-	header := r.input.peek(headerSize)
+	ahead := r.input.peek(headerSize)
 	switch {
-	case len(header) == 0 && errors.Is(r.input.err, io.EOF):
+	case len(ahead) == 0 && errors.Is(r.input.err, io.EOF):
 		return io.EOF
-	case len(header) < headerSize:
-		return r.fail(r.input.err)
-	case [headerSize]byte(header) == [headerSize]byte{}:
-		return r.fail(fmt.Errorf("zeros take the place of a record, so %w", errCut))
-	}
-	kind, subtype := binary.BigEndian.Uint16(header[4:]), binary.BigEndian.Uint16(header[6:])
-	length := binary.BigEndian.Uint32(header[8:])
-	if length > MaxRecord {
-		return r.fail(fmt.Errorf("a record of %d bytes is over the limit of %d; the file is damaged", length, MaxRecord))
-	}
-	size := headerSize + int(length)
-	if len(r.input.peek(size)) < size {
+	case len(ahead) < headerSize:
 		return r.fail(r.input.err)
 	}
-	switch kind {
+	h := parseHeader(ahead)
+	switch {
+	case h == header{}:
+		return r.skipStrayBytes("zeros take the place of a record")
+	case h.length > MaxRecord:
+		return r.skipStrayBytes(fmt.Sprintf("a record of %d bytes is over the limit of %d, and no record follows", h.length, MaxRecord))
+	}
+	size, err := r.read(b, h)
+	if err != nil || b.badEntries > 0 || !h.isBGP() || !r.isBoundary(size) {
+		if at, found := r.findRecord(size); found { // this record is incomplete, and its length covers later ones
+			r.hasPeers = r.hasPeers && (h.kind != typeTableDumpV2 || h.subtype != peerIndexTable)
+			r.input.take(at)
+			return r.countGap()
+		}
+	}
+	r.input.take(len(r.input.peek(size)))
+	r.lastTime = h.time
+	return err
+}
+
+// read parses the record at the start of the input, without consuming it, and
+// returns its size in bytes.
+func (r *records) read(b *batch, h header) (size int, err error) {
+	size = h.size()
+	record := r.input.peek(size)
+	if len(record) < size {
+		return size, r.fail(r.input.err)
+	}
+	switch body := (cursor{data: record[headerSize:]}); h.kind {
 	case typeTableDump:
-		return r.tableDump(b, subtype, size)
+		return r.tableDump(b, h.subtype, size)
 	case typeBGP4MP, typeBGP4MPET:
-		err := r.readSettled(b, size)
-		r.input.take(size)
-		return err
-	}
-	body := cursor{data: r.input.take(size)[headerSize:]}
-	switch kind {
+		return size, r.readSettled(b, size)
 	case typeTableDumpV2:
-		return r.tableDumpV2(b, subtype, body)
+		return size, r.tableDumpV2(b, h.subtype, body)
 	case typeBGP:
-		return b.oldBGP(subtype, body, addressSize(afiIPv4))
+		return size, b.oldBGP(h.subtype, body, addressSize(afiIPv4))
 	case typeBGP4Plus01:
-		return b.oldBGP(subtype, body, addressSize(afiIPv6))
+		return size, b.oldBGP(h.subtype, body, addressSize(afiIPv6))
 	case typeNull, typeStart, typeDie, typeIAmDead, typePeerDown, typeRIP, typeIDRP, typeRIPng,
 		typeOSPFv2, typeISIS, typeISISET, typeOSPFv3, typeOSPFv3ET:
-		return nil
+		return size, nil
 	}
-	return errType
+	return size, errType
+}
+
+// A header is the common header of all MRT records (RFC 6396, section 2).
+type header struct {
+	time          uint32
+	kind, subtype uint16
+	length        uint32 // of the body
+}
+
+func parseHeader(data []byte) header {
+	be := binary.BigEndian
+	return header{be.Uint32(data), be.Uint16(data[4:]), be.Uint16(data[6:]), be.Uint32(data[8:])}
+}
+
+// size returns the size of the whole record in bytes.
+func (h header) size() int { return headerSize + int(h.length) }
+
+// isBGP reports whether the header has a type and subtype that hold BGP data, and a possible length.
+func (h header) isBGP() bool {
+	switch h.kind {
+	case typeTableDump, typeTableDumpV2, typeBGP4MP, typeBGP4MPET, typeBGP, typeBGP4Plus01:
+		return h.subtype <= ribGenericAddPath && 0 < h.length && h.length <= MaxRecord // no type has a higher subtype
+	}
+	return false
 }
 
 // bgp4mpBody returns the subtype and the body of a whole record, if it is of BGP4MP.

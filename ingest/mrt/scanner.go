@@ -58,6 +58,7 @@ const (
 	errPeerIndex  flaw = "peer index beyond the peer table"
 	errMarker     flaw = "no BGP marker"
 	errLine       flaw = "malformed line"
+	errStray      flaw = "stray bytes between records"
 )
 
 // The oddities that are tolerated.
@@ -122,6 +123,9 @@ func (s *Scanner) readRecord() {
 	cause, skip := err.(flaw) //nolint:errorlint // a flaw is never wrapped, and errors.As allocates
 	if !skip {
 		s.err = err
+		if binary, ok := s.format.(*records); ok {
+			binary.countLongGaps(&s.counts)
+		}
 		return
 	}
 	s.counts.Records++

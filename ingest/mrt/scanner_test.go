@@ -119,7 +119,7 @@ var traps = []struct {
 	{"session state 8", record(16, 5, u32(7), u32(8), u16(0), u16(1), zeros(8), u16(7), u16(8)), ""},
 	{"other protocols", join(record(11, 0, zeros(8)), record(99, 0), update2()), "7|10.0.0.0/8|; skipped: unknown record type"},
 	{"huge record", join(update2(), u32(1), u16(13), u16(2), u32(1<<31)),
-		"7|10.0.0.0/8|; f, byte 55: a record of 2147483648 bytes is over the limit of 16777216; the file is damaged"},
+		"7|10.0.0.0/8|; f, byte 55: a record of 2147483648 bytes is over the limit of 16777216, and no record follows, so the file is cut short: unexpected EOF"},
 	{"zeros at the end", join(update2(), zeros(99)),
 		"7|10.0.0.0/8|; f, byte 55: zeros take the place of a record, so the file is cut short: unexpected EOF"},
 }
@@ -250,6 +250,26 @@ route-views>exit`, "7|0.0.0.0/0|7; 7|3.0.0.0/8|7 80; 9|3.0.0.0/8|9 65546 {1,2}; 
 `, "7|1.0.0.0/8|7 1; 7|1.0.0.0/8|7 2; 7|1.0.0.0/8|7 3; 0|1.0.0.0/8|; 7|2001:db8::/32|7 4; 7|2001:db8:1234::/48|7 5; " +
 		"7|2.0.0.0/8|7 3333 1299 174 2001; 7|2.0.0.0/8|7 3333 1299 174 20 1; 7|2.0.0.0/8|7 3333 1299 174 200; " +
 		"skipped: malformed line; skipped: malformed prefix"},
+	// NX-OS marks a deleted route with x. IOS marks the best external route with x, and as valid.
+	{mrt.NewShowScanner, `   Network            Next Hop            Metric     LocPrf     Weight Path
+x e8.0.0.0/24         192.0.2.2                                      0 7 1 i
+*>e                   192.0.2.1                                      0 8 1 i
+* x                   192.0.2.3                                      0 9 1 i
+`, "8|8.0.0.0/24|8 1; 9|8.0.0.0/24|9 1"},
+	// FRR names the interface or the host where a session has no address.
+	{mrt.NewShowScanner, `    Network          Next Hop            Metric LocPrf Weight Path
+ *> 1.0.0.0/24       swp1                     0             0 7 1 i
+ *=                  eth0.100                               0 8 1 i
+ *> 2001:db8:1234::/48
+                     spine01(swp51)           0             0 7 2 i
+ *                   a-very-long-host-name(swp52)
+                                                            0 8 2 i
+
+Displayed  2 routes and 4 total paths
+`, "7|1.0.0.0/24|7 1; 8|1.0.0.0/24|8 1; 7|2001:db8:1234::/48|7 2; 8|2001:db8:1234::/48|8 2"},
+	{mrt.NewShowScanner, `Network             Next-hop           Metric LocPrf Weight Path
+*> 8.0.0.0/24       192.0.2.1          0      100    0      7 1 i
+`, "7|8.0.0.0/24|7 1"},
 	{mrt.NewAllPathsScanner, "ripe/rrc00|5 7|1\nripe/rrc00|5 8|{1,2}\n", "7||7 1; 8||8 {1,2}"},
 	{mrt.NewAllPathsScanner, "7|1 10.0.0.0/8\n8\t::/0\n9|1\n", "7|10.0.0.0/8|7 1; 8|::/0|8; skipped: malformed line"},
 	{mrt.NewAllPathsScanner, "a/b|5 7|1 ::/0 i ::1 9 x\na/b|5 8|1 ::/0 i ::1\n", "7|::/0|7 1; 8|::/0|8 1"},

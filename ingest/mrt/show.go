@@ -92,7 +92,7 @@ func (t *showTable) addresses(line []byte) (rest []byte, isRow bool) {
 		t.network = netip.Prefix{}
 	}
 	if start > 0 {
-		t.history = bytes.IndexByte(line[:start], 'h') >= 0
+		t.history = isWithdrawn(line[:start])
 	}
 	rest = line[start+len(first):]
 	second := firstWord(bytes.TrimLeft(rest, " \t"))
@@ -107,6 +107,13 @@ func (t *showTable) addresses(line []byte) (rest []byte, isRow bool) {
 		t.network = netip.Prefix{}
 	}
 	return rest, true
+}
+
+// isWithdrawn reports whether status codes mark a route as history (h) or, on NX-OS,
+// as deleted (x). IOS uses x for the best external route, but marks that as valid (*) too.
+func isWithdrawn(status []byte) bool {
+	has := func(code byte) bool { return bytes.IndexByte(status, code) >= 0 }
+	return has('h') || has('x') && !has('*')
 }
 
 // unglue returns where an address starts, given where its status seems to end.

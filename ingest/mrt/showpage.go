@@ -2,6 +2,7 @@ package mrt
 
 import (
 	"bytes"
+	"unicode"
 
 	"github.com/valleyfree-project/valleyfree/ingest/internal/sheet"
 )
@@ -45,12 +46,33 @@ func (p *showPage) line(b *batch, trimmed []byte) error {
 		return errContinues
 	}
 	if bytes.HasSuffix(trimmed, []byte("Weight Path")) {
-		p.hop, p.path = max(0, bytes.Index(line, []byte("Next Hop"))), bytes.LastIndex(line, []byte("Path"))
+		p.hop, p.path = max(0, bytes.Index(line, []byte("Next"))), bytes.LastIndex(line, []byte("Path"))
 	}
 	if !p.table.hasHop {
+		if p.replaceNamedHop(line) {
+			trimmed = trimLine(line)
+		}
 		p.inColumns = p.hopInColumn(line)
 	}
 	return p.table.line(b, trimmed, p.pathInColumn(line))
+}
+
+// replaceNamedHop handles a next hop that is the name of an interface or a host, as
+// FRR prints it for an unnumbered session. It overwrites the name in place with the
+// address "::", so that the row parses like any other, and reports whether it did.
+func (p *showPage) replaceNamedHop(line []byte) bool {
+	if p.hop == 0 || len(line) <= p.hop || line[p.hop-1] != ' ' || !unicode.IsLetter(rune(line[p.hop])) {
+		return false
+	}
+	name := firstWord(line[p.hop:])
+	network := bytes.Trim(bytes.TrimLeft(line[:p.hop], statusCodes+" "), " ")
+	if len(name) < len("::") || isAddress(name) || len(network) > 0 && !isAddress(network) {
+		return false
+	}
+	for i := copy(name, "::"); i < len(name); i++ {
+		name[i] = ' '
+	}
+	return true
 }
 
 // reachesEdge reports whether a line ends within a path, in a terminal's last

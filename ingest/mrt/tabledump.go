@@ -8,13 +8,13 @@ import (
 // tableDump reads a TABLE_DUMP record (RFC 6396, section 4.2) of the given size.
 // The earliest collectors put many entries into one record, and left the view
 // and sequence numbers out of its length.
-func (r *records) tableDump(b *batch, subtype uint16, size int) error {
+func (r *records) tableDump(b *batch, subtype uint16, size int) (trueSize int, err error) {
 	const numbers = 4
 	ahead := r.input.peek(size + numbers + headerSize)
-	err := b.tableDumpEntries(subtype, ahead[headerSize:size])
+	err = b.tableDumpEntries(subtype, ahead[headerSize:size])
 	if errors.Is(err, errLength) {
 		if len(ahead) < size+numbers {
-			return r.fail(r.input.err) // cut in the bytes that the length leaves out
+			return size, r.fail(r.input.err) // cut in the bytes that the length leaves out
 		}
 		b.reset()
 		if startsTableDump(ahead[size+numbers:]) && b.tableDumpEntries(subtype, ahead[headerSize:size+numbers]) == nil {
@@ -22,8 +22,7 @@ func (r *records) tableDump(b *batch, subtype uint16, size int) error {
 			size, err = size+numbers, nil
 		}
 	}
-	r.input.take(size)
-	return err
+	return size, err
 }
 
 // startsTableDump reports whether rest can be the start of a TABLE_DUMP record.
