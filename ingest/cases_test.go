@@ -56,6 +56,14 @@ func TestRealCases(t *testing.T) {
 		"all-paths.txt":                  {ingest.AllPaths, 4},
 		"show-ip-bgp.txt":                {ingest.ShowIPBGP, 4},
 		"paths-with-origin-code.txt":     {ingest.PathList, 4},
+		"nxos-deleted-route.txt":         {ingest.ShowIPBGP, 2},
+		"frr-interface-next-hop.txt":     {ingest.ShowIPBGP, 4},
+		"xr-next-hop-heading.txt":        {ingest.ShowIPBGP, 2},
+		"rrc00.updates.20000325.0345.gz": {ingest.MRT, 4660},
+		"names-no-header.tsv":            {ingest.ASNames, 0},
+		"ripe-asn.txt":                   {ingest.ASNames, 0},
+		"as2types.txt":                   {ingest.ASTypes, 0},
+		"prefix-origin.pyasn.dat":        {ingest.PrefixOrigins, 0},
 		"bgpdump-m-p.txt":                {ingest.BGPDump, 10},
 	} {
 		report, err := open(t, realCase(t, name)).EachRoute(t.Context(), ingest.Options{}, func(*mrt.Route) error { return nil })
@@ -65,6 +73,9 @@ func TestRealCases(t *testing.T) {
 	}
 	want := strings.Split(strings.TrimSpace(string(unpack(t, realCase(t, "add-path-large-ids.routes.gz")))), "\n")
 	sameLines(t, "add-path-large-ids", routeLines(t, realCase(t, "add-path-large-ids.mrt.gz")), want)
+	if _, err := ingest.Open(realCase(t, "edges-4-columns.txt")); err == nil || !strings.Contains(err.Error(), `"# paths"`) {
+		t.Errorf("edges-4-columns.txt: got %v", err)
+	}
 	if _, err := ingest.Open(realCase(t, "no-records.bz2")); !errors.Is(err, ingest.ErrEmptyArchive) {
 		t.Errorf("no-records.bz2: got %v", err)
 	}
@@ -115,25 +126,32 @@ func TestRowsOfNumbers(t *testing.T) {
 		row  func(i int) []int
 		want string
 	}{
-		"paths":                {func(int) []int { return path() }, "paths"},
-		"paths of one length":  {func(int) []int { return path()[:3] }, "paths"},
-		"prepended paths":      {func(int) []int { return slices.Insert(path(), 0, 701, 701) }, "paths"},
-		"paths to one AS":      {func(i int) []int { return append(list(random.IntN(3), 300+7*i), 174, 3356, 15169) }, "paths"},
-		"many vantage points":  {func(i int) []int { return list(1+i%2, 300+7*min(i, 498), 3356+i%3) }, "paths"},
-		"one vantage point":    {func(int) []int { return list(2, 7018) }, "paths"},
-		"cones of two dates":   {func(i int) []int { return append(list(i%9, 300+i/2), 300+i/2) }, "cones"},
-		"sorted, of two dates": {func(i int) []int { return append([]int{70 + i/4, 70 + i/4}, sorted(list(2+i%9, 60_300))...) }, "cones"},
-		"cones":                {func(i int) []int { return append([]int{300 + 7*i}, sorted(list(i%9, 300+7*i))...) }, "cones"},
-		"cones in any order":   {func(i int) []int { return append(list(i%9, 300+7*i), 300+7*i) }, "cones"},
-		"cones without the AS": {func(i int) []int { return append([]int{300 + 7*i}, sorted(list(1+i%9))...) }, "cones"},
-		"neighbours":           {func(i int) []int { return list(1+i%9, 300+7*i) }, refused + "they have too little in common"},
-		"many neighbours":      {func(i int) []int { return list(50, 300+7*i) }, refused + "many have more than 30"},
-		"edges":                {func(i int) []int { return list(1, 300+i/10) }, refused + "they have too little in common"},
-		"a table":              {func(int) []int { return list(4) }, refused + "they have too little in common"},
-		"weighted edges":       {func(int) []int { return append(list(2), 1+random.IntN(40)) }, refused + "each ends in a count"},
-		"counted paths":        {func(int) []int { return slices.Insert(path(), 0, 1+random.IntN(9)) }, refused + "each starts with a count"},
-		"numbered paths":       {func(i int) []int { return slices.Insert(path(), 0, i) }, refused + "they are numbered"},
-		"timed paths":          {func(int) []int { return slices.Insert(path(), 0, 1_700_000_000) }, refused + "most have a number that no AS has"},
+		"paths":                  {func(int) []int { return path() }, "paths"},
+		"paths of one length":    {func(int) []int { return path()[:3] }, "paths"},
+		"prepended paths":        {func(int) []int { return slices.Insert(path(), 0, 701, 701) }, "paths"},
+		"paths to one AS":        {func(i int) []int { return append(list(random.IntN(3), 300+7*i), 174, 3356, 15169) }, "paths"},
+		"many vantage points":    {func(i int) []int { return list(1+i%2, 300+7*min(i, 498), 3356+i%3) }, "paths"},
+		"one vantage point":      {func(int) []int { return list(2, 7018) }, "paths"},
+		"cones of two dates":     {func(i int) []int { return append(list(i%9, 300+i/2), 300+i/2) }, "cones"},
+		"sorted, of two dates":   {func(i int) []int { return append([]int{70 + i/4, 70 + i/4}, sorted(list(2+i%9, 60_300))...) }, "cones"},
+		"cones":                  {func(i int) []int { return append([]int{300 + 7*i}, sorted(list(i%9, 300+7*i))...) }, "cones"},
+		"cones in any order":     {func(i int) []int { return append(list(i%9, 300+7*i), 300+7*i) }, "cones"},
+		"cones without the AS":   {func(i int) []int { return append([]int{300 + 7*i}, sorted(list(1+i%9))...) }, "cones"},
+		"neighbours":             {func(i int) []int { return list(1+i%9, 300+7*i) }, refused + "they have too little in common"},
+		"many neighbours":        {func(i int) []int { return list(50, 300+7*i) }, refused + "many have more than 30"},
+		"edges":                  {func(i int) []int { return list(1, 300+i/10) }, refused + "they have too little in common"},
+		"a table":                {func(int) []int { return list(4) }, refused + "they have too little in common"},
+		"weighted edges":         {func(int) []int { return append(list(2), 1+random.IntN(40)) }, refused + "each ends in a count"},
+		"edges with two codes":   {func(i int) []int { return []int{as(), 3356 + i%9, 1, 1 + i%3} }, refused + "they form a table whose column 3"},
+		"a code before edges":    {func(i int) []int { return []int{3, 3356 + i%9, as()} }, refused + "they form a table whose column 1"},
+		"a year before edges":    {func(i int) []int { return []int{2024, 3356 + i%9, as()} }, refused + "they form a table whose column 1"},
+		"edges with speeds":      {func(i int) []int { return []int{as(), 3356 + i%9, 1000 << (i % 2), as()} }, refused + "they form a table whose column 3"},
+		"some edges with codes":  {func(i int) []int { return []int{3356 + i%9, as(), 7, 8}[:2+i%3] }, refused + "the numbers from column 3 on"},
+		"some edges with speeds": {func(i int) []int { return []int{3356 + i%9, as(), 1000}[:2+min(1, i%5)] }, refused + "they form a table"},
+		"counts of each AS":      {func(i int) []int { return []int{300 + 7*i, i % 3, i % 2, as()} }, refused + "they form a table whose column 2"},
+		"counted paths":          {func(int) []int { return slices.Insert(path(), 0, 1+random.IntN(9)) }, refused + "each starts with a count"},
+		"numbered paths":         {func(i int) []int { return slices.Insert(path(), 0, i) }, refused + "they are numbered"},
+		"timed paths":            {func(int) []int { return slices.Insert(path(), 0, 1_700_000_000) }, refused + "most have a number that no AS has"},
 	} {
 		for _, rows := range []int{30, 500} {
 			var text strings.Builder

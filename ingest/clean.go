@@ -17,6 +17,7 @@ const (
 	confederation
 	asSet
 	routeServer
+	ibgpPeer
 
 	emptyPath // the first of those that drop it
 	multicast
@@ -32,6 +33,7 @@ var causeNames = [causes]string{
 	confederation: "confederation segment removed",
 	asSet:         "cut at an AS_SET",
 	routeServer:   "route server spliced out",
+	ibgpPeer:      "iBGP peer put in front",
 	emptyPath:     "empty path",
 	multicast:     "multicast route",
 	reservedAS:    "reserved AS",
@@ -43,6 +45,10 @@ var causeNames = [causes]string{
 type cleaner struct {
 	keepPrivate bool
 	servers     []topology.ASN
+	ibgpPeers   []topology.ASN
+	// absences holds, for each peer, the number of its paths that start with another
+	// AS, minus the number that start with the peer.
+	absences map[topology.ASN]int
 	// mayBeServer has a bit for the low 16 bits of each server, which spares most ASes the search.
 	mayBeServer  [1 << 16 / 64]uint64
 	counts       [causes]int
@@ -50,7 +56,7 @@ type cleaner struct {
 }
 
 func newCleaner(o Options) *cleaner {
-	c := &cleaner{keepPrivate: o.KeepPrivate, servers: o.RouteServers}
+	c := &cleaner{keepPrivate: o.KeepPrivate, servers: o.RouteServers, ibgpPeers: o.IBGPPeers, absences: make(map[topology.ASN]int)}
 	for _, asn := range c.servers {
 		c.mayBeServer[uint16(asn)/64] |= 1 << (asn % 64)
 	}
@@ -65,6 +71,15 @@ func (c *cleaner) clean(route *mrt.Route) ([]topology.ASN, bool) {
 		return nil, false
 	}
 	changes := c.flatten(route.Path)
+	switch {
+	case len(c.path) > 0 && c.path[0] == route.Peer:
+		c.absences[route.Peer]--
+	case slices.Contains(c.ibgpPeers, route.Peer):
+		c.path = slices.Insert(c.path, 0, route.Peer)
+		changes |= 1 << ibgpPeer
+	case len(c.path) > 0:
+		c.absences[route.Peer]++
+	}
 	if why, bad := c.objection(); bad {
 		c.counts[why]++
 		return nil, false
@@ -143,6 +158,13 @@ func (c *cleaner) hasLoop() bool {
 
 // addTo adds the counts to a report.
 func (c *cleaner) addTo(r *Report) {
+	for peer, balance := range c.absences {
+		// A dump has 0 or 23456 for a peer whose AS it cannot represent.
+		if balance > 0 && peer != 0 && peer != 23456 && !c.isServer(peer) {
+			r.AbsentPeers = append(r.AbsentPeers, peer)
+		}
+	}
+	slices.Sort(r.AbsentPeers)
 	for why, n := range c.counts {
 		switch {
 		case n == 0:

@@ -28,6 +28,9 @@ type File struct {
 	Name        string
 	Kind        Kind
 	Compression Compression
+	// Warnings describes doubts about the file's kind, and known columns that are not
+	// read. Each is a clause that can follow the file's name and a colon.
+	Warnings []string
 
 	content io.Reader
 	raw     countingReader
@@ -64,12 +67,12 @@ func NewFile(r io.Reader, name string) (*File, error) {
 	head, content, err := peek(content, headSize)
 	f.content = content
 	whole := errors.Is(err, io.EOF)
-	kind, unknown := recognize(head, whole)
+	found, unknown := recognize(head, whole)
 	switch {
 	case unknown == nil:
-		f.Kind = kind
-		if again, ok := r.(io.ReaderAt); ok && kind.declaration().limit != nil {
-			f.content = &guard{Reader: content, limit: kind.declaration().limit, again: again, compression: f.Compression}
+		f.Kind, f.Warnings = found.kind, found.warnings
+		if again, ok := r.(io.ReaderAt); ok && f.Kind.declaration().limit != nil {
+			f.content = &limitedReader{Reader: content, limit: f.Kind.declaration().limit, again: again, compression: f.Compression}
 		}
 		return f, nil
 	case whole && len(head) == 0 && f.Compression != Uncompressed:

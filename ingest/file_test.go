@@ -62,7 +62,7 @@ var kinds = map[string]string{
 	"routeviews/isc|5 7|1\n":                                 "all-paths",
 	"7|1 10.0.0.0/8 i\n":                                     "all-paths",
 	"701 10.0.0.0/8 11.0.0.0/8\n":                            "no known kind",
-	"2001:200::/32\t2500\n2001:218::/32\t2914\n":             "no known kind",
+	"2001:200::/32\t2500\n2001:218::/32\t2914\n":             "pfx2as",
 	"::ffff:0.0.0.0\t96\t2500\n":                             "pfx2as",
 
 	"# name: AS Org\n# format:org_id|changed|org_name|country|source\n": "as2org",
@@ -72,6 +72,15 @@ var kinds = map[string]string{
 	"#Report\n#Rank,AS,\"AS Name\",CC,\"Users (est.)\"\n":               "aspop",
 	`[["Rank", "ASN", "CC", "Users (est.)"],`:                           "aspop",
 	"{\n \"Data\": [{\"AS\": 1, \"CC\": \"PT\", \"Users\": 2}]}":        "aspop",
+	"AS,Users (est.),CC\nAS1,2,PT\n":                                    "aspop",
+	"#AS;Users (est.);CC\nAS1;2;PT\n":                                   "aspop",
+	"# asn name\n1 One\n":                                               "about",
+	"; IP-ASN32-DAT file\n;\n192.0.2.0/24\t64496\n":                     "pfx2as",
+	"# format: as|source|type\n1|CAIDA_class|Content\n":                 "as2types",
+	"1 ONE, US\n2 TWO Two, Inc., PT\n":                                  "asnames",
+	"1\tAustin, TX\n2\tAustin, TX\n":                                    "regions",
+	"1,a\n2,b\n3,c\n4,d\n5,e\n6,f\n":                                    "may be names or regions",
+	"Network  Next-hop  Metric LocPrf Weight Path\n":                    "show-ip-bgp",
 	"Weights\nASN;Weight\n1;2\n":                                        "about",
 	"asn,cc,users\n1,PT,2\n":                                            "about",
 	"asn,name,region\n1,a,b\n":                                          "regions",
@@ -216,5 +225,15 @@ func TestCreditsGoByKindAndName(t *testing.T) {
 		if got := strings.Join(sources, ", "); got != c.want {
 			t.Errorf("%s of the kind %s: got %q, want %q", c.name, c.kind, got, c.want)
 		}
+	}
+}
+
+func TestEachDatasetHasItsOwnCredit(t *testing.T) {
+	datasets := make(map[string]bool)
+	for _, kind := range []ingest.Kind{ingest.Relationships, ingest.AllPaths, ingest.Organisations, ingest.PrefixOrigins, ingest.ASTypes} {
+		datasets[kind.Credits("f")[0].Dataset] = true
+	}
+	if len(datasets) != 4 { // all-paths belongs to the relationships
+		t.Errorf("got %v", datasets)
 	}
 }

@@ -37,6 +37,8 @@ const (
 	Organisations Kind = "as2org"        // CAIDA's names, organisations and countries of ASes
 	PrefixOrigins Kind = "pfx2as"        // CAIDA's origins of prefixes
 	Population    Kind = "aspop"         // APNIC's users of ASes
+	ASNames       Kind = "asnames"       // the RIPE NCC's names and countries of ASes
+	ASTypes       Kind = "as2types"      // CAIDA's classes of ASes
 	ASTable       Kind = "about"         // a user's names, weights and other facts about ASes
 )
 
@@ -71,15 +73,15 @@ var declarations = []declaration{
 		row: bgpdumpRow.MatchString, scanner: mrt.NewTextScanner, publishers: collectors,
 	},
 	{
-		kind: BGPReader, description: "that of bgpreader",
+		kind: BGPReader, description: "the text of bgpreader",
 		row: bgpreaderRow.MatchString, scanner: mrt.NewBGPReaderScanner, publishers: collectors,
 	},
 	{
-		kind: BGPKit, description: "that of bgpkit-parser",
+		kind: BGPKit, description: "the text of bgpkit-parser",
 		header: bgpkitHeader.MatchString, row: bgpkitRow.MatchString, scanner: mrt.NewBGPKitScanner, publishers: collectors,
 	},
 	{
-		kind: ShowIPBGP, description: "that of show ip bgp",
+		kind: ShowIPBGP, description: "the text of show ip bgp",
 		text: hasShowHeader, scanner: mrt.NewShowScanner, publishers: printedTables,
 	},
 	{
@@ -127,6 +129,10 @@ var declarations = []declaration{
 		kind: Cones, // recognizeNumbers tells them from paths
 	},
 	{
+		kind: ASNames, description: "the RIPE NCC's asn.txt",
+		row: nameRow.MatchString, limit: maxRows(about.MaxRows), publishers: ripeNames,
+	},
+	{
 		kind: RegionTable, description: "tables of regions",
 		header: hasColumns(sheet.RegionColumns), row: hasCells(sheet.IsRegionRow), limit: maxRows(registry.MaxRows),
 	},
@@ -135,12 +141,16 @@ var declarations = []declaration{
 		text: organisationsStart.Match, limit: maxRows(about.MaxRows), publishers: caidaOrganisations,
 	},
 	{
-		kind: PrefixOrigins, description: "CAIDA's pfx2as",
+		kind: PrefixOrigins, description: "CAIDA's pfx2as, pyasn's IPASN files",
 		text: prefixOriginsStart.Match, publishers: caidaPrefixOrigins,
 	},
 	{
 		kind: Population, description: "APNIC's AS population",
-		text: isPopulation, publishers: apnicLabs,
+		text: isPopulationJSON, header: isPopulationHeader, publishers: apnicLabs,
+	},
+	{
+		kind: ASTypes, description: "CAIDA's as2types",
+		text: typesStart.Match, limit: maxRows(about.MaxRows), publishers: caidaTypes,
 	},
 	{
 		kind: ASTable, description: "tables of ASes with names or weights",

@@ -92,8 +92,8 @@ func sumOfWords(seed maphash.Seed, row []byte) (sum uint64) {
 	return sum
 }
 
-// A guard passes on a file's content, and holds it to its limit.
-type guard struct {
+// A limitedReader passes on a file's content, and holds it to its limit.
+type limitedReader struct {
 	io.Reader
 	limit        *limit      // nil once the file has been measured
 	again        io.ReaderAt // the file as it is stored
@@ -102,7 +102,7 @@ type guard struct {
 	err          error
 }
 
-func (g *guard) Read(p []byte) (int, error) {
+func (g *limitedReader) Read(p []byte) (int, error) {
 	if g.limit != nil && (g.lines > g.limit.usualLines || g.bytes > g.limit.usualBytes) {
 		g.err = g.measure()
 		g.limit = nil
@@ -115,7 +115,7 @@ func (g *guard) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (g *guard) measure() error {
+func (g *limitedReader) measure() error {
 	var content io.Reader = io.NewSectionReader(g.again, 0, math.MaxInt64)
 	if g.compression != Uncompressed {
 		decoded := decompress(content, g.compression)

@@ -25,7 +25,7 @@ func TestContentPastTheLimitIsRefusedEarly(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		f.content.(*guard).limit = maxRows(most)
+		f.content.(*limitedReader).limit = maxRows(most)
 		n, err := io.Copy(io.Discard, f)
 		if got := int(n) / len(row); refused && (err == nil || got > rows/10) || !refused && (err != nil || got != rows) {
 			t.Errorf("%d rows: read %d, and then %v", rows, got, err)

@@ -1,14 +1,22 @@
 package ingest
 
 import (
+	"slices"
+
 	"github.com/valleyfree-project/valleyfree/ingest/about"
 	"github.com/valleyfree-project/valleyfree/ingest/mrt"
+	"github.com/valleyfree-project/valleyfree/topology"
 )
 
 // addOrigin notes the origin of a table's entry: the last AS of its path, or
 // each member of an AS_SET that ends it.
-func addOrigin(origins *about.Origins, route *mrt.Route) error {
-	if !route.InTable || route.Multicast || len(route.Path) == 0 {
+func addOrigin(origins *about.Origins, route *mrt.Route, ibgpPeers []topology.ASN) error {
+	switch {
+	case !route.InTable || route.Multicast:
+		return nil
+	case len(route.Path) == 0 && slices.Contains(ibgpPeers, route.Peer): // one of the peer's own prefixes
+		return origins.Add(route.Prefix, route.Peer)
+	case len(route.Path) == 0:
 		return nil
 	}
 	switch last := route.Path[len(route.Path)-1]; last.Type {

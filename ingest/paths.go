@@ -11,6 +11,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/ingest/about"
 	"github.com/valleyfree-project/valleyfree/ingest/mrt"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -83,26 +84,30 @@ func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report
 	sets := make([]*pathSet, max(1, min(workers, len(files))))
 	reports := make([]Report, len(files))
 	var taken atomic.Int64
-	group, ctx := errgroup.WithContext(ctx)
+	group, reading := errgroup.WithContext(ctx)
 	for w := range sets {
 		sets[w] = newPathSet()
-		group.Go(func() (err error) {
+		work := func() (err error) {
 			for i := int(taken.Add(1)) - 1; i < len(files) && err == nil; i = int(taken.Add(1)) - 1 {
-				reports[i], err = readInto(ctx, sets[w], files[i], o)
+				reports[i], err = readInto(reading, sets[w], files[i], o)
 			}
 			return err
-		})
+		}
+		group.Go(func() error { return guard.Do(work) })
 	}
 	if err := group.Wait(); err != nil {
 		return nil, nil, err
 	}
 	for w := 1; w < len(sets); w++ {
-		if err := sets[0].addAll(sets[w].store); err != nil {
+		if err := sets[0].addAll(ctx, sets[w].store); err != nil {
 			return nil, nil, err
 		}
 		sets[w] = nil
 	}
-	store, order := sets[0].sorted()
+	store, order := sets[0].sorted(ctx)
+	if err := ctx.Err(); err != nil {
+		return nil, nil, err
+	}
 	return &Paths{store: store, order: order}, reports, nil
 }
 
@@ -116,7 +121,7 @@ func readInto(ctx context.Context, set *pathSet, name string, o Options) (Report
 	var origins about.Origins
 	report, err := f.EachRoute(ctx, o, func(route *mrt.Route) error {
 		if o.Origins != nil {
-			if err := addOrigin(&origins, route); err != nil {
+			if err := addOrigin(&origins, route, o.IBGPPeers); err != nil {
 				return fmt.Errorf("%s: %w", name, err)
 			}
 		}

@@ -220,3 +220,35 @@ func TestCutText(t *testing.T) {
 		t.Errorf("got %+v, %v", reports, err)
 	}
 }
+
+// cancelledLater is a context that is cancelled from its nth check on.
+type cancelledLater struct {
+	context.Context
+	checksLeft atomic.Int64
+}
+
+func (c *cancelledLater) Err() error {
+	if c.checksLeft.Add(-1) < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestCancellationWhileSorting(t *testing.T) {
+	text := []byte("# paths\n")
+	for i := range 50_000 {
+		text = fmt.Appendln(text, 1+i*7919%60_000, 200_000+i)
+	}
+	ctx := &cancelledLater{Context: t.Context()} // reading checks a context derived from this one, so only sorting counts
+	ctx.checksLeft.Store(2)
+	if _, _, err := ingest.ReadPaths(ctx, []string{write(t, t.TempDir(), "f", string(text))}, ingest.Options{}); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestPanicWhileReadingIsAnError(t *testing.T) {
+	o := ingest.Options{Progress: func(int64) { panic("in a worker") }}
+	if _, _, err := ingest.ReadPaths(t.Context(), []string{write(t, t.TempDir(), "f", "7 1\n")}, o); err == nil {
+		t.Error("got no error")
+	}
+}

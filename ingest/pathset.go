@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"iter"
 	"math"
@@ -113,9 +114,9 @@ func (s *pathSet) grow() {
 	}
 }
 
-func (s *pathSet) addAll(other pathStore) error {
+func (s *pathSet) addAll(ctx context.Context, other pathStore) error {
 	for at := range other.entries() {
-		if err := s.add(other.path(at), other.routes(at)); err != nil {
+		if err := cmp.Or(s.add(other.path(at), other.routes(at)), ctx.Err()); err != nil {
 			return err
 		}
 	}
@@ -125,7 +126,7 @@ func (s *pathSet) addAll(other pathStore) error {
 // sorted returns a store of the entries in the lexicographic order of their paths,
 // which later passes read from end to end, and their offsets in it. The first ASes
 // are copied beside each entry, so that few comparisons need the store.
-func (s *pathSet) sorted() (pathStore, []uint32) {
+func (s *pathSet) sorted(ctx context.Context) (pathStore, []uint32) {
 	type keyed struct {
 		first [5]topology.ASN // padded with 0, which no path has
 		at    uint32
@@ -136,7 +137,13 @@ func (s *pathSet) sorted() (pathStore, []uint32) {
 		copy(k.first[:], s.store.path(at))
 		keys = append(keys, k)
 	}
+	comparisons, cancelled := 0, false
 	slices.SortFunc(keys, func(a, b keyed) int {
+		comparisons++
+		cancelled = cancelled || comparisons%(1<<16) == 0 && ctx.Err() != nil
+		if cancelled {
+			return 0 // when all keys are equal, the sort ends in linear time
+		}
 		for i := range a.first {
 			if a.first[i] != b.first[i] {
 				return cmp.Compare(a.first[i], b.first[i])
@@ -144,6 +151,9 @@ func (s *pathSet) sorted() (pathStore, []uint32) {
 		}
 		return slices.Compare(s.store.path(a.at), s.store.path(b.at))
 	})
+	if cancelled {
+		return nil, nil
+	}
 	store, offsets := make(pathStore, 0, len(s.store)), make([]uint32, len(keys))
 	for i, k := range keys {
 		offsets[i] = uint32(len(store))

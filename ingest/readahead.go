@@ -3,6 +3,8 @@ package ingest
 import (
 	"io"
 	"sync"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 )
 
 const (
@@ -31,7 +33,7 @@ func readAhead(produce func(io.Writer) error) io.ReadCloser {
 	}
 	go func() {
 		defer close(p.full)
-		p.err = produce(p)
+		p.err = guard.Do(func() error { return produce(p) })
 		if p.err == nil {
 			p.err = io.EOF
 		}

@@ -14,40 +14,46 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/internal/sheet"
 )
 
+// recognized is the result of recognising a file. The fields are those of [File].
+type recognized struct {
+	kind     Kind
+	warnings []string
+}
+
 // recognize tells the kind of a file by its head, which may be the whole file.
-func recognize(head []byte, whole bool) (Kind, error) {
+func recognize(head []byte, whole bool) (recognized, error) {
 	for _, d := range declarations {
 		if d.magic != nil && d.magic(head) {
-			return d.kind, nil
+			return recognized{kind: d.kind}, nil
 		}
 	}
 	if err := foreignFormat(head); err != nil {
-		return "", err
+		return recognized{}, err
 	}
 	text, err := io.ReadAll(sheet.Decode(bytes.NewReader(head)))
 	if zero := bytes.IndexByte(text[:min(len(text), 512)], 0); zero >= 0 || err != nil {
 		if before := text[:max(zero, 0)]; bytes.Contains(before, []byte{'\n'}) && utf8.Valid(before) {
-			return "", fmt.Errorf("line %d has a zero byte, which no text has", 1+bytes.Count(before, []byte{'\n'}))
+			return recognized{}, fmt.Errorf("line %d has a zero byte, which no text has", 1+bytes.Count(before, []byte{'\n'}))
 		}
-		return "", unknownKind("the file is binary, but not MRT; it starts with % x", head[:min(len(head), 12)])
+		return recognized{}, unknownKind("the file is binary, but not MRT; it starts with % x", head[:min(len(head), 12)])
 	}
 	if !whole {
 		text = wholeLines(text)
 	}
 	trimmed := bytes.TrimSpace(text)
 	if len(trimmed) == 0 && whole {
-		return "", errors.New("the file is empty")
+		return recognized{}, errors.New("the file is empty")
 	}
 	for _, d := range declarations {
 		if d.text != nil && d.text(trimmed) {
-			return d.kind, nil
+			return recognized{kind: d.kind}, nil
 		}
 	}
 	switch {
 	case bytes.HasPrefix(trimmed, []byte("<")):
-		return "", foreignMarkup(trimmed)
+		return recognized{}, foreignMarkup(trimmed)
 	case jsonStart.Match(trimmed):
-		return "", unknownKind("the file is JSON of no known kind: it starts with %s", firstLine(trimmed))
+		return recognized{}, unknownKind("the file is JSON of no known kind: it starts with %s", firstLine(trimmed))
 	}
 	return recognizeRows(text)
 }

@@ -2,23 +2,89 @@ package ingest
 
 import (
 	"bytes"
+	"fmt"
 	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/valleyfree-project/valleyfree/ingest/internal/sheet"
 )
 
-// Tests of the first lines of the files that package about reads.
+// These patterns recognise the files that package about reads.
 var (
 	// as2org has the line that names its fields below a few comments, or else is JSON lines.
 	organisationsStart = regexp.MustCompile(`\A((#.*)?[\r\n]+)*#\s*format:\s*(org_id|aut)\||\A\{.*"organizationId"`)
-	// pfx2as starts with an address, a length and origins.
-	prefixOriginsStart = regexp.MustCompile(`\A((#.*)?[\r\n]+)*(\d+(\.\d+){3}|[[:xdigit:]]*:[[:xdigit:]:.]+)[ \t]+\d{1,3}[ \t]+[\d._,{}]+[ \t]*([\r\n]|\z)`)
-	// APNIC's estimates have a heading of their own, or else are JSON that gives Users and a CC.
-	populationHeading = regexp.MustCompile(`(?i)\bCC"?\s*[,;\t]\s*"?Users \(est\.\)`)
-	populationJSON    = regexp.MustCompile(`\A[{\[]\s*["{\[]`)
+	// pfx2as and pyasn's files start with an address, a length and origins.
+	prefixOriginsStart = regexp.MustCompile(`\A(([#;].*)?[\r\n]+)*(\d+(\.\d+){3}|[[:xdigit:]]*:[[:xdigit:]:.]+)(/|[ \t]+)\d{1,3}[ \t]+[\d._,{}]+[ \t]*([\r\n]|\z)`)
+	// as2types names its fields in a comment. Without the comment, its sources identify it.
+	typesStart = regexp.MustCompile(`\A((#.*)?[\r\n]+)*(#\s*format:\s*as\|source\|type\s|\d+\|\w+_class\|)`)
+	// A line of asn.txt has an AS, a name, a comma and a country.
+	nameRow = regexp.MustCompile(`^(?i:AS)?\d+[ \t]+[^\t"]*, ?[A-Z]{2}$`)
+
+	populationJSON = regexp.MustCompile(`\A[{\[]\s*["{\[]`)
+	usersKey       = regexp.MustCompile(`"Users( \(est\.\))?"`)
 )
 
-func isPopulation(text []byte) bool {
+// isPopulationJSON reports whether text is JSON with APNIC's keys for users and their country.
+func isPopulationJSON(text []byte) bool {
 	const enough = 4 << 10
 	text = text[:min(len(text), enough)]
-	return populationHeading.Match(text) ||
-		populationJSON.Match(text) && bytes.Contains(text, []byte(`"Users"`)) && bytes.Contains(text, []byte(`"CC"`))
+	return populationJSON.Match(text) && usersKey.Match(text) && bytes.Contains(text, []byte(`"CC"`))
+}
+
+func isPopulationHeader(row string) bool { return sheet.OneRow(row).Detect(sheet.IsPopulationHeader) }
+
+// recognizeLabels decides what a file is whose rows each give an AS and a text, without
+// a header that is recognised. kind is what most rows look like. The texts may be regions or
+// names; the difference is that many ASes share a region, while each has its own name.
+func recognizeLabels(text []byte, kind Kind) (recognized, error) {
+	const fewRegions = 5 // there are five registries
+	labels, n := make(map[string]bool), 0
+	for rows := sheet.NewReader(bytes.NewReader(text), ""); n < sampledRows && rows.Next(); {
+		if row := sheet.OneRow(rows.Row()); row.Detect(sheet.IsRegionRow) {
+			labels[strings.ToLower(row.Field(slices.IndexFunc(row.Fields(), func(cell string) bool { return !sheet.IsASN(cell) })))] = true
+			n++
+		}
+	}
+	const advice = `put a header above them, such as "asn,region" or "asn,name"`
+	switch {
+	case n > 0 && 2*len(labels) <= n:
+		return recognized{kind: RegionTable}, nil
+	case kind == ASNames:
+		return recognized{kind: ASNames}, nil
+	case len(labels) > fewRegions:
+		return recognized{}, fmt.Errorf("the rows give each AS a text, and %d rows have %d different texts, which may be names or regions; %s", n, len(labels), advice)
+	}
+	return recognized{RegionTable, []string{"its rows give each AS a text, which was read as a region but may be a name; " + advice}}, nil
+}
+
+// recognizeCommentedHeader returns the kind of a table of ASes whose header is written as a comment, or "".
+func recognizeCommentedHeader(text []byte) Kind {
+	if _, err := sheet.NewReader(bytes.NewReader(text), "").Header(sheet.RegionColumns); err == nil {
+		return RegionTable
+	}
+	rows := sheet.NewReader(bytes.NewReader(text), "")
+	if _, err := rows.Header(sheet.ASColumns); err != nil {
+		return ""
+	}
+	if sheet.IsPopulationHeader(rows.Headings()) {
+		return Population
+	}
+	return ASTable
+}
+
+// shadowedColumns returns a warning for each column of a table of ASes that is not
+// read because another column has the same meaning.
+func shadowedColumns(text []byte) (warnings []string) {
+	var headings []string
+	for _, columns := range [][]sheet.Column{sheet.ASColumns, sheet.RegionColumns} {
+		rows := sheet.NewReader(bytes.NewReader(text), "")
+		if at, err := rows.Header(columns); err == nil {
+			headings = append(headings, rows.Shadowed(columns, at)...)
+		}
+	}
+	for _, heading := range slices.Compact(slices.Sorted(slices.Values(headings))) {
+		warnings = append(warnings, fmt.Sprintf("the column %.40q is not read, because another column has the same meaning", heading))
+	}
+	return warnings
 }

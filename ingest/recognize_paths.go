@@ -69,10 +69,16 @@ func recognizeNumbers(text []byte) (Kind, error) {
 	if err := rows.objection(); err != nil {
 		return "", err
 	}
-	if marked || rows.lookLikePaths() {
+	switch {
+	case marked:
 		return PathList, nil
+	case !rows.lookLikePaths():
+		return "", errors.New("they have too little in common")
 	}
-	return "", errors.New("they have too little in common")
+	if err := rows.checkColumns(); err != nil {
+		return "", err
+	}
+	return PathList, nil
 }
 
 // hasPathMark reports whether a row has what only a path has: a set of ASes, or an origin code.
@@ -144,6 +150,9 @@ func returnsToStart(row []topology.ASN) bool {
 	return len(row) > 1 && (other < 0 || slices.Contains(row[other:], row[0]))
 }
 
+// tooFewToJudge is the number of rows up to which any rows of one length are taken for paths.
+const tooFewToJudge = 3
+
 // fewRows is the number of rows up to which it means nothing that they have little in common.
 const fewRows = 20
 
@@ -199,7 +208,6 @@ func (rows numberRows) haveCounts(column func(row []topology.ASN) int) bool {
 
 // lookLikePaths reports whether the rows have enough in common.
 func (rows numberRows) lookLikePaths() bool {
-	const tooFewToJudge = 3
 	n, starts := len(rows), rows.distinct(firstNumber)
 	shareLinks := 4*rows.sharingALink() >= n && rows.count(isOverlong) == 0
 	if rows.distinct(rowWidth) == 1 { // as in any table

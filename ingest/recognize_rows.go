@@ -13,28 +13,42 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/internal/sheet"
 )
 
-// recognizeRows goes by a header if there is one, and else by the kind of most
-// rows, so that a damaged row is left for the parser to name.
-func recognizeRows(text []byte) (Kind, error) {
+// recognizeRows recognises a table by its header if it has one. Otherwise it takes
+// the kind of most rows, so that the parser can report a damaged row by its line.
+func recognizeRows(text []byte) (recognized, error) {
 	const sample = 200
 	rows := sheet.NewReader(bytes.NewReader(text), "")
 	p := poll{votes: make(map[Kind]int)}
-	for p.rows < sample && rows.Next() {
-		if kind := headerKind(rows.Row()); kind != "" && p.rows <= sheet.MaxTitles {
-			return kind, nil
+	var kind Kind
+	for kind == "" && p.rows < sample && rows.Next() {
+		if p.rows <= sheet.MaxTitles {
+			kind = headerKind(rows.Row())
 		}
 		p.add(rows.Row(), rows.Line())
 	}
+	if kind == "" {
+		kind = recognizeCommentedHeader(text)
+	}
+	switch kind {
+	case "":
+	case ASTable, RegionTable, Population:
+		return recognized{kind, shadowedColumns(text)}, nil
+	default:
+		return recognized{kind: kind}, nil
+	}
 	kind, err := p.result()
-	if kind != PathList {
-		return kind, err
+	switch kind {
+	case RegionTable, ASNames:
+		return recognizeLabels(text, kind)
+	case PathList:
+		kind, err = recognizeNumbers(text)
+		if err != nil {
+			err = unknownKind("the file is of no known kind: %s, but such rows of numbers are not taken for AS paths, as %v "+
+				`(if they are paths, put the line "# paths" above them)`, p.first, err)
+		}
+	default:
 	}
-	kind, err = recognizeNumbers(text)
-	if err != nil {
-		return "", unknownKind("the file is of no known kind: %s, but such rows of numbers are not taken for AS paths, as %v "+
-			`(if they are paths, put the line "# paths" above them)`, p.first, err)
-	}
-	return kind, nil
+	return recognized{kind: kind}, err
 }
 
 // A poll counts the kinds of a file's rows. A row such as "701 3356 1" may be a

@@ -46,6 +46,9 @@ type Options struct {
 	KeepPrivate bool
 	// RouteServers are spliced out of paths.
 	RouteServers []topology.ASN
+	// IBGPPeers are peers of the collector that feed it over iBGP, and so leave their
+	// own AS out of their paths. Cleaning puts it in front.
+	IBGPPeers []topology.ASN
 	// Origins, if set, is given the origins of the prefixes in table dumps by
 	// [ReadPaths]. A dump that is cut short gives none, as it has only the lowest.
 	Origins *about.Origins
@@ -69,6 +72,10 @@ type Report struct {
 	Cleaned map[string]int
 	// Truncated is set if the file is cut short.
 	Truncated bool
+	// AbsentPeers lists, in order, the peers whose AS is not the first on most of their
+	// paths, as with an iBGP feed. Only [ReadPaths] sets it, and it leaves out the
+	// route servers and iBGP peers of the [Options].
+	AbsentPeers []topology.ASN
 }
 
 // EachRoute calls visit with each route of the family, as it is in the file. The

@@ -36,6 +36,9 @@ type AS struct {
 	UsersByCountry []CountryUsers
 	// Weight is whatever the author of a table takes the AS to be worth.
 	Weight *float64
+	// Type is the AS's kind of business, such as CAIDA's Content, Enterprise or Transit/Access.
+	// It is left out of JSON when unknown, because output folders hold hashes of that JSON.
+	Type string `json:",omitempty"`
 }
 
 // Label names the AS for a person, as in "AS 3356 (LEVEL3)". Without a name of
@@ -95,6 +98,7 @@ func (a *AS) fillFrom(other AS) {
 	a.Addresses = cmp.Or(a.Addresses, other.Addresses)
 	a.Prefixes = cmp.Or(a.Prefixes, other.Prefixes)
 	a.Weight = cmp.Or(a.Weight, other.Weight)
+	a.Type = cmp.Or(a.Type, other.Type)
 	switch {
 	case a.Users == nil:
 		a.Users, a.UsersByCountry = other.Users, other.UsersByCountry

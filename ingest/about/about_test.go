@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"unicode"
@@ -37,6 +38,8 @@ B-RIPE||Bell` + "\x1b[31m\xe9" + `|Europe|RIPE
 	usersJSON = `{"Date":"01/01/2024","Data":[{"rank":1,"AS":2,"CC":"PT","Users":700},
 {"AS":1,"CC":"NA","Users":40},{"AS":2,"CC":"ES","Users":30}]}`
 	usersPage = `[["Rank","ASN","CC","Users (est.)"],[1,"AS2","<a href=\"/x?c=PT\">PT</a>",700],[2,"AS1","NA",40],[3,"AS2","ES",30]]`
+	names     = "1 ONE - One, Inc., US\n2\tTWO,ZZ\n3 THREE; reserved\n"
+	types     = "# format: as|source|type\n2|peerDB_class|Content\n1|CAIDA_class|Transit/Access\n"
 	table     = "My ASes\nWeight;ASN;Name;Country;Users;Note\n0,5;AS7;\"Sete;\n Lda\";uk;1200;x\nNA;8;NA;;;\n"
 )
 
@@ -70,6 +73,8 @@ func TestReaders(t *testing.T) {
 		{ASN: 1, Users: new(int64(40)), UsersByCountry: []CountryUsers{{"NA", 40}}},
 		{ASN: 2, Users: new(int64(730)), UsersByCountry: []CountryUsers{{"ES", 30}, {"PT", 700}}},
 	}
+	namedUsers := slices.Clone(users)
+	namedUsers[0].Name, namedUsers[1].Name = "One", "Two, Inc."
 	originates := func(as AS, addresses float64, prefixes int64) AS {
 		as.Addresses, as.Prefixes = &addresses, &prefixes
 		return as
@@ -83,7 +88,15 @@ func TestReaders(t *testing.T) {
 		{ReadOrganisations, orgJSON, orgs},
 		{ReadOrganisations, "# format: aut|changed|name|org_id|source\n1.10||X|O|ARIN\n# format: org_id|changed|name|country|source\nO||Old|ZZ|ARIN\n",
 			[]AS{{ASN: 65546, Name: "X", Org: "O", OrgName: "Old"}}},
-		{ReadPopulation, usersCSV, users},
+		{ReadPopulation, usersCSV, namedUsers},
+		{ReadTable, usersCSV, namedUsers},
+		{ReadPopulation, `[{"AS":1.0,"CC":"NA","Users":39.6,"weight":1.125,"name":null}]`,
+			[]AS{{ASN: 1, Users: users[0].Users, UsersByCountry: users[0].UsersByCountry, Weight: new(1.125)}}},
+		{ReadOrganisations, `{"asn":1,"name":"A\u00c3\u00a7\u00c3\u0083o"}` + "\n" + `{"asn":2,"name":"S\u00c3O"}` + "\n" + `{"asn":3,"name":"CAF\u00c9\u00ae"}`,
+			[]AS{{ASN: 1, Name: "AçÃo"}, {ASN: 2, Name: "SÃO"}, {ASN: 3, Name: "CAFÉ®"}}},
+		{ReadNames, names, []AS{{ASN: 1, Name: "ONE - One, Inc.", Country: "US"}, {ASN: 2, Name: "TWO"}, {ASN: 3, Name: "THREE; reserved"}}},
+		{ReadTypes, types, []AS{{ASN: 1, Type: "Transit/Access"}, {ASN: 2, Type: "Content"}}},
+		{readPfx2as, "; IP-ASN32-DAT file\n; \n10.0.0.0/22\t1\n", []AS{originates(AS{ASN: 1}, 1024, 1)}},
 		{ReadPopulation, usersJSON, users},
 		{ReadPopulation, "\ufeff" + usersPage, users},
 		{ReadTable, table, []AS{{ASN: 7, Name: "Sete; Lda", Country: "GB", Users: new(int64(1200)), Weight: new(0.5)}, {ASN: 8}}},
@@ -114,11 +127,21 @@ func TestErrors(t *testing.T) {
 		{ReadPopulation, usersJSON[:80], "f: the JSON is damaged or cut short"},
 		{ReadPopulation, `{"Data":[]}`, "gives no AS any users"},
 		{ReadPopulation, `[{"AS":1,"CC":"PT"}]`, `row 1: the row lacks "Users (est.)"`},
-		{ReadPopulation, `[{"AS":1,"CC":"PT","Users":-1}]`, "-1 is not a number of users"},
+		{ReadPopulation, `[{"AS":1,"CC":"PT","Users":-1}]`, "the number of users -1 is not from 0"},
 		{ReadPopulation, `[["AS","CC","Users"],[1,"PT"]]`, "row 2:"},
 		{ReadPopulation, usersCSV + `4,"AS2","Two","ES",31`, `f, line 6: AS 2 has 31 users in "ES", but an earlier row gives it 30`},
 		{ReadPopulation, usersCSV + `4,"AS9","Nine","ES"`, "f, line 6: the number of users is missing"},
 		{ReadPopulation, strings.Repeat(" ", maxPopulationBytes+1), "limit of 64 MiB"},
+		{ReadPopulation, `[{"AS":1.5,"CC":"PT","Users":1}]`, "1.5 is not an AS number"},
+		{ReadPopulation, `[{"AS":1,"CC":"PT","Users":"450.000"}]`, "may group thousands"},
+		{ReadPopulation, "AS,CC,Users (est.),weight\n1,PT,5,1\n1,ES,6,2\n", "line 3: AS 1 has an earlier row with other values"},
+		{ReadNames, names + "4\n", `line 4: "4" is not an AS and its name`},
+		{ReadTypes, types + "3|CAIDA_cl", "line 4:"},
+		{ReadTable, "asn,users\n1,3.07E+08\n", "may have been rounded"},
+		{ReadTable, "asn\taddresses\n1\t65.536\n", "may group thousands"},
+		{ReadTable, "asn name users\n1 5\n", "spaces do not show which cell is empty"},
+		{ReadTable, "name,asn\n#1 Net,7\n", "line 2: \"#1 Net,7\" may be a comment"},
+		{ReadTable, "asn\tname\n1\t\"One\n2\tTwo\"\n", "line 2: a quote is never closed within the row, and line 3"},
 		{ReadTable, "asn,name\n", "no rows"},
 		{ReadTable, "name,weight\nx,1\n", "lacks the column asn"},
 		{ReadTable, "asn,weight\n1,2\n1,2\n1,3\n", "f, line 4: AS 1 has another row, with other values, at line 2"},
@@ -196,11 +219,13 @@ func TestLabel(t *testing.T) {
 
 func FuzzOrganisations(f *testing.F) { fuzz(f, ReadOrganisations, orgText, orgJSON) }
 func FuzzPopulation(f *testing.F)    { fuzz(f, ReadPopulation, usersCSV, usersJSON, usersPage) }
+func FuzzNames(f *testing.F)         { fuzz(f, ReadNames, names) }
+func FuzzTypes(f *testing.F)         { fuzz(f, ReadTypes, types) }
 func FuzzTable(f *testing.F) {
-	fuzz(f, ReadTable, table, "asn,org,org_name,addresses,prefixes\n1,O,Org,1.5,2\n")
+	fuzz(f, ReadTable, table, "asn,org,org_name,addresses,prefixes\n1,O,Org,1.5,2\n", "# name,asn,type\n\"#1\",1,x\n", "name,asn\n\"#1\",1\n")
 }
 func FuzzPfx2as(f *testing.F) {
-	fuzz(f, readPfx2as, "10.0.0.0\t8\t1_2,3\n10.1.0.0\t16\t1.10\n2001:db8::\t32\t{4,5}\n")
+	fuzz(f, readPfx2as, "10.0.0.0\t8\t1_2,3\n10.1.0.0\t16\t1.10\n2001:db8::\t32\t{4,5}\n", "; note\n10.0.0.0/8\t1\n")
 }
 
 // fuzz holds a reader to what the package promises of its results.
@@ -220,7 +245,7 @@ func fuzz(f *testing.F, read reader, seeds ...string) {
 			t.Fatalf("an AS is repeated:\n%s", describe(ases))
 		}
 		for _, a := range ases {
-			for _, s := range []string{a.Name, a.Org, a.OrgName, a.Country} {
+			for _, s := range []string{a.Name, a.Org, a.OrgName, a.Country, a.Type} {
 				if !utf8.ValidString(s) || len(s) > maxText || strings.ContainsFunc(s, unicode.IsControl) {
 					t.Fatalf("the text %q is not plain", s)
 				}

@@ -115,7 +115,7 @@ func (m *orgMapping) add(record orgRecord) error {
 	if m.records > MaxRows {
 		return errTooManyRows
 	}
-	name, org := plainText(record.Name), plainText(record.Org)
+	name, org := publishedText(record.Name), plainText(record.Org)
 	if record.ASN != "" {
 		asn, err := topology.ParseASN(string(record.ASN))
 		m.ases = append(m.ases, AS{ASN: asn, Name: name, Org: org})

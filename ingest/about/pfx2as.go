@@ -18,12 +18,14 @@ import (
 //
 //	192.0.2.0	24	64496_64497,64498
 //
+// It also reads pyasn's IPASN files, which write "192.0.2.0/24	64496" and start comments with ";".
+//
 // See https://www.caida.org/catalog/datasets/routeviews-prefix2as/.
 func (o *Origins) ReadPfx2as(r io.Reader, name string) (rows int, err error) {
 	lines := sheet.NewLines(r, name)
 	for lines.Next() {
 		row := strings.TrimSpace(string(lines.Bytes()))
-		if row == "" || row[0] == '#' {
+		if row == "" || row[0] == '#' || row[0] == ';' {
 			continue
 		}
 		if err := o.addRow(row); err != nil {
@@ -44,7 +46,7 @@ func (o *Origins) ReadPfx2as(r io.Reader, name string) (rows int, err error) {
 }
 
 func (o *Origins) addRow(row string) error {
-	fields := strings.Fields(row)
+	fields := strings.Fields(strings.Replace(row, "/", " ", 1))
 	if len(fields) != 3 {
 		return fmt.Errorf("the row %.60q is not an address, a length and its origins", row)
 	}

@@ -2,13 +2,13 @@ package about
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"math"
+	"reflect"
 	"regexp"
 	"slices"
 	"strconv"
@@ -23,7 +23,10 @@ const maxPopulationBytes = 64 << 20
 
 // ReadPopulation reads APNIC Labs' estimates of the users of each AS in each
 // country: its CSV, its JSON, or the array of rows in its web page. An AS that
-// the file lacks has too few users to measure, not none.
+// the file lacks has too few users to measure, which does not mean none.
+//
+// The column CC is the country of the users, so it does not set [AS.Country]. Any
+// other column that [ReadTable] knows, such as the name, is read as it is there.
 //
 // See https://stats.labs.apnic.net/aspop.
 func ReadPopulation(r io.Reader, name string) ([]AS, error) {
@@ -34,71 +37,90 @@ func ReadPopulation(r io.Reader, name string) ([]AS, error) {
 	if len(text) > maxPopulationBytes {
 		return nil, fmt.Errorf("%s: the file is larger than the limit of %d MiB", name, maxPopulationBytes>>20)
 	}
-	p := make(population)
 	if start := bytes.TrimSpace(text); bytes.HasPrefix(start, []byte("{")) || bytes.HasPrefix(start, []byte("[")) {
+		p := make(population)
 		if err := p.readJSON(start); err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
-	} else if err := p.readCSV(text, name); err != nil {
+		return p.list(name)
+	}
+	rows := sheet.NewReader(bytes.NewReader(text), name)
+	at, err := rows.Header(sheet.ASColumns)
+	if err != nil {
 		return nil, err
 	}
+	return readPopulationRows(rows, at, name)
+}
+
+func readPopulationRows(rows *sheet.Reader, at []int, name string) ([]AS, error) {
+	p := make(population)
+	if err := eachRow(rows, func() error { return p.add(rows, at) }); err != nil {
+		return nil, err
+	}
+	return p.list(name)
+}
+
+// A population collects the rows of each AS. An AS has one row for each country.
+type population map[topology.ASN]populationEntry
+
+type populationEntry struct {
+	facts AS // all but the users
+	users []CountryUsers
+}
+
+// list returns the ASes in order of ASN.
+func (p population) list(name string) ([]AS, error) {
 	if len(p) == 0 {
 		return nil, fmt.Errorf("%s: the file gives no AS any users", name)
 	}
 	ases := make([]AS, len(p))
 	for i, asn := range slices.Sorted(maps.Keys(p)) {
-		ases[i].ASN = asn
-		ases[i].setUsers(p[asn])
+		ases[i] = p[asn].facts
+		ases[i].setUsers(p[asn].users)
 	}
 	return ases, nil
 }
 
-type population map[topology.ASN][]CountryUsers
-
 var htmlTag = regexp.MustCompile(`<[^<>]*>`)
 
-// add counts one row. In the web page, the country is the text of a link.
-func (p population) add(asn topology.ASN, countryCell string, users float64) error {
-	country, ok := sheet.Country(htmlTag.ReplaceAllString(countryCell, ""))
-	if !ok && countryCell != "" {
-		return fmt.Errorf("%.40q is not a country's two-letter code", countryCell)
+// add reads the current row. at gives the position of each of sheet.ASColumns, or -1.
+func (p population) add(rows *sheet.Reader, at []int) error {
+	if at[columnCountry] < 0 || at[columnUsers] < 0 {
+		return rows.Errorf(`the row lacks "Users (est.)" or "CC"`)
 	}
-	if !(users >= 0 && users <= maxNumber) {
-		return fmt.Errorf("%g is not a number of users", users)
+	// APNIC's names need not be UTF-8, and in its web page the country is the text of a link.
+	cells := rows.Fields()
+	if i := at[columnName]; 0 <= i && i < len(cells) {
+		cells[i] = publishedText(cells[i])
 	}
-	count := CountryUsers{country, int64(math.Round(users))}
-	i := slices.IndexFunc(p[asn], func(c CountryUsers) bool { return c.Country == country })
-	if i < 0 {
-		p[asn] = append(p[asn], count)
-	} else if p[asn][i] != count {
-		return fmt.Errorf("AS %d has %d users in %q, but an earlier row gives it %d", asn, count.Users, country, p[asn][i].Users)
+	if i := at[columnCountry]; i < len(cells) {
+		cells[i] = htmlTag.ReplaceAllString(cells[i], "")
 	}
-	return nil
-}
-
-// commentedHeader matches APNIC's header, which starts as a comment does.
-var commentedHeader = regexp.MustCompile(`(?im)^("?)#(\s*rank\b)`)
-
-func (p population) readCSV(text []byte, name string) error {
-	rows := sheet.NewReader(bytes.NewReader(commentedHeader.ReplaceAll(text, []byte("$1$2"))), name)
-	at, err := rows.Header(sheet.PopulationColumns)
+	row, err := tableRow(rows, at)
 	if err != nil {
 		return err
 	}
-	for rows.Next() {
-		asn, errASN := rows.ASN(at[0])
-		users, errUsers := count(rows, at[2], "number of users")
-		if err := cmp.Or(errASN, errUsers); err != nil {
-			return err
-		}
-		if users == nil {
-			return rows.Errorf("the number of users is missing; the file may be cut short")
-		}
-		if err := p.add(asn, rows.Field(at[1]), float64(*users)); err != nil {
-			return rows.Errorf("%w", err)
-		}
+	if row.Users == nil {
+		return rows.Errorf("the number of users is missing; the file may be cut short")
 	}
-	return rows.Err()
+	users := CountryUsers{row.Country, *row.Users}
+	row.Country, row.Users = "", nil
+	entry := p[row.ASN]
+	entry.facts.ASN = row.ASN
+	entry.facts.fillFrom(row)
+	row.fillFrom(entry.facts)
+	row.Name = entry.facts.Name // the first spelling is kept
+	if !reflect.DeepEqual(row, entry.facts) {
+		return rows.Errorf("AS %d has an earlier row with other values; only its country and users may differ", row.ASN)
+	}
+	i := slices.IndexFunc(entry.users, func(c CountryUsers) bool { return c.Country == users.Country })
+	if i < 0 {
+		entry.users = append(entry.users, users)
+	} else if earlier := entry.users[i]; earlier != users {
+		return rows.Errorf("AS %d has %d users in %q, but an earlier row gives it %d", row.ASN, users.Users, users.Country, earlier.Users)
+	}
+	p[row.ASN] = entry
+	return nil
 }
 
 // readJSON reads a list of rows, which may be the member Data of an object.
@@ -139,25 +161,36 @@ func (p population) addJSONRow(raw json.RawMessage, headings []string) error {
 	} else if json.Unmarshal(raw, &values) != nil || len(values) != len(headings) {
 		return fmt.Errorf("%.60q is neither an object nor a list with a value for each heading", []byte(raw))
 	}
-	var cells [3]string
-	for c, column := range sheet.PopulationColumns {
-		i := slices.IndexFunc(headings, func(heading string) bool {
-			return slices.ContainsFunc(column.Names, func(name string) bool { return strings.EqualFold(name, heading) })
-		})
-		if i < 0 {
-			return fmt.Errorf("the row lacks %q", column.Names[0])
-		}
-		if json.Unmarshal(values[i], &cells[c]) != nil { // not a string
-			cells[c] = string(values[i])
+	at := make([]int, len(sheet.ASColumns))
+	cells := make([]string, len(values))
+	for c, column := range sheet.ASColumns {
+		at[c] = slices.IndexFunc(headings, column.Has)
+		if i := at[c]; i >= 0 {
+			cells[i] = jsonCell(values[i], c == columnUsers)
 		}
 	}
-	asn, err := topology.ParseASN(cells[0])
-	if err != nil {
-		return err
+	if at[columnASN] < 0 {
+		return errors.New(`the row lacks "AS"`)
 	}
-	users, err := strconv.ParseFloat(cells[2], 64)
-	if err != nil {
-		return fmt.Errorf("%.40q is not a number of users", cells[2])
+	if number := values[at[columnASN]]; number[0] != '"' && strings.Contains(cells[at[columnASN]], ".") {
+		return fmt.Errorf("%.40s is not an AS number", number)
 	}
-	return p.add(asn, cells[1], users)
+	return p.add(sheet.OfCells(cells), at)
+}
+
+// jsonCell returns a JSON value as a table would hold it. A JSON number is never
+// ambiguous, so it is written in a form that the checks of cells accept: 3356.0 becomes 3356.
+func jsonCell(value json.RawMessage, round bool) string {
+	var text string
+	if json.Unmarshal(value, &text) == nil { // null is an empty cell
+		return strings.TrimSpace(text)
+	}
+	x, err := strconv.ParseFloat(string(value), 64)
+	switch {
+	case err != nil:
+		return string(value)
+	case round || x == math.Trunc(x):
+		return strconv.FormatFloat(math.Round(x), 'f', 0, 64)
+	}
+	return strconv.FormatFloat(x, 'e', -1, 64)
 }

@@ -23,36 +23,44 @@ const (
 	columnPrefixes
 	columnUsers
 	columnWeight
+	columnType
 )
 
+// ErrNoTable is the error of [ReadTable] for a text without a header that names
+// the column asn and at least one fact.
+var ErrNoTable = sheet.ErrNoHeader
+
 // ReadTable reads a user's table. Its header has the column asn and any of name,
-// org, org_name, country, addresses, prefixes, users and weight. An empty cell
+// org, org_name, country, addresses, prefixes, users, weight and type. An empty cell
 // is unknown. Two different rows for one AS are an error that names both lines.
+//
+// A table with APNIC's headings "CC" and "Users (est.)" is read as by [ReadPopulation].
 func ReadTable(r io.Reader, name string) ([]AS, error) {
 	rows := sheet.NewReader(r, name)
 	at, err := rows.Header(sheet.ASColumns)
 	if err != nil {
 		return nil, err
 	}
+	if sheet.IsPopulationHeader(rows.Headings()) {
+		return readPopulationRows(rows, at, name)
+	}
 	type entry struct{ index, line int }
 	seen := make(map[topology.ASN]entry)
 	var ases []AS
-	for n := 1; rows.Next(); n++ {
-		if n > MaxRows {
-			return nil, rows.Errorf("%w", errTooManyRows)
-		}
+	err = eachRow(rows, func() error {
 		as, err := tableRow(rows, at)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if earlier, repeated := seen[as.ASN]; !repeated {
 			seen[as.ASN] = entry{len(ases), rows.Line()}
 			ases = append(ases, as)
 		} else if !reflect.DeepEqual(as, ases[earlier.index]) {
-			return nil, rows.Errorf("AS %d has another row, with other values, at line %d", as.ASN, earlier.line)
+			return rows.Errorf("AS %d has another row, with other values, at line %d", as.ASN, earlier.line)
 		}
-	}
-	if err := rows.Err(); err != nil {
+		return nil
+	})
+	if err != nil {
 		return nil, err
 	}
 	if len(ases) == 0 {
@@ -61,18 +69,37 @@ func ReadTable(r io.Reader, name string) ([]AS, error) {
 	return ases, nil
 }
 
+// eachRow calls read once for each row below the header.
+func eachRow(rows *sheet.Reader, read func() error) error {
+	for n := 1; rows.Next(); n++ {
+		if n > MaxRows {
+			return rows.Errorf("%w", errTooManyRows)
+		}
+		if cells, columns := len(rows.Fields()), len(rows.Headings()); rows.Delimiter() == sheet.Blanks && cells < columns {
+			return rows.Errorf("the row has %d cells and the table %d columns, and spaces do not show which cell is empty; "+
+				"separate the cells with commas or tabs", cells, columns)
+		}
+		if err := read(); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+// tableRow parses the current row. at gives the position of each of sheet.ASColumns, or -1.
 func tableRow(rows *sheet.Reader, at []int) (AS, error) {
 	var as AS
-	var errs [columnWeight + 1]error
+	var errs [columnType + 1]error
 	as.ASN, errs[columnASN] = rows.ASN(at[columnASN])
 	as.Name, errs[columnName] = text(rows, at[columnName], "name")
 	as.Org, errs[columnOrg] = text(rows, at[columnOrg], "organisation")
 	as.OrgName, errs[columnOrgName] = text(rows, at[columnOrgName], "organisation's name")
 	as.Country, errs[columnCountry] = country(rows, at[columnCountry])
-	as.Addresses, errs[columnAddresses] = amount(rows, at[columnAddresses], "number of addresses")
+	as.Addresses, errs[columnAddresses] = quantity(rows, at[columnAddresses], "number of addresses")
 	as.Prefixes, errs[columnPrefixes] = count(rows, at[columnPrefixes], "number of prefixes")
 	as.Users, errs[columnUsers] = count(rows, at[columnUsers], "number of users")
 	as.Weight, errs[columnWeight] = amount(rows, at[columnWeight], "weight")
+	as.Type, errs[columnType] = text(rows, at[columnType], "type")
 	return as, cmp.Or(errs[:]...)
 }
 
@@ -117,14 +144,29 @@ func amount(rows *sheet.Reader, i int, what string) (*float64, error) {
 	return new(math.Abs(x)), nil // not -0
 }
 
-// count is like amount for a whole number.
+// shortened matches a large number as a spreadsheet shows it in a narrow column, such as 3.07E+08.
+var shortened = regexp.MustCompile(`^\d[.,]\d{1,5}E\+(0[6-9]|1\d)$`)
+
+// quantity is like amount for a number of things, which is often in the thousands.
+// It also refuses the forms in which a spreadsheet may have grouped or rounded the digits.
+func quantity(rows *sheet.Reader, i int, what string) (*float64, error) {
+	switch cell := rows.Field(i); {
+	case groupedByDot.MatchString(cell):
+		return nil, rows.Errorf("the dot in the %s %s may group thousands; the number must be whole, and written without it", what, cell)
+	case shortened.MatchString(cell):
+		return nil, rows.Errorf("the %s %s may have been rounded by a spreadsheet; write all its digits", what, cell)
+	}
+	return amount(rows, i, what)
+}
+
+// count is like quantity for a whole number.
 func count(rows *sheet.Reader, i int, what string) (*int64, error) {
-	x, err := amount(rows, i, what)
+	x, err := quantity(rows, i, what)
 	if x == nil {
 		return nil, err
 	}
-	if *x != math.Trunc(*x) || groupedByDot.MatchString(rows.Field(i)) {
-		return nil, rows.Errorf("the %s %.40s must be whole, and without a mark between thousands", what, rows.Field(i))
+	if *x != math.Trunc(*x) {
+		return nil, rows.Errorf("the %s %.40s must be whole", what, rows.Field(i))
 	}
 	return new(int64(*x)), nil
 }

@@ -6,6 +6,7 @@
 //	701|3356|0      serial-1, and serial-2 with a source; -1 makes the first AS the provider
 //	701|3356|1      ProbLink and TopoScope: serial-1, with 1 for siblings
 //	701 3356 0      CAIDA's old files and SNAP's copies; -1 makes it the customer, 1 the provider
+//	701 7046 1      C-BGP: 1 makes the first AS the provider; it needs [FirstIsProvider]
 //	701,3356,p2p    a table, with or without the header as_a,as_b,relationship
 package caida
 

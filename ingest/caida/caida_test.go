@@ -240,3 +240,18 @@ func BenchmarkRead(b *testing.B) {
 		}
 	}
 }
+
+func TestOneMakesTheFirstASTheProvider(t *testing.T) {
+	const text = "7 1 1\n7 2 0\n"
+	if _, err := caida.Read(strings.NewReader(text), "f", ""); !errors.Is(err, caida.ErrPlusOne) || strings.Contains(err.Error(), "-1") {
+		t.Errorf("without the option: got %v", err)
+	}
+	o := caida.Options{PlusOne: caida.FirstIsProvider}
+	if file, err := o.Read(strings.NewReader(text+"3 7 -1\n"), "f"); err != nil || fmt.Sprint(file.Links) != "[7-1 p2c 2-7 p2p 7-3 p2c]" {
+		t.Errorf("got %v, %v", file, err)
+	}
+	o.MinusOne = caida.Provider
+	if _, err := o.Read(strings.NewReader(text+"3 7 -1\n"), "f"); err == nil {
+		t.Error("both codes made the first AS the provider")
+	}
+}

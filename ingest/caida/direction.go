@@ -26,6 +26,8 @@ type PlusOne string
 const (
 	Opposite PlusOne = "opposite" // of -1, as in CAIDA's old files
 	Sibling  PlusOne = "sibling"  // as ProbLink and TopoScope write
+	// FirstIsProvider makes the first AS the provider of the second, as in C-BGP's files.
+	FirstIsProvider PlusOne = "provider"
 )
 
 var (
@@ -67,7 +69,16 @@ func (p *parser) orient() error {
 	return nil
 }
 
+// errOnlyPlusOne stands for both ErrDirection and ErrPlusOne in a file that never uses -1.
+type errOnlyPlusOne struct{}
+
+func (errOnlyPlusOne) Error() string   { return "cannot tell what the code 1 means" }
+func (errOnlyPlusOne) Unwrap() []error { return []error{ErrDirection, ErrPlusOne} }
+
 func (p *parser) errDirection(link int, plusOne PlusOne) error {
+	if plusOne == "" && p.uses[sheet.MinusOne] == 0 {
+		return fmt.Errorf("%s, line %d: %w", p.file.Name, p.file.lines[link], errOnlyPlusOne{})
+	}
 	err := fmt.Errorf("%s, line %d: %w", p.file.Name, p.file.lines[link], ErrDirection)
 	if plusOne == "" && p.uses[sheet.PlusOne] > 0 {
 		return fmt.Errorf("%w, nor %w", err, ErrPlusOne)
@@ -84,13 +95,18 @@ func (p *parser) codes() (Direction, PlusOne, error) {
 	if o.MinusOne != "" && o.MinusOne != Provider && o.MinusOne != Customer {
 		return "", "", fmt.Errorf("the direction of -1 is %q, but must be %s or %s", o.MinusOne, Provider, Customer)
 	}
-	if o.PlusOne != "" && o.PlusOne != Opposite && o.PlusOne != Sibling {
-		return "", "", fmt.Errorf("the meaning of 1 is %q, but must be %s or %s", o.PlusOne, Opposite, Sibling)
+	if o.PlusOne != "" && o.PlusOne != Opposite && o.PlusOne != Sibling && o.PlusOne != FirstIsProvider {
+		return "", "", fmt.Errorf("the meaning of 1 is %q, but must be %s, %s or %s", o.PlusOne, FirstIsProvider, Opposite, Sibling)
 	}
 	minusOne, plusOne := cmp.Or(p.minusOne, o.MinusOne), cmp.Or(p.plusOne, o.PlusOne)
 	serial := p.rows.Delimiter() == '|' || p.file.Clique != nil
 	switch {
 	case p.uses[sheet.PlusOne] == 0 || plusOne == Sibling:
+	case plusOne == FirstIsProvider:
+		if minusOne == Provider && p.uses[sheet.MinusOne] > 0 {
+			return "", "", fmt.Errorf("%s: the file has the codes -1 and 1, and they cannot both make the first AS the provider", p.file.Name)
+		}
+		return Customer, Opposite, nil
 	case p.listsBothEnds():
 		if p.rows.Delimiter() == sheet.Blanks {
 			minusOne = cmp.Or(minusOne, Customer)

@@ -3,6 +3,7 @@ package registry
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -68,13 +69,9 @@ func ReadTable(r io.Reader, name string) ([]Block, error) {
 // like a row, so the header is sought first.
 func regionRows(r io.Reader, name string) (rows *sheet.Reader, at []int, found bool, err error) {
 	var seen bytes.Buffer
-	hasHeader := false
-	rows = sheet.NewReader(io.TeeReader(r, &seen), name)
-	for titles := 0; !hasHeader && titles <= sheet.MaxTitles && rows.Next(); titles++ {
-		at, err = rows.MatchHeader(sheet.RegionColumns)
-		hasHeader = at != nil || err != nil
-	}
-	if err := cmp.Or(err, rows.Err()); err != nil {
+	_, err = sheet.NewReader(io.TeeReader(r, &seen), name).Header(sheet.RegionColumns)
+	hasHeader := err == nil
+	if !hasHeader && !errors.Is(err, sheet.ErrNoHeader) {
 		return nil, nil, false, err
 	}
 	rows = sheet.NewReader(io.MultiReader(&seen, r), name)

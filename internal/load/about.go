@@ -1,6 +1,8 @@
 package load
 
 import (
+	"context"
+	"errors"
 	"io"
 	"slices"
 
@@ -26,6 +28,14 @@ type facts struct {
 	originators []about.AS // with their addresses and prefixes
 	// dumped awaits the origins of the table dumps. It is nil if pfx2as has served.
 	dumped *about.Origins
+	lists  []factList
+	warn   func(format string, args ...any)
+}
+
+// A factList is the ASes that one input describes.
+type factList struct {
+	input string
+	ases  []about.AS
 }
 
 // listReaders are in order of precedence.
@@ -34,17 +44,23 @@ var listReaders = []struct {
 	read func(io.Reader, string) ([]about.AS, error)
 }{
 	{ingest.ASTable, about.ReadTable},
+	{ingest.RegionTable, about.ReadTable}, // for any columns besides the region
 	{ingest.Organisations, about.ReadOrganisations},
+	{ingest.ASNames, about.ReadNames},
+	{ingest.ASTypes, about.ReadTypes},
 	{ingest.Population, about.ReadPopulation},
 }
 
 // readFacts reads the inputs that describe ASes, and counts their records into r.
-func (l *Loader) readFacts(inputs []Input, r *Result) (*facts, error) {
-	// Of two files of one kind the later name wins, since names start with dates.
-	each := func(kind ingest.Kind, read func(*ingest.File) (records int, err error)) error {
+func (l *Loader) readFacts(ctx context.Context, inputs []Input, r *Result) (*facts, error) {
+	// Among files of one kind, the name that sorts last wins, since names start with dates.
+	each := func(kind ingest.Kind, read func(Input, *ingest.File) (records int, err error)) error {
 		for _, in := range slices.Backward(OfKind(inputs, kind)) {
-			err := in.Read(func(f *ingest.File) error {
-				records, err := read(f)
+			err := in.ReadContext(ctx, func(file *ingest.File) error {
+				records, err := read(in, file)
+				if kind == ingest.RegionTable && errors.Is(err, about.ErrNoTable) {
+					return nil // the table has regions only
+				}
 				r.Counts[in.Name] = Counts{Records: int64(records)}
 				return err
 			})
@@ -54,11 +70,12 @@ func (l *Loader) readFacts(inputs []Input, r *Result) (*facts, error) {
 		}
 		return nil
 	}
+	f := &facts{family: ingest.Family(l.Settings.Ingest.Family), warn: l.warn}
 	var lists [][]about.AS
 	for _, reader := range listReaders {
-		err := each(reader.kind, func(f *ingest.File) (int, error) {
-			list, err := reader.read(f, f.Name)
-			lists = append(lists, list)
+		err := each(reader.kind, func(in Input, file *ingest.File) (int, error) {
+			list, err := reader.read(file, file.Name)
+			lists, f.lists = append(lists, list), append(f.lists, factList{in.Name, list})
 			return len(list), err
 		})
 		if err != nil {
@@ -66,8 +83,8 @@ func (l *Loader) readFacts(inputs []Input, r *Result) (*facts, error) {
 		}
 	}
 	var blocks []registry.Block
-	err := each(ingest.Delegations, func(f *ingest.File) (int, error) {
-		more, err := registry.ReadDelegations(f, f.Name)
+	err := each(ingest.Delegations, func(_ Input, file *ingest.File) (int, error) {
+		more, err := registry.ReadDelegations(file, file.Name)
 		blocks = append(blocks, more...)
 		return len(more), err
 	})
@@ -75,10 +92,11 @@ func (l *Loader) readFacts(inputs []Input, r *Result) (*facts, error) {
 		return nil, err
 	}
 	var origins about.Origins
-	if err := each(ingest.PrefixOrigins, func(f *ingest.File) (int, error) { return origins.ReadPfx2as(f, f.Name) }); err != nil {
+	err = each(ingest.PrefixOrigins, func(_ Input, file *ingest.File) (int, error) { return origins.ReadPfx2as(file, file.Name) })
+	if err != nil {
 		return nil, err
 	}
-	f := &facts{listed: about.NewDirectory(lists...), delegations: registry.NewMap(blocks), family: ingest.Family(l.Settings.Ingest.Family)}
+	f.listed, f.delegations = about.NewDirectory(lists...), registry.NewMap(blocks)
 	if !f.countAddresses(&origins, "pfx2as") {
 		f.dumped = new(about.Origins)
 	}
@@ -119,6 +137,15 @@ func (f *facts) makeSiblings(links []topology.Link) (changed int64, err error) {
 
 // describe returns the facts about the graph's ASes, once the dumps have been read.
 func (f *facts) describe(g *topology.Graph) (*about.Directory, Addresses) {
+	inGraph := func(as about.AS) bool {
+		_, ok := g.Node(as.ASN)
+		return ok
+	}
+	for _, list := range f.lists {
+		if len(list.ases) > 0 && !slices.ContainsFunc(list.ases, inGraph) {
+			f.warn("None of the ASes that %s describes is in the graph, so the file adds nothing.", list.input)
+		}
+	}
 	if f.dumped != nil {
 		f.countAddresses(f.dumped, "dumps")
 	}

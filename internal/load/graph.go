@@ -51,11 +51,11 @@ type Cause struct {
 // Graph reads the relationship files and dumps among the inputs, and what is known of their ASes.
 func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 	r := &Result{Counts: make(map[string]Counts), Tier1From: "study"}
-	given, err := l.readRelationships(OfKind(inputs, ingest.Relationships), r)
+	given, err := l.readRelationships(ctx, OfKind(inputs, ingest.Relationships), r)
 	if err != nil {
 		return nil, err
 	}
-	facts, err := l.readFacts(inputs, r)
+	facts, err := l.readFacts(ctx, inputs, r)
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +73,7 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 		}
 		links, tier1 = l.infer(links, tier1, r)
 	} else if len(links) == 0 {
-		links, err = l.routerLinks(inputs)
+		links, err = l.routerLinks(ctx, inputs)
 		if err != nil {
 			return nil, err
 		}

@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"github.com/valleyfree-project/valleyfree/ingest"
-	"github.com/valleyfree-project/valleyfree/internal/kernel/filehash"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/progress"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
@@ -46,6 +45,8 @@ type Input struct {
 	SHA256    string
 	Bytes     int64
 	Synthetic bool
+
+	warnings []string // those of [ingest.File]
 }
 
 // Loader finds and reads the inputs of one run.
@@ -86,12 +87,12 @@ func (l *Loader) Inputs(ctx context.Context) ([]Input, error) {
 		return nil, err
 	}
 	if len(paths) == 0 {
-		return nil, settings.Errorf("inputs", "the study has no input; name files in it or on the command line")
+		return nil, settings.Errorf("inputs", "the study has no input; list files, folders or URLs under this key")
 	}
 	var inputs []Input
 	var idle idleFiles
 	for _, path := range paths {
-		in, err := identify(path)
+		in, err := identify(ctx, path)
 		switch {
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
@@ -107,6 +108,11 @@ func (l *Loader) Inputs(ctx context.Context) ([]Input, error) {
 	}
 	name(inputs)
 	slices.SortFunc(inputs, func(a, b Input) int { return cmp.Compare(a.Name, b.Name) })
+	for _, in := range inputs {
+		for _, warning := range in.warnings {
+			l.warn("%s: %s.", in.Name, warning)
+		}
+	}
 	return inputs, nil
 }
 
@@ -162,18 +168,6 @@ func (l *Loader) generate(ctx context.Context) ([]string, error) {
 	return paths, err
 }
 
-func identify(path string) (Input, error) {
-	f, err := ingest.Open(path)
-	if err != nil {
-		return Input{}, err
-	}
-	defer f.Close()
-	head, _ := io.ReadAll(io.LimitReader(f, synth.HeadSize)) // whoever reads the file meets any error again
-	in := Input{Path: path, Kind: f.Kind, Synthetic: synth.IsSynthetic(head)}
-	in.SHA256, in.Bytes, err = filehash.SHA256(path)
-	return in, err
-}
-
 // name gives each input the shortest end of its path that no other has.
 func name(inputs []Input) {
 	rest := make([]string, len(inputs))
@@ -212,17 +206,6 @@ func absolute(path string) string {
 
 // Is reports whether the input is the file that a key names.
 func (in Input) Is(file settings.File) bool { return absolute(in.Path) == string(file) }
-
-// Read opens the input and hands its decompressed content to read. Any error
-// counts as the input's fault.
-func (in Input) Read(read func(*ingest.File) error) error {
-	f, err := ingest.Open(in.Path)
-	if err != nil {
-		return Unusable(err)
-	}
-	defer f.Close()
-	return Unusable(read(f))
-}
 
 // OfKind returns the inputs of the given kinds, in order.
 func OfKind(inputs []Input, kinds ...ingest.Kind) []Input {

@@ -16,7 +16,7 @@ func HasRoutes(inputs []Input) bool {
 // The relationship files are read too, for the route servers that they name.
 func (l *Loader) Paths(ctx context.Context, inputs []Input) (*ingest.Paths, error) {
 	unused := &Result{Counts: make(map[string]Counts)}
-	given, err := l.readRelationships(OfKind(inputs, ingest.Relationships), unused)
+	given, err := l.readRelationships(ctx, OfKind(inputs, ingest.Relationships), unused)
 	if err != nil {
 		return nil, err
 	}

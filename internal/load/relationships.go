@@ -1,6 +1,7 @@
 package load
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -12,7 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-func (l *Loader) readRelationships(inputs []Input, r *Result) (*caida.File, error) {
+func (l *Loader) readRelationships(ctx context.Context, inputs []Input, r *Result) (*caida.File, error) {
 	orAuto := func(value string) string { return strings.TrimPrefix(value, "auto") }
 	options := caida.Options{
 		MinusOne: caida.Direction(orAuto(l.Settings.Ingest.MinusOne)),
@@ -21,7 +22,7 @@ func (l *Loader) readRelationships(inputs []Input, r *Result) (*caida.File, erro
 	}
 	files := make([]*caida.File, len(inputs))
 	for i, in := range inputs {
-		err := in.Read(func(f *ingest.File) (err error) {
+		err := in.ReadContext(ctx, func(f *ingest.File) (err error) {
 			files[i], err = options.Read(f, f.Name)
 			return adviseOnCodes(err)
 		})
@@ -42,8 +43,9 @@ func (l *Loader) readRelationships(inputs []Input, r *Result) (*caida.File, erro
 func adviseOnCodes(err error) error {
 	switch {
 	case errors.Is(err, caida.ErrPlusOne):
-		return fmt.Errorf("%w; set ingest.plus_one to sibling (as ProbLink and TopoScope write) or opposite, "+
-			"and ingest.minus_one to provider or customer", err)
+		return fmt.Errorf("%w; set ingest.plus_one=provider if 1 makes the first AS the provider, as in C-BGP's files; "+
+			"set ingest.minus_one=provider and ingest.plus_one=opposite if 1 makes it the customer; "+
+			"or set ingest.plus_one to sibling if 1 marks siblings, as ProbLink and TopoScope write", err)
 	case errors.Is(err, caida.ErrDirection):
 		return fmt.Errorf("%w; set ingest.minus_one to provider or customer", err)
 	}

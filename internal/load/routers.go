@@ -1,6 +1,7 @@
 package load
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -19,13 +20,18 @@ import (
 // RouterMaps reads the router maps among the inputs into one network, with no
 // links but their own. It returns nil if there is no map.
 func RouterMaps(inputs []Input, s settings.Routers) (*router.Network, error) {
+	return RouterMapsContext(context.Background(), inputs, s)
+}
+
+// RouterMapsContext is like [RouterMaps], but stops reading when ctx ends.
+func RouterMapsContext(ctx context.Context, inputs []Input, s settings.Routers) (*router.Network, error) {
 	byAS, err := bindMaps(inputs, s.Maps)
 	if err != nil {
 		return nil, err
 	}
 	var links []router.Link
 	for _, as := range slices.Sorted(maps.Keys(byAS)) {
-		inside, err := readInterior(byAS[as], as)
+		inside, err := readInterior(ctx, byAS[as], as)
 		if err != nil {
 			return nil, err
 		}
@@ -37,7 +43,7 @@ func RouterMaps(inputs []Input, s settings.Routers) (*router.Network, error) {
 			continue
 		}
 		read[in.SHA256] = true
-		rows, err := readMap(in, 0)
+		rows, err := readMap(ctx, in, 0)
 		if err != nil {
 			return nil, err
 		}
@@ -83,7 +89,7 @@ func bindMaps(inputs []Input, bindings []settings.RouterMap) (map[topology.ASN][
 
 // readInterior reads one AS from one map, or from Rocketfuel's weights and
 // latencies. Latencies alone serve as weights too.
-func readInterior(files []Input, as topology.ASN) ([]router.Link, error) {
+func readInterior(ctx context.Context, files []Input, as topology.ASN) ([]router.Link, error) {
 	isLatencies := func(in Input) bool {
 		return in.Kind == ingest.Rocketfuel && strings.Contains(strings.ToLower(path.Base(in.Name)), "latenc")
 	}
@@ -95,11 +101,11 @@ func readInterior(files []Input, as topology.ASN) ([]router.Link, error) {
 		return nil, Unusable(fmt.Errorf("%s: AS %d has %d maps, %s among them; give it one, or Rocketfuel's weights.intra and latencies.intra",
 			files[0].Path, as, len(files), files[1].Path))
 	}
-	links, err := readMap(weights, as)
+	links, err := readMap(ctx, weights, as)
 	if err != nil || !isLatencies(latencies) {
 		return links, err
 	}
-	delays, err := readMap(latencies, as)
+	delays, err := readMap(ctx, latencies, as)
 	if err != nil {
 		return nil, err
 	}
@@ -110,8 +116,8 @@ func readInterior(files []Input, as topology.ASN) ([]router.Link, error) {
 	return links, nil
 }
 
-func readMap(in Input, as topology.ASN) (links []router.Link, err error) {
-	err = in.Read(func(f *ingest.File) (err error) {
+func readMap(ctx context.Context, in Input, as topology.ASN) (links []router.Link, err error) {
+	err = in.ReadContext(ctx, func(f *ingest.File) (err error) {
 		if read := interiorReaders[in.Kind]; read != nil {
 			links, err = read(f, f.Name, as)
 		} else {
@@ -166,8 +172,8 @@ func areNeighbors(g *topology.Graph, a, b topology.ASN) bool {
 
 // routerLinks returns the links between ASes that the router maps imply. They
 // are the graph of a study that has neither relationships nor routes.
-func (l *Loader) routerLinks(inputs []Input) ([]topology.Link, error) {
-	net, err := RouterMaps(inputs, l.Settings.Routers)
+func (l *Loader) routerLinks(ctx context.Context, inputs []Input) ([]topology.Link, error) {
+	net, err := RouterMapsContext(ctx, inputs, l.Settings.Routers)
 	if net == nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest"
 	"github.com/valleyfree-project/valleyfree/ingest/about"
 	"github.com/valleyfree-project/valleyfree/ingest/registry"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -19,7 +20,7 @@ import (
 func RouteOptions(s settings.Ingest) ingest.Options {
 	o := ingest.Options{
 		AllowTruncated: s.AllowTruncated, MaxSkipped: s.MaxSkipped, Family: ingest.Family(s.Family),
-		KeepPrivate: s.KeepPrivate, RouteServers: s.RouteServers,
+		KeepPrivate: s.KeepPrivate, RouteServers: s.RouteServers, IBGPPeers: s.IBGPPeers,
 	}
 	if o.MaxSkipped == 0 {
 		o.MaxSkipped = -1 // none, where zero would mean the default
@@ -34,7 +35,7 @@ func UnusableDump(err error) error {
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		err = fmt.Errorf("%w; set ingest.allow_truncated to use the records that are whole", err)
 	case errors.Is(err, ingest.ErrBadRecords):
-		err = fmt.Errorf("%w; ingest.max_skipped sets it", err)
+		err = fmt.Errorf("%w; raise ingest.max_skipped to allow more", err)
 	}
 	return Unusable(err)
 }
@@ -42,7 +43,7 @@ func UnusableDump(err error) error {
 // readRoutes returns the distinct cleaned paths of the dumps, and counts them into r.
 // It gives origins, unless that is nil, those of their tables.
 func (l *Loader) readRoutes(ctx context.Context, inputs []Input, servers []topology.ASN, origins *about.Origins, r *Result) (*ingest.Paths, error) {
-	listed, err := readRouteServers(OfKind(inputs, ingest.ASNList), r)
+	listed, err := readRouteServers(ctx, OfKind(inputs, ingest.ASNList), r)
 	if err != nil {
 		return nil, err
 	}
@@ -66,13 +67,29 @@ func (l *Loader) readRoutes(ctx context.Context, inputs []Input, servers []topol
 	for i, report := range reports {
 		r.Counts[dumps[i].Name] = countsOf(report)
 	}
+	l.warnOfAbsentPeers(reports)
 	return paths, nil
 }
 
-func readRouteServers(lists []Input, r *Result) ([]topology.ASN, error) {
+// warnOfAbsentPeers warns about the collectors' peers that are missing from their own paths.
+func (l *Loader) warnOfAbsentPeers(reports []ingest.Report) {
+	var peers []topology.ASN
+	for _, report := range reports {
+		peers = append(peers, report.AbsentPeers...)
+	}
+	if len(peers) == 0 {
+		return
+	}
+	slices.Sort(peers)
+	l.warn("The paths from %s do not start with that AS, so the graph lacks the links to its neighbours. "+
+		"If it is an iBGP feed, list it in ingest.ibgp_peers to put it in front of its paths. If it is a route server, list it in ingest.route_servers.",
+		words.List(slices.Compact(peers), 30, func(asn topology.ASN) string { return fmt.Sprint("AS ", asn) }))
+}
+
+func readRouteServers(ctx context.Context, lists []Input, r *Result) ([]topology.ASN, error) {
 	var servers []topology.ASN
 	for _, in := range lists {
-		err := in.Read(func(f *ingest.File) error {
+		err := in.ReadContext(ctx, func(f *ingest.File) error {
 			asns, err := registry.ReadASNs(f, f.Name)
 			servers = append(servers, asns...)
 			r.Counts[in.Name] = Counts{Records: int64(len(asns))}

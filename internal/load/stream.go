@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 )
 
@@ -56,8 +57,10 @@ func (l *Loader) spool(ctx context.Context, name, label string, stream io.Reader
 	}
 	copied := make(chan error, 1)
 	go func() { // a read of a stream cannot be cancelled, only abandoned
-		_, err := io.Copy(f, stream)
-		copied <- err
+		copied <- guard.Do(func() error {
+			_, err := io.Copy(f, stream)
+			return err
+		})
 	}()
 	select {
 	case err = <-copied:

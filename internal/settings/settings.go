@@ -45,9 +45,10 @@ type Ingest struct {
 	KeepPrivate    bool           `yaml:"keep_private" doc:"Keep paths that hold private AS numbers."`
 	Family         string         `yaml:"family" default:"both" enum:"both,ipv4,ipv6" doc:"The address family of the routes to read."`
 	MinusOne       string         `yaml:"minus_one" default:"auto" enum:"auto,provider,customer" doc:"What the first AS of a relationship line with code -1 is, for a file that does not tell."`
-	PlusOne        string         `yaml:"plus_one" default:"auto" enum:"auto,opposite,sibling" doc:"What the code 1 of a relationship line means, for a file that does not tell: the opposite of -1, or siblings."`
+	PlusOne        string         `yaml:"plus_one" default:"auto" enum:"auto,opposite,provider,sibling" doc:"What the code 1 of a relationship line means, for a file that does not tell: the opposite of -1, or siblings."`
 	MaxSkipped     float64        `yaml:"max_skipped" default:"0.01" min:"0" max:"1" doc:"The share of a dump's records that may be bad before it is refused."`
 	RouteServers   []topology.ASN `yaml:"route_servers" doc:"Route servers to splice out of paths, besides those of an IXP header or a list among the inputs."`
+	IBGPPeers      []topology.ASN `yaml:"ibgp_peers" doc:"Peers of a collector that feed it over iBGP, so that their AS is missing from their paths. Each is put in front of its paths."`
 	Paths          bool           `yaml:"paths" doc:"Write the distinct cleaned paths to the table paths."`
 	Subgraph       []topology.ASN `yaml:"subgraph" doc:"Keep only these ASes and the links between them. Relationships and the tier-1 set are settled on the whole graph first. Without it, all are kept."`
 	OrgSiblings    bool           `yaml:"org_siblings" doc:"Make siblings of linked ASes of one organisation, whatever their link's label. It needs as2org, or a table with the column org."`

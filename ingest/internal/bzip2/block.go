@@ -13,7 +13,7 @@ type block struct {
 	origin  uint32      // the row that is the text
 	walker  walker
 	content []byte
-	done    chan bool // whether content has passed its checksum
+	done    chan error // receives nil once content is ready and has passed its checksum
 }
 
 // read undoes the entropy coding of a block of up to limit bytes.

@@ -10,6 +10,8 @@ import (
 	"io"
 	"math/bits"
 	"runtime"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 )
 
 const (
@@ -74,7 +76,7 @@ func (d *decoder) stream() error {
 			return errStructure
 		}
 		combined = bits.RotateLeft32(combined, 1) ^ checksum
-		b := &block{done: make(chan bool, 1)}
+		b := &block{done: make(chan error, 1)}
 		if len(d.queue) == d.width {
 			b = d.writeOldest()
 		}
@@ -82,7 +84,7 @@ func (d *decoder) stream() error {
 			return err
 		}
 		d.queue = append(d.queue, b)
-		go func() { b.done <- b.restore() == checksum }()
+		go func() { b.done <- guard.Do(func() error { return b.restoreAndCheck(checksum) }) }()
 	}
 	return d.err
 }
@@ -91,12 +93,11 @@ func (d *decoder) stream() error {
 func (d *decoder) writeOldest() *block {
 	b := d.queue[0]
 	d.queue = d.queue[1:]
-	switch intact := <-b.done; {
-	case d.err != nil:
-	case intact:
+	if err := <-b.done; d.err == nil {
+		d.err = err
+	}
+	if d.err == nil {
 		_, d.err = d.w.Write(b.content)
-	default:
-		d.err = errChecksum
 	}
 	return b
 }

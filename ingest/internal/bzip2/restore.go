@@ -7,10 +7,13 @@ import (
 	"slices"
 )
 
-// restore turns the sorted block into its content, and returns the checksum of that.
-func (b *block) restore() uint32 {
+// restoreAndCheck turns the sorted block into its content, which must have the given checksum.
+func (b *block) restoreAndCheck(want uint32) error {
 	b.content = expandRuns(b.content[:0], b.walker.unsort(b.sorted, b.counts, b.origin))
-	return checksum(b.content)
+	if checksum(b.content) != want {
+		return errChecksum
+	}
+	return nil
 }
 
 const (

@@ -1,27 +1,28 @@
 package sheet
 
-// The tables of facts about ASes, which both their parsers and the recognition
-// of files must know.
-var (
-	// ASColumns are the columns of a user's table.
-	ASColumns = []Column{
-		{Names: []string{"asn", "as", "as_number"}},
-		{Names: []string{"name", "as_name"}, Optional: true},
-		{Names: []string{"org", "org_id", "organisation", "organization"}, Optional: true},
-		{Names: []string{"org_name", "organisation_name", "organization_name"}, Optional: true},
-		{Names: []string{"country", "country_code", "cc"}, Optional: true},
-		{Names: []string{"addresses"}, Optional: true},
-		{Names: []string{"prefixes"}, Optional: true},
-		{Names: []string{"users"}, Optional: true},
-		{Names: []string{"weight"}, Optional: true},
-	}
-	// PopulationColumns are the columns of APNIC's estimates of users.
-	PopulationColumns = []Column{
-		{Names: []string{"AS", "ASN"}},
-		{Names: []string{"CC"}},
-		{Names: []string{"Users (est.)", "Users"}},
-	}
-)
+import "slices"
+
+// ASColumns are the columns of a table of facts about ASes. They are declared here
+// because both the parser and the recognition of files need them.
+var ASColumns = []Column{
+	{Names: []string{"asn", "as", "as_number"}},
+	{Names: []string{"name", "as_name"}, Optional: true},
+	{Names: []string{"org", "org_id", "organisation", "organization"}, Optional: true},
+	{Names: []string{"org_name", "organisation_name", "organization_name"}, Optional: true},
+	{Names: []string{"country", "country_code", "cc"}, Optional: true},
+	{Names: []string{"addresses"}, Optional: true},
+	{Names: []string{"prefixes"}, Optional: true},
+	{Names: []string{"users", "Users (est.)"}, Optional: true},
+	{Names: []string{"weight"}, Optional: true},
+	{Names: []string{"type", "as_type"}, Optional: true},
+}
+
+// IsPopulationHeader reports whether a table's headings include APNIC's "CC" and
+// "Users (est.)". In such a table a row counts the users of one AS in one country.
+func IsPopulationHeader(headings []string) bool {
+	has := func(name string) bool { return slices.ContainsFunc(headings, Column{Names: []string{name}}.Has) }
+	return has("CC") && has("Users (est.)")
+}
 
 // Country returns the two-letter code of ISO 3166-1 in capitals, or "" for the
 // registries' ZZ, which stands for none. It reports whether s has that form.

@@ -1,13 +1,15 @@
 package sheet
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"unicode"
 )
 
-// A Column describes one column of a table.
+// A Column describes one column of a table. In a table's list of columns, the first
+// is one that holds an AS number.
 type Column struct {
 	// Names are the headings that it may have, the proper one first. Letter
 	// case, blanks and punctuation do not matter.
@@ -15,18 +17,42 @@ type Column struct {
 	Optional bool
 }
 
-// Header passes over title rows up to the table's header, and returns what
-// [Reader.MatchHeader] returns for it.
+// ErrNoHeader is the error of [Reader.Header] for a text that has no such header.
+var ErrNoHeader = errors.New("found no header row")
+
+// Header skips title rows up to the table's header, and returns what
+// [Reader.MatchHeader] returns for the header. The header may be written as a
+// comment directly above the first row, as NumPy writes it.
 func (r *Reader) Header(columns []Column) ([]int, error) {
 	for titles := 0; titles <= MaxTitles && r.Next(); titles++ {
 		if at, err := r.MatchHeader(columns); at != nil || err != nil {
 			return at, err
 		}
+		if at := r.matchCommentedHeader(columns); at != nil {
+			return at, nil
+		}
 	}
 	if err := r.Err(); err != nil {
 		return nil, err
 	}
-	return nil, fmt.Errorf("%s: found no header row such as %s", r.lines.name, headings(columns))
+	return nil, fmt.Errorf("%s: %w such as %s", r.lines.name, ErrNoHeader, headings(columns))
+}
+
+// matchCommentedHeader takes the comment above the current row as the header, if the
+// comment names the columns and the row fits them. Next then returns the same row again.
+func (r *Reader) matchCommentedHeader(columns []Column) []int {
+	header := OneRow(r.comment)
+	at, _ := header.MatchHeader(columns)
+	if at == nil {
+		return nil
+	}
+	row := Reader{text: r.text, delimiter: header.delimiter}
+	if !row.split() || len(row.fields) != len(header.header) || !IsASN(row.Field(at[0])) {
+		return nil
+	}
+	r.header, r.asColumn, r.again = header.header, at[0], true
+	r.SetDelimiter(header.delimiter)
+	return at
 }
 
 // MatchHeader takes the row as the header if it has at least two of the columns,
@@ -61,8 +87,25 @@ func (r *Reader) MatchHeader(columns []Column) ([]int, error) {
 			return nil, r.Errorf("the header has the column %s twice", r.fields[i])
 		}
 	}
-	r.header = slices.Clone(r.fields)
+	r.header, r.asColumn = slices.Clone(r.fields), max(0, at[0])
 	return at, nil
+}
+
+// Shadowed returns the headings that name one of the columns but are not read,
+// because the header also has a preferred name for that column. at is the result of Header.
+func (r *Reader) Shadowed(columns []Column, at []int) []string {
+	var shadowed []string
+	for i, heading := range r.header {
+		if !slices.Contains(at, i) && slices.ContainsFunc(columns, func(c Column) bool { return c.Has(heading) }) {
+			shadowed = append(shadowed, heading)
+		}
+	}
+	return shadowed
+}
+
+// Has reports whether heading is one of the column's names.
+func (c Column) Has(heading string) bool {
+	return slices.ContainsFunc(c.Names, func(name string) bool { return Fold(name) == Fold(heading) })
 }
 
 // locate finds the columns among folded names. It also returns how many it

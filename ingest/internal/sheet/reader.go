@@ -40,6 +40,9 @@ type Reader struct {
 	delimiter byte
 	fixed     bool
 	header    []string
+	asColumn  int    // the index of the column that holds an AS number, in a table with a header
+	comment   string // the last comment between the previous row and the current one
+	again     bool   // Next must return the current row once more
 	err       error
 }
 
@@ -56,12 +59,22 @@ func OneRow(text string) *Reader {
 	return r
 }
 
+// OfCells returns a Reader whose current row has the given cells, for rows that come
+// from another format, such as JSON. Its errors have no position. Next must not be called.
+func OfCells(cells []string) *Reader { return &Reader{fields: cells, delimiter: ','} }
+
 // Next moves to the next row and reports whether there is one. It passes over a
 // repeated header, and fails on a row with more cells than the header.
 func (r *Reader) Next() bool {
+	if r.again {
+		r.again = false
+		return r.err == nil
+	}
+	r.comment = ""
 	for r.err == nil && r.lines.Next() {
 		r.line, r.text = r.lines.Number(), string(r.lines.Bytes())
-		if comment, ok := cutComment(r.text); ok {
+		if comment, ok := cutComment(r.text); ok && !r.isRowDespiteHash() {
+			r.comment = comment
 			if r.OnComment != nil {
 				r.OnComment(comment)
 			}
@@ -87,14 +100,46 @@ func (r *Reader) Next() bool {
 	return false
 }
 
-// joinQuotedLines extends the row to the line that closes its open quote.
+// isRowDespiteHash reports whether the current line, which starts with #, is a row
+// whose first cell starts with #, such as the name "#1 Internet". That is so if it has
+// an AS number in the right column. Without quotes around the cell it could equally
+// be a row that was commented out, so isRowDespiteHash then sets an error.
+func (r *Reader) isRowDespiteHash() bool {
+	if r.asColumn == 0 || !r.split() || len(r.fields) != len(r.header) || !IsASN(r.Field(r.asColumn)) {
+		return false
+	}
+	if trim(r.text)[0] != '"' {
+		r.err = r.Errorf("%.60q may be a comment, or a row whose first cell starts with #; remove the line, or quote the cell", r.Row())
+	}
+	return true
+}
+
+// cellsOfRow returns the number of cells that line has if its quotes are ignored,
+// or 0 if the line lacks the AS number that every row of the table has.
+func (r *Reader) cellsOfRow(line string) int {
+	row := Reader{text: strings.ReplaceAll(line, `"`, ""), delimiter: r.delimiter}
+	row.split()
+	if !IsASN(row.Field(r.asColumn)) {
+		return 0
+	}
+	return len(row.fields)
+}
+
+// joinQuotedLines extends the row to the line that closes its open quote. It fails
+// if that would swallow other rows, as happens after a stray quote.
 func (r *Reader) joinQuotedLines() {
 	const maxLines = 100
+	first := r.text
 	for range maxLines {
 		if len(r.text) > MaxLine || !r.lines.Next() {
 			break
 		}
-		r.text += "\n" + string(r.lines.Bytes())
+		line := string(r.lines.Bytes())
+		if r.cellsOfRow(first) > 0 && r.cellsOfRow(line) >= max(2, len(r.header)) {
+			r.err = r.Errorf("a quote is never closed within the row, and line %d looks like another row; close or remove the quote", r.lines.Number())
+			return
+		}
+		r.text += "\n" + line
 		if r.split() {
 			return
 		}
@@ -113,7 +158,7 @@ func cutComment(line string) (string, bool) {
 
 // notComment matches what follows the # of a spreadsheet's error, of a column
 // too narrow for its number, or of a heading over row numbers.
-var notComment = regexp.MustCompile(`^(` + spreadsheetErrors + `|#+[,;|\t]\s*(?i:AS)?\d|[,;]\pL)`)
+var notComment = regexp.MustCompile(`^(` + spreadsheetErrors + `|#+[,;|\t]\s*(?i:AS)?\d|[,;]\pL|\s*(?i:rank)"?[,;|\t])`)
 
 // isBlank reports whether c is white space or one of the invisible marks that
 // copying and joining files leave behind.
@@ -220,6 +265,9 @@ func (r *Reader) Field(i int) string {
 	return r.fields[i]
 }
 
+// Headings returns the cells of the table's header.
+func (r *Reader) Headings() []string { return r.header }
+
 // Row returns the row as it was written, but trimmed.
 func (r *Reader) Row() string { return trim(r.text) }
 
@@ -228,6 +276,9 @@ func (r *Reader) Line() int { return r.line }
 
 // Errorf returns an error that names the file and the row's line.
 func (r *Reader) Errorf(format string, args ...any) error {
+	if r.lines == nil {
+		return fmt.Errorf(format, args...)
+	}
 	return fmt.Errorf("%s, line %d: %w", r.lines.name, r.line, fmt.Errorf(format, args...))
 }
 

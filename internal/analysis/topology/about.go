@@ -22,6 +22,7 @@ type Facts struct {
 	Users     *int64   `parquet:"users,optional" doc:"Its users, in all countries."`
 	Prefixes  *int64   `parquet:"prefixes,optional" doc:"The prefixes that it originates, alone or with others."`
 	Weight    *float64 `parquet:"weight,optional" doc:"Its weight in your table."`
+	Type      *string  `parquet:"type,optional,dict" doc:"The AS's kind of business: Content, Enterprise or Transit/Access from CAIDA's as2types, or the type in your table; null if no input gives one."`
 }
 
 type usersRow struct {
@@ -44,7 +45,7 @@ var (
 func factsOf(as about.AS) Facts {
 	return Facts{
 		Name: nullIfEmpty(as.Name), Org: nullIfEmpty(as.Org), OrgName: nullIfEmpty(as.OrgName), Country: nullIfEmpty(as.Country),
-		Addresses: as.Addresses, Users: as.Users, Prefixes: as.Prefixes, Weight: as.Weight,
+		Addresses: as.Addresses, Users: as.Users, Prefixes: as.Prefixes, Weight: as.Weight, Type: nullIfEmpty(as.Type),
 	}
 }
 
@@ -91,6 +92,7 @@ func directory(rows []factsRow, users []usersRow) *about.Directory {
 		ases[i] = about.AS{
 			ASN: row.ASN, Name: emptyIfNull(row.Name), Org: emptyIfNull(row.Org), OrgName: emptyIfNull(row.OrgName), Country: emptyIfNull(row.Country),
 			Addresses: row.Addresses, Prefixes: row.Prefixes, Users: row.Users, UsersByCountry: byCountry[row.ASN], Weight: row.Weight,
+			Type: emptyIfNull(row.Type),
 		}
 	}
 	return about.NewDirectory(ases)

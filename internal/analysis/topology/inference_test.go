@@ -15,7 +15,7 @@ func dump(t *testing.T, routes ...string) string {
 	var text strings.Builder
 	for _, route := range routes {
 		prefix := map[byte]string{'4': "192.0.2.0/24", '6': "2001:db8::/32"}[route[0]]
-		fmt.Fprintf(&text, "BGP4MP|1|A|::1|7|%s|%s|IGP\n", prefix, route[2:])
+		fmt.Fprintf(&text, "BGP4MP|1|A|::1|%s|%s|%s|IGP\n", strings.Fields(route)[1], prefix, route[2:])
 	}
 	return studytest.File(t, "dump.txt", text.String())
 }

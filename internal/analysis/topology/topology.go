@@ -3,6 +3,7 @@
 package topology
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -35,6 +36,7 @@ type LinkRow struct {
 	Relationship string       `parquet:"relationship,dict" doc:"p2c, p2p, s2s or backup."`
 	Source       string       `parquet:"source,dict" doc:"file or inferred."`
 	Evidence
+	Support *int64 `parquet:"support,optional" doc:"The number of distinct paths that cross an inferred link; in a provider cycle, the link with the least support becomes s2s. It is 0 for a link that only IPv6 shows in a study that also has IPv4, and null for a label from a file."`
 }
 
 // GraphRow is the row that [WholeGraph] returns.
@@ -61,7 +63,7 @@ var (
 var Analysis = &study.Analysis{
 	Name:     "topology",
 	Title:    "Topology",
-	Version:  2,
+	Version:  3,
 	Settings: []string{"tier1", "ingest", "infer", "routers.maps", "routers.join"},
 	Tables:   []study.AnyTable{inputTable, cleaningTable, pathTable, graphTable, ASTable, usersTable, LinkTable, cycleTable, inferenceTable},
 	Plan:     plan,
@@ -124,44 +126,46 @@ func linkRows(links []topology.Link, seen load.Evidence) []LinkRow {
 	for i, l := range links {
 		rows[i] = LinkRow{A: l.A, B: l.B, Relationship: l.Rel.String(), Source: sourceFile, Evidence: evidenceOf(seen, l)}
 		if l.Inferred {
-			rows[i].Source = sourceInferred
+			rows[i].Source, rows[i].Support = sourceInferred, new(int64(l.Support))
 		}
 	}
 	return rows
 }
 
-// The columns that make the graph, which are much quicker to read than all.
+// graphLink has the columns of [LinkRow] that define the graph, which are much quicker to read than all.
+type graphLink struct {
+	A            topology.ASN `parquet:"as_a"`
+	B            topology.ASN `parquet:"as_b"`
+	Relationship string       `parquet:"relationship"`
+	Source       string       `parquet:"source"`
+	Support      *int64       `parquet:"support,optional"`
+}
+
 var (
-	linkView = study.NewTable[struct {
-		A            topology.ASN `parquet:"as_a"`
-		B            topology.ASN `parquet:"as_b"`
-		Relationship string       `parquet:"relationship"`
-		Source       string       `parquet:"source"`
-	}](LinkTable.Name(), "")
+	linkView  = study.NewTable[graphLink](LinkTable.Name(), "")
+	cycleView = study.NewTable[graphLink](cycleTable.Name(), "")
 	tier1View = study.NewTable[struct {
 		ASN   topology.ASN `parquet:"asn"`
 		Tier1 bool         `parquet:"tier1"`
 	}](ASTable.Name(), "")
 )
 
-// ReadGraph rebuilds a run's graph from its tables.
+// ReadGraph rebuilds a run's graph from its tables, including the support of the links
+// and the provider cycles that were broken. It is an error if the folder lacks those tables.
+//
+// In a folder whose table links has no column support, all links have support 0. If the
+// broken cycles cannot be reproduced without it, the graph has the right links but lists no cycles.
 func ReadGraph(r *study.Results) (*topology.Graph, error) {
-	rows, err := linkView.Read(r)
-	if err != nil {
-		return nil, err
-	}
-	links := make([]topology.Link, len(rows))
-	for i, row := range rows {
-		links[i] = topology.Link{A: row.A, B: row.B, Inferred: row.Source == sourceInferred}
-		for links[i].Rel.String() != row.Relationship {
-			links[i].Rel++
-			if links[i].Rel > topology.Backup {
-				return nil, fmt.Errorf("%s: link %d-%d has the unknown relationship %q", r.Dir, row.A, row.B, row.Relationship)
-			}
+	for _, table := range []string{LinkTable.Name(), ASTable.Name()} {
+		if !r.Has(table) {
+			return nil, load.Unusable(fmt.Errorf("%s has no graph, because it lacks the table %s; "+
+				"if it holds results that were set aside, run their study again to restore them", r.Dir, table))
 		}
 	}
-	ases, err := tier1View.Read(r)
-	if err != nil {
+	links, errLinks := readLinks(r, linkView)
+	broken, errBroken := readLinks(r, cycleView)
+	ases, errASes := tier1View.Read(r)
+	if err := cmp.Or(errLinks, errBroken, errASes); err != nil {
 		return nil, err
 	}
 	var tier1 []topology.ASN
@@ -170,7 +174,46 @@ func ReadGraph(r *study.Results) (*topology.Graph, error) {
 			tier1 = append(tier1, row.ASN)
 		}
 	}
+	if len(broken) > 0 {
+		// Given the links as they were, topology.New breaks the same cycles again.
+		if g, err := topology.New(withCycles(links, broken), tier1); err == nil && slices.Equal(g.Links(), links) {
+			return g, nil
+		}
+	}
 	return topology.New(links, tier1)
+}
+
+func readLinks(r *study.Results, table study.Table[graphLink]) ([]topology.Link, error) {
+	rows, err := table.Read(r)
+	if err != nil {
+		return nil, err
+	}
+	links := make([]topology.Link, len(rows))
+	for i, row := range rows {
+		links[i] = topology.Link{A: row.A, B: row.B, Inferred: row.Source == sourceInferred}
+		if row.Support != nil {
+			links[i].Support = uint32(*row.Support)
+		}
+		for links[i].Rel.String() != row.Relationship {
+			links[i].Rel++
+			if links[i].Rel > topology.Backup {
+				return nil, fmt.Errorf("%s: link %d-%d has the unknown relationship %q", r.Dir, row.A, row.B, row.Relationship)
+			}
+		}
+	}
+	return links, nil
+}
+
+// withCycles returns a copy of links in which the broken p2c links replace the s2s links that they became.
+func withCycles(links, broken []topology.Link) []topology.Link {
+	replaced := make(map[[2]topology.ASN]bool)
+	for _, l := range broken {
+		replaced[[2]topology.ASN{min(l.A, l.B), max(l.A, l.B)}] = true
+	}
+	kept := slices.DeleteFunc(slices.Clone(links), func(l topology.Link) bool {
+		return l.Rel == topology.S2S && replaced[[2]topology.ASN{l.A, l.B}]
+	})
+	return append(kept, broken...)
 }
 
 // Catalog returns the catalog of this analysis followed by the given ones.

@@ -1,10 +1,14 @@
 package topology
 
 import (
+	"context"
+	"errors"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/valleyfree-project/valleyfree/internal/load"
+	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -40,10 +44,10 @@ func TestTopologyTables(t *testing.T) {
 func TestTopologyReportsBrokenCycles(t *testing.T) {
 	input := studytest.File(t, "cycle.txt", "1|2|-1\n2|3|-1\n3|1|-1\n1|4|-1\n1|5|-1\n")
 	shown := studytest.Run(t, catalog, "topology", input)
-	if got, want := studytest.Rows(t, shown, cycleTable), []LinkRow{{3, 1, "p2c", "file", Evidence{}}}; !slices.Equal(got, want) {
+	if got, want := studytest.Rows(t, shown, cycleTable), []LinkRow{{3, 1, "p2c", "file", Evidence{}, nil}}; !slices.Equal(got, want) {
 		t.Errorf("broken_cycles is %v, want %v", got, want)
 	}
-	if !slices.Contains(studytest.Rows(t, shown, LinkTable), LinkRow{1, 3, "s2s", "file", Evidence{}}) {
+	if !slices.Contains(studytest.Rows(t, shown, LinkTable), LinkRow{1, 3, "s2s", "file", Evidence{}, nil}) {
 		t.Error("links lacks 1-3 as s2s")
 	}
 	if warnings := strings.Join(shown.Manifest.Warnings, "\n"); !strings.Contains(warnings, "3-1") {
@@ -69,5 +73,31 @@ func TestTier1Precedence(t *testing.T) {
 		if got, said := g.ASNs(g.Tier1()), studytest.Rows(t, shown, graphTable)[0].Tier1From; !slices.Equal(got, c.want) || said != from {
 			t.Errorf("tier-1 is %v from %s, want %v from %s", got, said, c.want, from)
 		}
+	}
+}
+
+func TestReadGraphKeepsCyclesAndSupport(t *testing.T) {
+	var planned *topology.Graph
+	spy := *Analysis
+	spy.Plan = func(ctx context.Context, w *study.World) ([]study.Job, error) {
+		planned = w.Graph
+		return plan(ctx, w)
+	}
+	c := Catalog()
+	c.Analyses[0] = &spy
+	cycle, paths := studytest.File(t, "cycle", "1|2|-1\n2|3|-1\n3|1|-1\n"), studytest.File(t, "paths", "# paths\n1 4 5\n1 4 6\n")
+	g, err := ReadGraph(studytest.Run(t, c, "topology", cycle, paths).Results)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !slices.Equal(g.Links(), planned.Links()) || !slices.Equal(g.Broken(), planned.Broken()) ||
+		len(g.Broken()) != 1 || !slices.ContainsFunc(g.Links(), func(l topology.Link) bool { return l.Support == 2 }) {
+		t.Errorf("got the links %#v and the broken links %v, want %#v and %v", g.Links(), g.Broken(), planned.Links(), planned.Broken())
+	}
+}
+
+func TestReadGraphNeedsItsTables(t *testing.T) {
+	if g, err := ReadGraph(&study.Results{Dir: "out"}); !errors.Is(err, load.ErrUnusable) {
+		t.Errorf("got %v, %v", g, err)
 	}
 }
