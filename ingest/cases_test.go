@@ -145,7 +145,7 @@ func TestRowsOfNumbers(t *testing.T) {
 		"edges with two codes":   {func(i int) []int { return []int{as(), 3356 + i%9, 1, 1 + i%3} }, refused + "they form a table whose column 3"},
 		"a code before edges":    {func(i int) []int { return []int{3, 3356 + i%9, as()} }, refused + "they form a table whose column 1"},
 		"a year before edges":    {func(i int) []int { return []int{2024, 3356 + i%9, as()} }, refused + "they form a table whose column 1"},
-		"edges with speeds":      {func(i int) []int { return []int{as(), 3356 + i%9, 1000 << (i % 2), as()} }, refused + "they form a table whose column 3"},
+		"edges with speeds":      {func(i int) []int { return []int{as(), 3356 + i%9, 1000 << (i % 2 * 2), as()} }, refused + "they form a table whose column 3"},
 		"some edges with codes":  {func(i int) []int { return []int{3356 + i%9, as(), 7, 8}[:2+i%3] }, refused + "the numbers from column 3 on"},
 		"some edges with speeds": {func(i int) []int { return []int{3356 + i%9, as(), 1000}[:2+min(1, i%5)] }, refused + "they form a table"},
 		"counts of each AS":      {func(i int) []int { return []int{300 + 7*i, i % 3, i % 2, as()} }, refused + "they form a table whose column 2"},

@@ -26,7 +26,7 @@ func (rows numberRows) checkColumns() error {
 		return nil
 	}
 	for column := range table[0] {
-		if table.holdsCodes(column) || table.holdsCategories(column) {
+		if table.holdsCodes(column) || column == 2 && table.holdsCategories() {
 			return fmt.Errorf("they form a table whose column %d looks like codes, counts or years", column+1)
 		}
 	}
@@ -73,23 +73,21 @@ func (rows numberRows) holdsCodes(column int) bool {
 	return false
 }
 
-// holdsCategories reports whether a column after the two ASes of a link has only a few
-// different values, such as link speeds, which the earlier columns do not have.
-// Paths narrow down to a few ASes only at transit networks, which appear at other
-// positions too, and at the origin, so the last of four or more columns is exempt.
-func (rows numberRows) holdsCategories(column int) bool {
-	if column < 2 || column >= 3 && column == len(rows[0])-1 {
+// holdsCategories reports whether the third column has only a few different values,
+// such as link speeds, which the first two columns do not have. Longer paths to a few
+// origins narrow down in that way too, but unlike edges they often start with the same link.
+func (rows numberRows) holdsCategories() bool {
+	if len(rows) <= fewRows || len(rows[0]) < 3 {
 		return false
 	}
 	values := func(column int) int { return rows.distinct(func(row []topology.ASN) int { return int(row[column]) }) }
-	earlier := make(map[topology.ASN]bool)
+	ends, links := make(map[topology.ASN]bool), make(map[[2]topology.ASN]bool)
 	for _, row := range rows {
-		for _, asn := range row[:column] {
-			earlier[asn] = true
-		}
+		ends[row[0]], ends[row[1]], links[[2]topology.ASN(row)] = true, true, true
 	}
-	seenEarlier := rows.count(func(row []topology.ASN) bool { return earlier[row[column]] })
-	return len(rows) > fewRows && 4*values(column) <= values(1) && 2*seenEarlier < len(rows)
+	linksRepeat := len(rows[0]) > 3 && 10*len(links) < 9*len(rows)
+	seenAsEnds := rows.count(func(row []topology.ASN) bool { return ends[row[2]] })
+	return !linksRepeat && 4*values(2) <= values(1) && 2*seenAsEnds < len(rows)
 }
 
 // areLinksWithCodes reports whether nearly all rows are two ASes followed only by
