@@ -168,7 +168,7 @@ func TestRowsOfNumbers(t *testing.T) {
 	}
 }
 
-// A sorted list of edges may begin with thousands of one AS.
+// A sorted list of edges may begin with thousands of rows that start with the same AS.
 func TestEdgesOfALargeAS(t *testing.T) {
 	var text []byte
 	for asn := range 3000 {
@@ -179,7 +179,8 @@ func TestEdgesOfALargeAS(t *testing.T) {
 	}
 }
 
-// The largest cone of today takes more than the part of a file that decides its kind.
+// The largest real customer cone is a line longer than the part of a file that is examined to
+// recognise it.
 func TestConeLongerThanTheHead(t *testing.T) {
 	text := []byte("3356")
 	for asn := range 60_000 {
@@ -190,7 +191,7 @@ func TestConeLongerThanTheHead(t *testing.T) {
 	}
 }
 
-// Wherever a list of real paths or cones is cut, and however it is sorted, it keeps its kind.
+// Any part of a real list of paths or cones, in its own order or shuffled, is recognised as that kind.
 func TestPartsOfRealLists(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for name, want := range map[string]string{"paths/ris-20201010.ipv4.txt.xz": "paths", "cases/2000.ppdc-ases.txt.bz2": "cones"} {

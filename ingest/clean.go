@@ -19,7 +19,7 @@ const (
 	routeServer
 	ibgpPeer
 
-	emptyPath // the first of those that drop it
+	emptyPath // this cause and the following ones drop the route
 	multicast
 	reservedAS
 	privateAS
@@ -41,7 +41,8 @@ var causeNames = [causes]string{
 	loop:          "loop",
 }
 
-// A cleaner turns announced paths into paths of AS links.
+// A cleaner turns AS paths as they were announced into plain sequences of linked ASes, and counts its
+// changes.
 type cleaner struct {
 	keepPrivate bool
 	servers     []topology.ASN
@@ -49,7 +50,8 @@ type cleaner struct {
 	// absences holds, for each peer, the number of its paths that start with another
 	// AS, minus the number that start with the peer.
 	absences map[topology.ASN]int
-	// mayBeServer has a bit for the low 16 bits of each server, which spares most ASes the search.
+	// mayBeServer is a bitset indexed by the low 16 bits of an ASN. If an AS's bit is clear, the AS is
+	// not a route server, and servers need not be searched.
 	mayBeServer  [1 << 16 / 64]uint64
 	counts       [causes]int
 	path, sorted []topology.ASN
@@ -80,7 +82,7 @@ func (c *cleaner) clean(route *mrt.Route) ([]topology.ASN, bool) {
 	case len(c.path) > 0:
 		c.absences[route.Peer]++
 	}
-	if why, bad := c.objection(); bad {
+	if why, bad := c.dropReason(); bad {
 		c.counts[why]++
 		return nil, false
 	}
@@ -90,7 +92,8 @@ func (c *cleaner) clean(route *mrt.Route) ([]topology.ASN, bool) {
 	return c.path, true
 }
 
-// flatten fills c.path, and returns a bit for each cause that changed it.
+// flatten copies the announced path into c.path, without prepending, confederation segments, route
+// servers, or anything from the first AS_SET on. It returns a bitmask of the causes that applied.
 func (c *cleaner) flatten(announced mrt.Path) (changes uint) {
 	path := c.path[:0]
 	for _, segment := range announced {
@@ -121,9 +124,9 @@ func (c *cleaner) isServer(asn topology.ASN) bool {
 	return c.mayBeServer[uint16(asn)/64]&(1<<(asn%64)) != 0 && slices.Contains(c.servers, asn)
 }
 
-// objection returns the first reason to drop c.path. The ranges are those of
-// IANA's registry of special-purpose AS numbers.
-func (c *cleaner) objection() (cause, bool) {
+// dropReason returns the first reason to drop c.path, and whether there is one. The ranges of AS
+// numbers come from IANA's registry of special-purpose AS numbers.
+func (c *cleaner) dropReason() (cause, bool) {
 	if len(c.path) == 0 {
 		return emptyPath, true
 	}
@@ -134,7 +137,7 @@ func (c *cleaner) objection() (cause, bool) {
 		case asn < 64496, c.keepPrivate:
 		case 64512 <= asn && asn < math.MaxUint16, asn >= 4_200_000_000: // RFC 6996
 			return privateAS, true
-		case asn < 131072: // for documentation (RFC 5398), or held back by IANA
+		case asn < 131072: // reserved for documentation (RFC 5398) or by IANA
 			return reservedAS, true
 		}
 	}
@@ -156,7 +159,8 @@ func (c *cleaner) hasLoop() bool {
 	return false
 }
 
-// addTo adds the counts to a report.
+// addTo copies the cleaner's counts, and the peers that are absent from their own paths, into a
+// report.
 func (c *cleaner) addTo(r *Report) {
 	for peer, balance := range c.absences {
 		// A dump has 0 or 23456 for a peer whose AS it cannot represent.

@@ -6,7 +6,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A day's paths have thousands of such pairs.
+// Two paths with the same hash must be counted separately. A day of real paths has thousands of such
+// pairs.
 func TestPathsOfOneHashStayApart(t *testing.T) {
 	seen := make(map[uint32][]topology.ASN)
 	for n := topology.ASN(0); ; n++ {

@@ -14,8 +14,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/internal/bzip2"
 )
 
-// Compression names the way in which a file is compressed. A file may hold
-// several streams of its kind, one after the other.
+// Compression names a compression format. A file may hold several concatenated streams of that format.
 type Compression string
 
 // The compressions.
@@ -36,12 +35,14 @@ func compressionOf(start []byte) Compression {
 	switch {
 	case has(0, "\x1f\x8b\x08"): // RFC 1952, section 2.3.1
 		return Gzip
-	// "BZh" alone is also how an MRT timestamp of 11 April 2005 starts.
+	// An MRT file of 11 April 2005 also starts with "BZh", in its timestamp, but its fifth byte is
+	// zero.
 	case has(0, "BZh") && !has(4, "\x00"):
 		return Bzip2
 	case has(0, "\xfd7zXZ\x00"):
 		return XZ
-	// A skippable frame may come first; its length tells it from a timestamp (RFC 8878, section 3.1).
+	// A zstd file may start with a skippable frame (RFC 8878, section 3.1), whose magic number is also
+	// a possible MRT timestamp.
 	case has(0, "\x28\xb5\x2f\xfd"), has(1, "\x2a\x4d\x18") && start[0]>>4 == 5 && !isMRT(start):
 		return Zstd
 	}
@@ -84,8 +85,8 @@ func decode(w io.Writer, r io.Reader, c Compression) (err error) {
 	return err
 }
 
-// decodeXZ checks that the data ends in a stream's footer, since the decoder
-// takes a cut between two blocks for a proper end.
+// decodeXZ decodes xz data and checks that it ends with a stream footer. The decoder itself reports no
+// error for a file that is truncated between two blocks.
 func decodeXZ(w io.Writer, r io.Reader) error {
 	var end lastBytes
 	decoder, err := xz.NewReader(bufio.NewReader(io.TeeReader(r, &end)))
@@ -99,7 +100,8 @@ func decodeXZ(w io.Writer, r io.Reader) error {
 	return err
 }
 
-// lastBytes keeps the last two bytes written, not counting zeros at the end.
+// lastBytes is a writer that remembers the last two bytes written to it, ignoring trailing zero
+// padding.
 type lastBytes struct{ bytes, withZeros [2]byte }
 
 func (l *lastBytes) Write(p []byte) (int, error) {

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// A Credit is what the publisher of some data asks of those who use it.
+// A Credit is the acknowledgement that a publisher asks of those who use its data.
 type Credit struct {
 	// Source names the publisher, and Request says what it asks for.
 	Source, Request string
@@ -14,10 +14,10 @@ type Credit struct {
 	Dataset string
 }
 
-// A publisher is a likely source of a kind of file.
+// A publisher is an organisation that publishes files of some kind.
 type publisher struct {
 	Credit
-	names *regexp.Regexp // of its files, in lower case; nil if they tell nothing
+	names *regexp.Regexp // matches the lower-case names of its files; nil if they follow no pattern
 }
 
 var (
@@ -71,8 +71,9 @@ func caidaDataset(title, page string) []publisher {
 	}}}
 }
 
-// Credits guesses who published a file of this kind, from the file's name. Where
-// the name does not tell, it returns everyone who is known to publish the kind.
+// Credits guesses from a file's name who published it, and returns one credit for each data set. If
+// the name matches no publisher's pattern, it returns the credits of all known publishers of this
+// kind.
 func (k Kind) Credits(name string) []Credit {
 	var all, named []Credit
 	for _, p := range k.declaration().publishers {

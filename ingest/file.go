@@ -1,6 +1,6 @@
-// Package ingest opens the files of Internet topology research, whatever they
-// are called and however they are compressed, and turns routing tables into
-// cleaned AS paths. Its subpackages parse one family of formats each.
+// Package ingest opens the input files of Internet topology research, recognises their format and
+// compression from their content, and turns routing tables into cleaned AS paths. Each subpackage
+// parses one family of formats.
 package ingest
 
 import (
@@ -12,18 +12,17 @@ import (
 	"sync/atomic"
 )
 
-// headSize is how much of a file's content decides its kind.
+// headSize is the number of decompressed bytes, from the start of a file, that are examined to
+// recognise its kind.
 const headSize = 256 << 10
 
-// ErrEmptyArchive reports a file that is compressed whole and has no content, so
-// that it has not merely failed to arrive. Collectors publish such files for the
-// quarters of an hour without an update.
+// ErrEmptyArchive reports a valid compressed file whose content is empty. Unlike a file of zero bytes,
+// it is not a failed download: route collectors publish such files for intervals without any update.
 var ErrEmptyArchive = errors.New("the file is empty once it is unpacked")
 
-// A File is an open input of a known kind. Reading it gives its content from
-// the start, decompressed; if the compressed data is cut short, all that can be
-// decoded comes first, and then an error that matches [io.ErrUnexpectedEOF].
-// A File is not safe for concurrent use.
+// A File is an open input of a known kind. Reading it gives the decompressed content from the start.
+// If the compressed data is truncated, Read first returns all that can be decoded, and then an error
+// that matches [io.ErrUnexpectedEOF]. A File is not safe for concurrent use.
 type File struct {
 	Name        string
 	Kind        Kind
@@ -52,13 +51,13 @@ func Open(path string) (*File, error) {
 	return f, nil
 }
 
-// NewFile is like [Open] for a stream, such as standard input. Errors start with
-// name. Closing the File does not close r. If r is an [io.ReaderAt], content that
-// is past the limit of its kind is refused after a small part has been read.
+// NewFile is like [Open] for a stream, such as standard input. Errors start with name. Closing the
+// File does not close r. If r is an [io.ReaderAt], a file that exceeds the size limit of its kind is
+// detected early, and Read fails after returning only a small part of it.
 func NewFile(r io.Reader, name string) (*File, error) {
 	f := &File{Name: name}
 	f.raw.r = r
-	magic, content, _ := peek(&f.raw, magicSize) // a failure comes again below
+	magic, content, _ := peek(&f.raw, magicSize) // the next peek returns any read error again
 	f.Compression = compressionOf(magic)
 	if f.Compression != Uncompressed {
 		decoded := decompress(content, f.Compression)
@@ -77,7 +76,7 @@ func NewFile(r io.Reader, name string) (*File, error) {
 		return f, nil
 	case whole && len(head) == 0 && f.Compression != Uncompressed:
 		err = ErrEmptyArchive
-	case err == nil, whole: // or else the failure to read explains more
+	case err == nil, whole: // otherwise the read error is reported, since it is the likelier cause
 		err = unknown
 	}
 	return nil, errors.Join(fmt.Errorf("%s: %w", name, err), f.Close())
@@ -96,8 +95,8 @@ func (f *File) Close() error {
 	return err
 }
 
-// peek returns up to n bytes of r, a reader that starts with them again, and
-// the error, io.EOF included, that kept them under n.
+// peek reads up to n bytes of r. It returns those bytes, a reader that yields them again followed by
+// the rest of r, and the error (possibly io.EOF) if there were fewer than n.
 func peek(r io.Reader, n int) (head []byte, whole io.Reader, err error) {
 	var buf bytes.Buffer
 	_, err = io.CopyN(&buf, r, int64(n))

@@ -14,7 +14,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest"
 )
 
-// kinds gives, by content, the kind or else a part of the error.
+// kinds maps a file's content to its expected kind, or to a part of the expected error.
 var kinds = map[string]string{
 	"\x60\x00\x00\x00\x00\x0d\x00\x01\x00\x00\x00\x08": "mrt",
 	"BZh9\x00\x10\x00\x01\x00\x00\x00\x08":             "mrt", // written on 11 April 2005
@@ -186,7 +186,7 @@ func TestCutOrDamagedStreamsNeverPassForWhole(t *testing.T) {
 	}
 }
 
-// FuzzNewFile checks that recognition leaves the content whole.
+// FuzzNewFile checks that a file can still be read in full after its kind has been recognised.
 func FuzzNewFile(f *testing.F) {
 	for text := range kinds {
 		f.Add([]byte(text))

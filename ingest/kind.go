@@ -12,7 +12,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/routers"
 )
 
-// Kind says what a file holds. Its value is the name that tables use.
+// Kind says what a file holds. Its value is the name shown in the column inputs.kind.
 type Kind string
 
 // The kinds.
@@ -22,9 +22,9 @@ const (
 	BGPReader     Kind = "bgpreader"     // the text of BGPStream's bgpreader
 	BGPKit        Kind = "bgpkit"        // the text of bgpkit-parser
 	ShowIPBGP     Kind = "show-ip-bgp"   // a router's table, as it prints it
-	AllPaths      Kind = "all-paths"     // CAIDA's routes behind its relationships
+	AllPaths      Kind = "all-paths"     // the routes from which CAIDA infers its relationships
 	PathList      Kind = "paths"         // one AS path a line
-	Relationships Kind = "relationships" // any form of package caida
+	Relationships Kind = "relationships" // AS relationships, in any format that package caida reads
 	Cones         Kind = "cones"         // CAIDA's customer cones, which resemble paths and are not read
 	Delegations   Kind = "delegations"   // a registry's delegation file
 	IANABlocks    Kind = "iana"          // IANA's registry of AS numbers, in XML
@@ -42,21 +42,21 @@ const (
 	ASTable       Kind = "about"         // a user's names, weights and other facts about ASes
 )
 
-// A declaration is all that is known of a kind, apart from its parser.
+// A declaration describes one kind of file: how to recognise it, its size limit, and whom to credit.
 type declaration struct {
 	kind        Kind
-	description string // as it stands in a list of what is read: "MRT dumps"
+	description string // for the list of supported kinds in error messages, such as "MRT dumps"
 
-	// A file is recognised by the first of these tests that any kind passes, and
-	// where several pass the same test, the first of them has it. A kind sets
-	// only those that apply to it.
-	magic  func(head []byte) bool // of the first bytes as they are
-	text   func(text []byte) bool // of the first lines in UTF-8, comments included
-	header func(row string) bool  // of each row that may be a table's header
-	row    func(row string) bool  // of the first rows, most of which must pass
+	// Recognition tries the magic test of every kind, then every text test, then header, then row. The
+	// first test that passes decides, so among kinds that pass the same test, the one declared first
+	// wins. A kind sets only the tests that it needs.
+	magic  func(head []byte) bool // tests the first bytes, before any text decoding
+	text   func(text []byte) bool // tests the first lines, decoded to UTF-8, with comments
+	header func(row string) bool  // tests each row that may be a table's header
+	row    func(row string) bool  // tests each of the first rows; most must pass
 
-	scanner     func(r io.Reader, name string) *mrt.Scanner // set if it holds routes
-	shapesGraph bool                                        // implied by a scanner
+	scanner     func(r io.Reader, name string) *mrt.Scanner // set for a kind that holds routes
+	shapesGraph bool                                        // see Kind.ShapesGraph; not needed if scanner is set
 	routerMap   bool
 	limit       *limit
 	publishers  []publisher
@@ -126,7 +126,7 @@ var declarations = []declaration{
 		row: isPathRow, scanner: mrt.NewPathScanner,
 	},
 	{
-		kind: Cones, // recognizeNumbers tells them from paths
+		kind: Cones, // recognizeNumbers distinguishes them from paths
 	},
 	{
 		kind: ASNames, description: "the RIPE NCC's asn.txt",
@@ -158,7 +158,7 @@ var declarations = []declaration{
 	},
 }
 
-// declaration returns the zero value for an unknown kind.
+// declaration returns the kind's entry in declarations, or the zero value for an unknown kind.
 func (k Kind) declaration() declaration {
 	if i := slices.IndexFunc(declarations, func(d declaration) bool { return d.kind == k }); i >= 0 {
 		return declarations[i]
@@ -178,8 +178,8 @@ func Kinds() []Kind {
 // HasRoutes reports whether files of this kind hold AS paths.
 func (k Kind) HasRoutes() bool { return k.declaration().scanner != nil }
 
-// ShapesGraph reports whether files of this kind add links to the AS graph or
-// take them away: routes, relationships and lists of route servers.
+// ShapesGraph reports whether files of this kind affect which links the AS graph has. That is true of
+// routes, relationships and lists of route servers.
 func (k Kind) ShapesGraph() bool { return k.HasRoutes() || k.declaration().shapesGraph }
 
 // IsRouterMap reports whether files of this kind hold links between routers.

@@ -11,12 +11,13 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/internal/sheet"
 )
 
-// A limit bounds the content of a kind of file. Its parser would find that a file
-// is past it only after holding that much in memory. So once the content proves
-// larger than real files are, it is measured in a reading of its own.
+// A limit is the maximum size of one kind of file. A parser would notice that a file is too large only
+// after holding that much in memory. So once more than usualLines or usualBytes have been read, the
+// whole file is measured in a separate, cheap pass.
 type limit struct {
 	usualLines, usualBytes int
-	// check leaves any failure to read for the parser to meet.
+	// check returns an error if the content exceeds the limit. It ignores read errors, which the
+	// parser will report.
 	check func(content io.Reader) error
 }
 
@@ -29,7 +30,7 @@ func maxBytes(most int) *limit {
 	}}
 }
 
-// maxRows takes a line for a row if it has a digit before any comment.
+// maxRows limits the number of rows. A line counts as a row if it has a digit before any comment.
 func maxRows(most int) *limit {
 	return &limit{usualLines: most / 50, usualBytes: most / 2, check: func(content io.Reader) error {
 		text, buffer := sheet.Decode(content), make([]byte, 64<<10)
@@ -58,8 +59,8 @@ func maxRows(most int) *limit {
 	}}
 }
 
-// maxLinks is for rows that may give a link from both ends. Two rows can be such
-// a pair only if they have the same words, in whatever order.
+// maxLinks limits the number of links in a file that may list each link twice, once from each end. Two
+// rows count as one link if they have the same words, in any order.
 func maxLinks(most int) *limit {
 	return &limit{usualLines: most / 50, usualBytes: most, check: func(content io.Reader) error {
 		var rows []uint64
@@ -92,7 +93,7 @@ func sumOfWords(seed maphash.Seed, row []byte) (sum uint64) {
 	return sum
 }
 
-// A limitedReader passes on a file's content, and holds it to its limit.
+// A limitedReader reads a file's content, and fails if the file exceeds the limit of its kind.
 type limitedReader struct {
 	io.Reader
 	limit        *limit      // nil once the file has been measured

@@ -8,8 +8,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// addOrigin notes the origin of a table's entry: the last AS of its path, or
-// each member of an AS_SET that ends it.
+// addOrigin records the origin of a routing table entry. That is the last AS of its path, or every
+// member of the AS_SET that ends the path.
 func addOrigin(origins *about.Origins, route *mrt.Route, ibgpPeers []topology.ASN) error {
 	switch {
 	case !route.InTable || route.Multicast:

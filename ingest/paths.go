@@ -19,16 +19,16 @@ import (
 // that have it. It is immutable, and so safe for concurrent use.
 type Paths struct {
 	store  pathStore
-	order  []uint32 // of the store's entries
-	family Family   // whose routes count
+	order  []uint32 // the offsets of the paths in store, in lexicographic order
+	family Family   // only routes of this family are counted; empty for both
 }
 
 // Len returns the number of distinct paths.
 func (p *Paths) Len() int { return len(p.order) }
 
-// All yields each path, from the vantage point to the origin, with its number
-// of routes, in lexicographic order. A path has at least one AS and none twice.
-// It stays valid, and must not be changed.
+// All yields each path, from the vantage point to the origin, with its number of routes, in
+// lexicographic order. A path has at least one AS, and no AS twice. The slice stays valid after the
+// iteration, and must not be changed.
 func (p *Paths) All() iter.Seq2[[]topology.ASN, int] {
 	return func(yield func([]topology.ASN, int) bool) {
 		for _, at := range p.order {
@@ -69,12 +69,12 @@ func (p *Paths) routes(at uint32) (routes int) {
 	return routes
 }
 
-// ReadPaths reads files that have routes, several at once, and returns their
-// cleaned paths and a report for each. The result depends neither on the order
-// of the files nor on the workers, and memory follows the number of distinct paths.
+// ReadPaths reads files of routes, several at once, and returns their cleaned paths and a report for
+// each file. The result depends neither on the order of the files nor on the number of workers. Memory
+// use grows with the number of distinct paths, not with the size of the files.
 //
-// Cleaning collapses prepending, removes confederation segments, cuts a path at
-// its first AS_SET and splices out route servers. A path that is then empty, or
+// Cleaning collapses prepending, removes confederation segments, cuts a path at its first AS_SET,
+// removes route servers, and puts iBGP peers in front of their paths. A path that is then empty, or
 // has a loop or a reserved or private AS, is dropped, and so is a multicast route.
 func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report, error) {
 	workers := o.Workers

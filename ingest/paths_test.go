@@ -72,7 +72,7 @@ func TestCleaning(t *testing.T) {
 		{"7 7 1 1 1 2", false, "[[7 1 2] 1] map[prepending collapsed:1] map[]"},
 		{"(64512 64513) [64514] 7 1", false, "[[7 1] 1] map[confederation segment removed:1] map[]"},
 		{"7 1 {2,7} 3", false, "[[7 1] 1] map[cut at an AS_SET:1] map[]"},
-		{"7 6695 1 137767", false, "[[7 1 137767] 1] map[route server spliced out:1] map[]"}, // the last is 6695 in its low bits
+		{"7 6695 1 137767", false, "[[7 1 137767] 1] map[route server spliced out:1] map[]"}, // the last AS has the same low 16 bits as the route server
 		{"7 64999 1", false, "[[7 1] 1] map[route server spliced out:1] map[]"},
 		{"7 64495 131072 4199999999", false, "[[7 64495 131072 4199999999] 1] map[] map[]"},
 		{"", false, "[] map[] map[empty path:1]"},
@@ -134,7 +134,7 @@ func TestBadEntriesCountInPart(t *testing.T) {
 			"\x00\x00\x00\x00\x00\x00\x00\x00" + "\x00\x09\x00\x00\x00\x00\x00\x00" // the second entry has no peer
 	)
 	files := []string{write(t, t.TempDir(), "f", peers+rib)}
-	for allowed, ok := range map[float64]bool{0.25: true, 0.24: false} { // half of one record in two
+	for allowed, ok := range map[float64]bool{0.25: true, 0.24: false} { // one of the two records loses half of its entries
 		if _, _, err := ingest.ReadPaths(t.Context(), files, ingest.Options{MaxSkipped: allowed}); (err == nil) != ok {
 			t.Errorf("a share of %g: got %v", allowed, err)
 		}

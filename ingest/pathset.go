@@ -20,7 +20,8 @@ const (
 	ipv6Routes
 )
 
-// A pathStore holds entries back to back: the routeCounts, a length, and that many ASes.
+// A pathStore holds paths back to back in one slice. Each entry is the two routeCounts, the path's
+// length, and then its ASes.
 type pathStore []topology.ASN
 
 const entryHeader = 3
@@ -52,11 +53,11 @@ func (s pathStore) entries() iter.Seq[uint32] {
 	}
 }
 
-// A pathSet counts routes by path. It is a hash table with open addressing over
-// a store, and so holds no pointers for the collector to follow.
+// A pathSet counts the routes of each distinct path. It is an open-addressing hash table of offsets
+// into a pathStore, so it holds no pointers for the garbage collector to scan.
 type pathSet struct {
 	store pathStore
-	slots []slot // a power of two of them, at most half in use
+	slots []slot // the length is a power of two, and at most half are in use
 	size  int
 }
 
@@ -77,7 +78,7 @@ func hashPath(path []topology.ASN) uint32 {
 	return max(1, uint32(h>>32))
 }
 
-// add counts more routes with the path. It allocates only for a new path.
+// add adds routes to the count of a path. It allocates only if the path is new.
 func (s *pathSet) add(path []topology.ASN, routes routeCounts) error {
 	hash, mask := hashPath(path), uint32(len(s.slots)-1)
 	i := hash & mask
@@ -123,9 +124,9 @@ func (s *pathSet) addAll(ctx context.Context, other pathStore) error {
 	return nil
 }
 
-// sorted returns a store of the entries in the lexicographic order of their paths,
-// which later passes read from end to end, and their offsets in it. The first ASes
-// are copied beside each entry, so that few comparisons need the store.
+// sorted returns a copy of the store with its paths in lexicographic order, so that later passes read
+// memory sequentially, and the offset of each entry. Each sort key holds the first five ASes of its
+// path, so that few comparisons need the store. If ctx ends, sorted returns nil.
 func (s *pathSet) sorted(ctx context.Context) (pathStore, []uint32) {
 	type keyed struct {
 		first [5]topology.ASN // padded with 0, which no path has

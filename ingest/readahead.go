@@ -20,15 +20,15 @@ type aheadPipe struct {
 	err        error // set before full is closed
 
 	filling         []byte // the writer's chunk
-	current, unread []byte // the reader's chunk, and what is left of it
+	current, unread []byte // the reader's chunk, and its unread part
 }
 
-// readAhead runs produce in the background and returns what it writes, and then
-// its error. After Close, its writes fail.
+// readAhead runs produce in a goroutine. The returned reader yields what produce writes, followed by
+// its error. Once the reader is closed, the writes of produce fail.
 func readAhead(produce func(io.Writer) error) io.ReadCloser {
 	p := &aheadPipe{
 		full:   make(chan []byte, chunksAhead),
-		free:   make(chan []byte, chunksAhead+2), // room for every chunk there can be
+		free:   make(chan []byte, chunksAhead+2), // large enough for all chunks, so sending never blocks
 		closed: make(chan struct{}),
 	}
 	go func() {

@@ -108,9 +108,9 @@ func TestRouterSamplesAgainstBGPDump(t *testing.T) {
 	}
 }
 
-// In bird_bgp, BIRD writes path identifiers under a plain subtype, and bgpdump
-// reads them as the prefixes 0.0.0.0/0 and 24.0.0.0/2. The same lab's other dump
-// has the proper subtype, and shows what was announced.
+// In bird_bgp, BIRD writes path identifiers under a plain subtype, and bgpdump misreads them as the
+// prefixes 0.0.0.0/0 and 24.0.0.0/2. Another dump from the same lab has the proper subtype, so it
+// gives the expected routes.
 func TestBGPDumpMisreadsPlainAddPath(t *testing.T) {
 	got := slices.DeleteFunc(routeLines(t, routerSample(t, "bird_bgp")), func(route string) bool {
 		return route == "65000|192.168.16.0/24|" // the router's own network, which only this dump has
@@ -118,8 +118,8 @@ func TestBGPDumpMisreadsPlainAddPath(t *testing.T) {
 	sameLines(t, "bird_bgp", got, routeLines(t, routerSample(t, "bird-mrtdump_bgp")))
 }
 
-// bgpdump does not implement BGP4MP_ENTRY and prints nothing. The same table in
-// TABLE_DUMP shows what is there.
+// bgpdump does not implement BGP4MP_ENTRY and prints nothing. The expected routes come from a dump of
+// the same table in TABLE_DUMP.
 func TestBGPDumpLacksTableEntries(t *testing.T) {
 	sameLines(t, "openbgpd_rib_table-mp",
 		routeLines(t, routerSample(t, "openbgpd_rib_table-mp")), routeLines(t, routerSample(t, "openbgpd_rib_table")))
@@ -134,8 +134,8 @@ func TestRealDumps(t *testing.T) {
 		"rib6.20151101.0600_firstMB.bz2":             149578,
 		"rrc12.updates.20210101.0600.gz":             215573,
 		"rrc15.updates.20100227.1600.gz":             52468,
-		// bgpdump finds one route here. It reads one entry a record, and loses its
-		// place after the first, whose length is 4 bytes short like all the others.
+		// bgpdump finds one route here. It reads only one entry per record, and cannot find the second
+		// record, because every record's length is 4 bytes short.
 		"rrc00.bview.20000111.0032.gz": 452018,
 	} {
 		files := []string{graphtest.Data(t, "data/mrt/"+name)}

@@ -20,7 +20,8 @@ type recognized struct {
 	warnings []string
 }
 
-// recognize tells the kind of a file by its head, which may be the whole file.
+// recognize determines the kind of a file from its first bytes. whole says whether head is the entire
+// file.
 func recognize(head []byte, whole bool) (recognized, error) {
 	for _, d := range declarations {
 		if d.magic != nil && d.magic(head) {
@@ -33,7 +34,7 @@ func recognize(head []byte, whole bool) (recognized, error) {
 	text, err := io.ReadAll(sheet.Decode(bytes.NewReader(head)))
 	if zero := bytes.IndexByte(text[:min(len(text), 512)], 0); zero >= 0 || err != nil {
 		if before := text[:max(zero, 0)]; bytes.Contains(before, []byte{'\n'}) && utf8.Valid(before) {
-			return recognized{}, fmt.Errorf("line %d has a zero byte, which no text has", 1+bytes.Count(before, []byte{'\n'}))
+			return recognized{}, fmt.Errorf("line %d has a zero byte, so the file is not plain text", 1+bytes.Count(before, []byte{'\n'}))
 		}
 		return recognized{}, unknownKind("the file is binary, but not MRT; it starts with % x", head[:min(len(head), 12)])
 	}
@@ -58,8 +59,8 @@ func recognize(head []byte, whole bool) (recognized, error) {
 	return recognizeRows(text)
 }
 
-// wholeLines drops the line that the end of the head has cut. Of one so long that
-// it may be the only row, it drops just the last word.
+// wholeLines removes the last, incomplete line from the first bytes of a file. If that line is more
+// than half of the text, it may be the only row, so only its last word is removed.
 func wholeLines(text []byte) []byte {
 	end := bytes.LastIndexAny(text, "\r\n")
 	if len(text)-end > len(text)/2 {
@@ -78,7 +79,7 @@ func firstLine(text []byte) string {
 	return fmt.Sprintf("%.80q", text)
 }
 
-// unknownKind returns an error that goes on to name the kinds that are read.
+// unknownKind returns an error with the given message, followed by the list of supported kinds.
 func unknownKind(format string, args ...any) error {
 	var known []string
 	for _, d := range declarations {
@@ -91,7 +92,7 @@ func unknownKind(format string, args ...any) error {
 
 var (
 	jsonStart = regexp.MustCompile(`\A(\{\s*"|\[\s*[{\["])`)
-	// A few pairs, such as the Creator, may come before the graph.
+	// In GML, a few key-value pairs, such as Creator, may come before the graph.
 	gmlStart   = regexp.MustCompile(`\A(\s*(#[^\r\n]*[\r\n]|\pL\w*\s+("[^"]*"|[\d.]+)\s)){0,20}\s*(?i:graph)\s*\[`)
 	showHeader = regexp.MustCompile(`\A\s*Network\s+Next[ -][Hh]op\s+Metric\s+LocPrf\s+Weight Path\s*\z`)
 )
@@ -104,7 +105,7 @@ func hasShowHeader(text []byte) bool {
 
 // isMRT reports whether head starts with the header of a record that is about BGP.
 func isMRT(head []byte) bool {
-	if len(head) < 8 || head[0] >= 0xfe { // a byte-order mark, or a time after 2105
+	if len(head) < 8 || head[0] >= 0xfe { // a byte-order mark, which as a timestamp would be after the year 2105
 		return false
 	}
 	kind, subtype := binary.BigEndian.Uint16(head[4:]), binary.BigEndian.Uint16(head[6:])
@@ -112,7 +113,8 @@ func isMRT(head []byte) bool {
 	return slices.Contains([]uint16{12, 13, 16, 17}, kind) && subtype <= 12 || slices.Contains([]uint16{1, 5, 10}, kind) && subtype <= 7
 }
 
-// foreignFormat names the formats that are given by mistake.
+// foreignFormat returns an error with advice if head is of an unsupported format that users often give
+// by mistake.
 func foreignFormat(head []byte) error {
 	if c := compressionOf(head); c != Uncompressed {
 		return fmt.Errorf("the file is compressed twice, with %s inside; unpack it once", c)
@@ -135,10 +137,10 @@ func foreignFormat(head []byte) error {
 	return nil
 }
 
-// markupHead is how much of an XML or HTML file is searched for what it is.
+// markupHead is the number of bytes of an XML or HTML file that are searched to identify it.
 const markupHead = 16 << 10
 
-// isXMLWith returns a test for markup that has all the given marks near its start.
+// isXMLWith returns a test for XML that contains all the given strings near its start.
 func isXMLWith(marks ...string) func(text []byte) bool {
 	return func(text []byte) bool {
 		text = text[:min(len(text), markupHead)]

@@ -12,7 +12,8 @@ import (
 
 // These patterns recognise the files that package about reads.
 var (
-	// as2org has the line that names its fields below a few comments, or else is JSON lines.
+	// The text form of as2org has a "# format:" line among its first comments. The other form is JSON
+	// lines.
 	organisationsStart = regexp.MustCompile(`\A((#.*)?[\r\n]+)*#\s*format:\s*(org_id|aut)\||\A\{.*"organizationId"`)
 	// pfx2as and pyasn's files start with an address, a length and origins.
 	prefixOriginsStart = regexp.MustCompile(`\A(([#;].*)?[\r\n]+)*(\d+(\.\d+){3}|[[:xdigit:]]*:[[:xdigit:]:.]+)(/|[ \t]+)\d{1,3}[ \t]+[\d._,{}]+[ \t]*([\r\n]|\z)`)
@@ -34,9 +35,9 @@ func isPopulationJSON(text []byte) bool {
 
 func isPopulationHeader(row string) bool { return sheet.OneRow(row).Detect(sheet.IsPopulationHeader) }
 
-// recognizeLabels decides what a file is whose rows each give an AS and a text, without
-// a header that is recognised. kind is what most rows look like. The texts may be regions or
-// names; the difference is that many ASes share a region, while each has its own name.
+// recognizeLabels recognises a file without a known header in which each row has an AS and a text. The
+// texts may be regions or names: many ASes share a region, whereas each AS has its own name. kind is
+// the kind that most rows resemble.
 func recognizeLabels(text []byte, kind Kind) (recognized, error) {
 	const fewRegions = 5 // there are five registries
 	labels, n := make(map[string]bool), 0

@@ -1,9 +1,9 @@
 package ingest
 
-// Rows can share many links and still not be paths. In an edge list with two columns
-// of codes, "4323 12122 1 2", the pairs of an AS and a code repeat just as links do.
-// What gives a table away is that its columns hold different kinds of value, whereas
-// every position of a path holds an AS. The tests here look for such columns.
+// Rows can share many links and still not be paths. In an edge list with two columns of codes, "4323
+// 12122 1 2", the pairs of an AS and a code repeat just as links do. The difference is that a table's
+// columns hold different kinds of value, whereas every position of a path holds an AS. The tests in
+// this file look for such columns.
 
 import (
 	"errors"
@@ -62,8 +62,9 @@ func (rows numberRows) mostlyCodes(column int) bool {
 	}) >= len(rows)
 }
 
-// holdsCodes reports whether a column has mostly codes while another, before the
-// last, has not. Made-up examples of paths have small numbers in all those columns.
+// holdsCodes reports whether the column has mostly codes, in a table where some column other than the
+// last has mostly ASes. That condition spares hand-written example paths, which use small AS numbers
+// throughout.
 func (rows numberRows) holdsCodes(column int) bool {
 	for other := range len(rows[0]) - 1 {
 		if !rows.mostlyCodes(other) {

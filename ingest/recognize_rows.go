@@ -51,16 +51,16 @@ func recognizeRows(text []byte) (recognized, error) {
 	return recognized{kind: kind}, err
 }
 
-// A poll counts the kinds of a file's rows. A row such as "701 3356 1" may be a
+// A poll counts how many of a file's rows look like each kind. A row such as "701 3356 1" may be a
 // link or a path; it counts as a link unless other rows can only be paths.
 type poll struct {
-	rows      int
-	votes     map[Kind]int
-	best      Kind
-	onlyLinks int    // rows that cannot be paths, as they have a -1 or a name
-	peerings  int    // rows that are unlikely to be, as they would end in AS 0
-	first     string // describes the first row
-	stranger  string // describes the first row that is no sure sign of any kind
+	rows         int
+	votes        map[Kind]int
+	best         Kind
+	onlyLinks    int    // links that cannot be paths, because they have the code -1 or a label such as p2c
+	peerings     int    // links with the code 0, which as paths would end in the reserved AS 0
+	first        string // describes the first row, for error messages
+	unrecognized string // describes the first row that clearly belongs to no kind
 }
 
 func (p *poll) add(row string, line int) {
@@ -78,21 +78,21 @@ func (p *poll) add(row string, line int) {
 		p.onlyLinks++
 	case kind == Relationships && strings.HasSuffix(row, "0"):
 		p.peerings++
-	case (kind == "" || kind == RegionTable) && p.stranger == "":
-		p.stranger = describeRow(row, line)
+	case (kind == "" || kind == RegionTable) && p.unrecognized == "":
+		p.unrecognized = describeRow(row, line)
 	}
 }
 
 func describeRow(row string, line int) string { return fmt.Sprintf("line %d reads %.80q", line, row) }
 
 func (p *poll) result() (Kind, error) {
-	const titles = 3 // rows of no kind that even the shortest file may have
+	const titles = 3 // the number of unrecognised rows, such as titles, that any file may have
 	switch best := p.best; {
 	case p.rows == 0:
 		return "", errors.New("the file is empty but for comments and blank rows")
 	case best == "", p.votes[""] > max(p.votes[best], titles),
-		best == RegionTable && p.votes[best] == 1: // such as "Error 404"
-		return "", unknownKind("the file is of no known kind: %s", strings.Join(slices.Compact([]string{p.first, p.stranger}), " and "))
+		best == RegionTable && p.votes[best] == 1: // a single row such as "Error 404" is not a table of regions
+		return "", unknownKind("the file is of no known kind: %s", strings.Join(slices.Compact([]string{p.first, p.unrecognized}), " and "))
 	case best == PathList && (p.onlyLinks > 0 || 10*p.peerings >= p.rows):
 		return Relationships, nil
 	case best == ASNList && p.votes[PathList] > 0,
@@ -113,8 +113,8 @@ func headerKind(row string) Kind {
 	return ""
 }
 
-// hasColumns returns a test for a header with two or more of the columns. One
-// that lacks another is left for the parser to name.
+// hasColumns returns a test for a header that has at least two of the columns. A header that lacks a
+// required column passes too, so that the parser can report which column is missing.
 func hasColumns(columns []sheet.Column) func(row string) bool {
 	return func(row string) bool {
 		at, err := sheet.OneRow(row).MatchHeader(columns)
@@ -122,7 +122,8 @@ func hasColumns(columns []sheet.Column) func(row string) bool {
 	}
 }
 
-// hasCells returns a test for a row whose cells fit, at any one delimiter.
+// hasCells returns a test for a row whose cells satisfy fit, when it is split at one of the supported
+// delimiters.
 func hasCells(fit func(cells []string) bool) func(row string) bool {
 	return func(row string) bool { return sheet.OneRow(row).Detect(fit) }
 }

@@ -15,7 +15,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Family selects routes by their prefix. Paths without one belong to every family.
+// Family selects routes by the address family of their prefix. A path without a prefix belongs to
+// every family.
 type Family string
 
 // The families. The zero value means BothFamilies.
@@ -29,37 +30,37 @@ const (
 // [Options] say otherwise.
 const DefaultMaxSkipped = 0.01
 
-// ErrBadRecords reports a file that has a greater share of bad records than is allowed.
+// ErrBadRecords reports a file whose share of bad records exceeds [Options.MaxSkipped].
 var ErrBadRecords = errors.New("too many bad records")
 
 // Options say how routes are read and cleaned. The zero value is the default.
 type Options struct {
-	// AllowTruncated accepts a file that is cut short, with all its whole records.
+	// AllowTruncated accepts a truncated file, and reads all its complete records.
 	AllowTruncated bool
-	// MaxSkipped is the share of a file's records that may be bad, where one that
-	// loses only some of its entries counts in part. Zero means DefaultMaxSkipped,
-	// and a negative share allows none.
+	// MaxSkipped is the share of a file's records that may be bad. A record that loses only some of
+	// its entries counts as that fraction of a record. Zero means DefaultMaxSkipped, and a negative
+	// share allows no bad record.
 	MaxSkipped float64
 	Family     Family
-	// KeepPrivate keeps paths with private and reserved ASes, except those that
-	// can name no network: 0, 23456, 65535 and 4294967295.
+	// KeepPrivate keeps paths with private and reserved ASes, except for the numbers that never
+	// identify a network: 0, 23456, 65535 and 4294967295.
 	KeepPrivate bool
-	// RouteServers are spliced out of paths.
+	// RouteServers are removed from paths, so that the ASes on both sides of one become neighbours.
 	RouteServers []topology.ASN
 	// IBGPPeers are peers of the collector that feed it over iBGP, and so leave their
 	// own AS out of their paths. Cleaning puts it in front.
 	IBGPPeers []topology.ASN
-	// Origins, if set, is given the origins of the prefixes in table dumps by
-	// [ReadPaths]. A dump that is cut short gives none, as it has only the lowest.
+	// If Origins is set, [ReadPaths] adds to it the origin of each prefix in the table dumps. A
+	// truncated dump adds nothing, because it covers only the lowest addresses.
 	Origins *about.Origins
 	// Workers is the number of files that are read at once. Zero means one for each CPU.
 	Workers int
-	// Progress, if set, is told of each further amount of bytes that has been
-	// read, as they are on disk. It must be safe for concurrent use.
+	// Progress, if set, is called with the number of bytes read from disk since its last call. It must
+	// be safe for concurrent use.
 	Progress func(bytes int64)
 }
 
-// A Report says what became of one file's routes. The maps count by cause.
+// A Report counts the records and routes of one file. The keys of its maps are causes.
 type Report struct {
 	Name string
 	Kind Kind
@@ -78,12 +79,12 @@ type Report struct {
 	AbsentPeers []topology.ASN
 }
 
-// EachRoute calls visit with each route of the family, as it is in the file. The
-// route is valid during the call. An error from visit or ctx ends the reading.
+// EachRoute calls visit with each route of the family o.Family, without cleaning it. The route is
+// valid only during the call. An error from visit or ctx stops the reading.
 //
-// A file that is cut short or has too many bad records is an error once its
-// good routes have been visited; the first matches [io.ErrUnexpectedEOF], and the
-// second [ErrBadRecords]. Of the options, those about cleaning and Workers do not apply.
+// For a truncated file, EachRoute visits the good routes and then returns an error that matches
+// [io.ErrUnexpectedEOF]. For a file with too many bad records, the error matches [ErrBadRecords]. The
+// options for cleaning, and Workers, have no effect.
 func (f *File) EachRoute(ctx context.Context, o Options, visit func(*mrt.Route) error) (Report, error) {
 	report := Report{Name: f.Name, Kind: f.Kind, Dropped: map[string]int{}, Cleaned: map[string]int{}}
 	if !slices.Contains([]Family{"", BothFamilies, IPv4, IPv6}, o.Family) {
@@ -141,7 +142,7 @@ func (r *Report) checkSkipped(allowed float64) error {
 		r.Name, r.FirstSkipped, skipped, r.Records, strings.Join(causes, ", "), ErrBadRecords, allowed)
 }
 
-// A monitor reads a file, reports progress and gives up when its context ends.
+// A monitor reads a file, reports the progress, and fails once its context has ended.
 type monitor struct {
 	ctx      context.Context
 	file     *File

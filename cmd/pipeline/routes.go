@@ -24,7 +24,7 @@ func routesCommand() *cobra.Command {
 		Long: `Print "peer AS|prefix|AS path" for each route, as in fields 5 to 7 of bgpdump -m.
 
 The routes are the entries of a table dump and the announcements of an update
-file, as they are, without cleaning. A FILE may be a folder, a glob, or - for
+file, without any cleaning. A FILE may be a folder, a glob, or - for
 standard input, and may be compressed. Bad records, and dumps without routes, are
 reported on standard error.`,
 		Example: `  pipeline routes rib.20140530.2200.bz2
@@ -60,28 +60,28 @@ func printRoutes(cmd *cobra.Command, patterns []string, o ingest.Options) error 
 		}
 		paths = append(paths, found...)
 	}
-	// Files that give nothing are passed over only if another is a dump.
-	var idle []error
+	// Empty dumps and customer cones are skipped with a warning, unless all the files are such.
+	var skipped []error
 	for _, path := range paths {
 		f, err := openDump(cmd, path)
 		switch {
 		case load.IsEmptyDump(path, err):
-			idle = append(idle, err)
+			skipped = append(skipped, err)
 		case err != nil:
 			return load.Unusable(err)
 		case f.Kind == ingest.Cones:
 			_, err = f.EachRoute(cmd.Context(), o, nil)
-			idle = append(idle, errors.Join(err, f.Close()))
+			skipped = append(skipped, errors.Join(err, f.Close()))
 		default:
 			if err := errors.Join(printRoutesOf(cmd, f, o), f.Close()); err != nil {
 				return err
 			}
 		}
 	}
-	if len(idle) == len(paths) {
-		return load.Unusable(idle[0])
+	if len(skipped) == len(paths) {
+		return load.Unusable(skipped[0])
 	}
-	for _, err := range idle {
+	for _, err := range skipped {
 		fmt.Fprintf(cmd.ErrOrStderr(), "pipeline: warning: %v; it was passed over\n", err)
 	}
 	return nil
@@ -106,7 +106,8 @@ func printRoutesOf(cmd *cobra.Command, f *ingest.File, o ingest.Options) error {
 		_, err := out.Write(append(route.AppendTo(out.AvailableBuffer()), '\n'))
 		return err
 	})
-	// The writer keeps its own error, which is not the input's fault.
+	// An error from writing the output is checked first, so that it is not reported as a fault of the
+	// input.
 	if err := cmp.Or(out.Flush(), load.UnusableDump(err)); err != nil {
 		return err
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 )
 
-// A commandResult is what a command line did.
+// A commandResult is the exit code and the output of a command.
 type commandResult struct {
 	code           int
 	stdout, stderr string

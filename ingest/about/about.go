@@ -1,6 +1,6 @@
-// Package about reads what is known about ASes apart from their links: names,
-// organisations and countries, the addresses that they originate, and their
-// users. A [Directory] merges what several files say.
+// Package about reads facts about ASes other than their links: names, organisations, countries, types,
+// the addresses that they originate, and their users. A [Directory] merges the facts from several
+// files.
 //
 // All readers take uncompressed text, and their errors start with the given
 // name. The texts that they return are valid UTF-8, on one line, without
@@ -16,7 +16,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// An AS holds the facts about one AS. An empty text or a nil number is unknown.
+// An AS holds the facts about one AS. An empty string or a nil number means that the fact is unknown.
 type AS struct {
 	ASN  topology.ASN
 	Name string
@@ -25,24 +25,24 @@ type AS struct {
 	// Country is the two-letter code of where the AS is registered, which need
 	// not be where it operates.
 	Country string
-	// Addresses counts what the AS originates, in IPv4 addresses or IPv6 /48s.
-	// It has a fraction where ASes share a prefix.
+	// Addresses is the address space that the AS originates, in IPv4 addresses or IPv6 /48s. It can be
+	// fractional, because the origins of one prefix share its addresses.
 	Addresses *float64
-	// Prefixes counts the prefixes that it originates, alone or with others.
+	// Prefixes is the number of prefixes that the AS originates, alone or with other ASes.
 	Prefixes *int64
 	Users    *int64
-	// UsersByCountry divides Users by where they are, in order of country. It
-	// is empty if their source does not say.
+	// UsersByCountry splits Users by the users' country, sorted by country. It is empty if the source
+	// gives only a total.
 	UsersByCountry []CountryUsers
-	// Weight is whatever the author of a table takes the AS to be worth.
+	// Weight is the importance that a user's table assigns to the AS, in any unit.
 	Weight *float64
 	// Type is the AS's kind of business, such as CAIDA's Content, Enterprise or Transit/Access.
 	// It is left out of JSON when unknown, because output folders hold hashes of that JSON.
 	Type string `json:",omitempty"`
 }
 
-// Label names the AS for a person, as in "AS 3356 (LEVEL3)". Without a name of
-// its own it has its organisation's, or none. A long name is cut to 40 characters.
+// Label returns the AS as it is shown to people, such as "AS 3356 (LEVEL3)". If the AS has no name,
+// its organisation's name is used, if any. A long name is cut to 40 characters.
 func (a AS) Label() string {
 	const longest = 40
 	name := []rune(cmp.Or(a.Name, a.OrgName))
@@ -55,21 +55,21 @@ func (a AS) Label() string {
 	return fmt.Sprintf("AS %d (%s)", a.ASN, string(name))
 }
 
-// CountryUsers counts an AS's users in one country, which is empty if unknown.
+// CountryUsers is the number of an AS's users in one country. Country is empty if it is unknown.
 type CountryUsers struct {
 	Country string
 	Users   int64
 }
 
-// A Directory gives the facts about ASes. It is immutable, and so safe for
-// concurrent use; what it returns must not be changed. A nil Directory knows nothing.
+// A Directory looks up the facts about ASes. It is immutable, and so safe for concurrent use; the
+// values that it returns must not be changed. A nil Directory is empty.
 type Directory struct {
-	ases []AS // by ASN
+	ases []AS // sorted by ASN
 }
 
-// NewDirectory merges lists of ASes. Each fact comes from the first entry that
-// has it, but the name of an organisation never from an entry of another one.
-// Users that are divided by country are merged country by country.
+// NewDirectory merges lists of ASes. Each fact about an AS comes from the first entry that has that
+// fact. OrgName is never taken from an entry with a different Org. Counts of users that are split by
+// country are merged country by country.
 func NewDirectory(sources ...[]AS) *Directory {
 	var ases []AS
 	index := make(map[topology.ASN]int)
@@ -107,7 +107,8 @@ func (a *AS) fillFrom(other AS) {
 	}
 }
 
-// setUsers keeps the first count of each country, and totals them. It reorders counts.
+// setUsers sets UsersByCountry to the first count given for each country, and Users to their sum. It
+// reorders counts.
 func (a *AS) setUsers(counts []CountryUsers) {
 	slices.SortStableFunc(counts, func(x, y CountryUsers) int { return cmp.Compare(x.Country, y.Country) })
 	a.UsersByCountry = slices.CompactFunc(counts, func(x, y CountryUsers) bool { return x.Country == y.Country })
@@ -127,7 +128,7 @@ func (d *Directory) AS(asn topology.ASN) AS {
 	return ases[i]
 }
 
-// All returns the ASes of all sources, by ASN.
+// All returns the ASes of all sources, sorted by ASN.
 func (d *Directory) All() []AS {
 	if d == nil {
 		return nil

@@ -228,7 +228,8 @@ func FuzzPfx2as(f *testing.F) {
 	fuzz(f, readPfx2as, "10.0.0.0\t8\t1_2,3\n10.1.0.0\t16\t1.10\n2001:db8::\t32\t{4,5}\n", "; note\n10.0.0.0/8\t1\n")
 }
 
-// fuzz holds a reader to what the package promises of its results.
+// fuzz checks that a reader's errors name the file, and that its results have distinct ASes, printable
+// texts and valid numbers.
 func fuzz(f *testing.F, read reader, seeds ...string) {
 	for _, seed := range seeds {
 		f.Add(seed)

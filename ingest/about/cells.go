@@ -9,8 +9,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 )
 
-// MaxRows is the number of rows that as2org or a user's table may have. The
-// registries have handed out some 120,000 AS numbers.
+// MaxRows is the maximum number of rows in a file of ASes, such as as2org or a user's table. For
+// comparison, the registries have assigned about 120,000 AS numbers.
 const MaxRows = 2_000_000
 
 // The limits of a cell.
@@ -21,8 +21,8 @@ const (
 
 var errTooManyRows = fmt.Errorf("the file has more rows than the limit of %d", MaxRows)
 
-// plainText makes a name safe for a terminal, and fit for one line of it. The
-// result shares no memory with s, which may be a part of a long row.
+// plainText returns s as one line of valid UTF-8 without control characters, so that it is safe to
+// print on a terminal. The result is a copy, so it does not keep a long row in memory.
 func plainText(s string) string {
 	isGap := func(c rune) bool {
 		return unicode.IsSpace(c) || unicode.IsControl(c) || c > unicode.MaxLatin1 && unicode.Is(unicode.Bidi_Control, c)
@@ -40,7 +40,7 @@ func plainText(s string) string {
 // that "ç" has become "Ã§". publishedText undoes that.
 func publishedText(s string) string {
 	var original []byte
-	garbled := 0 // characters that the second encoding made of the bytes of other characters
+	garbled := 0 // the number of non-ASCII characters
 	for _, c := range s {
 		b, ok := byte(c), c <= unicode.MaxLatin1
 		if !ok {
@@ -54,7 +54,8 @@ func publishedText(s string) string {
 		}
 		original = append(original, b)
 	}
-	// One pair such as the end of "NESTLÉ®" is valid UTF-8 by chance.
+	// A correct name with two adjacent non-ASCII characters, such as "CAFÉ®", can decode as UTF-8 by
+	// chance. So a single pair is repaired only if it starts as garbled Latin letters do.
 	if garbled > 0 && utf8.Valid(original) && (garbled > 2 || strings.ContainsAny(s, "ÂÃÄÅ")) {
 		s = string(original)
 	}

@@ -14,9 +14,10 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// ReadOrganisations reads CAIDA's mapping of ASes to organisations, as2org, in
-// its text form or as JSON lines. It gives each AS a name, an organisation, and
-// that organisation's country. Of a repeated AS or organisation the first counts.
+// ReadOrganisations reads CAIDA's mapping of ASes to organisations, as2org, in its text form or as
+// JSON lines. It gives each AS a name, an organisation, and that organisation's country. If an AS or
+// an organisation is repeated, its first record is used. Names that were encoded as UTF-8 twice are
+// repaired.
 //
 // See https://www.caida.org/catalog/datasets/as-organizations/.
 func ReadOrganisations(r io.Reader, name string) ([]AS, error) {
@@ -50,7 +51,7 @@ type orgRecord struct {
 	Country string      `json:"country"`
 }
 
-// An orgMapping is as much of a file as has been read.
+// An orgMapping holds the records that have been read so far.
 type orgMapping struct {
 	format  []string // the fields of the text form's current section
 	records int
@@ -81,8 +82,8 @@ func (m *orgMapping) addLine(line []byte) (err error) {
 	return m.add(record)
 }
 
-// parseRow reads a row of the text form, which has no quoting: a quote is text,
-// and a bar too many is a part of the name.
+// parseRow reads a row of the text form. That form has no quoting, so quotes are ordinary characters,
+// and any surplus "|" is taken to be part of the name.
 func (m *orgMapping) parseRow(row string) (orgRecord, error) {
 	fields := strings.Split(row, "|")
 	extra := len(fields) - len(m.format)
@@ -124,7 +125,7 @@ func (m *orgMapping) add(record orgRecord) error {
 	if org == "" {
 		return errors.New("the record names neither an AS nor an organisation")
 	}
-	country, _ := sheet.Country(strings.TrimSpace(record.Country)) // WHOIS has all sorts of things there
+	country, _ := sheet.Country(strings.TrimSpace(record.Country)) // WHOIS records may hold any text here, so an invalid country is ignored
 	m.orgs[org] = cmp.Or(m.orgs[org], organisation{name, country})
 	return nil
 }

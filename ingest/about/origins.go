@@ -1,10 +1,10 @@
 package about
 
-// Counting addresses. An address belongs to the origins of its longest matching
-// prefix. Two prefixes are disjoint, or one holds the other, so they form a
-// forest; and sorted by first address and then by length, each comes after all
-// that hold it. A stack of the prefixes that hold the current one therefore has
-// its parent on top. What a prefix keeps is its size less its children's:
+// This file counts the addresses of each AS. An address belongs to the origins of its longest matching
+// prefix. Two prefixes are either disjoint or nested, so prefixes form a forest. When they are sorted
+// by first address and then by length, each comes after all the prefixes that contain it. A stack of
+// the prefixes that contain the current one therefore has its parent on top. A prefix's own addresses
+// are its size minus the sizes of its children:
 //
 //	10.0.0.0/22   AS 1      1024 - 512 = 512
 //	10.0.0.0/23   AS 2       512 - 256 = 256
@@ -25,25 +25,24 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// maxOrigins is the limit on the distinct pairs of a prefix and an origin in
-// one family, some ten times those of IPv4.
+// maxOrigins is the maximum number of distinct (prefix, origin) pairs in one address family. It is
+// about ten times the number in today's IPv4 table.
 const maxOrigins = 10_000_000
 
 var errTooManyOrigins = fmt.Errorf("there are more pairs of a prefix and its origin than the limit of %d", maxOrigins)
 
-// Origins collects the ASes that originate each prefix. The zero value is
-// empty. Only calls of Merge may run at the same time.
+// Origins collects the ASes that originate each prefix. The zero value is empty. Concurrent calls of
+// Merge are safe; no other method may be called concurrently.
 type Origins struct {
 	merging sync.Mutex
 	v4, v6  originSet
 }
 
-// Add notes that an AS originates a prefix. Repeats cost no memory.
+// Add records that an AS originates a prefix. Repeated pairs are stored once.
 //
-// It passes over prefixes that stand for no network's own addresses, and would
-// outweigh all that do: those shorter than /8 in IPv4, as a default route is,
-// and up to /16 in IPv6, as 6to4's is (RFC 3056, section 2). It also passes
-// over IPv6 prefixes longer than /64.
+// Add ignores very short prefixes, which are not any network's own addresses and would outweigh all
+// others: IPv4 prefixes shorter than /8, such as a default route, and IPv6 prefixes of /16 or shorter,
+// such as that of 6to4 (RFC 3056, section 2). It also ignores IPv6 prefixes longer than /64.
 func (o *Origins) Add(prefix netip.Prefix, origin topology.ASN) error {
 	switch address, bits := prefix.Masked().Addr(), prefix.Bits(); {
 	case address.Is4() && bits >= 8:
@@ -56,7 +55,7 @@ func (o *Origins) Add(prefix netip.Prefix, origin topology.ASN) error {
 	return nil
 }
 
-// Merge adds all that other holds.
+// Merge adds all the prefixes and origins of other to o.
 func (o *Origins) Merge(other *Origins) error {
 	o.merging.Lock()
 	defer o.merging.Unlock()
@@ -73,13 +72,13 @@ func (o *Origins) IPv4() []AS { return o.v4.count(32) }
 // IPv6 is like [Origins.IPv4], but counts /48s.
 func (o *Origins) IPv6() []AS { return o.v6.count(48) }
 
-// A block is a prefix of at most 64 bits, which stand at the top of first.
+// A block is a prefix of at most 64 bits. Its address is in the most significant bits of first.
 type block struct {
 	first uint64
 	bits  uint8
 }
 
-// holds reports whether other, which sorts after b, lies in b.
+// holds reports whether b contains other. other must not sort before b.
 func (b block) holds(other block) bool { return (b.first^other.first)>>(64-b.bits) == 0 }
 
 type announcement struct {
@@ -87,14 +86,16 @@ type announcement struct {
 	origin topology.ASN
 }
 
-// An originSet is a list that drops its repeats whenever it has doubled.
+// An originSet is a list of announcements. Whenever the list has roughly doubled in length, it is
+// sorted and its duplicates are removed.
 type originSet struct {
 	list   []announcement
 	sorted int // the length of list when it was last sorted and free of repeats
 }
 
 func (s *originSet) add(a announcement) error {
-	// A table has a prefix once for each peer, all in a row.
+	// A routing table lists a prefix once for each peer, consecutively, so most duplicates are among
+	// the last few entries.
 	const recent = 4
 	if slices.Contains(s.list[max(0, len(s.list)-recent):], a) {
 		return nil
@@ -128,7 +129,8 @@ func (s *originSet) sort() {
 	s.sorted = len(s.list)
 }
 
-// count returns what each origin has, in prefixes of the length unit.
+// count returns the addresses and prefixes of each origin. Addresses are counted in units of one
+// prefix of length unit.
 func (s *originSet) count(unit int) []AS {
 	type openPrefix struct {
 		announcements []announcement

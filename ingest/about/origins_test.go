@@ -15,8 +15,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// TestAddressesEqualALookupOfEach draws prefixes in the last 256 addresses of
-// IPv4, or in 256 /48s, and looks each of these up.
+// TestAddressesEqualALookupOfEach draws random prefixes within 256 IPv4 addresses or 256 /48s. It
+// compares the counts with those from a longest-prefix match of each address.
 func TestAddressesEqualALookupOfEach(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		address, unit, count := func(i byte) netip.Addr { return netip.AddrFrom4([4]byte{255, 255, 255, i}) }, 32, (*about.Origins).IPv4

@@ -12,9 +12,9 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// ReadPfx2as adds the prefixes of CAIDA's mapping of prefixes to ASes, and
-// returns the number of its rows. A row has an address, a length and the
-// origins, where _ joins several and a comma the members of an AS_SET:
+// ReadPfx2as adds the prefixes of a CAIDA prefix-to-AS file to o, and returns the number of rows. A
+// row has an address, a prefix length and the origins. An underscore separates several origins, and a
+// comma separates the members of an AS_SET:
 //
 //	192.0.2.0	24	64496_64497,64498
 //

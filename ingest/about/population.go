@@ -18,7 +18,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// maxPopulationBytes is the size of the largest file, some five times that of APNIC's.
+// maxPopulationBytes is the maximum size of the file, about five times the size of APNIC's.
 const maxPopulationBytes = 64 << 20
 
 // ReadPopulation reads APNIC Labs' estimates of the users of each AS in each
@@ -123,8 +123,8 @@ func (p population) add(rows *sheet.Reader, at []int) error {
 	return nil
 }
 
-// readJSON reads a list of rows, which may be the member Data of an object.
-// Rows are objects, or else arrays below one of headings.
+// readJSON reads a JSON array of rows, which is either the whole document or its member Data. Each row
+// is an object, or else all rows are arrays and the first holds the headings.
 func (p population) readJSON(text []byte) error {
 	var document struct{ Data []json.RawMessage }
 	var err error

@@ -130,7 +130,8 @@ func amount(rows *sheet.Reader, i int, what string) (*float64, error) {
 	if isMissing(cell) {
 		return nil, nil
 	}
-	// Where semicolons part the cells, the comma is the decimal sign.
+	// A table that is separated by semicolons probably uses a decimal comma, so its dots may group
+	// thousands.
 	if rows.Delimiter() == ';' && groupedByDot.MatchString(cell) {
 		return nil, rows.Errorf("the dot in the %s %s may group thousands; write it without, or with a decimal comma", what, cell)
 	}
@@ -141,14 +142,14 @@ func amount(rows *sheet.Reader, i int, what string) (*float64, error) {
 	if x < 0 || x > maxNumber {
 		return nil, rows.Errorf("the %s %.40s is not from 0 to %g", what, cell, maxNumber)
 	}
-	return new(math.Abs(x)), nil // not -0
+	return new(math.Abs(x)), nil // Abs turns -0 into 0
 }
 
 // shortened matches a large number as a spreadsheet shows it in a narrow column, such as 3.07E+08.
 var shortened = regexp.MustCompile(`^\d[.,]\d{1,5}E\+(0[6-9]|1\d)$`)
 
-// quantity is like amount for a number of things, which is often in the thousands.
-// It also refuses the forms in which a spreadsheet may have grouped or rounded the digits.
+// quantity is like amount, for a number of things such as users. It also refuses the forms in which a
+// spreadsheet may have grouped the thousands or rounded the number.
 func quantity(rows *sheet.Reader, i int, what string) (*float64, error) {
 	switch cell := rows.Field(i); {
 	case groupedByDot.MatchString(cell):

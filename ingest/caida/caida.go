@@ -26,7 +26,8 @@ const MaxRows = 50_000_000
 type File struct {
 	// Name is the name under which the file was read.
 	Name string
-	// Links are the distinct links, canonical and in the order of the file.
+	// Links are the distinct links, each in the form of [topology.Link.Canonical], in the order of the
+	// file.
 	Links []topology.Link
 	// Clique is the tier-1 clique of the header, or nil.
 	Clique []topology.ASN
@@ -34,19 +35,20 @@ type File struct {
 	RouteServers []topology.ASN
 	// Rows counts the rows that gave a link, repeats included.
 	Rows int
-	// SiblingsByLayout counts the rows whose code 1 was taken for siblings on no
-	// better ground than the layout of the file.
+	// SiblingsByLayout counts the rows whose code 1 was read as siblings only because the file is laid
+	// out like ProbLink's output. Neither a header nor the options confirmed that reading.
 	SiblingsByLayout int
 
-	lines []int // by link
+	lines []int // the line number of each link
 }
 
-// Options say how a file is read. The zero value leaves all to the file.
+// Options say how a file is read. With the zero value, the meaning of the codes is taken from the
+// file.
 type Options struct {
-	// MinusOne and PlusOne say what these codes mean where the header does not.
+	// MinusOne and PlusOne say what the codes -1 and 1 mean, if the file's header does not.
 	MinusOne Direction
 	PlusOne  PlusOne
-	// MaxASes, unless it is zero, is the number of ASes past which reading fails.
+	// MaxASes is the maximum number of ASes in the file. Zero means no limit.
 	MaxASes int
 }
 
@@ -58,11 +60,10 @@ func Read(r io.Reader, name string, minusOne Direction) (*File, error) {
 // Read reads relationships in any of the package's forms from uncompressed text.
 // Errors start with name and the line.
 //
-// What the codes -1 and 1 mean is taken from the file's header if that tells, else
-// from the options, else from the layout of the rows. Failing all three, 1 is the
-// opposite of -1, and for -1 the error is [ErrDirection]. A repeated link counts
-// once. It is an error if two rows contradict each other, if a row links an AS to
-// itself, or if there is no link at all.
+// The meaning of the codes -1 and 1 is taken from the file's header, or else from the options, or else
+// from the layout of the rows. If none of them settles the code 1, it is the opposite of -1. If none
+// settles -1, the error matches [ErrDirection]. A repeated link counts once. It is an error if two
+// rows contradict each other, if a row links an AS to itself, or if the file has no link.
 func (o Options) Read(r io.Reader, name string) (*File, error) {
 	p := parser{options: o, rows: sheet.NewReader(r, name), file: &File{Name: name}, columns: []int{0, 1, 2}}
 	p.rows.OnComment = p.readComment

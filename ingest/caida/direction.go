@@ -9,8 +9,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Direction says what the code -1 makes of the first AS of a row. The zero value
-// leaves it to the file.
+// Direction says whether the code -1 makes the first AS of a row the provider or the customer. With
+// the zero value, that is taken from the file.
 type Direction string
 
 // The directions.
@@ -19,25 +19,25 @@ const (
 	Customer Direction = "customer" // as in CAIDA's old files
 )
 
-// PlusOne says what the code 1 means. The zero value leaves it to the file.
+// PlusOne says what the code 1 means. With the zero value, that is taken from the file.
 type PlusOne string
 
 // The meanings of the code 1.
 const (
-	Opposite PlusOne = "opposite" // of -1, as in CAIDA's old files
+	Opposite PlusOne = "opposite" // the opposite of -1, as in CAIDA's old files
 	Sibling  PlusOne = "sibling"  // as ProbLink and TopoScope write
 	// FirstIsProvider makes the first AS the provider of the second, as in C-BGP's files.
 	FirstIsProvider PlusOne = "provider"
 )
 
 var (
-	// ErrDirection reports a file that could be read upside down.
+	// ErrDirection reports a file that does not show which AS of a row is the provider.
 	ErrDirection = errors.New("cannot tell whether the code -1 makes the first AS the provider or the customer")
-	// ErrPlusOne comes with ErrDirection if the code 1 is in doubt as well.
+	// ErrPlusOne is returned together with ErrDirection if the meaning of the code 1 is unknown too.
 	ErrPlusOne = errors.New("whether the code 1 is its opposite or stands for siblings")
 )
 
-// orient gives the links their relationships.
+// orient sets the relationship of each link from its label, and puts the provider first.
 func (p *parser) orient() error {
 	minusOne, plusOne, err := p.codes()
 	if err != nil {
@@ -86,10 +86,12 @@ func (p *parser) errDirection(link int, plusOne PlusOne) error {
 	return err
 }
 
-// codes settles what -1 and 1 mean, as far as it can be told: by the header, else
-// by the options, else by the layout. The serial form is known by its bars or its
-// clique and by having no 1 for the opposite of -1, and the old form by its blanks
-// and by listing a link from both ends.
+// codes determines what -1 and 1 mean, from the header, or else the options, or else the layout. A
+// meaning that cannot be determined is empty.
+//
+// Two layouts are recognised. CAIDA's serial files are separated by "|" or have a clique header, and
+// never use 1 as the opposite of -1. CAIDA's old files are separated by white space, and list each
+// link from both ends.
 func (p *parser) codes() (Direction, PlusOne, error) {
 	o := p.options
 	if o.MinusOne != "" && o.MinusOne != Provider && o.MinusOne != Customer {
@@ -139,10 +141,12 @@ func (p *parser) listsBothEnds() bool {
 	return false
 }
 
-// onesAreSiblings reports whether the code 1 is used as ProbLink and TopoScope use
-// it: for few links, with no other code for siblings. A file needs a code for the
-// opposite of -1 only if it has its ASes in another order than provider first.
-// If that is by number, it shows; if it is any other, both codes are common.
+// onesAreSiblings reports whether the code 1 is used as ProbLink and TopoScope use it: on few links,
+// in a file with no other code for siblings.
+//
+// The alternative is that 1 is the opposite of -1. A file needs such a code only if it does not put
+// the provider first. Then either its rows put the two ASes in numerical order, which is checked here,
+// or their order is arbitrary, and 1 is about as common as -1.
 func (p *parser) onesAreSiblings() bool {
 	ascending := 0
 	for _, l := range p.links {

@@ -15,17 +15,17 @@ type parser struct {
 	file       *File
 	columns    []int // the indexes of the two ASes and the label
 	links      []topology.Link
-	labels     []sheet.Label         // by link
-	uses       [sheet.Backup + 1]int // by label
+	labels     []sheet.Label         // the label of each link
+	uses       [sheet.Backup + 1]int // the number of rows with each label
 	ases       asnset.Set
 	minusOne   Direction // as the header states it
-	plusOne    PlusOne   // likewise
+	plusOne    PlusOne   // as the header states it
 	commentErr error
 }
 
-// findFirstRow passes over titles and the header, and fixes the delimiter.
+// findFirstRow skips titles and the header, detects the delimiter, and stops on the first link.
 func (p *parser) findFirstRow() (found bool, err error) {
-	var damaged error // the first row that is no link, yet too like one for a title
+	var damaged error // the error for the first row that resembles a link but is not a valid one
 	for titles := 0; titles <= sheet.MaxTitles && p.rows.Next(); titles++ {
 		if p.rows.Detect(sheet.IsLink) {
 			if p.rows.Delimiter() == '\t' {
@@ -49,7 +49,7 @@ func (p *parser) findFirstRow() (found bool, err error) {
 	return false, damaged
 }
 
-// resemblesLink reports whether two of a row's first three cells are what a link has there.
+// resemblesLink reports whether at least two of a row's first three cells are valid for a link.
 func resemblesLink(cells []string) bool {
 	var w [3]string
 	copy(w[:], cells)

@@ -5,26 +5,29 @@ import (
 	"errors"
 )
 
-// With ADD-PATH, a path identifier of four bytes precedes each prefix. RFC 8050
-// gave such messages subtypes of their own, but FRR and BIRD have written them
-// under the plain ones. One record often cannot tell which it is:
+// With ADD-PATH, a four-byte path identifier precedes each prefix. RFC 8050 gives such messages their
+// own MRT subtypes, but FRR and BIRD have written them under the plain subtypes. A single record often
+// parses both with and without identifiers:
 //
 //	00 08 0a 00 18 c0 00 02    plain:     0.0.0.0/0, 10.0.0.0/8, 0.0.0.0/0, 192.0.2.0/24
 //	                           ADD-PATH:  the identifier 0x080a00, 192.0.2.0/24
 //	18 c6 33 64 18 c0 00 02    plain:     198.51.100.0/24, 192.0.2.0/24
 //	                           ADD-PATH:  the identifier 0x18c63364, 192.0.2.0/24
 //
-// The first repeats the default route, which no router does, but the second is
-// sound both ways. The layout, however, is agreed for a whole session and address
-// family (RFC 7911, section 5), and as a rule some record fits only one. So the
-// layout is settled by a vote of the sender's next records, and then remembered.
-// It is put to the vote again when the session restarts, and when a record fits
-// only the other layout, since not every dump records restarts. What is remembered
-// has a vote then, so that one damaged record cannot overturn it. A quiet peer may
-// have no record that fits only one, so a reading that gives prefixes which nobody
-// announces counts against its layout too.
+// The plain reading of the first example repeats the default route, which no router does. The second
+// example is valid both ways. However, the layout is negotiated for a whole session and address family
+// (RFC 7911, section 5), and usually some record of the session parses in only one way. So the reader
+// looks ahead, lets the sender's next records vote on the layout, and remembers the result.
+//
+// The vote is repeated when the session restarts. It is also repeated when a record parses only in the
+// other layout, since not every dump records restarts. In that case the remembered layout starts with
+// a vote in its favour, so that one damaged record cannot change it.
+//
+// A peer that sends few updates may have no record that parses in only one way. So a layout also loses
+// votes if it yields prefixes that nobody announces.
 
-// A layout is the number of bytes that precede each prefix of a list.
+// A layout says whether the prefixes of a list have path identifiers. Its value is the number of bytes
+// before each prefix.
 type layout uint8
 
 const (
@@ -32,13 +35,13 @@ const (
 	withPathIDs layout = 4 // RFC 7911, section 3
 )
 
-// A shape is what a list of prefixes looks like under one layout.
+// A shape describes the prefixes that result from parsing a list in one layout.
 type shape struct {
-	whole    bool // it is well formed, and ends where its last prefix does
-	defaults int
-	short    bool // it has a prefix shorter than /8
-	stray    bool // a prefix has bits set past its length
-	bogus    bool // a prefix other than the default route is one that nobody announces
+	whole      bool // the list is well formed, and ends exactly after its last prefix
+	defaults   int
+	short      bool // some prefix is shorter than /8
+	stray      bool // a prefix has bits set past its length
+	unroutable bool // a prefix other than the default route is one that nobody announces
 }
 
 func (n reachable) shape(l layout) (s shape) {
@@ -56,7 +59,7 @@ func (n reachable) shape(l layout) (s shape) {
 		if bits == 0 {
 			s.defaults++
 		} else if bits < 8 || !n.isUnicast(n.data[first]) {
-			s.bogus = true
+			s.unroutable = true
 		}
 		s.short = s.short || bits < 8
 		s.stray = s.stray || bits%8 != 0 && n.data[at-1]<<(bits%8) != 0
@@ -74,19 +77,20 @@ func (n reachable) isUnicast(first byte) bool {
 	return 0 < first && first < 224
 }
 
-func (s shape) sound() bool { return !s.bogus && !s.stray }
+func (s shape) sound() bool { return !s.unroutable && !s.stray }
 
 func (n reachable) fits(l layout) bool {
 	s := n.shape(l)
 	return s.whole && (s.defaults <= 1 || l == withPathIDs)
 }
 
-// The weights of votes. Those for ADD-PATH are positive.
+// The weights of a record's vote. A vote for ADD-PATH is positive, and one for the plain layout is
+// negative.
 const (
-	odd      = 1         // both layouts fit, but the plain one gives a prefix shorter than /8
-	absurd   = 3         // and stray bits too, or only the other is sound; it takes this much to change a layout
-	proof    = 64        // only one fits
-	decisive = 4 * proof // ends a vote for a change; one proof ends it for the layout in force
+	weakVote   = 1         // both layouts parse, but the plain one gives a prefix shorter than /8
+	strongVote = 3         // both parse, but one gives impossible prefixes; also the margin needed to change the layout
+	proof      = 64        // only one layout parses
+	decisive   = 4 * proof // the margin against the current layout that ends a vote early; in its favour, one proof does
 )
 
 func (n reachable) vote() int {
@@ -100,35 +104,35 @@ func (n reachable) vote() int {
 	}
 	switch asPlain, withIDs := n.shape(plain), n.shape(withPathIDs); {
 	case asPlain.short && asPlain.stray, withIDs.sound() && !asPlain.sound():
-		return absurd
+		return strongVote
 	case asPlain.sound() && !withIDs.sound():
-		return -absurd
+		return -strongVote
 	case asPlain.short:
-		return odd
+		return weakVote
 	}
 	return 0
 }
 
-// A memory is what is known of the layout of one sender's routes of one family.
-type memory struct {
+// A layoutState is the current layout of one sender's routes in one address family.
+type layoutState struct {
 	layout  layout
 	settled bool
-	votedAt int64 // the offset of the record that last asked for a vote
+	votedAt int64 // the file offset of the record that caused the last vote
 }
 
 // layouts remembers how each sender writes its prefixes under the plain subtypes.
 type layouts struct {
-	senders map[sender]*[4]memory // by reachable.family
-	last    sender                // with its entry, since records come in runs
-	ofLast  *[4]memory
+	senders map[sender]*[4]layoutState // by reachable.family
+	last    sender                     // the last sender and its entry are cached, since a sender's records are often consecutive
+	ofLast  *[4]layoutState
 	anyIDs  bool     // some sender has been found to write identifiers
-	open    struct { // the question of the last errVote
+	open    struct { // the sender and family for which errVote was last returned
 		from   sender
 		family int
 	}
 }
 
-// errVote asks for records.vote, and then for the record to be read again.
+// errVote tells the caller to run records.vote and then parse the record again.
 var errVote = errors.New("the layout of the prefixes must be put to the vote")
 
 func (n reachable) family() int {
@@ -139,7 +143,7 @@ func (n reachable) family() int {
 	return family
 }
 
-func (l *layouts) entry(from sender) *[4]memory {
+func (l *layouts) entry(from sender) *[4]layoutState {
 	const maxSenders = 1 << 16 // far more than any collector has
 	if l.ofLast != nil && from == l.last {
 		return l.ofLast
@@ -147,15 +151,16 @@ func (l *layouts) entry(from sender) *[4]memory {
 	l.last, l.ofLast = from, l.senders[from]
 	if l.ofLast == nil {
 		if l.senders == nil || len(l.senders) == maxSenders {
-			l.senders = make(map[sender]*[4]memory)
+			l.senders = make(map[sender]*[4]layoutState)
 		}
-		l.ofLast = new([4]memory)
+		l.ofLast = new([4]layoutState)
 		l.senders[from] = l.ofLast
 	}
 	return l.ofLast
 }
 
-// restart notes that a session has begun or ended. Its layouts stay the best guess.
+// restart records that a session has begun or ended, so that its layouts are voted on again. They
+// remain the default for that vote.
 func (l *layouts) restart(from sender) {
 	if known := l.senders[from]; known != nil {
 		for family := range known {
@@ -164,7 +169,8 @@ func (l *layouts) restart(from sender) {
 	}
 }
 
-// of returns the layout of a list in the record at the given offset, or errVote.
+// of returns the layout of the prefix list n, which is in the record at the given file offset. It
+// returns errVote if a vote is needed first.
 func (l *layouts) of(b *batch, from sender, n reachable, offset int64) (layout, error) {
 	m := &l.entry(from)[n.family()]
 	if !m.settled || m.votedAt != offset && !n.fits(m.layout) && n.fits(withPathIDs-m.layout) {
@@ -177,8 +183,8 @@ func (l *layouts) of(b *batch, from sender, n reachable, offset int64) (layout, 
 	return m.layout, nil
 }
 
-// readSettled reads the BGP4MP record of the given size that the input stands
-// on, after any votes that it needs. Each vote settles one of its two lists.
+// readSettled parses the BGP4MP record of the given size at the start of the input. A record has up to
+// two prefix lists, and may need a vote on the layout of each.
 func (r *records) readSettled(b *batch, size int) error {
 	for {
 		subtype, body, _ := bgp4mpBody(r.input.peek(size))
@@ -190,19 +196,20 @@ func (r *records) readSettled(b *batch, size int) error {
 	}
 }
 
-// vote settles the open question by the records from the current one on, up to
-// the end of the sender's session. It uses b as scratch space.
-func (r *records) vote(b *batch, m *memory) {
+// vote decides the layout for the sender and family in r.layouts.open, and stores it in m. It examines
+// up to 4 MiB of records from the current one on, and stops at the end of the sender's session. It
+// uses b as scratch space.
+func (r *records) vote(b *batch, m *layoutState) {
 	const horizon = 4 << 20
-	sign := -1 // of a vote for the layout that is remembered, or presumed
+	sign := -1 // the sign of a vote for the current layout
 	if m.layout == withPathIDs {
 		sign = 1
 	}
-	lead := 0 // of that layout
+	margin := 0 // the votes for the current layout, minus those against it
 	if m.settled {
-		lead = proof
+		margin = proof
 	}
-	for at := 0; at == 0 || at < horizon && -decisive < lead && lead < proof; {
+	for at := 0; at == 0 || at < horizon && -decisive < margin && margin < proof; {
 		ahead := r.input.peek(at + headerSize)
 		if len(ahead) < at+headerSize {
 			break
@@ -216,16 +223,17 @@ func (r *records) vote(b *batch, m *memory) {
 		if restarts {
 			break
 		}
-		lead, at = lead+sign*vote, end
+		margin, at = margin+sign*vote, end
 	}
 	m.settled, m.votedAt = true, r.start
-	if lead <= -absurd || lead <= -odd && m.layout == plain && r.layouts.anyIDs {
+	if margin <= -strongVote || margin <= -weakVote && m.layout == plain && r.layouts.anyIDs {
 		m.layout = withPathIDs - m.layout
 		r.layouts.anyIDs = true
 	}
 }
 
-// voteOf returns what a record says on the open question, or that its session restarts.
+// voteOf returns a record's vote on the sender and family in r.layouts.open, or reports that the
+// record restarts that sender's session.
 func (r *records) voteOf(b *batch, record []byte) (vote int, restarts bool) {
 	subtype, c, ok := bgp4mpBody(record)
 	if !ok || int(subtype) >= len(encodings) || encodings[subtype].addPath {

@@ -58,7 +58,8 @@ func TestLayoutsOfSessions(t *testing.T) {
 	}
 }
 
-// A router counts its identifiers up, so all of a dump's may share their upper half.
+// A router numbers its path identifiers consecutively, so all those in a dump may have the same upper
+// 16 bits.
 func TestIdentifiersOfOneRange(t *testing.T) {
 	for upper := range 64 {
 		var dump []byte
@@ -72,7 +73,8 @@ func TestIdentifiersOfOneRange(t *testing.T) {
 	}
 }
 
-// Peers of both layouts take turns, with identifiers of every size.
+// Updates from peers with and without path identifiers are interleaved, for identifiers of every bit
+// length.
 func TestMixedPeersGiveWhatWasWritten(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 50 {

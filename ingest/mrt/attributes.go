@@ -22,14 +22,14 @@ const (
 // wanted has a bit for each attribute that is read.
 const wanted = 1<<attrASPath | 1<<attrAggregator | 1<<attrMPReach | 1<<attrAS4Path | 1<<attrAS4Aggregator
 
-// An attributeIndex says where the wanted attributes of a list are.
+// An attributeIndex holds the positions of the wanted attributes in a list of path attributes.
 type attributeIndex struct {
 	found uint32
 	spans [attrAS4Aggregator + 1]struct{ start, end int32 }
 }
 
-// build checks the list and notes its attributes. Of a repeated one the first
-// counts (RFC 7606, section 3).
+// build indexes the attributes of list, and reports whether the list is well formed. If an attribute
+// is repeated, the first is used (RFC 7606, section 3).
 func (x *attributeIndex) build(list []byte) bool {
 	at := 0
 	for at+2 < len(list) {
@@ -56,8 +56,8 @@ func (x *attributeIndex) value(list []byte, kind int) []byte {
 	return list[x.spans[kind].start:x.spans[kind].end]
 }
 
-// attributes returns the path of a list of attributes whose AS numbers have the
-// given width, and the value of its MP_REACH_NLRI, if any.
+// attributes parses a list of path attributes whose AS numbers are width bytes long. It returns the AS
+// path, and the value of MP_REACH_NLRI if there is one.
 func (b *batch) attributes(list []byte, width int) (path Path, reach []byte, err error) {
 	var x attributeIndex
 	if !x.build(list) {
@@ -68,7 +68,8 @@ func (b *batch) attributes(list []byte, width int) (path Path, reach []byte, err
 	if err != nil || width == 4 || !x.has(attrAS4Path) {
 		return path, reach, err
 	}
-	// An old speaker has aggregated the route since AS4_PATH was written (RFC 6793, section 4.2.3).
+	// AS4_PATH is ignored if a router without four-byte AS support has aggregated the route since it
+	// was written (RFC 6793, section 4.2.3).
 	if by := x.value(list, attrAggregator); x.has(attrAS4Aggregator) && len(by) == 6 && binary.BigEndian.Uint16(by) != asTrans {
 		return path, reach, nil
 	}
@@ -130,8 +131,8 @@ func (p Path) hops() int {
 	return n
 }
 
-// merge respans the end of path with tail, an AS4_PATH, so that its length
-// stays the same (RFC 6793, section 4.2.3). Their segments need not line up.
+// merge replaces the end of path with tail, an AS4_PATH, so that the path's length stays the same (RFC
+// 6793, section 4.2.3). The segment boundaries of the two need not coincide.
 func (b *batch) merge(path, tail Path) Path {
 	keep := path.hops() - tail.hops()
 	if keep < 0 {
@@ -150,7 +151,7 @@ func (b *batch) merge(path, tail Path) Path {
 		b.segments = append(b.segments, s)
 	}
 	for _, s := range tail {
-		if s.hops() > 0 { // a confederation's segments have no place in AS4_PATH
+		if s.hops() > 0 { // confederation segments are not allowed in AS4_PATH
 			b.segments = append(b.segments, s)
 		}
 	}

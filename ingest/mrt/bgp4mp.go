@@ -22,9 +22,9 @@ const (
 	messageUpdate = 2
 )
 
-// An encoding is what a subtype of BGP4MP says of its record.
+// An encoding describes how the records of one BGP4MP subtype are written.
 type encoding struct {
-	width   int  // of AS numbers
+	width   int  // the size of an AS number in bytes
 	local   bool // the collector sent the message
 	addPath bool
 }
@@ -45,20 +45,20 @@ var encodings = [...]encoding{
 	11:             {width: 4, local: true, addPath: true},
 }
 
-// A sender is the end of a session that a record's message came from.
+// A sender identifies the side of a BGP session that sent a message.
 type sender struct {
 	address [16]byte
 	as      topology.ASN
-	local   bool // ADD-PATH is agreed for each direction
+	local   bool // the collector is the sender; ADD-PATH is negotiated separately for each direction
 }
 
-// sender reads the fields that the subtypes of BGP4MP start with.
+// sender reads the AS numbers and addresses with which every BGP4MP record starts.
 func (c *cursor) sender(e encoding) (sender, error) {
 	s := sender{as: c.asn(e.width), local: e.local}
 	localAS := c.asn(e.width)
 	c.skip(2) // interface
 	size := addressSize(c.uint16())
-	copy(s.address[:], c.bytes(size)) // the peer's, as the local one is the same for all sessions
+	copy(s.address[:], c.bytes(size)) // the peer's address identifies the session; the local address is the same for all
 	c.skip(size)
 	if e.local {
 		s.as = localAS
@@ -111,7 +111,8 @@ func (r *records) bgp4mp(b *batch, subtype uint16, c cursor) error {
 	return nil
 }
 
-// messageType reads the header of a BGP message that takes up the rest of c.
+// messageType reads the header of the BGP message that fills the rest of c, and returns the message's
+// type.
 func (c *cursor) messageType() (int, error) {
 	size := c.left()
 	if string(c.bytes(len(marker))) != marker {
@@ -124,9 +125,9 @@ func (c *cursor) messageType() (int, error) {
 	return kind, nil
 }
 
-// holdsNoRoute reports whether the body of a damaged record is some message
-// other than an update, or too short to announce anything. Early versions of
-// Zebra left the addresses out for a session that was not yet established.
+// holdsNoRoute reports whether a damaged record cannot have held a route, because its message is not
+// an update or is too short to announce anything. Early versions of Zebra wrote such records: they
+// omitted the addresses of a session that was not yet established.
 func holdsNoRoute(body []byte) bool {
 	const shortestSender, longestSender = 2 + 2 + 4 + 2*4, 4 + 4 + 4 + 2*16
 	for at := 0; at <= longestSender && at+messageHeader <= len(body); at++ {
@@ -162,11 +163,10 @@ func (b *batch) tableEntry(route Route, c cursor) (err error) {
 	return err
 }
 
-// oldBGP reads a record of the deprecated types BGP and BGP4PLUS_01, whose
-// addresses have the given size, and whose messages lack their header (RFC 6396,
-// appendices B.2.1 and B.2.5).
+// oldBGP reads a record of the deprecated types BGP and BGP4PLUS_01 (RFC 6396, appendices B.2.1 and
+// B.2.5). size is the size of an address in bytes. The messages in these records have no BGP header.
 func (b *batch) oldBGP(subtype uint16, c cursor, size int) error {
-	const update, prefUpdate = 1, 2 // the second was never defined
+	const update, prefUpdate = 1, 2 // the format of prefUpdate was never specified
 	switch subtype {
 	case update:
 		peer := c.asn(2)

@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// These functions write records by hand, from the RFCs, so that they can be wrong on purpose.
+// These functions build records byte by byte from the RFCs, so that tests can also build invalid ones.
 
 func u16(n int) []byte { return binary.BigEndian.AppendUint16(nil, uint16(n)) }
 

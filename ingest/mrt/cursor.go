@@ -75,8 +75,8 @@ func (c *cursor) asn(width int) topology.ASN {
 	return asn
 }
 
-// family reads an AFI and a SAFI. The size of the addresses is 0 for anything
-// but plain IP routes, such as those of a VPN.
+// family reads an AFI and a SAFI, and returns the size of an address in bytes. The size is 0 for
+// routes that are not plain IP unicast or multicast, such as VPN routes.
 func (c *cursor) family() (size int, multicast bool) {
 	size, safi := addressSize(c.uint16()), c.uint8()
 	if safi != safiUnicast && safi != safiMulticast {
@@ -94,7 +94,8 @@ func (c *cursor) prefix(size int) (netip.Prefix, bool) {
 	return makePrefix(c.bytes((bits+7)/8), bits, size), !c.overrun
 }
 
-// makePrefix pads address to size bytes and clears what lies past its first bits.
+// makePrefix returns the prefix of the given length in bits. It pads address to size bytes, and clears
+// all bits beyond the prefix length.
 func makePrefix(address []byte, bits, size int) netip.Prefix {
 	var full [16]byte
 	copy(full[:], address[:min(len(address), (bits+7)/8)])

@@ -50,7 +50,7 @@ func (o *secondOpinion) readUpdate(peer uint32, update *bgp.BGPUpdate) bool {
 	for _, attribute := range update.PathAttributes {
 		switch a := attribute.(type) {
 		case *bgp.PathAttributeAs4Path:
-			return false // gobgp's parser does not merge it
+			return false // gobgp's parser does not merge AS4_PATH into the path
 		case *bgp.PathAttributeMpReachNLRI:
 			prefixes = append(prefixes, a.Value...)
 		}

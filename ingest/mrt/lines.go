@@ -17,31 +17,31 @@ func NewBGPReaderScanner(r io.Reader, name string) *Scanner {
 	return newScanner(newText(r, name, (*batch).bgpreaderLine))
 }
 
-// NewBGPKitScanner returns a Scanner of the text that bgpkit-parser writes, with
-// or without --psv. That text does not tell a table from updates, and takes a
-// confederation's sequence for a plain one. Errors start with name.
+// NewBGPKitScanner returns a Scanner of the text that bgpkit-parser writes, with or without --psv.
+// That format does not distinguish table entries from updates, nor a confederation's sequence from an
+// ordinary one. Errors start with name.
 func NewBGPKitScanner(r io.Reader, name string) *Scanner {
 	return newScanner(newText(r, name, (*batch).bgpkitLine))
 }
 
-// NewAllPathsScanner returns a Scanner of the all-paths files that CAIDA publishes
-// beside its relationships. A line is one route, however often it was seen. The
-// fields around the path may have been cut away. Errors start with name.
+// NewAllPathsScanner returns a Scanner of the all-paths files that CAIDA publishes with its
+// relationships. Each line counts as one route, whatever its count of observations. The fields before
+// and after the path are optional. Errors start with name.
 func NewAllPathsScanner(r io.Reader, name string) *Scanner {
 	return newScanner(newText(r, name, new(allPaths).line))
 }
 
-// NewPathScanner returns a Scanner of a list of AS paths: one a line, from the
-// vantage point to the origin, with blanks or bars between the ASes, sets as
-// bgpdump writes them, and perhaps an origin code last. Errors start with name.
+// NewPathScanner returns a Scanner of a list of AS paths. Each line is a path from the vantage point
+// to the origin, with white space or "|" between the ASes. A path may contain sets as bgpdump writes
+// them, and may end in an origin code. Errors start with name.
 func NewPathScanner(r io.Reader, name string) *Scanner {
 	t := newText(r, name, (*batch).pathLine)
 	t.handWritten = true
 	return newScanner(t)
 }
 
-// splitBars fills fields from the start of line, and returns those that a bar
-// ends. The last one may have been cut short, so no format relies on it.
+// splitBars splits line at "|" into fields, and returns the filled part of fields. Text after the last
+// "|" is left out, because it may be truncated.
 func splitBars(line []byte, fields [][]byte) [][]byte {
 	for n := range fields {
 		end := bytes.IndexByte(line, '|')
@@ -53,9 +53,8 @@ func splitBars(line []byte, fields [][]byte) [][]byte {
 	return fields
 }
 
-// bgpdumpLine reads type|time|event|peer address|peer AS|prefix|path|..., with
-// the record's number before the time after -p, and a path identifier before the
-// path if the type ends in _AP.
+// bgpdumpLine reads type|time|event|peer address|peer AS|prefix|path|... The option -p adds the
+// record's number before the time. If the type ends in _AP, a path identifier precedes the path.
 func (b *batch) bgpdumpLine(line []byte) error {
 	f := splitBars(line, make([][]byte, 9))
 	if len(f) < 5 {
@@ -65,7 +64,7 @@ func (b *batch) bgpdumpLine(line []byte) error {
 	if bytes.HasSuffix(f[0], []byte("_AP")) {
 		path++
 	}
-	if len(f[2]) > 0 && f[2][0] <= '9' { // a time, where the event would be
+	if len(f[2]) > 0 && f[2][0] <= '9' { // written with -p: the third field is the time, not the event
 		f = f[1:]
 	}
 	switch event := string(f[2]); {
@@ -118,10 +117,10 @@ func (b *batch) bgpkitLine(line []byte) error {
 	return errLine
 }
 
-// allPaths reads "project/collector|times seen path prefix origin peer address".
-// Only the path is needed, but a line with fewer fields than the first is damaged.
+// allPaths reads lines of the form "project/collector|count path prefix origin peer-address". Only the
+// path is required, but a line with fewer fields than the first line is treated as damaged.
 type allPaths struct {
-	fields int // of the first line that was read, from the prefix on
+	fields int // the number of fields in the first line, from the prefix on
 }
 
 func (a *allPaths) line(b *batch, line []byte) error {
@@ -145,7 +144,7 @@ func (a *allPaths) line(b *batch, line []byte) error {
 	}
 	err := b.textRoute(nil, firstWord(rest), path, true)
 	if err == nil && a.fields == 0 {
-		a.fields = min(fields, 3) // any more are the user's own
+		a.fields = min(fields, 3) // further fields were added by the user, and are optional
 	}
 	return err
 }

@@ -42,11 +42,11 @@ func NewScanner(r io.Reader, name string) *Scanner {
 	return newScanner(&records{name: name, input: window{r: r}})
 }
 
-// records is the binary format.
+// records reads the binary MRT format. It implements format.
 type records struct {
 	name     string
 	input    window
-	start    int64 // of the current record
+	start    int64 // the file offset of the current record
 	peers    []topology.ASN
 	hasPeers bool
 	layouts  layouts
@@ -143,7 +143,8 @@ func (h header) isBGP() bool {
 	return false
 }
 
-// bgp4mpBody returns the subtype and the body of a whole record, if it is of BGP4MP.
+// bgp4mpBody returns the subtype and the body of a complete record, and reports whether its type is
+// BGP4MP or BGP4MP_ET.
 func bgp4mpBody(record []byte) (subtype uint16, body cursor, ok bool) {
 	kind := binary.BigEndian.Uint16(record[4:])
 	body = cursor{data: record[headerSize:]}
@@ -153,12 +154,12 @@ func bgp4mpBody(record []byte) (subtype uint16, body cursor, ok bool) {
 	return binary.BigEndian.Uint16(record[6:]), body, kind == typeBGP4MP || kind == typeBGP4MPET
 }
 
-// A window buffers a stream, and grows to hold whatever is asked of it.
+// A window is a buffered reader whose buffer grows to allow any amount of look-ahead.
 type window struct {
 	r      io.Reader
 	buf    []byte
-	unread []byte // in buf
-	offset int64  // of unread in the stream
+	unread []byte // the part of buf that has not been consumed
+	offset int64  // the position of unread in the stream
 	err    error
 }
 
@@ -185,7 +186,7 @@ func (w *window) fill(n int) {
 	w.unread = w.buf[:have]
 }
 
-// take consumes n bytes that peek has shown.
+// take consumes and returns n bytes, which an earlier peek must have returned.
 func (w *window) take(n int) []byte {
 	taken := w.unread[:n]
 	w.unread = w.unread[n:]

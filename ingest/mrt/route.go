@@ -17,11 +17,11 @@ type Route struct {
 	// Prefix has no bits set past its length. In a list of paths it is the zero Prefix.
 	Prefix netip.Prefix
 	Path   Path
-	// Multicast marks a route for multicast traffic, whose topology is another.
-	// Text does not say, so there it is never set.
+	// Multicast marks a route for multicast traffic, which has a topology of its own. The text formats
+	// do not record this, so it is never set for them.
 	Multicast bool
-	// InTable marks an entry of a routing table, as against an announcement in
-	// an update or a line of a list of paths.
+	// InTable is true for an entry of a routing table. It is false for an announcement in an update,
+	// and for a line of a list of paths.
 	InTable bool
 }
 
@@ -46,7 +46,8 @@ const (
 	ConfedSet      SegmentType = 4 // RFC 5065, section 3
 )
 
-// notation gives, by type, what bgpdump writes before, between and after a segment's ASes.
+// notation holds, for each segment type, the characters that bgpdump writes before, between and after
+// the segment's ASes.
 var notation = [...]struct {
 	open, between, close byte
 }{Set: {'{', ',', '}'}, Sequence: {0, ' ', 0}, ConfedSequence: {'(', ' ', ')'}, ConfedSet: {'[', ',', ']'}}
@@ -82,7 +83,8 @@ func (r *Route) AppendTo(b []byte) []byte {
 	return r.Path.AppendTo(b)
 }
 
-// fourDigits holds the digits of 0000 to 9999, the first in the lowest byte.
+// fourDigits holds the four decimal digits of each number from 0 to 9999, one digit per byte, with the
+// leading digit in the lowest byte.
 var fourDigits = func() (table [10_000]uint32) {
 	for n := range uint32(len(table)) {
 		table[n] = n/1000 | n/100%10<<8 | n/10%10<<16 | n%10<<24
@@ -90,20 +92,20 @@ var fourDigits = func() (table [10_000]uint32) {
 	return table
 }()
 
-// appendDecimal is strconv.AppendUint without its branches on the length, for
-// speed. It may write up to seven bytes past the result, within b's capacity.
+// appendDecimal is a faster strconv.AppendUint, which does not branch on the number of digits. It may
+// overwrite up to seven bytes after the result, within b's capacity.
 func appendDecimal(b []byte, n uint32) []byte {
 	if n >= 100_000_000 {
 		return strconv.AppendUint(b, uint64(n), 10)
 	}
 	digits := uint64(fourDigits[n/10_000]) | uint64(fourDigits[n%10_000])<<32
-	zeros := bits.TrailingZeros64(digits|1<<56) / 8 // the leading ones, but never the last digit
+	zeros := bits.TrailingZeros64(digits|1<<56) / 8 // the number of leading zero digits, at most seven
 	b = binary.LittleEndian.AppendUint64(b, (digits|0x3030303030303030)>>(8*zeros&63))
 	return b[:len(b)-zeros]
 }
 
-// appendPrefix writes a prefix as bgpdump does, which unlike RFC 5952 shortens
-// even a single group of zeros.
+// appendPrefix writes a prefix as bgpdump does. Unlike RFC 5952, bgpdump writes "::" even for a single
+// group of zeros.
 func appendPrefix(b []byte, p netip.Prefix) []byte {
 	switch address := p.Addr(); {
 	case !p.IsValid() || address.Is4In6():
@@ -149,5 +151,5 @@ func appendGroups(b []byte, groups []uint16) []byte {
 	return b
 }
 
-// String returns what AppendTo appends.
+// String returns the route as "peer|prefix|path", like [Route.AppendTo].
 func (r *Route) String() string { return string(r.AppendTo(nil)) }

@@ -18,30 +18,34 @@ import (
 
 // The limits.
 const (
-	// MaxRecord is the size in bytes of the largest record. A larger one ends the scan.
+	// MaxRecord is the maximum size of a record in bytes. A header that claims a larger size is
+	// treated as stray bytes.
 	MaxRecord = 16 << 20
-	// MaxPath is the number of ASes on the longest path, prepending included.
-	// A record with a longer one is skipped.
+	// MaxPath is the maximum number of ASes on a path, including prepending. A record with a longer
+	// path is skipped.
 	MaxPath = 4096
 )
 
-// Counts says what a Scanner has met so far.
+// Counts holds a Scanner's statistics so far.
 type Counts struct {
-	// Records counts the whole records, or the lines of text, skipped ones included.
+	// Records counts the complete records, or the lines of text, including skipped ones. A run of
+	// stray bytes counts as one skipped record. At the end of the scan, longer runs are counted as the
+	// number of average records that would fill them.
 	Records int
-	// Skipped counts the bad records by cause. None of their routes is delivered,
-	// but for the sound entries of a table's record whose lengths agree.
+	// Skipped counts the bad records by cause. A bad record yields no routes, with one exception: if
+	// only some entries of a table record are bad and its lengths are consistent, the other entries
+	// are kept.
 	Skipped map[string]int
-	// Lost adds up how much of each bad record was lost: all of it, or the share
-	// of its entries that are bad.
+	// Lost is the number of records lost, where a record that lost only some of its entries counts as
+	// that fraction.
 	Lost float64
 	// FirstSkipped gives the place and cause of the first bad record.
 	FirstSkipped string
-	// Tolerated counts, by cause, the records that were read in spite of an oddity.
+	// Tolerated counts, by cause, the records that deviate from the standard but were read anyway.
 	Tolerated map[string]int
 }
 
-// A flaw is the cause for which a record is skipped.
+// A flaw is an error that makes the Scanner skip one record and continue.
 type flaw string
 
 func (f flaw) Error() string { return string(f) }
@@ -61,7 +65,7 @@ const (
 	errStray      flaw = "stray bytes between records"
 )
 
-// The oddities that are tolerated.
+// The deviations from the standard that are tolerated: the keys of Counts.Tolerated.
 const (
 	oddAddPath     = "ADD-PATH under a plain subtype"
 	oddShortLength = "record length 4 bytes short"
@@ -84,7 +88,7 @@ type format interface {
 type Scanner struct {
 	format format
 	batch  batch
-	next   int // in batch.routes
+	next   int // the index in batch.routes of the next route
 	counts Counts
 	err    error
 }
@@ -147,9 +151,9 @@ func (s *Scanner) Route() *Route { return &s.batch.routes[s.next-1] }
 // Counts returns the counts so far. Its maps change as the scan goes on.
 func (s *Scanner) Counts() Counts { return s.counts }
 
-// Err returns the error that ended the scan, with the file's name and the place.
-// For an input that is cut short it matches [io.ErrUnexpectedEOF], and every
-// whole record has been delivered.
+// Err returns the error that ended the scan, with the file's name and the position. If the input is
+// truncated, the error matches [io.ErrUnexpectedEOF], and the routes of every complete record have
+// been returned.
 func (s *Scanner) Err() error {
 	if errors.Is(s.err, io.EOF) {
 		return nil
@@ -157,15 +161,16 @@ func (s *Scanner) Err() error {
 	return s.err
 }
 
-// A batch holds the routes of one record, so that a bad record yields none.
+// A batch holds the routes of one record until the whole record has been parsed, so that they can be
+// discarded if the record is bad.
 type batch struct {
 	routes   []Route
 	segments []Segment
 	asns     []topology.ASN
 	oddities []string
 
-	badEntries int   // of a table's record
-	entryFlaw  error // of the first of them
+	badEntries int   // the number of skipped entries in a table record
+	entryFlaw  error // why the first of those entries was skipped
 }
 
 func (b *batch) reset() {
@@ -173,7 +178,8 @@ func (b *batch) reset() {
 	b.badEntries = 0
 }
 
-// skipEntry leaves one entry of a table out. Each has its own length, so the others stand.
+// skipEntry skips one entry of a table record. Each entry has its own length field, so the other
+// entries can still be read.
 func (b *batch) skipEntry(cause error) {
 	if b.badEntries == 0 {
 		b.entryFlaw = cause
@@ -187,7 +193,7 @@ func (b *batch) tolerate(oddity string) {
 	}
 }
 
-// endSegment makes a segment of the ASes from index first on, if there are any.
+// endSegment appends a segment that holds b.asns[first:], unless that is empty.
 func (b *batch) endSegment(t SegmentType, first int) {
 	if first < len(b.asns) {
 		b.segments = append(b.segments, Segment{t, b.asns[first:]})

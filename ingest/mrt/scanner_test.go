@@ -30,7 +30,8 @@ func Example() {
 	// 1 <nil>
 }
 
-// story returns the routes of a scan, then what it tolerated and skipped, then its error.
+// story returns a scan's routes, tolerated deviations, causes of skipped records, and error, as one
+// string.
 func story(s *mrt.Scanner) string {
 	var told []string
 	for s.Scan() {
@@ -159,7 +160,8 @@ func TestPrefixesAsBGPDumpWritesThem(t *testing.T) {
 	}
 }
 
-// Every pattern of zero groups reads back, and is written as netip does where that shortens it.
+// For every pattern of zero groups, an IPv6 prefix parses back to itself, and is written as netip
+// writes it wherever netip uses "::".
 func TestPrefixesAgainstNetip(t *testing.T) {
 	for zeros := range 256 {
 		var address [16]byte
@@ -288,7 +290,8 @@ func TestText(t *testing.T) {
 	}
 }
 
-// survivesAsText checks that each route of a scan is read back from its own text.
+// survivesAsText checks that each route of a scan is unchanged after being written as bgpdump text and
+// parsed again.
 func survivesAsText(t *testing.T, s *mrt.Scanner) {
 	t.Helper()
 	var text []byte

@@ -7,10 +7,10 @@ import (
 	"strconv"
 )
 
-// NewShowScanner returns a Scanner of what Cisco's routers, Quagga and FRR print
-// for "show ip bgp" or "show bgp ipv6", as RouteViews and PCH archive it. The text
-// does not name the peer, so the path's first AS stands in for it. Routes that are
-// only history are left out. Errors start with name.
+// NewShowScanner returns a Scanner of what Cisco's routers, Quagga and FRR print for "show ip bgp" or
+// "show bgp ipv6", as RouteViews and PCH archive it. The text does not name the peer, so the path's
+// first AS is used as the peer. Routes that are marked as history or as deleted are left out. Errors
+// start with name.
 func NewShowScanner(r io.Reader, name string) *Scanner {
 	page := new(showPage)
 	t := newText(r, name, page.line)
@@ -27,21 +27,23 @@ func NewShowScanner(r io.Reader, name string) *Scanner {
 //	                    2001:db8:ffff:ffff::1
 //	                                                  100      0 6939 2002 ?
 //
-// A network is printed once for all its routes, and without its length if that is
-// its class's. A long network or next hop breaks the line, or on some routers
-// shifts the rest of it, and the metric and the preference may be blank. So neither
-// columns nor a count of words can find the path. But the weight is the last word
-// with two blanks before it, unless a [showPage] finds the path itself there.
+// A network is printed only on the first of its routes, and without a prefix length if it has the
+// length of its address class. A long network or next hop either breaks the line or, on some routers,
+// shifts the rest of it. The metric and the local preference may be blank. So the path can be found
+// neither by its column nor by counting words. Instead, the last word that follows two spaces is taken
+// as the weight, and the path is what follows it. [showPage] handles the layouts in which that rule
+// fails.
 type showTable struct {
-	network netip.Prefix // of the current row; invalid if that is not known
+	network netip.Prefix // the current row's network; invalid if it is unknown
 	history bool         // the current row's route has been withdrawn
-	hasHop  bool         // the current row has come as far as its next hop
+	hasHop  bool         // the current row has been read up to and including its next hop
 }
 
-// statusCodes are what may stand before a network, and even touch it.
+// statusCodes are the characters that may precede a network, even without a space in between.
 const statusCodes = "*>=sdhrSRmbfxactLiIVNUel|&"
 
-// line reads a line, whose path is given if its column shows it.
+// line parses one line of the table. path is the AS path if the caller has located it by its column,
+// and nil otherwise.
 func (t *showTable) line(b *batch, line, path []byte) error {
 	rest, complete := cutOrigin(line)
 	rest, isRow := t.addresses(rest)
@@ -74,21 +76,21 @@ func (t *showTable) line(b *batch, line, path []byte) error {
 	return err
 }
 
-// addresses reads whichever of the status, the network and the next hop a line
-// starts with, and returns the rest. It reports whether the line is part of a row.
+// addresses consumes the status codes, the network and the next hop, as far as the line has them, and
+// returns the rest of the line. It reports whether the line is part of a row.
 func (t *showTable) addresses(line []byte) (rest []byte, isRow bool) {
 	if t.hasHop && len(line) > 0 && isDigit(line[0]) && !isAddress(firstWord(line)) {
 		return line, true
 	}
 	start := len(line) - len(bytes.TrimLeft(line, statusCodes+" \t"))
 	if isAddress(firstWord(line[start:])) {
-		start = unglue(line, start)
+		start = addressStart(line, start)
 	}
 	first := firstWord(line[start:])
 	if !isAddress(first) {
 		return nil, false
 	}
-	if t.hasHop { // the last line was no next hop, then
+	if t.hasHop { // the previous line's address was not a next hop after all, so the network is unknown
 		t.network = netip.Prefix{}
 	}
 	if start > 0 {
@@ -103,7 +105,7 @@ func (t *showTable) addresses(line []byte) (rest []byte, isRow bool) {
 		return bytes.TrimLeft(rest, " \t")[len(second):], true
 	case bytes.IndexByte(first, '/') >= 0:
 		t.network, t.hasHop = parseNetwork(first), false
-	case len(second) > 0 && !isDigit(second[0]): // a network, and a next hop that is no address
+	case len(second) > 0 && !isDigit(second[0]): // a network followed by an unreadable next hop
 		t.network = netip.Prefix{}
 	}
 	return rest, true
@@ -116,10 +118,11 @@ func isWithdrawn(status []byte) bool {
 	return has('h') || has('x') && !has('*')
 }
 
-// unglue returns where an address starts, given where its status seems to end.
-// Some codes are hexadecimal digits, and an address that starts with one, as
-// fd00::1 does, has four digits in its first group.
-func unglue(line []byte, start int) int {
+// addressStart returns the index at which an address starts in line. start is the index after all
+// leading characters that could be status codes. Some status codes are also hexadecimal digits, so
+// start may be inside an IPv6 address such as fd00::1. The first group of such an address always has
+// four digits.
+func addressStart(line []byte, start int) int {
 	colon := bytes.IndexByte(firstWord(line[start:]), ':')
 	if colon < 0 || start+colon < 4 || colon >= 4 {
 		return start
@@ -141,7 +144,8 @@ func firstWord(text []byte) []byte {
 	return text
 }
 
-// isAddress tells an address or a network from a number, an AS or a word.
+// isAddress reports whether word looks like an IP address or a prefix, as opposed to a number, an AS
+// or a name.
 func isAddress(word []byte) bool {
 	return len(word) > 0 && isDigit(word[0]) && bytes.Count(word, []byte(".")) >= 3 || bytes.Count(word, []byte(":")) >= 2
 }
@@ -172,11 +176,12 @@ func parseNetwork(word []byte) netip.Prefix {
 	return netip.Prefix{}
 }
 
-// cutNumbers returns what follows the metric, the preference and the weight.
+// cutNumbers skips the metric, the local preference and the weight, and returns the rest of text,
+// which is the path.
 func cutNumbers(text []byte) (path []byte, ok bool) {
 	gap := max(bytes.LastIndex(text, []byte("  ")), bytes.LastIndexByte(text, '\t'))
 	if gap < 0 && len(text) > 0 && !isDigit(text[0]) {
-		return nil, false // the blanks have been squeezed, unless they began the line
+		return nil, false // runs of spaces have been collapsed, so the weight cannot be found
 	}
 	before, after := text[:max(gap, 0)], bytes.TrimLeft(text[max(gap, 0):], " \t")
 	numbers := 0

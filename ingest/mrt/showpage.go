@@ -7,22 +7,23 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/internal/sheet"
 )
 
-// A showPage knows what a [showTable] cannot see in a trimmed line: its columns.
+// A showPage wraps a [showTable], which sees only trimmed lines, and handles the rows that can be
+// parsed only by column position:
 //
 //	   Network          Next Hop            Metric LocPrf Weight Path
 //	*> 192.0.2.0        198.51.100.1               100    0      7018 2001 i
 //	*                   198.51.100.2                           0 3333 1299 174 701 2
 //	001 i
 //
-// In the first row the numbers are flush left, so two blanks precede the path and
-// not only the weight; so they do if the weight is blank. The second row has been
-// broken at the edge of a terminal, as NX-OS does it.
+// In the first row the numbers are left-aligned, so the last word after two spaces starts the path and
+// is not the weight. The same happens if the weight is blank. The second row has been wrapped at the
+// edge of the terminal, as NX-OS does.
 type showPage struct {
 	lines      *sheet.Lines
 	table      showTable
-	hop, path  int    // the columns of these headings, or 0
-	inColumns  bool   // the current row is not shifted
-	unfinished []byte // a row that has reached the edge
+	hop, path  int    // the columns of the headings Next Hop and Path, or 0 before the header
+	inColumns  bool   // the current row is aligned with the header
+	unfinished []byte // the start of a row that was wrapped at the terminal's edge
 }
 
 const terminalWidth = 80
@@ -75,8 +76,8 @@ func (p *showPage) replaceNamedHop(line []byte) bool {
 	return true
 }
 
-// reachesEdge reports whether a line ends within a path, in a terminal's last
-// column or, having lost a blank, just before it.
+// reachesEdge reports whether a line was wrapped in the middle of its path. Such a line ends in the
+// terminal's last column, or one column earlier if a trailing space was removed.
 func reachesEdge(line []byte) bool {
 	if len(line) == 0 || (len(line)+1)%terminalWidth > 1 || !bytes.Contains(line, []byte("  ")) {
 		return false
@@ -86,7 +87,8 @@ func reachesEdge(line []byte) bool {
 	return len(bytes.Trim(last, "0123456789.,{}()[]")) == 0 && !isAddress(last)
 }
 
-// hopInColumn reports whether a next hop starts below its heading, and shifts nothing.
+// hopInColumn reports whether the line's next hop starts below its heading, and is short enough not to
+// shift the later columns.
 func (p *showPage) hopInColumn(line []byte) bool {
 	if p.hop == 0 || len(line) <= p.hop || line[p.hop-1] != ' ' {
 		return false
@@ -95,13 +97,14 @@ func (p *showPage) hopInColumn(line []byte) bool {
 	return isAddress(hop) && (len(hop) <= len("255.255.255.255") || len(hop) == len(trimLine(line[p.hop:])))
 }
 
-// pathInColumn returns the path if it stands apart below its heading, or else nil.
+// pathInColumn returns the path if it starts exactly below the heading Path, after at least two
+// spaces. Otherwise it returns nil.
 func (p *showPage) pathInColumn(line []byte) []byte {
 	if !p.inColumns || len(line) <= p.path || !bytes.HasSuffix(line[:p.path], []byte("  ")) {
 		return nil
 	}
 	path := bytes.TrimRight(line[p.path:], " \t")
-	if len(path) == 0 || path[0] == ' ' || path[0] == '0' || bytes.Contains(path, []byte("  ")) { // no path has AS 0
+	if len(path) == 0 || path[0] == ' ' || path[0] == '0' || bytes.Contains(path, []byte("  ")) { // a leading 0 is the weight, since no path has AS 0
 		return nil
 	}
 	path, complete := cutOrigin(path)

@@ -5,16 +5,16 @@ import (
 	"errors"
 )
 
-// tableDump reads a TABLE_DUMP record (RFC 6396, section 4.2) of the given size.
-// The earliest collectors put many entries into one record, and left the view
-// and sequence numbers out of its length.
+// tableDump parses a TABLE_DUMP record (RFC 6396, section 4.2) whose header gives it size bytes, and
+// returns its true size. The earliest collectors put many entries into one record, and wrote a length
+// that omits the 4 bytes of the view and sequence numbers.
 func (r *records) tableDump(b *batch, subtype uint16, size int) (trueSize int, err error) {
 	const numbers = 4
 	ahead := r.input.peek(size + numbers + headerSize)
 	err = b.tableDumpEntries(subtype, ahead[headerSize:size])
 	if errors.Is(err, errLength) {
 		if len(ahead) < size+numbers {
-			return size, r.fail(r.input.err) // cut in the bytes that the length leaves out
+			return size, r.fail(r.input.err) // the file ends within the 4 bytes that the length omits
 		}
 		b.reset()
 		if startsTableDump(ahead[size+numbers:]) && b.tableDumpEntries(subtype, ahead[headerSize:size+numbers]) == nil {

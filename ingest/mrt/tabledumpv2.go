@@ -8,9 +8,9 @@ const (
 	ribGenericAddPath = 12 // RFC 8050, section 4
 )
 
-// A ribLayout is what a subtype says of a prefix and its entries.
+// A ribLayout describes how one subtype encodes a prefix and its entries.
 type ribLayout struct {
-	size      int // of addresses
+	size      int // the size of an address in bytes
 	multicast bool
 	entries   layout
 }
@@ -51,8 +51,8 @@ func (r *records) tableDumpV2(b *batch, subtype uint16, c cursor) error {
 	return r.rib(b, c, ribLayouts[subtype])
 }
 
-// peerTable replaces the peers. After a bad table there are none, as the old
-// ones would give routes to the wrong ASes.
+// peerTable reads a PEER_INDEX_TABLE, which replaces the previous one. If the table is damaged, no
+// peers remain, because the previous table would attribute routes to the wrong ASes.
 func (r *records) peerTable(c cursor) error {
 	const hasIPv6, hasAS4 = 1, 2 // RFC 6396, section 4.3.1
 	c.skip(c.uint16())           // the view's name
@@ -75,9 +75,9 @@ func (r *records) peerTable(c cursor) error {
 	return nil
 }
 
-// rib reads a prefix and its entries. Entries that do not fit the plain layout
-// may fit that of ADD-PATH, which some routers write under the plain subtype.
-// Unlike a list of prefixes, they have too much structure to be sound both ways.
+// rib reads a prefix and its entries. If the entries do not parse in the plain layout, it tries the
+// ADD-PATH layout, which some routers write under the plain subtype. No vote is needed, because
+// entries have too much structure to be valid in both layouts.
 func (r *records) rib(b *batch, c cursor, l ribLayout) error {
 	if !r.hasPeers {
 		return errNoPeers

@@ -13,7 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// What the parser of a line may say of it besides a flaw.
+// The results that a line's parser may return besides success and a flaw.
 var (
 	errProse     = errors.New("the line is no part of a record")
 	errContinues = errors.New("the record goes on in the next line")
@@ -24,7 +24,7 @@ type text struct {
 	name        string
 	lines       *sheet.Lines
 	parse       func(*batch, []byte) error
-	handWritten bool // it may have titles, and its last line may lack an ending
+	handWritten bool // the file may start with titles, and its last line may lack a line ending
 	started     bool
 }
 
@@ -62,7 +62,8 @@ func (t *text) next(b *batch) error {
 	return io.EOF
 }
 
-// trimLine removes blanks, quotes and the marks that joining files leaves behind.
+// trimLine removes white space, quotes, byte-order marks and end-of-file characters from both ends of
+// a line.
 func trimLine(line []byte) []byte {
 	visible := func(c byte) bool { return '"' < c && c <= '~' }
 	if len(line) > 0 && visible(line[0]) && visible(line[len(line)-1]) {
@@ -71,8 +72,8 @@ func trimLine(line []byte) []byte {
 	return bytes.Trim(line, " \t\"\ufeff\x1a")
 }
 
-// textRoute adds a route with the given prefix and path. If peer is nil, the
-// path's first AS stands in for it.
+// textRoute parses a route's fields and adds the route to the batch. If peer is nil, the path's first
+// AS is used as the peer.
 func (b *batch) textRoute(peer, prefix, path []byte, inTable bool) (err error) {
 	route := Route{InTable: inTable}
 	if peer != nil {
@@ -114,7 +115,7 @@ func cutOrigin(line []byte) (rest []byte, found bool) {
 	return line, false
 }
 
-// textPath reads what [Path.AppendTo] writes, into an empty batch.
+// textPath parses a path in the notation of [Path.AppendTo]. The batch must be empty.
 func (b *batch) textPath(text []byte) (Path, error) {
 	kind, first := Sequence, 0
 	for len(text) > 0 {
@@ -170,8 +171,8 @@ func wordSize(text []byte) int {
 	return len(text)
 }
 
-// parseASN is topology.ParseASN with a short cut for plain digits. It refuses
-// 3356.0, which is sooner a spreadsheet's float than a dotted number.
+// parseASN is topology.ParseASN with a fast path for plain digits. It refuses values such as 3356.0,
+// which are more likely a spreadsheet's floating-point number than dotted notation.
 func parseASN(word []byte) (topology.ASN, bool) {
 	var n uint64
 	for _, c := range word {

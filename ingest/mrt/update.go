@@ -5,12 +5,12 @@ import "github.com/valleyfree-project/valleyfree/topology"
 // A reachable is a list of announced prefixes, still encoded: BGP's NLRI.
 type reachable struct {
 	data      []byte
-	size      int // of addresses
+	size      int // the size of an address in bytes
 	multicast bool
 }
 
-// update reads an UPDATE message past its header (RFC 4271, section 4.3), and
-// asks layoutOf how each of its lists is to be read.
+// update parses an UPDATE message after its header (RFC 4271, section 4.3). It calls layoutOf to learn
+// whether each list of prefixes has path identifiers.
 func (b *batch) update(peer topology.ASN, width int, c cursor, layoutOf func(reachable) (layout, error)) error {
 	path, lists, err := b.announcements(c, width)
 	if err != nil {
@@ -31,8 +31,8 @@ func (b *batch) update(peer topology.ASN, width int, c cursor, layoutOf func(rea
 	return nil
 }
 
-// announcements returns an update's path, its own prefixes, and those of its
-// MP_REACH_NLRI (RFC 4760, section 3).
+// announcements returns an update's AS path and its two lists of prefixes: the IPv4 NLRI field, and
+// the NLRI of the attribute MP_REACH_NLRI (RFC 4760, section 3).
 func (b *batch) announcements(c cursor, width int) (path Path, lists [2]reachable, err error) {
 	c.skip(c.uint16()) // withdrawals
 	attributes := c.bytes(c.uint16())
@@ -41,7 +41,7 @@ func (b *batch) announcements(c cursor, width int) (path Path, lists [2]reachabl
 	}
 	lists[0] = reachable{data: c.bytes(c.left()), size: addressSize(afiIPv4)}
 	path, reach, err := b.attributes(attributes, width)
-	if err != nil || len(reach) == 0 || int(reach[0]) == len(reach)-1 { // abbreviated to the next hop, as in a table dump
+	if err != nil || len(reach) == 0 || int(reach[0]) == len(reach)-1 { // MP_REACH_NLRI may hold only the next hop, as in a table dump
 		return path, lists, err
 	}
 	c = cursor{data: reach}
@@ -59,7 +59,7 @@ func (b *batch) announcements(c cursor, width int) (path Path, lists [2]reachabl
 	return path, lists, nil
 }
 
-// announce adds the route once for each prefix.
+// announce adds a copy of route to the batch for each prefix in n.
 func (b *batch) announce(route Route, n reachable, l layout) error {
 	first := len(b.routes)
 	for c := (cursor{data: n.data}); c.left() > 0; {

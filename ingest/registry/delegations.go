@@ -24,13 +24,13 @@ const (
 	fieldHolder // only in the extended form
 )
 
-// ReadDelegations reads the AS numbers of a file in the RIR statistics exchange
-// format: plain, extended, the NRO's combined one, or IANA's. Numbers that a registry
-// lists as available or reserved are coarse blocks, as are those that IANA has
-// given to a registry. Those that IANA keeps are left out.
+// ReadDelegations reads the AS numbers of a file in the RIR statistics exchange format: plain,
+// extended, the NRO's combined file, or IANA's. A block is marked [Block.Coarse] if a registry lists
+// it as available or reserved, or if IANA has allocated it to a registry. Numbers that IANA keeps for
+// itself are left out.
 //
-// A file with fewer AS records than its summary line announces is an error. One
-// that is cut short after all of them is not.
+// It is an error if the file has fewer AS records than its summary line announces. A file that is
+// truncated after its last AS record is accepted.
 func ReadDelegations(r io.Reader, name string) ([]Block, error) {
 	rows := sheet.NewReader(r, name)
 	rows.SetDelimiter('|')
@@ -45,7 +45,7 @@ func ReadDelegations(r io.Reader, name string) ([]Block, error) {
 			if err != nil {
 				return nil, rows.Errorf("%.40q is not a number of records", rows.Field(fieldCount))
 			}
-			announced = max(announced, 0) + int(n) // files may have been joined
+			announced = max(announced, 0) + int(n) // concatenated files have several summary lines
 			continue
 		}
 		if records == MaxRows {
@@ -73,7 +73,7 @@ func ReadDelegations(r io.Reader, name string) ([]Block, error) {
 	return blocks, nil
 }
 
-// delegation reads one record. Its region is empty if it is IANA's own.
+// delegation reads one record. The block's region is empty for numbers that IANA keeps for itself.
 func delegation(rows *sheet.Reader) (Block, error) {
 	status := strings.ToLower(rows.Field(fieldStatus))
 	if status == "" {

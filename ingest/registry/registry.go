@@ -1,6 +1,5 @@
-// Package registry tells the region of an AS, from the delegation files of the
-// regional Internet registries, from IANA's blocks, or from a user's table. It
-// also reads plain lists of ASes.
+// Package registry finds the region of an AS, from the delegation files of the regional Internet
+// registries, from IANA's blocks, or from a user's table. It also reads plain lists of ASes.
 //
 // The five registries have one spelling each, whatever the source: afrinic,
 // apnic, arin, lacnic and ripencc. All readers take uncompressed text, and their
@@ -22,13 +21,15 @@ type Block struct {
 	Region      string
 	// Date is the day of a registry's delegation as YYYYMMDD, or 0 if it is not known.
 	Date int
-	// Coarse marks a block that only says which registry holds the numbers.
+	// Coarse marks a block that only says which registry manages the numbers, not that they are
+	// delegated to a network.
 	Coarse bool
-	// Country is the two-letter code that a delegation gives its holder, or else empty.
+	// Country is the two-letter country code of the delegation's holder, or empty if it is unknown.
 	Country string
 }
 
-// registryName returns the one spelling of a regional registry's name.
+// registryName returns the standard spelling of a regional registry's name, and reports whether name
+// is a registry. Any other name is returned unchanged.
 func registryName(name string) (string, bool) {
 	switch folded := sheet.Fold(name); folded {
 	case "ripe", "ripencc":
@@ -50,23 +51,24 @@ type Map struct {
 func NewMap(blocks []Block) *Map {
 	blocks = slices.DeleteFunc(slices.Clone(blocks), func(b Block) bool { return b.First > b.Last })
 	slices.SortFunc(blocks, byPrecedence)
-	// The blocks' edges cut the numbers into pieces, which the blocks claim in turn.
+	// The blocks' boundaries divide the AS numbers into intervals. In order of precedence, each block
+	// claims those of its intervals that are still free.
 	var edges []int64
 	for _, b := range blocks {
 		edges = append(edges, int64(b.First), int64(b.Last)+1)
 	}
 	slices.Sort(edges)
 	edges = slices.Compact(edges)
-	pieces := make([]Block, len(edges))
+	intervals := make([]Block, len(edges))
 	free := newFreeList(len(edges))
 	for _, b := range blocks {
 		first, _ := slices.BinarySearch(edges, int64(b.First))
 		for i := free.from(first); edges[i] <= int64(b.Last); i = free.from(i) {
-			pieces[i] = Block{First: topology.ASN(edges[i]), Last: topology.ASN(edges[i+1] - 1), Region: b.Region, Country: b.Country}
+			intervals[i] = Block{First: topology.ASN(edges[i]), Last: topology.ASN(edges[i+1] - 1), Region: b.Region, Country: b.Country}
 			free[i] = i + 1
 		}
 	}
-	return &Map{slices.DeleteFunc(pieces, func(b Block) bool { return b.Region == "" })}
+	return &Map{slices.DeleteFunc(intervals, func(b Block) bool { return b.Region == "" })}
 }
 
 func byPrecedence(a, b Block) int {
@@ -80,7 +82,8 @@ func byPrecedence(a, b Block) int {
 		cmp.Compare(a.Region, b.Region), cmp.Compare(a.Country, b.Country))
 }
 
-// A freeList leads from each piece toward the next that is unclaimed.
+// A freeList finds the first unclaimed interval at or after an index. It is a union-find structure: a
+// free interval points to itself, and a claimed one points to a later interval.
 type freeList []int
 
 func newFreeList(n int) freeList {
@@ -112,7 +115,7 @@ func (m *Map) Country(asn topology.ASN) (string, bool) {
 	return country, country != ""
 }
 
-// block returns the zero Block for an AS that none holds.
+// block returns the block that contains asn, or the zero Block if there is none.
 func (m *Map) block(asn topology.ASN) Block {
 	i := sort.Search(len(m.blocks), func(i int) bool { return m.blocks[i].Last >= asn })
 	if i == len(m.blocks) || m.blocks[i].First > asn {

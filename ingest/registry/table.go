@@ -14,18 +14,18 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// MaxRows is the number of ASes that a table of regions or a list of ASes may
-// have, repeats included, and the number of AS records of a delegation file.
+// MaxRows is the maximum number of rows in a table of regions or a list of ASes, and of AS records in
+// a delegation file.
 const MaxRows = 2_000_000
 
 func errTooManyRows(rows *sheet.Reader) error {
 	return rows.Errorf("the file has more than the limit of %d rows", MaxRows)
 }
 
-// ReadTable reads a table of ASes and their regions. It has the columns asn and
-// region (or registry) under a header, or just these two in either order.
-// Names that differ only in letter case or Unicode normal form are one region,
-// spelt as it first appears. An AS in two regions is an error that names both lines.
+// ReadTable reads a table of ASes and their regions. The table either has a header with the columns
+// asn and region (or registry), or has no header and just those two columns, in either order. Names
+// that differ only in letter case or Unicode normal form are one region, spelt as it first appears. An
+// AS in two regions is an error that names both lines.
 func ReadTable(r io.Reader, name string) ([]Block, error) {
 	rows, at, found, err := regionRows(r, name)
 	if err != nil {
@@ -64,9 +64,9 @@ func ReadTable(r io.Reader, name string) ([]Block, error) {
 	return blocks, rows.Err()
 }
 
-// regionRows returns a reader that stands on the first row of ASes, if found,
-// and the indexes of the AS and the region. A title such as "Regions 2024" looks
-// like a row, so the header is sought first.
+// regionRows returns a reader positioned on the first data row, the positions of the AS and region
+// columns, and whether there is a data row. It looks for a header first, because a title such as
+// "Regions 2024" would pass for a data row.
 func regionRows(r io.Reader, name string) (rows *sheet.Reader, at []int, found bool, err error) {
 	var seen bytes.Buffer
 	_, err = sheet.NewReader(io.TeeReader(r, &seen), name).Header(sheet.RegionColumns)
@@ -91,8 +91,8 @@ func regionRows(r io.Reader, name string) (rows *sheet.Reader, at []int, found b
 	return rows, nil, false, nil
 }
 
-// ReadASNs reads a list of ASes, such as route servers: one a line, perhaps
-// with a comment after #, and below a title or heading.
+// ReadASNs reads a list of ASes, such as route servers, with one AS on each line. A line may end in a
+// comment after #, and titles may precede the list.
 func ReadASNs(r io.Reader, name string) ([]topology.ASN, error) {
 	rows := sheet.NewReader(r, name)
 	var asns []topology.ASN

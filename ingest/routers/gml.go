@@ -44,7 +44,8 @@ type gmlParser struct {
 	doc   document
 }
 
-// A pairReader takes one pair. If its value is a list, it must read that.
+// A pairReader handles one key and its value. If the value opens a list, the pairReader must consume
+// that list.
 type pairReader func(key string, value token, depth int) error
 
 type token struct {
@@ -54,7 +55,8 @@ type token struct {
 
 var openList, closeList = token{text: "["}, token{text: "]"}
 
-// list reads pairs up to the end of their list, which at depth 0 is that of the file.
+// list calls read for each pair up to the end of the current list. At depth 0, the list ends with the
+// file.
 func (p *gmlParser) list(depth int, read pairReader) error {
 	const maxDepth = 100
 	if depth > maxDepth {
@@ -127,7 +129,7 @@ func (p *gmlParser) element(into *[]element, depth int) error {
 	return err
 }
 
-// token returns the next bracket, word or string. It passes over comments.
+// token returns the next bracket, word or string. It skips comments.
 func (p *gmlParser) token() (token, error) {
 	for {
 		c, err := p.input.ReadByte()
@@ -171,7 +173,8 @@ func (p *gmlParser) quoted() (token, error) {
 	return token{text: html.UnescapeString(text), quoted: true}, err
 }
 
-// until reads up to the first byte that stops it, or the end of the file.
+// until reads up to, but not including, the first byte for which stops is true, or to the end of the
+// file.
 func (p *gmlParser) until(stops func(byte) bool) (string, error) {
 	var text strings.Builder
 	for text.Len() <= sheet.MaxLine {

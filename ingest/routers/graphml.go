@@ -34,7 +34,7 @@ func ReadGraphML(r io.Reader, name string, as topology.ASN) ([]router.Link, erro
 	return doc.links(name, as)
 }
 
-// links turns a document, of either language, into links.
+// links returns the links of a GraphML or GML document.
 func (d *document) links(name string, as topology.ASN) ([]router.Link, error) {
 	nodes, err := d.routers(as)
 	if err != nil {
@@ -64,7 +64,7 @@ type node struct {
 // routers returns the nodes by their ids.
 func (d *document) routers(as topology.ASN) (map[string]node, error) {
 	label := func(e element) string {
-		if l := e.value("label", "name"); l != "None" { // the Zoo's junctions
+		if l := e.value("label", "name"); l != "None" { // the Topology Zoo labels unnamed junctions "None"
 			return sheet.Normalize(l)
 		}
 		return ""
@@ -130,7 +130,8 @@ func fibreDelay(a, b node) float64 {
 	return 2 * math.Asin(math.Sqrt(min(1, max(0, h)))) * earthRadiusKM / kmPerMillisecond
 }
 
-// number returns the first of the named attributes that e has, or else absent.
+// number returns the value of the first of the named attributes that e has. If e has none of them, it
+// returns absent.
 func (e element) number(absent float64, names ...string) (float64, error) {
 	text := e.value(names...)
 	if text == "" {

@@ -14,7 +14,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/internal/sheet"
 )
 
-// A document is what a GraphML or GML file says of its one graph.
+// A document holds the single graph of a GraphML or GML file.
 type document struct {
 	nodes, edges []element
 	keys         []element
@@ -42,7 +42,7 @@ type element struct {
 	} `xml:"data"`
 	Nested *struct{} `xml:"graph"`
 
-	// Of a key.
+	// These fields are set only for a key element.
 	For     string `xml:"for,attr"`
 	Name    string `xml:"attr.name,attr"`
 	Default string `xml:"default"`
@@ -131,7 +131,8 @@ func (d *document) read(decoder *xml.Decoder, start xml.StartElement, line int) 
 	return nil
 }
 
-// resolve gives elements of one kind their attributes by name.
+// resolve fills the values and defaults of elements, by attribute name, from the document's key
+// declarations. kind is "node" or "edge".
 func (d *document) resolve(elements []element, kind string) {
 	names, defaults := make(map[string]string), make(map[string]string)
 	for _, key := range d.keys {

@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-// GraphML lets a key be for all elements, which is also the default.
+// A GraphML key may apply to all kinds of element, and does so by default.
 func TestGraphMLKeysForAllElements(t *testing.T) {
 	for _, domain := range []string{`for="edge"`, `for="all"`, ``} {
 		text := `<graphml><key id="d0" attr.name="weight" ` + domain + `/><graph><node id="a"/><node id="b"/>` +

@@ -19,14 +19,14 @@ const DefaultDelay = time.Millisecond
 const (
 	// MaxLinks is the number of links that one file may hold.
 	MaxLinks = 2_000_000
-	// MaxBytes is the size of the largest GraphML or GML file.
+	// MaxBytes is the maximum size of a GraphML or GML file.
 	MaxBytes = 256 << 20
 )
 
 var errTooLarge = fmt.Errorf("the file is larger than %d MiB", MaxBytes>>20)
 
-// milliseconds converts a delay. One that is out of range stays so, for
-// [router.Link.Check] to refuse.
+// milliseconds converts a delay in milliseconds to a Duration. A delay that is out of range becomes
+// -1, which [router.Link.Check] refuses.
 func milliseconds(ms float64) time.Duration {
 	if !(ms >= 0 && ms <= float64(router.MaxDelay.Milliseconds())) {
 		return -1
@@ -38,11 +38,12 @@ func milliseconds(ms float64) time.Duration {
 // file with too many links is refused before it takes much memory.
 type list struct {
 	routers []router.Router
-	numbers map[routerName]int32 // the first index in routers
+	numbers map[routerName]int32 // the index of each router's first entry in routers
 	links   []entry
-	// unanswered leads, by the numbers of their ends, to the last of the directed
-	// links whose opposite direction has not been seen. Indexes count from 1.
-	unanswered map[[2]int32]int32
+	// unpaired holds the directed links whose reverse direction has not been seen yet. Its key is the
+	// numbers of the two routers, and its value is 1 + the index in links of the last such link.
+	// Earlier ones are chained through entry.earlier.
+	unpaired map[[2]int32]int32
 }
 
 type routerName struct {
@@ -51,14 +52,14 @@ type routerName struct {
 }
 
 type entry struct {
-	a, b          int32 // in routers
-	line, earlier int32 // the unanswered link before it with the same ends
+	a, b          int32 // indexes in list.routers
+	line, earlier int32 // earlier is 1 + the index of the previous unpaired link with the same ends, or 0
 	cost          float64
 	delay         time.Duration
 }
 
-// intern returns a number for the router's name, and the index of the router
-// itself, which is another if this row gives it another city.
+// intern stores a router, and returns a number that identifies its name, and its index in l.routers.
+// The two differ only if an earlier row gave the same router a different city.
 func (l *list) intern(r router.Router) (number, index int32) {
 	number, known := l.numbers[routerName{r.AS, r.Name}]
 	if known && l.routers[number] == r {
@@ -70,13 +71,13 @@ func (l *list) intern(r router.Router) (number, index int32) {
 		return number, index
 	}
 	if l.numbers == nil {
-		l.numbers, l.unanswered = make(map[routerName]int32), make(map[[2]int32]int32)
+		l.numbers, l.unpaired = make(map[routerName]int32), make(map[[2]int32]int32)
 	}
 	l.numbers[routerName{r.AS, r.Name}] = index
 	return index, index
 }
 
-// add adds a link, unless it is directed and the way back over an earlier one.
+// add adds a link. A directed link that is the reverse of an earlier one is merged with it instead.
 func (l *list) add(link router.Link, directed bool, line int) error {
 	if err := link.Check(); err != nil {
 		return err
@@ -85,11 +86,11 @@ func (l *list) add(link router.Link, directed bool, line int) error {
 	b, indexB := l.intern(link.B)
 	e := entry{a: indexA, b: indexB, line: int32(line), cost: link.Cost, delay: link.Delay}
 	if directed {
-		if l.unanswered[[2]int32{b, a}] != 0 {
-			return l.answer([2]int32{b, a}, link)
+		if l.unpaired[[2]int32{b, a}] != 0 {
+			return l.pair([2]int32{b, a}, link)
 		}
-		e.earlier = l.unanswered[[2]int32{a, b}]
-		l.unanswered[[2]int32{a, b}] = int32(len(l.links) + 1)
+		e.earlier = l.unpaired[[2]int32{a, b}]
+		l.unpaired[[2]int32{a, b}] = int32(len(l.links) + 1)
 	}
 	if len(l.links) == MaxLinks {
 		return fmt.Errorf("the map has more than %d links", MaxLinks)
@@ -98,15 +99,16 @@ func (l *list) add(link router.Link, directed bool, line int) error {
 	return nil
 }
 
-// answer strikes off the unanswered link with the given ends that back mirrors.
-func (l *list) answer(ends [2]int32, back router.Link) error {
-	last := l.unanswered[ends]
+// pair finds the unpaired link with the given ends that has the same cost and delay as its reverse
+// link back, and removes it from l.unpaired.
+func (l *list) pair(ends [2]int32, back router.Link) error {
+	last := l.unpaired[ends]
 	var e *entry
 	for at := &last; *at != 0; at = &e.earlier {
 		e = &l.links[*at-1]
 		if e.cost == back.Cost && e.delay == back.Delay {
 			*at = e.earlier
-			l.unanswered[ends] = last
+			l.unpaired[ends] = last
 			return nil
 		}
 	}

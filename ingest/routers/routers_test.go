@@ -41,7 +41,8 @@ func readGraphML(r io.Reader, name string) ([]router.Link, error) {
 
 func readGML(r io.Reader, name string) ([]router.Link, error) { return routers.ReadGML(r, name, 7) }
 
-// An example is a file, and its links as describe gives them or a part of the error.
+// An example is a file's text and the expected result: its links as describe formats them, or a part
+// of the error.
 type example struct{ name, text, want string }
 
 const header = "as_a,router_a,as_b,router_b,cost\n"

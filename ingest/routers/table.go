@@ -7,7 +7,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology/router"
 )
 
-// The indexes in columns. The three of each end are in the same order.
+// Indexes into columns. endA and endB are each the first of three columns: the AS, the router and the
+// city.
 const (
 	endA, endB              = 0, 3
 	costColumn, delayColumn = 6, 7

@@ -13,20 +13,22 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Addresses says what the addresses of ASes count. It is zero if no file of prefixes gave any.
+// Addresses gives the unit and the source of the ASes' address counts. It is zero if no input has
+// prefixes.
 type Addresses struct {
 	Family ingest.Family // IPv4 for addresses, IPv6 for /48s
 	From   string        // pfx2as or dumps
 }
 
-// facts is what the inputs say of ASes, gathered while the graph is made.
+// facts collects the facts about ASes from the inputs, while the graph is being built.
 type facts struct {
-	listed      *about.Directory // by the user's tables, as2org and APNIC
+	listed      *about.Directory // from the inputs of listReaders
 	delegations *registry.Map
-	family      ingest.Family // of the study
+	family      ingest.Family // the study's ingest.family
 	addresses   Addresses
-	originators []about.AS // with their addresses and prefixes
-	// dumped awaits the origins of the table dumps. It is nil if pfx2as has served.
+	originators []about.AS // the ASes that originate prefixes, with their addresses and prefixes
+	// dumped receives the origins of prefixes while the table dumps are read. It is nil if a pfx2as
+	// file has already supplied them.
 	dumped *about.Origins
 	lists  []factList
 	warn   func(format string, args ...any)
@@ -38,7 +40,8 @@ type factList struct {
 	ases  []about.AS
 }
 
-// listReaders are in order of precedence.
+// listReaders read the kinds of input that list facts per AS. Where two give the same fact, the
+// earlier kind wins.
 var listReaders = []struct {
 	kind ingest.Kind
 	read func(io.Reader, string) ([]about.AS, error)
@@ -51,7 +54,7 @@ var listReaders = []struct {
 	{ingest.Population, about.ReadPopulation},
 }
 
-// readFacts reads the inputs that describe ASes, and counts their records into r.
+// readFacts reads the inputs that describe ASes, and stores the number of records of each in r.Counts.
 func (l *Loader) readFacts(ctx context.Context, inputs []Input, r *Result) (*facts, error) {
 	// Among files of one kind, the name that sorts last wins, since names start with dates.
 	each := func(kind ingest.Kind, read func(Input, *ingest.File) (records int, err error)) error {
@@ -103,8 +106,9 @@ func (l *Loader) readFacts(ctx context.Context, inputs []Input, r *Result) (*fac
 	return f, nil
 }
 
-// countAddresses reports whether origins has prefixes of the study's family. A
-// study of both counts IPv4, unless there is only IPv6.
+// countAddresses counts each AS's addresses in origins, and reports whether origins has any prefix of
+// the study's address family. A study of both families counts IPv4, unless there are only IPv6
+// prefixes.
 func (f *facts) countAddresses(origins *about.Origins, from string) bool {
 	family := ingest.IPv4
 	if f.family != ingest.IPv6 {
@@ -120,7 +124,8 @@ func (f *facts) countAddresses(origins *about.Origins, from string) bool {
 	return true
 }
 
-// makeSiblings labels the links within one organisation s2s, and counts those that were not.
+// makeSiblings changes every link between two ASes of one organisation to s2s, in place, and returns
+// the number of links changed.
 func (f *facts) makeSiblings(links []topology.Link) (changed int64, err error) {
 	if !slices.ContainsFunc(f.listed.All(), func(as about.AS) bool { return as.Org != "" }) {
 		return 0, settings.Errorf("ingest.org_siblings", "no input gives an AS an organisation; add CAIDA's as2org, or a table with the column org")
@@ -135,7 +140,8 @@ func (f *facts) makeSiblings(links []topology.Link) (changed int64, err error) {
 	return changed, nil
 }
 
-// describe returns the facts about the graph's ASes, once the dumps have been read.
+// describe returns the facts about the graph's ASes, and warns about inputs that describe none of
+// them. It must be called after the dumps have been read.
 func (f *facts) describe(g *topology.Graph) (*about.Directory, Addresses) {
 	inGraph := func(as about.AS) bool {
 		_, ok := g.Node(as.ASN)

@@ -13,13 +13,13 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/store"
 )
 
-// companion matches the names of what lies beside data in a folder and is no
-// data. Any other file that is not recognised is an error, since it may be a
-// failed download.
+// companion matches the names of files that often accompany data in a folder, such as READMEs and
+// checksums. They are skipped. Any other unrecognised file is an error, since it may be a failed
+// download.
 var companion = regexp.MustCompile(`(?i)^(readme|license|licence|md5sums|sha\d+sums|thumbs\.db|desktop\.ini|~\$)|\.(md|md5|sha\d+|asc|ya?ml)$`)
 
-// Expand returns the file, or the files of the folder or glob, that a local
-// pattern names, in lexical order. It is an error if there is none.
+// Expand returns the files that a local pattern names, in lexical order. The pattern is a file, a
+// folder or a glob. It is an error if there is no such file.
 func Expand(pattern settings.Pattern) ([]string, error) {
 	if pattern == "" {
 		return nil, settings.Errorf("inputs", "the name of an input is empty")
@@ -67,8 +67,8 @@ func isOutput(dir string) bool {
 	return err == nil
 }
 
-// walk returns the data files below a folder. It leaves out output folders,
-// and follows links to files but not to folders.
+// walk returns the data files below a folder. It skips output folders, and follows symbolic links to
+// files but not to folders.
 func walk(root string) ([]string, error) {
 	var paths []string
 	err := filepath.WalkDir(root+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {

@@ -20,14 +20,14 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/synth"
 )
 
-// ErrUnusable matches every error that is the fault of an input.
+// ErrUnusable matches every error that is caused by an input file.
 var ErrUnusable = errors.New("unusable input")
 
 type unusableError struct{ error }
 
 func (e unusableError) Unwrap() []error { return []error{e.error, ErrUnusable} }
 
-// Unusable marks err, unless it is nil, as the fault of an input.
+// Unusable wraps err so that it matches [ErrUnusable]. It returns nil for nil.
 func Unusable(err error) error {
 	if err == nil {
 		return nil
@@ -37,8 +37,8 @@ func Unusable(err error) error {
 
 // Input is one file of a study.
 type Input struct {
-	// Name is the file's name, with as many of its folders as it takes to tell
-	// it from the study's other inputs. It does not depend on the working folder.
+	// Name is the file's name, preceded by as many parent folders as are needed to make it unique
+	// among the study's inputs. It does not depend on the working folder.
 	Name      string
 	Path      string // where to read it
 	Kind      ingest.Kind
@@ -52,17 +52,16 @@ type Input struct {
 // Loader finds and reads the inputs of one run.
 type Loader struct {
 	Settings *settings.Settings
-	Date     time.Time // the day for which archives are resolved
+	Date     time.Time // the day whose files are downloaded from the archives
 	Stdin    io.Reader
 	Workers  int
 	Reporter *progress.Reporter
 
-	// Warnings collects what a reader of the results must know about how the
-	// inputs were found.
+	// Warnings collects the problems with the inputs that a reader of the results should know about.
 	Warnings []string
 
-	scratch string   // holds generated files and copies of streams
-	streams []string // for each stream, the path of its copy and then what the user calls it
+	scratch string   // a temporary folder for generated files and copies of streams
+	streams []string // pairs for strings.NewReplacer: the path of a stream's copy, and the stream's name
 }
 
 // Close removes the files that the loader made.
@@ -90,20 +89,20 @@ func (l *Loader) Inputs(ctx context.Context) ([]Input, error) {
 		return nil, settings.Errorf("inputs", "the study has no input; list files, folders or URLs under this key")
 	}
 	var inputs []Input
-	var idle idleFiles
+	var skipped skippedFiles
 	for _, path := range paths {
 		in, err := identify(ctx, path)
 		switch {
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
-		case idle.take(l.Settings, path, in.Kind, err):
+		case skipped.take(l.Settings, path, in.Kind, err):
 		case err != nil:
 			return nil, Unusable(err)
 		default:
 			inputs = append(inputs, in)
 		}
 	}
-	if err := l.passOver(idle, inputs); err != nil {
+	if err := l.reportSkipped(skipped, inputs); err != nil {
 		return nil, err
 	}
 	name(inputs)
@@ -130,7 +129,7 @@ func (l *Loader) paths(ctx context.Context) ([]string, error) {
 	}
 	for _, file := range l.Settings.Files() {
 		if info, err := os.Stat(string(file)); err == nil && !info.Mode().IsRegular() {
-			return nil, Unusable(fmt.Errorf("%s is a folder or a stream; a key that names a file needs a regular one", file))
+			return nil, Unusable(fmt.Errorf("%s is a folder or a stream, but the key that names it needs a regular file", file))
 		}
 		paths = append(paths, string(file))
 	}
@@ -168,7 +167,7 @@ func (l *Loader) generate(ctx context.Context) ([]string, error) {
 	return paths, err
 }
 
-// name gives each input the shortest end of its path that no other has.
+// name sets each input's Name to the shortest suffix of its path that is unique among the inputs.
 func name(inputs []Input) {
 	rest := make([]string, len(inputs))
 	lengthen := func(i int) {
@@ -204,7 +203,7 @@ func absolute(path string) string {
 	return path
 }
 
-// Is reports whether the input is the file that a key names.
+// Is reports whether the input is the given file, which is the value of a study key.
 func (in Input) Is(file settings.File) bool { return absolute(in.Path) == string(file) }
 
 // OfKind returns the inputs of the given kinds, in order.

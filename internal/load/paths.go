@@ -12,8 +12,8 @@ func HasRoutes(inputs []Input) bool {
 	return slices.ContainsFunc(inputs, func(in Input) bool { return in.Kind.HasRoutes() })
 }
 
-// Paths reads what [Loader.Graph] gives as [Result.Paths], and infers nothing.
-// The relationship files are read too, for the route servers that they name.
+// Paths returns the same paths as [Loader.Graph] puts in [Result.Paths], without inferring
+// relationships. It also reads the relationship files, because their headers list route servers.
 func (l *Loader) Paths(ctx context.Context, inputs []Input) (*ingest.Paths, error) {
 	unused := &Result{Counts: make(map[string]Counts)}
 	given, err := l.readRelationships(ctx, OfKind(inputs, ingest.Relationships), unused)

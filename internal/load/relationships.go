@@ -39,7 +39,8 @@ func (l *Loader) readRelationships(ctx context.Context, inputs []Input, r *Resul
 	return merged, Unusable(err)
 }
 
-// adviseOnCodes adds to an error of package caida the keys that would overcome it.
+// adviseOnCodes extends an error about ambiguous relationship codes with the study keys that resolve
+// it.
 func adviseOnCodes(err error) error {
 	switch {
 	case errors.Is(err, caida.ErrPlusOne):
@@ -52,8 +53,8 @@ func adviseOnCodes(err error) error {
 	return err
 }
 
-// checkSize refuses links and paths, which may be nil, that have more ASes than
-// a graph may, before any work is done on them.
+// checkSize returns an error if links and paths together have more than MaxASes ASes. It is called
+// before any costly work on them. paths may be nil.
 func checkSize(links []topology.Link, paths *ingest.Paths) error {
 	var ases asnset.Set
 	for _, link := range links {

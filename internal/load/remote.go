@@ -13,14 +13,16 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 )
 
-// clientKeys turns the fields that package fetch names in its messages into the keys that set them.
+// clientKeys replaces the Go field names in the messages of package fetch with the corresponding study
+// keys.
 var clientKeys = strings.NewReplacer(
 	"Client.Offline", "fetch.offline", "Client.Retries", "fetch.retries", "Client.MaxWait", "fetch.max_wait",
 	"Client.Timeout", "fetch.timeout", "Client.MaxBytes", "fetch.max_megabytes", "Client.MinShare", "fetch.min_share",
 	"Options.AllowTruncated", "ingest.allow_truncated",
 )
 
-// A downloader gets one file. It returns only a warning for one that the study does without.
+// A downloader downloads one file. If an optional file is unavailable, the result has a warning and no
+// path.
 type downloader func(context.Context, *fetch.Client) (fetch.File, error)
 
 // download fetches the study's URLs, and its archive files for l.Date, and
@@ -37,7 +39,7 @@ func (l *Loader) download(ctx context.Context) ([]string, error) {
 	var paths []string
 	for _, get := range wanted {
 		file, err := get(ctx, client)
-		if isFilesFault(err) {
+		if isCausedByFile(err) {
 			err = Unusable(err)
 		}
 		if err != nil {
@@ -87,7 +89,7 @@ func find(ctx context.Context, c *fetch.Client, archive settings.Archive, date t
 		return file, err
 	case archive.Optional:
 		return fetch.File{Warning: err.Error() + "; the study goes on without it"}, nil
-	case !isFilesFault(err):
+	case !isCausedByFile(err):
 		return file, err
 	case archive.Monthly():
 		return file, fmt.Errorf("%w; see fetch.months_back", err)
@@ -95,7 +97,7 @@ func find(ctx context.Context, c *fetch.Client, archive settings.Archive, date t
 	return file, fmt.Errorf("%w; see fetch.days_back", err)
 }
 
-func isFilesFault(err error) bool {
+func isCausedByFile(err error) bool {
 	return errors.Is(err, fetch.ErrNotFound) || errors.Is(err, fetch.ErrBadContent) || errors.Is(err, fetch.ErrTooLarge)
 }
 

@@ -17,8 +17,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology/router"
 )
 
-// RouterMaps reads the router maps among the inputs into one network, with no
-// links but their own. It returns nil if there is no map.
+// RouterMaps reads the router maps among the inputs into one network. It adds no links between the
+// maps; see [JoinMaps]. It returns nil if there is no map.
 func RouterMaps(inputs []Input, s settings.Routers) (*router.Network, error) {
 	return RouterMapsContext(context.Background(), inputs, s)
 }
@@ -37,7 +37,7 @@ func RouterMapsContext(ctx context.Context, inputs []Input, s settings.Routers) 
 		}
 		links = append(links, inside...)
 	}
-	read := make(map[string]bool) // a copy of a table would double each link
+	read := make(map[string]bool) // by hash, because reading a copy of a table would duplicate every link
 	for _, in := range OfKind(inputs, ingest.RouterTable) {
 		if read[in.SHA256] {
 			continue
@@ -56,12 +56,14 @@ func RouterMapsContext(ctx context.Context, inputs []Input, s settings.Routers) 
 	return net, Unusable(err)
 }
 
-// interiorReaders read the kinds of map that show one AS and do not name it.
+// interiorReaders read the kinds of map that show the routers of a single AS without saying which AS
+// it is.
 var interiorReaders = map[ingest.Kind]func(io.Reader, string, topology.ASN) ([]router.Link, error){
 	ingest.GraphML: routers.ReadGraphML, ingest.GML: routers.ReadGML, ingest.Rocketfuel: routers.ReadRocketfuel,
 }
 
-// bindMaps sorts the maps that show one AS each by that AS.
+// bindMaps groups the single-AS maps by their AS. The AS comes from the key routers.maps or, for
+// Rocketfuel, from the name of the file's folder.
 func bindMaps(inputs []Input, bindings []settings.RouterMap) (map[topology.ASN][]Input, error) {
 	byAS := make(map[topology.ASN][]Input)
 	for _, in := range inputs {
@@ -87,8 +89,8 @@ func bindMaps(inputs []Input, bindings []settings.RouterMap) (map[topology.ASN][
 	return byAS, nil
 }
 
-// readInterior reads one AS from one map, or from Rocketfuel's weights and
-// latencies. Latencies alone serve as weights too.
+// readInterior reads the links inside one AS, from a single map or from Rocketfuel's pair of weights
+// and latencies. If only latencies are given, they are also used as weights.
 func readInterior(ctx context.Context, files []Input, as topology.ASN) ([]router.Link, error) {
 	isLatencies := func(in Input) bool {
 		return in.Kind == ingest.Rocketfuel && strings.Contains(strings.ToLower(path.Base(in.Name)), "latenc")
@@ -128,9 +130,9 @@ func readMap(ctx context.Context, in Input, as topology.ASN) (links []router.Lin
 	return links, err
 }
 
-// JoinMaps returns the links that join the ASes of net in the cities that they
-// share, as routers.join asks, and the pairs that g links but that stay apart.
-// ASes that net links already are left as they are. g may be nil.
+// JoinMaps returns new links that connect the ASes of net in the cities where both have a router, as
+// the key routers.join asks. It also returns the pairs of ASes that are neighbours in g but were not
+// connected. Pairs that net already links are skipped. g may be nil.
 func JoinMaps(net *router.Network, g *topology.Graph, s settings.Routers) (joins []router.Link, apart [][2]topology.ASN) {
 	linked := make(map[[2]topology.ASN]bool)
 	for _, l := range net.Links() {

@@ -16,20 +16,20 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// RouteOptions returns the options that a study's keys stand for.
+// RouteOptions converts a study's ingest keys to the options of package ingest.
 func RouteOptions(s settings.Ingest) ingest.Options {
 	o := ingest.Options{
 		AllowTruncated: s.AllowTruncated, MaxSkipped: s.MaxSkipped, Family: ingest.Family(s.Family),
 		KeepPrivate: s.KeepPrivate, RouteServers: s.RouteServers, IBGPPeers: s.IBGPPeers,
 	}
 	if o.MaxSkipped == 0 {
-		o.MaxSkipped = -1 // none, where zero would mean the default
+		o.MaxSkipped = -1 // allow no bad record; in ingest.Options, zero selects the default
 	}
 	return o
 }
 
-// UnusableDump is [Unusable] for an error in reading routes. It adds the key that
-// would overcome it.
+// UnusableDump is like [Unusable] for an error from reading routes. If a study key would allow the
+// file to be read, it adds that advice to the message.
 func UnusableDump(err error) error {
 	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF):
@@ -40,8 +40,8 @@ func UnusableDump(err error) error {
 	return Unusable(err)
 }
 
-// readRoutes returns the distinct cleaned paths of the dumps, and counts them into r.
-// It gives origins, unless that is nil, those of their tables.
+// readRoutes returns the distinct cleaned paths of the dumps, and stores each dump's counts in
+// r.Counts. If origins is not nil, the origins of the prefixes in table dumps are added to it.
 func (l *Loader) readRoutes(ctx context.Context, inputs []Input, servers []topology.ASN, origins *about.Origins, r *Result) (*ingest.Paths, error) {
 	listed, err := readRouteServers(ctx, OfKind(inputs, ingest.ASNList), r)
 	if err != nil {

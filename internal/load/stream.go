@@ -41,8 +41,8 @@ func (l *Loader) regular(ctx context.Context, path string) (string, error) {
 	return l.spool(ctx, filepath.Base(path), path, stream)
 }
 
-// spool copies a stream, which errors call label, to a scratch file of the
-// given name, once.
+// spool copies a stream to a temporary file with the given name, and returns the file's path. label is
+// how error messages refer to the stream. Using a name twice is an error.
 func (l *Loader) spool(ctx context.Context, name, label string, stream io.Reader) (string, error) {
 	dir, err := l.scratchDir()
 	if err != nil {
@@ -56,7 +56,7 @@ func (l *Loader) spool(ctx context.Context, name, label string, stream io.Reader
 		return "", err
 	}
 	copied := make(chan error, 1)
-	go func() { // a read of a stream cannot be cancelled, only abandoned
+	go func() { // a blocked read cannot be cancelled, so on cancellation this goroutine is abandoned
 		copied <- guard.Do(func() error {
 			_, err := io.Copy(f, stream)
 			return err
@@ -74,8 +74,8 @@ func (l *Loader) spool(ctx context.Context, name, label string, stream io.Reader
 	return path, nil
 }
 
-// NameStreams makes err, which may be nil, speak of streams as the user does,
-// and not of their copies, which are gone by the time that it is read.
+// NameStreams rewrites the message of err so that it names the original streams, such as standard
+// input, and not their temporary copies. It returns nil for nil.
 func (l *Loader) NameStreams(err error) error {
 	if err == nil || len(l.streams) == 0 {
 		return err

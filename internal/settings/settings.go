@@ -1,6 +1,6 @@
 // Package settings reads study files.
 //
-// A key is a struct field, and its tags say all that there is to know about it:
+// Each study key is a struct field, which its tags describe completely:
 //
 //	yaml     the key's name
 //	doc      one or two sentences for the reference and the JSON Schema
@@ -16,13 +16,12 @@ package settings
 
 import "github.com/valleyfree-project/valleyfree/topology"
 
-// Settings is a whole study: the keys that say what the graph is, and the
-// [Section] of each analysis.
+// Settings is a whole study: the keys that determine the graph, and the [Section] of each analysis.
 type Settings struct {
 	Inputs []Pattern               `yaml:"inputs" doc:"Files, folders, globs or URLs, recognised by content. Inputs on the command line are added to them."`
-	Seed   uint64                  `yaml:"seed" default:"1" doc:"All randomness derives from the seed and the identity of the item."`
+	Seed   uint64                  `yaml:"seed" default:"1" doc:"The seed of all random choices. Each choice depends only on the seed and on the AS, link or pair that it concerns."`
 	ASes   Selection[topology.ASN] `yaml:"ases" default:"all" doc:"Which ASes get rows in the per-AS tables."`
-	Tier1  []topology.ASN          `yaml:"tier1" doc:"The tier-1 ASes. Without it they come from the relationship file's clique header, or else from inference."`
+	Tier1  []topology.ASN          `yaml:"tier1" doc:"The tier-1 ASes. By default they come from the relationship file's clique header, or are inferred if there is none."`
 
 	Synthetic Synthetic `yaml:"synthetic"`
 	Fetch     Fetch     `yaml:"fetch"`
@@ -31,36 +30,36 @@ type Settings struct {
 	Routers   Routers   `yaml:"routers"`
 	Output    Output    `yaml:"output"`
 
-	declared map[string]any // by name, a pointer to the keys of each [Section]
+	declared map[string]any // for each [Section], by name, a pointer to the struct of its keys
 }
 
-// Synthetic asks for generated inputs.
+// Synthetic holds the keys for generating a synthetic Internet as input.
 type Synthetic struct {
-	ASes int `yaml:"ases" min:"0" max:"800000" doc:"Generate a synthetic Internet of this many ASes from the seed, and study that. 0 generates none."`
+	ASes int `yaml:"ases" min:"0" max:"800000" doc:"The number of ASes in a synthetic Internet that is generated from the seed and used as input. With 0, none is generated."`
 }
 
 // Ingest says how inputs are read.
 type Ingest struct {
-	AllowTruncated bool           `yaml:"allow_truncated" doc:"Read every whole record of a dump that is cut short, instead of stopping."`
-	KeepPrivate    bool           `yaml:"keep_private" doc:"Keep paths that hold private AS numbers."`
+	AllowTruncated bool           `yaml:"allow_truncated" doc:"Read the complete records of a truncated dump, instead of stopping with an error."`
+	KeepPrivate    bool           `yaml:"keep_private" doc:"Keep paths that contain private or reserved AS numbers, instead of dropping them."`
 	Family         string         `yaml:"family" default:"both" enum:"both,ipv4,ipv6" doc:"The address family of the routes to read."`
-	MinusOne       string         `yaml:"minus_one" default:"auto" enum:"auto,provider,customer" doc:"What the first AS of a relationship line with code -1 is, for a file that does not tell."`
-	PlusOne        string         `yaml:"plus_one" default:"auto" enum:"auto,opposite,provider,sibling" doc:"What the code 1 of a relationship line means, for a file that does not tell: the opposite of -1, or siblings."`
-	MaxSkipped     float64        `yaml:"max_skipped" default:"0.01" min:"0" max:"1" doc:"The share of a dump's records that may be bad before it is refused."`
-	RouteServers   []topology.ASN `yaml:"route_servers" doc:"Route servers to splice out of paths, besides those of an IXP header or a list among the inputs."`
-	IBGPPeers      []topology.ASN `yaml:"ibgp_peers" doc:"Peers of a collector that feed it over iBGP, so that their AS is missing from their paths. Each is put in front of its paths."`
+	MinusOne       string         `yaml:"minus_one" default:"auto" enum:"auto,provider,customer" doc:"Whether the code -1 in a relationship file makes the first AS the provider or the customer. It applies only if the file's header does not say."`
+	PlusOne        string         `yaml:"plus_one" default:"auto" enum:"auto,opposite,provider,sibling" doc:"What the code 1 in a relationship file means, if its header does not say: the opposite of -1, that the first AS is the provider (as in C-BGP), or siblings."`
+	MaxSkipped     float64        `yaml:"max_skipped" default:"0.01" min:"0" max:"1" doc:"The largest share of a dump's records that may be damaged and skipped. A dump with more is refused."`
+	RouteServers   []topology.ASN `yaml:"route_servers" doc:"The ASes of route servers to remove from paths, in addition to those in a relationship file's IXP header or in an input that lists ASes."`
+	IBGPPeers      []topology.ASN `yaml:"ibgp_peers" doc:"The ASes that feed a collector over iBGP, and so are missing from their own paths. Each is put in front of the paths that it supplied."`
 	Paths          bool           `yaml:"paths" doc:"Write the distinct cleaned paths to the table paths."`
-	Subgraph       []topology.ASN `yaml:"subgraph" doc:"Keep only these ASes and the links between them. Relationships and the tier-1 set are settled on the whole graph first. Without it, all are kept."`
-	OrgSiblings    bool           `yaml:"org_siblings" doc:"Make siblings of linked ASes of one organisation, whatever their link's label. It needs as2org, or a table with the column org."`
+	Subgraph       []topology.ASN `yaml:"subgraph" doc:"Keep only these ASes and the links between them. Relationships and the tier-1 set are still determined on the whole graph. By default all ASes are kept."`
+	OrgSiblings    bool           `yaml:"org_siblings" doc:"Change every link between two ASes of the same organisation to s2s. It needs an as2org file, or a table with the column org."`
 }
 
 // Infer says how relationships are inferred from paths.
 type Infer struct {
-	Method string `yaml:"method" default:"learned" enum:"asrank,gao,learned" doc:"The algorithm that labels the links seen in dumps."`
-	Adapt  bool   `yaml:"adapt" default:"true" doc:"Let the method learned go on to learn from the links that the study's relationship files label."`
+	Method string `yaml:"method" default:"learned" enum:"asrank,gao,learned" doc:"The algorithm that infers the relationships of the links seen in dumps."`
+	Adapt  bool   `yaml:"adapt" default:"true" doc:"With the method learned, train the model further on the links that the study's relationship files label."`
 }
 
 // Output says where results go.
 type Output struct {
-	Dated bool `yaml:"dated" doc:"Write into a folder date=YYYY-MM-DD below the output folder, and point the link latest at the newest complete one."`
+	Dated bool `yaml:"dated" doc:"Write into a subfolder date=YYYY-MM-DD of the output folder, and point the symbolic link latest at the newest complete subfolder."`
 }

@@ -6,16 +6,17 @@ import (
 	"io"
 )
 
-// margin is how many bytes ensure provides: enough for a group of the longest codes.
+// margin is the number of bytes that ensure makes readable. It is enough for one group of symbols with
+// the longest codes.
 const margin = groupSize*maxCodeBits/8 + 32
 
-// A bitReader reads bits, the highest first. Past the end it yields zeros, so
-// that the hot loop need not check; failure then tells.
+// A bitReader reads bits, the most significant first. After the end of the input it yields zeros, so
+// that the inner loop needs no check; the caller checks failure afterwards.
 type bitReader struct {
 	r   io.Reader
 	buf []byte
 	bit uint // the position in buf
-	end uint // of the input in buf, in bytes; at least margin zeros follow it once err is set
+	end uint // the number of input bytes in buf; once err is set, at least margin zeros follow them
 	err error
 }
 
@@ -40,7 +41,8 @@ func (r *bitReader) ensure() bool {
 	return r.bit <= 8*r.end
 }
 
-// peek returns at least 57 bits from the given position on, at the top of a word.
+// peek returns at least 57 bits from the given bit position on, in the most significant bits of the
+// result.
 func peek(buf []byte, bit uint) uint64 { return binary.BigEndian.Uint64(buf[bit/8:]) << (bit % 8) }
 
 // read returns the next n bits, 1 to 32.
@@ -58,7 +60,7 @@ func (r *bitReader) alignToByte() { r.bit = (r.bit + 7) &^ 7 }
 // atEnd reports whether the input has ended cleanly at the current position.
 func (r *bitReader) atEnd() bool { return r.ensure() && errors.Is(r.err, io.EOF) && r.bit == 8*r.end }
 
-// failure returns why there were fewer bits than have been read, or nil if there were enough.
+// failure returns an error if more bits have been read than the input has, and nil otherwise.
 func (r *bitReader) failure() error {
 	switch {
 	case r.bit <= 8*r.end:

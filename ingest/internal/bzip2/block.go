@@ -6,11 +6,11 @@ import (
 	"slices"
 )
 
-// A block is one unit of compression, with the buffers of all its stages.
+// A block is one independently compressed block, with the buffers for all stages of decoding it.
 type block struct {
 	sorted  []byte      // the last column of the Burrows-Wheeler matrix
-	counts  [256]uint32 // of the bytes in sorted
-	origin  uint32      // the row that is the text
+	counts  [256]uint32 // how often each byte value occurs in sorted
+	origin  uint32      // the row of the matrix that holds the original text
 	walker  walker
 	content []byte
 	done    chan error // receives nil once content is ready and has passed its checksum
@@ -60,15 +60,15 @@ func (b *block) read(in *bitReader, tables *codeTables, limit int) error {
 
 const wordSize = 8
 
-// moveToFront turns symbols into bytes. The symbols 0 and 1 are the digits,
-// lowest first, of how often the list's first byte repeats; any other symbol s
-// brings the byte at s-1 to the front.
+// moveToFront undoes the move-to-front coding. It keeps a list of byte values. A run of the symbols 0
+// and 1 is a number, least significant digit first, that says how often the list's first byte repeats.
+// Any other symbol s moves the byte at position s-1 to the front, and outputs it.
 type moveToFront struct {
-	front       uint64 // the first bytes of the list, which take most moves
+	front       uint64 // the first eight bytes of the list, where most moves happen
 	rest        [256 - wordSize]byte
-	digit       uint // of the current run
+	digit       uint // the number of digits of the current run length that have been read
 	out         []byte
-	size, limit int // out has a spare word past limit
+	size, limit int // out has wordSize spare bytes after limit
 }
 
 func (m *moveToFront) readBytesInUse(in *bitReader) int {
@@ -90,7 +90,8 @@ func (m *moveToFront) readBytesInUse(in *bitReader) int {
 	return n
 }
 
-// apply writes and counts the bytes of symbols. It returns false if they are too many.
+// apply decodes symbols into m.out, and adds the bytes to counts. It returns false if the output would
+// exceed m.limit.
 func (m *moveToFront) apply(symbols []uint16, counts *[256]uint32) bool {
 	front, digit, size, out := m.front, m.digit, m.size, m.out
 	for _, symbol := range symbols {

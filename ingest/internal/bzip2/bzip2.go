@@ -1,8 +1,9 @@
-// Package bzip2 decodes bzip2 several times as fast as the standard library,
-// and delivers every whole block of a file that is cut short.
+// Package bzip2 decodes bzip2 several times as fast as the standard library. From a truncated file, it
+// returns every complete block.
 //
-// One goroutine undoes the entropy coding, which is what finds the blocks;
-// others undo the sorting of one block each.
+// One goroutine decodes the Huffman and move-to-front coding, which must be sequential because it
+// finds where each block ends. A further goroutine for each block inverts the Burrows-Wheeler
+// transform.
 package bzip2
 
 import (
@@ -19,7 +20,7 @@ const (
 	blockMagic  = 0x314159265359 // pi
 	endMagic    = 0x177245385090 // its square root
 
-	sizeUnit = 100_000 // of the level in a stream's header
+	sizeUnit = 100_000 // a stream's maximum block size is its level times this
 )
 
 var (
@@ -31,14 +32,14 @@ var (
 // passed their checksum are written. If r is cut short, the error is
 // [io.ErrUnexpectedEOF].
 func Decode(w io.Writer, r io.Reader) error {
-	const mostBlocks = 6 // one goroutine cannot keep more busy
+	const mostBlocks = 6 // the sequential stage cannot supply more goroutines than this
 	d := decoder{w: w, in: newBitReader(r), width: min(runtime.GOMAXPROCS(0)+1, mostBlocks)}
 	err := d.stream()
 	for err == nil && !d.in.atEnd() {
 		err = d.stream()
 	}
 	if failure := d.in.failure(); failure != nil {
-		err = failure // what was made of the padding means nothing
+		err = failure // any other error came from decoding the zeros after the end of the input
 	}
 	for len(d.queue) > 0 {
 		d.writeOldest()
@@ -53,9 +54,9 @@ type decoder struct {
 	w     io.Writer
 	in    *bitReader
 	codes codeTables
-	queue []*block // being unsorted, oldest first
+	queue []*block // the blocks whose transform is being inverted, oldest first
 	width int      // the queue's greatest length
-	err   error    // of the first block that could not be written
+	err   error    // the error of the first block that could not be written
 }
 
 func (d *decoder) stream() error {

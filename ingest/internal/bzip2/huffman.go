@@ -2,22 +2,25 @@ package bzip2
 
 const (
 	maxCodeBits = 20
-	maxSymbols  = 258 // two for runs, 255 positions in the list, and the end
+	maxSymbols  = 258 // two for run lengths, 255 move-to-front positions, and the end of the block
 	maxCodes    = 6
-	groupSize   = 50 // symbols between two choices of a code
+	groupSize   = 50 // the number of consecutive symbols that use the same Huffman code
 	lookupBits  = 10
 )
 
 // A code is a canonical Huffman code.
 type code struct {
-	// lookup gives symbol<<5 | length by the first bits, or 0 for a longer word.
+	// lookup is indexed by the next lookupBits bits of input. An entry is symbol<<5 | length, or 0 if
+	// the code word is longer than lookupBits.
 	lookup [1 << lookupBits]uint16
-	// By length: the first word, the number of words, and their offset in symbols.
+	// For each length: the first code word, the number of code words, and the index of their first
+	// symbol in symbols.
 	first, count, offset [maxCodeBits + 1]uint32
 	symbols              [maxSymbols]uint16
 }
 
-// read reads the lengths of n symbols, each as steps up or down from the last.
+// read reads the code lengths of n symbols and builds the code. Each length is stored as increments
+// and decrements from the previous one.
 func (c *code) read(in *bitReader, n int) error {
 	var lengths [maxSymbols]uint32
 	*c = code{}
@@ -53,7 +56,8 @@ func (c *code) read(in *bitReader, n int) error {
 	return nil
 }
 
-// long is like lookup for a longer word at the top of bits. It returns 0 if there is none.
+// long decodes a code word longer than lookupBits from the most significant end of bits. It returns an
+// entry like those of lookup, or 0 if no code word matches.
 func (c *code) long(bits uint64) uint16 {
 	for length := lookupBits + 1; length <= maxCodeBits; length++ {
 		if i := uint32(bits>>(64-length)) - c.first[length]; i < c.count[length] {
@@ -63,8 +67,8 @@ func (c *code) long(bits uint64) uint16 {
 	return 0
 }
 
-// decodeGroup fills group with symbols, up to and including end. It returns
-// those that it has filled, or none if the input is invalid.
+// decodeGroup decodes symbols into group until it is full or the symbol end has been stored. It
+// returns the filled part of group, which is empty if the input is invalid.
 func (c *code) decodeGroup(in *bitReader, group *[groupSize]uint16, end uint16) []uint16 {
 	buf, bit := in.buf, in.bit
 	var bits uint64
@@ -78,7 +82,7 @@ func (c *code) decodeGroup(in *bitReader, group *[groupSize]uint16, end uint16) 
 		if entry == 0 {
 			entry = c.long(bits)
 			if entry == 0 {
-				in.bit = bit + maxCodeBits // so that a cut is told from damage
+				in.bit = bit + maxCodeBits // advance, so that failure can report a truncated input instead of a damaged one
 				return nil
 			}
 		}

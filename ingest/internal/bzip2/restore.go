@@ -18,25 +18,28 @@ func (b *block) restoreAndCheck(want uint32) error {
 
 const (
 	lanes  = 12
-	stride = 1 << 9 // rows between the starts of two pieces
+	stride = 1 << 9 // the number of rows between the starting rows of two fragments
 )
 
-// A walker inverts the Burrows-Wheeler transform. Each row of the matrix leads
-// to the next, so a plain walk waits for memory at every byte. Instead, several
-// lanes each walk a piece of the text, from one of the rows that lie a multiple
-// of stride from the origin to the next such row, and the pieces are then joined.
+// A walker inverts the Burrows-Wheeler transform. Each row of the matrix gives one byte and the index
+// of the next row, so a simple loop would wait for a cache miss at every byte.
+//
+// Instead, the text is split into fragments. A fragment starts at each row whose distance from the
+// origin is a multiple of stride, and ends at the next such row that is reached. Several fragments,
+// one per lane, are decoded in an interleaved loop so that their cache misses overlap. The fragments
+// are then joined.
 type walker struct {
-	rows   []uint32 // the next row << 8 | the byte
-	pieces []piece  // by first row / stride
-	buf    []byte   // the pieces' bytes
+	rows      []uint32   // the next row << 8 | the byte
+	fragments []fragment // indexed by the fragment's first row divided by stride
+	buf       []byte     // the fragments' bytes
 }
 
-type piece struct {
+type fragment struct {
 	text []byte
 	next uint32
 }
 
-// unsort returns the text, in the memory of sorted.
+// unsort inverts the transform, and returns the text. It overwrites sorted with the result.
 func (w *walker) unsort(sorted []byte, counts [256]uint32, origin uint32) []byte {
 	var sum uint32
 	for c, n := range counts {
@@ -49,40 +52,40 @@ func (w *walker) unsort(sorted []byte, counts [256]uint32, origin uint32) []byte
 	}
 	w.rows = rows
 	w.walk(origin % stride)
-	// A periodic text is a short cycle of pieces, which is followed again and again.
-	for done, p := 0, origin/stride; done < len(sorted); p = w.pieces[p].next {
-		done += copy(sorted[done:], w.pieces[p].text)
+	// If the text is periodic, the fragments form a short cycle, which this loop follows repeatedly.
+	for done, p := 0, origin/stride; done < len(sorted); p = w.fragments[p].next {
+		done += copy(sorted[done:], w.fragments[p].text)
 	}
 	return sorted
 }
 
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
-// walk finds the pieces that start at the rows home, home+stride and so on.
+// walk decodes all fragments. They start at the rows home, home+stride, home+2*stride and so on.
 func (w *walker) walk(home uint32) {
 	rows := w.rows
-	w.pieces = resize(w.pieces, (len(rows)-int(home)+stride-1)/stride)
-	room := len(rows)/lanes + 1 // no row is visited twice
+	w.fragments = resize(w.fragments, (len(rows)-int(home)+stride-1)/stride)
+	room := len(rows)/lanes + 1 // enough for each lane, since no row is visited twice
 	w.buf = resize(w.buf, lanes*room+len(rows))
 	buf, tail := w.buf, w.buf[lanes*room:lanes*room]
 	var row, current [lanes]uint32
-	var start [lanes]int // of the current piece in buf
+	var start [lanes]int // where each lane's current fragment starts in buf
 	begun := uint32(0)
 	begin := func(lane, at int) {
 		row[lane], current[lane], start[lane] = begun*stride+home, begun, at
 		begun++
 	}
-	if len(w.pieces) >= lanes {
+	if len(w.fragments) >= lanes {
 		for lane := range lanes {
 			begin(lane, lane*room)
 		}
 		step := 0
-		for ; int(begun)+lanes <= len(w.pieces); step++ {
+		for ; int(begun)+lanes <= len(w.fragments); step++ {
 			for lane, at := 0, step; lane < lanes; lane, at = lane+1, at+room {
 				entry := rows[row[lane]]
 				buf[at], row[lane] = byte(entry), entry>>8
 				if entry>>8%stride == home {
-					w.pieces[current[lane]] = piece{buf[start[lane] : at+1], entry >> 8 / stride}
+					w.fragments[current[lane]] = fragment{buf[start[lane] : at+1], entry >> 8 / stride}
 					begin(lane, at+1)
 				}
 			}
@@ -91,24 +94,25 @@ func (w *walker) walk(home uint32) {
 			tail = w.finish(tail, current[lane], buf[start[lane]:lane*room+step], row[lane], home)
 		}
 	}
-	for ; int(begun) < len(w.pieces); begun++ {
+	for ; int(begun) < len(w.fragments); begun++ {
 		tail = w.finish(tail, begun, nil, begun*stride+home, home)
 	}
 }
 
-// finish walks on alone from row to the end of piece p, which has the bytes
-// soFar. It keeps the piece at the end of tail, and returns the longer tail.
+// finish decodes the rest of fragment p, from row on and without interleaving. soFar is the part that
+// is already decoded. It appends the whole fragment to tail, and returns the extended tail.
 func (w *walker) finish(tail []byte, p uint32, soFar []byte, row, home uint32) []byte {
 	start := len(tail)
 	tail = append(tail, soFar...)
 	for more := true; more; more = row%stride != home {
 		tail, row = append(tail, byte(w.rows[row])), w.rows[row]>>8
 	}
-	w.pieces[p] = piece{tail[start:], row / stride}
+	w.fragments[p] = fragment{tail[start:], row / stride}
 	return tail
 }
 
-// expandRuns appends text to out. In text, four equal bytes are followed by how many more there are.
+// expandRuns undoes bzip2's run-length coding of text, and appends the result to out. In text, four
+// equal bytes are followed by a byte that counts further repetitions.
 func expandRuns(out, text []byte) []byte {
 	out = slices.Grow(out, len(text)+len(text)/8)
 	for {
@@ -144,8 +148,9 @@ func findRun(text []byte) int {
 	return len(text)
 }
 
-// checksum returns bzip2's CRC. It is the mirror image of the usual one, which
-// processors compute fast, so the bits are reversed on the way in and out.
+// checksum returns bzip2's CRC-32 of data. That CRC is the IEEE CRC-32 with the order of bits
+// reversed. Processors compute the IEEE one in hardware, so the bits of the input and of the result
+// are reversed.
 func checksum(data []byte) uint32 {
 	var crc uint32
 	mirrored := make([]byte, 16<<10)

@@ -24,8 +24,8 @@ func IsPopulationHeader(headings []string) bool {
 	return has("CC") && has("Users (est.)")
 }
 
-// Country returns the two-letter code of ISO 3166-1 in capitals, or "" for the
-// registries' ZZ, which stands for none. It reports whether s has that form.
+// Country returns s as an upper-case ISO 3166-1 code, and reports whether s consists of two letters.
+// The code is empty for ZZ, which the registries use for an unknown country.
 func Country(s string) (code string, ok bool) {
 	isLetter := func(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }
 	if len(s) != 2 || !isLetter(s[0]) || !isLetter(s[1]) {

@@ -20,8 +20,8 @@ func IsASN(s string) bool {
 
 var rounded = regexp.MustCompile(`^\d([.,]\d+)?[eE]\+?\d{1,2}$`)
 
-// ASN returns cell i as an AS number. It refuses a dotted number that a
-// spreadsheet is as likely to have made of a plain one, such as 3356.0 or 13.335.
+// ASN returns cell i as an AS number. It refuses values such as 3356.0 and 13.335, which are valid in
+// dotted notation but could equally be a plain number as formatted by a spreadsheet.
 func (r *Reader) ASN(i int) (topology.ASN, error) {
 	cell := r.Field(i)
 	asn, err := topology.ParseASN(cell)
@@ -31,7 +31,7 @@ func (r *Reader) ASN(i int) (topology.ASN, error) {
 		return 0, r.Errorf("%w", err)
 	}
 	if high, low, dotted := strings.Cut(cell, "."); dotted && cell[0] <= '9' {
-		const lastAllocated = 6 // the highest upper half in IANA's blocks
+		const lastAllocated = 6 // the largest value of the upper 16 bits in the blocks that IANA has allocated
 		grouped := len(low) == 3 && (r.delimiter == ';' || asn>>16 > lastAllocated)
 		if low == "0" || grouped {
 			plain := high
@@ -66,8 +66,8 @@ const spreadsheetErrors = `N/A\b|NV\b|[A-Z/0]{3,}[!?]`
 
 var spreadsheetError = regexp.MustCompile(`^#(` + spreadsheetErrors + `)`)
 
-// Name returns cell i as a name, which must be valid text, and neither empty
-// nor a spreadsheet's error. What says what it names, such as "region".
+// Name returns cell i as a name. The cell must be valid UTF-8, not empty, and not a spreadsheet error
+// such as #N/A. The parameter what describes the cell in error messages, such as "region".
 func (r *Reader) Name(i int, what string) (string, error) {
 	cell := r.Field(i)
 	switch {
@@ -81,13 +81,13 @@ func (r *Reader) Name(i int, what string) (string, error) {
 	return Normalize(cell), nil
 }
 
-// Normalize gives one spelling to names that look the same: it composes accents
-// (Unicode's form NFC), which macOS may keep apart, and makes all spaces plain.
+// Normalize makes names that look the same equal. It composes letters and accents (Unicode form NFC),
+// which macOS may store separately, and replaces no-break spaces with spaces.
 func Normalize(name string) string {
 	return norm.NFC.String(strings.ReplaceAll(name, "\u00a0", " "))
 }
 
-// plainMinus undoes a word processor's minus sign or dash at the start of s.
+// plainMinus replaces a typographic minus sign or dash at the start of s with an ASCII hyphen.
 func plainMinus(s string) string {
 	if c, size := utf8.DecodeRuneInString(s); c == '\u2212' || c == '\u2013' {
 		return "-" + s[size:]

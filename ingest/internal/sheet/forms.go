@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// The tables that both a parser and the recognition of files must know.
+// These columns are declared here because both the parsers and the recognition of files need them.
 var (
 	// LinkColumns are the columns of a table of relationships.
 	LinkColumns = []Column{
@@ -20,7 +20,7 @@ var (
 	}
 )
 
-// A Label is what a row says of its link.
+// A Label is the relationship that a row gives its link, as written in the file.
 type Label uint8
 
 // The labels. MinusOne and PlusOne are opposite directions of transit; which is
@@ -61,8 +61,8 @@ func ParseLabel(cell string) Label {
 	return NoLabel
 }
 
-// IsLink reports whether fields are a row of relationships without a header:
-// two ASes, a label, and perhaps a remark such as CAIDA's source.
+// IsLink reports whether fields are a row of a relationship file without a header: two ASes, a label,
+// and optionally a remark such as CAIDA's source.
 func IsLink(fields []string) bool {
 	return len(fields) >= 3 && IsASN(fields[0]) && IsASN(fields[1]) && ParseLabel(fields[2]) != NoLabel &&
 		(len(fields) == 3 || ParseLabel(fields[3]) == NoLabel && !IsASN(fields[3]))
@@ -71,14 +71,15 @@ func IsLink(fields []string) bool {
 // figure matches a number, an address or a prefix, none of which names a region.
 var figure = regexp.MustCompile(`^[-+]?[\d.,/]+([eE][-+]?\d+)?%?$|^([[:xdigit:]]*:){2}[[:xdigit:]:./]*$`)
 
-// IsRegionRow reports whether fields are a row of regions without a header: an
-// AS and a name, in either order.
+// IsRegionRow reports whether fields are a row of a region table without a header: an AS and a name,
+// in either order.
 func IsRegionRow(fields []string) bool {
 	isName := func(s string) bool { return s != "" && !IsASN(s) && !figure.MatchString(s) }
 	return len(fields) == 2 && (IsASN(fields[0]) && isName(fields[1]) || isName(fields[0]) && IsASN(fields[1]))
 }
 
-// LoneCell returns a row of one cell without its quotes, padding and comment.
+// LoneCell returns the content of a row that has a single cell, without quotes, padding or a trailing
+// comment.
 func LoneCell(row string) string {
 	if cell, _, _ := strings.Cut(row, "#"); cell != "" {
 		row = cell

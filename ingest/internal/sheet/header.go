@@ -11,8 +11,8 @@ import (
 // A Column describes one column of a table. In a table's list of columns, the first
 // is one that holds an AS number.
 type Column struct {
-	// Names are the headings that it may have, the proper one first. Letter
-	// case, blanks and punctuation do not matter.
+	// Names are the accepted headings, with the preferred one first. Letter case, spaces and
+	// punctuation are ignored.
 	Names    []string
 	Optional bool
 }
@@ -55,11 +55,12 @@ func (r *Reader) matchCommentedHeader(columns []Column) []int {
 	return at
 }
 
-// MatchHeader takes the row as the header if it has at least two of the columns,
-// or the only one. It then fixes the delimiter and returns the index of each
-// column, or -1 for an optional one that is absent. Other columns are ignored.
-// It returns nil for a row that is no header, and an error for a header that
-// lacks a column or has one twice.
+// MatchHeader takes the current row as the header if it names at least two of the columns, or the only
+// column. It then fixes the delimiter, and returns the position of each column in the row, or -1 for
+// an optional column that is absent. Unknown headings are ignored.
+//
+// It returns nil if the row is not a header, and an error if the header lacks a required column or has
+// a column twice.
 func (r *Reader) MatchHeader(columns []Column) ([]int, error) {
 	var at []int
 	var names []string
@@ -71,7 +72,8 @@ func (r *Reader) MatchHeader(columns []Column) ([]int, error) {
 		}
 		var found int
 		at, found, missing = locate(columns, names)
-		// Prose may mention two headings, but a header has little else.
+		// A title sentence may happen to contain two of the headings. In a real header, at least half
+		// of the words are headings.
 		prose := r.delimiter == Blanks && len(fields) > 2*found
 		return found >= min(2, len(columns)) && !prose
 	}
@@ -108,8 +110,9 @@ func (c Column) Has(heading string) bool {
 	return slices.ContainsFunc(c.Names, func(name string) bool { return Fold(name) == Fold(heading) })
 }
 
-// locate finds the columns among folded names. It also returns how many it
-// found, and the first required one that it did not, or -1.
+// locate returns the position of each column among names, which have been through [Fold]. It also
+// returns the number of columns found, and the index of the first required column that is missing, or
+// -1.
 func locate(columns []Column, names []string) (at []int, found, missing int) {
 	at, missing = make([]int, len(columns)), -1
 	for c, column := range columns {

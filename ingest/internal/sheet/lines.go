@@ -1,6 +1,6 @@
-// Package sheet reads text as people and spreadsheets save it: in UTF-8, UTF-16
-// or UTF-32, with any line ending, any common delimiter, quotes, blank rows,
-// comments and titles. Every text format of ingest goes through it.
+// Package sheet reads text in the forms in which people and spreadsheets save it: UTF-8, UTF-16 or
+// UTF-32, with any line ending, any common delimiter, quotes, blank rows, comments and titles. All
+// text formats of package ingest are read through it.
 package sheet
 
 import (
@@ -15,12 +15,11 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// MaxLine is the length in bytes of the longest line that is read.
+// MaxLine is the maximum length of a line in bytes.
 const MaxLine = 1 << 20
 
-// Decode returns the text of r in UTF-8. It knows UTF-16 and UTF-32 by their
-// byte-order marks, which it removes, and unmarked UTF-16 by its zero bytes.
-// Anything else passes unchanged.
+// Decode returns the text of r in UTF-8. It recognises UTF-16 and UTF-32 by their byte-order marks,
+// which it removes, and UTF-16 without a mark by its zero bytes. Any other text is returned unchanged.
 func Decode(r io.Reader) io.Reader {
 	start := make([]byte, 4)
 	n, err := 0, error(nil)
@@ -56,12 +55,12 @@ func wideEncoding(start []byte) encoding.Encoding {
 	return nil
 }
 
-// failed is a reader that has ended.
+// failed is a reader that always returns err.
 type failed struct{ err error }
 
 func (f failed) Read([]byte) (int, error) { return 0, f.err }
 
-// watched remembers the first failure of a reader.
+// watched is a reader that records any error other than io.EOF.
 type watched struct {
 	io.Reader
 	err error
@@ -75,8 +74,8 @@ func (w *watched) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// Lines reads lines that end in LF, CRLF or CR. If the input fails, the part of
-// a line that came before the failure is not delivered.
+// Lines reads lines that end in LF, CRLF or CR. If reading fails in the middle of a line, the
+// incomplete line is not returned.
 type Lines struct {
 	name    string
 	source  watched

@@ -12,16 +12,15 @@ import (
 // Blanks is the delimiter that stands for any run of white space.
 const Blanks = ' '
 
-// MaxTitles is the number of rows, apart from blank ones and comments, that may
-// stand above a table.
+// MaxTitles is the maximum number of rows above a table's header, not counting blank rows and
+// comments.
 const MaxTitles = 50
 
 // delimiters are tried in this order.
 const delimiters = "|,;\t "
 
-// A Reader reads the rows of a table. It passes over comments, which start with
-// #, and over rows without content. Rows are split at blanks until Header,
-// MatchHeader, Detect or SetDelimiter fixes the delimiter.
+// A Reader reads the rows of a table. It skips comments, which start with #, and empty rows. Rows are
+// split at white space until Header, MatchHeader, Detect or SetDelimiter fixes the delimiter.
 //
 //	r := sheet.NewReader(input, name)
 //	at, err := r.Header(columns)
@@ -51,8 +50,8 @@ func NewReader(r io.Reader, name string) *Reader {
 	return &Reader{lines: NewLines(r, name), delimiter: Blanks}
 }
 
-// OneRow returns a Reader that stands on the given row, for trying out what the
-// row may be. Next must not be called.
+// OneRow returns a Reader whose current row is text, for testing what kind of row that is. Next must
+// not be called.
 func OneRow(text string) *Reader {
 	r := &Reader{lines: &Lines{}, text: text, delimiter: Blanks}
 	r.split()
@@ -63,8 +62,8 @@ func OneRow(text string) *Reader {
 // from another format, such as JSON. Its errors have no position. Next must not be called.
 func OfCells(cells []string) *Reader { return &Reader{fields: cells, delimiter: ','} }
 
-// Next moves to the next row and reports whether there is one. It passes over a
-// repeated header, and fails on a row with more cells than the header.
+// Next moves to the next row and reports whether there is one. It skips repetitions of the header, and
+// fails on a row with more cells than the header.
 func (r *Reader) Next() bool {
 	if r.again {
 		r.again = false
@@ -150,18 +149,19 @@ func (r *Reader) joinQuotedLines() {
 	}
 }
 
-// cutComment returns the text of a comment, which a spreadsheet may have quoted.
+// cutComment reports whether line is a comment, and returns its text without the #. A spreadsheet may
+// have put the comment in quotes.
 func cutComment(line string) (string, bool) {
 	text, ok := strings.CutPrefix(strings.TrimPrefix(trim(line), `"`), "#")
 	return text, ok && !notComment.MatchString(text)
 }
 
-// notComment matches what follows the # of a spreadsheet's error, of a column
-// too narrow for its number, or of a heading over row numbers.
+// notComment matches the text after a leading # that does not start a comment: a spreadsheet error
+// such as #N/A, the ##### of a column that is too narrow, or a header whose first cell is # or #Rank.
 var notComment = regexp.MustCompile(`^(` + spreadsheetErrors + `|#+[,;|\t]\s*(?i:AS)?\d|[,;]\pL|\s*(?i:rank)"?[,;|\t])`)
 
-// isBlank reports whether c is white space or one of the invisible marks that
-// copying and joining files leave behind.
+// isBlank reports whether c is white space, or one of the invisible characters that copying or
+// concatenating files leaves behind.
 func isBlank(c rune) bool {
 	return unicode.IsSpace(c) || c == '\ufeff' || c == '\u200b' || c == '\x1a'
 }
@@ -209,7 +209,8 @@ func (r *Reader) cutField(s string) (field, rest string, more bool) {
 	return s, "", false
 }
 
-// cutQuoted cuts s at its closing quote. A doubled quote stands for one.
+// cutQuoted splits s, which follows an opening quote, at the closing quote. Two quotes in a row stand
+// for one literal quote.
 func cutQuoted(s string) (content, rest string, closed bool) {
 	for i := 0; i < len(s); i++ {
 		if s[i] != '"' {
@@ -223,8 +224,8 @@ func cutQuoted(s string) (content, rest string, closed bool) {
 	return "", "", false
 }
 
-// Detect splits the row at each delimiter in turn, and fixes the first for
-// which fits accepts the fields. It reports whether there was one.
+// Detect splits the current row at each supported delimiter in turn, and keeps the first delimiter for
+// which fits accepts the cells. It reports whether there was one.
 func (r *Reader) Detect(fits func(fields []string) bool) bool {
 	before := r.delimiter
 	for _, r.delimiter = range []byte(delimiters) {
@@ -250,7 +251,7 @@ func (r *Reader) SetDelimiter(delimiter byte) {
 	r.split()
 }
 
-// LimitCells makes Next fail on a row with more than n cells, as a header does.
+// LimitCells makes Next fail on a row with more than n cells, in a table that has no header.
 func (r *Reader) LimitCells(n int) { r.header = make([]string, n) }
 
 // Fields returns the row's cells, unquoted and trimmed. The slice is valid

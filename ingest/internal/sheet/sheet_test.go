@@ -109,7 +109,8 @@ func TestCells(t *testing.T) {
 	}
 }
 
-// FuzzReader holds the lines of plain text to a regular expression, and reads any input as a table.
+// FuzzReader compares the splitting of plain text into lines with a regular expression, and checks
+// that any input can be read as a table without a panic.
 func FuzzReader(f *testing.F) {
 	f.Add([]byte("Title\r\n\r\nAS_N;name\r1;\"a\n\"\"b\"\r"))
 	f.Add([]byte("\xff\xfea\x00\n\x00"))

@@ -14,21 +14,21 @@ import (
 
 // Facts are the columns of the table ases that do not come from the graph.
 type Facts struct {
-	Name      *string  `parquet:"name,optional" doc:"Its name. This and the later columns are null where no input says."`
-	Org       *string  `parquet:"org,optional" doc:"The identifier of the organisation that holds it."`
-	OrgName   *string  `parquet:"org_name,optional" doc:"That organisation's name."`
-	Country   *string  `parquet:"country,optional,dict" doc:"Where it is registered, which need not be where it operates, as a two-letter code."`
-	Addresses *float64 `parquet:"addresses,optional" doc:"The IPv4 addresses, or IPv6 /48s (see graph.address_family), whose longest matching prefix it originates. Several origins share evenly."`
-	Users     *int64   `parquet:"users,optional" doc:"Its users, in all countries."`
-	Prefixes  *int64   `parquet:"prefixes,optional" doc:"The prefixes that it originates, alone or with others."`
-	Weight    *float64 `parquet:"weight,optional" doc:"Its weight in your table."`
+	Name      *string  `parquet:"name,optional" doc:"The AS's name; null if no input gives one."`
+	Org       *string  `parquet:"org,optional" doc:"The identifier of the organisation that holds the AS; null if no input gives one."`
+	OrgName   *string  `parquet:"org_name,optional" doc:"The name of the organisation that holds the AS; null if no input gives one."`
+	Country   *string  `parquet:"country,optional,dict" doc:"The two-letter code of the country where the AS is registered, which need not be where it operates; null if no input gives one."`
+	Addresses *float64 `parquet:"addresses,optional" doc:"The number of IPv4 addresses or IPv6 /48s (see graph.address_family) whose longest matching prefix the AS originates. Several origins of a prefix share it evenly. Null if no input gives prefixes or addresses."`
+	Users     *int64   `parquet:"users,optional" doc:"The number of the AS's users in all countries; null if no input gives one."`
+	Prefixes  *int64   `parquet:"prefixes,optional" doc:"The number of prefixes that the AS originates, alone or with other ASes; null if no input gives prefixes."`
+	Weight    *float64 `parquet:"weight,optional" doc:"The AS's weight in your table of ASes; null if no table gives one."`
 	Type      *string  `parquet:"type,optional,dict" doc:"The AS's kind of business: Content, Enterprise or Transit/Access from CAIDA's as2types, or the type in your table; null if no input gives one."`
 }
 
 type usersRow struct {
 	ASN     topology.ASN `parquet:"asn" doc:"The AS."`
-	Country *string      `parquet:"country,optional,dict" doc:"Where the users are; null if APNIC does not know."`
-	Users   int64        `parquet:"users" doc:"APNIC's estimate."`
+	Country *string      `parquet:"country,optional,dict" doc:"The two-letter code of the users' country; null if APNIC does not know it."`
+	Users   int64        `parquet:"users" doc:"APNIC's estimate of the AS's users in this country."`
 }
 
 // factsRow is the part of a row of ases that ReadAbout needs.
@@ -38,7 +38,7 @@ type factsRow struct {
 }
 
 var (
-	usersTable = study.NewTable[usersRow]("as_users", "The users of each AS in each country, by ASN and country. Empty without APNIC's estimates.")
+	usersTable = study.NewTable[usersRow]("as_users", "The number of users of each AS in each country, sorted by ASN and country. Empty without APNIC's estimates.")
 	factsView  = study.NewTable[factsRow](ASTable.Name(), "")
 )
 
@@ -68,8 +68,8 @@ func usersRows(d *about.Directory) []usersRow {
 	return rows
 }
 
-// ReadAbout rebuilds what a run knew of its ASes. A folder whose tables lack
-// those columns gives ASes without facts.
+// ReadAbout reads the facts about a run's ASes back from its tables. If the tables lack those columns,
+// the ASes have no facts.
 func ReadAbout(r *study.Results) (*about.Directory, error) {
 	rows, err := factsView.Read(r)
 	if err != nil {
@@ -98,11 +98,11 @@ func directory(rows []factsRow, users []usersRow) *about.Directory {
 	return about.NewDirectory(ases)
 }
 
-// fewOriginate is well below the share of a graph's ASes that originate a
-// prefix in a full table of its time.
+// fewOriginate is the share of ASes with a prefix below which a run warns. With a full routing table
+// of the graph's date, the share is far higher.
 const fewOriginate = 0.5
 
-// presentFacts says how much is known of the ASes.
+// presentFacts adds findings on how many ASes have each fact, and on their addresses.
 func presentFacts(p *study.Page, ases []ASRow, graph GraphRow) {
 	for _, fact := range []struct {
 		name, label string
@@ -111,14 +111,14 @@ func presentFacts(p *study.Page, ases []ASRow, graph GraphRow) {
 		{"named_share", "ASes whose name is known", func(r ASRow) bool { return r.Name != nil }},
 		{"country_share", "ASes whose country of registration is known", func(r ASRow) bool { return r.Country != nil }},
 		{"users_share", "ASes whose number of users is known", func(r ASRow) bool { return r.Users != nil }},
-		{"weight_share", "ASes that your table gives a weight", func(r ASRow) bool { return r.Weight != nil }},
+		{"weight_share", "ASes that have a weight in your table", func(r ASRow) bool { return r.Weight != nil }},
 	} {
 		if share := stats.Share(ases, fact.known); share > 0 {
 			p.Find(study.Finding{Name: fact.name, Label: fact.label, Value: share, Unit: study.Share})
 		}
 	}
 	if graph.OrgSiblings != nil {
-		p.Find(study.Finding{Name: "org_siblings", Label: "Links that became s2s, being within one organisation", Value: float64(*graph.OrgSiblings)})
+		p.Find(study.Finding{Name: "org_siblings", Label: "Links changed to s2s because both ASes belong to one organisation", Value: float64(*graph.OrgSiblings)})
 	}
 	if graph.AddressFamily == nil {
 		return
@@ -133,12 +133,13 @@ func presentFacts(p *study.Page, ases []ASRow, graph GraphRow) {
 	total := stats.Sum(stats.Column(ases, func(r ASRow) float64 { return stats.OrNaN(r.Addresses) }))
 	p.Find(study.Finding{Name: "addresses", Label: unit + " that the ASes originate, from " + source, Value: total})
 	if share := stats.Share(ases, func(r ASRow) bool { return stats.OrNaN(r.Prefixes) > 0 }); share < fewOriginate {
-		p.Warn("Only %s of the ASes originate a prefix in %s, so whatever is weighted by %s leaves the others out. "+
-			"Give the pfx2as file of the graph's date and address family.", words.Percent(share), source, unit)
+		p.Warn("Only %s of the ASes originate a prefix in %s, so results that are weighted by %s ignore the other ASes. "+
+			"Add the pfx2as file for the graph's date and address family.", words.Percent(share), source, unit)
 	}
 }
 
-// Namer returns how findings call an AS: by its number, and its name if that is known.
+// Namer returns a function that formats an AS for a finding: its number, followed by its name if that
+// is known.
 func Namer(p *study.Page) func(topology.ASN) string {
 	names := sync.OnceValue(func() *about.Directory { return About(p) })
 	return func(asn topology.ASN) string { return strings.TrimPrefix(names().AS(asn).Label(), "AS ") }

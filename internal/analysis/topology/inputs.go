@@ -10,36 +10,36 @@ import (
 )
 
 type inputRow struct {
-	Name      string `parquet:"name" doc:"The file's name, with enough of its folders to be unique."`
-	Kind      string `parquet:"kind,dict" doc:"What it holds, as recognised from its content."`
-	SHA256    string `parquet:"sha256" doc:"The hash of the file as stored."`
-	Bytes     int64  `parquet:"bytes" doc:"Its size as stored."`
-	Records   *int64 `parquet:"records,optional" doc:"MRT records, or rows of text; null for a file that is read neither for the AS graph nor for the table ases. Of as2org, APNIC's estimates and your table of ASes, the ASes; of delegations, the blocks of ASes."`
-	Routes    int64  `parquet:"routes" doc:"Its routes, before cleaning."`
-	Skipped   int64  `parquet:"skipped" doc:"Its bad records."`
-	Truncated bool   `parquet:"truncated" doc:"Whether it is cut short."`
-	Synthetic bool   `parquet:"synthetic" doc:"Whether it was generated."`
+	Name      string `parquet:"name" doc:"The file's name, with as many parent folders as are needed to make it unique."`
+	Kind      string `parquet:"kind,dict" doc:"The kind of file, as recognised from its content."`
+	SHA256    string `parquet:"sha256" doc:"The SHA-256 of the file as stored, before decompression."`
+	Bytes     int64  `parquet:"bytes" doc:"The size of the file as stored, before decompression."`
+	Records   *int64 `parquet:"records,optional" doc:"The number of MRT records or rows of text. For a file of facts about ASes it is the number of ASes, and for a delegation file the number of blocks of ASes. Null for a file that is used neither for the graph nor for the table ases."`
+	Routes    int64  `parquet:"routes" doc:"The number of routes in the file, before cleaning."`
+	Skipped   int64  `parquet:"skipped" doc:"The number of damaged records that were skipped in whole or in part."`
+	Truncated bool   `parquet:"truncated" doc:"Whether the file is cut short."`
+	Synthetic bool   `parquet:"synthetic" doc:"Whether the file holds synthetic data."`
 }
 
 type cleaningRow struct {
 	Input  string `parquet:"input,dict" doc:"The name of the input."`
-	Action string `parquet:"action,dict" doc:"skipped or tolerated (records), or dropped or changed (routes)."`
-	Cause  string `parquet:"cause,dict" doc:"Why."`
-	Count  int64  `parquet:"count" doc:"How many."`
+	Action string `parquet:"action,dict" doc:"What was done: records were skipped, or tolerated (read despite a defect); routes were dropped, or changed."`
+	Cause  string `parquet:"cause,dict" doc:"The reason for the action."`
+	Count  int64  `parquet:"count" doc:"The number of records or routes to which the action and cause apply."`
 }
 
 type pathRow struct {
-	Path   []topology.ASN `parquet:"path,list" doc:"From the vantage point to the origin."`
-	Routes int64          `parquet:"routes" doc:"The routes that have it."`
+	Path   []topology.ASN `parquet:"path,list" doc:"The ASes of the path, from the vantage point to the origin."`
+	Routes int64          `parquet:"routes" doc:"The number of routes that have this path after cleaning."`
 }
 
 var (
-	inputTable    = study.NewTable[inputRow]("inputs", "The files that the run read, by name.")
-	cleaningTable = study.NewTable[cleaningRow]("cleaning", "What was left out of each dump or changed in it, by cause.")
+	inputTable    = study.NewTable[inputRow]("inputs", "The files that the run read, sorted by name.")
+	cleaningTable = study.NewTable[cleaningRow]("cleaning", "How many records and routes of each dump were left out or changed, for each cause.")
 	pathTable     = study.NewTable[pathRow]("paths", "The distinct cleaned AS paths, sorted. Written if ingest.paths is set.")
 )
 
-// inputJobs returns the jobs that tell how the graph came about.
+// inputJobs returns the jobs that write the tables about the inputs, their cleaning, and inference.
 func inputJobs(w *study.World) []study.Job {
 	jobs := []study.Job{study.Single(func(_ context.Context, b *study.Batch) error {
 		addInputs(b, w)

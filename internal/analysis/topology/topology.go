@@ -1,5 +1,5 @@
-// Package topology writes the graph and how it came about. Every other analysis
-// stands on it.
+// Package topology is the analysis that writes the AS graph and describes the inputs from which it was
+// built. Every other analysis depends on it.
 package topology
 
 import (
@@ -18,23 +18,23 @@ import (
 // ASRow is a row of [ASTable].
 type ASRow struct {
 	ASN       topology.ASN `parquet:"asn" doc:"The AS."`
-	Providers int32        `parquet:"providers" doc:"Its providers."`
-	Customers int32        `parquet:"customers" doc:"Its customers."`
-	Peers     int32        `parquet:"peers" doc:"Its p2p neighbours."`
-	Cone      int32        `parquet:"cone" doc:"The ASes that it reaches over p2c links alone, itself included."`
-	Tier1     bool         `parquet:"tier1" doc:"Whether it is a tier-1 AS."`
-	Siblings  int32        `parquet:"siblings" doc:"Its s2s neighbours."`
-	Backups   int32        `parquet:"backups" doc:"Its backup neighbours."`
-	Degree    int32        `parquet:"degree" doc:"All its neighbours."`
+	Providers int32        `parquet:"providers" doc:"The number of the AS's providers."`
+	Customers int32        `parquet:"customers" doc:"The number of the AS's customers."`
+	Peers     int32        `parquet:"peers" doc:"The number of the AS's peers (p2p links)."`
+	Cone      int32        `parquet:"cone" doc:"The size of the AS's customer cone: the ASes that it reaches over provider-to-customer links alone, including itself."`
+	Tier1     bool         `parquet:"tier1" doc:"Whether the AS is in the tier-1 set."`
+	Siblings  int32        `parquet:"siblings" doc:"The number of the AS's siblings (s2s links)."`
+	Backups   int32        `parquet:"backups" doc:"The number of the AS's backup links."`
+	Degree    int32        `parquet:"degree" doc:"The number of the AS's neighbours of all kinds."`
 	Facts
 }
 
 // LinkRow is a row of [LinkTable].
 type LinkRow struct {
-	A            topology.ASN `parquet:"as_a" doc:"The provider of a p2c link, else the lower ASN."`
-	B            topology.ASN `parquet:"as_b" doc:"The other end."`
-	Relationship string       `parquet:"relationship,dict" doc:"p2c, p2p, s2s or backup."`
-	Source       string       `parquet:"source,dict" doc:"file or inferred."`
+	A            topology.ASN `parquet:"as_a" doc:"The provider for a p2c link; for any other link, the AS with the lower number."`
+	B            topology.ASN `parquet:"as_b" doc:"The customer for a p2c link; for any other link, the AS with the higher number."`
+	Relationship string       `parquet:"relationship,dict" doc:"The link's relationship: p2c (provider to customer), p2p (peers), s2s (siblings) or backup."`
+	Source       string       `parquet:"source,dict" doc:"Where the relationship comes from: file, or inferred from paths."`
 	Evidence
 	Support *int64 `parquet:"support,optional" doc:"The number of distinct paths that cross an inferred link; in a provider cycle, the link with the least support becomes s2s. It is 0 for a link that only IPv6 shows in a study that also has IPv4, and null for a label from a file."`
 }
@@ -43,19 +43,19 @@ type LinkRow struct {
 type GraphRow struct {
 	ASes      int32  `parquet:"ases" doc:"The number of ASes."`
 	Links     int64  `parquet:"links" doc:"The number of links."`
-	Tier1From string `parquet:"tier1_from" doc:"Where the tier-1 set came from: study, header, or inferred from paths or links."`
-	Rooted    int32  `parquet:"rooted" doc:"The ASes that are tier-1 or have a chain of providers to one. Unlike in the table regions, siblings do not count."`
+	Tier1From string `parquet:"tier1_from" doc:"Where the tier-1 set came from: study (the key tier1), header (of a relationship file), or paths or links (inferred from these)."`
+	Rooted    int32  `parquet:"rooted" doc:"The number of ASes that are tier-1 or have a chain of providers to a tier-1 AS. Unlike in the table regions, the chain may not use sibling links."`
 
-	AddressFamily *string `parquet:"address_family,optional" doc:"ipv4 if ases.addresses counts IPv4 addresses, ipv6 if it counts /48s; null without a source of prefixes."`
-	AddressesFrom *string `parquet:"addresses_from,optional" doc:"That source: pfx2as or dumps."`
-	OrgSiblings   *int64  `parquet:"org_siblings,optional" doc:"The links that ingest.org_siblings made s2s; null if it is off."`
+	AddressFamily *string `parquet:"address_family,optional" doc:"The unit of ases.addresses: ipv4 for IPv4 addresses, or ipv6 for /48s; null if no input has prefixes."`
+	AddressesFrom *string `parquet:"addresses_from,optional" doc:"The source of ases.addresses: pfx2as or dumps; null if no input has prefixes."`
+	OrgSiblings   *int64  `parquet:"org_siblings,optional" doc:"The number of links that the key ingest.org_siblings changed to s2s; null if that key is off."`
 }
 
 // The tables of the graph.
 var (
-	ASTable    = study.NewTable[ASRow]("ases", "Every AS of the graph, by ASN, whatever the key ases says.")
-	LinkTable  = study.NewTable[LinkRow]("links", "Every link, by as_a and as_b.")
-	cycleTable = study.NewTable[LinkRow]("broken_cycles", "The p2c links that became s2s to break provider cycles, as they were given.")
+	ASTable    = study.NewTable[ASRow]("ases", "Every AS of the graph, sorted by ASN. The key ases does not restrict this table.")
+	LinkTable  = study.NewTable[LinkRow]("links", "Every link of the graph, sorted by as_a and as_b.")
+	cycleTable = study.NewTable[LinkRow]("broken_cycles", "The p2c links that were changed to s2s to break provider cycles, as they were before the change.")
 	graphTable = study.NewTable[GraphRow]("graph", "One row about the graph as a whole.")
 )
 
@@ -216,7 +216,7 @@ func withCycles(links, broken []topology.Link) []topology.Link {
 	return append(kept, broken...)
 }
 
-// Catalog returns the catalog of this analysis followed by the given ones.
+// Catalog returns a catalog that has this analysis first, followed by the given ones.
 func Catalog(others ...*study.Analysis) study.Catalog {
 	return study.Catalog{ReadGraph: ReadGraph, ReadAbout: ReadAbout, Analyses: append([]*study.Analysis{Analysis}, others...)}
 }
