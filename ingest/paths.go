@@ -11,6 +11,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/ingest/about"
 	"github.com/valleyfree-project/valleyfree/ingest/mrt"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -18,8 +19,8 @@ import (
 // that have it. It is immutable, and so safe for concurrent use.
 type Paths struct {
 	store  pathStore
-	order  []uint32 // of the store's entries
-	family Family   // whose routes count
+	order  []uint32 // the offsets of the paths in store, in lexicographic order
+	family Family   // only routes of this family are counted; empty for both
 
 	prefixes prefixIndex
 }
@@ -27,9 +28,9 @@ type Paths struct {
 // Len returns the number of distinct paths.
 func (p *Paths) Len() int { return len(p.order) }
 
-// All yields each path, from the vantage point to the origin, with its number
-// of routes, in lexicographic order. A path has at least one AS and none twice.
-// It stays valid, and must not be changed.
+// All yields each path, from the vantage point to the origin, with its number of routes, in
+// lexicographic order. A path has at least one AS, and no AS twice. The slice stays valid after the
+// iteration, and must not be changed.
 func (p *Paths) All() iter.Seq2[[]topology.ASN, int] {
 	return func(yield func([]topology.ASN, int) bool) {
 		for _, at := range p.order {
@@ -70,12 +71,12 @@ func (p *Paths) routes(at uint32) (routes int) {
 	return routes
 }
 
-// ReadPaths reads files that have routes, several at once, and returns their
-// cleaned paths and a report for each. The result depends neither on the order
-// of the files nor on the workers, and memory follows the number of distinct paths.
+// ReadPaths reads files of routes, several at once, and returns their cleaned paths and a report for
+// each file. The result depends neither on the order of the files nor on the number of workers. Memory
+// use grows with the number of distinct paths, not with the size of the files.
 //
-// Cleaning collapses prepending, removes confederation segments, cuts a path at
-// its first AS_SET and splices out route servers. A path that is then empty, or
+// Cleaning collapses prepending, removes confederation segments, cuts a path at its first AS_SET,
+// removes route servers, and puts iBGP peers in front of their paths. A path that is then empty, or
 // has a loop or a reserved or private AS, is dropped, and so is a multicast route.
 func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report, error) {
 	workers := o.Workers
@@ -87,20 +88,21 @@ func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report
 	recorders := make([]prefixRecorder, len(sets))
 	var taken atomic.Int64
 	var anyTables atomic.Bool
-	group, ctx := errgroup.WithContext(ctx)
+	group, reading := errgroup.WithContext(ctx)
 	for w := range sets {
 		sets[w], recorders[w].anyTables = newPathSet(), &anyTables
-		group.Go(func() (err error) {
+		work := func() (err error) {
 			for i := int(taken.Add(1)) - 1; i < len(files) && err == nil; i = int(taken.Add(1)) - 1 {
-				reports[i], err = readInto(ctx, sets[w], &recorders[w], files[i], o)
+				reports[i], err = readInto(reading, sets[w], &recorders[w], files[i], o)
 			}
 			return err
-		})
+		}
+		group.Go(func() error { return guard.Do(work) })
 	}
 	if err := group.Wait(); err != nil {
 		return nil, nil, err
 	}
-	paths, err := merge(sets, recorders)
+	paths, err := merge(ctx, sets, recorders)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -108,7 +110,7 @@ func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report
 }
 
 // merge joins what the workers have read.
-func merge(sets []*pathSet, recorders []prefixRecorder) (*Paths, error) {
+func merge(ctx context.Context, sets []*pathSet, recorders []prefixRecorder) (*Paths, error) {
 	for w := range sets {
 		if err := recorders[w].finish(); err != nil {
 			return nil, err
@@ -116,13 +118,16 @@ func merge(sets []*pathSet, recorders []prefixRecorder) (*Paths, error) {
 		if w == 0 {
 			continue
 		}
-		if err := sets[0].addAll(sets[w].store); err != nil {
+		if err := sets[0].addAll(ctx, sets[w].store); err != nil {
 			return nil, err
 		}
 		recorders[w].log.store.renumber(sets[w].store.moved)
 		sets[w] = nil
 	}
-	store, order := sets[0].sorted()
+	store, order := sets[0].sorted(ctx)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	prefixes, err := newPrefixIndex(recorders)
 	prefixes.store.renumber(sets[0].store.moved)
 	return &Paths{store: store, order: order, prefixes: prefixes}, err
@@ -138,7 +143,7 @@ func readInto(ctx context.Context, set *pathSet, recorder *prefixRecorder, name 
 	var origins about.Origins
 	report, err := f.EachRoute(ctx, o, func(route *mrt.Route) error {
 		if o.Origins != nil {
-			if err := addOrigin(&origins, route); err != nil {
+			if err := addOrigin(&origins, route, o.IBGPPeers); err != nil {
 				return fmt.Errorf("%s: %w", name, err)
 			}
 		}

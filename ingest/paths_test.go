@@ -72,7 +72,7 @@ func TestCleaning(t *testing.T) {
 		{"7 7 1 1 1 2", false, "[[7 1 2] 1] map[prepending collapsed:1] map[]"},
 		{"(64512 64513) [64514] 7 1", false, "[[7 1] 1] map[confederation segment removed:1] map[]"},
 		{"7 1 {2,7} 3", false, "[[7 1] 1] map[cut at an AS_SET:1] map[]"},
-		{"7 6695 1 137767", false, "[[7 1 137767] 1] map[route server spliced out:1] map[]"}, // the last is 6695 in its low bits
+		{"7 6695 1 137767", false, "[[7 1 137767] 1] map[route server spliced out:1] map[]"}, // the last AS has the same low 16 bits as the route server
 		{"7 64999 1", false, "[[7 1] 1] map[route server spliced out:1] map[]"},
 		{"7 64495 131072 4199999999", false, "[[7 64495 131072 4199999999] 1] map[] map[]"},
 		{"", false, "[] map[] map[empty path:1]"},
@@ -134,7 +134,7 @@ func TestBadEntriesCountInPart(t *testing.T) {
 			"\x00\x00\x00\x00\x00\x00\x00\x00" + "\x00\x09\x00\x00\x00\x00\x00\x00" // the second entry has no peer
 	)
 	files := []string{write(t, t.TempDir(), "f", peers+rib)}
-	for allowed, ok := range map[float64]bool{0.25: true, 0.24: false} { // half of one record in two
+	for allowed, ok := range map[float64]bool{0.25: true, 0.24: false} { // one of the two records loses half of its entries
 		if _, _, err := ingest.ReadPaths(t.Context(), files, ingest.Options{MaxSkipped: allowed}); (err == nil) != ok {
 			t.Errorf("a share of %g: got %v", allowed, err)
 		}
@@ -218,5 +218,37 @@ func TestCutText(t *testing.T) {
 	paths, reports, err := ingest.ReadPaths(t.Context(), files, ingest.Options{AllowTruncated: true})
 	if err != nil || !reports[0].Truncated || fmt.Sprint(listed(paths)) != "[[7 1] 1 [7 2] 1]" {
 		t.Errorf("got %+v, %v", reports, err)
+	}
+}
+
+// cancelledLater is a context that is cancelled from its nth check on.
+type cancelledLater struct {
+	context.Context
+	checksLeft atomic.Int64
+}
+
+func (c *cancelledLater) Err() error {
+	if c.checksLeft.Add(-1) < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestCancellationWhileSorting(t *testing.T) {
+	text := []byte("# paths\n")
+	for i := range 50_000 {
+		text = fmt.Appendln(text, 1+i*7919%60_000, 200_000+i)
+	}
+	ctx := &cancelledLater{Context: t.Context()} // reading checks a context derived from this one, so only sorting counts
+	ctx.checksLeft.Store(2)
+	if _, _, err := ingest.ReadPaths(ctx, []string{write(t, t.TempDir(), "f", string(text))}, ingest.Options{}); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestPanicWhileReadingIsAnError(t *testing.T) {
+	o := ingest.Options{Progress: func(int64) { panic("in a worker") }}
+	if _, _, err := ingest.ReadPaths(t.Context(), []string{write(t, t.TempDir(), "f", "7 1\n")}, o); err == nil {
+		t.Error("got no error")
 	}
 }

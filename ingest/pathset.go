@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"iter"
 	"math"
@@ -19,7 +20,8 @@ const (
 	ipv6Routes
 )
 
-// A pathStore holds entries back to back: the routeCounts, a length, and that many ASes.
+// A pathStore holds paths back to back in one slice. Each entry is the two routeCounts, the path's
+// length, and then its ASes.
 type pathStore []topology.ASN
 
 const entryHeader = 3
@@ -57,11 +59,11 @@ func (s pathStore) entries() iter.Seq[uint32] {
 	}
 }
 
-// A pathSet counts routes by path. It is a hash table with open addressing over
-// a store, and so holds no pointers for the collector to follow.
+// A pathSet counts the routes of each distinct path. It is an open-addressing hash table of offsets
+// into a pathStore, so it holds no pointers for the garbage collector to scan.
 type pathSet struct {
 	store pathStore
-	slots []slot // a power of two of them, at most half in use
+	slots []slot // the length is a power of two, and at most half are in use
 	size  int
 }
 
@@ -122,10 +124,10 @@ func (s *pathSet) grow() {
 }
 
 // addAll moves the entries of another store into the set.
-func (s *pathSet) addAll(other pathStore) error {
+func (s *pathSet) addAll(ctx context.Context, other pathStore) error {
 	for at := range other.entries() {
 		to, err := s.add(other.path(at), other.routes(at))
-		if err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 		other.setMoved(at, to)
@@ -133,11 +135,11 @@ func (s *pathSet) addAll(other pathStore) error {
 	return nil
 }
 
-// sorted returns a store of the entries in the lexicographic order of their paths,
-// which later passes read from end to end, and their offsets in it. The first ASes
-// are copied beside each entry, so that few comparisons need the store. Each entry
-// of the set is marked as moved to its position in that order.
-func (s *pathSet) sorted() (pathStore, []uint32) {
+// sorted returns a copy of the store with its paths in lexicographic order, so that later passes read
+// memory sequentially, and the offset of each entry. Each sort key holds the first five ASes of its
+// path, so that few comparisons need the store. Each entry of the set is marked as moved to its
+// position in that order. If ctx ends, sorted returns nil.
+func (s *pathSet) sorted(ctx context.Context) (pathStore, []uint32) {
 	type keyed struct {
 		first [5]topology.ASN // padded with 0, which no path has
 		at    uint32
@@ -148,7 +150,13 @@ func (s *pathSet) sorted() (pathStore, []uint32) {
 		copy(k.first[:], s.store.path(at))
 		keys = append(keys, k)
 	}
+	comparisons, cancelled := 0, false
 	slices.SortFunc(keys, func(a, b keyed) int {
+		comparisons++
+		cancelled = cancelled || comparisons%(1<<16) == 0 && ctx.Err() != nil
+		if cancelled {
+			return 0 // when all keys are equal, the sort ends in linear time
+		}
 		for i := range a.first {
 			if a.first[i] != b.first[i] {
 				return cmp.Compare(a.first[i], b.first[i])
@@ -156,6 +164,9 @@ func (s *pathSet) sorted() (pathStore, []uint32) {
 		}
 		return slices.Compare(s.store.path(a.at), s.store.path(b.at))
 	})
+	if cancelled {
+		return nil, nil
+	}
 	store, offsets := make(pathStore, 0, len(s.store)), make([]uint32, len(keys))
 	for i, k := range keys {
 		offsets[i] = uint32(len(store))

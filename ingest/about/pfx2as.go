@@ -12,18 +12,20 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// ReadPfx2as adds the prefixes of CAIDA's mapping of prefixes to ASes, and
-// returns the number of its rows. A row has an address, a length and the
-// origins, where _ joins several and a comma the members of an AS_SET:
+// ReadPfx2as adds the prefixes of a CAIDA prefix-to-AS file to o, and returns the number of rows. A
+// row has an address, a prefix length and the origins. An underscore separates several origins, and a
+// comma separates the members of an AS_SET:
 //
 //	192.0.2.0	24	64496_64497,64498
+//
+// It also reads pyasn's IPASN files, which write "192.0.2.0/24	64496" and start comments with ";".
 //
 // See https://www.caida.org/catalog/datasets/routeviews-prefix2as/.
 func (o *Origins) ReadPfx2as(r io.Reader, name string) (rows int, err error) {
 	lines := sheet.NewLines(r, name)
 	for lines.Next() {
 		row := strings.TrimSpace(string(lines.Bytes()))
-		if row == "" || row[0] == '#' {
+		if row == "" || row[0] == '#' || row[0] == ';' {
 			continue
 		}
 		if err := o.addRow(row); err != nil {
@@ -44,7 +46,7 @@ func (o *Origins) ReadPfx2as(r io.Reader, name string) (rows int, err error) {
 }
 
 func (o *Origins) addRow(row string) error {
-	fields := strings.Fields(row)
+	fields := strings.Fields(strings.Replace(row, "/", " ", 1))
 	if len(fields) != 3 {
 		return fmt.Errorf("the row %.60q is not an address, a length and its origins", row)
 	}

@@ -1,6 +1,8 @@
 package load
 
 import (
+	"context"
+	"errors"
 	"io"
 	"slices"
 
@@ -11,40 +13,57 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Addresses says what the addresses of ASes count. It is zero if no file of prefixes gave any.
+// Addresses gives the unit and the source of the ASes' address counts. It is zero if no input has
+// prefixes.
 type Addresses struct {
 	Family ingest.Family // IPv4 for addresses, IPv6 for /48s
 	From   string        // pfx2as or dumps
 }
 
-// facts is what the inputs say of ASes, gathered while the graph is made.
+// facts collects the facts about ASes from the inputs, while the graph is being built.
 type facts struct {
-	listed      *about.Directory // by the user's tables, as2org and APNIC
+	listed      *about.Directory // from the inputs of listReaders
 	delegations *registry.Map
-	family      ingest.Family // of the study
+	family      ingest.Family // the study's ingest.family
 	addresses   Addresses
-	originators []about.AS // with their addresses and prefixes
-	// dumped awaits the origins of the table dumps. It is nil if pfx2as has served.
+	originators []about.AS // the ASes that originate prefixes, with their addresses and prefixes
+	// dumped receives the origins of prefixes while the table dumps are read. It is nil if a pfx2as
+	// file has already supplied them.
 	dumped *about.Origins
+	lists  []factList
+	warn   func(format string, args ...any)
 }
 
-// listReaders are in order of precedence.
+// A factList is the ASes that one input describes.
+type factList struct {
+	input string
+	ases  []about.AS
+}
+
+// listReaders read the kinds of input that list facts per AS. Where two give the same fact, the
+// earlier kind wins.
 var listReaders = []struct {
 	kind ingest.Kind
 	read func(io.Reader, string) ([]about.AS, error)
 }{
 	{ingest.ASTable, about.ReadTable},
+	{ingest.RegionTable, about.ReadTable}, // for any columns besides the region
 	{ingest.Organisations, about.ReadOrganisations},
+	{ingest.ASNames, about.ReadNames},
+	{ingest.ASTypes, about.ReadTypes},
 	{ingest.Population, about.ReadPopulation},
 }
 
-// readFacts reads the inputs that describe ASes, and counts their records into r.
-func (l *Loader) readFacts(inputs []Input, r *Result) (*facts, error) {
-	// Of two files of one kind the later name wins, since names start with dates.
-	each := func(kind ingest.Kind, read func(*ingest.File) (records int, err error)) error {
+// readFacts reads the inputs that describe ASes, and stores the number of records of each in r.Counts.
+func (l *Loader) readFacts(ctx context.Context, inputs []Input, r *Result) (*facts, error) {
+	// Among files of one kind, the name that sorts last wins, since names start with dates.
+	each := func(kind ingest.Kind, read func(Input, *ingest.File) (records int, err error)) error {
 		for _, in := range slices.Backward(OfKind(inputs, kind)) {
-			err := in.Read(func(f *ingest.File) error {
-				records, err := read(f)
+			err := in.ReadContext(ctx, func(file *ingest.File) error {
+				records, err := read(in, file)
+				if kind == ingest.RegionTable && errors.Is(err, about.ErrNoTable) {
+					return nil // the table has regions only
+				}
 				r.Counts[in.Name] = Counts{Records: int64(records)}
 				return err
 			})
@@ -54,11 +73,12 @@ func (l *Loader) readFacts(inputs []Input, r *Result) (*facts, error) {
 		}
 		return nil
 	}
+	f := &facts{family: ingest.Family(l.Settings.Ingest.Family), warn: l.warn}
 	var lists [][]about.AS
 	for _, reader := range listReaders {
-		err := each(reader.kind, func(f *ingest.File) (int, error) {
-			list, err := reader.read(f, f.Name)
-			lists = append(lists, list)
+		err := each(reader.kind, func(in Input, file *ingest.File) (int, error) {
+			list, err := reader.read(file, file.Name)
+			lists, f.lists = append(lists, list), append(f.lists, factList{in.Name, list})
 			return len(list), err
 		})
 		if err != nil {
@@ -66,8 +86,8 @@ func (l *Loader) readFacts(inputs []Input, r *Result) (*facts, error) {
 		}
 	}
 	var blocks []registry.Block
-	err := each(ingest.Delegations, func(f *ingest.File) (int, error) {
-		more, err := registry.ReadDelegations(f, f.Name)
+	err := each(ingest.Delegations, func(_ Input, file *ingest.File) (int, error) {
+		more, err := registry.ReadDelegations(file, file.Name)
 		blocks = append(blocks, more...)
 		return len(more), err
 	})
@@ -75,18 +95,20 @@ func (l *Loader) readFacts(inputs []Input, r *Result) (*facts, error) {
 		return nil, err
 	}
 	var origins about.Origins
-	if err := each(ingest.PrefixOrigins, func(f *ingest.File) (int, error) { return origins.ReadPfx2as(f, f.Name) }); err != nil {
+	err = each(ingest.PrefixOrigins, func(_ Input, file *ingest.File) (int, error) { return origins.ReadPfx2as(file, file.Name) })
+	if err != nil {
 		return nil, err
 	}
-	f := &facts{listed: about.NewDirectory(lists...), delegations: registry.NewMap(blocks), family: ingest.Family(l.Settings.Ingest.Family)}
+	f.listed, f.delegations = about.NewDirectory(lists...), registry.NewMap(blocks)
 	if !f.countAddresses(&origins, "pfx2as") {
 		f.dumped = new(about.Origins)
 	}
 	return f, nil
 }
 
-// countAddresses reports whether origins has prefixes of the study's family. A
-// study of both counts IPv4, unless there is only IPv6.
+// countAddresses counts each AS's addresses in origins, and reports whether origins has any prefix of
+// the study's address family. A study of both families counts IPv4, unless there are only IPv6
+// prefixes.
 func (f *facts) countAddresses(origins *about.Origins, from string) bool {
 	family := ingest.IPv4
 	if f.family != ingest.IPv6 {
@@ -102,7 +124,8 @@ func (f *facts) countAddresses(origins *about.Origins, from string) bool {
 	return true
 }
 
-// makeSiblings labels the links within one organisation s2s, and counts those that were not.
+// makeSiblings changes every link between two ASes of one organisation to s2s, in place, and returns
+// the number of links changed.
 func (f *facts) makeSiblings(links []topology.Link) (changed int64, err error) {
 	if !slices.ContainsFunc(f.listed.All(), func(as about.AS) bool { return as.Org != "" }) {
 		return 0, settings.Errorf("ingest.org_siblings", "no input gives an AS an organisation; add CAIDA's as2org, or a table with the column org")
@@ -117,8 +140,18 @@ func (f *facts) makeSiblings(links []topology.Link) (changed int64, err error) {
 	return changed, nil
 }
 
-// describe returns the facts about the graph's ASes, once the dumps have been read.
+// describe returns the facts about the graph's ASes, and warns about inputs that describe none of
+// them. It must be called after the dumps have been read.
 func (f *facts) describe(g *topology.Graph) (*about.Directory, Addresses) {
+	inGraph := func(as about.AS) bool {
+		_, ok := g.Node(as.ASN)
+		return ok
+	}
+	for _, list := range f.lists {
+		if len(list.ases) > 0 && !slices.ContainsFunc(list.ases, inGraph) {
+			f.warn("None of the ASes that %s describes is in the graph, so the file adds nothing.", list.input)
+		}
+	}
 	if f.dumped != nil {
 		f.countAddresses(f.dumped, "dumps")
 	}

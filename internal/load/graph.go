@@ -53,12 +53,12 @@ type Cause struct {
 // reads the facts about its ASes, such as names and countries.
 func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 	r := &Result{Counts: make(map[string]Counts), Tier1From: "study"}
-	given, err := l.readRelationships(OfKind(inputs, ingest.Relationships), r)
-	if err := cmp.Or(ctx.Err(), err); err != nil {
+	given, err := l.readRelationships(ctx, OfKind(inputs, ingest.Relationships), r)
+	if err != nil {
 		return nil, err
 	}
-	facts, err := l.readFacts(inputs, r)
-	if err := cmp.Or(ctx.Err(), err); err != nil {
+	facts, err := l.readFacts(ctx, inputs, r)
+	if err != nil {
 		return nil, err
 	}
 	links, tier1 := given.Links, l.Settings.Tier1
@@ -78,7 +78,7 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 			return nil, err
 		}
 	} else if len(links) == 0 {
-		links, err = l.routerLinks(inputs)
+		links, err = l.routerLinks(ctx, inputs)
 		if err != nil {
 			return nil, err
 		}

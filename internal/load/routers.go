@@ -1,6 +1,7 @@
 package load
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -16,28 +17,33 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology/router"
 )
 
-// RouterMaps reads the router maps among the inputs into one network, with no
-// links but their own. It returns nil if there is no map.
+// RouterMaps reads the router maps among the inputs into one network. It adds no links between the
+// maps; see [JoinMaps]. It returns nil if there is no map.
 func RouterMaps(inputs []Input, s settings.Routers) (*router.Network, error) {
+	return RouterMapsContext(context.Background(), inputs, s)
+}
+
+// RouterMapsContext is like [RouterMaps], but stops reading when ctx ends.
+func RouterMapsContext(ctx context.Context, inputs []Input, s settings.Routers) (*router.Network, error) {
 	byAS, err := bindMaps(inputs, s.Maps)
 	if err != nil {
 		return nil, err
 	}
 	var links []router.Link
 	for _, as := range slices.Sorted(maps.Keys(byAS)) {
-		inside, err := readInterior(byAS[as], as)
+		inside, err := readInterior(ctx, byAS[as], as)
 		if err != nil {
 			return nil, err
 		}
 		links = append(links, inside...)
 	}
-	read := make(map[string]bool) // a copy of a table would double each link
+	read := make(map[string]bool) // by hash, because reading a copy of a table would duplicate every link
 	for _, in := range OfKind(inputs, ingest.RouterTable) {
 		if read[in.SHA256] {
 			continue
 		}
 		read[in.SHA256] = true
-		rows, err := readMap(in, 0)
+		rows, err := readMap(ctx, in, 0)
 		if err != nil {
 			return nil, err
 		}
@@ -50,12 +56,14 @@ func RouterMaps(inputs []Input, s settings.Routers) (*router.Network, error) {
 	return net, Unusable(err)
 }
 
-// interiorReaders read the kinds of map that show one AS and do not name it.
+// interiorReaders read the kinds of map that show the routers of a single AS without saying which AS
+// it is.
 var interiorReaders = map[ingest.Kind]func(io.Reader, string, topology.ASN) ([]router.Link, error){
 	ingest.GraphML: routers.ReadGraphML, ingest.GML: routers.ReadGML, ingest.Rocketfuel: routers.ReadRocketfuel,
 }
 
-// bindMaps sorts the maps that show one AS each by that AS.
+// bindMaps groups the single-AS maps by their AS. The AS comes from the key routers.maps or, for
+// Rocketfuel, from the name of the file's folder.
 func bindMaps(inputs []Input, bindings []settings.RouterMap) (map[topology.ASN][]Input, error) {
 	byAS := make(map[topology.ASN][]Input)
 	for _, in := range inputs {
@@ -81,9 +89,9 @@ func bindMaps(inputs []Input, bindings []settings.RouterMap) (map[topology.ASN][
 	return byAS, nil
 }
 
-// readInterior reads one AS from one map, or from Rocketfuel's weights and
-// latencies. Latencies alone serve as weights too.
-func readInterior(files []Input, as topology.ASN) ([]router.Link, error) {
+// readInterior reads the links inside one AS, from a single map or from Rocketfuel's pair of weights
+// and latencies. If only latencies are given, they are also used as weights.
+func readInterior(ctx context.Context, files []Input, as topology.ASN) ([]router.Link, error) {
 	isLatencies := func(in Input) bool {
 		return in.Kind == ingest.Rocketfuel && strings.Contains(strings.ToLower(path.Base(in.Name)), "latenc")
 	}
@@ -95,11 +103,11 @@ func readInterior(files []Input, as topology.ASN) ([]router.Link, error) {
 		return nil, Unusable(fmt.Errorf("%s: AS %d has %d maps, %s among them; give it one, or Rocketfuel's weights.intra and latencies.intra",
 			files[0].Path, as, len(files), files[1].Path))
 	}
-	links, err := readMap(weights, as)
+	links, err := readMap(ctx, weights, as)
 	if err != nil || !isLatencies(latencies) {
 		return links, err
 	}
-	delays, err := readMap(latencies, as)
+	delays, err := readMap(ctx, latencies, as)
 	if err != nil {
 		return nil, err
 	}
@@ -110,8 +118,8 @@ func readInterior(files []Input, as topology.ASN) ([]router.Link, error) {
 	return links, nil
 }
 
-func readMap(in Input, as topology.ASN) (links []router.Link, err error) {
-	err = in.Read(func(f *ingest.File) (err error) {
+func readMap(ctx context.Context, in Input, as topology.ASN) (links []router.Link, err error) {
+	err = in.ReadContext(ctx, func(f *ingest.File) (err error) {
 		if read := interiorReaders[in.Kind]; read != nil {
 			links, err = read(f, f.Name, as)
 		} else {
@@ -122,9 +130,9 @@ func readMap(in Input, as topology.ASN) (links []router.Link, err error) {
 	return links, err
 }
 
-// JoinMaps returns the links that join the ASes of net in the cities that they
-// share, as routers.join asks, and the pairs that g links but that stay apart.
-// ASes that net links already are left as they are. g may be nil.
+// JoinMaps returns new links that connect the ASes of net in the cities where both have a router, as
+// the key routers.join asks. It also returns the pairs of ASes that are neighbours in g but were not
+// connected. Pairs that net already links are skipped. g may be nil.
 func JoinMaps(net *router.Network, g *topology.Graph, s settings.Routers) (joins []router.Link, apart [][2]topology.ASN) {
 	linked := make(map[[2]topology.ASN]bool)
 	for _, l := range net.Links() {
@@ -166,8 +174,8 @@ func areNeighbors(g *topology.Graph, a, b topology.ASN) bool {
 
 // routerLinks returns the links between ASes that the router maps imply. They
 // are the graph of a study that has neither relationships nor routes.
-func (l *Loader) routerLinks(inputs []Input) ([]topology.Link, error) {
-	net, err := RouterMaps(inputs, l.Settings.Routers)
+func (l *Loader) routerLinks(ctx context.Context, inputs []Input) ([]topology.Link, error) {
+	net, err := RouterMapsContext(ctx, inputs, l.Settings.Routers)
 	if net == nil {
 		return nil, err
 	}

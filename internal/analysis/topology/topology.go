@@ -1,8 +1,9 @@
-// Package topology writes the graph and how it came about. Every other analysis
-// stands on it.
+// Package topology is the analysis that writes the AS graph and describes the inputs from which it was
+// built. Every other analysis depends on it.
 package topology
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -17,43 +18,44 @@ import (
 // ASRow is a row of [ASTable].
 type ASRow struct {
 	ASN       topology.ASN `parquet:"asn" doc:"The AS."`
-	Providers int32        `parquet:"providers" doc:"Its providers."`
-	Customers int32        `parquet:"customers" doc:"Its customers."`
-	Peers     int32        `parquet:"peers" doc:"Its p2p neighbours."`
-	Cone      int32        `parquet:"cone" doc:"The ASes that it reaches over p2c links alone, itself included."`
-	Tier1     bool         `parquet:"tier1" doc:"Whether it is a tier-1 AS."`
-	Siblings  int32        `parquet:"siblings" doc:"Its s2s neighbours."`
-	Backups   int32        `parquet:"backups" doc:"Its backup neighbours."`
-	Degree    int32        `parquet:"degree" doc:"All its neighbours."`
+	Providers int32        `parquet:"providers" doc:"The number of the AS's providers."`
+	Customers int32        `parquet:"customers" doc:"The number of the AS's customers."`
+	Peers     int32        `parquet:"peers" doc:"The number of the AS's peers (p2p links)."`
+	Cone      int32        `parquet:"cone" doc:"The size of the AS's customer cone: the ASes that it reaches over provider-to-customer links alone, including itself."`
+	Tier1     bool         `parquet:"tier1" doc:"Whether the AS is in the tier-1 set."`
+	Siblings  int32        `parquet:"siblings" doc:"The number of the AS's siblings (s2s links)."`
+	Backups   int32        `parquet:"backups" doc:"The number of the AS's backup links."`
+	Degree    int32        `parquet:"degree" doc:"The number of the AS's neighbours of all kinds."`
 	Facts
 }
 
 // LinkRow is a row of [LinkTable].
 type LinkRow struct {
-	A            topology.ASN `parquet:"as_a" doc:"The provider of a p2c link, else the lower ASN."`
-	B            topology.ASN `parquet:"as_b" doc:"The other end."`
-	Relationship string       `parquet:"relationship,dict" doc:"p2c, p2p, s2s or backup."`
-	Source       string       `parquet:"source,dict" doc:"file or inferred."`
+	A            topology.ASN `parquet:"as_a" doc:"The provider for a p2c link; for any other link, the AS with the lower number."`
+	B            topology.ASN `parquet:"as_b" doc:"The customer for a p2c link; for any other link, the AS with the higher number."`
+	Relationship string       `parquet:"relationship,dict" doc:"The link's relationship: p2c (provider to customer), p2p (peers), s2s (siblings) or backup."`
+	Source       string       `parquet:"source,dict" doc:"Where the relationship comes from: file, or inferred from paths."`
 	Evidence
+	Support *int64 `parquet:"support,optional" doc:"The number of distinct paths that cross an inferred link; in a provider cycle, the link with the least support becomes s2s. It is 0 for a link that only IPv6 shows in a study that also has IPv4, and null for a label from a file."`
 }
 
 // GraphRow is the row that [WholeGraph] returns.
 type GraphRow struct {
 	ASes      int32  `parquet:"ases" doc:"The number of ASes."`
 	Links     int64  `parquet:"links" doc:"The number of links."`
-	Tier1From string `parquet:"tier1_from" doc:"Where the tier-1 set came from: study, header, or inferred from paths or links."`
-	Rooted    int32  `parquet:"rooted" doc:"The ASes that are tier-1 or have a chain of providers to one. Unlike in the table regions, siblings do not count."`
+	Tier1From string `parquet:"tier1_from" doc:"Where the tier-1 set came from: study (the key tier1), header (of a relationship file), or paths or links (inferred from these)."`
+	Rooted    int32  `parquet:"rooted" doc:"The number of ASes that are tier-1 or have a chain of providers to a tier-1 AS. Unlike in the table regions, the chain may not use sibling links."`
 
-	AddressFamily *string `parquet:"address_family,optional" doc:"ipv4 if ases.addresses counts IPv4 addresses, ipv6 if it counts /48s; null without a source of prefixes."`
-	AddressesFrom *string `parquet:"addresses_from,optional" doc:"That source: pfx2as or dumps."`
-	OrgSiblings   *int64  `parquet:"org_siblings,optional" doc:"The links that ingest.org_siblings made s2s; null if it is off."`
+	AddressFamily *string `parquet:"address_family,optional" doc:"The unit of ases.addresses: ipv4 for IPv4 addresses, or ipv6 for /48s; null if no input has prefixes."`
+	AddressesFrom *string `parquet:"addresses_from,optional" doc:"The source of ases.addresses: pfx2as or dumps; null if no input has prefixes."`
+	OrgSiblings   *int64  `parquet:"org_siblings,optional" doc:"The number of links that the key ingest.org_siblings changed to s2s; null if that key is off."`
 }
 
 // The tables of the graph.
 var (
-	ASTable    = study.NewTable[ASRow]("ases", "Every AS of the graph, by ASN, whatever the key ases says.")
-	LinkTable  = study.NewTable[LinkRow]("links", "Every link, by as_a and as_b.")
-	cycleTable = study.NewTable[LinkRow]("broken_cycles", "The p2c links that became s2s to break provider cycles, as they were given.")
+	ASTable    = study.NewTable[ASRow]("ases", "Every AS of the graph, sorted by ASN. The key ases does not restrict this table.")
+	LinkTable  = study.NewTable[LinkRow]("links", "Every link of the graph, sorted by as_a and as_b.")
+	cycleTable = study.NewTable[LinkRow]("broken_cycles", "The p2c links that were changed to s2s to break provider cycles, as they were before the change.")
 	graphTable = study.NewTable[GraphRow]("graph", "One row about the graph as a whole.")
 )
 
@@ -61,7 +63,7 @@ var (
 var Analysis = &study.Analysis{
 	Name:     "topology",
 	Title:    "Topology",
-	Version:  2,
+	Version:  3,
 	Settings: []string{"tier1", "ingest", "infer", "routers.maps", "routers.join"},
 	Tables:   []study.AnyTable{inputTable, cleaningTable, pathTable, graphTable, ASTable, usersTable, LinkTable, cycleTable, inferenceTable},
 	Plan:     plan,
@@ -124,44 +126,46 @@ func linkRows(links []topology.Link, seen load.Evidence) []LinkRow {
 	for i, l := range links {
 		rows[i] = LinkRow{A: l.A, B: l.B, Relationship: l.Rel.String(), Source: sourceFile, Evidence: evidenceOf(seen, l)}
 		if l.Inferred {
-			rows[i].Source = sourceInferred
+			rows[i].Source, rows[i].Support = sourceInferred, new(int64(l.Support))
 		}
 	}
 	return rows
 }
 
-// The columns that make the graph, which are much quicker to read than all.
+// graphLink has the columns of [LinkRow] that define the graph, which are much quicker to read than all.
+type graphLink struct {
+	A            topology.ASN `parquet:"as_a"`
+	B            topology.ASN `parquet:"as_b"`
+	Relationship string       `parquet:"relationship"`
+	Source       string       `parquet:"source"`
+	Support      *int64       `parquet:"support,optional"`
+}
+
 var (
-	linkView = study.NewTable[struct {
-		A            topology.ASN `parquet:"as_a"`
-		B            topology.ASN `parquet:"as_b"`
-		Relationship string       `parquet:"relationship"`
-		Source       string       `parquet:"source"`
-	}](LinkTable.Name(), "")
+	linkView  = study.NewTable[graphLink](LinkTable.Name(), "")
+	cycleView = study.NewTable[graphLink](cycleTable.Name(), "")
 	tier1View = study.NewTable[struct {
 		ASN   topology.ASN `parquet:"asn"`
 		Tier1 bool         `parquet:"tier1"`
 	}](ASTable.Name(), "")
 )
 
-// ReadGraph rebuilds a run's graph from its tables.
+// ReadGraph rebuilds a run's graph from its tables, including the support of the links
+// and the provider cycles that were broken. It is an error if the folder lacks those tables.
+//
+// In a folder whose table links has no column support, all links have support 0. If the
+// broken cycles cannot be reproduced without it, the graph has the right links but lists no cycles.
 func ReadGraph(r *study.Results) (*topology.Graph, error) {
-	rows, err := linkView.Read(r)
-	if err != nil {
-		return nil, err
-	}
-	links := make([]topology.Link, len(rows))
-	for i, row := range rows {
-		links[i] = topology.Link{A: row.A, B: row.B, Inferred: row.Source == sourceInferred}
-		for links[i].Rel.String() != row.Relationship {
-			links[i].Rel++
-			if links[i].Rel > topology.Backup {
-				return nil, fmt.Errorf("%s: link %d-%d has the unknown relationship %q", r.Dir, row.A, row.B, row.Relationship)
-			}
+	for _, table := range []string{LinkTable.Name(), ASTable.Name()} {
+		if !r.Has(table) {
+			return nil, load.Unusable(fmt.Errorf("%s has no graph, because it lacks the table %s; "+
+				"if it holds results that were set aside, run their study again to restore them", r.Dir, table))
 		}
 	}
-	ases, err := tier1View.Read(r)
-	if err != nil {
+	links, errLinks := readLinks(r, linkView)
+	broken, errBroken := readLinks(r, cycleView)
+	ases, errASes := tier1View.Read(r)
+	if err := cmp.Or(errLinks, errBroken, errASes); err != nil {
 		return nil, err
 	}
 	var tier1 []topology.ASN
@@ -170,10 +174,49 @@ func ReadGraph(r *study.Results) (*topology.Graph, error) {
 			tier1 = append(tier1, row.ASN)
 		}
 	}
+	if len(broken) > 0 {
+		// Given the links as they were, topology.New breaks the same cycles again.
+		if g, err := topology.New(withCycles(links, broken), tier1); err == nil && slices.Equal(g.Links(), links) {
+			return g, nil
+		}
+	}
 	return topology.New(links, tier1)
 }
 
-// Catalog returns the catalog of this analysis followed by the given ones.
+func readLinks(r *study.Results, table study.Table[graphLink]) ([]topology.Link, error) {
+	rows, err := table.Read(r)
+	if err != nil {
+		return nil, err
+	}
+	links := make([]topology.Link, len(rows))
+	for i, row := range rows {
+		links[i] = topology.Link{A: row.A, B: row.B, Inferred: row.Source == sourceInferred}
+		if row.Support != nil {
+			links[i].Support = uint32(*row.Support)
+		}
+		for links[i].Rel.String() != row.Relationship {
+			links[i].Rel++
+			if links[i].Rel > topology.Backup {
+				return nil, fmt.Errorf("%s: link %d-%d has the unknown relationship %q", r.Dir, row.A, row.B, row.Relationship)
+			}
+		}
+	}
+	return links, nil
+}
+
+// withCycles returns a copy of links in which the broken p2c links replace the s2s links that they became.
+func withCycles(links, broken []topology.Link) []topology.Link {
+	replaced := make(map[[2]topology.ASN]bool)
+	for _, l := range broken {
+		replaced[[2]topology.ASN{min(l.A, l.B), max(l.A, l.B)}] = true
+	}
+	kept := slices.DeleteFunc(slices.Clone(links), func(l topology.Link) bool {
+		return l.Rel == topology.S2S && replaced[[2]topology.ASN{l.A, l.B}]
+	})
+	return append(kept, broken...)
+}
+
+// Catalog returns a catalog that has this analysis first, followed by the given ones.
 func Catalog(others ...*study.Analysis) study.Catalog {
 	return study.Catalog{ReadGraph: ReadGraph, ReadAbout: ReadAbout, Analyses: append([]*study.Analysis{Analysis}, others...)}
 }
