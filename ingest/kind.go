@@ -25,7 +25,7 @@ const (
 	AllPaths      Kind = "all-paths"     // the routes from which CAIDA infers its relationships
 	PathList      Kind = "paths"         // one AS path a line
 	Relationships Kind = "relationships" // AS relationships, in any format that package caida reads
-	Cones         Kind = "cones"         // CAIDA's customer cones, which resemble paths and are not read
+	Cones         Kind = "cones"         // CAIDA's observed customer cones (ppdc-ases)
 	Delegations   Kind = "delegations"   // a registry's delegation file
 	IANABlocks    Kind = "iana"          // IANA's registry of AS numbers, in XML
 	RegionTable   Kind = "regions"       // ASes and their regions
@@ -126,7 +126,8 @@ var declarations = []declaration{
 		row: isPathRow, scanner: mrt.NewPathScanner,
 	},
 	{
-		kind: Cones, // recognizeNumbers distinguishes them from paths
+		kind: Cones, description: "CAIDA's customer cones", // recognizeNumbers distinguishes them from paths
+		publishers: caidaRelationships,
 	},
 	{
 		kind: ASNames, description: "the RIPE NCC's asn.txt",

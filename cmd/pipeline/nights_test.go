@@ -212,7 +212,7 @@ func TestThirtyNights(t *testing.T) {
 		smallTable:        "under the share of 0.5 (fetch.min_share)",
 		stalledTable:      "stalled",
 		brokenPfx2as:      "CAIDA pfx2as: using the file of 2025-09-06 in place of 2025-09-09: ",
-		killedRunning + 1: "--date 2025-09-13",
+		killedRunning + 1: "the run for 2025-09-13 did not finish",
 	}
 	for night := 1; night <= 30; night++ {
 		hung := server.begin(night, night == stalledTable || night == killedFetching)

@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"math"
@@ -14,6 +15,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/analysis"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/disjoint"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/observed"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stamp"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/present/query"
@@ -35,6 +37,8 @@ func queryCommand() *cobra.Command {
 		Long: `Show one AS, or the routes between two ASes, from a run's graph and settings.
 A run with --only topology is enough, except that the losses from single failures
 need the analysis exposure, and phi in the short answer needs the analysis stamp.
+If the run has the analysis observed, a pair's first route is the one that the
+dumps show, or else the calibrated model's prediction.
 Give an AS by its number, or by its name if the study had a file of names.
 
 On a terminal, the output is a short answer in words. In a pipe, or with --all,
@@ -42,7 +46,7 @@ it is the AS's rows of the per-AS tables and its whole DTIA table, or every rout
 of every scheme.
 
 To get whole tables of chosen ASes as Parquet, list them under the study keys
-bgp.tables, dtia.tables or disjoint.tables.`,
+routing.tables, bgp.tables, dtia.tables or disjoint.tables.`,
 		Example: `  pipeline query out 15169
   pipeline query out rccn --svg chains.svg
   pipeline query out AS15169 AS3333 --json`,
@@ -55,7 +59,7 @@ bgp.tables, dtia.tables or disjoint.tables.`,
 				f.limit = 0
 			}
 			f.brief = f.brief || (onTerminal() || f.svg != "") && !f.all && !f.json && !cmd.Flags().Changed("limit")
-			return f.answer(cmd.OutOrStdout(), args[0], args[1:])
+			return f.answer(cmd.Context(), cmd.OutOrStdout(), args[0], args[1:])
 		},
 	}
 	f.declare(cmd)
@@ -74,7 +78,7 @@ func openView(dir string) (*study.View, error) {
 	return analysis.Catalog.View(results)
 }
 
-func (f *queryFlags) answer(w io.Writer, dir string, typed []string) error {
+func (f *queryFlags) answer(ctx context.Context, w io.Writer, dir string, typed []string) error {
 	v, err := openView(dir)
 	if err != nil {
 		return err
@@ -95,7 +99,7 @@ func (f *queryFlags) answer(w io.Writer, dir string, typed []string) error {
 	if len(asns) == 1 {
 		err = f.answerAS(out, run, asns[0])
 	} else {
-		err = f.answerPair(out, run, asns[0], asns[1])
+		err = f.answerPair(ctx, out, run, asns[0], asns[1])
 	}
 	if err != nil {
 		return err
@@ -124,8 +128,12 @@ func (f *queryFlags) answerAS(w io.Writer, run *query.Run, asn topology.ASN) err
 	return nil
 }
 
-func (f *queryFlags) answerPair(w io.Writer, run *query.Run, src, dst topology.ASN) error {
-	pair, err := run.Pair(src, dst)
+func (f *queryFlags) answerPair(ctx context.Context, w io.Writer, run *query.Run, src, dst topology.ASN) (err error) {
+	run.Routing, err = observed.StoredModel(ctx, run.View, dst)
+	if err != nil {
+		return err
+	}
+	pair, err := run.Pair(ctx, src, dst)
 	if err != nil {
 		return err
 	}
@@ -190,6 +198,9 @@ func printPair(w io.Writer, p *query.Pair, limit int) {
 		return fmt.Sprintf("%s\t%s\t%d\t%s", scheme, route, len(path)-1, strings.Trim(fmt.Sprint(path), "[]"))
 	}
 	fmt.Fprintln(table, "scheme\troute\thops\tpath")
+	if p.Calibrated != nil {
+		fmt.Fprintln(table, row("calibrated", p.Calibrated.Label(), p.Calibrated.Path))
+	}
 	fmt.Fprintln(table, row("BGP", "via "+p.BGP.Via, p.BGP.Path))
 	if len(p.DTIA) == 0 {
 		fmt.Fprintln(table, row("DTIA", "", nil))

@@ -90,9 +90,9 @@ func newCutCounter(ctx context.Context, total *cuts) *cutCounter {
 	return &cutCounter{search: s, total: total, byLabel: make([]amount, len(total.byLabel)), lastLoss: make([]int32, len(s.lanesOf))}
 }
 
-func (c *cutCounter) flush() { drainInto(c.total.byLabel, c.byLabel) }
+func (c *cutCounter) Flush() { drainInto(c.total.byLabel, c.byLabel) }
 
-func (c *cutCounter) sum(sources []vertex) error {
+func (c *cutCounter) Add(sources []vertex) error {
 	if err := c.run(sources); err != nil {
 		return err
 	}

@@ -45,7 +45,7 @@ func newRouter(total *traffic, countries *countries) *router {
 	}
 }
 
-func (r *router) sum(dsts []vertex) error {
+func (r *router) Add(dsts []vertex) error {
 	f := r.flood
 	f.run(dsts)
 	var both, counts, weights [lanes]amount
@@ -91,7 +91,7 @@ func (r *router) propagate(dsts []vertex, byWeight bool) [lanes]float64 {
 	return r.flow.deliver(dsts)
 }
 
-func (r *router) flush() {
+func (r *router) Flush() {
 	drainInto(r.total.crossing, r.part.crossing)
 	drainInto(r.total.passing, r.part.passing)
 	drainInto(r.total.sent, r.part.sent)

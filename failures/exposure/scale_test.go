@@ -24,7 +24,7 @@ func BenchmarkScale(b *testing.B) {
 		router, counter := newRouter(newTraffic(f, countries), countries), newCutCounter(b.Context(), newCuts(f))
 		dsts, sources := slices.Collect(slices.Chunk(f.inRelatedOrder(), lanes)), slices.Collect(slices.Chunk(f.robustFirst(), lanes))
 		sum := func(i int) {
-			if err := errors.Join(router.sum(dsts[i]), counter.sum(sources[i])); err != nil {
+			if err := errors.Join(router.Add(dsts[i]), counter.Add(sources[i])); err != nil {
 				b.Fatal(err)
 			}
 		}

@@ -74,6 +74,12 @@ func CAIDA(mirror, series string) (Archive, error) {
 	return a.at(mirror, caidaDatasets+"/as-relationships")
 }
 
+// Cones returns CAIDA's monthly customer cones, which lie beside the relationships of serial-1.
+func Cones(mirror string) (Archive, error) {
+	a := Archive{title: "CAIDA cones", kind: ingest.Cones, monthly: true, paths: []string{"serial-1/{YYYY}{MM}01.ppdc-ases.txt.bz2"}, delay: caidaDelay}
+	return a.at(mirror, caidaDatasets+"/as-relationships")
+}
+
 const (
 	caidaDatasets = "https://publicdata.caida.org/datasets"
 	caidaDelay    = 20 // most monthly files are published by the 20th

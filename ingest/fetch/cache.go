@@ -133,7 +133,7 @@ func (s slot) admit(v version, routes int64, previous *entry) (File, error) {
 	if err := os.MkdirAll(filepath.Dir(file.Path), 0o777); err != nil {
 		return File{}, err
 	}
-	if err := os.Rename(s.partPath(), file.Path); err != nil {
+	if err := atomicfile.Move(s.partPath(), file.Path); err != nil {
 		return File{}, err
 	}
 	s.discardPartial()

@@ -12,6 +12,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/analysis/failures"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/fidelity"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/healing"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/observed"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/regions"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/repair"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stamp"
@@ -21,6 +22,7 @@ import (
 
 // Catalog has every analysis. The topology runs first, and the others in this order.
 var Catalog = topology.Catalog(
+	observed.Analysis,
 	exposure.Analysis,
 	bgp.Analysis,
 	fidelity.Analysis,

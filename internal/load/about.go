@@ -59,7 +59,7 @@ func (l *Loader) readFacts(ctx context.Context, inputs []Input, r *Result) (*fac
 	// Among files of one kind, the name that sorts last wins, since names start with dates.
 	each := func(kind ingest.Kind, read func(Input, *ingest.File) (records int, err error)) error {
 		for _, in := range slices.Backward(OfKind(inputs, kind)) {
-			err := in.ReadContext(ctx, func(file *ingest.File) error {
+			err := in.Read(ctx, func(file *ingest.File) error {
 				records, err := read(in, file)
 				if kind == ingest.RegionTable && errors.Is(err, about.ErrNoTable) {
 					return nil // the table has regions only

@@ -104,7 +104,7 @@ func TestReadingStopsWhenCancelled(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	var read int64
-	err := in.ReadContext(ctx, func(f *ingest.File) (err error) {
+	err := in.Read(ctx, func(f *ingest.File) (err error) {
 		cancel()
 		read, err = io.Copy(io.Discard, f)
 		return err

@@ -52,7 +52,11 @@ type Cause struct {
 // Graph builds the AS graph from the relationship files and dumps among the inputs. It also
 // reads the facts about its ASes, such as names and countries.
 func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
-	r := &Result{Counts: make(map[string]Counts), Tier1From: "study"}
+	_, counts, err := ReadCones(ctx, inputs) // they do not change the graph, but a bad file should be refused early
+	if err != nil {
+		return nil, err
+	}
+	r := &Result{Counts: counts, Tier1From: "study"}
 	given, err := l.readRelationships(ctx, OfKind(inputs, ingest.Relationships), r)
 	if err != nil {
 		return nil, err

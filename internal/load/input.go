@@ -95,7 +95,7 @@ func (l *Loader) Inputs(ctx context.Context) ([]Input, error) {
 		switch {
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
-		case skipped.take(l.Settings, path, in.Kind, err):
+		case skipped.take(l.Settings, path, err):
 		case err != nil:
 			return nil, Unusable(err)
 		default:

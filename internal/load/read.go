@@ -26,14 +26,9 @@ func identify(ctx context.Context, path string) (Input, error) {
 	return in, err
 }
 
-// Read is [Input.ReadContext] without a context.
-func (in Input) Read(read func(*ingest.File) error) error {
-	return in.ReadContext(context.Background(), read)
-}
-
-// ReadContext opens the input and passes its decompressed content to read. If ctx
+// Read opens the input and passes its decompressed content to read. If ctx
 // ends, reading fails and the result is ctx.Err(). Any other error matches [ErrUnusable].
-func (in Input) ReadContext(ctx context.Context, read func(*ingest.File) error) error {
+func (in Input) Read(ctx context.Context, read func(*ingest.File) error) error {
 	err := withFile(ctx, in.Path, func(_ cancellableFile, f *ingest.File) error { return read(f) })
 	if ctx.Err() != nil {
 		return ctx.Err()

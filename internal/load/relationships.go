@@ -22,7 +22,7 @@ func (l *Loader) readRelationships(ctx context.Context, inputs []Input, r *Resul
 	}
 	files := make([]*caida.File, len(inputs))
 	for i, in := range inputs {
-		err := in.ReadContext(ctx, func(f *ingest.File) (err error) {
+		err := in.Read(ctx, func(f *ingest.File) (err error) {
 			files[i], err = options.Read(f, f.Name)
 			return adviseOnCodes(err)
 		})

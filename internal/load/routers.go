@@ -19,12 +19,7 @@ import (
 
 // RouterMaps reads the router maps among the inputs into one network. It adds no links between the
 // maps; see [JoinMaps]. It returns nil if there is no map.
-func RouterMaps(inputs []Input, s settings.Routers) (*router.Network, error) {
-	return RouterMapsContext(context.Background(), inputs, s)
-}
-
-// RouterMapsContext is like [RouterMaps], but stops reading when ctx ends.
-func RouterMapsContext(ctx context.Context, inputs []Input, s settings.Routers) (*router.Network, error) {
+func RouterMaps(ctx context.Context, inputs []Input, s settings.Routers) (*router.Network, error) {
 	byAS, err := bindMaps(inputs, s.Maps)
 	if err != nil {
 		return nil, err
@@ -119,7 +114,7 @@ func readInterior(ctx context.Context, files []Input, as topology.ASN) ([]router
 }
 
 func readMap(ctx context.Context, in Input, as topology.ASN) (links []router.Link, err error) {
-	err = in.ReadContext(ctx, func(f *ingest.File) (err error) {
+	err = in.Read(ctx, func(f *ingest.File) (err error) {
 		if read := interiorReaders[in.Kind]; read != nil {
 			links, err = read(f, f.Name, as)
 		} else {
@@ -175,7 +170,7 @@ func areNeighbors(g *topology.Graph, a, b topology.ASN) bool {
 // routerLinks returns the links between ASes that the router maps imply. They
 // are the graph of a study that has neither relationships nor routes.
 func (l *Loader) routerLinks(ctx context.Context, inputs []Input) ([]topology.Link, error) {
-	net, err := RouterMapsContext(ctx, inputs, l.Settings.Routers)
+	net, err := RouterMaps(ctx, inputs, l.Settings.Routers)
 	if net == nil {
 		return nil, err
 	}

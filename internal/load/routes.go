@@ -89,7 +89,7 @@ func (l *Loader) warnOfAbsentPeers(reports []ingest.Report) {
 func readRouteServers(ctx context.Context, lists []Input, r *Result) ([]topology.ASN, error) {
 	var servers []topology.ASN
 	for _, in := range lists {
-		err := in.ReadContext(ctx, func(f *ingest.File) error {
+		err := in.Read(ctx, func(f *ingest.File) error {
 			asns, err := registry.ReadASNs(f, f.Name)
 			servers = append(servers, asns...)
 			r.Counts[in.Name] = Counts{Records: int64(len(asns))}

@@ -13,9 +13,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 )
 
-// Publishers' folders contain two sorts of valid file that add nothing to a study: CAIDA's customer
-// cones, and the empty update files of intervals without updates. They are skipped with a warning,
-// provided that other inputs are usable.
+// The archives contain empty update files for intervals without updates. They are skipped with a
+// warning, provided that other inputs have routes.
 
 // unpackedUpdates matches the names that the archives give to update files, once the compression
 // suffix has been removed.
@@ -33,18 +32,16 @@ func IsEmptyDump(path string, err error) bool {
 
 // skippedFiles collects the files that may be skipped with a warning.
 type skippedFiles struct {
-	cones, empty []string
-	emptyErr     error // the error from opening the first empty file
+	empty    []string
+	emptyErr error // the error from opening the first empty file
 }
 
-// take records a file and returns true if it may be skipped. kind and err are the results of identify.
+// take records a file and returns true if it may be skipped. err is the error of identify.
 // A file that a study key names explicitly is never skipped.
-func (skipped *skippedFiles) take(s *settings.Settings, path string, kind ingest.Kind, err error) bool {
+func (skipped *skippedFiles) take(s *settings.Settings, path string, err error) bool {
 	switch {
 	case slices.Contains(s.Files(), settings.File(absolute(path))):
 		return false
-	case err == nil && kind == ingest.Cones:
-		skipped.cones = append(skipped.cones, path)
 	case IsEmptyDump(path, err):
 		skipped.empty = append(skipped.empty, path)
 		if skipped.emptyErr == nil {
@@ -74,12 +71,9 @@ func (l *Loader) reportSkipped(skipped skippedFiles, inputs []Input) error {
 	if lists := OfKind(inputs, ingest.ASNList); len(lists) > 0 && !hasRoutes {
 		l.warn("%s is a list of ASes, which is only used to remove route servers from paths. No input has paths, so it has no effect.", list([]string{lists[0].Path}))
 	}
-	if len(skipped.cones) > 0 {
-		if !hasRoutes && !hasLinks {
-			return Unusable(fmt.Errorf("%s: the file holds customer cones, as CAIDA's ppdc-ases does, and these give neither links nor paths; "+
-				"use the as-rel file of the same date", skipped.cones[0]))
-		}
-		l.warn("Passed over as customer cones, which give neither links nor paths: %s.", list(skipped.cones))
+	if cones := OfKind(inputs, ingest.Cones); len(cones) > 0 && !hasRoutes && !hasLinks {
+		return Unusable(fmt.Errorf("%s: the file holds customer cones, as CAIDA's ppdc-ases does, and these give neither links nor paths; "+
+			"add the as-rel file of the same date", cones[0].Path))
 	}
 	return nil
 }

@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/atomicfile"
 )
 
 // maxDays is the most days that a range may have. A longer range is assumed to be a typing mistake.
@@ -92,5 +94,5 @@ func MarkLatest(series string, day time.Time) error {
 	if err := os.Symlink(target, staged); err != nil {
 		return err
 	}
-	return os.Rename(staged, link)
+	return atomicfile.Move(staged, link)
 }

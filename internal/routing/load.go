@@ -134,7 +134,7 @@ func (m *Model) newLoader(d *demand, total *sums, progress func(int64)) *loader 
 	}
 }
 
-func (l *loader) Add(dsts []topology.Node) {
+func (l *loader) Add(dsts []topology.Node) error {
 	l.reachability(l.reaches, l.descends, dsts)
 	for bit, dst := range dsts {
 		l.solve(dst, nil)
@@ -153,6 +153,7 @@ func (l *loader) Add(dsts []topology.Node) {
 	if l.progress != nil {
 		l.progress(int64(len(dsts)))
 	}
+	return nil
 }
 
 // carry sends the traffic of all sources that reach dst, which is the given bit of the batch.

@@ -204,7 +204,7 @@ func TestScoresLeaveOutEachThird(t *testing.T) {
 	graphtest.Check(t, func(rt *rapid.T) {
 		w := randomWorld(rt, t)
 		judged := w.evidence.Paths
-		got, err := w.Score(t.Context(), judged)
+		got, err := w.Score(t.Context(), judged, 2)
 		if err != nil {
 			rt.Fatal(err)
 		}
@@ -291,7 +291,7 @@ func BenchmarkLoads(b *testing.B) {
 	}
 	graphtest.Cost(b, g, len(sample), func() {
 		for batch := range slices.Chunk(sample, batchSize) {
-			l.Add(batch)
+			_ = l.Add(batch) // it never fails
 		}
 	})
 }

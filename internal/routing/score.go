@@ -5,7 +5,10 @@ import (
 	"context"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/valleyfree-project/valleyfree/internal/feeds"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -24,20 +27,20 @@ type Score struct {
 // Score leaves out each third of the vantage points in turn, and predicts their paths
 // from the others'. The thirds take every third vantage point, in the order of ASNs. The
 // scores are in the order of judged.Vantages. It fails only if ctx ends.
-func (m *Model) Score(ctx context.Context, judged *feeds.Set) ([]Score, error) {
+func (m *Model) Score(ctx context.Context, judged *feeds.Set, workers int) ([]Score, error) {
 	scores := make([]Score, len(judged.Vantages()))
-	for third := range 3 {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(max(1, workers))
+	for third := range 3 { // each writes only the scores of its own vantage points
 		isLeftOut := func(asn topology.ASN) bool { return judged.VantageIndex(asn)%3 == third }
-		err := m.predict(ctx, judged, isLeftOut, func(p *prediction) {
+		add := func(p *prediction) {
 			for i, path := range p.real {
 				scores[judged.VantageIndex(path.Vantage())].add(path.ASes, p.predicted[i], p.isSeen)
 			}
-		})
-		if err != nil {
-			return nil, err
 		}
+		group.Go(func() error { return guard.Do(func() error { return m.predict(ctx, judged, isLeftOut, add) }) })
 	}
-	return scores, nil
+	return scores, group.Wait()
 }
 
 func (s *Score) add(real, predicted []topology.ASN, isSeen map[topology.ASN]bool) {

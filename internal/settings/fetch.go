@@ -13,6 +13,7 @@ type Fetch struct {
 	RouteViews  []string `yaml:"routeviews" doc:"RouteViews collectors, such as route-views2 or route-views.linx, whose routing table dump for the study's date is downloaded as an input."`
 	RIS         []string `yaml:"ris" doc:"RIPE RIS collectors, such as rrc00, whose routing table dump for the study's date is downloaded as an input."`
 	CAIDA       string   `yaml:"caida" default:"none" enum:"none,serial-1,serial-2" doc:"The series of CAIDA's AS relationships whose file for the study's month is downloaded as an input."`
+	Cones       bool     `yaml:"cones" doc:"Download CAIDA's observed customer cones (ppdc-ases) of the month. They are the evidence of real routes for a study without dumps."`
 	Delegations []string `yaml:"delegations" doc:"Registries whose delegation file for the study's date is downloaded as an input: afrinic, apnic, arin, lacnic, ripencc, or nro for all five in one."`
 	AS2Org      bool     `yaml:"as2org" doc:"Download CAIDA's newest mapping of ASes to names, organisations and countries as an input. If the file is unavailable, the run warns and continues without it."`
 	Pfx2as      string   `yaml:"pfx2as" default:"none" enum:"none,ipv4,ipv6" doc:"The address family for which CAIDA's newest mapping of prefixes to ASes is downloaded as an input. If the file is unavailable, the run warns and continues without it."`
@@ -65,6 +66,7 @@ func (f *Fetch) Archives() ([]Archive, error) {
 		return func(mirror, collector string) (fetch.Archive, error) { return open(mirror, collector, f.Hour) }
 	}
 	as2org := func(mirror, _ string) (fetch.Archive, error) { return fetch.AS2Org(mirror) }
+	cones := func(mirror, _ string) (fetch.Archive, error) { return fetch.Cones(mirror) }
 	pfx2as := func(mirror, family string) (fetch.Archive, error) { return fetch.Pfx2as(mirror, ingest.Family(family)) }
 	var archives []Archive
 	for _, publisher := range []struct {
@@ -74,6 +76,7 @@ func (f *Fetch) Archives() ([]Archive, error) {
 		optional    bool
 	}{
 		{"caida", f.Mirrors.CAIDA, unless(f.CAIDA == "none", f.CAIDA), fetch.CAIDA, false},
+		{"caida", f.Mirrors.CAIDA, unless(!f.Cones, ""), cones, false},
 		{"delegations", f.Mirrors.Delegations, f.Delegations, fetch.Delegations, false},
 		{"routeviews", f.Mirrors.RouteViews, f.RouteViews, atHour(fetch.RouteViews), false},
 		{"ris", f.Mirrors.RIS, f.RIS, atHour(fetch.RIS), false},

@@ -39,7 +39,8 @@ type Analysis struct {
 	// only explicitly listed items. Its rows do not depend on their sample sizes.
 	Listed []string
 	// Reads reports whether Plan reads the inputs of a given kind; nil means none.
-	// [World.Inputs] has only those inputs and the files that Settings refer to.
+	// [World.Inputs] has only those inputs and the files that Settings refer to. An
+	// analysis that reads routes also gets, and depends on, all that their cleaning needs.
 	Reads func(*settings.Settings, ingest.Kind) bool
 	// About reports whether Plan uses [World.About], which is nil otherwise.
 	About func(*settings.Settings) bool

@@ -30,13 +30,13 @@ import (
 // cacheKey hashes everything that the analysis's rows depend on. It takes the
 // version and the hashes of the graph from spec.
 func (s *step) cacheKey(spec store.Spec, config *settings.Settings, inputs []store.Input) string {
-	keys := s.Keys(config)
+	keys := s.keys(config, inputs)
 	values := []any{s.Name, spec.Version, config.Fingerprint(keys...)}
 	for _, file := range config.FilesOf(keys...) {
 		values = append(values, inputAt(file, inputs).SHA256)
 	}
 	for _, in := range inputs {
-		if s.reads(config, in) {
+		if s.reads(config, in, inputs) {
 			values = append(values, in.Name, in.SHA256)
 		}
 	}
@@ -59,8 +59,24 @@ func (s *step) storedKey(spec store.Spec, m *store.Manifest) string {
 	return s.cacheKey(spec, config, m.Inputs)
 }
 
-func (s *step) reads(config *settings.Settings, input store.Input) bool {
-	return s.makesGraph || s.Reads != nil && s.Reads(config, ingest.Kind(input.Kind))
+// readsRoutes reports whether the analysis reads any dump or list of paths. It then also
+// depends on how paths are cleaned: on the section ingest, and on the files that name route servers.
+func (s *step) readsRoutes(config *settings.Settings, inputs []store.Input) bool {
+	return s.Reads != nil && slices.ContainsFunc(inputs, func(in store.Input) bool {
+		return ingest.Kind(in.Kind).HasRoutes() && s.Reads(config, ingest.Kind(in.Kind))
+	})
+}
+
+func (s *step) keys(config *settings.Settings, inputs []store.Input) []string {
+	if s.readsRoutes(config, inputs) {
+		return append(s.Keys(config), "ingest")
+	}
+	return s.Keys(config)
+}
+
+func (s *step) reads(config *settings.Settings, input store.Input, inputs []store.Input) bool {
+	kind := ingest.Kind(input.Kind)
+	return s.makesGraph || s.Reads != nil && s.Reads(config, kind) || kind.ShapesGraph() && s.readsRoutes(config, inputs)
 }
 
 func (s *step) usesAbout(config *settings.Settings) bool { return s.About != nil && s.About(config) }
@@ -72,7 +88,7 @@ func (s *step) inputNames(config *settings.Settings, inputs []store.Input) []str
 		names = append(names, inputAt(file, inputs).Name)
 	}
 	for _, in := range inputs {
-		if s.reads(config, in) {
+		if s.reads(config, in, inputs) {
 			names = append(names, in.Name)
 		}
 	}

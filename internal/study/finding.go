@@ -1,8 +1,6 @@
 package study
 
 import (
-	"math"
-
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 )
 
@@ -75,46 +73,6 @@ const (
 	DoesNotHold   Verdict = "does not hold"
 	NotComparable Verdict = "not comparable"
 )
-
-// Within judges the claim that the value is from low to high, either of which
-// may be infinite. An interval that lies partly outside cannot settle that.
-func (e Estimate) Within(low, high float64) Verdict {
-	if e.Sample == 0 {
-		e.Low, e.High = e.Value, e.Value
-	}
-	switch {
-	case low <= e.Low && e.High <= high:
-		return Holds
-	case e.High < low || e.Low > high:
-		return DoesNotHold
-	default:
-		return NotComparable
-	}
-}
-
-// Above judges the claim that the value is greater than x, and not just equal.
-func (e Estimate) Above(x float64) Verdict { return e.Within(JustAbove(x), math.Inf(1)) }
-
-// JustAbove returns the lower bound that leaves out x itself.
-func JustAbove(x float64) float64 { return math.Nextafter(x, math.Inf(1)) }
-
-// HoldsIf is the verdict on a claim that one counterexample refutes.
-func HoldsIf(condition bool) Verdict {
-	if condition {
-		return Holds
-	}
-	return DoesNotHold
-}
-
-// Judged returns f with the verdict of [Estimate.Within] and its reason. bounds
-// says in words what lies within them, such as "under the paper's 10%".
-func (f Finding) Judged(e Estimate, low, high float64, bounds string) Finding {
-	f.Verdict = e.Within(low, high)
-	f.Reason = map[Verdict]string{
-		Holds: "It is ", DoesNotHold: "It is not ", NotComparable: "The sample is too small to tell whether it is ",
-	}[f.Verdict] + bounds + "."
-	return f
-}
 
 // Display formats the finding's value with its unit.
 func (f Finding) Display() string {

@@ -3,6 +3,7 @@ package study
 import (
 	"context"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/valleyfree-project/valleyfree/ingest"
@@ -68,7 +69,7 @@ func graphTables(e *store.Entry, s *settings.Settings) *Results {
 // world returns the World of one analysis. It has only the inputs and the AS
 // attributes that the analysis declares as dependencies.
 func (r *run) world(s *step) *World {
-	w := &World{Settings: r.Settings, Inputs: s.inputs, Graph: r.graph, Log: r.Reporter.Log, Workers: r.Workers, shared: &r.shared}
+	w := &World{Settings: r.Settings, Inputs: s.inputs, Graph: r.graph, Log: r.Reporter.Log, Reporter: r.Reporter, Workers: r.Workers, shared: &r.shared}
 	if s.makesGraph {
 		w.Loaded = r.loaded
 	}
@@ -86,10 +87,14 @@ func (r *run) pathsOf(s *step) func(context.Context) (*ingest.Paths, error) {
 		paths := r.loaded.Paths
 		return func(context.Context) (*ingest.Paths, error) { return paths, nil }
 	}
+	var once sync.Once
+	var paths *ingest.Paths
+	var err error
 	return func(ctx context.Context) (*ingest.Paths, error) {
 		// A separate loader discards the warnings about these inputs, which the
 		// topology's result has already recorded.
 		loader := &load.Loader{Settings: r.Settings, Workers: r.Workers, Reporter: r.Reporter}
-		return loader.Paths(ctx, s.inputs)
+		once.Do(func() { paths, err = loader.Paths(ctx, s.inputs) })
+		return paths, err
 	}
 }

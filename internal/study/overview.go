@@ -26,8 +26,9 @@ type Overview struct {
 	// Profile returns what the search box and query show about each AS.
 	Profile func(*View) (Profile, error)
 	// Compute returns one AS's row of the analysis's per-AS table, for query. It
-	// computes the row from the graph and the settings, and reads no table.
-	Compute func(*View, topology.Node) Record
+	// computes the row from the graph and the settings where it can. It returns the zero
+	// Record if the AS has no row.
+	Compute func(*View, topology.Node) (Record, error)
 	// Resilience returns the per-AS measures whose largest changes diff lists.
 	Resilience func(*View) ([]Measure, error)
 	// Populations lists the study keys that choose which items the findings and figures
@@ -55,6 +56,8 @@ type Sentence struct {
 	// left out if the run lacks one of its values. The wording must be true for every
 	// value, so it must not give a cause or draw a contrast such as "but" or "only".
 	Template string
+	// When, if set, reports whether the sentence applies to the run.
+	When func(*Page) bool
 }
 
 // Topic orders the report's opening, which has room for only a few sentences.

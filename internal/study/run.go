@@ -243,10 +243,14 @@ func (r *run) runStep(ctx context.Context, s *step, shard Shard) error {
 		return r.folder.Commit(s.entry, done.id(), done.contents(), p.lap)
 	}
 	// Each analysis gives its first part to a different shard. Otherwise shard 0
-	// would get every analysis that has a single part.
-	offset := slices.Index(r.steps, s)
+	// would get every analysis that has a single part. The exception is that shard 0
+	// gets all work on routes, so that the other shards need not read the dumps.
+	offset, stride := slices.Index(r.steps, s), 1
+	if s.readsRoutes(r.Settings, r.manifest.Inputs) {
+		offset, stride = 0, 0
+	}
 	for i, part := range s.parts {
-		if !s.entry.Has(part.paths()) && (shard.Count == 0 || (i+offset)%shard.Count == shard.Index) {
+		if !s.entry.Has(part.paths()) && (shard.Count == 0 || (i*stride+offset)%shard.Count == shard.Index) {
 			p.queue = append(p.queue, part)
 		}
 	}

@@ -27,7 +27,7 @@ func (r *run) addStep(a *Analysis) *step {
 	r.steps = append(r.steps, s)
 	spec := store.Spec{
 		Name: a.Name, Version: a.Version, Graph: r.graphHash,
-		Settings: a.Keys(r.Settings), Inputs: s.inputNames(r.Settings, r.manifest.Inputs),
+		Settings: s.keys(r.Settings, r.manifest.Inputs), Inputs: s.inputNames(r.Settings, r.manifest.Inputs),
 	}
 	if s.usesAbout(r.Settings) {
 		spec.About = r.aboutHash

@@ -11,6 +11,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/about"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/seed"
 	"github.com/valleyfree-project/valleyfree/internal/load"
+	"github.com/valleyfree-project/valleyfree/internal/progress"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -23,7 +24,8 @@ type World struct {
 	Graph    *topology.Graph
 	About    *about.Directory // the ASes' names, countries and sizes; nil unless [Analysis.About] asks for them
 	Log      *slog.Logger
-	Workers  int // how many goroutines a [Single] job may start
+	Reporter *progress.Reporter // for a [Single] job that reports its own progress
+	Workers  int                // how many goroutines a [Single] job may start
 
 	// Loaded holds the details of parsing the inputs. Only the topology analysis
 	// gets it, because the other analyses may run on a graph that was rebuilt from

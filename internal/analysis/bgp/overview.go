@@ -11,8 +11,9 @@ var overview = study.Overview{
 		Topic:    study.Details,
 		Template: "The mean length of a BGP route is {mean_hops}, and {no_route_share} of AS pairs have no route.",
 	}},
-	Compute: func(v *study.View, n topology.Node) study.Record {
-		return study.RecordOf(Table, bgpRows(v.Graph, bgp.NewCounter(v.Graph), []topology.Node{n})[0])
+	Compute: func(v *study.View, n topology.Node) (study.Record, error) {
+		dsts := []topology.Node{n}
+		return study.RecordOf(Table, bgpRows(v.Graph, dsts, bgp.NewCounter(v.Graph).Count(dsts))[0]), nil
 	},
 	Populations: []study.Population{study.SelectedBy("ases", ".*")},
 }

@@ -19,9 +19,9 @@ var overview = study.Overview{
 	},
 }
 
-func computeRow(v *study.View, n topology.Node) study.Record {
+func computeRow(v *study.View, n topology.Node) (study.Record, error) {
 	s := suurballe.NewSolver(v.Graph).Summary(n)
-	return study.RecordOf(Table, Row{v.Graph.ASN(n), int32(s.Reachable), int32(s.Protected), s.ShortestHops, s.PairHops})
+	return study.RecordOf(Table, Row{v.Graph.ASN(n), int32(s.Reachable), int32(s.Protected), s.ShortestHops, s.PairHops}), nil
 }
 
 func resilience(v *study.View) ([]study.Measure, error) {

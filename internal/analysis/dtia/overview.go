@@ -16,9 +16,9 @@ var overview = study.Overview{
 	Populations: []study.Population{study.SelectedBy("ases", ".*")},
 }
 
-func computeRow(v *study.View, n topology.Node) study.Record {
+func computeRow(v *study.View, n topology.Node) (study.Record, error) {
 	network, sources := dtia.New(v.Graph, Options(&study.World{Settings: v.Settings})), []topology.Node{n}
-	return study.RecordOf(Table, newRows(v.Graph, sources, network.Count(sources))[0])
+	return study.RecordOf(Table, newRows(v.Graph, sources, network.Count(sources))[0]), nil
 }
 
 func resilience(v *study.View) ([]study.Measure, error) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/failures"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/observed"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/load"
 	"github.com/valleyfree-project/valleyfree/internal/study"
@@ -20,8 +21,10 @@ import (
 var Analysis = &study.Analysis{
 	Name:     "exposure",
 	Title:    "Exposure",
-	Version:  1,
-	Settings: []string{"ases", "exposure", "weights", "failures.sets"},
+	Version:  2,
+	Needs:    []string{observed.Analysis.Name},
+	Reads:    observed.ModelInputs,
+	Settings: []string{"ases", "exposure", "weights", "routing.model", "failures.sets"},
 	Listed:   []string{"failures.links", "failures.ases"},
 	About:    study.Always,
 	Tables:   slices.Concat(ownTables, namedTables),
@@ -74,7 +77,11 @@ func (j *job) run(ctx context.Context, b *study.Batch) error {
 	for _, c := range countries {
 		opts.Countries = append(opts.Countries, c.Country)
 	}
-	r, err := exposure.Analyze(ctx, g, opts)
+	model, evidence, err := observed.Model(ctx, j.World)
+	if err != nil {
+		return err
+	}
+	r, err := j.analyze(ctx, model, opts)
 	if errors.Is(err, exposure.ErrTooDeep) {
 		return load.Unusable(err)
 	}
@@ -90,15 +97,19 @@ func (j *job) run(ctx context.Context, b *study.Batch) error {
 	}
 	LinkTable.Add(b, linkRows(g, r)...)
 	ASTable.Add(b, asRows(g, r)...)
-	TotalsTable.Add(b, j.totals(rows))
+	totals := j.totals(rows)
+	j.describeModel(&totals, model, evidence)
+	TotalsTable.Add(b, totals)
 	for i, c := range countries {
 		CountryTable.Add(b, c.row(rows))
 		TransitTable.Add(b, c.transitRows(g, r.Transit[i])...)
 	}
 	for _, named := range j.followed {
-		if err := addNamedRows(ctx, g, r, named, b); err != nil {
+		after, err := j.fail(ctx, model, r, named.Failure)
+		if err != nil {
 			return err
 		}
+		addNamedRows(g, r, named, after, b)
 	}
 	return nil
 }

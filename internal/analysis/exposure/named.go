@@ -1,7 +1,6 @@
 package exposure
 
 import (
-	"context"
 	"math"
 
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
@@ -17,13 +16,8 @@ const minShift = 0.001
 func (s shift) gain() float64       { return s.After - s.Before }
 func (s shift) isSignificant() bool { return math.Abs(s.gain()) >= minShift }
 
-// addNamedRows computes the effect of one named failure, and adds its rows to the
-// batch.
-func addNamedRows(ctx context.Context, g *topology.Graph, r *exposure.Result, named failures.Named, b *study.Batch) error {
-	after, err := r.Fail(ctx, named.Failure)
-	if err != nil {
-		return err
-	}
+// addNamedRows adds the rows of one named failure to the batch.
+func addNamedRows(g *topology.Graph, r *exposure.Result, named failures.Named, after *exposure.Aftermath, b *study.Batch) {
 	id := Failure{named.Kind, named.Name}
 	row := NamedRow{Failure: id}
 	for _, n := range g.Nodes() {
@@ -42,5 +36,4 @@ func addNamedRows(ctx context.Context, g *topology.Graph, r *exposure.Result, na
 		}
 	}
 	NamedTable.Add(b, row)
-	return nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/export/report"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
+	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -16,16 +17,16 @@ import (
 var overview = study.Overview{
 	Opening: []study.Sentence{
 		{
-			Topic: study.Weaknesses,
+			Topic: study.Weaknesses, When: topo.IsWhole,
 			Template: "{behind_one_link} of ASes depend on a single link to reach tier 1, and {behind_one_as} depend on a single other AS. " +
 				"One link in the graph may stand for many circuits, and backup links that no route collector sees are missing.",
 		},
 		{
-			Topic:    study.Weaknesses,
+			Topic: study.Weaknesses, When: topo.IsWhole,
 			Template: "Of the AS pairs that have a route, {survive_any_failure} stay connected after every possible failure of one link or one other AS.",
 		},
 		{
-			Topic:    study.Weaknesses,
+			Topic: study.Weaknesses, When: topo.IsWhole,
 			Template: "The most critical link is {worst_link}. The most critical AS is {worst_as}.",
 		},
 	},
@@ -120,7 +121,10 @@ func overviewRankings(v *study.View) (study.Rankings, error) {
 	}
 	weights := fmt.Sprintf(" Percentages are weighted shares of all AS pairs that have a route (weights of sources: %s; of destinations: %s).",
 		totals[0].Sources, totals[0].Destinations)
-	const load = "Load counts the model's routes, not bytes."
+	load := "Load counts routes, not bytes. They are " + modelText(totals[0]) + "."
+	if !totals[0].hasEvidence() {
+		load, transit = textbookCaveat, nil
+	}
 	return study.Rankings{Leaders: leaders, Tables: []report.Table{
 		rankLinks(v, criticalLinks, "Links whose failure cuts off the most AS pairs", "One link in the graph may stand for many circuits."+weights),
 		rankLinks(v, busiestLinks, "Links with the highest weighted load", load+weights),
@@ -165,6 +169,9 @@ func rankCountries(v *study.View, countries []CountryRow, transit []TransitRow) 
 			"APNIC's users are counted where they are. The table countries lists every country.",
 		Header: []string{"Country", "ASes", "Depends on one link", "Depends on one AS", "Largest carrier of traffic from abroad"},
 	}
+	if transit == nil {
+		table.Header = table.Header[:len(table.Header)-1]
+	}
 	for _, c := range largest {
 		carrier, unit := "", c.WeightedBy
 		if i := slices.IndexFunc(transit, func(t TransitRow) bool { return t.Country == c.Country }); i >= 0 {
@@ -175,7 +182,7 @@ func rankCountries(v *study.View, countries []CountryRow, transit []TransitRow) 
 		}
 		table.Rows = append(table.Rows, []string{
 			c.Country, words.Count(c.ASes), words.Percent(c.SingleLinkShare) + " of " + unit, words.Percent(c.SingleASShare), carrier,
-		})
+		}[:len(table.Header)])
 	}
 	return table
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/export/figure"
 	"github.com/valleyfree-project/valleyfree/ingest/about"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/observed"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
@@ -24,8 +25,44 @@ func present(p *study.Page) {
 	findShares(p, totals[0], links)
 	findWorst(p, d, totals[0], links, ases)
 	findNamed(p, d, int(totals[0].Named))
+	noteModel(p, totals[0])
+	if topo.WholeGraph(p).Fragment { // the topology has warned of it
+		for i := range p.Findings {
+			p.Findings[i].Headline = false
+			p.Findings[i].Label += " (in a fragment of the Internet)"
+		}
+	}
 	drawExposure(p, rows)
 	drawImpact(p, links)
+}
+
+// noteModel says which routes carry the load, and warns if they rest on little evidence.
+func noteModel(p *study.Page, t TotalsRow) {
+	p.Find(study.Finding{Name: "model", Label: "Routes that carry the load", Text: modelText(t)})
+	switch {
+	case !t.hasEvidence() && observed.Section.Of(p.Settings).Model == observed.Textbook:
+		p.Warn("%s Set routing.model to auto, with a table dump among the inputs, to follow the real routes.", textbookCaveat)
+	case !t.hasEvidence():
+		p.Warn("%s To follow the real routes, add a table dump of RouteViews or RIPE RIS of the same date to the inputs. "+
+			"CAIDA's ppdc-ases file helps a little.", textbookCaveat)
+	case t.Evidence == fromCones:
+		p.Warn("Load, hegemony and country transit are calibrated on customer cones alone, which predict under half of the real paths exactly. " +
+			"Add a table dump of RouteViews or RIPE RIS to follow the real routes.")
+	}
+}
+
+const textbookCaveat = "Load, hegemony and country transit follow the textbook routing policy, without evidence of real routes. " +
+	"Do not quote their rankings: one partial-transit or mislabelled link can attract the routes of the whole Internet."
+
+func modelText(t TotalsRow) string {
+	switch {
+	case !t.hasEvidence():
+		return "the textbook policy"
+	case t.Evidence == fromCones:
+		return "predicted from customer cones"
+	default:
+		return "calibrated on the routes observed to " + words.Percent(t.ObservedShare) + " of the destinations, by weight"
+	}
 }
 
 // weightLabels holds the labels of the two weighted shares, for each way of weighting destinations.
@@ -81,11 +118,11 @@ func findWorst(p *study.Page, d *about.Directory, t TotalsRow, links []LinkRow, 
 		Text: top(ases, func(r ASRow) float64 { return float64(r.DisconnectedPairs) }, as, words.Number),
 	})
 	p.Find(study.Finding{
-		Name: "busiest_links", Label: "Links with the most load, as a share of all routes", Headline: true,
+		Name: "busiest_links", Label: "Links with the most load, as a share of all routes", Headline: t.hasEvidence(),
 		Text: top(links, func(l LinkRow) float64 { return l.Load }, link, ofPairs),
 	})
 	p.Find(study.Finding{
-		Name: "busiest_ases", Label: "ASes with the most load, as a share of all routes", Headline: true,
+		Name: "busiest_ases", Label: "ASes with the most load, as a share of all routes", Headline: t.hasEvidence(),
 		Text: top(ases, func(r ASRow) float64 { return r.Load }, as, ofPairs),
 	})
 	if t.Sources != byEqual || t.Destinations != byEqual {

@@ -59,6 +59,10 @@ type TotalsRow struct {
 	SingleLinkShare  float64 `parquet:"single_link_share" doc:"The fraction of the total destination weight that is in ASes whose chains to tier 1 all share one link."`
 	SingleASShare    float64 `parquet:"single_as_share" doc:"The fraction of the total destination weight that is in ASes whose chains to tier 1 all share one other AS."`
 	Named            int32   `parquet:"named" doc:"The number of failures that the study names, including any beyond the limit exposure.named."`
+
+	Model         string  `parquet:"model" doc:"The routing model that load, load_share, hegemony, country_transit and the load shifts follow: textbook or observed."`
+	Evidence      string  `parquet:"evidence" doc:"What that model was calibrated on: tables (table dumps and lists of paths), updates, cones (only a file of customer cones) or none."`
+	ObservedShare float64 `parquet:"observed_share" doc:"The share of the destinations' weight to which the model has an observed path. It is 0 if the evidence is cones or none."`
 }
 
 // CountryRow is a row of [CountryTable].

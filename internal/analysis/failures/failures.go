@@ -107,7 +107,7 @@ func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 		return nil, err
 	}
 	if slices.Contains(Section.Of(w.Settings).Schemes, schemeRegions) {
-		if _, err := regionstudy.Divide(w); err != nil {
+		if _, err := regionstudy.Divide(ctx, w); err != nil {
 			return nil, err
 		}
 	}

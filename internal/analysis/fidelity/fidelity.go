@@ -5,13 +5,17 @@ package fidelity
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/valleyfree-project/valleyfree/compute/fidelity"
 	"github.com/valleyfree-project/valleyfree/export/figure"
 	"github.com/valleyfree-project/valleyfree/ingest"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/observed"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
+	"github.com/valleyfree-project/valleyfree/internal/feeds"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
+	"github.com/valleyfree-project/valleyfree/internal/routing"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -25,6 +29,12 @@ type row struct {
 	Tied       int32        `parquet:"tied" doc:"The number of evaluated paths on which every AS uses a next hop that ties for the best class and length in the model."`
 	Exact      int32        `parquet:"exact" doc:"The number of evaluated paths that are identical to the model's route."`
 	Routed     int32        `parquet:"routed" doc:"The number of observed origins to which the model gives the vantage point a route."`
+
+	// Tables of Version 1 lack these columns, so they are read as null.
+	PredictedExact      *int64 `parquet:"predicted_exact" doc:"The number of evaluated paths that the calibrated model predicts exactly when it is not given the paths of this vantage point's third of all vantage points."`
+	PredictedSameLength *int64 `parquet:"predicted_same_length" doc:"The number of evaluated paths that have the same length as the calibrated model's route, with this vantage point's third left out."`
+	PredictedHops       *int64 `parquet:"predicted_hops" doc:"The number of transit ASes on the calibrated model's routes to the evaluated origins, with this vantage point's third left out."`
+	PhantomHops         *int64 `parquet:"phantom_hops" doc:"The number of transit ASes in predicted_hops that lie on no feed's path to that origin."`
 }
 
 var table = study.NewTable[row]("fidelity", "How well the BGP model predicts the paths of each vantage point, sorted by ASN. Written only if the study has dumps or lists of paths.")
@@ -33,11 +43,8 @@ var table = study.NewTable[row]("fidelity", "How well the BGP model predicts the
 var Analysis = &study.Analysis{
 	Name:     "fidelity",
 	Title:    "Fidelity of the BGP model",
-	Version:  1,
-	Settings: []string{"ingest"},
-	// Besides the dumps, the analysis reads relationship files and ASN lists, because they
-	// name the route servers that are removed from the paths.
-	Reads:    func(_ *settings.Settings, kind ingest.Kind) bool { return kind.ShapesGraph() },
+	Version:  2,
+	Reads:    func(_ *settings.Settings, kind ingest.Kind) bool { return observed.IsEvidence(kind) },
 	Tables:   []study.AnyTable{table},
 	Plan:     plan,
 	Present:  present,
@@ -54,25 +61,58 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 			return err
 		}
 		counts, err := fidelity.Measure(ctx, w.Graph, paths.All())
-		for _, c := range counts {
+		if err != nil {
+			return err
+		}
+		scores, err := scoreCalibrated(ctx, w, paths)
+		if err != nil {
+			return err
+		}
+		for i, c := range counts {
+			s := scores[i]
 			table.Add(b, row{
 				Vantage: c.Vantage, Pairs: int32(c.Pairs), Routed: int32(c.Routed),
 				ValleyFree: int32(c.ValleyFree), SameLength: int32(c.SameLength), Tied: int32(c.Tied), Exact: int32(c.Exact),
+				PredictedExact: new(int64(s.Exact)), PredictedSameLength: new(int64(s.SameLength)),
+				PredictedHops: new(int64(s.TransitHops)), PhantomHops: new(int64(s.PhantomHops)),
 			})
 		}
-		return err
+		return nil
 	}, table)}, nil
 }
 
-// measures lists the columns that are shown as shares of the observed pairs, strictest first.
+// scoreCalibrated scores the calibrated model on the same vantage points and paths as
+// [fidelity.Measure] judges. The model is not given the cones, since CAIDA derives
+// those from the very feeds that are left out.
+func scoreCalibrated(ctx context.Context, w *study.World, paths *ingest.Paths) ([]routing.Score, error) {
+	evidence, err := observed.ReadEvidence(ctx, w)
+	if err != nil {
+		return nil, err
+	}
+	judged, err := feeds.NewSet(ctx, func(yield func(feeds.Path) bool) {
+		for ases, routes := range paths.All() {
+			if len(ases) > 1 && !yield(feeds.Path{ASes: ases, Routes: routes}) {
+				return
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return observed.Evidence{Routes: evidence.Routes}.Model(w.Graph).Score(ctx, judged, w.Workers)
+}
+
+// measures lists the columns that are shown as shares of the observed pairs.
 var measures = []struct {
 	name, series, label string
 	count               func(row) int32
 	headline            bool
 }{
-	{"exact", "exact", "Observed paths that are identical to the model's route", func(r row) int32 { return r.Exact }, true},
-	{"tied", "tied", "Observed paths that tie with the model's route", func(r row) int32 { return r.Tied }, true},
-	{"same_length", "same length", "Observed paths that are as long as the model's route", func(r row) int32 { return r.SameLength }, false},
+	{"predicted_exact", "calibrated, exact", "Paths of left-out feeds that the calibrated model predicts exactly", func(r row) int32 { return int32(*r.PredictedExact) }, true},
+	{"predicted_same_length", "calibrated, same length", "Paths of left-out feeds whose length the calibrated model predicts", func(r row) int32 { return int32(*r.PredictedSameLength) }, true},
+	{"exact", "exact", "Observed paths that are identical to the textbook route", func(r row) int32 { return r.Exact }, true},
+	{"tied", "tied", "Observed paths that tie with the textbook route", func(r row) int32 { return r.Tied }, false},
+	{"same_length", "same length", "Observed paths that are as long as the textbook route", func(r row) int32 { return r.SameLength }, true},
 	{"valley_free", "valley-free", "Observed paths that are valley-free", func(r row) int32 { return r.ValleyFree }, false},
 }
 
@@ -90,6 +130,9 @@ func present(p *study.Page) {
 	pairs, inferred := total(func(r row) int32 { return r.Pairs }), topo.InferredShare(p)
 	var series []figure.Series
 	for _, m := range measures {
+		if strings.HasPrefix(m.name, "predicted_") && rows[0].PredictedExact == nil {
+			continue
+		}
 		label := m.label
 		if inferred > 0.5 {
 			label = fmt.Sprintf(optimisticLabel, label)
@@ -105,12 +148,18 @@ func present(p *study.Page) {
 		Name: "no_route_share", Label: "Observed pairs for which the model has no route",
 		Value: 1 - total(func(r row) int32 { return r.Routed })/pairs, Unit: study.Share,
 	})
+	if rows[0].PhantomHops != nil {
+		p.Find(study.Finding{
+			Name: "phantom_share", Label: "Transit ASes of the calibrated model's routes that no feed shows on the way to that origin", Unit: study.Share,
+			Value: total(func(r row) int32 { return int32(*r.PhantomHops) }) / total(func(r row) int32 { return int32(*r.PredictedHops) }),
+		})
+	}
 	p.Find(study.Finding{Name: "pairs", Label: "Observed pairs of a vantage point and an origin", Value: pairs})
 	p.Find(study.Finding{Name: "vantage_points", Label: "Vantage points", Value: float64(len(rows))})
 
 	reading := "Each curve shows the fraction of vantage points for which the model matches at most the share of paths on the x axis, " +
 		"so a curve further to the right is better. Each vantage point is weighted by the number of origins that it has paths to. " +
-		"The curve \"exact\" shows how often an individual route of the model is the observed path."
+		"The calibrated model is scored on each third of the vantage points after being calibrated on the other two. The other curves are for the textbook policy."
 	if inferred > 0 {
 		reading += fmt.Sprintf(" The relationships of %s of the links were inferred from these same paths, so the result is optimistic.", words.Percent(inferred))
 	}

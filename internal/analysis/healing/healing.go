@@ -64,7 +64,7 @@ var Analysis = &study.Analysis{
 	Overview: overview,
 }
 
-func plan(_ context.Context, w *study.World) ([]study.Job, error) {
+func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 	const key = "healing.ases"
 	g, keys := w.Graph, Section.Of(w.Settings)
 	tooFewLinks := func(n topology.Node) bool { return g.Degree(n) < keys.Sides }
@@ -79,7 +79,7 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 		}
 		return nil, settings.Errorf(key, "AS %d has only %s, and each of the %d sides of a split needs a link", g.ASN(ases[i]), links, keys.Sides)
 	}
-	maps, err := repairstudy.RouterMaps(w)
+	maps, err := repairstudy.RouterMaps(ctx, w)
 	if err != nil {
 		return nil, err
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/regions"
+	"github.com/valleyfree-project/valleyfree/topology"
 )
 
 // PartitionKeys are the settings that the study's partition depends on.
@@ -42,7 +43,7 @@ type Division struct {
 
 // Partition returns the study's partition, which is computed once.
 func Partition(ctx context.Context, w *study.World) (*regions.Partition, error) {
-	d, err := Divide(w)
+	d, err := Divide(ctx, w)
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +58,7 @@ func Partition(ctx context.Context, w *study.World) (*regions.Partition, error) 
 // Divide checks the settings and inputs for regions, and returns the study's Division.
 // It does not run the slow method auto; [Partition] does that when the partition is
 // first needed.
-func Divide(w *study.World) (*Division, error) {
+func Divide(ctx context.Context, w *study.World) (*Division, error) {
 	return study.Shared(w, "regions", func() (*Division, error) {
 		s := Section.Of(w.Settings)
 		if limit := regions.Limit(w.Graph); s.Count > limit {
@@ -71,7 +72,7 @@ func Divide(w *study.World) (*Division, error) {
 			return nil, err
 		}
 		if method != "auto" {
-			homes, err := readHomes(w, inputs)
+			homes, err := readHomes(ctx, w, inputs)
 			if err != nil {
 				return nil, err
 			}
@@ -121,7 +122,7 @@ func chooseMethod(w *study.World) (string, []load.Input, error) {
 }
 
 // readHomes reads the home region of each AS, by node.
-func readHomes(w *study.World, inputs []load.Input) ([]string, error) {
+func readHomes(ctx context.Context, w *study.World, inputs []load.Input) ([]string, error) {
 	var blocks []registry.Block
 	for _, in := range inputs {
 		read := registry.ReadTable
@@ -132,7 +133,7 @@ func readHomes(w *study.World, inputs []load.Input) ([]string, error) {
 			read = registry.ReadIANA
 		default:
 		}
-		err := in.Read(func(f *ingest.File) error {
+		err := in.Read(ctx, func(f *ingest.File) error {
 			found, err := read(f, f.Name)
 			for _, b := range found {
 				if strings.ContainsFunc(b.Region, unicode.IsControl) {
@@ -158,7 +159,11 @@ func readHomes(w *study.World, inputs []load.Input) ([]string, error) {
 func byListedHomes(w *study.World, listed []Home) (*Division, error) {
 	homes := make([]string, w.Graph.Len())
 	for _, home := range listed {
-		nodes, err := w.Nodes("regions.homes", home.ASes)
+		inStudy := slices.DeleteFunc(slices.Clone(home.ASes), func(asn topology.ASN) bool {
+			subgraph := w.Settings.Ingest.Subgraph
+			return len(subgraph) > 0 && !slices.Contains(subgraph, asn)
+		})
+		nodes, err := w.Nodes("regions.homes", inStudy)
 		if err != nil {
 			return nil, err
 		}

@@ -62,8 +62,8 @@ func divideWorld(ctx context.Context, w *study.World) (*world, error) {
 	})
 }
 
-func plan(_ context.Context, w *study.World) ([]study.Job, error) {
-	division, err := Divide(w)
+func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
+	division, err := Divide(ctx, w)
 	if err != nil {
 		return nil, err
 	}

@@ -79,9 +79,9 @@ type RouterWorld struct {
 // RouterMaps returns the study's real router maps, joined to each other as the settings
 // section routers specifies. It returns nil if the study has no maps. The maps may
 // contain ASes that are not in the AS graph.
-func RouterMaps(w *study.World) (*RouterWorld, error) {
+func RouterMaps(ctx context.Context, w *study.World) (*RouterWorld, error) {
 	return study.Shared(w, "router maps", func() (*RouterWorld, error) {
-		net, err := load.RouterMaps(w.Inputs, w.Settings.Routers)
+		net, err := load.RouterMaps(ctx, w.Inputs, w.Settings.Routers)
 		if net == nil {
 			return nil, err
 		}
@@ -98,8 +98,8 @@ func RouterMaps(w *study.World) (*RouterWorld, error) {
 }
 
 // mapsOrSynthetic returns the study's maps, or else synthetic interiors.
-func mapsOrSynthetic(w *study.World) (*RouterWorld, error) {
-	if r, err := RouterMaps(w); r != nil || err != nil {
+func mapsOrSynthetic(ctx context.Context, w *study.World) (*RouterWorld, error) {
+	if r, err := RouterMaps(ctx, w); r != nil || err != nil {
 		return r, err
 	}
 	s := w.Settings

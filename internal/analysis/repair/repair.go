@@ -102,7 +102,7 @@ type simulation struct {
 }
 
 func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
-	net, err := mapsOrSynthetic(w)
+	net, err := mapsOrSynthetic(ctx, w)
 	if err != nil {
 		return nil, err
 	}

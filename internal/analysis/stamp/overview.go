@@ -82,11 +82,11 @@ func resilience(v *study.View) ([]study.Measure, error) {
 	}}, err
 }
 
-func computeRow(v *study.View, n topology.Node) study.Record {
+func computeRow(v *study.View, n topology.Node) (study.Record, error) {
 	analyzer := stamp.New(v.Graph, Options(&study.World{Settings: v.Settings}))
 	record := study.RecordOf(Table, stampRows(v.Graph, analyzer, n)[0])
 	if split := analyzer.Split(n); split != n && split != topology.None {
 		record.Note = fmt.Sprintf("The phi values are those of %s, the first multi-homed upstream of this single-homed AS.", v.Label(v.Graph.ASN(split)))
 	}
-	return record
+	return record, nil
 }

@@ -11,13 +11,22 @@ import (
 )
 
 var overview = study.Overview{
-	Opening: []study.Sentence{{Topic: study.Scope, Template: "The graph has {ases} ASes and {links} links."}},
+	Opening: []study.Sentence{
+		{Topic: study.Scope, When: IsWhole, Template: "The graph has {ases} ASes and {links} links."},
+		{
+			Topic: study.Scope, When: func(p *study.Page) bool { return !IsWhole(p) },
+			Template: "The graph has {ases} ASes and {links} links. It is a fragment of the Internet, inferred from BGP updates, and its results overstate how fragile ASes are.",
+		},
+	},
 	Profile: overviewProfile,
-	Compute: func(v *study.View, n topology.Node) study.Record {
-		return study.RecordOf(ASTable, asRows(v.Graph, nil)[slices.Index(v.Graph.Nodes(), n)])
+	Compute: func(v *study.View, n topology.Node) (study.Record, error) {
+		return study.RecordOf(ASTable, asRows(v.Graph, nil)[slices.Index(v.Graph.Nodes(), n)]), nil
 	},
 	Populations: []study.Population{study.FilteredBy("ingest.family", "addresses")},
 }
+
+// IsWhole reports whether the graph is more than the fragment that BGP updates show.
+func IsWhole(p *study.Page) bool { return !WholeGraph(p).Fragment }
 
 // overviewProfile gives each AS's size, providers and single points of failure. All of
 // them follow from the graph, so a run of this analysis alone has them.
@@ -32,9 +41,9 @@ func overviewProfile(v *study.View) (study.Profile, error) {
 		},
 		Measures: []study.Measure{
 			{Label: "Neighbours", Values: rows.Values(func(r *ASRow) float64 { return float64(r.Degree) })},
-			{Label: "ASes in its customer cone", Values: rows.Values(func(r *ASRow) float64 { return float64(r.Cone) })},
 			{Label: "Addresses (/48s in IPv6)", Values: rows.Values(func(r *ASRow) float64 { return stats.OrNaN(r.Addresses) })},
 			{Label: "Users", Values: rows.Values(func(r *ASRow) float64 { return stats.OrNaN(r.Users) })},
+			{Label: "ASes in its recursive customer cone", Values: rows.Values(func(r *ASRow) float64 { return float64(r.Cone) })},
 		},
 	}, err
 }

@@ -12,6 +12,11 @@ import (
 )
 
 func present(p *study.Page) {
+	if WholeGraph(p).Fragment {
+		p.Warn("The graph was inferred from BGP updates, so it is only a fragment of the Internet: it has just the links of routes that changed. " +
+			"Most ASes seem to have fewer providers than they do, so every result overstates how fragile they are. " +
+			"Add a table dump (a rib or bview file) or a relationship file.")
+	}
 	presentGraph(p)
 	presentInputs(p)
 	presentEvidence(p)

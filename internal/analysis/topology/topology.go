@@ -49,6 +49,7 @@ type GraphRow struct {
 	AddressFamily *string `parquet:"address_family,optional" doc:"The unit of ases.addresses: ipv4 for IPv4 addresses, or ipv6 for /48s; null if no input has prefixes."`
 	AddressesFrom *string `parquet:"addresses_from,optional" doc:"The source of ases.addresses: pfx2as or dumps; null if no input has prefixes."`
 	OrgSiblings   *int64  `parquet:"org_siblings,optional" doc:"The number of links that the key ingest.org_siblings changed to s2s; null if that key is off."`
+	Fragment      bool    `parquet:"fragment" doc:"True if most links were inferred from BGP updates, without a table dump. Such a graph is only a fragment of the Internet."`
 }
 
 // The tables of the graph.
@@ -79,7 +80,7 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 		graphTable.Add(b, GraphRow{
 			ASes: int32(g.Len()), Links: int64(len(g.Links())), Tier1From: w.Loaded.Tier1From, Rooted: countRooted(g),
 			AddressFamily: nullIfEmpty(string(w.Loaded.Addresses.Family)), AddressesFrom: nullIfEmpty(w.Loaded.Addresses.From),
-			OrgSiblings: stats.OrNull(w.Loaded.OrgSiblings, w.Settings.Ingest.OrgSiblings),
+			OrgSiblings: stats.OrNull(w.Loaded.OrgSiblings, w.Settings.Ingest.OrgSiblings), Fragment: isFragment(g, w.Loaded),
 		})
 		return nil
 	}, ASTable, usersTable, graphTable)
@@ -103,6 +104,10 @@ func asRows(g *topology.Graph, d *about.Directory) []ASRow {
 		}
 	}
 	return rows
+}
+
+func isFragment(g *topology.Graph, loaded *load.Result) bool {
+	return loaded.Paths != nil && loaded.Paths.FromUpdates() && stats.Share(g.Links(), func(l topology.Link) bool { return l.Inferred }) > 0.5
 }
 
 func countRooted(g *topology.Graph) (count int32) {

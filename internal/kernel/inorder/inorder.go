@@ -15,14 +15,14 @@ import (
 // A Summer adds up what some items contribute to a result. Each goroutine has its own.
 type Summer[Item any] interface {
 	// Add adds a batch of items to the summer's partial sums.
-	Add(batch []Item)
+	Add(batch []Item) error
 	// Flush moves the partial sums to the result. No two summers flush at once.
 	Flush()
 }
 
 // Sum divides the items into chunks, and those into batches. Floating-point addition
 // depends on its order, so the chunks have a fixed size and are flushed in order.
-// It fails if ctx ends or a summer panics.
+// It fails if ctx ends, or if a summer fails or panics.
 func Sum[Item any](ctx context.Context, items []Item, batchSize, chunkSize, workers int, newSummer func() Summer[Item]) error {
 	chunks := slices.Collect(slices.Chunk(items, chunkSize))
 	turn := make([]chan struct{}, len(chunks)+1) // turn[i] is closed when chunk i may be flushed
@@ -39,7 +39,9 @@ func Sum[Item any](ctx context.Context, items []Item, batchSize, chunkSize, work
 				if err := ctx.Err(); err != nil {
 					return err
 				}
-				s.Add(batch)
+				if err := s.Add(batch); err != nil {
+					return err
+				}
 			}
 			select {
 			case <-turn[i]:

@@ -8,22 +8,17 @@ package rank
 
 // Rank packs what decides between two routes into one integer, so that the route
 // with the lower Rank is preferred. From the highest bits to the lowest, it holds
-// the class, the [Demoted] flag, the number of hops, the next hop and the [Second]
-// flag. The fields do not overlap, so partial ranks can be combined with |.
+// the class, the [Demoted] flag, the number of hops and the next hop. The
+// fields do not overlap, so partial ranks can be combined with |.
 type Rank uint64
 
 const (
 	classShift = 61
-	hopsShift  = 33
-	nextShift  = 1
+	hopsShift  = 32
 
 	// Demoted makes a route worse than every other route of its class. STAMP sets
 	// it on routes that are not locked.
 	Demoted Rank = 1 << 60
-
-	// Second breaks the tie between two routes through the same neighbouring AS,
-	// which can only occur if that AS has been split in two.
-	Second Rank = 1
 
 	// None is the rank of having no route. It is worse than that of any route,
 	// and its class is bgp.NoRoute.
@@ -41,7 +36,7 @@ func OfClass[Class ~uint8](class Class) Rank { return Rank(class) << classShift 
 
 // OfPath returns the part of a rank that the length and the next hop decide.
 func OfPath[ASN ~uint32](hops int, next ASN) Rank {
-	return Rank(hops)<<hopsShift | Rank(next)<<nextShift
+	return Rank(hops)<<hopsShift | Rank(next)
 }
 
 // Class returns the route's class, which callers convert to a bgp.Class.
@@ -51,7 +46,7 @@ func (r Rank) Class() uint8 { return uint8(r >> classShift) }
 func (r Rank) Hops() int { return int(r & (Demoted - 1) >> hopsShift) }
 
 // Next returns the next hop, as it was given to [New].
-func (r Rank) Next() uint32 { return uint32(r >> nextShift) }
+func (r Rank) Next() uint32 { return uint32(r) }
 
 // Ties reports whether two routes differ only in their next hops.
 func (r Rank) Ties(other Rank) bool { return r>>hopsShift == other>>hopsShift }

@@ -9,13 +9,12 @@ func TestRanksAreOrderedByClassThenLengthThenNextHop(t *testing.T) {
 	const longest, highest = 1<<27 - 1, uint32(math.MaxUint32)
 	bestFirst := []Rank{
 		New(uint8(1), 1, uint32(7)),
-		New(uint8(1), 1, uint32(7)) | Second,
-		New(uint8(1), 1, highest) | Second,
+		New(uint8(1), 1, highest),
 		New(uint8(1), 2, uint32(0)),
 		New(uint8(1), longest, highest),
 		New(uint8(1), 1, uint32(0)) | Demoted,
 		New(uint8(2), 0, uint32(0)),
-		New(uint8(3), longest, highest) | Demoted | Second,
+		New(uint8(3), longest, highest) | Demoted,
 		None,
 	}
 	for i, worse := range bestFirst[1:] {
@@ -23,7 +22,7 @@ func TestRanksAreOrderedByClassThenLengthThenNextHop(t *testing.T) {
 			t.Errorf("rank %d is not preferred to rank %d", i, i+1)
 		}
 	}
-	r := New(uint8(3), longest, highest) | Demoted | Second
+	r := New(uint8(3), longest, highest) | Demoted
 	if r.Class() != 3 || r.Hops() != longest || r.Next() != highest {
 		t.Errorf("got class %d, %d hops and next hop %d", r.Class(), r.Hops(), r.Next())
 	}

@@ -27,6 +27,9 @@ func opening(p *study.Presentation, rankings map[string]study.Rankings) []string
 	choices := diff.ChoicesOf(p.Settings)
 	for _, page := range p.Pages {
 		for _, s := range page.Analysis.Overview.Opening {
+			if s.When != nil && !s.When(page) {
+				continue
+			}
 			if text, ok := fill(s.Template, page, rankings[page.Analysis.Name].Leaders, choices); ok {
 				items = append(items, item{s.Topic, text})
 			}

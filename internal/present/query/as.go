@@ -58,7 +58,13 @@ func (r *Run) AS(asn topology.ASN) (*AS, error) {
 	}
 	for _, analysis := range r.Analyses {
 		if compute := analysis.Overview.Compute; compute != nil {
-			a.Figures = append(a.Figures, compute(r.View, n))
+			record, err := compute(r.View, n)
+			if err != nil {
+				return nil, err
+			}
+			if record.Table != "" {
+				a.Figures = append(a.Figures, record)
+			}
 		}
 	}
 	return a, nil

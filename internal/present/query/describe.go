@@ -57,6 +57,9 @@ type route struct {
 // shortest selected DTIA routes, STAMP's two routes and the valley-free disjoint pair.
 func bestRoutes(p *Pair) []route {
 	routes := []route{{"BGP", p.BGP.Path}}
+	if p.Calibrated != nil {
+		routes = []route{{"BGP, " + p.Calibrated.Label(), p.Calibrated.Path}, {"BGP, textbook", p.BGP.Path}}
+	}
 	selected := slices.DeleteFunc(slices.Clone(p.DTIA), func(hop FirstHop) bool { return !hop.Selected })
 	slices.SortStableFunc(selected, func(a, b FirstHop) int { return len(a.Path) - len(b.Path) })
 	const most = 2
@@ -73,10 +76,15 @@ func bestRoutes(p *Pair) []route {
 // DescribePair writes the main routes of a pair as text.
 func (r *Run) DescribePair(w io.Writer, p *Pair) error {
 	fmt.Fprintf(w, "From %s to %s\n\n", r.Label(p.Src), r.Label(p.Dst))
-	if p.BGP.Path == nil {
+	switch {
+	case p.BGP.Path == nil:
 		fmt.Fprintln(w, "BGP has no route.")
-	} else {
-		fmt.Fprintf(w, "BGP takes a route from a %s.\n", p.BGP.Via)
+	case p.Calibrated == nil:
+		fmt.Fprintf(w, "By the textbook policy, BGP takes a route from a %s. The real route may differ.\n", p.BGP.Via)
+	case p.Calibrated.Observed:
+		fmt.Fprintln(w, "The first route below is the one that the feeds show.")
+	default:
+		fmt.Fprintln(w, "No feed shows this route. The first one below is the calibrated model's prediction.")
 	}
 	fmt.Fprintln(w, map[string]string{
 		"protected":   "Two valley-free paths share no link, so no single link failure disconnects these ASes.",

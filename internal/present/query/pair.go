@@ -1,6 +1,8 @@
 package query
 
 import (
+	"context"
+
 	"golang.org/x/sync/errgroup"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
@@ -8,6 +10,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/compute/stamp"
 	"github.com/valleyfree-project/valleyfree/compute/suurballe"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
+	"github.com/valleyfree-project/valleyfree/internal/routing"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -20,7 +23,9 @@ type Pair struct {
 	Src       topology.ASN `json:"src"`
 	Dst       topology.ASN `json:"dst"`
 	Synthetic bool         `json:"synthetic"`
-	BGP       struct {
+	// Calibrated is the main route of the calibrated model. It is nil if the run routes by the textbook.
+	Calibrated *CalibratedRoute `json:"calibrated,omitempty"`
+	BGP        struct {
 		Path Path   `json:"path"`
 		Via  string `json:"via"` // customer, peer, provider or none
 	} `json:"bgp"`
@@ -31,6 +36,20 @@ type Pair struct {
 		Disjoint bool `json:"disjoint"` // whether the two routes share no AS on their downhill parts
 	} `json:"stamp"`
 	Disjoint []DisjointPair `json:"disjoint"`
+}
+
+// CalibratedRoute is a route that the feeds show, or one that is predicted from those.
+type CalibratedRoute struct {
+	Path     Path `json:"path"`
+	Observed bool `json:"observed"`
+}
+
+// Label says in a word where the route comes from.
+func (r *CalibratedRoute) Label() string {
+	if r.Observed {
+		return "observed"
+	}
+	return "predicted"
 }
 
 // FirstHop is one DTIA entry with its best path.
@@ -52,7 +71,7 @@ type DisjointPair struct {
 func (p *Pair) valleyFreePair() DisjointPair { return p.Disjoint[suurballe.ValleyFree] }
 
 // Pair computes the routes between two different ASes.
-func (r *Run) Pair(srcASN, dstASN topology.ASN) (*Pair, error) {
+func (r *Run) Pair(ctx context.Context, srcASN, dstASN topology.ASN) (*Pair, error) {
 	src, err := r.node(srcASN)
 	if err != nil {
 		return nil, err
@@ -66,6 +85,14 @@ func (r *Run) Pair(srcASN, dstASN topology.ASN) (*Pair, error) {
 	}
 	p := &Pair{Src: srcASN, Dst: dstASN, Synthetic: r.Manifest.Synthetic, DTIA: []FirstHop{}}
 
+	if r.Routing != nil {
+		err := r.Routing.Toward(ctx, []topology.Node{dst}, func(_ topology.Node, routes []routing.Route) {
+			p.Calibrated = &CalibratedRoute{r.Graph.ASNs(routes[src].Path), routes[src].Observed}
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
 	routes := bgp.Toward(r.Graph, dst)
 	p.BGP.Path, p.BGP.Via = r.Graph.ASNs(routes.Path(src)), routes.Class(src).String()
 

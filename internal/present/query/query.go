@@ -5,6 +5,7 @@ package query
 import (
 	"github.com/valleyfree-project/valleyfree/compute/dtia"
 	"github.com/valleyfree-project/valleyfree/compute/stamp"
+	"github.com/valleyfree-project/valleyfree/internal/routing"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -18,6 +19,9 @@ type Run struct {
 	DTIA        dtia.Options
 	STAMP       stamp.Options
 	SearchLimit int // of the search for a valley-free pair of disjoint paths
+
+	// Routing is the calibrated model, or nil if the run routes by the textbook.
+	Routing *routing.Model
 }
 
 func (r *Run) node(asn topology.ASN) (topology.Node, error) {

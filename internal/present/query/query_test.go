@@ -66,7 +66,7 @@ func TestFind(t *testing.T) {
 
 func TestPair(t *testing.T) {
 	r := example(t)
-	p, err := r.Pair(5, 4)
+	p, err := r.Pair(t.Context(), 5, 4)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -79,9 +79,9 @@ func TestPair(t *testing.T) {
 		!(d.Boxes[0].Rect.Y > d.Boxes[1].Rect.Y && d.Boxes[1].Rect.Y > d.Boxes[2].Rect.Y && d.Boxes[3].Rect.Y == d.Boxes[1].Rect.Y) || d.Boxes[1].Title != "AS 3 (<b>&)" {
 		t.Errorf("the route is not drawn as two steps up and one down: %+v", d.Boxes)
 	}
-	p, _ = r.Pair(3, 2)
+	p, _ = r.Pair(t.Context(), 3, 2)
 	wantAll(t, written(t, describe), "share no link", "primary 3 2 Disjoint pair, backup 3 1 2")
-	p, _ = r.Pair(5, 9)
+	p, _ = r.Pair(t.Context(), 5, 9)
 	wantAll(t, written(t, describe), "BGP has no route. No valley-free path")
 }
 
@@ -117,7 +117,7 @@ func TestAnyNameGivesWellFormedSVG(t *testing.T) {
 		odd := rapid.SampledFrom([]string{"\ufffe", "\uffff", "\x00", "\x1b", "\xff", "]]>", "<", "&", "é"})
 		name := strings.Join(rapid.SliceOf(rapid.OneOf(odd, rapid.String())).Draw(t, "name"), "")
 		r := newRun(g, about.AS{ASN: 1, OrgName: name}, about.AS{ASN: 2, Name: name})
-		p, err := r.Pair(2, 1)
+		p, err := r.Pair(t.Context(), 2, 1)
 		if err != nil {
 			t.Fatal(err)
 		}
