@@ -39,6 +39,16 @@ func TestQueryPair(t *testing.T) {
 	wantFailure(t, exitUsage, "not an AS number", "query", dir, "google")
 }
 
+func TestQueryShowsTheObservedRouteFirst(t *testing.T) {
+	paths := studytest.File(t, "paths", "# paths\n4 2 3\n")
+	dir := runOn(t, "out", "1>3 2>3 1>4 2>4 1>5 2>5", []topology.ASN{1, 2}, paths, "--only=observed")
+	if err := os.Remove(paths); err != nil {
+		t.Fatal(err)
+	}
+	wantText(t, pipeline(t, "query", dir, "4", "3", "--json"), `"calibrated":{"path":[4,2,3],"observed":true},"bgp":{"path":[4,1,3]`)
+	wantText(t, strings.Join(strings.Fields(pipeline(t, "query", dir, "5", "3", "--brief")), " "), "BGP, predicted 5 2 3 BGP, textbook 5 1 3")
+}
+
 func TestQueryNamesTheASThatPhiDescribes(t *testing.T) {
 	dir := runOn(t, "out", "1-2 1>3 2>3 3>4", []topology.ASN{1, 2}, "--only=topology")
 	wantText(t, pipeline(t, "query", dir, "4", "--all"), "  phi 1  ", "The phi values are those of AS 3,")
@@ -49,7 +59,7 @@ func TestQueryNamesTheASThatPhiDescribes(t *testing.T) {
 
 func TestQueryAgreesWithTheTables(t *testing.T) {
 	rows := make(map[string][]map[string]any)
-	for _, table := range []string{"ases", "bgp", "dtia", "stamp", "disjoint"} {
+	for _, table := range []string{"ases", "observed", "bgp", "dtia", "stamp", "disjoint"} {
 		lines := strings.ReplaceAll(strings.TrimSpace(pipeline(t, "cat", reference(t), table, "--format=jsonl")), "\n", ",")
 		var all []map[string]any
 		if err := json.Unmarshal([]byte("["+lines+"]"), &all); err != nil {

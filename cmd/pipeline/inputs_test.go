@@ -45,7 +45,7 @@ func TestFilesThatGiveNothingOrNeedAKey(t *testing.T) {
 		args string
 		want commandResult // with the links of a run, and a part of stderr
 	}{
-		{"run caida", commandResult{0, "1,2,p2c 1,3,p2c", "Passed over as customer cones, which give neither links nor paths: ppdc-ases."}},
+		{"run caida", commandResult{0, "1,2,p2c 1,3,p2c", ""}},
 		{"run caida/ppdc-ases", commandResult{exitInput, "", "ppdc-ases: the file holds customer cones"}},
 		{"run night/quiet.gz caida/as-rel", commandResult{exitInput, "", "quiet.gz: the file is empty"}},
 		{"run night failed.gz", commandResult{exitInput, "", "failed.gz: the file is empty"}},

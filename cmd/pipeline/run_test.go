@@ -105,7 +105,7 @@ func TestBadInputLeavesEarlierResultsUntouched(t *testing.T) {
 		{exitUsage, "the name of an input is empty", []string{""}},
 		{exitInput, "pipeline: standard input: the file is empty", []string{"-"}},
 		{exitInput, "is the output folder of a run", []string{good, dir}},
-		{exitInput, "needs a regular one", []string{good, "--set", "regions.file=" + t.TempDir()}},
+		{exitInput, "needs a regular file", []string{good, "--set", "regions.file=" + t.TempDir()}},
 		{exitUsage, "other than our metrics", []string{"--metrics", good}},
 		{exitUsage, "not a regular file", []string{good, "--metrics", t.TempDir()}},
 		{exitUsage, "unknown flag", []string{good, "--fast"}},

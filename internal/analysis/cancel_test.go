@@ -43,6 +43,7 @@ func (c *cancelOnCheck) Done() <-chan struct{} {
 // Every other job must itself notice a cancellation in the middle of a batch.
 var quickBatches = []string{
 	"inputs", "inference", "ases", "links", // these only copy rows from the loaded graph
+	"vantages", "dependence", // these copy rows from the observed routes, whose reading can be cancelled
 	"bgp", "bgp_routes", "dtia", "dtia_tables", "dtia_regions",
 }
 

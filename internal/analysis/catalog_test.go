@@ -28,7 +28,7 @@ func TestEveryAnalysisRunsOnOddGraphs(t *testing.T) {
 	} {
 		t.Run(links, func(t *testing.T) {
 			shown := studytest.Run(t, tablesOnly(), "", studytest.GraphFile(t, graphtest.Parse(t, links, tier1...)))
-			if want := stats.Where(Catalog.Names(), func(name string) bool { return name != "fidelity" }); !slices.Equal(shown.Manifest.Analyses, want) { // it needs paths
+			if want := stats.Where(Catalog.Names(), func(name string) bool { return name != "fidelity" && name != "observed" }); !slices.Equal(shown.Manifest.Analyses, want) { // those need paths
 				t.Errorf("only %v ran", shown.Manifest.Analyses)
 			}
 			for _, page := range shown.Pages {

@@ -62,7 +62,7 @@ func TestAWholeStudy(t *testing.T) {
 				t.Errorf("%s is %v, from %v to %v", name, f.Value, f.Low, f.High)
 			}
 		}
-		if exact := slices.Contains([]string{"topology", "exposure", "fidelity"}, page.Analysis.Name); exact != (intervals == 0) {
+		if exact := slices.Contains([]string{"topology", "observed", "exposure", "fidelity"}, page.Analysis.Name); exact != (intervals == 0) {
 			t.Errorf("%s has %d findings with an interval", page.Analysis.Name, intervals)
 		}
 	}
@@ -113,11 +113,15 @@ func TestRankingsAndNames(t *testing.T) {
 	}{
 		{0, "AS 3 (Three) – AS 4 (Four) | p2c | 16 | 53.3% | 53.3%"},
 		{2, "AS 3 (Three) | 22 | 73.3% | 40% | 56.7%"},
-		{4, "PT | 2 | 100% of ASes | 100% | AS 3 (Three): 75%"},
+		{4, "PT | 2 | 100% of ASes | 100%"}, // without evidence of routes, no carrier is named
 	} {
 		if got := strings.Join(tables[c.table].Rows[0], " | "); got != c.want {
 			t.Errorf("%s: the first row is %q, want %q", tables[c.table].Title, got, c.want)
 		}
+	}
+	_, doc = layOut(t, "exposure", links, names, studytest.File(t, "paths", "# paths\n6 2 3 4 5\n"))
+	if got, want := strings.Join(doc.Sections[0].Tables[4].Rows[0], " | "), "PT | 2 | 100% of ASes | 100% | AS 3 (Three): 75%"; got != want {
+		t.Errorf("with observed routes, the first country is %q, want %q", got, want)
 	}
 }
 

@@ -53,8 +53,8 @@ func (b Blend) at(feeds int) cost {
 // Fitted holds the costs that the product uses. BenchmarkFit derives them, and
 // docs/routing.md says on which data.
 var Fitted = Costs{
-	Customer: Blend{0, 175}, Peer: Blend{0, 0}, Provider: Blend{200, 0},
-	Unseen: Blend{100, 100}, UnseenToPeer: Blend{100, 100},
+	Customer: Blend{0, 100}, Peer: Blend{25, 0}, Provider: Blend{200, 0},
+	Unseen: Blend{100, 400}, UnseenToPeer: Blend{100, 400},
 	Rare: 100, Refused: 100, OutsideCone: 200,
 }
 

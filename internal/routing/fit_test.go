@@ -52,8 +52,11 @@ func BenchmarkFit(b *testing.B) {
 	}
 
 	const leastGain = 0.02 // in points; smaller gains are noise
-	one := Blend{100, 100}
-	costs := Costs{one, one, one, one, one, 100, 100, 100}
+	// The search starts from one hop for every cost, except that routes which many feeds do not
+	// show start out as strongly avoided. The objective hardly depends on those two costs,
+	// because few left-out paths are affected, but the load on a partial-transit link does.
+	one, avoided := Blend{100, 100}, Blend{100, 400}
+	costs := Costs{one, one, one, avoided, avoided, 100, 100, 100}
 	best := objective(costs)
 	for _, step := range []float64{100, 50, 25} {
 		for improved := true; improved; {

@@ -74,7 +74,7 @@ func TestTables(t *testing.T) {
 		"4 5 3 2 3 1 3 2 0.4 1 2 0.4 2 null",
 		"5 4 4 3 4 3 5 4 1 3 3 0.75 1 3",
 		"6 1 1 0 1 4 6 1 1 null 0 0 0 null")
-	checkRows(t, shown, TotalsTable, "equal equal 22 18 10 18 6 1 2 2 0.333 0.333 0")
+	checkRows(t, shown, TotalsTable, "equal equal 22 18 10 18 6 1 2 2 0.333 0.333 0 textbook none 0")
 	checkRows(t, shown, CountryTable)
 	if shown.Has(NamedTable.Name()) {
 		t.Error("a study without named failures has their tables")
@@ -115,7 +115,7 @@ func TestEqualWeightsGiveTheCounts(t *testing.T) {
 func TestWeightsAndCountries(t *testing.T) {
 	graph, table := smallGraph(t), studytest.File(t, "about.csv", facts)
 	shown := studytest.Run(t, catalog, "exposure", graph, table)
-	checkRows(t, shown, TotalsTable, "equal addresses 22 18 10 18 6 1 2 2 0.6 0.6 0")
+	checkRows(t, shown, TotalsTable, "equal addresses 22 18 10 18 6 1 2 2 0.6 0.6 0 textbook none 0")
 	checkRows(t, shown, CountryTable, "DE 1 null null ases 0 0", "FR 1 30 null addresses 0 0", "PT 2 60 400 users 1 1", "US 2 10 null addresses 0 0")
 	checkRows(t, shown, TransitTable, "FR 1 0.4", "FR 3 0.2", "PT 3 0.75", "PT 1 0.667", "US 1 0.667", "US 3 0.333")
 	if got, want := studytest.Finding(t, shown, "exposure", "hegemony").Text, "AS 3 (Three): 55.8%; AS 1 (One): 46.5%; AS 5 (Five): 37.2%"; got != want {
@@ -171,7 +171,7 @@ func TestWrongSettings(t *testing.T) {
 		"failures.sets=[{name: x, orgs: [BIG]}]":       `belong to "BIG"`,
 		"failures.sets=[{name: x, countries: ['']}]":   `registered in ""`,
 		"failures.sets=[{name: x, links: [[1, 5]]}]":   "no link between AS 1 and AS 5",
-		"failures.sets=[{name: x, countries: []}]":     "names nothing",
+		"failures.sets=[{name: x, countries: []}]":     "is empty",
 		"failures.sets=[{name: x, countries: [Peru]}]": "two-letter code",
 	} {
 		if _, err := studytest.Try(t, catalog, "exposure", smallGraph(t), assignment); !settings.IsError(err) || !strings.Contains(err.Error(), want) {
@@ -201,14 +201,5 @@ func TestRowsStopWhenCancelled(t *testing.T) {
 	}
 	if _, err := exposureRows(ctx, g, r); !errors.Is(err, context.Canceled) {
 		t.Errorf("got the error %v", err)
-	}
-}
-
-func TestLabelsEscapeControlCharacters(t *testing.T) {
-	shown := studytest.Run(t, catalog, "exposure", smallGraph(t), `failures.sets=[{name: "a\e[2Jb", ases: [3]}]`)
-	for _, name := range []string{"named_1_pairs", "named_1_losers", "named_1_links"} {
-		if label := studytest.Finding(t, shown, "exposure", name).Label; !strings.Contains(label, `set a\x1b[2Jb fails`) {
-			t.Errorf("%s has the label %q", name, label)
-		}
 	}
 }

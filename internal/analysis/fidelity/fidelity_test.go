@@ -1,7 +1,7 @@
 package fidelity
 
 import (
-	"slices"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -18,9 +18,10 @@ const (
 )
 
 func TestRowsAreTheSameIfTheGraphComesFromTheFolder(t *testing.T) {
+	n := func(count int64) *int64 { return &count }
 	want := []row{
-		{Vantage: 1, Pairs: 3, Routed: 3, ValleyFree: 2, SameLength: 2, Tied: 2, Exact: 1},
-		{Vantage: 4, Pairs: 1, Routed: 1, ValleyFree: 1, SameLength: 1, Tied: 1, Exact: 1},
+		{Vantage: 1, Pairs: 3, Routed: 3, ValleyFree: 2, SameLength: 2, Tied: 2, Exact: 1, PredictedExact: n(1), PredictedSameLength: n(2), PredictedHops: n(1), PhantomHops: n(0)},
+		{Vantage: 4, Pairs: 1, Routed: 1, ValleyFree: 1, SameLength: 1, Tied: 1, Exact: 1, PredictedExact: n(1), PredictedSameLength: n(1), PredictedHops: n(0), PhantomHops: n(0)},
 	}
 	inputs := []string{studytest.File(t, "rel.txt", relationships), studytest.File(t, "paths.txt", paths)}
 	resumed := studytest.Options(t, catalog, "topology", inputs...)
@@ -33,7 +34,7 @@ func TestRowsAreTheSameIfTheGraphComesFromTheFolder(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := studytest.Rows(t, shown, table); !slices.Equal(got, want) {
+		if got := studytest.Rows(t, shown, table); !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
 		if f := studytest.Finding(t, shown, "fidelity", "exact_share"); f.Value != 0.5 || strings.Contains(f.Label, "optimistic") {

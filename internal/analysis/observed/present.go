@@ -49,8 +49,12 @@ func present(p *study.Page) {
 	p.Find(study.Finding{Name: "origins", Label: "Origin ASes in the observed routes", Value: float64(t.Origins)})
 	p.Find(study.Finding{Name: "family", Label: "Address family of the observed routes", Text: *t.Family})
 	findPrefixes(p)
+	label := "ASes with the highest measured hegemony"
+	if t.FullFeeds < fewFeeds {
+		label += " (under ten full feeds, so the ASes near them are overstated)"
+	}
 	p.Find(study.Finding{
-		Name: "hegemony", Label: "ASes with the highest measured hegemony", Headline: isRepresentative(t, len(ases)),
+		Name: "hegemony", Label: label, Headline: isRepresentative(t, len(ases)),
 		Text: top(func(r Row) float64 { return stats.OrNaN(r.Hegemony) }, words.Percent),
 	})
 	strongest := strongestDependences(DependenceTable.Rows(p), int(t.Origins))
@@ -88,9 +92,6 @@ func warn(p *study.Page, t TotalsRow, coverage float64) {
 	case coverage < 0.5:
 		p.Warn("The observed routes lead to only %s of the ASes in the graph. The measured hegemony and cones describe those origins alone, "+
 			"and the routes to all other ASes are predicted without feeds. A whole table dump would cover nearly all ASes.", words.Percent(coverage))
-	case t.FullFeeds < fewFeeds:
-		p.Warn("With only %s full feeds, the measured hegemony overstates the ASes near those vantage points. "+
-			"Add the table dumps of more collectors, for at least %d full feeds.", words.Count(t.FullFeeds), fewFeeds)
 	}
 }
 

@@ -163,8 +163,8 @@ var (
 func ReadGraph(r *study.Results) (*topology.Graph, error) {
 	for _, table := range []string{LinkTable.Name(), ASTable.Name()} {
 		if !r.Has(table) {
-			return nil, load.Unusable(fmt.Errorf("%s has no graph, because it lacks the table %s; "+
-				"if it holds results that were set aside, run their study again to restore them", r.Dir, table))
+			_, err := r.Parts(table) // which explains why it is missing
+			return nil, err
 		}
 	}
 	links, errLinks := readLinks(r, linkView)

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/valleyfree-project/valleyfree/internal/load"
+	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
@@ -97,7 +98,7 @@ func TestReadGraphKeepsCyclesAndSupport(t *testing.T) {
 }
 
 func TestReadGraphNeedsItsTables(t *testing.T) {
-	if g, err := ReadGraph(&study.Results{Dir: "out"}); !errors.Is(err, load.ErrUnusable) {
+	if g, err := ReadGraph(&study.Results{Dir: "out", Manifest: new(store.Manifest)}); !errors.Is(err, load.ErrUnusable) {
 		t.Errorf("got %v, %v", g, err)
 	}
 }

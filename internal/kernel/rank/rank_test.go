@@ -26,7 +26,7 @@ func TestRanksAreOrderedByClassThenLengthThenNextHop(t *testing.T) {
 	if r.Class() != 3 || r.Hops() != longest || r.Next() != highest {
 		t.Errorf("got class %d, %d hops and next hop %d", r.Class(), r.Hops(), r.Next())
 	}
-	if !bestFirst[0].Ties(bestFirst[2]) || bestFirst[0].Ties(bestFirst[3]) {
+	if !bestFirst[0].Ties(bestFirst[1]) || bestFirst[0].Ties(bestFirst[2]) {
 		t.Error("routes must tie exactly if they have the same class and length")
 	}
 }

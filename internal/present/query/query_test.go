@@ -74,7 +74,7 @@ func TestPair(t *testing.T) {
 		t.Errorf("got %+v", p)
 	}
 	describe := func(w io.Writer) error { return r.DescribePair(w, p) }
-	wantAll(t, written(t, describe), "From AS 5 (Five) to AS 4 (Télé)", "from a provider. No two", "BGP 5 3 2 4 DTIA, 1 of 1 selected 5 3 2 4", "On the way: AS 3 (<b>&), AS 2 (One Two)")
+	wantAll(t, written(t, describe), "From AS 5 (Five) to AS 4 (Télé)", "from a provider. The real route may differ. No two", "BGP 5 3 2 4 DTIA, 1 of 1 selected 5 3 2 4", "On the way: AS 3 (<b>&), AS 2 (One Two)")
 	if d := parse(t, func(w io.Writer) error { return r.DrawPair(w, p) }); len(d.Boxes) < 4 ||
 		!(d.Boxes[0].Rect.Y > d.Boxes[1].Rect.Y && d.Boxes[1].Rect.Y > d.Boxes[2].Rect.Y && d.Boxes[3].Rect.Y == d.Boxes[1].Rect.Y) || d.Boxes[1].Title != "AS 3 (<b>&)" {
 		t.Errorf("the route is not drawn as two steps up and one down: %+v", d.Boxes)
