@@ -28,6 +28,9 @@ type Analysis struct {
 	// Needs names the other analyses whose tables Present reads. They run whenever
 	// this analysis does. The topology is always needed, and is not listed.
 	Needs []string
+	// RunsWith names earlier analyses that also run whenever this one does, although
+	// its findings are complete without their tables.
+	RunsWith []string
 
 	// The rows may depend only on the seed, the graph, and what the next four fields
 	// declare. Stored rows are reused as long as none of these changes. The first

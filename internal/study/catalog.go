@@ -86,7 +86,7 @@ func (c Catalog) Choose(names []string) ([]*Analysis, error) {
 		wanted[name] = true
 	}
 	for _, a := range slices.Backward(c.Analyses) {
-		for _, need := range a.Needs {
+		for _, need := range slices.Concat(a.Needs, a.RunsWith) {
 			wanted[need] = wanted[need] || wanted[a.Name]
 		}
 	}

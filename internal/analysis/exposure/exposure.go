@@ -22,7 +22,7 @@ var Analysis = &study.Analysis{
 	Name:     "exposure",
 	Title:    "Exposure",
 	Version:  2,
-	Needs:    []string{observed.Analysis.Name},
+	RunsWith: []string{observed.Analysis.Name}, // which stores the evidence for query
 	Reads:    observed.ModelInputs,
 	Settings: []string{"ases", "exposure", "weights", "routing.model", "failures.sets"},
 	Listed:   []string{"failures.links", "failures.ases"},

@@ -145,6 +145,9 @@ func TestTheEvidenceChoosesTheModel(t *testing.T) {
 	updates := studytest.File(t, "updates", "BGP4MP|1|A|::1|4|10.0.0.0/8|4 2 3|IGP\n")
 	cones := studytest.File(t, "ppdc-ases", "1 1 4 5\n2 2 3 4\n3 3\n4 4\n5 5\n")
 	textbook := studytest.Run(t, withObserved, "exposure", links)
+	if warnings := textbook.Warnings(); len(warnings) != 1 {
+		t.Errorf("want one warning, about the textbook policy; got %q", warnings)
+	}
 	for _, c := range []struct {
 		args                     []string
 		model, evidence, warning string
