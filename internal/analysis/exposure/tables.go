@@ -10,7 +10,7 @@ type LinkRow struct {
 	A                 topology.ASN `parquet:"as_a" doc:"The first AS of the link: the provider of a p2c link, otherwise the lower ASN."`
 	B                 topology.ASN `parquet:"as_b" doc:"The second AS of the link: the customer of a p2c link, otherwise the higher ASN."`
 	Relationship      string       `parquet:"relationship,dict" doc:"The kind of link: p2c, p2p, s2s or backup."`
-	Load              float64      `parquet:"load" doc:"The traffic over the link, summed over both directions. Every AS sends one unit to every AS that it has a route to, and traffic is split evenly among tied next hops."`
+	Load              float64      `parquet:"load" doc:"The traffic over the link, summed over both directions. Every AS sends one unit to every AS that it has a route to, along the routes of exposure_totals.model."`
 	DisconnectedPairs int64        `parquet:"disconnected_pairs" doc:"The number of ordered AS pairs that lose every valley-free path when the link fails."`
 	LoadShare         float64      `parquet:"load_share" doc:"The weighted traffic over the link, as a fraction of the total weight of all pairs that have a route."`
 	DisconnectedShare float64      `parquet:"disconnected_share" doc:"The weight of the pairs that the link's failure disconnects, as a fraction of the total weight of all pairs that have a route."`
@@ -19,7 +19,7 @@ type LinkRow struct {
 // ASRow is a row of [ASTable].
 type ASRow struct {
 	ASN               topology.ASN `parquet:"asn" doc:"The AS."`
-	Load              float64      `parquet:"load" doc:"The traffic that passes through the AS, excluding traffic that starts or ends there. Every AS sends one unit to every AS that it has a route to."`
+	Load              float64      `parquet:"load" doc:"The traffic that passes through the AS, excluding traffic that starts or ends there. Every AS sends one unit to every AS that it has a route to, along the routes of exposure_totals.model."`
 	DisconnectedPairs int64        `parquet:"disconnected_pairs" doc:"The number of ordered AS pairs that lose every valley-free path when the AS fails, including the pairs that have this AS at one end."`
 	LoadShare         float64      `parquet:"load_share" doc:"The weighted traffic through the AS, as a fraction of the total weight of all pairs that have a route."`
 	DisconnectedShare float64      `parquet:"disconnected_share" doc:"The weight of the pairs that the AS's failure disconnects, as a fraction of the total weight of all pairs that have a route."`
