@@ -4,6 +4,8 @@
 // [Analyze] returns, for each link and each AS, the traffic load that it carries and
 // the number of AS pairs that its failure disconnects. [Result.Fail] computes the
 // detailed effect of one failure, which may include any number of links and ASes.
+// [Compare] does the same for any change of links, and [TryProviders] for each provider
+// that one AS might add.
 // [Uplinks] is far cheaper than both, and finds only the links and ASes that each AS
 // depends on to reach tier 1.
 //
@@ -115,7 +117,7 @@ func Analyze(ctx context.Context, g *topology.Graph, opts Options) (*Result, err
 	if err != nil {
 		return nil, err
 	}
-	f := fold(g, w)
+	f := fold(g, w, nil)
 	countries, err := newCountries(f, opts.Countries)
 	if err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package exposure
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/bitset"
@@ -60,6 +61,13 @@ type wave struct {
 
 type flood struct {
 	*folded
+	// Routes are advertised over the arcs of exports, and the provider routes of only the
+	// listed stubs are computed. Unless the flood is restricted, both are complete.
+	exports adjacency
+	stubs   []vertex
+	// withoutMoves saves the work of finding next hops. withStubHops makes hops cover the stubs too.
+	withoutMoves, withStubHops bool
+
 	routed    []uint64 // per vertex: the lanes in which it has a route; during run, also the lane where it is the destination
 	coreMoves []move   // in the order in which the vertices were settled
 	stubMoves []move
@@ -70,24 +78,72 @@ type flood struct {
 	lastOffer []int32    // per vertex: the index of its latest offer, or none
 	offered   []uint64   // per vertex: the lanes in which it got an offer in this step
 	pending   bitset.Set // the vertices that got an offer in this step
+	stubWaves [][]wave   // indexed by hops: the peer routes of stubs, if withStubHops is set
 	hopBits   int
-	hops      []uint64 // hops[v*hopBits+i] holds, for each lane, bit i of the length of core vertex v's route
+	hops      []uint64 // hops[v*hopBits+i] holds, for each lane, bit i of the length of vertex v's route
 	tied      []offer
+	counter   [32]uint64 // counter[i] holds bit i of each lane's number of tied offers
 }
 
 func newFlood(f *folded) *flood {
 	n := f.len()
+	stubs := make([]vertex, 0, n-f.core)
+	for v := f.core; v < n; v++ {
+		stubs = append(stubs, v)
+	}
 	return &flood{
-		folded: f, routed: make([]uint64, n), firstMove: make([]int32, n-f.core+1),
+		folded: f, exports: f.adjacency, stubs: stubs, routed: make([]uint64, n), firstMove: make([]int32, n-f.core+1),
 		lastOffer: make([]int32, n), offered: make([]uint64, n), pending: bitset.New(int(n)),
 	}
 }
 
+// restrictedTo returns the arcs and the stubs that a flood needs in order to find the routes
+// of the marked sources, which is far less work if they are few. A route can reach a
+// source from a peer or a provider only through the source's ancestors.
+func (f *folded) restrictedTo(isSource []bool) (exports adjacency, stubs []vertex) {
+	isAncestor := slices.Clone(isSource)
+	var found []vertex
+	for v := range f.len() {
+		if isSource[v] {
+			found = append(found, v)
+		}
+	}
+	firstStub, _ := slices.BinarySearch(found, f.core)
+	stubs = slices.Clone(found[firstStub:])
+	for i := 0; i < len(found); i++ {
+		begin, end := f.arcs(found[i], topology.Provider, topology.Sibling)
+		for _, above := range f.head[begin:end] {
+			if !isAncestor[above] {
+				isAncestor[above], found = true, append(found, above)
+			}
+		}
+	}
+	exports.start = make([]arc, len(f.start))
+	for slot := range len(f.start) - 1 {
+		for a := f.start[slot]; a < f.start[slot+1]; a++ {
+			if slot < f.slot(0, topology.BackupPeer) || isAncestor[f.head[a]] {
+				exports.head, exports.back = append(exports.head, f.head[a]), append(exports.back, f.back[a])
+			}
+		}
+		exports.start[slot+1] = arc(len(exports.head))
+	}
+	return exports, stubs
+}
+
 // run finds the moves toward dsts.
 func (f *flood) run(dsts []vertex) {
+	f.originate(dsts)
+	f.spread()
+}
+
+// originate resets the flood, and gives each destination its own route.
+func (f *flood) originate(dsts []vertex) {
 	clear(f.routed)
 	for v := range f.lastOffer {
 		f.lastOffer[v] = none
+	}
+	for hops := range f.stubWaves {
+		f.stubWaves[hops] = f.stubWaves[hops][:0]
 	}
 	f.coreMoves, f.stubMoves, f.offers = f.coreMoves[:0], f.stubMoves[:0], f.offers[:0]
 	for _, byHops := range f.waves {
@@ -98,10 +154,13 @@ func (f *flood) run(dsts []vertex) {
 	origins := make([]wave, len(dsts))
 	for lane, dst := range dsts {
 		origins[lane] = wave{dst, 1 << lane}
-		f.routed[dst] = 1 << lane
+		f.routed[dst] |= 1 << lane
 	}
 	f.waves[bgp.Origin] = [][]wave{origins}
+}
 
+// spread propagates the routes until every vertex is settled.
+func (f *flood) spread() {
 	longest := 0
 	for class := bgp.ViaCustomer; class < bgp.NoRoute; class++ {
 		for hops := 1; hops <= longest+1; hops++ {
@@ -112,11 +171,11 @@ func (f *flood) run(dsts []vertex) {
 		}
 	}
 	f.storeHopBits(longest)
-	for v := f.core; v < f.len(); v++ {
+	for _, v := range f.stubs {
 		f.settleStub(v)
 		f.firstMove[v-f.core+1] = int32(len(f.stubMoves))
 	}
-	for _, origin := range origins {
+	for _, origin := range f.waves[bgp.Origin][0] {
 		f.routed[origin.vertex] &^= origin.lanes
 	}
 }
@@ -145,15 +204,20 @@ func (f *flood) send(waves []wave, role topology.Role) {
 	if role == topology.Customer {
 		limit = f.core
 	}
-	head, routed, offers := f.head, f.routed, f.offers
+	start, head, routed, offers := f.exports.start, f.exports.head, f.routed, f.offers
 	for _, w := range waves {
-		for a, end := f.arcs(w.vertex, role, role); a < end && head[a] < limit; a++ {
+		slot := f.slot(w.vertex, role)
+		for a, end := start[slot], start[slot+1]; a < end && head[a] < limit; a++ {
 			to := head[a]
-			if fresh := w.lanes &^ routed[to]; fresh != 0 {
-				offers = append(offers, offer{fresh, f.back[a], w.vertex, f.lastOffer[to]})
+			fresh := w.lanes &^ routed[to]
+			if fresh == 0 {
+				continue
+			}
+			f.offered[to] |= fresh
+			f.pending.Add(topology.Node(to))
+			if !f.withoutMoves {
+				offers = append(offers, offer{fresh, f.exports.back[a], w.vertex, f.lastOffer[to]})
 				f.lastOffer[to] = int32(len(offers) - 1)
-				f.offered[to] |= fresh
-				f.pending.Add(topology.Node(to))
 			}
 		}
 	}
@@ -166,6 +230,9 @@ func (f *flood) settle(class bgp.Class, hops int) bool {
 	for len(f.waves[class]) <= hops {
 		f.waves[class] = append(f.waves[class], nil)
 	}
+	for len(f.stubWaves) <= hops {
+		f.stubWaves = append(f.stubWaves, nil)
+	}
 	waves := f.waves[class][hops]
 	for i, word := range f.pending {
 		for ; word != 0; word &= word - 1 {
@@ -173,6 +240,8 @@ func (f *flood) settle(class bgp.Class, hops int) bool {
 			if v < f.core {
 				waves = append(waves, wave{v, f.offered[v]})
 				f.coreMoves = f.appendMoves(f.coreMoves, v, f.takeOffers(f.tied[:0], v))
+			} else if f.withStubHops {
+				f.stubWaves[hops] = append(f.stubWaves[hops], wave{v, f.offered[v]})
 			}
 			f.routed[v] |= f.offered[v]
 			f.offered[v] = 0
@@ -192,11 +261,16 @@ func (f *flood) takeOffers(tied []offer, v vertex) []offer {
 	return tied
 }
 
-// storeHopBits fills f.hops with the route lengths of the core vertices.
+// storeHopBits fills f.hops with the lengths of the routes that are settled. longest is
+// the greatest length at a core vertex.
 func (f *flood) storeHopBits(longest int) {
+	vertices := f.core
+	if f.withStubHops {
+		vertices, longest = f.len(), longest+1
+	}
 	f.hopBits = bits.Len(uint(longest))
-	f.hops = append(f.hops[:0], make([]uint64, int(f.core)*f.hopBits)...)
-	for _, byHops := range f.waves[bgp.ViaCustomer:] {
+	f.hops = append(f.hops[:0], make([]uint64, int(vertices)*f.hopBits)...)
+	for _, byHops := range append(f.waves[bgp.ViaCustomer:], f.stubWaves) {
 		for hops, waves := range byHops {
 			for set := uint(hops); set != 0; set &= set - 1 {
 				bit := bits.TrailingZeros(set)
@@ -230,25 +304,38 @@ func (f *flood) settleStub(v vertex) {
 			tied[i].lanes &^= zero & f.hops[int(p)*f.hopBits+bit]
 		}
 	}
-	f.stubMoves = f.appendMoves(f.stubMoves, v, f.takeOffers(tied, v))
+	if f.withStubHops {
+		carry := f.routed[v] & open // adds one hop in the lanes with a provider route
+		for bit := range f.hopBits {
+			var above uint64
+			for i, p := range providers {
+				above |= tied[i].lanes & f.hops[int(p)*f.hopBits+bit]
+			}
+			f.hops[int(v)*f.hopBits+bit] |= above ^ carry
+			carry &= above
+		}
+	}
+	if tied = f.takeOffers(tied, v); !f.withoutMoves {
+		f.stubMoves = f.appendMoves(f.stubMoves, v, tied)
+	}
 }
 
 // appendMoves converts the tied offers of v into moves. A move has one number of ties,
 // so an offer becomes several moves if its lanes have different numbers of ties.
 func (f *flood) appendMoves(moves []move, v vertex, tied []offer) []move {
-	var counter [32]uint64 // counter[i] holds bit i of each lane's number of offers
 	var rest uint64
-	width := bits.Len(uint(len(tied)))
+	counter := f.counter[:bits.Len(uint(len(tied)))]
+	clear(counter)
 	for _, o := range tied {
 		rest |= o.lanes
 		carry := o.lanes
-		for i := range counter[:width] {
+		for i := range counter {
 			counter[i], carry = counter[i]^carry, counter[i]&carry
 		}
 	}
 	for rest != 0 {
 		lane, same, ties := bits.TrailingZeros64(rest), rest, int32(0)
-		for i, plane := range counter[:width] {
+		for i, plane := range counter {
 			bit := plane >> lane & 1
 			ties |= int32(bit) << i
 			same &= plane ^ (bit - 1)

@@ -35,7 +35,7 @@ func tiedNextHops(f *flood, n, dst topology.Node) (tied []topology.Node) {
 func TestFloodSelectsBGPRoutes(t *testing.T) {
 	bgptest.CheckKernel(t, func(g *topology.Graph, dst topology.Node) []bgptest.Choice {
 		w, _ := newWeights(g, Options{})
-		f := newFlood(fold(g, w))
+		f := newFlood(fold(g, w, nil))
 		f.run([]vertex{f.vertexOf[dst]})
 		var choose func(n topology.Node) bgptest.Choice
 		choose = func(n topology.Node) bgptest.Choice {

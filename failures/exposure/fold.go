@@ -44,6 +44,11 @@ type folded struct {
 	sources  []memberTotals    // per vertex: its members as sources
 	targets  []memberTotals    // per vertex: its members as destinations
 
+	apart map[topology.Node]bool // stubs that are not merged with any other AS
+	adjacency
+}
+
+type adjacency struct {
 	start []arc    // per slot: the first arc of that adjacency list
 	head  []vertex // per arc: the vertex that it leads to, ascending within each list
 	back  []arc    // per arc: the arc in the opposite direction
@@ -53,18 +58,23 @@ type folded struct {
 // leaves alone.
 type memberTotals struct{ all, leaves amount }
 
-func fold(g *topology.Graph, w weights) *folded {
-	f := &folded{g: g, weights: w, core: vertex(g.Core()), vertexOf: make([]vertex, g.Len())}
+// fold folds g. Each stub in apart, which may be nil, gets a vertex of its own.
+func fold(g *topology.Graph, w weights, apart map[topology.Node]bool) *folded {
+	f := &folded{g: g, weights: w, core: vertex(g.Core()), vertexOf: make([]vertex, g.Len()), apart: apart}
 	first := twins.First(g)
+	shared := slices.Repeat([]vertex{none}, g.Len()) // per first twin: the vertex of its twins
 	for n := range topology.Node(g.Len()) {
 		switch {
 		case f.isLeaf(n):
 			f.vertexOf[n] = vertex(g.Providers(n)[0])
-		case first[n] != n && len(g.Peers(n)) == 0 && len(g.Providers(n)) > 1:
-			f.vertexOf[n] = f.vertexOf[first[n]]
+		case shared[first[n]] != none && !apart[n]:
+			f.vertexOf[n] = shared[first[n]]
 		default:
 			f.vertexOf[n] = vertex(len(f.members))
 			f.members = append(f.members, nil)
+			if len(g.Peers(n)) == 0 && len(g.Providers(n)) > 1 && !apart[n] {
+				shared[first[n]] = f.vertexOf[n]
+			}
 		}
 		f.members[f.vertexOf[n]] = append(f.members[f.vertexOf[n]], n)
 	}
@@ -74,7 +84,7 @@ func fold(g *topology.Graph, w weights) *folded {
 }
 
 func (f *folded) isLeaf(n topology.Node) bool {
-	return vertex(n) >= f.core && f.g.Degree(n) == 1 && len(f.g.Providers(n)) == 1
+	return vertex(n) >= f.core && f.g.Degree(n) == 1 && len(f.g.Providers(n)) == 1 && !f.apart[n]
 }
 
 func (f *folded) sumMembers(byNode []amount) []memberTotals {

@@ -44,3 +44,20 @@ func (c *laneCounter) count(lane int) (sum float64) {
 	}
 	return sum
 }
+
+// laneTable holds a whole number for each lane, and sums a set of lanes in eight steps. It
+// splits the bitmask into bytes, and has the sum for each possible value of each byte.
+type laneTable [lanes / 8][256]int32
+
+func (t *laneTable) set(of *[lanes]amount) {
+	for i := range t {
+		for value := 1; value < len(t[i]); value++ {
+			t[i][value] = t[i][value&(value-1)] + int32(of[8*i+bits.TrailingZeros(uint(value))].count)
+		}
+	}
+}
+
+func (t *laneTable) sum(set uint64) int64 {
+	return int64(t[0][uint8(set)] + t[1][uint8(set>>8)] + t[2][uint8(set>>16)] + t[3][uint8(set>>24)] +
+		t[4][uint8(set>>32)] + t[5][uint8(set>>40)] + t[6][uint8(set>>48)] + t[7][uint8(set>>56)])
+}

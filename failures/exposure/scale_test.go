@@ -19,7 +19,7 @@ func BenchmarkScale(b *testing.B) {
 	for _, ases := range []int{80_000, 800_000} {
 		g := synthtest.Graph(b, ases)
 		w, _ := newWeights(g, Options{})
-		f := fold(g, w)
+		f := fold(g, w, nil)
 		countries, _ := newCountries(f, nil)
 		router, counter := newRouter(newTraffic(f, countries), countries), newCutCounter(b.Context(), newCuts(f))
 		dsts, sources := slices.Collect(slices.Chunk(f.inRelatedOrder(), lanes)), slices.Collect(slices.Chunk(f.robustFirst(), lanes))

@@ -96,7 +96,7 @@ func newSearch(ctx context.Context, f *folded) *search {
 		climbed: make([]state, n), arrived: make([]state, n), source: make([]uint64, n), funnel: make([]uint64, n),
 		depth: make([]int32, n), ancestors: bitset.New(int(n)), pending: bitset.New(int(n)),
 	}
-	deepest := int32(0)
+	deepest := int32(1) // a trier needs the label of depth 1 in any graph
 	for v := range n {
 		if a := s.onlyUplink(v); a != none {
 			s.depth[v] = s.depth[s.head[a]] + 1
@@ -136,8 +136,8 @@ func (s *search) resolve(l label, lane int) label {
 	return v
 }
 
-// run computes s.arrived for a batch of sources.
-func (s *search) run(sources []vertex) error {
+// reset forgets the last batch.
+func (s *search) reset() {
 	s.budget = baseNeeds + needsPerVertex*int(s.len())
 	for v := range s.arrived {
 		s.arrived[v].clear()
@@ -146,6 +146,11 @@ func (s *search) run(sources []vertex) error {
 	clear(s.ancestors)
 	clear(s.source)
 	clear(s.funnel)
+}
+
+// run computes s.arrived for a batch of sources.
+func (s *search) run(sources []vertex) error {
+	s.reset()
 	for lane, v := range sources {
 		s.source[v], s.climbed[v].lanes = 1<<lane, 1<<lane
 		s.pending.Add(topology.Node(v))
@@ -159,6 +164,11 @@ func (s *search) run(sources []vertex) error {
 			s.funnel[member] |= 1 << lane
 		}
 	}
+	return s.finish()
+}
+
+// finish propagates the pending states, and then all that they lead to.
+func (s *search) finish() error {
 	s.climb()
 	s.cross(true)
 	s.descend()

@@ -21,6 +21,14 @@ func (a amount) over(b amount) amount {
 func (a amount) scale(x float64) amount { return amount{a.count * x, a.weight * x} }
 func (a *amount) add(b amount)          { *a = a.plus(b) }
 
+func countsOf(amounts []amount) []float64 {
+	counts := make([]float64, len(amounts))
+	for i, a := range amounts {
+		counts[i] = a.count
+	}
+	return counts
+}
+
 // drainInto adds part to sum element by element, and then clears part.
 func drainInto(sum, part []amount) {
 	for i, a := range part {
