@@ -104,7 +104,8 @@ Results go to standard output, progress and logs to standard error. Exit codes:
 0 done, 1 failed, 2 wrong usage or study file, 3 unusable input, 130 interrupted.`,
 		Example: `  pipeline run                                  study a synthetic Internet, to try things out
   pipeline run 20250901.as-rel2.txt.bz2         study the real Internet, from a CAIDA file
-  pipeline query out 15169 3356                 show each routing scheme's paths between two ASes`,
+  pipeline query out 15169 3356                 show each routing scheme's paths between two ASes
+  pipeline whatif out --fail AS812              show who is cut off if an AS fails`,
 		Version:       study.CodeVersion(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
@@ -115,6 +116,8 @@ Results go to standard output, progress and logs to standard error. Exit codes:
 		routesCommand(),
 		synthCommand(),
 		queryCommand(),
+		whatIfCommand(),
+		suggestCommand(),
 		reportCommand(),
 		diffCommand(),
 		verifyCommand(),

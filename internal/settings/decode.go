@@ -45,6 +45,13 @@ func (d *decoder) decode(n *yaml.Node, f field) error {
 	if s, ok := f.selection(); ok {
 		return d.decodeSelection(n, f, s)
 	}
+	if value, text := f.orText(); text != nil {
+		err := d.decodeItem(n, value)
+		if err != nil && n.Kind == yaml.ScalarNode && !isNull(n) && n.Value != "" {
+			*text, err = n.Value, nil
+		}
+		return err
+	}
 	switch f.value.Kind() {
 	case reflect.Struct:
 		return d.decodeSection(n, f)
@@ -139,19 +146,23 @@ func (d *decoder) decodeList(n *yaml.Node, f field) error {
 }
 
 func (d *decoder) decodeItems(items []*yaml.Node, list field) error {
-	outer := d.seen
-	defer func() { d.seen = outer }()
 	for i, n := range items {
-		item := list.with(list.value.Index(i))
-		if item.isSection() {
-			setDefaults(item.value)
-			d.seen = nil
-		}
-		if err := d.decode(n, item); err != nil {
+		if err := d.decodeItem(n, list.with(list.value.Index(i))); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// decodeItem decodes an item of a list. An item that is a section has its own set of keys.
+func (d *decoder) decodeItem(n *yaml.Node, item field) error {
+	if item.isSection() {
+		outer := d.seen
+		defer func() { d.seen = outer }()
+		setDefaults(item.value)
+		d.seen = nil
+	}
+	return d.decode(n, item)
 }
 
 func (d *decoder) decodeSelection(n *yaml.Node, f field, s selection) error {

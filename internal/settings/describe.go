@@ -34,6 +34,9 @@ func (f field) describe() string {
 		_, _, list := s.parts()
 		return "all, a sample size, or " + f.with(list).describe()
 	}
+	if value, text := f.orText(); text != nil {
+		return value.describe() + " or a selector"
+	}
 	switch f.value.Type() {
 	case asnType:
 		return "an ASN"
@@ -104,6 +107,9 @@ func (f field) schema() object {
 			{"type": "integer", "minimum": 0},
 			{"type": "array", "items": f.with(list).item().schema()},
 		}}
+	}
+	if value, text := f.orText(); text != nil {
+		return object{"anyOf": []object{value.schema(), {"type": "string"}}}
 	}
 	switch f.value.Type() {
 	case asnType:

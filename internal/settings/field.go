@@ -38,7 +38,8 @@ func (f field) selection() (selection, bool) {
 // isSection reports whether f is a mapping of further keys.
 func (f field) isSection() bool {
 	_, isSelection := f.selection()
-	return f.value.Kind() == reflect.Struct && !isSelection
+	_, text := f.orText()
+	return f.value.Kind() == reflect.Struct && !isSelection && text == nil
 }
 
 // fields returns the keys of a section.
@@ -109,6 +110,11 @@ func (f field) encodeWith(scalar func(field) any) any {
 		default:
 			return *sample
 		}
+	}
+	if value, text := f.orText(); text != nil && *text != "" {
+		return *text
+	} else if text != nil {
+		return value.encodeWith(scalar)
 	}
 	switch f.value.Kind() {
 	case reflect.Struct:

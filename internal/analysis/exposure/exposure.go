@@ -109,7 +109,7 @@ func (j *job) run(ctx context.Context, b *study.Batch) error {
 		if err != nil {
 			return err
 		}
-		addNamedRows(g, r, named, after, b)
+		j.addNamedRows(r, named, after, b)
 	}
 	return nil
 }

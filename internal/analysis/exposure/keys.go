@@ -10,7 +10,7 @@ var (
 
 // Keys holds the keys of the exposure analysis.
 type Keys struct {
-	Named int `yaml:"named" default:"10" min:"0" doc:"The maximum number of named failures to analyse in detail. The sets of failures.sets come first, then the entries of failures.links and failures.ases if those keys are lists. Each such failure takes almost as long as the rest of the analysis."`
+	Named int `yaml:"named" default:"10" min:"0" doc:"The maximum number of named failures to analyse in detail. The sets of failures.sets come first, then the entries of failures.links and failures.ases if those keys are lists. A large failure takes about half as long as the rest of the analysis, and under the calibrated model every failure takes nearly as long."`
 }
 
 // WeightKeys holds the keys that choose the weight of an AS as a source and as a

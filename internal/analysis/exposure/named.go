@@ -6,25 +6,26 @@ import (
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/failures"
 	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/internal/whatif"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// minShift is the smallest change in load that gets a row. It is far above the rounding
-// error of even the largest loads.
-const minShift = 0.001
-
 func (s shift) gain() float64       { return s.After - s.Before }
-func (s shift) isSignificant() bool { return math.Abs(s.gain()) >= minShift }
+func (s shift) isSignificant() bool { return math.Abs(s.gain()) >= whatif.MinShift }
 
 // addNamedRows adds the rows of one named failure to the batch.
-func addNamedRows(g *topology.Graph, r *exposure.Result, named failures.Named, after *exposure.Aftermath, b *study.Batch) {
-	id := Failure{named.Kind, named.Name}
-	row := NamedRow{Failure: id}
+func (j *job) addNamedRows(r *exposure.Result, named failures.Named, after *exposure.Aftermath, b *study.Batch) {
+	g, id, pairs := j.Graph, Failure{named.Kind, named.Name}, whatif.SumPairs(after.Routes)
+	row := NamedRow{Failure: id, DisconnectedPairs: pairs.Disconnected, LongerPairs: &pairs.Longer, ShorterPairs: &pairs.Shorter, ExtraHops: &pairs.ExtraHops}
+	var cutOff []topology.ASN
 	for _, n := range g.Nodes() {
 		if lost := after.Lost[n]; lost.ASes > 0 {
-			lossTable.Add(b, lossRow{id, g.ASN(n), int32(r.Exposure[n].Reachable), int32(lost.ASes), lost.Share})
-			row.DisconnectedPairs += int64(lost.ASes)
+			isCutOff := whatif.IsCutOff(lost.ASes, r.Exposure[n].Reachable)
+			lossTable.Add(b, lossRow{id, g.ASN(n), int32(r.Exposure[n].Reachable), int32(lost.ASes), lost.Share, &isCutOff})
 			row.Losing++
+			if isCutOff {
+				cutOff = append(cutOff, g.ASN(n))
+			}
 		}
 		if s := (shift{r.ASes[n].Load, after.ASLoad[n]}); s.isSignificant() {
 			asShiftTable.Add(b, asShiftRow{id, g.ASN(n), s})
@@ -35,5 +36,6 @@ func addNamedRows(g *topology.Graph, r *exposure.Result, named failures.Named, a
 			linkShiftTable.Add(b, linkShiftRow{id, l.A, l.B, l.Rel.String(), s})
 		}
 	}
+	row.CutOff, row.CutOffUsers = new(int64(len(cutOff))), whatif.NewCutOff(j.About, cutOff).Users
 	NamedTable.Add(b, row)
 }

@@ -7,6 +7,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/internal/whatif"
+	"github.com/valleyfree-project/valleyfree/topology"
 )
 
 func findNamed(p *study.Page, d *about.Directory, named int) {
@@ -18,16 +20,42 @@ func findNamed(p *study.Page, d *about.Directory, named int) {
 	for i, f := range followed {
 		name := fmt.Sprintf("named_%d_", i+1)
 		label := func(format string) string { return fmt.Sprintf(format, f.Kind, words.Legible(f.Name)) }
+		lost := stats.Where(losses, func(r lossRow) bool { return r.Failure == f.Failure })
+		findCutOff(p, d, f, lost, name, label)
+		p.Find(study.Finding{Name: name + "longer", Label: label("AS pairs whose route gets longer when %s %s fails"), Value: stats.OrNaN(f.LongerPairs)})
+		p.Find(study.Finding{Name: name + "extra_hops", Label: label("Hops added to all routes together when %s %s fails"), Value: stats.OrNaN(f.ExtraHops)})
 		p.Find(study.Finding{Name: name + "pairs", Label: label("AS pairs that are disconnected when %s %s fails"), Value: float64(f.DisconnectedPairs)})
 		p.Find(study.Finding{
 			Name: name + "losers", Label: label("ASes that lose the most destinations when %s %s fails"),
-			Text: top(stats.Where(losses, func(r lossRow) bool { return r.Failure == f.Failure }),
-				func(r lossRow) float64 { return float64(r.Lost) }, func(r lossRow) string { return d.AS(r.ASN).Label() }, words.Number),
+			Text: top(lost, func(r lossRow) float64 { return float64(r.Lost) }, func(r lossRow) string { return d.AS(r.ASN).Label() }, words.Number),
 		})
 		p.Find(study.Finding{
 			Name: name + "links", Label: label("Links that gain the most load when %s %s fails"),
 			Text: top(stats.Where(shifts, func(r linkShiftRow) bool { return r.Failure == f.Failure }),
 				linkShiftRow.gain, func(r linkShiftRow) string { return linkName(d, r.A, r.B) }, words.Number),
 		})
+	}
+}
+
+// findCutOff reports who is cut off by one failure. It derives that from the losses,
+// because tables of Version 1 lack the column cut_off.
+func findCutOff(p *study.Page, d *about.Directory, f NamedRow, losses []lossRow, name string, label func(string) string) {
+	var ases []topology.ASN
+	for _, r := range losses {
+		if whatif.IsCutOff(int(r.Lost), int(r.Reachable)) {
+			ases = append(ases, r.ASN)
+		}
+	}
+	cut := whatif.NewCutOff(d, ases)
+	outcome := cut.Sentence()
+	if f.LongerPairs != nil {
+		outcome += fmt.Sprintf(" Of the AS pairs, %s lose their route and %s get a longer one.",
+			words.Rounded(float64(f.DisconnectedPairs)), words.Rounded(float64(*f.LongerPairs)))
+	}
+	p.Find(study.Finding{Name: name + "outcome", Label: label("If %s %s fails"), Text: outcome, Headline: true})
+	p.Find(study.Finding{Name: name + "cut_off", Label: label("ASes that lose over half of their destinations when %s %s fails"), Value: float64(len(ases))})
+	p.Find(study.Finding{Name: name + "cut_off_users", Label: label("Users in the ASes that are cut off when %s %s fails"), Value: stats.OrNaN(cut.Users)})
+	if len(cut.Countries) > 0 {
+		p.Find(study.Finding{Name: name + "countries", Label: label("Countries with the most users cut off when %s %s fails"), Text: cut.ByCountry()})
 	}
 }

@@ -15,7 +15,13 @@ type Failure struct {
 type NamedRow struct {
 	Failure
 	DisconnectedPairs int64 `parquet:"disconnected_pairs" doc:"The number of ordered AS pairs that lose every valley-free path, including the pairs that have a failed AS at one end."`
-	Losing            int32 `parquet:"losing" doc:"The number of ASes that lose at least one destination, including the failed ASes."`
+	Losing            int32 `parquet:"losing" doc:"The number of ASes that lose at least one destination, including the failed ASes. Nearly every AS loses a failed AS, so cut_off is usually more telling."`
+
+	CutOff       *int64 `parquet:"cut_off,optional" doc:"The number of ASes that lose over half of the destinations that they reached, including the failed ASes."`
+	CutOffUsers  *int64 `parquet:"cut_off_users,optional" doc:"The number of users in the ASes that lose over half of their destinations. Null if no input gives users."`
+	LongerPairs  *int64 `parquet:"longer_pairs,optional" doc:"The number of ordered AS pairs whose route gets longer, under the textbook policy."`
+	ShorterPairs *int64 `parquet:"shorter_pairs,optional" doc:"The number of ordered AS pairs whose route gets shorter, under the textbook policy."`
+	ExtraHops    *int64 `parquet:"extra_hops,optional" doc:"Hops after minus hops before the failure, summed over the ordered AS pairs that keep a route, under the textbook policy."`
 }
 
 type lossRow struct {
@@ -24,6 +30,7 @@ type lossRow struct {
 	Reachable int32        `parquet:"reachable" doc:"The number of other ASes to which this AS had a valley-free path before the failure."`
 	Lost      int32        `parquet:"lost" doc:"The number of destinations that this AS loses in the failure."`
 	LostShare float64      `parquet:"lost_share" doc:"The weight of the lost destinations, as a fraction of the weight of all destinations that this AS reached before the failure."`
+	CutOff    *bool        `parquet:"cut_off,optional" doc:"Whether this AS loses over half of the destinations that it reached."`
 }
 
 type shift struct {

@@ -6,8 +6,9 @@ import (
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/observed"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/edit"
 	"github.com/valleyfree-project/valleyfree/internal/routing"
-	"github.com/valleyfree-project/valleyfree/topology"
+	"github.com/valleyfree-project/valleyfree/internal/whatif"
 )
 
 // fromCones is the evidence of a model that has only a file of customer cones.
@@ -25,7 +26,9 @@ func (j *job) analyze(ctx context.Context, model *routing.Model, opts exposure.O
 	if err != nil {
 		return nil, err
 	}
-	loads, err := j.loads(ctx, model, opts)
+	task := j.Reporter.Start("calibrated routes", "destinations", int64(j.Graph.Len()))
+	defer task.Done()
+	loads, err := model.Loads(ctx, opts, task.Add)
 	if err != nil {
 		return nil, err
 	}
@@ -39,40 +42,15 @@ func (j *job) analyze(ctx context.Context, model *routing.Model, opts exposure.O
 	return r, nil
 }
 
-func (j *job) loads(ctx context.Context, model *routing.Model, opts exposure.Options) (*routing.Loads, error) {
-	task := j.Reporter.Start("calibrated routes", "destinations", int64(j.Graph.Len()))
-	defer task.Done()
-	return model.Loads(ctx, opts, task.Add)
-}
-
 // fail is [exposure.Result.Fail], with the loads of model unless that is nil.
 func (j *job) fail(ctx context.Context, model *routing.Model, r *exposure.Result, failure sweep.Failure) (*exposure.Aftermath, error) {
 	after, err := r.Fail(ctx, failure)
 	if err != nil || model == nil {
 		return after, err
 	}
-	failed := failure.Links[:len(failure.Links):len(failure.Links)]
-	for _, n := range failure.ASes {
-		for _, neighbor := range j.Graph.Neighbors(n) {
-			failed = append(failed, [2]topology.Node{n, neighbor})
-		}
-	}
-	left := j.Graph.Without(failed...)
-	loads, err := j.loads(ctx, model.After(left), exposure.Options{Workers: j.Workers})
-	if err != nil {
-		return nil, err
-	}
-	for n, l := range loads.ASes {
-		after.ASLoad[n] = l.Load
-	}
-	next := 0 // the links that are left keep their order
-	for i, link := range j.Graph.Links() {
-		if next < len(loads.Links) && left.Links()[next] == link {
-			after.LinkLoad[i] = loads.Links[next].Load
-			next++
-		}
-	}
-	return after, nil
+	loads, err := whatif.CalibratedLoads(ctx, model, j.Graph, edit.Fail(j.Graph, failure.Links, failure.ASes), j.Workers, j.Reporter)
+	after.LinkLoad, after.ASLoad = loads.Links, loads.ASes
+	return after, err
 }
 
 // describeModel fills in the columns that say which routes carry the load.

@@ -16,7 +16,7 @@ var Section = settings.NewSection[Keys]("failures")
 type Keys struct {
 	Links   settings.Selection[[2]topology.ASN] `yaml:"links" default:"2000" doc:"The links to fail, one at a time. Write a link as its two ASNs, in either order."`
 	ASes    settings.Selection[topology.ASN]    `yaml:"ases" default:"200" doc:"The ASes to fail, one at a time."`
-	Sets    []Set                               `yaml:"sets" doc:"Named sets of links and ASes that fail together, as in a cable cut."`
+	Sets    []settings.OrText[Set]              `yaml:"sets" doc:"Named sets of links and ASes that fail together, as in a cable cut. A selector such as AS812, org:ID, 174-country:RU or border:IR is a set by itself, and is its own name."`
 	Schemes []string                            `yaml:"schemes" default:"[bgp, dtia, dtia_regions]" enum:"bgp,dtia,dtia_regions" doc:"The routing schemes under which each failure is measured."`
 
 	DetailLimit int `yaml:"detail_limit" default:"20000" min:"0" doc:"If a table has more failures than this, its most expensive columns are left null: withdrawn, warned_no_mesh, warned_complete and black_holed."`
@@ -25,11 +25,25 @@ type Keys struct {
 
 // Set is a named group of links and ASes that fail together.
 type Set struct {
-	Name      string            `yaml:"name" doc:"The set's name in the table set_failures. It may not contain control characters."`
-	Links     [][2]topology.ASN `yaml:"links" doc:"The links that fail, each written as two ASNs."`
-	ASes      []topology.ASN    `yaml:"ases" doc:"The ASes that fail. Each loses all its links."`
-	Orgs      []string          `yaml:"orgs" doc:"Organisations whose ASes all fail. Give the org or the full org_name from the table ases; letter case is ignored."`
-	Countries []string          `yaml:"countries" doc:"Two-letter country codes. All ASes registered in these countries fail, wherever they operate."`
+	Name      string                             `yaml:"name" doc:"The set's name in the table set_failures. It may not contain control characters."`
+	Links     []settings.OrText[[2]topology.ASN] `yaml:"links" doc:"The links that fail. Each item is two ASNs, or a selector such as 174-3356, 174-country:RU or border:IR."`
+	ASes      []settings.OrText[topology.ASN]    `yaml:"ases" doc:"The ASes that fail, and so lose all their links. Each item is an ASN, or a selector such as org:ID or country:IR."`
+	Orgs      []string                           `yaml:"orgs" doc:"Organisations whose ASes all fail. Give the org or the full org_name from the table ases; letter case is ignored."`
+	Countries []string                           `yaml:"countries" doc:"Two-letter country codes. All ASes registered in these countries fail, wherever they operate."`
+
+	isSelector bool // the set is written as one selector, which is also its name
+}
+
+// sets returns the sets, however they are written.
+func (f Keys) sets() []Set {
+	sets := make([]Set, len(f.Sets))
+	for i, set := range f.Sets {
+		sets[i] = set.Value
+		if set.Text != "" {
+			sets[i] = Set{Name: set.Text, isSelector: true}
+		}
+	}
+	return sets
 }
 
 // Validate checks the constraints that the struct tags cannot express.
@@ -38,7 +52,7 @@ func (f Keys) Validate() error {
 		return settings.Errorf("failures.schemes", "name at least one of bgp, dtia and dtia_regions")
 	}
 	named := make(map[string]bool)
-	for i, set := range f.Sets {
+	for i, set := range f.sets() {
 		switch {
 		case set.Name == "":
 			return settings.Errorf("failures.sets", "set %d has no name", i+1)
@@ -46,7 +60,7 @@ func (f Keys) Validate() error {
 			return settings.Errorf("failures.sets", "the name of set %d, %q, contains a control character or invalid UTF-8; use printable text", i+1, set.Name)
 		case named[set.Name]:
 			return settings.Errorf("failures.sets", "two sets are named %q", set.Name)
-		case len(set.Links)+len(set.ASes)+len(set.Orgs)+len(set.Countries) == 0:
+		case len(set.Links)+len(set.ASes)+len(set.Orgs)+len(set.Countries) == 0 && !set.isSelector:
 			return settings.Errorf("failures.sets", "set %q is empty; give it links, ases, orgs or countries", set.Name)
 		}
 		named[set.Name] = true

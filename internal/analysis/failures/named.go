@@ -4,14 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
-	"sync"
 
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
-	"github.com/valleyfree-project/valleyfree/ingest/about"
+	"github.com/valleyfree-project/valleyfree/internal/selector"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/study"
-	"github.com/valleyfree-project/valleyfree/topology"
 )
 
 // Named is a failure that the study lists explicitly, as opposed to one that comes from
@@ -52,70 +49,51 @@ const setsKey = "failures.sets"
 // namedSets returns the failures of the key failures.sets, sorted by name.
 func namedSets(w *study.World) ([]Named, error) {
 	var named []Named
-	index := sync.OnceValue(func() asIndex { return newASIndex(w.About) })
+	resolver := selector.NewResolver(w.Graph, w.About)
 	byName := func(a, b Set) int { return cmp.Compare(a.Name, b.Name) }
-	for _, set := range slices.SortedFunc(slices.Values(Section.Of(w.Settings).Sets), byName) {
-		failure, err := set.resolve(w, index)
+	for _, set := range slices.SortedFunc(slices.Values(Section.Of(w.Settings).sets()), byName) {
+		failure, err := set.resolve(resolver)
 		if err != nil {
-			return nil, err
+			return nil, settings.Errorf(setsKey, "set %q: %w", set.Name, err)
 		}
 		named = append(named, Named{"set", set.Name, failure})
 	}
 	return named, nil
 }
 
-func (s Set) resolve(w *study.World, index func() asIndex) (failure sweep.Failure, err error) {
-	asns := slices.Clone(s.ASes)
+// selectors returns the items of the set as selectors of ASes and selectors of links.
+func (s Set) selectors() (ases, links []string) {
+	for _, item := range s.ASes {
+		ases = append(ases, cmp.Or(item.Text, fmt.Sprint(item.Value)))
+	}
 	for _, org := range s.Orgs {
-		members := index().byOrg[fold(org)]
-		if len(members) == 0 {
-			return failure, settings.Errorf(setsKey, "set %q: no AS of the graph is known to belong to %q; "+
-				"use an org or a full org_name from the table ases, and include an as2org file or your own table in the inputs", s.Name, org)
-		}
-		asns = append(asns, members...)
+		ases = append(ases, "org:"+org)
 	}
 	for _, country := range s.Countries {
-		code := fold(country)
-		if code == "uk" { // input tables accept this spelling too
-			code = "gb"
-		}
-		members := index().byCountry[code]
-		if len(members) == 0 {
-			return failure, settings.Errorf(setsKey, "set %q: no AS of the graph is known to be registered in %q; "+
-				"use a two-letter code, and include an as2org file, delegation files or your own table in the inputs", s.Name, country)
-		}
-		asns = append(asns, members...)
+		ases = append(ases, "country:"+country)
 	}
-	failure.Links, err = linkEnds(w, setsKey, s.Links)
-	if err != nil {
-		return failure, err
+	for _, item := range s.Links {
+		links = append(links, cmp.Or(item.Text, fmt.Sprintf("%d-%d", item.Value[0], item.Value[1])))
 	}
-	failure.ASes, err = w.Nodes(setsKey, asns)
+	return ases, links
+}
+
+func (s Set) resolve(r *selector.Resolver) (failure sweep.Failure, err error) {
+	if s.isSelector {
+		return r.Failure(s.Name)
+	}
+	ases, links := s.selectors()
+	failure.ASes, err = r.ASes(ases...)
+	if err == nil {
+		failure.Links, err = r.Links(links...)
+	}
 	return failure, err
 }
 
-// asIndex lists the ASes of each organisation and country, keyed by the folded name.
-type asIndex struct{ byOrg, byCountry map[string][]topology.ASN }
-
-func newASIndex(directory *about.Directory) asIndex {
-	index := asIndex{make(map[string][]topology.ASN), make(map[string][]topology.ASN)}
-	for _, as := range directory.All() {
-		add := func(lists map[string][]topology.ASN, name string) {
-			if key := fold(name); key != "" {
-				lists[key] = append(lists[key], as.ASN)
-			}
-		}
-		add(index.byOrg, as.Org)
-		add(index.byOrg, as.OrgName)
-		add(index.byCountry, as.Country)
-	}
-	return index
-}
-
-// fold removes differences of letter case and surrounding space from a name.
-func fold(name string) string { return strings.ToLower(strings.ToUpper(strings.TrimSpace(name))) }
-
 // setsUseAbout reports whether a set names an organisation or a country.
 func setsUseAbout(s *settings.Settings) bool {
-	return slices.ContainsFunc(Section.Of(s).Sets, func(set Set) bool { return len(set.Orgs)+len(set.Countries) > 0 })
+	return slices.ContainsFunc(Section.Of(s).sets(), func(set Set) bool {
+		ases, links := set.selectors()
+		return set.isSelector && selector.UsesAbout(set.Name) || slices.ContainsFunc(slices.Concat(ases, links), selector.UsesAbout)
+	})
 }

@@ -2,6 +2,7 @@
 package words
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -10,6 +11,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/language"
+	"golang.org/x/text/language/display"
 	"golang.org/x/text/unicode/norm"
 )
 
@@ -111,4 +114,36 @@ func Fold(name string) string {
 		}
 		return unicode.ToLower(r)
 	}, norm.NFKD.String(name))
+}
+
+// Country returns the English name of the country with a two-letter code, or else the code.
+func Country(code string) string {
+	if region, err := language.ParseRegion(code); err == nil {
+		return cmp.Or(display.English.Regions().Name(region), code)
+	}
+	return code
+}
+
+// Rounded formats a large quantity for a sentence, as in "5.6 million". It gives
+// quantities below a million in full.
+func Rounded(x float64) string {
+	scaled, unit := x/1e6, " million"
+	switch size := math.Abs(x); {
+	case size < 1e6:
+		return Count(int64(math.Round(x)))
+	case size >= 999.5e6:
+		scaled, unit = x/1e9, " billion"
+	}
+	if math.Abs(scaled) >= 9.95 {
+		return Count(int64(math.Round(scaled))) + unit
+	}
+	return strconv.FormatFloat(scaled, 'f', 1, 64) + unit
+}
+
+// Plural formats a count with the right form of a noun, as in "1 AS" and "2 ASes".
+func Plural[N ~int | ~int32 | ~int64](n N, one, several string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return Count(n) + " " + several
 }

@@ -1,0 +1,163 @@
+package whatif
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"text/tabwriter"
+
+	"github.com/valleyfree-project/valleyfree/failures/exposure"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
+	"github.com/valleyfree-project/valleyfree/internal/load"
+	"github.com/valleyfree-project/valleyfree/internal/selector"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
+// Suggestions ranks the providers that an AS could add. Its JSON is what the command prints.
+type Suggestions struct {
+	ASN       topology.ASN `json:"asn"`
+	Synthetic bool         `json:"synthetic"`
+	Current   Standing     `json:"current"` // without a new provider
+	// Considered counts all candidates, and Tied those whose worst loss is as low as the first's.
+	Considered int         `json:"considered"`
+	Tied       int         `json:"tied"`
+	Candidates []Candidate `json:"candidates"` // the best first
+
+	run *Run
+}
+
+// Candidate is a possible provider, and the standing of the AS with that provider.
+type Candidate struct {
+	ASN topology.ASN `json:"asn"`
+	Standing
+}
+
+// Standing has an AS's columns of the table exposure, and the mean length of the other
+// ASes' routes to it.
+type Standing struct {
+	Reachable     int     `json:"reachable"`
+	UplinkCut     *int    `json:"uplink_cut"` // nil for a tier-1 AS
+	WorstLinkLoss int     `json:"worst_link_loss"`
+	WorstASLoss   int     `json:"worst_as_loss"`
+	Fragile       int     `json:"fragile"`
+	MeanHops      float64 `json:"mean_hops"`
+}
+
+func (s Standing) worstLoss() int { return max(s.WorstLinkLoss, s.WorstASLoss) }
+
+// Suggest ranks the candidates for a new provider of an AS. If among has selectors, only
+// the ASes that they name are candidates.
+func (r *Run) Suggest(ctx context.Context, asn topology.ASN, among []string) (*Suggestions, error) {
+	g := r.Graph
+	if err := r.checkASes(asn); err != nil {
+		return nil, settings.Errorf("", "%w", err)
+	}
+	as, _ := g.Node(asn)
+	candidates, err := r.candidates(as, among)
+	if err != nil {
+		return nil, settings.Errorf("", "%w", err)
+	}
+	task := r.Reporter.Start("providers", "candidates", int64(len(candidates)+1))
+	defer task.Done()
+	trials, err := exposure.TryProviders(ctx, g, as, append(candidates, topology.None), exposure.CompareOptions{Workers: r.Workers, Progress: task.Add})
+	if errors.Is(err, exposure.ErrTooDeep) {
+		return nil, load.Unusable(err)
+	} else if err != nil {
+		return nil, err
+	}
+	standing := func(t exposure.Trial) Standing {
+		s := Standing{t.Reachable, &t.UplinkCut, t.WorstLinkLoss, t.WorstASLoss, t.Fragile, float64(t.Hops) / float64(t.Reachable)}
+		if g.IsTier1(as) {
+			s.UplinkCut = nil
+		}
+		return s
+	}
+	s := &Suggestions{ASN: asn, Synthetic: r.Manifest.Synthetic, Current: standing(trials[len(candidates)]), Considered: len(candidates), run: r}
+	for i, n := range candidates {
+		s.Candidates = append(s.Candidates, Candidate{g.ASN(n), standing(trials[i])})
+	}
+	slices.SortStableFunc(s.Candidates, func(a, b Candidate) int {
+		return cmp.Or(cmp.Compare(a.worstLoss(), b.worstLoss()), cmp.Compare(a.Fragile, b.Fragile), cmp.Compare(a.MeanHops, b.MeanHops))
+	})
+	for s.Tied < len(candidates) && s.Candidates[s.Tied].worstLoss() == s.Candidates[0].worstLoss() {
+		s.Tied++
+	}
+	return s, nil
+}
+
+// candidates returns the ASes with customers, except the neighbours and the customer cone of as, by ASN.
+func (r *Run) candidates(as topology.Node, among []string) ([]topology.Node, error) {
+	g := r.Graph
+	all, err := selector.NewResolver(g, r.About).ASes(among...)
+	if err != nil {
+		return nil, err
+	} else if len(among) == 0 {
+		all = slices.Clone(g.Nodes())
+	}
+	inCone := make([]bool, g.Len())
+	inCone[as] = true
+	for n := as; int(n) < g.Core(); n++ { // every provider comes before its customers
+		for _, customer := range g.Customers(n) {
+			inCone[customer] = inCone[customer] || inCone[n]
+		}
+	}
+	all = slices.DeleteFunc(all, func(n topology.Node) bool {
+		_, linked := g.Role(as, n)
+		return linked || inCone[n] || len(g.Customers(n)) == 0
+	})
+	if len(all) == 0 {
+		where := "in the graph"
+		if len(among) > 0 {
+			where = fmt.Sprintf("among %.80q", among)
+		}
+		return nil, fmt.Errorf("there is no candidate %s: a new provider of AS %d must have customers, "+
+			"and must be neither its neighbour nor in its customer cone", where, g.ASN(as))
+	}
+	return all, nil
+}
+
+// Describe returns the ranking in words, with a table of the first limit candidates, or of all if limit is 0.
+func (s *Suggestions) Describe(limit int) string {
+	var t text
+	best, name := s.Candidates[0], s.run.Label(s.ASN)
+	t.line("Today, the worst single failure cuts %s off from %s of the %s ASes that it reaches.",
+		name, words.Count(s.Current.worstLoss()), words.Count(s.Current.Reachable))
+	switch {
+	case best.worstLoss() >= s.Current.worstLoss():
+		t.line("No new provider lowers that loss (%s tried).", words.Count(s.Considered))
+	case s.Tied == 1:
+		t.line("With %s as a new provider, it would be %s. No other candidate is as good (%s tried).",
+			s.run.Label(best.ASN), words.Count(best.worstLoss()), words.Count(s.Considered))
+	default:
+		t.line("A new provider can lower that to %s. Of the %s candidates, %s are equally good at this.",
+			words.Count(best.worstLoss()), words.Count(s.Considered), words.Count(s.Tied))
+	}
+	if s.Tied > 1 {
+		t.line("Candidates that tie are ordered by fragile destinations, and then by mean hops.")
+	}
+	t.line("")
+	table := tabwriter.NewWriter(&t, 0, 0, 2, ' ', 0)
+	row := func(label, country string, s Standing) {
+		chains := "tier 1"
+		if s.UplinkCut != nil {
+			chains = words.Count(*s.UplinkCut)
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%.2f\n", words.Legible(label), words.Legible(country),
+			words.Count(s.WorstLinkLoss), words.Count(s.WorstASLoss), chains, words.Count(s.Fragile), s.MeanHops)
+	}
+	fmt.Fprintln(table, "New provider\tCountry\tWorst link\tWorst AS\tChains\tFragile\tMean hops")
+	row("none (today)", "", s.Current)
+	for _, c := range s.Candidates[:min(cmp.Or(limit, len(s.Candidates)), len(s.Candidates))] {
+		row(s.run.Label(c.ASN), s.run.About.AS(c.ASN).Country, c.Standing)
+	}
+	_ = table.Flush() // writing to a string cannot fail
+	t.line("")
+	t.line("Worst link, Worst AS: the most destinations lost when one link, or one other AS, fails.")
+	t.line("Chains: link-disjoint paths up to tier 1. Fragile: destinations that some single failure disconnects,")
+	t.line("mostly by a failure at their own end. Mean hops: of the routes to the AS, by the textbook policy.")
+	t.line("The graph knows nothing of price or geography, nor of whether a candidate sells transit.")
+	return t.String()
+}
