@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valleyfree-project/valleyfree"
+	"github.com/valleyfree-project/valleyfree/export"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
@@ -16,15 +18,19 @@ type run struct {
 }
 
 func readRun(dir, analysis string) (run, error) {
-	results, err := study.Open(dir)
+	results, err := valleyfree.Open(dir)
 	if err != nil {
 		return run{}, err
 	}
 	r := run{name: filepath.Base(dir), findings: make(map[string]study.SummaryRow)}
-	if results.Manifest.Synthetic {
+	if results.Synthetic() {
 		r.name += " (synthetic)"
 	}
-	rows, err := study.SummaryTable.Read(results)
+	files, err := results.Files(study.SummaryTable.Name())
+	if err != nil {
+		return run{}, err
+	}
+	rows, err := export.ReadParquet[study.SummaryRow](files...)
 	for _, row := range rows {
 		if row.Analysis == analysis {
 			r.findings[row.Name] = row
