@@ -48,6 +48,10 @@ var (
 		Source:  "APNIC Labs",
 		Request: "Credit APNIC for its estimates of users, https://stats.labs.apnic.net/aspop, with their date.",
 	}}}
+	rpki = []publisher{{Credit: Credit{
+		Source:  "the RPKI",
+		Request: "Name the validator or archive that supplied the ASPAs, and their date. The operators of the ASes signed them.",
+	}}}
 	registries = []publisher{{Credit: Credit{
 		Source:  "the regional registries or IANA",
 		Request: "Name the registry and the date of its file.",

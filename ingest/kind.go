@@ -40,6 +40,7 @@ const (
 	ASNames       Kind = "asnames"       // the RIPE NCC's names and countries of ASes
 	ASTypes       Kind = "as2types"      // CAIDA's classes of ASes
 	ASTable       Kind = "about"         // a user's names, weights and other facts about ASes
+	ASPA          Kind = "aspa"          // the JSON of an RPKI validator, with the providers that ASes declare
 )
 
 // A declaration describes one kind of file: how to recognise it, its size limit, and whom to credit.
@@ -152,6 +153,10 @@ var declarations = []declaration{
 	{
 		kind: ASTypes, description: "CAIDA's as2types",
 		text: typesStart.Match, limit: maxRows(about.MaxRows), publishers: caidaTypes,
+	},
+	{
+		kind: ASPA, description: "the ASPAs in the JSON of rpki-client or Routinator",
+		magic: isValidatorJSON, text: isValidatorJSON, publishers: rpki, // magic sees all of a long first line, and text sees UTF-16
 	},
 	{
 		kind: ASTable, description: "tables of ASes with names or weights",

@@ -24,7 +24,14 @@ var (
 
 	populationJSON = regexp.MustCompile(`\A[{\[]\s*["{\[]`)
 	usersKey       = regexp.MustCompile(`"Users( \(est\.\))?"`)
+
+	objectStart   = regexp.MustCompile(`\A\s*\{`)
+	validatorList = regexp.MustCompile(`"(roas|aspas|routerKeys|bgpsec_keys)"\s*:\s*\[|"provider_authorizations"\s*:\s*\{`)
 )
+
+// isValidatorJSON reports whether text starts the JSON of an RPKI validator. Any of its
+// lists identifies it, because the ASPAs usually come long after the start.
+func isValidatorJSON(text []byte) bool { return objectStart.Match(text) && validatorList.Match(text) }
 
 // isPopulationJSON reports whether text is JSON with APNIC's keys for users and their country.
 func isPopulationJSON(text []byte) bool {

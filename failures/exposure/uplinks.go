@@ -52,27 +52,59 @@ func (u *Uplinks) Links(n topology.Node) []topology.Link {
 // minimum number of links that must fail to leave n without a chain. Cut returns 0 for
 // a tier-1 AS, which needs no chain.
 func (u *Uplinks) Cut(n topology.Node) int {
-	if !u.HasChain(n) || u.g.IsTier1(n) {
-		return 0
-	}
-	if len(u.Links(n)) > 0 {
-		return 1
-	}
-	f := chainFlow{u.g, make(map[topology.Node][]topology.Node), make(map[topology.Node]bool)}
-	chains := 0
-	for chains < len(upward(u.g, n)) && f.augment(n) {
-		chains++
-		clear(f.seen)
-	}
-	return chains
+	cut, _ := u.CutExcept(n, func(_, _ topology.Node) bool { return false })
+	return cut
 }
 
-// chainFlow is a flow toward tier 1 in which each link has a capacity of one unit. It
-// is maximised with the Ford-Fulkerson method.
+// CutExcept returns the minimum number of links that must fail to leave n without a
+// chain, if the links for which safe is true cannot fail. safe is called with an AS and
+// one of its providers or siblings. CutExcept returns 0 and false if no failure can do
+// that, because n is a tier-1 AS or has a chain of safe links.
+func (u *Uplinks) CutExcept(n topology.Node, safe func(below, above topology.Node) bool) (cut int, possible bool) {
+	if !u.HasChain(n) {
+		return 0, true
+	}
+	for c := n; c != u.tree.root; c = u.tree.nodes[c].parent {
+		if above := u.tree.nodes[c].above; above != topology.None && !safe(c, above) {
+			return 1, true
+		}
+	}
+	f := chainFlow{u.g, safe, make(map[topology.Node][]topology.Node), make(map[topology.Node]bool)}
+	most, possible := f.exits(n)
+	for clear(f.seen); cut < most && f.augment(n); clear(f.seen) {
+		cut++
+	}
+	return cut, possible
+}
+
+// chainFlow is a flow toward tier 1 in which a safe link has unlimited capacity, and
+// every other link has a capacity of one unit. It is maximised with the Ford-Fulkerson
+// method.
 type chainFlow struct {
 	g    *topology.Graph
-	into map[topology.Node][]topology.Node // per AS: the ASes that send it a unit
+	safe func(below, above topology.Node) bool
+	into map[topology.Node][]topology.Node // per AS: the sender of each unit that it receives
 	seen map[topology.Node]bool
+}
+
+// exits counts the links that can fail and lead up from n, or from an AS that n reaches
+// over safe links. The flow cannot exceed that number. exits returns 0 and false if the
+// safe links lead to tier 1.
+func (f chainFlow) exits(n topology.Node) (count int, bounded bool) {
+	f.seen[n] = true
+	for todo := []topology.Node{n}; len(todo) > 0; todo = todo[1:] {
+		if f.g.IsTier1(todo[0]) {
+			return 0, false
+		}
+		for _, above := range upward(f.g, todo[0]) {
+			if !f.safe(todo[0], above) {
+				count++
+			} else if !f.seen[above] {
+				f.seen[above], todo = true, append(todo, above)
+			}
+		}
+	}
+	return count, true
 }
 
 // augment sends one more unit from n to tier 1, if it can.
@@ -85,7 +117,7 @@ func (f chainFlow) augment(n topology.Node) bool {
 	}
 	f.seen[n] = true
 	for _, above := range upward(f.g, n) {
-		if !slices.Contains(f.into[above], n) && f.augment(above) {
+		if (!slices.Contains(f.into[above], n) || f.safe(n, above)) && f.augment(above) {
 			f.into[above] = append(f.into[above], n)
 			return true
 		}

@@ -39,7 +39,8 @@ type File struct {
 	// out like ProbLink's output. Neither a header nor the options confirmed that reading.
 	SiblingsByLayout int
 
-	lines []int // the line number of each link
+	lines   []int     // the line number of each link
+	methods []methods // how each link was found
 }
 
 // Options say how a file is read. With the zero value, the meaning of the codes is taken from the
@@ -95,7 +96,7 @@ func Merge(files ...*File) (*File, error) {
 	for _, f := range files {
 		total += len(f.Links)
 	}
-	type position struct{ file, link int32 }
+	type position struct{ file, link, merged int32 }
 	first := make(map[uint64]position, total)
 	all.Links, all.lines = make([]topology.Link, 0, total), make([]int, 0, total)
 	for n, f := range files {
@@ -104,12 +105,16 @@ func Merge(files ...*File) (*File, error) {
 			pair := key(min(l.A, l.B), max(l.A, l.B))
 			at, seen := first[pair]
 			if !seen {
-				first[pair] = position{int32(n), int32(i)}
+				first[pair] = position{int32(n), int32(i), int32(len(all.Links))}
 				all.Links, all.lines = append(all.Links, l), append(all.lines, f.line(i))
-			} else if other := files[at.file]; other.Links[at.link].Canonical() != l {
+				all.methods = append(all.methods, f.methodsOf(i))
+				continue
+			}
+			if other := files[at.file]; other.Links[at.link].Canonical() != l {
 				return nil, fmt.Errorf("%s, line %d: link %v contradicts link %v of %s, line %d",
 					f.Name, f.line(i), l, other.Links[at.link], other.Name, other.line(int(at.link)))
 			}
+			all.methods[at.merged] |= f.methodsOf(i)
 		}
 		if all.Clique == nil {
 			all.Clique = f.Clique

@@ -95,6 +95,7 @@ func (p *parser) readRow() error {
 	p.links = append(p.links, topology.Link{A: a, B: b})
 	p.labels = append(p.labels, label)
 	p.file.lines = append(p.file.lines, p.rows.Line())
+	p.file.methods = append(p.file.methods, parseMethods(p.rows.Field(3)))
 	return nil
 }
 

@@ -21,6 +21,7 @@ type assignments map[string]string
 var keyValues = map[string]string{
 	"routers.maps":         `[{"file":"absent.gml","asn":6}]`,
 	"failures.sets":        `[{"name":"cut","links":[[6,7]],"ases":[16],"orgs":["org5"],"countries":["XA"]}]`,
+	"edits.links":          `[[6,7,"backup"]]`,
 	"regions.homes":        `[{"region":"west","ases":[18,6]},{"region":"east","ases":[32,7]}]`,
 	"regions.bgp_paths":    "[3]",
 	"repair.flows":         "25",

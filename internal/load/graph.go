@@ -33,6 +33,16 @@ type Result struct {
 	Addresses Addresses
 	// OrgSiblings counts the links that the key ingest.org_siblings changed.
 	OrgSiblings int64
+	// MLPLeftOut counts the links of the relationship files that the key ingest.mlp left out.
+	MLPLeftOut int64
+	// Edits lists the changes that the section edits made.
+	Edits []Edit
+	// ASPAs is nil if no input has any. Labellings has the labels to compare with them.
+	ASPAs      ASPAs
+	Labellings []Labelling
+
+	sources map[[2]topology.ASN]Source // only for the links from edits and ASPAs
+	methods map[[2]topology.ASN]string
 }
 
 // Counts holds the number of records and routes in one input, and the problems found in it.
@@ -65,7 +75,15 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	links, tier1 := given.Links, l.Settings.Tier1
+	if err := l.readASPAs(ctx, inputs, r); err != nil {
+		return nil, err
+	}
+	links, err := l.selectByMethod(given, r)
+	if err != nil {
+		return nil, err
+	}
+	r.keepLabelling(string(FromFile), links)
+	tier1 := l.Settings.Tier1
 	if len(tier1) == 0 {
 		tier1, r.Tier1From = given.Clique, "header"
 	}
@@ -99,15 +117,9 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 	if len(tier1) == 0 {
 		tier1, r.Tier1From = infer.CliqueOf(links), "links"
 	}
-	links, err = subgraph(links, l.Settings.Ingest.Subgraph)
+	links, err = l.adjust(links, facts, r)
 	if err != nil {
 		return nil, err
-	}
-	if l.Settings.Ingest.OrgSiblings {
-		r.OrgSiblings, err = facts.makeSiblings(links)
-		if err != nil {
-			return nil, err
-		}
 	}
 	r.Graph, err = topology.NewContext(ctx, links, tier1)
 	if err != nil {
@@ -117,16 +129,32 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 	return r, ctx.Err()
 }
 
+// adjust applies the keys that change the graph once its relationships and its tier-1
+// set are known. The edits come last, so that no other key overrides them.
+func (l *Loader) adjust(links []topology.Link, facts *facts, r *Result) ([]topology.Link, error) {
+	links, err := subgraph(links, l.Settings.Ingest.Subgraph)
+	if err != nil {
+		return nil, err
+	}
+	if l.addsDeclared() {
+		links = r.addDeclared(links)
+	}
+	if l.Settings.Ingest.OrgSiblings {
+		r.OrgSiblings, err = facts.makeSiblings(links)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return l.edit(links, r)
+}
+
 // checkTier1 returns an error if the key tier1 names an AS that has no link. Pass the
 // links of the whole graph, because ingest.subgraph is allowed to omit tier-1 ASes.
 func checkTier1(links []topology.Link, tier1 []topology.ASN) error {
 	if len(tier1) == 0 {
 		return nil
 	}
-	linked := make(map[topology.ASN]bool)
-	for _, l := range links {
-		linked[l.A], linked[l.B] = true, true
-	}
+	linked := asesOf(links)
 	for _, asn := range tier1 {
 		if !linked[asn] {
 			return settings.Errorf("tier1", "AS %d is not in the graph", asn)

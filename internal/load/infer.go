@@ -13,6 +13,7 @@ import (
 const (
 	learnedMethod = "learned"
 	gaoMethod     = "gao"
+	asrankMethod  = "asrank"
 )
 
 // A family holds the inference state of one address family. IPv4 and IPv6 have
@@ -67,9 +68,18 @@ func (l *Loader) infer(ctx context.Context, given []topology.Link, tier1 []topol
 		own = families[i].clique
 	}
 	// These labels are scored against the relationship file, so they must not use the file's clique or labels.
-	links, err := l.label(ctx, families, nil, own)
+	method := l.Settings.Infer.Method
+	links, err := label(ctx, method, families, nil, own)
 	if err != nil {
 		return nil, nil, err
+	}
+	r.keepLabelling(method, links)
+	if r.ASPAs != nil && method != asrankMethod { // it is quick, and is the usual baseline
+		baseline, err := label(ctx, asrankMethod, families, nil, own)
+		if err != nil {
+			return nil, nil, err
+		}
+		r.keepLabelling(asrankMethod, baseline)
 	}
 	if len(given) > 0 {
 		r.Agreement = infer.Compare(given, links)
@@ -82,7 +92,7 @@ func (l *Loader) infer(ctx context.Context, given []topology.Link, tier1 []topol
 		tier1, r.Tier1From = own, "paths"
 	}
 	if len(given) > 0 || !slices.Equal(tier1, own) {
-		links, err = l.label(ctx, families, given, tier1)
+		links, err = label(ctx, method, families, given, tier1)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -98,12 +108,12 @@ func (l *Loader) infer(ctx context.Context, given []topology.Link, tier1 []topol
 }
 
 // label returns the given links plus the inferred links of each family. The first label of a link wins.
-func (l *Loader) label(ctx context.Context, families []family, given []topology.Link, tier1 []topology.ASN) ([]topology.Link, error) {
+func label(ctx context.Context, method string, families []family, given []topology.Link, tier1 []topology.ASN) ([]topology.Link, error) {
 	links := given
 	for i, f := range families {
 		var inferred []topology.Link
 		var err error
-		switch l.Settings.Infer.Method {
+		switch method {
 		case learnedMethod:
 			inferred, err = infer.DecideContext(ctx, f.estimates, links, tier1)
 		case gaoMethod:

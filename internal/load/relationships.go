@@ -10,6 +10,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest/caida"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/asnset"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -37,6 +38,30 @@ func (l *Loader) readRelationships(ctx context.Context, inputs []Input, r *Resul
 	}
 	merged, err := caida.Merge(files...)
 	return merged, Unusable(err)
+}
+
+// selectByMethod returns the links of the relationship files that the key ingest.mlp
+// keeps, and stores their methods in r.
+func (l *Loader) selectByMethod(given *caida.File, r *Result) ([]topology.Link, error) {
+	links := make([]topology.Link, 0, len(given.Links))
+	for i, link := range given.Links {
+		method := given.Method(i)
+		if method == "mlp" && !l.Settings.Ingest.MLP {
+			r.MLPLeftOut++
+			continue
+		}
+		links = append(links, link)
+		if method != "" {
+			if r.methods == nil {
+				r.methods = make(map[[2]topology.ASN]string, len(given.Links))
+			}
+			r.methods[unordered(link.A, link.B)] = method
+		}
+	}
+	if len(links) == 0 && r.MLPLeftOut > 0 {
+		return nil, settings.Errorf("ingest.mlp", "every link of the relationship files has the method mlp, so none is left")
+	}
+	return links, nil
 }
 
 // adviseOnCodes extends an error about ambiguous relationship codes with the study keys that resolve

@@ -45,6 +45,9 @@ func (d *decoder) decode(n *yaml.Node, f field) error {
 	if s, ok := f.selection(); ok {
 		return d.decodeSelection(n, f, s)
 	}
+	if parts := f.tuple(); parts != nil {
+		return d.decodeTuple(n, f, parts)
+	}
 	switch f.value.Kind() {
 	case reflect.Struct:
 		return d.decodeSection(n, f)
@@ -64,6 +67,18 @@ func (d *decoder) decode(n *yaml.Node, f field) error {
 		}
 		return nil
 	}
+}
+
+func (d *decoder) decodeTuple(n *yaml.Node, f field, parts []field) error {
+	if n.Kind != yaml.SequenceNode || len(n.Content) != len(parts) {
+		return d.fail(n, f.key, fmt.Errorf("want each item to be %s", f.describe()))
+	}
+	for i, part := range parts {
+		if err := d.decode(n.Content[i], part); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (d *decoder) decodeSection(n *yaml.Node, section field) error {

@@ -34,6 +34,13 @@ func (f field) describe() string {
 		_, _, list := s.parts()
 		return "all, a sample size, or " + f.with(list).describe()
 	}
+	if parts := f.tuple(); parts != nil {
+		var items []string
+		for _, part := range parts {
+			items = append(items, strings.TrimPrefix(part.describe(), "an "))
+		}
+		return "[" + strings.Join(items, ", ") + "]"
+	}
 	switch f.value.Type() {
 	case asnType:
 		return "an ASN"
@@ -104,6 +111,13 @@ func (f field) schema() object {
 			{"type": "integer", "minimum": 0},
 			{"type": "array", "items": f.with(list).item().schema()},
 		}}
+	}
+	if parts := f.tuple(); parts != nil {
+		var items []object
+		for _, part := range parts {
+			items = append(items, part.schema())
+		}
+		return object{"type": "array", "items": items, "minItems": len(parts), "maxItems": len(parts)}
 	}
 	switch f.value.Type() {
 	case asnType:

@@ -38,7 +38,20 @@ func (f field) selection() (selection, bool) {
 // isSection reports whether f is a mapping of further keys.
 func (f field) isSection() bool {
 	_, isSelection := f.selection()
-	return f.value.Kind() == reflect.Struct && !isSelection
+	return f.value.Kind() == reflect.Struct && !isSelection && f.tuple() == nil
+}
+
+// tuple returns the fields of a struct that is written as a list, such as [LinkEdit].
+// Each has the key of f and its own tags. For any other value it returns nil.
+func (f field) tuple() []field {
+	if _, ok := f.value.Addr().Interface().(interface{ tuple() }); !ok {
+		return nil
+	}
+	var parts []field
+	for def, value := range f.value.Fields() {
+		parts = append(parts, field{key: f.key, tag: def.Tag, value: value})
+	}
+	return parts
 }
 
 // fields returns the keys of a section.
@@ -109,6 +122,13 @@ func (f field) encodeWith(scalar func(field) any) any {
 		default:
 			return *sample
 		}
+	}
+	if parts := f.tuple(); parts != nil {
+		items := make([]any, len(parts))
+		for i, part := range parts {
+			items[i] = part.encodeWith(scalar)
+		}
+		return items
 	}
 	switch f.value.Kind() {
 	case reflect.Struct:

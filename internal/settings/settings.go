@@ -10,8 +10,8 @@
 //
 // A field may be a bool, a number, a string, a [time.Duration], a
 // [topology.ASN], a [File], [Folder] or [Pattern], a [Selection], or a slice,
-// array or struct of these. A section whose keys constrain one another has a method
-// "Validate() error".
+// array or struct of these. A struct with a method "tuple()" is written as a list of its
+// fields. A section whose keys constrain one another has a method "Validate() error".
 package settings
 
 import "github.com/valleyfree-project/valleyfree/topology"
@@ -27,6 +27,7 @@ type Settings struct {
 	Fetch     Fetch     `yaml:"fetch"`
 	Ingest    Ingest    `yaml:"ingest"`
 	Infer     Infer     `yaml:"infer"`
+	Edits     Edits     `yaml:"edits"`
 	Routers   Routers   `yaml:"routers"`
 	Output    Output    `yaml:"output"`
 
@@ -51,6 +52,8 @@ type Ingest struct {
 	Paths          bool           `yaml:"paths" doc:"Write the distinct cleaned paths to the table paths."`
 	Subgraph       []topology.ASN `yaml:"subgraph" doc:"Keep only these ASes and the links between them. Relationships and the tier-1 set are still determined on the whole graph. By default all ASes are kept."`
 	OrgSiblings    bool           `yaml:"org_siblings" doc:"Change every link between two ASes of the same organisation to s2s. It needs an as2org file, or a table with the column org."`
+	MLP            bool           `yaml:"mlp" default:"true" doc:"Keep the links of CAIDA's serial-2 files whose only method is mlp (multilateral peering). Serial-1 files lack these links, so turn this off to compare graphs of the two series."`
+	ASPA           string         `yaml:"aspa" default:"check" enum:"check,add" doc:"What to do with the ASPAs among the inputs. check compares them with the graph and changes no link. add also adds the declared links that the graph lacks, between ASes that it has."`
 }
 
 // Infer says how relationships are inferred from paths.

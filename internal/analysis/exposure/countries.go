@@ -76,7 +76,7 @@ func (c *country) chooseWeight() {
 func total(w weights) float64 { return stats.Sum(slices.Sorted(maps.Values(w))) }
 
 // row returns the country's row. rows holds the row of every AS, indexed by node.
-func (c *country) row(rows []Row) CountryRow {
+func (c *country) row(rows []Row, orgs organisations) CountryRow {
 	nodes := slices.Sorted(maps.Keys(c.Destinations))
 	weight := func(n topology.Node) float64 { return c.Destinations[n] }
 	return CountryRow{
@@ -85,6 +85,8 @@ func (c *country) row(rows []Row) CountryRow {
 		Users:           stats.OrNull(int64(total(c.users)), len(c.users) > 0),
 		SingleLinkShare: weightShare(rows, nodes, weight, Row.behindOneLink),
 		SingleASShare:   weightShare(rows, nodes, weight, Row.behindOneAS),
+
+		OrgSingleLinkShare: stats.OrNull(weightShare(rows, nodes, weight, Row.behindOneExternalLink), orgs != nil),
 	}
 }
 

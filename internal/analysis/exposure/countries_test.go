@@ -100,7 +100,7 @@ func TestCountriesAgainstTheirDefinition(t *testing.T) {
 				Users: stats.OrNull(int64(stats.Sum(known[0])), len(known[0]) > 0), Addresses: stats.OrNull(stats.Sum(known[1]), len(known[1]) > 0),
 				SingleLinkShare: link / stats.Sum(known[by]), SingleASShare: as / stats.Sum(known[by]),
 			}
-			if row := got.row(rows); !reflect.DeepEqual(row, want) {
+			if row := got.row(rows, nil); !reflect.DeepEqual(row, want) {
 				t.Fatalf("got %+v, want %+v", row, want)
 			}
 		}

@@ -92,16 +92,20 @@ func (j *job) run(ctx context.Context, b *study.Batch) error {
 	if err != nil {
 		return err
 	}
+	links, orgs := linkRows(g, r), organisationsOf(g, j.About)
+	if err := orgs.fill(ctx, g, rows, links); err != nil {
+		return err
+	}
 	for _, n := range j.chosen {
 		Table.Add(b, rows[n])
 	}
-	LinkTable.Add(b, linkRows(g, r)...)
+	LinkTable.Add(b, links...)
 	ASTable.Add(b, asRows(g, r)...)
-	totals := j.totals(rows)
+	totals := j.totals(rows, orgs)
 	j.describeModel(&totals, model, evidence)
 	TotalsTable.Add(b, totals)
 	for i, c := range countries {
-		CountryTable.Add(b, c.row(rows))
+		CountryTable.Add(b, c.row(rows, orgs))
 		TransitTable.Add(b, c.transitRows(g, r.Transit[i])...)
 	}
 	for _, named := range j.followed {
@@ -118,7 +122,7 @@ func linkRows(g *topology.Graph, r *exposure.Result) []LinkRow {
 	rows := make([]LinkRow, len(g.Links()))
 	for i, l := range g.Links() {
 		impact := r.Links[i]
-		rows[i] = LinkRow{l.A, l.B, l.Rel.String(), impact.Load, impact.DisconnectedPairs, impact.LoadShare, impact.DisconnectedShare}
+		rows[i] = LinkRow{l.A, l.B, l.Rel.String(), impact.Load, impact.DisconnectedPairs, impact.LoadShare, impact.DisconnectedShare, nil}
 	}
 	return rows
 }
@@ -177,13 +181,16 @@ func weightShare(rows []Row, nodes []topology.Node, weight func(topology.Node) f
 	return part / whole
 }
 
-func (j *job) totals(rows []Row) TotalsRow {
+func (j *job) totals(rows []Row, orgs organisations) TotalsRow {
 	count := func(test func(Row) bool) int32 { return int32(len(stats.Where(rows, test))) }
 	t := TotalsRow{
 		Sources: j.sources.by, Destinations: j.destinations.by, Named: int32(j.named), ASes: int32(len(rows)),
 		WithoutChain: count(Row.withoutChain), BehindOneLink: count(Row.behindOneLink), BehindOneAS: count(Row.behindOneAS),
 		SingleLinkShare: weightShare(rows, j.Graph.Nodes(), j.destinations.of, Row.behindOneLink),
 		SingleASShare:   weightShare(rows, j.Graph.Nodes(), j.destinations.of, Row.behindOneAS),
+
+		OrgBehindOneLink:   stats.OrNull(int64(count(Row.behindOneExternalLink)), orgs != nil),
+		OrgSingleLinkShare: stats.OrNull(weightShare(rows, j.Graph.Nodes(), j.destinations.of, Row.behindOneExternalLink), orgs != nil),
 	}
 	for _, r := range rows {
 		t.RoutedPairs += int64(r.Reachable)

@@ -14,12 +14,25 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
+const linkCaveat = "One link in the graph may stand for many circuits, and backup links that no route collector sees are missing."
+
 var overview = study.Overview{
 	Opening: []study.Sentence{
 		{
 			Topic: study.Weaknesses, When: topo.IsWhole,
-			Template: "{behind_one_link} of ASes depend on a single link to reach tier 1, and {behind_one_as} depend on a single other AS. " +
-				"One link in the graph may stand for many circuits, and backup links that no route collector sees are missing.",
+			Template: "{org_behind_one_link} of ASes depend on a single link between two organisations to reach tier 1. " +
+				"If links inside one organisation can fail too, {behind_one_link} depend on a single link, and {behind_one_as} depend on a single other AS. " + linkCaveat,
+		},
+		{
+			Topic: study.Weaknesses, When: func(p *study.Page) bool {
+				return topo.IsWhole(p) && !slices.ContainsFunc(TotalsTable.Rows(p), TotalsRow.hasOrganisations)
+			},
+			Template: "{behind_one_link} of ASes depend on a single link to reach tier 1, and {behind_one_as} depend on a single other AS. " + linkCaveat,
+		},
+		{
+			Topic: study.Weaknesses, When: topo.IsWhole,
+			Template: "Of the ASes that depend on a single link, {aspa_behind_one_link} have signed an ASPA, and {aspa_second_provider} of those declare a second provider in it. " +
+				"That provider may be an idle backup, IPv6-only or a route server.",
 		},
 		{
 			Topic: study.Weaknesses, When: topo.IsWhole,
@@ -28,6 +41,10 @@ var overview = study.Overview{
 		{
 			Topic: study.Weaknesses, When: topo.IsWhole,
 			Template: "The most critical link is {worst_link}. The most critical AS is {worst_as}.",
+		},
+		{
+			Topic: study.Weaknesses, When: topo.IsWhole,
+			Template: "The most critical link between two organisations is {worst_external_link}. The most critical AS is {worst_as}.",
 		},
 	},
 	Rankings:   overviewRankings,
@@ -52,7 +69,7 @@ func overviewProfile(v *study.View) (study.Profile, error) {
 	}
 	worstLink := func(n topology.Node, name func(topology.ASN) string) string {
 		if r := rows[n]; r != nil && r.WorstLinkA != nil && r.WorstLinkB != nil {
-			return name(*r.WorstLinkA) + " – " + name(*r.WorstLinkB) + loss(r.WorstLinkLoss, r)
+			return topo.LinkInProfile(v.About, *r.WorstLinkA, *r.WorstLinkB, name) + loss(r.WorstLinkLoss, r)
 		}
 		return ""
 	}
@@ -68,6 +85,7 @@ func overviewProfile(v *study.View) (study.Profile, error) {
 			{Label: "Worst failure of another AS", Text: worstAS},
 		},
 		Measures: []study.Measure{
+			{Label: "Links between organisations that must fail to cut it from tier 1", Values: rows.Values(func(r *Row) float64 { return stats.OrNaN(r.OrgUplinkCut) })},
 			{Label: "Link-disjoint chains to tier 1", Values: rows.Values(func(r *Row) float64 { return stats.OrNaN(r.UplinkCut) })},
 			{Label: "ASes that it reaches", Values: rows.Values(func(r *Row) float64 { return float64(r.Reachable) })},
 			{Label: "Most ASes lost when one link fails", Values: rows.Values(func(r *Row) float64 { return float64(r.WorstLinkLoss) })},
@@ -107,16 +125,20 @@ func overviewRankings(v *study.View) (study.Rankings, error) {
 	if err := cmp.Or(errTotals, errLinks, errASes, errCountries, errTransit); err != nil || len(totals) == 0 {
 		return study.Rankings{}, err
 	}
-	criticalLinks := stats.Top(links, ranked, func(l LinkRow) float64 { return float64(l.DisconnectedPairs) })
+	criticalLinks := stats.Top(stats.Where(links, LinkRow.isExternal), ranked, LinkRow.pairsCut)
+	criticalInternal := stats.Top(stats.Where(links, LinkRow.isInternal), ranked, LinkRow.pairsCut)
 	criticalASes := stats.Top(ases, ranked, func(a ASRow) float64 { return float64(a.DisconnectedPairs) })
 	busiestLinks := stats.Top(links, ranked, func(l LinkRow) float64 { return l.LoadShare })
 	busiestASes := stats.Top(ases, ranked, func(a ASRow) float64 { return a.LoadShare })
 
-	leaders := make(map[string]string)
+	leaders, worstLink, criticalTitle := make(map[string]string), "worst_link", "Links whose failure cuts off the most AS pairs"
+	if totals[0].hasOrganisations() {
+		worstLink, criticalTitle = "worst_external_link", "Links between organisations whose failure cuts off the most AS pairs"
+	}
 	if len(criticalLinks) > 0 && len(criticalASes) > 0 {
 		const leader = "%s, whose failure cuts off %s ordered pairs of ASes"
 		link, as := criticalLinks[0], criticalASes[0]
-		leaders["worst_link"] = fmt.Sprintf(leader, v.Label(link.A)+" – "+v.Label(link.B), words.Count(link.DisconnectedPairs))
+		leaders[worstLink] = fmt.Sprintf(leader, v.Label(link.A)+" – "+v.Label(link.B), words.Count(link.DisconnectedPairs))
 		leaders["worst_as"] = fmt.Sprintf(leader, v.Label(as.ASN), words.Count(as.DisconnectedPairs))
 	}
 	weights := fmt.Sprintf(" Percentages are weighted shares of all AS pairs that have a route (weights of sources: %s; of destinations: %s).",
@@ -126,7 +148,9 @@ func overviewRankings(v *study.View) (study.Rankings, error) {
 		load, transit = textbookCaveat, nil
 	}
 	return study.Rankings{Leaders: leaders, Tables: []report.Table{
-		rankLinks(v, criticalLinks, "Links whose failure cuts off the most AS pairs", "One link in the graph may stand for many circuits."+weights),
+		rankLinks(v, criticalLinks, criticalTitle, "One link in the graph may stand for many circuits."+weights),
+		rankLinks(v, criticalInternal, "Links inside one organisation whose failure cuts off the most AS pairs",
+			"Such a link usually joins two parts of one network in many places, so it is unlikely to fail as a whole."+weights),
 		rankLinks(v, busiestLinks, "Links with the highest weighted load", load+weights),
 		rankASes(v, criticalASes, "ASes whose failure cuts off the most AS pairs", "The pairs that start or end at the failed AS are included."+weights),
 		rankASes(v, busiestASes, "ASes with the highest weighted load", load+" Hegemony is the load plus the routes that end at the AS."+weights),
@@ -137,8 +161,12 @@ func overviewRankings(v *study.View) (study.Rankings, error) {
 func rankLinks(v *study.View, links []LinkRow, title, note string) report.Table {
 	table := report.Table{Title: title, Note: note, Header: []string{"Link (provider first)", "Kind", "Pairs cut off", "Weighted share cut off", "Weighted load"}}
 	for _, l := range links {
+		kind := l.Relationship
+		if l.isInternal() {
+			kind += ", one organisation"
+		}
 		table.Rows = append(table.Rows, []string{
-			v.Label(l.A) + " – " + v.Label(l.B), l.Relationship, words.Count(l.DisconnectedPairs), finePercent(l.DisconnectedShare), finePercent(l.LoadShare),
+			v.Label(l.A) + " – " + v.Label(l.B), kind, words.Count(l.DisconnectedPairs), finePercent(l.DisconnectedShare), finePercent(l.LoadShare),
 		})
 	}
 	return table
@@ -162,12 +190,18 @@ func rankCountries(v *study.View, countries []CountryRow, transit []TransitRow) 
 		size, sizeName = func(c CountryRow) float64 { return float64(c.ASes) }, "ASes"
 	}
 	largest := stats.Top(countries, rankedCountries, size)
-	slices.SortStableFunc(largest, func(a, b CountryRow) int { return cmp.Compare(b.SingleLinkShare, a.SingleLinkShare) })
+	byOrg := len(largest) > 0 && largest[0].OrgSingleLinkShare != nil
+	share := func(c CountryRow) float64 { return *cmp.Or(c.OrgSingleLinkShare, &c.SingleLinkShare) }
+	slices.SortStableFunc(largest, func(a, b CountryRow) int { return cmp.Compare(share(b), share(a)) })
 	table := report.Table{
 		Title: "The countries with the most " + sizeName + ", ranked by the share that depends on one link",
 		Note: "An AS is counted in the country where it is registered, which may not be where it operates. " +
 			"APNIC's users are counted where they are. The table countries lists every country.",
 		Header: []string{"Country", "ASes", "Depends on one link", "Depends on one AS", "Largest carrier of traffic from abroad"},
+	}
+	if byOrg {
+		table.Title += " between two organisations"
+		table.Header = slices.Replace(table.Header, 2, 3, "Depends on one link between organisations", "Depends on one link of any kind")
 	}
 	if transit == nil {
 		table.Header = table.Header[:len(table.Header)-1]
@@ -180,9 +214,11 @@ func rankCountries(v *study.View, countries []CountryRow, transit []TransitRow) 
 		if unit == "ases" {
 			unit = "ASes"
 		}
-		table.Rows = append(table.Rows, []string{
-			c.Country, words.Count(c.ASes), words.Percent(c.SingleLinkShare) + " of " + unit, words.Percent(c.SingleASShare), carrier,
-		}[:len(table.Header)])
+		row := []string{c.Country, words.Count(c.ASes), words.Percent(share(c)) + " of " + unit}
+		if byOrg {
+			row = append(row, words.Percent(c.SingleLinkShare))
+		}
+		table.Rows = append(table.Rows, append(row, words.Percent(c.SingleASShare), carrier)[:len(table.Header)])
 	}
 	return table
 }

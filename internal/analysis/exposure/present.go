@@ -65,12 +65,8 @@ func modelText(t TotalsRow) string {
 	}
 }
 
-// weightLabels holds the labels of the two weighted shares, for each way of weighting destinations.
-var weightLabels = map[string]struct{ oneLink, oneAS string }{
-	byAddresses: {"Addresses in ASes that depend on one link to reach tier 1", "Addresses in ASes that depend on one other AS to reach tier 1"},
-	byUsers:     {"Users in ASes that depend on one link to reach tier 1", "Users in ASes that depend on one other AS to reach tier 1"},
-	byTable:     {"Your table's weight in ASes that depend on one link to reach tier 1", "Your table's weight in ASes that depend on one other AS to reach tier 1"},
-}
+// weightNames holds what the weighted shares count, for each way of weighting destinations.
+var weightNames = map[string]string{byAddresses: "Addresses", byUsers: "Users", byTable: "Your table's weight"}
 
 func findShares(p *study.Page, t TotalsRow, links []LinkRow) {
 	find := func(name, label string, value float64, headline bool) {
@@ -78,18 +74,35 @@ func findShares(p *study.Page, t TotalsRow, links []LinkRow) {
 	}
 	ofASes := func(count int32) float64 { return float64(count) / float64(t.ASes) }
 	surviving := func(fragile int64) float64 { return float64(t.RoutedPairs-fragile) / float64(t.RoutedPairs) }
+	if t.hasOrganisations() {
+		find("org_behind_one_link", "ASes whose chains to tier 1 all share one link between two organisations", float64(*t.OrgBehindOneLink)/float64(t.ASes), true)
+	}
 	find("behind_one_link", "ASes whose chains of providers to tier 1 all share one link", ofASes(t.BehindOneLink), true)
+	findDeclared(p)
 	find("behind_one_as", "ASes whose chains of providers to tier 1 all share one other AS", ofASes(t.BehindOneAS), false)
 	find("without_chain", "ASes without a chain of providers to tier 1", ofASes(t.WithoutChain), false)
-	if labels, weighted := weightLabels[t.Destinations]; weighted {
-		find("weight_behind_one_link", labels.oneLink, t.SingleLinkShare, false)
-		find("weight_behind_one_as", labels.oneAS, t.SingleASShare, false)
+	if weight, weighted := weightNames[t.Destinations]; weighted {
+		find("weight_org_behind_one_link", weight+" in ASes that depend on one link between two organisations to reach tier 1", stats.OrNaN(t.OrgSingleLinkShare), false)
+		find("weight_behind_one_link", weight+" in ASes that depend on one link to reach tier 1", t.SingleLinkShare, false)
+		find("weight_behind_one_as", weight+" in ASes that depend on one other AS to reach tier 1", t.SingleASShare, false)
 	}
 	find("survive_any_link", "Connected AS pairs that survive every single link failure", surviving(t.LinkFragilePairs), false)
 	find("survive_any_as", "Connected AS pairs that survive every single failure of a third AS", surviving(t.ASFragilePairs), false)
 	find("survive_any_failure", "Connected AS pairs that survive every single failure of a link or a third AS", surviving(t.FragilePairs), true)
 	find("links_disconnecting", "Links whose failure disconnects at least one pair of ASes",
 		stats.Share(links, func(l LinkRow) bool { return l.DisconnectedPairs > 0 }), false)
+}
+
+// findDeclared reports how many of the ASes behind one link declare a second provider in their ASPA.
+func findDeclared(p *study.Page) {
+	aspas := topo.ASPAs(p)
+	if aspas.OneLink == 0 {
+		return
+	}
+	p.Find(study.Finding{Name: "aspa_behind_one_link", Label: "ASes behind one link that have signed an ASPA", Value: float64(aspas.OneLink), Headline: true})
+	p.Find(study.Finding{
+		Name: "aspa_second_provider", Label: "ASes behind one link whose ASPA lists a second provider (which may be idle)", Value: float64(aspas.OneLinkDeclaring), Headline: true,
+	})
 }
 
 // top formats the three rows with the highest positive values as a list.
@@ -101,6 +114,8 @@ func top[R any](rows []R, value func(R) float64, name func(R) string, format fun
 	return cmp.Or(strings.Join(items, "; "), "none") // semicolons, because names and numbers contain commas
 }
 
+func (l LinkRow) pairsCut() float64 { return float64(l.DisconnectedPairs) }
+
 func linkName(d *about.Directory, a, b topology.ASN) string {
 	return d.AS(a).Label() + " – " + d.AS(b).Label()
 }
@@ -109,9 +124,15 @@ func findWorst(p *study.Page, d *about.Directory, t TotalsRow, links []LinkRow, 
 	link := func(l LinkRow) string { return linkName(d, l.A, l.B) }
 	as := func(r ASRow) string { return d.AS(r.ASN).Label() }
 	ofPairs := func(load float64) string { return words.Percent(load / float64(t.RoutedPairs)) }
+	if t.hasOrganisations() {
+		p.Find(study.Finding{
+			Name: "org_critical_links", Label: "Links between organisations whose failure disconnects the most AS pairs", Headline: true,
+			Text: top(stats.Where(links, LinkRow.isExternal), LinkRow.pairsCut, link, words.Number),
+		})
+	}
 	p.Find(study.Finding{
-		Name: "critical_links", Label: "Links whose failure disconnects the most AS pairs", Headline: true,
-		Text: top(links, func(l LinkRow) float64 { return float64(l.DisconnectedPairs) }, link, words.Number),
+		Name: "critical_links", Label: "Links whose failure disconnects the most AS pairs", Headline: !t.hasOrganisations(),
+		Text: top(links, LinkRow.pairsCut, link, words.Number),
 	})
 	p.Find(study.Finding{
 		Name: "critical_ases", Label: "ASes whose failure disconnects the most AS pairs", Headline: true,
@@ -198,6 +219,6 @@ func drawImpact(p *study.Page, links []LinkRow) {
 		Reading: "Each curve shows the fraction of the links of one kind whose failure disconnects at most the number of ordered AS pairs on the x axis. " +
 			"Even a redundant link can disconnect a few pairs, if it is the only way to an AS that has no chain of providers to tier 1.",
 		X: figure.Axis{Label: "AS pairs disconnected", Log: true}, Y: ofLinks,
-		Series: byKind(func(l LinkRow) float64 { return float64(l.DisconnectedPairs) }),
+		Series: byKind(LinkRow.pairsCut),
 	})
 }

@@ -14,6 +14,7 @@ type LinkRow struct {
 	DisconnectedPairs int64        `parquet:"disconnected_pairs" doc:"The number of ordered AS pairs that lose every valley-free path when the link fails."`
 	LoadShare         float64      `parquet:"load_share" doc:"The weighted traffic over the link, as a fraction of the total weight of all pairs that have a route."`
 	DisconnectedShare float64      `parquet:"disconnected_share" doc:"The weight of the pairs that the link's failure disconnects, as a fraction of the total weight of all pairs that have a route."`
+	SameOrg           *bool        `parquet:"same_org,optional" doc:"Whether both ASes are known to belong to the same organisation. Null if no input gives organisations."`
 }
 
 // ASRow is a row of [ASTable].
@@ -42,6 +43,7 @@ type Row struct {
 	WorstASShare   float64       `parquet:"worst_as_share" doc:"The weight of the destinations that this AS loses when worst_as fails, as a fraction of the weight of all destinations that it reaches."`
 	UplinkCut      *int32        `parquet:"uplink_cut,optional" doc:"The maximum number of link-disjoint chains from this AS to tier 1. A chain is a path on which each step leads to a provider or a sibling. 0 if the AS has no chain; null for a tier-1 AS."`
 	UplinkAS       *topology.ASN `parquet:"uplink_as,optional" doc:"The nearest other AS that lies on all of this AS's chains of providers and siblings to tier 1. It may be a tier-1 AS. Null if there is no such AS."`
+	OrgUplinkCut   *int64        `parquet:"org_uplink_cut,optional" doc:"The fewest links that must fail to leave this AS without a chain to tier 1, if links inside one organisation cannot fail. 0 if the AS has no chain. Null for a tier-1 AS, for an AS that reaches tier 1 inside its own organisation, and if no input gives organisations."`
 }
 
 // TotalsRow is the row of [TotalsTable].
@@ -63,6 +65,9 @@ type TotalsRow struct {
 	Model         string  `parquet:"model" doc:"The routing model that load, load_share, hegemony, country_transit and the load shifts follow: textbook or observed."`
 	Evidence      string  `parquet:"evidence" doc:"What that model was calibrated on: tables (table dumps and lists of paths), updates, cones (only a file of customer cones) or none."`
 	ObservedShare float64 `parquet:"observed_share" doc:"The share of the destinations' weight to which the model has an observed path. It is 0 if the evidence is cones or none."`
+
+	OrgBehindOneLink   *int64   `parquet:"org_behind_one_link,optional" doc:"The number of ASes whose chains to tier 1 all share one link between two organisations (org_uplink_cut is 1). Null if no input gives organisations."`
+	OrgSingleLinkShare *float64 `parquet:"org_single_link_share,optional" doc:"The fraction of the total destination weight that is in ASes whose chains to tier 1 all share one link between two organisations. Null if no input gives organisations."`
 }
 
 // CountryRow is a row of [CountryTable].
@@ -74,6 +79,8 @@ type CountryRow struct {
 	WeightedBy      string   `parquet:"weighted_by,dict" doc:"The quantity by which the country's ASes are weighted: users if it has any, otherwise addresses if it has any, otherwise ases (all equal)."`
 	SingleLinkShare float64  `parquet:"single_link_share" doc:"The fraction of the country's weight (see weighted_by) that is in ASes whose chains to tier 1 all share one link."`
 	SingleASShare   float64  `parquet:"single_as_share" doc:"The fraction of the country's weight (see weighted_by) that is in ASes whose chains to tier 1 all share one other AS."`
+
+	OrgSingleLinkShare *float64 `parquet:"org_single_link_share,optional" doc:"The fraction of the country's weight (see weighted_by) that is in ASes whose chains to tier 1 all share one link between two organisations. Null if no input gives organisations."`
 }
 
 // TransitRow is a row of [TransitTable].

@@ -23,6 +23,8 @@ type Facts struct {
 	Prefixes  *int64   `parquet:"prefixes,optional" doc:"The number of prefixes that the AS originates, alone or with other ASes; null if no input gives prefixes."`
 	Weight    *float64 `parquet:"weight,optional" doc:"The AS's weight in your table of ASes; null if no table gives one."`
 	Type      *string  `parquet:"type,optional,dict" doc:"The AS's kind of business: Content, Enterprise or Transit/Access from CAIDA's as2types, or the type in your table; null if no input gives one."`
+
+	DeclaredProviders *int64 `parquet:"declared_providers,optional" doc:"The number of providers that the AS lists in its ASPA, whether or not the graph has them. It is 0 if the AS declares that it has none, and null if it has no ASPA."`
 }
 
 type usersRow struct {

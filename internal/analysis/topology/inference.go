@@ -18,7 +18,7 @@ import (
 type Evidence struct {
 	Family        *string  `parquet:"family,optional,dict" doc:"Address family of the routes that cross the link: ipv4, ipv6 or both. Null if no route crosses it. A list of paths counts as ipv4 unless ingest.family is ipv6."`
 	VantagePoints *int32   `parquet:"vantage_points,optional" doc:"Number of vantage points whose paths cross the link. Null in a study without dumps."`
-	Confidence    *float64 `parquet:"confidence,optional" doc:"Estimated probability, to four decimals, that CAIDA would give the link the same label as inference did. If inference was fine-tuned on a relationship file, that file takes CAIDA's place. Null for a label from a file, for s2s, and for the methods asrank and gao."`
+	Confidence    *float64 `parquet:"confidence,optional" doc:"Estimated probability, to four decimals, that CAIDA would give the link the same label as inference did. If inference was fine-tuned on a relationship file, that file takes CAIDA's place. Null for a label that was not inferred, for s2s, and for the methods asrank and gao."`
 }
 
 func evidenceOf(e load.Evidence, l topology.Link) Evidence {
@@ -64,7 +64,7 @@ func inferenceJob(method string, agreement []infer.Agreement) study.Job {
 // InferredShare returns the share of the graph's links whose label was inferred.
 func InferredShare(p *study.Page) float64 { return stats.Share(LinkTable.Rows(p), LinkRow.isInferred) }
 
-func (r LinkRow) isInferred() bool { return r.Source == sourceInferred }
+func (r LinkRow) isInferred() bool { return load.Source(r.Source) == load.FromInference }
 
 // manyGuesses is a number of labels with a confidence under 0.5, per AS of the graph. Above
 // it, a run warns that the graph comes from too few feeds.

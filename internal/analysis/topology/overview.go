@@ -1,9 +1,11 @@
 package topology
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
+	"github.com/valleyfree-project/valleyfree/ingest/about"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/study"
@@ -17,10 +19,17 @@ var overview = study.Overview{
 			Topic: study.Scope, When: func(p *study.Page) bool { return !IsWhole(p) },
 			Template: "The graph has {ases} ASes and {links} links. It is a fragment of the Internet, inferred from BGP updates, and its results overstate how fragile ASes are.",
 		},
+		{Topic: study.Scope, Template: "The study edited {edited_links} of the links, and every result describes the edited graph."},
+		{Topic: study.Scope, Template: "The study added {aspa_added_links} of the links because ASPAs declare them."},
+		{
+			Topic: study.Accuracy,
+			Template: "In the RPKI, {aspa_ases} of the ASes have signed a list of their providers (an ASPA). Of the {aspa_links} links that they declare, " +
+				"the graph has {aspa_p2c} as declared, {aspa_p2p} as peer links and {aspa_c2p} reversed, and it lacks {aspa_missing}. " + ASPACaveat,
+		},
 	},
 	Profile: overviewProfile,
 	Compute: func(v *study.View, n topology.Node) (study.Record, error) {
-		return study.RecordOf(ASTable, asRows(v.Graph, nil)[slices.Index(v.Graph.Nodes(), n)]), nil
+		return study.RecordOf(ASTable, asRows(v.Graph, nil, nil)[slices.Index(v.Graph.Nodes(), n)]), nil
 	},
 	Populations: []study.Population{study.FilteredBy("ingest.family", "addresses")},
 }
@@ -32,10 +41,14 @@ func IsWhole(p *study.Page) bool { return !WholeGraph(p).Fragment }
 // them follow from the graph, so a run of this analysis alone has them.
 func overviewProfile(v *study.View) (study.Profile, error) {
 	rows, err := study.ReadPerAS(v, ASTable, func(r *ASRow) topology.ASN { return r.ASN })
-	up := upstreams{v.Graph, exposure.NewUplinks(v.Graph)}
+	declared, errASPA := aspaStatement(v, rows)
+	edited, errEdits := editStatement(v)
+	up := upstreams{v.Graph, v.About, exposure.NewUplinks(v.Graph)}
 	return study.Profile{
 		Statements: []study.Statement{
 			{Label: "Providers", Text: up.providers},
+			declared,
+			edited,
 			{Label: "Links on every chain of providers to tier 1", Text: up.criticalLinks},
 			{Label: "ASes on every chain of providers to tier 1", Text: up.criticalASes},
 		},
@@ -45,7 +58,7 @@ func overviewProfile(v *study.View) (study.Profile, error) {
 			{Label: "Users", Values: rows.Values(func(r *ASRow) float64 { return stats.OrNaN(r.Users) })},
 			{Label: "ASes in its recursive customer cone", Values: rows.Values(func(r *ASRow) float64 { return float64(r.Cone) })},
 		},
-	}, err
+	}, cmp.Or(err, errASPA, errEdits)
 }
 
 // mostInProfile is the number of ASes or links after which a profile shortens a list.
@@ -54,6 +67,7 @@ const mostInProfile = 4
 // upstreams describes how ASes reach tier 1.
 type upstreams struct {
 	g       *topology.Graph
+	about   *about.Directory
 	uplinks *exposure.Uplinks
 }
 
@@ -77,7 +91,15 @@ func (u upstreams) criticalLinks(n topology.Node, name func(topology.ASN) string
 	if !u.isBelowTier1(n) {
 		return ""
 	}
-	return words.List(u.uplinks.Links(n), mostInProfile, func(l topology.Link) string { return name(l.A) + " – " + name(l.B) })
+	return words.List(u.uplinks.Links(n), mostInProfile, func(l topology.Link) string { return LinkInProfile(u.about, l.A, l.B, name) })
+}
+
+// LinkInProfile names a link in an AS's profile, and says so if both ends belong to one organisation.
+func LinkInProfile(d *about.Directory, a, b topology.ASN, name func(topology.ASN) string) string {
+	if org := d.AS(a).Org; org != "" && org == d.AS(b).Org {
+		return name(a) + " – " + name(b) + " [inside one organisation]"
+	}
+	return name(a) + " – " + name(b)
 }
 
 func (u upstreams) criticalASes(n topology.Node, name func(topology.ASN) string) string {

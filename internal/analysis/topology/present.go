@@ -18,9 +18,11 @@ func present(p *study.Page) {
 			"Add a table dump (a rib or bview file) or a relationship file.")
 	}
 	presentGraph(p)
+	presentEdits(p)
 	presentInputs(p)
 	presentEvidence(p)
 	presentAgreement(p)
+	presentASPAs(p)
 }
 
 // WholeGraph returns the one row of the table graph.
@@ -84,6 +86,9 @@ func presentGraph(p *study.Page) {
 				"With few feeds, many provider links and part of the tier-1 clique are not visible. Add dumps or a relationship file, or set the key tier1.", words.Percent(rooted), len(tier1))
 		}
 		p.Find(study.Finding{Name: "tier1", Label: tier1Labels[graph.Tier1From], Text: words.List(tier1, 30, func(r ASRow) string { return name(r.ASN) })})
+		if graph.MLPLeftOut != nil {
+			p.Find(study.Finding{Name: "mlp_left_out", Label: "Links left out because only multilateral peering (mlp) gives them", Value: float64(*graph.MLPLeftOut)})
+		}
 		presentFacts(p, ases, graph)
 	}
 	presentCycles(p)
@@ -101,16 +106,16 @@ func presentGraph(p *study.Page) {
 	})
 }
 
-// presentCycles reports the broken provider cycles. It warns only about labels that came from
-// a relationship file, because cycles among inferred labels are to be expected.
+// presentCycles reports the broken provider cycles. It does not warn about inferred labels,
+// because cycles among those are to be expected.
 func presentCycles(p *study.Page) {
 	broken := cycleTable.Rows(p)
 	if len(broken) > 0 {
 		p.Find(study.Finding{Name: "broken_cycles", Label: "Provider links relabelled as siblings to break provider cycles", Value: float64(len(broken))})
 	}
-	if given := stats.Where(broken, func(r LinkRow) bool { return r.Source == sourceFile }); len(given) > 0 {
+	if given := stats.Where(broken, func(r LinkRow) bool { return !r.isInferred() }); len(given) > 0 {
 		name := Namer(p)
-		p.Warn("To break provider cycles, %s p2c links of the relationship files became s2s: %s. The table broken_cycles lists them all.",
+		p.Warn("To break provider cycles, %s p2c links of the relationship files, edits or ASPAs became s2s: %s. The table broken_cycles lists them all.",
 			words.Count(len(given)), words.List(given, 5, func(r LinkRow) string { return name(r.A) + "-" + name(r.B) }))
 	}
 }

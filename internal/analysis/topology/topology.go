@@ -34,9 +34,10 @@ type LinkRow struct {
 	A            topology.ASN `parquet:"as_a" doc:"The provider for a p2c link; for any other link, the AS with the lower number."`
 	B            topology.ASN `parquet:"as_b" doc:"The customer for a p2c link; for any other link, the AS with the higher number."`
 	Relationship string       `parquet:"relationship,dict" doc:"The link's relationship: p2c (provider to customer), p2p (peers), s2s (siblings) or backup."`
-	Source       string       `parquet:"source,dict" doc:"Where the relationship comes from: file, or inferred from paths."`
+	Source       string       `parquet:"source,dict" doc:"Where the relationship comes from: file, inferred (from paths), edit (the key edits.links) or aspa (the key ingest.aspa)."`
 	Evidence
-	Support *int64 `parquet:"support,optional" doc:"The number of distinct paths that cross an inferred link; in a provider cycle, the link with the least support becomes s2s. It is 0 for a link that only IPv6 shows in a study that also has IPv4, and null for a label from a file."`
+	Support *int64  `parquet:"support,optional" doc:"The number of distinct paths that cross an inferred link; in a provider cycle, the link with the least support becomes s2s. It is 0 for a link that only IPv6 shows in a study that also has IPv4, and null for a label that was not inferred."`
+	Method  *string `parquet:"method,optional,dict" doc:"How CAIDA found the link, from the fourth column of a serial-2 file: bgp, mlp (multilateral peering) or bgp,mlp. Null if no file says so, or if the link was edited."`
 }
 
 // GraphRow is the row that [WholeGraph] returns.
@@ -50,6 +51,7 @@ type GraphRow struct {
 	AddressesFrom *string `parquet:"addresses_from,optional" doc:"The source of ases.addresses: pfx2as or dumps; null if no input has prefixes."`
 	OrgSiblings   *int64  `parquet:"org_siblings,optional" doc:"The number of links that the key ingest.org_siblings changed to s2s; null if that key is off."`
 	Fragment      bool    `parquet:"fragment" doc:"True if most links were inferred from BGP updates, without a table dump. Such a graph is only a fragment of the Internet."`
+	MLPLeftOut    *int64  `parquet:"mlp_left_out,optional" doc:"The number of links of the relationship files that were left out because their only method is mlp; null unless the key ingest.mlp is false."`
 }
 
 // The tables of the graph.
@@ -65,8 +67,11 @@ var Analysis = &study.Analysis{
 	Name:     "topology",
 	Title:    "Topology",
 	Version:  3,
-	Settings: []string{"tier1", "ingest", "infer", "routers.maps", "routers.join"},
-	Tables:   []study.AnyTable{inputTable, cleaningTable, pathTable, graphTable, ASTable, usersTable, LinkTable, cycleTable, inferenceTable},
+	Settings: []string{"tier1", "ingest", "infer", "edits", "routers.maps", "routers.join"},
+	Tables: []study.AnyTable{
+		inputTable, cleaningTable, pathTable, graphTable, ASTable, usersTable, LinkTable, cycleTable, inferenceTable,
+		editTable, aspaTable, aspaAgreementTable, aspaTotalsTable,
+	},
 	Plan:     plan,
 	Present:  present,
 	Overview: overview,
@@ -75,24 +80,32 @@ var Analysis = &study.Analysis{
 func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	g := w.Graph
 	ases := study.Single(func(_ context.Context, b *study.Batch) error {
-		ASTable.Add(b, asRows(g, w.Loaded.About)...)
+		ASTable.Add(b, asRows(g, w.Loaded.About, w.Loaded.ASPAs)...)
 		usersTable.Add(b, usersRows(w.Loaded.About)...)
 		graphTable.Add(b, GraphRow{
 			ASes: int32(g.Len()), Links: int64(len(g.Links())), Tier1From: w.Loaded.Tier1From, Rooted: countRooted(g),
 			AddressFamily: nullIfEmpty(string(w.Loaded.Addresses.Family)), AddressesFrom: nullIfEmpty(w.Loaded.Addresses.From),
 			OrgSiblings: stats.OrNull(w.Loaded.OrgSiblings, w.Settings.Ingest.OrgSiblings), Fragment: isFragment(g, w.Loaded),
+			MLPLeftOut: stats.OrNull(w.Loaded.MLPLeftOut, !w.Settings.Ingest.MLP),
 		})
 		return nil
 	}, ASTable, usersTable, graphTable)
 	links := study.Single(func(_ context.Context, b *study.Batch) error {
-		LinkTable.Add(b, linkRows(g.Links(), w.Loaded.Evidence)...)
-		cycleTable.Add(b, linkRows(g.Broken(), w.Loaded.Evidence)...)
+		LinkTable.Add(b, linkRows(g.Links(), w.Loaded)...)
+		cycleTable.Add(b, linkRows(g.Broken(), w.Loaded)...)
 		return nil
 	}, LinkTable, cycleTable)
-	return append(inputJobs(w), ases, links), nil
+	jobs := append(inputJobs(w), ases, links)
+	if len(w.Loaded.Edits) > 0 {
+		jobs = append(jobs, editJob(w.Loaded.Edits))
+	}
+	if w.Loaded.ASPAs != nil {
+		jobs = append(jobs, aspaJob(g, w.Loaded))
+	}
+	return jobs, nil
 }
 
-func asRows(g *topology.Graph, d *about.Directory) []ASRow {
+func asRows(g *topology.Graph, d *about.Directory, aspas load.ASPAs) []ASRow {
 	cones := g.ConeSizes()
 	rows := make([]ASRow, g.Len())
 	for i, n := range g.Nodes() {
@@ -101,6 +114,9 @@ func asRows(g *topology.Graph, d *about.Directory) []ASRow {
 			ASN: g.ASN(n), Cone: int32(cones[n]), Tier1: g.IsTier1(n), Degree: int32(g.Degree(n)),
 			Providers: count(topology.Provider), Customers: count(topology.Customer), Peers: count(topology.Peer),
 			Siblings: count(topology.Sibling), Backups: count(topology.BackupPeer), Facts: factsOf(d.AS(g.ASN(n))),
+		}
+		if declared, signed := aspas[g.ASN(n)]; signed {
+			rows[i].DeclaredProviders = new(int64(len(declared)))
 		}
 	}
 	return rows
@@ -121,17 +137,15 @@ func countRooted(g *topology.Graph) (count int32) {
 	return count
 }
 
-const (
-	sourceFile     = "file"
-	sourceInferred = "inferred"
-)
-
-func linkRows(links []topology.Link, seen load.Evidence) []LinkRow {
+func linkRows(links []topology.Link, loaded *load.Result) []LinkRow {
 	rows := make([]LinkRow, len(links))
 	for i, l := range links {
-		rows[i] = LinkRow{A: l.A, B: l.B, Relationship: l.Rel.String(), Source: sourceFile, Evidence: evidenceOf(seen, l)}
-		if l.Inferred {
-			rows[i].Source, rows[i].Support = sourceInferred, new(int64(l.Support))
+		rows[i] = LinkRow{
+			A: l.A, B: l.B, Relationship: l.Rel.String(), Source: string(loaded.Source(l)),
+			Evidence: evidenceOf(loaded.Evidence, l), Method: nullIfEmpty(loaded.Method(l)),
+		}
+		if rows[i].isInferred() {
+			rows[i].Support = new(int64(l.Support))
 		}
 	}
 	return rows
@@ -195,7 +209,7 @@ func readLinks(r *study.Results, table study.Table[graphLink]) ([]topology.Link,
 	}
 	links := make([]topology.Link, len(rows))
 	for i, row := range rows {
-		links[i] = topology.Link{A: row.A, B: row.B, Inferred: row.Source == sourceInferred}
+		links[i] = load.Source(row.Source).Mark(topology.Link{A: row.A, B: row.B})
 		if row.Support != nil {
 			links[i].Support = uint32(*row.Support)
 		}

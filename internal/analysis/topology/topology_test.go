@@ -45,10 +45,10 @@ func TestTopologyTables(t *testing.T) {
 func TestTopologyReportsBrokenCycles(t *testing.T) {
 	input := studytest.File(t, "cycle.txt", "1|2|-1\n2|3|-1\n3|1|-1\n1|4|-1\n1|5|-1\n")
 	shown := studytest.Run(t, catalog, "topology", input)
-	if got, want := studytest.Rows(t, shown, cycleTable), []LinkRow{{3, 1, "p2c", "file", Evidence{}, nil}}; !slices.Equal(got, want) {
+	if got, want := studytest.Rows(t, shown, cycleTable), []LinkRow{{3, 1, "p2c", "file", Evidence{}, nil, nil}}; !slices.Equal(got, want) {
 		t.Errorf("broken_cycles is %v, want %v", got, want)
 	}
-	if !slices.Contains(studytest.Rows(t, shown, LinkTable), LinkRow{1, 3, "s2s", "file", Evidence{}, nil}) {
+	if !slices.Contains(studytest.Rows(t, shown, LinkTable), LinkRow{1, 3, "s2s", "file", Evidence{}, nil, nil}) {
 		t.Error("links lacks 1-3 as s2s")
 	}
 	if warnings := strings.Join(shown.Manifest.Warnings, "\n"); !strings.Contains(warnings, "3-1") {
