@@ -64,17 +64,17 @@ func checkRows[R any](t *testing.T, shown *study.Presentation, table study.Table
 func TestTables(t *testing.T) {
 	shown := studytest.Run(t, catalog, "exposure", smallGraph(t), "ases=[1, 4, 5, 6]")
 	checkRows(t, shown, LinkTable,
-		"1 2 p2p 6 6 0.273 0.273", "1 3 p2c 12 12 0.545 0.545", "1 4 p2c 6 0 0.273 0",
-		"2 4 p2c 2 0 0.091 0", "3 5 p2c 8 8 0.364 0.364", "4 6 p2p 2 2 0.091 0.091")
+		"1 2 p2p 6 6 0.273 0.273 null", "1 3 p2c 12 12 0.545 0.545 null", "1 4 p2c 6 0 0.273 0 null",
+		"2 4 p2c 2 0 0.091 0 null", "3 5 p2c 8 8 0.364 0.364 null", "4 6 p2p 2 2 0.091 0.091 null")
 	checkRows(t, shown, ASTable,
 		"1 8 16 0.364 0.727 0.545", "2 0 8 0 0.364 0.182", "3 6 14 0.273 0.636 0.455",
 		"4 0 10 0 0.455 0.227", "5 0 8 0 0.364 0.182", "6 0 2 0 0.091 0.045")
 	checkRows(t, shown, Table,
-		"1 4 3 1 3 1 3 2 0.5 3 1 0.25 null null",
-		"4 5 3 2 3 1 3 2 0.4 1 2 0.4 2 null",
-		"5 4 4 3 4 3 5 4 1 3 3 0.75 1 3",
-		"6 1 1 0 1 4 6 1 1 null 0 0 0 null")
-	checkRows(t, shown, TotalsTable, "equal equal 22 18 10 18 6 1 2 2 0.333 0.333 0 textbook none 0")
+		"1 4 3 1 3 1 3 2 0.5 3 1 0.25 null null null",
+		"4 5 3 2 3 1 3 2 0.4 1 2 0.4 2 null null",
+		"5 4 4 3 4 3 5 4 1 3 3 0.75 1 3 null",
+		"6 1 1 0 1 4 6 1 1 null 0 0 0 null null")
+	checkRows(t, shown, TotalsTable, "equal equal 22 18 10 18 6 1 2 2 0.333 0.333 0 textbook none 0 null null")
 	checkRows(t, shown, CountryTable)
 	if shown.Has(NamedTable.Name()) {
 		t.Error("a study without named failures has their tables")
@@ -115,8 +115,8 @@ func TestEqualWeightsGiveTheCounts(t *testing.T) {
 func TestWeightsAndCountries(t *testing.T) {
 	graph, table := smallGraph(t), studytest.File(t, "about.csv", facts)
 	shown := studytest.Run(t, catalog, "exposure", graph, table)
-	checkRows(t, shown, TotalsTable, "equal addresses 22 18 10 18 6 1 2 2 0.6 0.6 0 textbook none 0")
-	checkRows(t, shown, CountryTable, "DE 1 null null ases 0 0", "FR 1 30 null addresses 0 0", "PT 2 60 400 users 1 1", "US 2 10 null addresses 0 0")
+	checkRows(t, shown, TotalsTable, "equal addresses 22 18 10 18 6 1 2 2 0.6 0.6 0 textbook none 0 2 0.6")
+	checkRows(t, shown, CountryTable, "DE 1 null null ases 0 0 0", "FR 1 30 null addresses 0 0 0", "PT 2 60 400 users 1 1 1", "US 2 10 null addresses 0 0 0")
 	checkRows(t, shown, TransitTable, "FR 1 0.4", "FR 3 0.2", "PT 3 0.75", "PT 1 0.667", "US 1 0.667", "US 3 0.333")
 	if got, want := studytest.Finding(t, shown, "exposure", "hegemony").Text, "AS 3 (Three): 55.8%; AS 1 (One): 46.5%; AS 5 (Five): 37.2%"; got != want {
 		t.Errorf("hegemony is %q, want %q", got, want)
