@@ -132,8 +132,10 @@ func overviewRankings(v *study.View) (study.Rankings, error) {
 	busiestASes := stats.Top(ases, ranked, func(a ASRow) float64 { return a.LoadShare })
 
 	leaders, worstLink, criticalTitle := make(map[string]string), "worst_link", "Links whose failure cuts off the most AS pairs"
+	criticalNote := "One link in the graph may stand for many circuits."
 	if totals[0].hasOrganisations() {
 		worstLink, criticalTitle = "worst_external_link", "Links between organisations whose failure cuts off the most AS pairs"
+		criticalNote += " Two organisations may have the same owner."
 	}
 	if len(criticalLinks) > 0 && len(criticalASes) > 0 {
 		const leader = "%s, whose failure cuts off %s ordered pairs of ASes"
@@ -148,9 +150,9 @@ func overviewRankings(v *study.View) (study.Rankings, error) {
 		load, transit = textbookCaveat, nil
 	}
 	return study.Rankings{Leaders: leaders, Tables: []report.Table{
-		rankLinks(v, criticalLinks, criticalTitle, "One link in the graph may stand for many circuits."+weights),
+		rankLinks(v, criticalLinks, criticalTitle, criticalNote+weights),
 		rankLinks(v, criticalInternal, "Links inside one organisation whose failure cuts off the most AS pairs",
-			"Such a link usually joins two parts of one network in many places, so it is unlikely to fail as a whole."+weights),
+			"Such a link joins two ASes of one operator, which may be a single network with many internal connections."+weights),
 		rankLinks(v, busiestLinks, "Links with the highest weighted load", load+weights),
 		rankASes(v, criticalASes, "ASes whose failure cuts off the most AS pairs", "The pairs that start or end at the failed AS are included."+weights),
 		rankASes(v, busiestASes, "ASes with the highest weighted load", load+" Hegemony is the load plus the routes that end at the AS."+weights),
