@@ -117,7 +117,7 @@ func (f field) schema() object {
 		for _, part := range parts {
 			items = append(items, part.schema())
 		}
-		return object{"type": "array", "items": items, "minItems": len(parts), "maxItems": len(parts)}
+		return object{"type": "array", "items": object{"anyOf": items}, "minItems": len(parts), "maxItems": len(parts)}
 	}
 	switch f.value.Type() {
 	case asnType:

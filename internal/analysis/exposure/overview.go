@@ -16,21 +16,26 @@ import (
 
 const linkCaveat = "One link in the graph may stand for many circuits, and backup links that no route collector sees are missing."
 
+// These choose among the opening sentences, none of which applies to a fragment of the Internet.
+func withOrganisations(p *study.Page) bool {
+	return topo.IsWhole(p) && topo.Found("org_behind_one_link")(p)
+}
+func withoutOrganisations(p *study.Page) bool { return topo.IsWhole(p) && !withOrganisations(p) }
+func withASPAs(p *study.Page) bool            { return topo.IsWhole(p) && topo.Found("aspa_behind_one_link")(p) }
+
 var overview = study.Overview{
 	Opening: []study.Sentence{
 		{
-			Topic: study.Weaknesses, When: topo.IsWhole,
+			Topic: study.Weaknesses, When: withOrganisations,
 			Template: "{org_behind_one_link} of ASes depend on a single link between two organisations to reach tier 1. " +
 				"If links inside one organisation can fail too, {behind_one_link} depend on a single link, and {behind_one_as} depend on a single other AS. " + linkCaveat,
 		},
 		{
-			Topic: study.Weaknesses, When: func(p *study.Page) bool {
-				return topo.IsWhole(p) && !slices.ContainsFunc(TotalsTable.Rows(p), TotalsRow.hasOrganisations)
-			},
+			Topic: study.Weaknesses, When: withoutOrganisations,
 			Template: "{behind_one_link} of ASes depend on a single link to reach tier 1, and {behind_one_as} depend on a single other AS. " + linkCaveat,
 		},
 		{
-			Topic: study.Weaknesses, When: topo.IsWhole,
+			Topic: study.Weaknesses, When: withASPAs,
 			Template: "Of the ASes that depend on a single link, {aspa_behind_one_link} have signed an ASPA, and {aspa_second_provider} of those declare a second provider in it. " +
 				"That provider may be an idle backup, IPv6-only or a route server.",
 		},
@@ -39,12 +44,12 @@ var overview = study.Overview{
 			Template: "Of the AS pairs that have a route, {survive_any_failure} stay connected after every possible failure of one link or one other AS.",
 		},
 		{
-			Topic: study.Weaknesses, When: topo.IsWhole,
+			Topic: study.Weaknesses, When: withoutOrganisations,
 			Template: "The most critical link is {worst_link}. The most critical AS is {worst_as}.",
 		},
 		{
-			Topic: study.Weaknesses, When: topo.IsWhole,
-			Template: "The most critical link between two organisations is {worst_external_link}. The most critical AS is {worst_as}.",
+			Topic: study.Weaknesses, When: withOrganisations,
+			Template: "The most critical link between two organisations is {worst_link}. The most critical AS is {worst_as}.",
 		},
 	},
 	Rankings:   overviewRankings,
@@ -131,16 +136,16 @@ func overviewRankings(v *study.View) (study.Rankings, error) {
 	busiestLinks := stats.Top(links, ranked, func(l LinkRow) float64 { return l.LoadShare })
 	busiestASes := stats.Top(ases, ranked, func(a ASRow) float64 { return a.LoadShare })
 
-	leaders, worstLink, criticalTitle := make(map[string]string), "worst_link", "Links whose failure cuts off the most AS pairs"
+	leaders, criticalTitle := make(map[string]string), "Links whose failure cuts off the most AS pairs"
 	criticalNote := "One link in the graph may stand for many circuits."
 	if totals[0].hasOrganisations() {
-		worstLink, criticalTitle = "worst_external_link", "Links between organisations whose failure cuts off the most AS pairs"
+		criticalTitle = "Links between organisations whose failure cuts off the most AS pairs"
 		criticalNote += " Two organisations may have the same owner."
 	}
 	if len(criticalLinks) > 0 && len(criticalASes) > 0 {
 		const leader = "%s, whose failure cuts off %s ordered pairs of ASes"
 		link, as := criticalLinks[0], criticalASes[0]
-		leaders[worstLink] = fmt.Sprintf(leader, v.Label(link.A)+" – "+v.Label(link.B), words.Count(link.DisconnectedPairs))
+		leaders["worst_link"] = fmt.Sprintf(leader, v.Label(link.A)+" – "+v.Label(link.B), words.Count(link.DisconnectedPairs))
 		leaders["worst_as"] = fmt.Sprintf(leader, v.Label(as.ASN), words.Count(as.DisconnectedPairs))
 	}
 	weights := fmt.Sprintf(" Percentages are weighted shares of all AS pairs that have a route (weights of sources: %s; of destinations: %s).",
@@ -149,15 +154,17 @@ func overviewRankings(v *study.View) (study.Rankings, error) {
 	if !totals[0].hasEvidence() {
 		load, transit = textbookCaveat, nil
 	}
-	return study.Rankings{Leaders: leaders, Tables: []report.Table{
-		rankLinks(v, criticalLinks, criticalTitle, criticalNote+weights),
-		rankLinks(v, criticalInternal, "Links inside one organisation whose failure cuts off the most AS pairs",
-			"Such a link joins two ASes of one operator, which may be a single network with many internal connections."+weights),
+	tables := []report.Table{rankLinks(v, criticalLinks, criticalTitle, criticalNote+weights)}
+	if len(criticalInternal) > 0 {
+		tables = append(tables, rankLinks(v, criticalInternal, "Links inside one organisation whose failure cuts off the most AS pairs",
+			"Such a link joins two ASes of one operator, which may be a single network with many internal connections."+weights))
+	}
+	return study.Rankings{Leaders: leaders, Tables: append(tables,
 		rankLinks(v, busiestLinks, "Links with the highest weighted load", load+weights),
 		rankASes(v, criticalASes, "ASes whose failure cuts off the most AS pairs", "The pairs that start or end at the failed AS are included."+weights),
 		rankASes(v, busiestASes, "ASes with the highest weighted load", load+" Hegemony is the load plus the routes that end at the AS."+weights),
 		rankCountries(v, countries, transit),
-	}}, nil
+	)}, nil
 }
 
 func rankLinks(v *study.View, links []LinkRow, title, note string) report.Table {

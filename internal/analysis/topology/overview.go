@@ -19,10 +19,10 @@ var overview = study.Overview{
 			Topic: study.Scope, When: func(p *study.Page) bool { return !IsWhole(p) },
 			Template: "The graph has {ases} ASes and {links} links. It is a fragment of the Internet, inferred from BGP updates, and its results overstate how fragile ASes are.",
 		},
-		{Topic: study.Scope, Template: "The study edited {edited_links} of the links, and every result describes the edited graph."},
-		{Topic: study.Scope, Template: "The study added {aspa_added_links} of the links because ASPAs declare them."},
+		{Topic: study.Scope, When: Found("edited_links"), Template: "The study edited {edited_links} of the links, and every result describes the edited graph."},
+		{Topic: study.Scope, When: Found("aspa_added_links"), Template: "The study added {aspa_added_links} of the links because ASPAs declare them."},
 		{
-			Topic: study.Accuracy,
+			Topic: study.Accuracy, When: Found("aspa_ases"),
 			Template: "In the RPKI, {aspa_ases} of the ASes have signed a list of their providers (an ASPA). Of the {aspa_links} links that they declare, " +
 				"the graph has {aspa_p2c} as declared, {aspa_p2p} as peer links and {aspa_c2p} reversed, and it lacks {aspa_missing}. " + ASPACaveat,
 		},
@@ -36,6 +36,13 @@ var overview = study.Overview{
 
 // IsWhole reports whether the graph is more than the fragment that BGP updates show.
 func IsWhole(p *study.Page) bool { return !WholeGraph(p).Fragment }
+
+// Found returns a [study.Sentence.When] for a sentence about a finding that only some runs have.
+func Found(name string) func(*study.Page) bool {
+	return func(p *study.Page) bool {
+		return slices.ContainsFunc(p.Findings, func(f study.Finding) bool { return f.Name == name })
+	}
+}
 
 // overviewProfile gives each AS's size, providers and single points of failure. All of
 // them follow from the graph, so a run of this analysis alone has them.
