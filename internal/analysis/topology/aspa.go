@@ -36,7 +36,7 @@ type ASPATotals struct {
 	OneProvider          int64 `parquet:"one_provider" doc:"The number of ASes that have an ASPA, and exactly one provider in the graph."`
 	OneProviderDeclaring int64 `parquet:"one_provider_declaring_more" doc:"The number of ASes that have exactly one provider in the graph, and declare two or more."`
 	OneLink              int64 `parquet:"behind_one_link" doc:"The number of ASes that have an ASPA, and whose chains of providers to tier 1 all share one link."`
-	OneLinkDeclaring     int64 `parquet:"behind_one_link_declaring_more" doc:"The number of ASes whose chains of providers to tier 1 all share one link, and that declare two or more providers."`
+	OneLinkDeclaring     int64 `parquet:"behind_one_link_declaring_more" doc:"The number of ASes whose chains of providers to tier 1 all share one link, and that declare two or more providers, of which at least one is not their provider in the graph."`
 	Added                int64 `parquet:"added_links" doc:"The number of links in the graph that the key ingest.aspa added."`
 }
 
@@ -110,10 +110,12 @@ func aspaTotals(g *topology.Graph, signed load.ASPAs) ASPATotals {
 	for asn, providers := range signed {
 		n, _ := g.Node(asn)
 		oneProvider, oneLink := len(g.Providers(n)) == 1, len(uplinks.Links(n)) > 0
+		inGraph := g.ASNs(g.Providers(n))
+		more := len(providers) > 1 && slices.ContainsFunc(providers, func(p topology.ASN) bool { return !slices.Contains(inGraph, p) })
 		totals.OneProvider += countIf(oneProvider)
-		totals.OneProviderDeclaring += countIf(oneProvider && len(providers) > 1)
+		totals.OneProviderDeclaring += countIf(oneProvider && more)
 		totals.OneLink += countIf(oneLink)
-		totals.OneLinkDeclaring += countIf(oneLink && len(providers) > 1)
+		totals.OneLinkDeclaring += countIf(oneLink && more)
 	}
 	return totals
 }

@@ -68,6 +68,14 @@ func TestASPAsAreChecked(t *testing.T) {
 	checkFindings(t, shown, map[string]float64{"links": 8})
 }
 
+// AS 5 has two providers, which are both behind the link 1-2. Its ASPA only confirms that.
+func TestKnownProvidersAreNoSecondProvider(t *testing.T) {
+	shown, _ := runAndReadBack(t, studytest.GraphFile(t, graphtest.Parse(t, "1>2 2>3 2>4 3>5 4>5", 1)), aspaFile(t, "5:3,4"))
+	if got, want := studytest.Rows(t, shown, aspaTotalsTable)[0], (ASPATotals{ASes: 1, OneLink: 1}); got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
 func TestDeclaredLinksAreAdded(t *testing.T) {
 	shown, _ := runAndReadBack(t, append(aspaStudy(t), "ingest.aspa=add")...)
 	checkLinks(t, shown, "1-2 p2p file", "1-3 p2c file", "1-7 p2c file", "2-4 p2c file", "2-7 p2c file",

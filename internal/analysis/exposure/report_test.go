@@ -1,4 +1,4 @@
-package document_test
+package exposure_test
 
 import (
 	"strings"
