@@ -174,12 +174,13 @@ func cutWithProvider(g *topology.Graph, as topology.Node) func(provider topology
 	if g.IsTier1(as) {
 		return func(topology.Node) int { return 0 }
 	}
-	f, chains := chainFlow{g, make(map[topology.Node][]topology.Node), make(map[topology.Node]bool)}, 0
+	never := func(_, _ topology.Node) bool { return false }
+	f, chains := chainFlow{g, never, make(map[topology.Node][]topology.Node), make(map[topology.Node]bool)}, 0
 	for ; f.augment(as); chains++ {
 		clear(f.seen)
 	}
 	return func(provider topology.Node) int {
-		trial := chainFlow{g, make(map[topology.Node][]topology.Node, len(f.into)), make(map[topology.Node]bool)}
+		trial := chainFlow{g, never, make(map[topology.Node][]topology.Node, len(f.into)), make(map[topology.Node]bool)}
 		for n, below := range f.into {
 			trial.into[n] = slices.Clone(below)
 		}

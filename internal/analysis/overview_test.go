@@ -80,6 +80,9 @@ func checkOverview(t *testing.T, page *study.Page, v *study.View) {
 		rankings, _ = overview.Rankings(v) // laying out the report has checked the error
 	}
 	for _, s := range overview.Opening {
+		if s.When != nil && !s.When(page) {
+			continue
+		}
 		for _, match := range regexp.MustCompile(`\{(.*?)\}`).FindAllStringSubmatch(s.Template, -1) {
 			if rankings.Leaders[match[1]] == "" && !slices.ContainsFunc(page.Findings, func(f study.Finding) bool { return f.Name == match[1] }) {
 				t.Errorf("an opening sentence of %s needs %s, which the analysis does not find", page.Analysis.Name, match[0])

@@ -37,6 +37,13 @@ func (f field) describe() string {
 	if value, text := f.orText(); text != nil {
 		return value.describe() + " or a selector"
 	}
+	if parts := f.tuple(); parts != nil {
+		var items []string
+		for _, part := range parts {
+			items = append(items, strings.TrimPrefix(part.describe(), "an "))
+		}
+		return "[" + strings.Join(items, ", ") + "]"
+	}
 	switch f.value.Type() {
 	case asnType:
 		return "an ASN"
@@ -110,6 +117,13 @@ func (f field) schema() object {
 	}
 	if value, text := f.orText(); text != nil {
 		return object{"anyOf": []object{value.schema(), {"type": "string"}}}
+	}
+	if parts := f.tuple(); parts != nil {
+		var items []object
+		for _, part := range parts {
+			items = append(items, part.schema())
+		}
+		return object{"type": "array", "items": object{"anyOf": items}, "minItems": len(parts), "maxItems": len(parts)}
 	}
 	switch f.value.Type() {
 	case asnType:

@@ -6,6 +6,7 @@ package whatif
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/edit"
+	"github.com/valleyfree-project/valleyfree/internal/load"
 	"github.com/valleyfree-project/valleyfree/internal/progress"
 	"github.com/valleyfree-project/valleyfree/internal/routing"
 	"github.com/valleyfree-project/valleyfree/internal/selector"
@@ -103,7 +105,7 @@ func (r *Run) checkASes(asns ...topology.ASN) error {
 func (r *Run) parseLink(text string) (l topology.Link, err error) {
 	parts := strings.Split(text, ":")
 	if len(parts) != 3 {
-		return l, fmt.Errorf("write it as A:B:RELATIONSHIP, such as 174:1930:p2c if AS 174 is the provider")
+		return l, errors.New("write it as A:B:RELATIONSHIP, such as 174:1930:p2c if AS 174 is the provider")
 	}
 	a, errA := topology.ParseASN(parts[0])
 	b, errB := topology.ParseASN(parts[1])
@@ -111,15 +113,10 @@ func (r *Run) parseLink(text string) (l topology.Link, err error) {
 		return l, err
 	}
 	name := strings.ToLower(strings.TrimSpace(parts[2]))
-	if name == "c2p" {
-		a, b, name = b, a, "p2c"
+	if !slices.Contains([]string{"p2c", "c2p", "p2p", "s2s", "backup"}, name) {
+		return l, fmt.Errorf("the relationship must be p2c, c2p, p2p, s2s or backup, not %.20q", parts[2])
 	}
-	for rel := range topology.Backup + 1 {
-		if rel.String() == name {
-			return topology.Link{A: a, B: b, Rel: rel}, nil
-		}
-	}
-	return l, fmt.Errorf("the relationship must be p2c, c2p, p2p, s2s or backup, not %.20q", parts[2])
+	return load.FromEdit.Mark(settings.LinkEdit{A: a, B: b, Relationship: name}.Link()), nil
 }
 
 // Ask computes the effect of an event.
