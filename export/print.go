@@ -12,7 +12,7 @@ import (
 // Format is an output format of [Print].
 type Format uint8
 
-// The formats.
+// The formats in which a table can be printed.
 const (
 	// CSV has a header row. Null is an empty field, and spaces separate the items of a list.
 	// Text that a spreadsheet would run as a formula gets a leading apostrophe.

@@ -17,7 +17,7 @@ import (
 // Compression names a compression format. A file may hold several concatenated streams of that format.
 type Compression string
 
-// The compressions.
+// The compression formats that are recognised.
 const (
 	Uncompressed Compression = "none"
 	Gzip         Compression = "gzip"

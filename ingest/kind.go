@@ -15,7 +15,7 @@ import (
 // Kind says what a file holds. Its value is the name shown in the column inputs.kind.
 type Kind string
 
-// The kinds.
+// The kinds of input file.
 const (
 	MRT           Kind = "mrt"           // a routing table or updates (RFC 6396)
 	BGPDump       Kind = "bgpdump"       // the text of bgpdump -m

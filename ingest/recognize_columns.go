@@ -62,9 +62,9 @@ func (rows numberRows) mostlyCodes(column int) bool {
 	}) >= len(rows)
 }
 
-// holdsCodes reports whether the column has mostly codes, in a table where some column other than the
-// last has mostly ASes. That condition spares hand-written example paths, which use small AS numbers
-// throughout.
+// holdsCodes reports whether the column has mostly numbers that are small enough to be relationship
+// codes, while some column other than the last has mostly larger numbers. Without the second condition,
+// hand-written example paths such as "1 2 3" would be mistaken for rows of codes.
 func (rows numberRows) holdsCodes(column int) bool {
 	for other := range len(rows[0]) - 1 {
 		if !rows.mostlyCodes(other) {

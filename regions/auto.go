@@ -108,8 +108,8 @@ func newBalancer(p *Partition, anchors []topology.Node) *balancer {
 	return b
 }
 
-// grow makes the initial assignment. It puts each AS in the cheapest region that
-// contains one of its parents.
+// grow makes the initial assignment. Each AS joins the region of one of its parents (see
+// [balancer]), choosing the region that adds least to the border links and the size penalty.
 func (b *balancer) grow() {
 	for i, n := range b.order {
 		r := int32(i)

@@ -69,6 +69,7 @@ func findingNames(t *testing.T) []string {
 		{"topology", "ingest.max_skipped=1", oddRoutes},
 		{"topology", "infer.method=gao", readFile(t, world(), "synthetic.rib.mrt") + stubRecord},
 		{"dtia", "", star},
+		{"exposure", `graph.txt about.csv ingest.aspa=add ingest.mlp=false edits.links=[[6,7,"backup"]]`, `{"aspas": [{"customer_asid": 18, "providers": [6, 7, 16]}]}`},
 	} {
 		args := strings.Fields(c.args)
 		for i, arg := range args {

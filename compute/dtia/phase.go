@@ -5,7 +5,7 @@ package dtia
 // started to descend. The zero value is the phase of a packet at its source.
 type Phase uint8
 
-// The phases.
+// The phases that a path can be in.
 const (
 	Climbing   Phase = iota // at the source or after c2p: any link may follow
 	Level                   // after p2patt or p2pbkp, before any descent: any link except p2p may follow

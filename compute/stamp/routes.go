@@ -11,7 +11,7 @@ import (
 // Color names one of the two routing processes of an AS.
 type Color uint8
 
-// The colours.
+// The colours name the two BGP processes that each AS runs.
 const (
 	Blue Color = iota // passed along one uphill path as the locked route, so that it reaches tier 1
 	Red               // announced to the providers that do not get the locked blue route

@@ -48,7 +48,7 @@ import (
 // Protocol names a routing protocol.
 type Protocol uint8
 
-// The protocols.
+// The routing protocols that can be simulated.
 const (
 	BGP       Protocol = iota
 	RBGP               // R-BGP: failover paths and root-cause information

@@ -11,6 +11,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/edit"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -136,4 +137,20 @@ func BenchmarkAllASes(b *testing.B) {
 			uplinks.Cut(n)
 		}
 	})
+}
+
+// The cost is per AS of the graph, as in BenchmarkAllASes.
+func BenchmarkCompare(b *testing.B) {
+	g := graphtest.Real(b, "20250901")
+	opts := exposure.CompareOptions{LinkLoad: make([]float64, len(g.Links())), ASLoad: make([]float64, g.Len())} // the values do not affect the time
+	for name, asn := range map[string]topology.ASN{"stub": 15457, "tier1": 3356} {
+		after := edit.Fail(g, nil, []topology.Node{graphtest.Node(b, g, asn)})
+		b.Run(name, func(b *testing.B) {
+			graphtest.Cost(b, g, g.Len(), func() {
+				if _, err := exposure.Compare(b.Context(), g, after, opts); err != nil {
+					b.Fatal(err)
+				}
+			})
+		})
+	}
 }

@@ -22,7 +22,7 @@ import (
 // Scheme is the routing scheme that a split AS uses.
 type Scheme uint8
 
-// The schemes.
+// The routing schemes that are compared.
 const (
 	// BGP is plain BGP: every side announces the aggregate, and drops routes whose AS
 	// path contains its own AS.

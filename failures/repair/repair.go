@@ -20,7 +20,7 @@ import (
 // Method is a way to repair a failure.
 type Method uint8
 
-// The methods.
+// The methods of repairing a failure.
 const (
 	// Neighbor sends packets around a failed intra-domain link, on a strict source route
 	// to the link's other end. It cannot repair the failure of a router.

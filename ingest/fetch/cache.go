@@ -106,7 +106,8 @@ func (s slot) partial() (v version, size int64) {
 // openPartial opens the partial file for appending. If offset is 0, it starts a new, empty file.
 func (s slot) openPartial(v version, offset int64) (*os.File, error) {
 	if offset == 0 {
-		// In this order, a crash cannot leave old bytes under the new version.
+		// The old partial file is removed before the remote file's new version is recorded.
+		// Otherwise, after a crash, the download could resume from another version's bytes.
 		if err := os.Remove(s.partPath()); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return nil, err
 		}

@@ -16,7 +16,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// The limits.
+// The limits past which input is refused.
 const (
 	// MaxRecord is the maximum size of a record in bytes. A header that claims a larger size is
 	// treated as stray bytes.

@@ -15,7 +15,7 @@ import (
 // DefaultDelay is the delay of a link whose map gives none.
 const DefaultDelay = time.Millisecond
 
-// The limits.
+// The limits past which a router map is refused.
 const (
 	// MaxLinks is the number of links that one file may hold.
 	MaxLinks = 2_000_000

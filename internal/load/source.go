@@ -9,7 +9,7 @@ import (
 // Source says where a link's relationship comes from. Its value is the text of the column links.source.
 type Source string
 
-// The sources.
+// The places that a link's relationship can come from.
 const (
 	FromFile      Source = "file"
 	FromInference Source = "inferred"

@@ -43,7 +43,7 @@ type Exception struct {
 // Cause says why a claim is [NotComparable].
 type Cause string
 
-// The causes.
+// The reasons why a claim can be not comparable.
 const (
 	OtherMeasure  Cause = "other measure"   // the run measures something else than the paper did
 	SmallSample   Cause = "small sample"    // the run has too few items to decide

@@ -25,8 +25,9 @@ type Answer struct {
 	Pairs
 	CutOff CutOff `json:"cut_off"`
 	// Losing counts the ASes that lose a destination but are not cut off. Losers has those that lose the most.
-	Losing int     `json:"losing"`
-	Losers []Loser `json:"losers"`
+	Losing     int     `json:"losing"`
+	Losers     []Loser `json:"losers"`
+	MedianLost int64   `json:"median_lost"` // among the ASes that Losing counts
 
 	Model     string   `json:"model"` // that the load and the route follow: textbook or observed
 	ASGains   []Gain   `json:"as_gains"`
@@ -85,6 +86,9 @@ func (r *Run) newAnswer(e *Event, base Baseline, change *exposure.Change) *Answe
 		a.LinkGains = append(a.LinkGains, Gain{[]topology.ASN{row.A, row.B}, row.Shift, row.Before})
 	}
 	slices.SortStableFunc(a.Losers, func(x, y Loser) int { return cmp.Compare(y.Lost, x.Lost) })
+	if len(a.Losers) > 0 {
+		a.MedianLost = a.Losers[len(a.Losers)/2].Lost
+	}
 	a.Losing, a.Losers = len(a.Losers), a.Losers[:min(len(a.Losers), listed)]
 	a.CutOff, a.ASGains, a.LinkGains = NewCutOff(r.About, cutOff), largest(a.ASGains), largest(a.LinkGains)
 	for _, l := range e.after.Broken() {

@@ -37,7 +37,8 @@ func (a *Answer) Describe() string {
 		t.line("  after   %s", pathText(route.After))
 	}
 	t.line("")
-	t.line("Who is cut off is exact for the graph, which lacks the backup links that no collector sees.")
+	t.line("An AS is cut off if it fails, or loses over half of the ASes that it reached. This is exact for")
+	t.line("the graph, which lacks the backup links that no route collector sees.")
 	if a.Model == "observed" {
 		t.line("Which detour is taken is an estimate. Load and routes follow the model that is calibrated on")
 		t.line("the dumps, and path lengths follow the textbook policy.")
@@ -70,7 +71,10 @@ func (a *Answer) restate() string {
 		failing = append(failing, words.Count(len(links))+" links")
 	}
 	if count := a.FailedASes + a.FailedLinks; count > 0 {
-		sentence := strings.Join(failing, " and ") + map[bool]string{true: " fails.", false: " fail."}[count == 1]
+		sentence := strings.Join(failing, " and ") + " fail."
+		if count == 1 {
+			sentence = failing[0] + " fails."
+		}
 		changes = append(changes, strings.ToUpper(sentence[:1])+sentence[1:])
 	}
 	return strings.Join(changes, " ")
@@ -86,10 +90,8 @@ func (a *Answer) names(asns []topology.ASN) string {
 
 func (a *Answer) describeLosses(t *text) {
 	cut := a.CutOff
-	if len(cut.ASes) == 0 {
-		t.line("No AS is cut off, that is, none loses over half of the ASes that it reached.")
-	} else {
-		t.line("%s An AS is cut off if it fails, or loses over half of the ASes that it reached.", cut.Sentence())
+	t.line("%s", cut.Sentence())
+	if len(cut.ASes) > 0 {
 		t.line("  ASes: %s", words.List(cut.ASes, shown, a.run.Label))
 	}
 	if len(cut.Countries) > 0 {
@@ -100,7 +102,7 @@ func (a *Answer) describeLosses(t *text) {
 	case a.Losers[0].Lost <= int64(len(cut.ASes)):
 		t.line("Of the ASes that stay connected, %s lose some destinations, and none loses more than %s.", words.Count(a.Losing), words.Count(a.Losers[0].Lost))
 	default:
-		t.line("Of the ASes that stay connected, %s lose some destinations. These lose the most:", words.Count(a.Losing))
+		t.line("Of the ASes that stay connected, %s lose some destinations, typically %s. These lose the most:", words.Count(a.Losing), words.Count(a.MedianLost))
 		for _, l := range a.Losers[:min(shown, len(a.Losers))] {
 			t.line("  %s: %s of %s", a.run.Label(l.ASN), words.Count(l.Lost), words.Count(l.Reachable))
 		}

@@ -22,8 +22,12 @@ type Suggestions struct {
 	Synthetic bool         `json:"synthetic"`
 	Current   Standing     `json:"current"` // without a new provider
 	// Considered counts all candidates, and Tied those whose worst loss is as low as the first's.
-	Considered int         `json:"considered"`
-	Tied       int         `json:"tied"`
+	Considered int `json:"considered"`
+	Tied       int `json:"tied"`
+	// Sufficient counts the candidates with which no single failure cuts the AS off.
+	// Largest has those of them that have the most customers.
+	Sufficient int         `json:"sufficient"`
+	Largest    []Candidate `json:"largest"`
 	Candidates []Candidate `json:"candidates"` // the best first
 
 	run *Run
@@ -47,6 +51,8 @@ type Standing struct {
 }
 
 func (s Standing) worstLoss() int { return max(s.WorstLinkLoss, s.WorstASLoss) }
+
+func (s Standing) canBeCutOff() bool { return IsCutOff(s.worstLoss(), s.Reachable) }
 
 // Suggest ranks the candidates for a new provider of an AS. If among has selectors, only
 // the ASes that they name are candidates.
@@ -85,6 +91,13 @@ func (r *Run) Suggest(ctx context.Context, asn topology.ASN, among []string) (*S
 	for s.Tied < len(candidates) && s.Candidates[s.Tied].worstLoss() == s.Candidates[0].worstLoss() {
 		s.Tied++
 	}
+	customers := func(c Candidate) int {
+		n, _ := g.Node(c.ASN)
+		return len(g.Customers(n))
+	}
+	sufficient := slices.DeleteFunc(slices.Clone(s.Candidates), Candidate.canBeCutOff)
+	slices.SortStableFunc(sufficient, func(a, b Candidate) int { return cmp.Compare(customers(b), customers(a)) })
+	s.Sufficient, s.Largest = len(sufficient), sufficient[:min(len(sufficient), shown)]
 	return s, nil
 }
 
@@ -122,22 +135,7 @@ func (r *Run) candidates(as topology.Node, among []string) ([]topology.Node, err
 // Describe returns the ranking in words, with a table of the first limit candidates, or of all if limit is 0.
 func (s *Suggestions) Describe(limit int) string {
 	var t text
-	best, name := s.Candidates[0], s.run.Label(s.ASN)
-	t.line("Today, the worst single failure cuts %s off from %s of the %s ASes that it reaches.",
-		name, words.Count(s.Current.worstLoss()), words.Count(s.Current.Reachable))
-	switch {
-	case best.worstLoss() >= s.Current.worstLoss():
-		t.line("No new provider lowers that loss (%s tried).", words.Count(s.Considered))
-	case s.Tied == 1:
-		t.line("With %s as a new provider, it would be %s. No other candidate is as good (%s tried).",
-			s.run.Label(best.ASN), words.Count(best.worstLoss()), words.Count(s.Considered))
-	default:
-		t.line("A new provider can lower that to %s. Of the %s candidates, %s are equally good at this.",
-			words.Count(best.worstLoss()), words.Count(s.Considered), words.Count(s.Tied))
-	}
-	if s.Tied > 1 {
-		t.line("Candidates that tie are ordered by fragile destinations, and then by mean hops.")
-	}
+	s.describeVerdict(&t)
 	t.line("")
 	table := tabwriter.NewWriter(&t, 0, 0, 2, ' ', 0)
 	row := func(label, country string, s Standing) {
@@ -156,8 +154,40 @@ func (s *Suggestions) Describe(limit int) string {
 	_ = table.Flush() // writing to a string cannot fail
 	t.line("")
 	t.line("Worst link, Worst AS: the most destinations lost when one link, or one other AS, fails.")
-	t.line("Chains: link-disjoint paths up to tier 1. Fragile: destinations that some single failure disconnects,")
-	t.line("mostly by a failure at their own end. Mean hops: of the routes to the AS, by the textbook policy.")
+	t.line("Chains: link-disjoint paths up to tier 1. Fragile: destinations that some single failure disconnects.")
+	t.line("Mean hops: the mean length of other ASes' routes to this AS, by the textbook policy.")
 	t.line("The graph knows nothing of price or geography, nor of whether a candidate sells transit.")
 	return t.String()
+}
+
+// describeVerdict says first whether the AS can be cut off. Among candidates that prevent
+// that, the ranking turns on small losses far away, and so favours odd choices.
+func (s *Suggestions) describeVerdict(t *text) {
+	now, best, name := s.Current, s.Candidates[0], s.run.Label(s.ASN)
+	loss := fmt.Sprintf("%s of the %s ASes that it reaches", words.Count(now.worstLoss()), words.Count(now.Reachable))
+	switch {
+	case !now.canBeCutOff():
+		t.line("No single failure cuts %s off today. At worst, it loses %s.", name, loss)
+	case s.Sufficient == 0:
+		t.line("A single failure can cut %s off today: it then loses %s.", name, loss)
+		t.line("No candidate prevents that (%s tried).", words.Count(s.Considered))
+	default:
+		t.line("A single failure can cut %s off today: it then loses %s.", name, loss)
+		t.line("Of the candidates for a new provider, %s of %s would prevent that. Those with the most customers are:",
+			words.Count(s.Sufficient), words.Count(s.Considered))
+		for _, c := range s.Largest {
+			t.line("  %s, with a worst loss of %s", s.run.Label(c.ASN), words.Count(c.worstLoss()))
+		}
+	}
+	t.line("")
+	if s.Tied > 1 {
+		t.line("%s candidates tie for the lowest worst loss, which is %s. Ties are ordered by Fragile, then by Mean hops.",
+			words.Count(s.Tied), words.Count(best.worstLoss()))
+	} else {
+		t.line("The lowest worst loss is %s, with %s.", words.Count(best.worstLoss()), s.run.Label(best.ASN))
+	}
+	if !best.canBeCutOff() {
+		t.line("Such a loss is usually a group of ASes elsewhere that has a single point of failure of its own.")
+		t.line("Members of that group tend to rank first, however unsuitable they are as providers.")
+	}
 }

@@ -5,7 +5,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Section is the section bgp of a study.
+// Section is the "bgp" section of a study file.
 var Section = settings.NewSection[Keys]("bgp")
 
 // Keys holds the keys of the bgp analysis.

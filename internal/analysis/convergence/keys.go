@@ -6,7 +6,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 )
 
-// Section is the section convergence of a study.
+// Section is the "convergence" section of a study file.
 var Section = settings.NewSection[Keys]("convergence")
 
 // Keys holds the keys of the convergence analysis.

@@ -5,7 +5,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Section is the section disjoint of a study.
+// Section is the "disjoint" section of a study file.
 var Section = settings.NewSection[Keys]("disjoint")
 
 // Keys holds the keys of the disjoint analysis.

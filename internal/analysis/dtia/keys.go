@@ -5,7 +5,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Section is the section dtia of a study.
+// Section is the "dtia" section of a study file.
 var Section = settings.NewSection[Keys]("dtia")
 
 // Keys holds the keys of the dtia analysis.

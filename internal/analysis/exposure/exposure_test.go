@@ -137,7 +137,7 @@ func TestNamedFailures(t *testing.T) {
 		"failures.sets=[{name: depeer, links: [[2, 1]]}, {name: org, orgs: [small]}, {name: land, countries: [fr], ases: [6]}]",
 	}
 	shown := studytest.Run(t, catalog, "exposure failures", args...)
-	checkRows(t, shown, NamedTable, "set depeer 6 4", "set land 10 6", "set org 14 5", "link 1-4 0 0")
+	checkRows(t, shown, NamedTable, "set depeer 6 4 1 0 0 0 0", "set land 10 6 2 0 0 0 0", "set org 14 5 2 400 0 0 0", "link 1-4 0 0 0 0 6 0 6")
 	for name, want := range map[string]string{
 		"named_1_losers": "AS 2 (Two): 3; AS 1 (One): 1; AS 3 (Three): 1",
 		"named_4_links":  "AS 1 (One) – AS 2 (Two): 6; AS 2 (Two) – AS 4 (Four): 6",
@@ -157,7 +157,7 @@ func TestNamedFailures(t *testing.T) {
 	}
 
 	shown = studytest.Run(t, catalog, "exposure", args[0], args[1], "failures.links=[[1, 2], [1, 4]]")
-	checkRows(t, shown, lossTable, "link 1-2 1 4 1 0.1", "link 1-2 2 4 3 0.667", "link 1-2 3 4 1 0.125", "link 1-2 5 4 1 0.167")
+	checkRows(t, shown, lossTable, "link 1-2 1 4 1 0.1 false", "link 1-2 2 4 3 0.667 true", "link 1-2 3 4 1 0.125 false", "link 1-2 5 4 1 0.167 false")
 	checkRows(t, shown, asShiftTable, "link 1-2 1 8 4", "link 1-2 3 6 4", "link 1-4 2 0 6")
 	checkRows(t, shown, linkShiftTable,
 		"link 1-2 1 2 p2p 6 0", "link 1-2 1 3 p2c 12 8", "link 1-2 3 5 p2c 8 6",

@@ -5,7 +5,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Section is the section healing of a study.
+// Section is the "healing" section of a study file.
 var Section = settings.NewSection[Keys]("healing")
 
 // Keys holds the keys of the healing analysis.

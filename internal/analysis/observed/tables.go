@@ -65,7 +65,7 @@ type RouteRow struct {
 	Observed bool           `parquet:"observed" doc:"True if a feed showed this route, as a whole path or as the end of one. False if it is predicted."`
 }
 
-// The tables.
+// The tables that the analysis writes.
 var (
 	TotalsTable     = study.NewTable[TotalsRow]("observed_totals", "One row that says what evidence of real routes the study has. Written if it has dumps, lists of paths or a file of cones.")
 	Table           = study.NewTable[Row]("observed", "The measured hegemony and the observed customer cone of each AS on an observed path or in the file of cones, by ASN.")

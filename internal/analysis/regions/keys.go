@@ -7,7 +7,7 @@ import (
 	"unicode"
 )
 
-// Section is the section regions of a study.
+// Section is the "regions" section of a study file.
 var Section = settings.NewSection[Keys]("regions")
 
 // Keys holds the keys of the regions analysis.

@@ -6,7 +6,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 )
 
-// Section is the section repair of a study.
+// Section is the "repair" section of a study file.
 var Section = settings.NewSection[Keys]("repair")
 
 // Keys holds the keys of the repair analysis.

@@ -5,7 +5,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Section is the section stamp of a study.
+// Section is the "stamp" section of a study file.
 var Section = settings.NewSection[Keys]("stamp")
 
 // Keys holds the keys of the stamp analysis.
