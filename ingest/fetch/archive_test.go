@@ -30,6 +30,7 @@ func ExampleArchive_URLs() {
 		must(fetch.Delegations("", "ripencc")),
 		must(fetch.Delegations("", "arin")),
 		must(fetch.AS2Org("")),
+		must(fetch.Cones("")),
 	} {
 		fmt.Println(strings.Join(archive.URLs(time.Date(2025, 9, 14, 0, 0, 0, 0, time.UTC)), "\n"))
 	}
@@ -45,6 +46,7 @@ func ExampleArchive_URLs() {
 	// https://ftp.arin.net/pub/stats/arin/archive/2025/delegated-arin-extended-20250914
 	// https://ftp.arin.net/pub/stats/arin/archive/2025/delegated-arin-extended-20250914.gz
 	// https://publicdata.caida.org/datasets/as-organizations/20250901.as-org2info.txt.gz
+	// https://publicdata.caida.org/datasets/as-relationships/serial-1/20250901.ppdc-ases.txt.bz2
 }
 
 func TestWrongArchives(t *testing.T) {
