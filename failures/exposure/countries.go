@@ -189,28 +189,26 @@ func (c *countryFlow) sum(f *flood, dsts []vertex, whole *flow, arrived *[lanes]
 // propagate sends the traffic of the country's own sources along the flood's moves, in
 // the given set of lanes.
 func (c *countryFlow) propagate(f *flood, homes []home, set uint64) {
-	carry := func(m move, own float64) {
-		c.flow.carry(m, own)
-		c.active[min(m.to, f.core)] |= m.lanes
-	}
-	for _, h := range homes {
-		if h.vertex < f.core {
-			c.own[h.vertex] = h
-			c.active[h.vertex] = set
-			continue
+	forward := func(choice choice, set uint64, own float64) {
+		if choice.lanes&set == 0 {
+			return
 		}
-		for _, m := range f.movesOfStub(h.vertex) {
-			m.lanes &= set
-			if m.lanes != 0 {
-				carry(m, h.all)
+		for _, m := range c.flow.split(f, choice, own) {
+			if m.lanes &= set; m.lanes != 0 {
+				carry(c.flow.row(m.to), &c.flow.each, m.lanes, &c.flow.targets)
+				c.active[min(m.to, f.core)] |= m.lanes
 			}
 		}
 	}
-	for _, m := range slices.Backward(f.coreMoves) {
-		m.lanes &= c.active[m.from]
-		if m.lanes != 0 {
-			carry(m, c.own[m.from].all)
+	for _, h := range homes {
+		if h.vertex < f.core {
+			c.own[h.vertex], c.active[h.vertex] = h, set
+		} else {
+			forward(f.choiceOfStub(h.vertex), set, h.all)
 		}
+	}
+	for _, choice := range slices.Backward(f.choices[:f.coreChoices]) {
+		forward(choice, c.active[choice.from], c.own[choice.from].all)
 	}
 }
 

@@ -35,21 +35,25 @@ import (
 // each stub compares the routes of its providers once at the end, for all lanes
 // together.
 
-// move records that, in the given lanes, a vertex sends the fraction 1/ties of its
-// traffic over an arc.
+// move records that, in the given lanes, a vertex may send traffic over an arc.
 type move struct {
-	lanes    uint64
-	from, to vertex
-	arc      arc
-	ties     int32
-}
-
-// offer is a route that a neighbour advertises to a vertex, in the given lanes.
-type offer struct {
 	lanes uint64
 	arc   arc
 	to    vertex
-	next  int32 // the index of the previous offer to the same vertex, or none
+}
+
+// A choice is the moves that a vertex selected in one step. In each lane, the vertex
+// splits its traffic evenly among the moves that have that lane.
+type choice struct {
+	lanes      uint64
+	from       vertex
+	begin, end int32 // in flood.moves
+}
+
+// offer is a route that a neighbour advertises to a vertex, with the move that it allows.
+type offer struct {
+	move
+	receiver vertex
 }
 
 // wave records the lanes in which a core vertex selected a route of one class and
@@ -68,21 +72,23 @@ type flood struct {
 	// withoutMoves saves the work of finding next hops. withStubHops makes hops cover the stubs too.
 	withoutMoves, withStubHops bool
 
-	routed    []uint64 // per vertex: the lanes in which it has a route; during run, also the lane where it is the destination
-	coreMoves []move   // in the order in which the vertices were settled
-	stubMoves []move
-	firstMove []int32 // firstMove[v-core] is the index of stub v's first move
+	routed      []uint64 // per vertex: the lanes in which it has a route; during run, also the lane where it is the destination
+	moves       []move
+	choices     []choice // in the order in which they were made, so those of the stubs come last
+	coreChoices int      // the number of choices of core vertices
 
-	waves     [bgp.NoRoute][][]wave // indexed by class and hops
-	offers    []offer
-	lastOffer []int32    // per vertex: the index of its latest offer, or none
+	waves      [bgp.NoRoute][][]wave // indexed by class and hops
+	coreOffers []offer               // of the current step
+	stubOffers []offer               // of all steps
+	// nextMove counts, per vertex, the offers that wait for its choice. From the choice until
+	// the offers are placed, it is the index in moves for the next of them.
+	nextMove  []int32
 	offered   []uint64   // per vertex: the lanes in which it got an offer in this step
 	pending   bitset.Set // the vertices that got an offer in this step
 	stubWaves [][]wave   // indexed by hops: the peer routes of stubs, if withStubHops is set
 	hopBits   int
-	hops      []uint64 // hops[v*hopBits+i] holds, for each lane, bit i of the length of vertex v's route
-	tied      []offer
-	counter   [32]uint64 // counter[i] holds bit i of each lane's number of tied offers
+	hops      []uint64   // hops[v*hopBits+i] holds, for each lane, bit i of the length of vertex v's route
+	shortest  [32]uint64 // likewise for the shortest route among the providers of the current stub
 }
 
 func newFlood(f *folded) *flood {
@@ -92,8 +98,8 @@ func newFlood(f *folded) *flood {
 		stubs = append(stubs, v)
 	}
 	return &flood{
-		folded: f, exports: f.adjacency, stubs: stubs, routed: make([]uint64, n), firstMove: make([]int32, n-f.core+1),
-		lastOffer: make([]int32, n), offered: make([]uint64, n), pending: bitset.New(int(n)),
+		folded: f, exports: f.adjacency, stubs: stubs, routed: make([]uint64, n),
+		nextMove: make([]int32, n), offered: make([]uint64, n), pending: bitset.New(int(n)),
 	}
 }
 
@@ -139,13 +145,11 @@ func (f *flood) run(dsts []vertex) {
 // originate resets the flood, and gives each destination its own route.
 func (f *flood) originate(dsts []vertex) {
 	clear(f.routed)
-	for v := range f.lastOffer {
-		f.lastOffer[v] = none
-	}
+	clear(f.nextMove)
 	for hops := range f.stubWaves {
 		f.stubWaves[hops] = f.stubWaves[hops][:0]
 	}
-	f.coreMoves, f.stubMoves, f.offers = f.coreMoves[:0], f.stubMoves[:0], f.offers[:0]
+	f.moves, f.choices = f.moves[:0], f.choices[:0]
 	for _, byHops := range f.waves {
 		for hops := range byHops {
 			byHops[hops] = byHops[hops][:0]
@@ -171,18 +175,18 @@ func (f *flood) spread() {
 		}
 	}
 	f.storeHopBits(longest)
+	f.coreChoices = len(f.choices)
 	for _, v := range f.stubs {
 		f.settleStub(v)
-		f.firstMove[v-f.core+1] = int32(len(f.stubMoves))
 	}
+	f.stubOffers = f.place(f.stubOffers)
 	for _, origin := range f.waves[bgp.Origin][0] {
 		f.routed[origin.vertex] &^= origin.lanes
 	}
 }
 
-func (f *flood) movesOfStub(v vertex) []move {
-	return f.stubMoves[f.firstMove[v-f.core]:f.firstMove[v-f.core+1]]
-}
+// choiceOfStub returns the only choice of a stub. The flood must not be restricted.
+func (f *flood) choiceOfStub(v vertex) choice { return f.choices[f.coreChoices+int(v-f.core)] }
 
 // advertise sends every route that has the given class and length at the receiving
 // vertex.
@@ -204,24 +208,30 @@ func (f *flood) send(waves []wave, role topology.Role) {
 	if role == topology.Customer {
 		limit = f.core
 	}
-	start, head, routed, offers := f.exports.start, f.exports.head, f.routed, f.offers
+	start, routed, offered := f.exports.start, f.routed, f.offered
 	for _, w := range waves {
 		slot := f.slot(w.vertex, role)
-		for a, end := start[slot], start[slot+1]; a < end && head[a] < limit; a++ {
-			to := head[a]
+		for i, to := range f.exports.head[start[slot]:start[slot+1]] {
+			if to >= limit {
+				break
+			}
 			fresh := w.lanes &^ routed[to]
 			if fresh == 0 {
 				continue
 			}
-			f.offered[to] |= fresh
+			offered[to] |= fresh
 			f.pending.Add(topology.Node(to))
-			if !f.withoutMoves {
-				offers = append(offers, offer{fresh, f.exports.back[a], w.vertex, f.lastOffer[to]})
-				f.lastOffer[to] = int32(len(offers) - 1)
+			if f.withoutMoves {
+				continue
 			}
+			list := &f.coreOffers
+			if to >= f.core {
+				list = &f.stubOffers
+			}
+			*list = append(*list, offer{move{fresh, f.exports.back[int(start[slot])+i], w.vertex}, to})
+			f.nextMove[to]++
 		}
 	}
-	f.offers = offers
 }
 
 // settle accepts the offers of one step, and reports whether any core vertex got a
@@ -239,7 +249,7 @@ func (f *flood) settle(class bgp.Class, hops int) bool {
 			v := vertex(64*i + bits.TrailingZeros64(word))
 			if v < f.core {
 				waves = append(waves, wave{v, f.offered[v]})
-				f.coreMoves = f.appendMoves(f.coreMoves, v, f.takeOffers(f.tied[:0], v))
+				f.choose(v, f.offered[v], len(f.moves))
 			} else if f.withStubHops {
 				f.stubWaves[hops] = append(f.stubWaves[hops], wave{v, f.offered[v]})
 			}
@@ -248,17 +258,32 @@ func (f *flood) settle(class bgp.Class, hops int) bool {
 		}
 	}
 	clear(f.pending)
+	f.coreOffers = f.place(f.coreOffers)
+	for _, w := range waves {
+		f.nextMove[w.vertex] = 0
+	}
 	f.waves[class][hops] = waves
 	return len(waves) > 0
 }
 
-// takeOffers removes v's offers from its list and appends them to tied.
-func (f *flood) takeOffers(tied []offer, v vertex) []offer {
-	for i := f.lastOffer[v]; i != none; i = f.offers[i].next {
-		tied = append(tied, f.offers[i])
+// choose records a choice of v. It consists of the moves from index begin on, and of v's
+// offers, for which it only makes room.
+func (f *flood) choose(v vertex, set uint64, begin int) {
+	if f.withoutMoves {
+		return
 	}
-	f.lastOffer[v], f.tied = none, tied
-	return tied
+	end := len(f.moves) + int(f.nextMove[v])
+	f.moves, f.nextMove[v] = slices.Grow(f.moves, int(f.nextMove[v]))[:end], int32(len(f.moves))
+	f.choices = append(f.choices, choice{set, v, int32(begin), int32(end)})
+}
+
+// place copies offers into the room that choose has made for them, and returns the emptied list.
+func (f *flood) place(offers []offer) []offer {
+	for _, o := range offers {
+		f.moves[f.nextMove[o.receiver]] = o.move
+		f.nextMove[o.receiver]++
+	}
+	return offers[:0]
 }
 
 // storeHopBits fills f.hops with the lengths of the routes that are settled. longest is
@@ -286,66 +311,38 @@ func (f *flood) storeHopBits(longest int) {
 // route, the stub uses those offers. In the other lanes it uses the providers with the
 // shortest routes.
 func (f *flood) settleStub(v vertex) {
-	tied, open := f.tied[:0], ^f.routed[v]
+	first, open := len(f.moves), ^f.routed[v]
 	begin, end := f.arcs(v, topology.Provider, topology.Provider)
-	providers := f.head[begin:end]
-	for i, p := range providers {
-		tied = append(tied, offer{lanes: f.routed[p] & open, arc: begin + arc(i), to: p})
+	for i, p := range f.head[begin:end] {
+		f.moves = append(f.moves, move{f.routed[p] & open, begin + arc(i), p})
 		f.routed[v] |= f.routed[p]
 	}
+	tied := f.moves[first:]
 	// Find the minimum length in all lanes at once: from the highest bit down, drop the
 	// providers that have a 1 in a lane where another provider has a 0.
 	for bit := f.hopBits - 1; bit >= 0; bit-- {
 		var zero uint64
-		for i, p := range providers {
-			zero |= tied[i].lanes &^ f.hops[int(p)*f.hopBits+bit]
+		for _, m := range tied {
+			zero |= m.lanes &^ f.hops[int(m.to)*f.hopBits+bit]
 		}
-		for i, p := range providers {
-			tied[i].lanes &^= zero & f.hops[int(p)*f.hopBits+bit]
+		for i, m := range tied {
+			tied[i].lanes &^= zero & f.hops[int(m.to)*f.hopBits+bit]
 		}
+		f.shortest[bit] = ^zero
 	}
 	if f.withStubHops {
-		carry := f.routed[v] & open // adds one hop in the lanes with a provider route
-		for bit := range f.hopBits {
-			var above uint64
-			for i, p := range providers {
-				above |= tied[i].lanes & f.hops[int(p)*f.hopBits+bit]
-			}
-			f.hops[int(v)*f.hopBits+bit] |= above ^ carry
-			carry &= above
+		viaProvider := f.routed[v] & open
+		carry := viaProvider // adds one hop
+		for bit, set := range f.shortest[:f.hopBits] {
+			f.hops[int(v)*f.hopBits+bit] |= set&viaProvider ^ carry
+			carry &= set
 		}
 	}
-	if tied = f.takeOffers(tied, v); !f.withoutMoves {
-		f.stubMoves = f.appendMoves(f.stubMoves, v, tied)
-	}
-}
-
-// appendMoves converts the tied offers of v into moves. A move has one number of ties,
-// so an offer becomes several moves if its lanes have different numbers of ties.
-func (f *flood) appendMoves(moves []move, v vertex, tied []offer) []move {
-	var rest uint64
-	counter := f.counter[:bits.Len(uint(len(tied)))]
-	clear(counter)
-	for _, o := range tied {
-		rest |= o.lanes
-		carry := o.lanes
-		for i := range counter {
-			counter[i], carry = counter[i]^carry, counter[i]&carry
+	f.moves = f.moves[:first]
+	for _, m := range tied {
+		if m.lanes != 0 && !f.withoutMoves {
+			f.moves = append(f.moves, m)
 		}
 	}
-	for rest != 0 {
-		lane, same, ties := bits.TrailingZeros64(rest), rest, int32(0)
-		for i, plane := range counter {
-			bit := plane >> lane & 1
-			ties |= int32(bit) << i
-			same &= plane ^ (bit - 1)
-		}
-		rest &^= same
-		for _, o := range tied {
-			if o.lanes&same != 0 {
-				moves = append(moves, move{o.lanes & same, v, o.to, o.arc, ties})
-			}
-		}
-	}
-	return moves
+	f.choose(v, f.routed[v], first)
 }

@@ -19,13 +19,15 @@ func tiedNextHops(f *flood, n, dst topology.Node) (tied []topology.Node) {
 	case v == end || f.isLeaf(n):
 		return f.g.Providers(n)
 	}
-	for _, m := range slices.Concat(f.coreMoves, f.stubMoves) {
-		switch {
-		case m.from != v:
-		case m.to >= f.core:
-			tied = append(tied, dst)
-		default:
-			tied = append(tied, f.node(m.to))
+	for _, c := range f.choices {
+		for _, m := range f.moves[c.begin:c.end] {
+			switch {
+			case c.from != v:
+			case m.to >= f.core:
+				tied = append(tied, dst)
+			default:
+				tied = append(tied, f.node(m.to))
+			}
 		}
 	}
 	return tied

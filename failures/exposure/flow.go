@@ -2,7 +2,6 @@ package exposure
 
 import (
 	"context"
-	"math/bits"
 	"slices"
 )
 
@@ -31,18 +30,23 @@ func route(ctx context.Context, f *folded, countries *countries, workers int) (*
 
 // A router sums the traffic toward batches of destinations.
 type router struct {
-	flood       *flood
-	flow        flow
-	countries   *countryFlow
-	part, total *traffic
+	flood           *flood
+	flow            flow
+	countries       *countryFlow
+	part, total     *traffic
+	counts, weights []float64 // per vertex: its members as sources
 }
 
 func newRouter(total *traffic, countries *countries) *router {
 	f := total.folded
-	return &router{
+	r := &router{
 		flood: newFlood(f), flow: newFlow(f), countries: newCountryFlow(f, countries),
 		part: newTraffic(f, countries), total: total,
 	}
+	for _, members := range f.sources {
+		r.counts, r.weights = append(r.counts, members.all.count), append(r.weights, members.all.weight)
+	}
+	return r
 }
 
 func (r *router) Add(dsts []vertex) error {
@@ -59,45 +63,32 @@ func (r *router) Add(dsts []vertex) error {
 	}
 
 	// If all sources have the same weight, one pass gives both the counts and the weights.
-	r.flow.targets = both
+	r.flow.targets.set(&both)
 	if !f.equalSources {
-		r.flow.targets = counts
-		r.propagate(dsts, false)
-		r.flow.drain(r.part.passing)
-		r.flow.targets = weights
+		r.flow.targets.set(&counts)
+		r.flow.propagate(f, r.counts, r.part)
+		clear(r.flow.held)
+		r.flow.targets.set(&weights)
 	}
-	arrived := r.propagate(dsts, true)
+	r.flow.propagate(f, r.weights, r.part)
+	arrived := r.flow.deliver(dsts)
 	for lane, dst := range dsts {
 		r.part.received[dst].weight = arrived[lane]
 	}
 	r.countries.sum(f, dsts, &r.flow, &arrived, r.part.abroad)
-	r.flow.drain(r.part.passing)
+	clear(r.flow.held)
 	return nil
 }
 
-// propagate sends the traffic of all sources along the flood's moves, and returns the
-// traffic that arrives at each lane's destination.
-func (r *router) propagate(dsts []vertex, byWeight bool) [lanes]float64 {
-	sources, crossing := r.flood.sources, r.part.crossing
-	for _, moves := range [][]move{r.flood.stubMoves, r.flood.coreMoves} {
-		for _, m := range slices.Backward(moves) {
-			own := sources[m.from].all.count
-			if byWeight {
-				own = sources[m.from].all.weight
-			}
-			crossing[m.arc].add(r.flow.carry(m, own))
-		}
-	}
-	return r.flow.deliver(dsts)
-}
+func (r *router) Flush() { r.part.drainInto(r.total) }
 
-func (r *router) Flush() {
-	drainInto(r.total.crossing, r.part.crossing)
-	drainInto(r.total.passing, r.part.passing)
-	drainInto(r.total.sent, r.part.sent)
-	drainInto(r.total.received, r.part.received)
-	for c := range r.part.abroad {
-		r.part.abroad[c].drainInto(&r.total.abroad[c])
+func (t *traffic) drainInto(sum *traffic) {
+	drainInto(sum.crossing, t.crossing)
+	drainInto(sum.passing, t.passing)
+	drainInto(sum.sent, t.sent)
+	drainInto(sum.received, t.received)
+	for c := range t.abroad {
+		t.abroad[c].drainInto(&sum.abroad[c])
 	}
 }
 
@@ -107,61 +98,62 @@ type flow struct {
 	core vertex
 	// held has one row per core vertex. A stub receives traffic only in the lane where it
 	// is the destination, so all stubs share one extra row.
-	held    [][lanes]float64
-	targets [lanes]amount // the destination of each lane
+	held    []row
+	targets targetRows
+	// each is the traffic that each move of the current choice carries.
+	each    row
+	carried []amount // per move
 }
 
-func newFlow(f *folded) flow {
-	return flow{core: f.core, held: make([][lanes]float64, f.core+1)}
-}
+func newFlow(f *folded) flow { return flow{core: f.core, held: make([]row, f.core+1)} }
 
-// carry applies one move. It forwards a share of the traffic that the vertex has
-// received, and of own, the traffic that starts at the vertex. It returns the pairs
-// that crossed the arc.
-func (f *flow) carry(m move, own float64) amount {
-	to, targets := &f.held[min(m.to, f.core)], &f.targets
-	part := 1 / float64(m.ties)
-	var count, weight float64
-	if m.from >= f.core {
-		part *= own
-		for set := m.lanes; set != 0; set &= set - 1 {
-			lane := bits.TrailingZeros64(set)
-			to[lane] += part
-			count += targets[lane].count
-			weight += targets[lane].weight
+// propagate sends traffic along all the moves of a flood, and adds it to sums. own has
+// the traffic that starts at each vertex.
+func (f *flow) propagate(routes *flood, own []float64, sums *traffic) {
+	f.carried = slices.Grow(f.carried[:0], len(routes.moves))[:len(routes.moves)]
+	for _, c := range slices.Backward(routes.choices) {
+		for i, m := range f.split(routes, c, own[c.from]) {
+			to, carried := f.row(m.to), &f.carried[int(c.begin)+i]
+			onward := m.lanes & routes.routed[m.to] // in any other lane, the move ends at the destination
+			*carried = amount{}
+			if onward != 0 {
+				carried.count, carried.weight = carry(to, &f.each, onward, &f.targets)
+				sums.passing[m.to].add(*carried)
+			}
+			if onward != m.lanes {
+				count, weight := carry(to, &f.each, m.lanes&^onward, &f.targets)
+				carried.add(amount{count, weight})
+			}
 		}
-		return amount{count, weight}.scale(part)
 	}
-	from := &f.held[m.from]
-	for set := m.lanes; set != 0; set &= set - 1 {
-		lane := bits.TrailingZeros64(set)
-		x := (from[lane] + own) * part
-		to[lane] += x
-		count += x * targets[lane].count
-		weight += x * targets[lane].weight
+	for i, m := range routes.moves { // in a loop of its own, so that the cache misses overlap
+		sums.crossing[m.arc].add(f.carried[i])
 	}
-	return amount{count, weight}
+}
+
+func (f *flow) row(v vertex) *row { return &f.held[min(v, f.core)] }
+
+var noTraffic row
+
+// split returns the moves of a choice, and sets f.each. The vertex forwards the traffic
+// that it has received, and own, the traffic that starts there.
+func (f *flow) split(routes *flood, c choice, own float64) []move {
+	held := &noTraffic
+	if c.from < f.core {
+		held = &f.held[c.from]
+	}
+	moves := routes.moves[c.begin:c.end]
+	if len(moves) > 0 {
+		split(&f.each, held, own, moves)
+	}
+	return moves
 }
 
 // deliver returns the traffic that has arrived at each lane's destination, and removes
 // it from the flow.
 func (f *flow) deliver(dsts []vertex) (arrived [lanes]float64) {
 	for lane, dst := range dsts {
-		held := &f.held[min(dst, f.core)][lane]
-		arrived[lane], *held = *held, 0
+		arrived[lane], f.row(dst)[lane] = f.row(dst)[lane], 0
 	}
 	return arrived
-}
-
-// drain adds the pairs that passed through each core vertex to passing, and resets the
-// flow.
-func (f *flow) drain(passing []amount) {
-	for v := range passing {
-		var sum amount
-		for lane, x := range &f.held[v] {
-			sum.add(f.targets[lane].scale(x))
-		}
-		passing[v].add(sum)
-		f.held[v] = [lanes]float64{}
-	}
 }
