@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/inorder"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/twins"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -31,7 +33,6 @@ func (a *amount) add(b amount)          { a.count, a.weight = a.count+b.count, a
 
 // A worker takes batchSize destinations at a time, and adds its sums to the total after chunkSize.
 const (
-	batchSize = 64
 	chunkSize = 8 * batchSize
 
 	mostWorkers = 8 // each has sums for every arc
@@ -44,7 +45,7 @@ func (m *Model) Loads(ctx context.Context, opts exposure.Options, progress func(
 	net := m.current
 	d := newDemand(net.g, opts)
 	total := newSums(net, len(opts.Countries))
-	err := inorder.Sum(ctx, net.g.Nodes(), batchSize, chunkSize, min(opts.Workers, mostWorkers), func() inorder.Summer[topology.Node] {
+	err := inorder.Sum(ctx, twins.Order(net.g), batchSize, chunkSize, min(opts.Workers, mostWorkers), func() inorder.Summer[topology.Node] {
 		return m.newLoader(d, total, progress)
 	})
 	if err != nil {
@@ -122,33 +123,39 @@ type loader struct {
 	part, total *sums
 	progress    func(int64)
 
-	reaches, descends []uint64
-	own               []float64 // by node: the traffic that starts there
+	reaches, descends []uint64 // by node: the lanes whose destination it reaches, and reaches downhill
+	abroad            []uint64 // by node: the lanes in which it sends traffic from abroad
+	unmetered         meter
 }
 
 func (m *Model) newLoader(d *demand, total *sums, progress func(int64)) *loader {
 	n := m.current.g.Len()
-	return &loader{
-		flow: newFlow(newSolver(m)), demand: d, part: newSums(m.current, len(d.homes)), total: total, progress: progress,
-		reaches: make([]uint64, n), descends: make([]uint64, n), own: make([]float64, n),
+	l := &loader{
+		flow: &flow{plan: newPlan(m)}, demand: d, part: newSums(m.current, len(d.homes)), total: total, progress: progress,
+		reaches: make([]uint64, n), descends: make([]uint64, n), abroad: make([]uint64, n),
 	}
+	l.unmetered.crossing = l.part.crossing
+	return l
 }
 
 func (l *loader) Add(dsts []topology.Node) error {
+	l.build(dsts)
 	l.reachability(l.reaches, l.descends, dsts)
-	for bit, dst := range dsts {
-		l.solve(dst, nil)
-		l.plan()
-		weight := l.destinations[dst]
-		if l.equalSources {
-			l.part.ending[dst] = weight * l.carry(dst, bit, l.ones, amount{1, weight})
-		} else {
-			l.carry(dst, bit, l.ones, amount{count: 1})
-			l.part.ending[dst] = weight * l.carry(dst, bit, l.sources, amount{weight: weight})
-		}
-		for _, t := range l.targets[dst] {
-			l.carryFromAbroad(dst, t)
-		}
+	weighted := meter{crossing: l.part.crossing}
+	for lane, dst := range dsts {
+		l.reaches[dst] &^= 1 << lane
+		weighted.weights[lane] = l.destinations[dst]
+	}
+	if l.equalSources {
+		weighted.count = 1
+	} else {
+		l.carry(l.ones, &meter{crossing: l.part.crossing, count: 1})
+	}
+	l.carry(l.demand.sources, &weighted)
+	for lane, dst := range dsts {
+		l.part.ending[dst] = weighted.weights[lane] * l.arrived[lane]
+	}
+	for i := 0; l.carryFromAbroad(i); i++ {
 	}
 	if l.progress != nil {
 		l.progress(int64(len(dsts)))
@@ -156,56 +163,72 @@ func (l *loader) Add(dsts []topology.Node) error {
 	return nil
 }
 
-// carry sends the traffic of all sources that reach dst, which is the given bit of the batch.
-func (l *loader) carry(dst topology.Node, bit int, sources []float64, scale amount) float64 {
-	for n, mask := range l.reaches {
-		l.own[n] = sources[n] * float64(mask>>bit&1)
+// carry sends the traffic of all sources to the destinations that they reach.
+func (l *loader) carry(sources []float64, m *meter) {
+	l.flow.sources, l.senders = sources, l.reaches
+	l.send(l.allLanes(), m)
+	for s := range l.held {
+		var sum amount
+		for lane, x := range &l.held[s] {
+			sum.add(amount{x, x * m.weights[lane]})
+		}
+		l.part.passing[l.node(s)].add(amount{m.count * sum.count, sum.weight})
 	}
-	l.own[dst] = 0
-	clear(l.held[copy(l.held, l.own):])
-	arrived := l.send(l.part.crossing, scale)
-	l.eachTransit(dst, nil, func(n topology.Node, x float64) { l.part.passing[n].add(scale.times(x)) })
-	return arrived
+	for _, r := range l.relayed {
+		l.part.passing[r.node].add(amount{m.count, m.weights[r.lane]}.times(r.traffic))
+	}
 }
 
-// carryFromAbroad repeats the last carry without the sources of a country.
-func (l *loader) carryFromAbroad(dst topology.Node, t target) {
-	clear(l.held[copy(l.held, l.own):])
-	for _, n := range l.homes[t.country] {
-		l.held[n] = 0
-	}
-	in := &l.part.inbound[t.country]
-	if in.core == nil {
-		in.core, in.passing = make([]float64, l.g.Core()), make(map[topology.Node]float64)
-	}
-	in.total += t.weight * l.send(nil, amount{})
-	l.eachTransit(dst, l.homes[t.country], func(n topology.Node, x float64) {
-		if int(n) < len(in.core) {
-			in.core[n] += t.weight * x
-		} else {
-			in.passing[n] += t.weight * x
+// carryFromAbroad sends each destination the traffic from outside the i-th of its
+// countries. It reports whether any destination has that many countries.
+func (l *loader) carryFromAbroad(i int) bool {
+	var lanes uint64
+	var weights laneTraffic
+	var sums [batchSize]*inbound
+	byCountry := make(map[int]uint64)
+	for lane, dst := range l.dsts {
+		if i < len(l.targets[dst]) {
+			t := l.targets[dst][i]
+			lanes, weights[lane], sums[lane] = lanes|1<<lane, t.weight, &l.part.inbound[t.country]
+			byCountry[t.country] |= 1 << lane
 		}
-	})
+	}
+	if lanes == 0 {
+		return false
+	}
+	copy(l.abroad, l.reaches)
+	for country, lanes := range byCountry {
+		for _, n := range l.homes[country] {
+			l.abroad[n] &^= lanes
+		}
+		if in := &l.part.inbound[country]; in.core == nil {
+			in.core, in.passing = make([]float64, l.g.Core()), make(map[topology.Node]float64)
+		}
+	}
+	l.flow.sources, l.senders = l.demand.sources, l.abroad
+	l.send(lanes, &l.unmetered)
+	for left := lanes; left != 0; left &= left - 1 {
+		lane := bits.TrailingZeros64(left)
+		sums[lane].total += weights[lane] * l.arrived[lane]
+	}
+	for s := range l.held {
+		n := l.node(s)
+		for left := lanes; left != 0; left &= left - 1 {
+			lane := bits.TrailingZeros64(left) % batchSize
+			sums[lane].add(n, weights[lane]*l.held[s][lane])
+		}
+	}
+	for _, r := range l.relayed {
+		sums[r.lane].add(r.node, weights[r.lane]*r.traffic)
+	}
+	return true
 }
 
-// eachTransit calls visit with the traffic that has passed through each AS that can carry
-// any. The silent ASes have sent none of their own.
-func (l *loader) eachTransit(dst topology.Node, silent []topology.Node, visit func(n topology.Node, x float64)) {
-	for _, n := range silent {
-		l.held[n] += l.own[n]
-	}
-	transit := func(n topology.Node) {
-		if x := l.held[n] - l.own[n] + l.held[l.flow.nodes+state(n)]; x > 0 && n != dst {
-			visit(n, x)
-		}
-	}
-	for _, n := range l.core {
-		transit(n)
-	}
-	for _, n := range l.tree.observed { // the feeds may show a stub as a transit AS
-		if int(n) >= l.g.Core() {
-			transit(n)
-		}
+func (in *inbound) add(n topology.Node, x float64) {
+	if int(n) < len(in.core) {
+		in.core[n] += x
+	} else if x > 0 { // the feeds may show a stub as a transit AS
+		in.passing[n] += x
 	}
 }
 

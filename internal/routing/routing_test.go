@@ -13,6 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/internal/feeds"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/twins"
 	"github.com/valleyfree-project/valleyfree/internal/synth"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/synthtest"
@@ -280,18 +281,47 @@ func TestLoadsDoNotDependOnTheWorkers(t *testing.T) {
 	}
 }
 
-// BenchmarkLoads has the synthetic feeds of 100 vantage points.
+// BenchmarkLoads has the synthetic feeds of 100 vantage points, and real countries. It
+// times every tenth batch of destinations.
 func BenchmarkLoads(b *testing.B) {
 	g := graphtest.Real(b, "20250901")
 	m := syntheticModel(b, g, 100)
-	l := m.newLoader(newDemand(g, exposure.Options{}), nil, nil)
-	var sample []topology.Node
-	for i := 0; i < g.Len(); i += 40 {
-		sample = append(sample, g.Nodes()[i])
+	weights := make([]float64, g.Len())
+	for n := range weights {
+		weights[n] = float64(1 + n%7)
 	}
-	graphtest.Cost(b, g, len(sample), func() {
-		for batch := range slices.Chunk(sample, batchSize) {
-			_ = l.Add(batch) // it never fails
+	countries := make([]exposure.Country, 200)
+	for n := range topology.Node(g.Len()) {
+		c := &countries[int(g.ASN(n))/1024%len(countries)]
+		if c.Destinations == nil {
+			c.Destinations = make(map[topology.Node]float64)
 		}
-	})
+		c.ASes, c.Destinations[n] = append(c.ASes, n), weights[n]
+	}
+	var sample []topology.Node
+	for i, n := range twins.Order(g) {
+		if i/batchSize%10 == 0 {
+			sample = append(sample, n)
+		}
+	}
+	for _, c := range []struct {
+		name string
+		opts exposure.Options
+	}{
+		{"plain", exposure.Options{}},
+		{"countries", exposure.Options{Destinations: weights, Countries: countries}},
+		{"countries and sources", exposure.Options{Sources: weights, Destinations: weights, Countries: countries}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			l := m.newLoader(newDemand(g, c.opts), newSums(m.current, len(c.opts.Countries)), nil)
+			graphtest.Cost(b, g, len(sample), func() {
+				for chunk := range slices.Chunk(sample, chunkSize) {
+					for batch := range slices.Chunk(chunk, batchSize) {
+						_ = l.Add(batch) // it never fails
+					}
+					l.Flush()
+				}
+			})
+		})
+	}
 }

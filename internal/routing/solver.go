@@ -27,7 +27,7 @@ func newOffer(c cost, rank uint32) offer { return offer(c)<<costShift | offer(ra
 const costShift = 24 // leaves room for 8 million ASes
 
 func (o offer) plus(c cost) offer { return o + offer(c)<<costShift }
-func (o offer) cost() int64       { return int64(o >> costShift) }
+func (o offer) cost() cost        { return cost(o >> costShift) }
 func (o offer) rank() uint32      { return uint32(o) & (1<<costShift - 1) >> 1 }
 func (o offer) exists() bool      { return o < noOffer }
 
@@ -68,11 +68,26 @@ func (s *solver) isObserved(n topology.Node) bool { return s.tree.main[n] != non
 // solve finds the routes of the core ASes. Those of stubs follow from them; see withProviders.
 // It ignores the paths of the vantage points for which isLeftOut, unless nil, is true.
 func (s *solver) solve(dst topology.Node, isLeftOut func(topology.ASN) bool) {
+	for _, n := range s.core {
+		s.bestAny[n], s.offerAny[n] = noOffer, noOffer
+	}
+	for _, n := range s.stubs {
+		s.bestAny[n] = noOffer
+	}
+	s.solveDown(dst, isLeftOut)
+	for _, n := range s.climbers {
+		spread(s.bestAny, s.neighbours(s.providers, n), s.toProviders(n))
+		spread(s.bestAny, s.neighbours(s.peers, n), s.toPeers(n))
+	}
+	s.descend()
+}
+
+// solveDown finds only the observed routes and the down routes, which involve few ASes.
+func (s *solver) solveDown(dst topology.Node, isLeftOut func(topology.ASN) bool) {
 	s.reset()
 	s.observe(dst, isLeftOut)
 	s.findClimbers(dst)
 	s.climb()
-	s.descend()
 }
 
 func (s *solver) reset() {
@@ -81,12 +96,6 @@ func (s *solver) reset() {
 	}
 	for _, n := range s.tree.observed {
 		s.bestDown[n], s.offerAny[n] = noOffer, noOffer
-	}
-	for _, n := range s.core {
-		s.bestAny[n], s.offerAny[n] = noOffer, noOffer
-	}
-	for _, n := range s.stubs {
-		s.bestAny[n] = noOffer
 	}
 	s.climbers = s.climbers[:0]
 }
@@ -149,8 +158,8 @@ func (s *solver) findClimbers(dst topology.Node) {
 	slices.Reverse(s.climbers)
 }
 
-// climb finds the down routes, and makes the offers to providers and peers. Customers
-// come before their providers, so one pass is enough unless there are siblings.
+// climb finds the down routes. Customers come before their providers, so
+// one pass is enough unless there are siblings.
 func (s *solver) climb() {
 	for changed := true; changed; changed = changed && s.hasSiblings {
 		changed = false
@@ -163,10 +172,6 @@ func (s *solver) climb() {
 			spread(s.bestDown, s.neighbours(s.providers, n), s.toProviders(n))
 			spread(s.bestDown, s.neighbours(s.siblings, n), o)
 		}
-	}
-	for _, n := range s.climbers {
-		spread(s.bestAny, s.neighbours(s.providers, n), s.toProviders(n))
-		spread(s.bestAny, s.neighbours(s.peers, n), s.toPeers(n))
 	}
 }
 

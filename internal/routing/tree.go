@@ -52,6 +52,7 @@ type tree struct {
 	stack    []int32              // the suffixes of the previous path, shortest first
 	lastPath map[topology.ASN]int // by vantage point
 	renumber []int32
+	totals   []routeTotals // by suffix, for those that are main
 }
 
 func newTree(nodes int) *tree {
@@ -169,3 +170,55 @@ func (t *tree) keepLinksOf(net *network) {
 	t.suffixes = kept
 	t.chooseMain()
 }
+
+// A branch is an observed route with the shares of its AS's traffic that take it. An observed
+// AS splits its traffic among its routes by their weights. Traffic that has come from a
+// provider or a peer uses only the routes that the AS gives to such neighbours.
+type branch struct {
+	node                topology.Node
+	parent              int32
+	arc                 arc
+	anyShare, downShare float64
+}
+
+// usage adds up the paths of some suffixes.
+type usage struct {
+	weight float64
+	routes int
+}
+
+func (u *usage) add(s *suffix) { u.weight, u.routes = u.weight+s.weight, u.routes+s.routes }
+
+func (u usage) shareOf(s *suffix) float64 {
+	if u.weight == 0 { // more specific prefixes cover all of the routes
+		return float64(s.routes) / float64(u.routes)
+	}
+	return s.weight / u.weight
+}
+
+// appendBranches appends a branch for each suffix.
+func (t *tree) appendBranches(branches []branch) []branch {
+	t.totals = append(t.totals[:0], make([]routeTotals, len(t.suffixes))...)
+	takesDown := func(s *suffix) bool { return s.mayClimb() || !t.suffixes[t.main[s.node]].mayClimb() }
+	for i := range t.suffixes {
+		s := &t.suffixes[i]
+		total := &t.totals[t.main[s.node]]
+		total.any.add(s)
+		if takesDown(s) {
+			total.down.add(s)
+		}
+	}
+	branches = append(branches, branch{node: t.suffixes[0].node, parent: none, anyShare: 1, downShare: 1})
+	for i := 1; i < len(t.suffixes); i++ {
+		s := &t.suffixes[i]
+		total := t.totals[t.main[s.node]]
+		b := branch{node: s.node, parent: s.parent, arc: s.arc, anyShare: total.any.shareOf(s)}
+		if takesDown(s) {
+			b.downShare = total.down.shareOf(s)
+		}
+		branches = append(branches, b)
+	}
+	return branches
+}
+
+type routeTotals struct{ any, down usage }
