@@ -13,18 +13,29 @@ type laneTraffic [batchSize]float64
 // A flow sends traffic along the moves and the observed routes of a plan.
 type flow struct {
 	*plan
+	traffic // what is being sent
 
-	// The input of send.
-	sources []float64 // by node: the traffic that it sends to each destination
-	senders []uint64  // by node: the lanes in which it sends any
-
-	// The output of send.
+	// The results of send. They hold only for the lanes that took part.
 	arrived laneTraffic
 	held    []laneTraffic // by state: the traffic that has come there from other ASes
 	relayed []relay       // the traffic that has come to an AS along an observed route
 
-	everyLane []float64 // by state: the traffic from stubs that is the same in all lanes
+	// everyLane is, by state, the traffic from stubs that is the same in all lanes.
+	// Over half of the traffic is, and adding it up once saves a loop over the lanes.
+	everyLane []float64
 	onTree    []float64 // by branch
+}
+
+// traffic says who sends how much to the destinations of a plan.
+type traffic struct {
+	lanes   uint64    // the lanes that take part
+	sent    []float64 // by node: what it sends to each destination
+	senders []uint64  // by node: the lanes in which it sends that
+}
+
+// own returns the traffic that starts at an AS in a lane.
+func (t *traffic) own(n topology.Node, lane int) float64 {
+	return t.sent[n] * float64(int(t.senders[n]>>lane&1))
 }
 
 // A relay is traffic that an AS passes on.
@@ -36,76 +47,102 @@ type relay struct {
 
 // A meter adds up the traffic over each arc.
 type meter struct {
-	crossing []amount
+	crossing []amount    // by arc
 	count    float64     // what a unit of traffic adds to amount.count
 	weights  laneTraffic // what a unit of traffic in each lane adds to amount.weight
+
+	// byByte[i][b] is the sum of the weights of the lanes that the value b of byte i of a bitmask selects.
+	byByte [batchSize / 8][256]float64
 }
 
-// send moves the traffic of the given lanes from the senders to the destinations.
-func (f *flow) send(lanes uint64, m *meter) {
+func newMeter(crossing []amount, count float64, weights laneTraffic) *meter {
+	m := &meter{crossing: crossing, count: count, weights: weights}
+	for i := range m.byByte {
+		for b := uint(1); b < 256; b++ {
+			m.byByte[i][b] = m.byByte[i][b&(b-1)] + weights[8*i+bits.TrailingZeros(b)]
+		}
+	}
+	return m
+}
+
+// unit returns the amount for one unit of traffic in each of the given lanes.
+func (m *meter) unit(lanes uint64) amount {
+	count, weight := m.count*float64(bits.OnesCount64(lanes)), 0.0
+	for i := range m.byByte {
+		weight, lanes = weight+m.byByte[i][uint8(lanes)], lanes>>8
+	}
+	return amount{count, weight}
+}
+
+// send moves traffic to the destinations. The meter may be nil.
+func (f *flow) send(t traffic, m *meter) {
 	states := len(f.core) + len(f.climbers)
 	f.held, f.everyLane = slices.Grow(f.held[:0], states)[:states], slices.Grow(f.everyLane[:0], states)[:states]
 	clear(f.held)
 	clear(f.everyLane)
-	f.arrived, f.relayed = laneTraffic{}, f.relayed[:0]
-	f.sendFromStubs(lanes, m)
-	f.sendThroughCore(lanes, m)
-	for ; lanes != 0; lanes &= lanes - 1 {
-		f.sendAlongTree(bits.TrailingZeros64(lanes), m)
+	f.traffic, f.arrived, f.relayed = t, laneTraffic{}, f.relayed[:0]
+	f.sendFromStubs()
+	if m != nil {
+		for _, mv := range f.stubMoves {
+			lanes, x := f.fromStub(mv)
+			m.crossing[mv.arc].add(m.unit(lanes).times(x))
+		}
+	}
+	f.sendThroughCore(m)
+	for lanes := t.lanes; lanes != 0; lanes &= lanes - 1 {
+		f.sendAlongTree(firstLane(lanes), m)
 	}
 }
 
-func (f *flow) sendFromStubs(all uint64, m *meter) {
-	var allWeights float64
-	for lanes := all; lanes != 0; lanes &= lanes - 1 {
-		allWeights += m.weights[bits.TrailingZeros64(lanes)]
-	}
+// fromStub returns the lanes in which a stub's move carries traffic, and how much in each.
+func (t *traffic) fromStub(mv move) (lanes uint64, x float64) {
+	return mv.lanes & t.lanes & t.senders[mv.from], t.sent[mv.from] / float64(mv.ways)
+}
+
+func (f *flow) sendFromStubs() {
 	for _, mv := range f.stubMoves {
-		x, lanes, weights := f.sources[mv.from]/float64(mv.ways), mv.lanes&f.senders[mv.from]&all, 0.0
-		if x == 0 {
-			continue
-		}
-		if lanes == all {
+		if lanes, x := f.fromStub(mv); lanes == f.lanes {
 			f.everyLane[mv.to] += x
-			weights = allWeights
 		} else {
-			to := &f.held[mv.to]
-			for left := lanes; left != 0; left &= left - 1 {
-				i := bits.TrailingZeros64(left) % batchSize
-				to[i] += x
-				weights += m.weights[i]
-			}
+			f.held[mv.to].add(lanes, x)
 		}
-		m.crossing[mv.arc].add(amount{m.count * float64(bits.OnesCount64(lanes)), weights}.times(x))
 	}
 	for s, x := range f.everyLane {
-		for i := range f.held[s] {
-			f.held[s][i] += x * float64(int(all>>i&1))
+		held := &f.held[s]
+		for i := range held {
+			held[i] += x
 		}
 	}
 }
 
-// own returns the traffic that starts at an AS in a lane.
-func (f *flow) own(n topology.Node, lane int) float64 {
-	return f.sources[n] * float64(int(f.senders[n]>>lane&1))
+func (t *laneTraffic) add(lanes uint64, x float64) {
+	for ; lanes != 0; lanes &= lanes - 1 {
+		t[firstLane(lanes)] += x
+	}
 }
 
-func (f *flow) sendThroughCore(all uint64, m *meter) {
+func (f *flow) sendThroughCore(m *meter) {
+	weights := new(laneTraffic)
+	if m != nil {
+		weights = &m.weights
+	}
 	for _, mv := range f.coreMoves {
-		var own [2]float64 // by the AS's bit in senders
+		var own [2]float64 // by the AS's bit in senders; a down route has no traffic of its own
 		var senders uint64
 		if int(mv.from) < len(f.core) {
-			own[1], senders = f.sources[mv.from], f.senders[mv.from]
+			own[1], senders = f.sent[mv.from], f.senders[mv.from]
 		}
 		from, to, share := &f.held[mv.from], &f.held[mv.to], 1/float64(mv.ways)
-		var sum amount
-		for left := mv.lanes & all; left != 0; left &= left - 1 {
-			i := bits.TrailingZeros64(left) % batchSize
+		var sum, weighted float64
+		for lanes := mv.lanes & f.lanes; lanes != 0; lanes &= lanes - 1 {
+			i := firstLane(lanes)
 			x := (from[i] + own[senders>>i&1]) * share
 			to[i] += x
-			sum.add(amount{x, x * m.weights[i]})
+			sum, weighted = sum+x, weighted+x*weights[i]
 		}
-		m.crossing[mv.arc].add(amount{m.count * sum.count, sum.weight})
+		if m != nil {
+			m.crossing[mv.arc].add(amount{m.count * sum, weighted})
+		}
 	}
 }
 
@@ -136,7 +173,9 @@ func (f *flow) sendAlongTree(lane int, m *meter) {
 			return
 		}
 		f.onTree[b.parent] += x
-		m.crossing[b.arc].add(amount{m.count, m.weights[lane]}.times(x))
+		if m != nil {
+			m.crossing[b.arc].add(amount{m.count, m.weights[lane]}.times(x))
+		}
 	}
 }
 

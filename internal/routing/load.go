@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
@@ -125,37 +124,35 @@ type loader struct {
 
 	reaches, descends []uint64 // by node: the lanes whose destination it reaches, and reaches downhill
 	abroad            []uint64 // by node: the lanes in which it sends traffic from abroad
-	unmetered         meter
 }
 
 func (m *Model) newLoader(d *demand, total *sums, progress func(int64)) *loader {
 	n := m.current.g.Len()
-	l := &loader{
+	return &loader{
 		flow: &flow{plan: newPlan(m)}, demand: d, part: newSums(m.current, len(d.homes)), total: total, progress: progress,
 		reaches: make([]uint64, n), descends: make([]uint64, n), abroad: make([]uint64, n),
 	}
-	l.unmetered.crossing = l.part.crossing
-	return l
 }
 
 func (l *loader) Add(dsts []topology.Node) error {
 	l.build(dsts)
 	l.reachability(l.reaches, l.descends, dsts)
-	weighted := meter{crossing: l.part.crossing}
+	var weights laneTraffic
 	for lane, dst := range dsts {
-		l.reaches[dst] &^= 1 << lane
-		weighted.weights[lane] = l.destinations[dst]
+		l.reaches[dst] &^= 1 << lane // it sends nothing to itself
+		weights[lane] = l.destinations[dst]
 	}
 	if l.equalSources {
-		weighted.count = 1
+		l.carry(l.ones, 1, weights)
 	} else {
-		l.carry(l.ones, &meter{crossing: l.part.crossing, count: 1})
+		l.carry(l.ones, 1, laneTraffic{})
+		l.carry(l.sources, 0, weights)
 	}
-	l.carry(l.demand.sources, &weighted)
 	for lane, dst := range dsts {
-		l.part.ending[dst] = weighted.weights[lane] * l.arrived[lane]
+		l.part.ending[dst] = weights[lane] * l.arrived[lane]
 	}
-	for i := 0; l.carryFromAbroad(i); i++ {
+	for i := 0; l.carryFromAbroad(i); {
+		i++
 	}
 	if l.progress != nil {
 		l.progress(int64(len(dsts)))
@@ -163,19 +160,18 @@ func (l *loader) Add(dsts []topology.Node) error {
 	return nil
 }
 
-// carry sends the traffic of all sources to the destinations that they reach.
-func (l *loader) carry(sources []float64, m *meter) {
-	l.flow.sources, l.senders = sources, l.reaches
-	l.send(l.allLanes(), m)
+// carry sends the traffic of all sources to the destinations that they reach. See [meter] for count and weights.
+func (l *loader) carry(sources []float64, count float64, weights laneTraffic) {
+	l.send(traffic{l.allLanes(), sources, l.reaches}, newMeter(l.part.crossing, count, weights))
 	for s := range l.held {
-		var sum amount
-		for lane, x := range &l.held[s] {
-			sum.add(amount{x, x * m.weights[lane]})
+		var sum, weighted float64
+		for lane, x := range l.held[s][:len(l.dsts)] {
+			sum, weighted = sum+x, weighted+x*weights[lane]
 		}
-		l.part.passing[l.node(s)].add(amount{m.count * sum.count, sum.weight})
+		l.part.passing[l.node(s)].add(amount{count * sum, weighted})
 	}
 	for _, r := range l.relayed {
-		l.part.passing[r.node].add(amount{m.count, m.weights[r.lane]}.times(r.traffic))
+		l.part.passing[r.node].add(amount{count, weights[r.lane]}.times(r.traffic))
 	}
 }
 
@@ -205,16 +201,15 @@ func (l *loader) carryFromAbroad(i int) bool {
 			in.core, in.passing = make([]float64, l.g.Core()), make(map[topology.Node]float64)
 		}
 	}
-	l.flow.sources, l.senders = l.demand.sources, l.abroad
-	l.send(lanes, &l.unmetered)
+	l.send(traffic{lanes, l.sources, l.abroad}, nil)
 	for left := lanes; left != 0; left &= left - 1 {
-		lane := bits.TrailingZeros64(left)
+		lane := firstLane(left)
 		sums[lane].total += weights[lane] * l.arrived[lane]
 	}
 	for s := range l.held {
 		n := l.node(s)
 		for left := lanes; left != 0; left &= left - 1 {
-			lane := bits.TrailingZeros64(left) % batchSize
+			lane := firstLane(left)
 			sums[lane].add(n, weights[lane]*l.held[s][lane])
 		}
 	}

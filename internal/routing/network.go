@@ -103,7 +103,7 @@ func above(g *topology.Graph, ases []topology.Node) []bool {
 }
 
 // reachability sets bit i of reaches[n] if n has a valley-free path to dsts[i].
-// There are at most 64 destinations.
+// There are at most 64 destinations. The result holds for the nodes of core and stubs.
 func (net *network) reachability(reaches, descends []uint64, dsts []topology.Node) {
 	clear(descends)
 	for i, dst := range dsts {
@@ -111,11 +111,14 @@ func (net *network) reachability(reaches, descends []uint64, dsts []topology.Nod
 	}
 	for changed := true; changed; changed = changed && net.hasSiblings {
 		changed = false
-		for n := topology.Node(len(descends)) - 1; n >= 0; n-- {
+		for n, mask := range slices.Backward(descends) {
+			if mask == 0 {
+				continue
+			}
 			for _, a := range [...]adjacency{net.providers, net.siblings} {
-				for _, up := range net.neighbours(a, n) {
-					changed = changed || descends[n]&^descends[up] != 0
-					descends[up] |= descends[n]
+				for _, up := range net.neighbours(a, topology.Node(n)) {
+					changed = changed || mask&^descends[up] != 0
+					descends[up] |= mask
 				}
 			}
 		}
@@ -128,15 +131,24 @@ func (net *network) reachability(reaches, descends []uint64, dsts []topology.Nod
 			}
 		}
 	}
+	inherit := func(n topology.Node) (changed bool) {
+		mask := reaches[n]
+		for _, provider := range net.neighbours(net.providers, n) {
+			mask |= reaches[provider]
+		}
+		for _, sibling := range net.neighbours(net.siblings, n) {
+			mask |= reaches[sibling]
+		}
+		changed, reaches[n] = mask != reaches[n], mask
+		return changed
+	}
 	for changed := true; changed; changed = changed && net.hasSiblings {
 		changed = false
-		for n := range topology.Node(len(reaches)) {
-			for _, a := range [...]adjacency{net.providers, net.siblings} {
-				for _, up := range net.neighbours(a, n) {
-					changed = changed || reaches[up]&^reaches[n] != 0
-					reaches[n] |= reaches[up]
-				}
-			}
+		for _, n := range net.core {
+			changed = inherit(n) || changed
 		}
+	}
+	for _, n := range net.stubs {
+		inherit(n)
 	}
 }

@@ -28,6 +28,9 @@ import (
 // batchSize is the number of lanes.
 const batchSize = 64
 
+// firstLane returns the lowest lane of a bitmask that is not empty. Taking the remainder spares callers a bounds check.
+func firstLane(lanes uint64) int { return bits.TrailingZeros64(lanes) & (batchSize - 1) }
+
 // noRoute is the cost in a lane that has no route. Adding a hop to it does not overflow.
 const noRoute cost = 1 << 30
 
@@ -239,7 +242,7 @@ func (p *plan) planCore() {
 				p.best[i] = min(p.best[i]+p.passCost[i]+p.providerCost[i], noRoute)
 			}
 			for lanes := p.observed[n]; lanes != 0; lanes &= lanes - 1 {
-				i := bits.TrailingZeros64(lanes)
+				i := firstLane(lanes)
 				p.best[i] = row.costs[i]
 			}
 			row.costs = p.best
