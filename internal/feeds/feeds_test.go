@@ -1,6 +1,8 @@
 package feeds
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -251,4 +253,26 @@ func FuzzReadCones(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestNewSetStopsInEitherPassWhenCancelled(t *testing.T) {
+	const size = 20_000
+	for _, cancelAt := range []int{1, size + 1} {
+		ctx, cancel := context.WithCancel(t.Context())
+		read := 0
+		_, err := NewSet(ctx, func(yield func(Path) bool) {
+			for i := range topology.ASN(size) {
+				if read++; read == cancelAt+1 {
+					cancel()
+				}
+				if !yield(Path{ASes: []topology.ASN{i + 1}, Routes: 1}) {
+					return
+				}
+			}
+		})
+		cancel()
+		if !errors.Is(err, context.Canceled) || read > cancelAt+size/2 {
+			t.Errorf("cancelled after %d paths: error %v after %d", cancelAt, err, read)
+		}
+	}
 }

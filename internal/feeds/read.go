@@ -66,7 +66,10 @@ func Read(ctx context.Context, paths *ingest.Paths) (*Routes, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.Set, r.Feeds = set, set.feeds(t)
+	r.Set = set
+	if r.Feeds, err = set.feeds(ctx, t); err != nil {
+		return nil, err
+	}
 	return r, nil
 }
 
@@ -176,7 +179,7 @@ func (t *tally) weighed(paths *ingest.Paths) iter.Seq[Path] {
 	}
 }
 
-func (s *Set) feeds(t *tally) []Feed {
+func (s *Set) feeds(ctx context.Context, t *tally) ([]Feed, error) {
 	feeds := make([]Feed, len(s.vantages))
 	largest := slices.Max(append(t.prefixes, 0))
 	for i, asn := range s.vantages {
@@ -184,15 +187,13 @@ func (s *Set) feeds(t *tally) []Feed {
 		feeds[i] = Feed{Prefixes: t.prefixes[at], Full: 4*t.prefixes[at] >= 3*largest}
 	}
 	last := make([]topology.ASN, len(feeds)) // the last origin that was counted
-	var paths []Path
-	for _, origin := range s.origins {
-		paths = s.Toward(paths[:0], origin)
+	err := s.eachOrigin(ctx, func(origin topology.ASN, paths []Path) {
 		for _, p := range paths {
 			if i := s.VantageIndex(p.Vantage()); last[i] != origin {
 				last[i] = origin
 				feeds[i].Origins++
 			}
 		}
-	}
-	return feeds
+	})
+	return feeds, err
 }

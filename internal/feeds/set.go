@@ -48,6 +48,7 @@ type entry struct {
 func NewSet(ctx context.Context, paths iter.Seq[Path]) (*Set, error) {
 	type extent struct{ entries, ases int }
 	extents, isVantage := make(map[topology.ASN]*extent), make(map[topology.ASN]bool)
+	paths = untilDone(ctx, paths)
 	for p := range paths {
 		e := extents[p.Origin()]
 		if e == nil {
@@ -79,6 +80,19 @@ func NewSet(ctx context.Context, paths iter.Seq[Path]) (*Set, error) {
 		next.entries, next.ases = next.entries+1, next.ases+copy(s.ases[next.ases:], p.ASes)
 	}
 	return s, s.sort(ctx)
+}
+
+// untilDone yields paths, and stops early if ctx ends.
+func untilDone(ctx context.Context, paths iter.Seq[Path]) iter.Seq[Path] {
+	return func(yield func(Path) bool) {
+		count := 0
+		for p := range paths {
+			if count%4096 == 0 && ctx.Err() != nil || !yield(p) {
+				return
+			}
+			count++
+		}
+	}
 }
 
 // sort puts the paths of each origin in the order that [Set.Toward] promises.

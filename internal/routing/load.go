@@ -30,11 +30,11 @@ type amount struct{ count, weight float64 }
 func (a amount) times(x float64) amount { return amount{a.count * x, a.weight * x} }
 func (a *amount) add(b amount)          { a.count, a.weight = a.count+b.count, a.weight+b.weight }
 
-// A worker takes batchSize destinations at a time, and adds its sums to the total after chunkSize.
 const (
+	// chunkSize is the number of destinations after which a worker adds its sums to the total.
 	chunkSize = 8 * batchSize
 
-	mostWorkers = 8 // each has sums for every arc
+	mostWorkers = 8 // each needs about 50 MB for a graph of the Internet
 )
 
 // Loads sends one unit of traffic from every AS to every AS that it can reach. The options

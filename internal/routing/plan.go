@@ -28,7 +28,8 @@ import (
 // batchSize is the number of lanes.
 const batchSize = 64
 
-// firstLane returns the lowest lane of a bitmask that is not empty. Taking the remainder spares callers a bounds check.
+// firstLane returns the lowest lane of a bitmask that is not empty.
+// The mask lets the compiler omit the bounds checks of callers.
 func firstLane(lanes uint64) int { return bits.TrailingZeros64(lanes) & (batchSize - 1) }
 
 // noRoute is the cost in a lane that has no route. Adding a hop to it does not overflow.
@@ -38,6 +39,26 @@ const noRoute cost = 1 << 30
 type laneCosts [batchSize]cost
 
 var noRoutes = laneCosts(slices.Repeat([]cost{noRoute}, batchSize))
+
+// lowerTo takes the minimum with other in each lane. The loop is unrolled for speed.
+func (c *laneCosts) lowerTo(other *laneCosts) {
+	for i := 0; i <= batchSize-4; i += 4 {
+		c[i] = min(c[i], other[i])
+		c[i+1] = min(c[i+1], other[i+1])
+		c[i+2] = min(c[i+2], other[i+2])
+		c[i+3] = min(c[i+3], other[i+3])
+	}
+}
+
+// below returns the lanes in which the cost is less than base plus extra. It does not
+// branch: the sign of each difference is a bit of the result.
+func (c *laneCosts) below(base *laneCosts, extra cost) (lanes uint64) {
+	for i := 0; i <= batchSize-4; i += 4 {
+		bit := func(i int) cost { return (c[i] - base[i] - extra) >> 31 }
+		lanes = lanes>>4 | uint64(bit(i)+2*bit(i+1)+4*(bit(i+2)+2*bit(i+3)))<<(batchSize-4)
+	}
+	return lanes
+}
 
 // state numbers a route of an AS. The any route of a core AS is numbered by its node.
 // The down routes of the batch's climbers follow, in the order of [plan.climbers].
@@ -59,21 +80,9 @@ func (r *offerRow) summarize(width int) {
 	}
 	r.lanes, r.lowest, r.highest = 1<<width-1, lowest, highest
 	if highest == noRoute {
-		r.lanes = r.within(&noRoutes, 0, 0, width)
+		r.lanes = r.costs.below(&noRoutes, 0)
 	}
 }
-
-// within returns the lanes from begin to end in which the offer costs less than base plus extra.
-func (r *offerRow) within(base *laneCosts, extra cost, begin, end int) (lanes uint64) {
-	costs, bases := r.costs[begin:end], base[begin:end]
-	for i := len(costs) - 1; i >= 0; i-- {
-		lanes = lanes<<1 + uint64((costs[i]-bases[i]-extra)>>31) // the sign of the difference
-	}
-	return lanes << begin
-}
-
-// span returns the shortest range of lanes that contains those with a route. There must be one.
-func (r *offerRow) span() (begin, end int) { return bits.TrailingZeros64(r.lanes), bits.Len64(r.lanes) }
 
 // A candidate is a possible next hop.
 type candidate struct {
@@ -307,9 +316,9 @@ func (p *plan) sortCoreMoves() {
 }
 
 // choose appends the moves of one route in the given lanes. It overwrites candidates.
-// Unless the route is a stub's, it leaves the lowest cost of each lane in p.best.
+// It leaves the lowest cost of every lane in p.best.
 func (p *plan) choose(moves []move, from state, candidates []candidate, lanes uint64) []move {
-	candidates = p.dropHopeless(candidates)
+	candidates = p.prune(candidates)
 	if len(candidates) == 1 {
 		row := &p.rows[candidates[0].row]
 		p.best = row.costs
@@ -317,20 +326,14 @@ func (p *plan) choose(moves []move, from state, candidates []candidate, lanes ui
 	}
 	p.best = noRoutes
 	for _, c := range candidates {
-		row := &p.rows[c.row]
-		begin, end := row.span()
-		costs, best := row.costs[begin:end], p.best[begin:end]
-		for i, c := range costs {
-			best[i] = min(best[i], c)
-		}
+		p.best.lowerTo(&p.rows[c.row].costs)
 	}
 
 	// byWays[k] is the bitmask of the lanes that have k next hops so far.
 	tied, byWays := p.tied[:0], append(p.byWays[:0], lanes)
 	for _, c := range candidates {
 		row := &p.rows[c.row]
-		begin, end := row.span()
-		taken := row.within(&p.best, margin+1, begin, end) & row.lanes & lanes
+		taken := row.costs.below(&p.best, margin+1) & row.lanes & lanes
 		tied = append(tied, taken)
 		if byWays[len(byWays)-1]&taken != 0 {
 			byWays = append(byWays, 0)
@@ -352,9 +355,9 @@ func (p *plan) choose(moves []move, from state, candidates []candidate, lanes ui
 	return moves
 }
 
-// dropHopeless removes the candidates that have no route, or whose lowest cost is beyond
+// prune removes the candidates that have no route, or whose lowest cost is beyond
 // the margin of another's highest cost.
-func (p *plan) dropHopeless(candidates []candidate) []candidate {
+func (p *plan) prune(candidates []candidate) []candidate {
 	limit := noRoute - 1
 	for _, c := range candidates {
 		limit = min(limit, p.rows[c.row].highest+margin)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 	"testing"
@@ -113,7 +114,7 @@ func randomOptions(t *rapid.T, g *topology.Graph) (opts exposure.Options) {
 }
 
 // slowLoads follows every path of every pair.
-func (w world) slowLoads(t *rapid.T, opts exposure.Options) (*Loads, []map[topology.Node]float64) {
+func (w world) slowLoads(t *rapid.T, opts exposure.Options) *Loads {
 	g := w.current.g
 	weightOf := func(weights []float64, n topology.Node) float64 {
 		if weights == nil {
@@ -121,7 +122,7 @@ func (w world) slowLoads(t *rapid.T, opts exposure.Options) (*Loads, []map[topol
 		}
 		return weights[n]
 	}
-	l := &Loads{Links: make([]Load, len(g.Links())), ASes: make([]Load, g.Len()), Hegemony: make([]float64, g.Len())}
+	l := &Loads{Links: make([]Load, len(g.Links())), ASes: make([]Load, g.Len()), Hegemony: make([]float64, g.Len()), Transit: make([][]exposure.Transit, 2)}
 	transit, inbound, total := []map[topology.Node]float64{{}, {}}, [2]float64{}, 0.0
 	for _, dst := range g.Nodes() {
 		o, textbook := w.oracle(dst), bgp.Toward(g, dst)
@@ -168,15 +169,13 @@ func (w world) slowLoads(t *rapid.T, opts exposure.Options) (*Loads, []map[topol
 	for n := range topology.Node(g.Len()) {
 		l.ASes[n].Share, l.Hegemony[n] = ratio(l.ASes[n].Share, total), ratio(l.Hegemony[n], total)
 		for i := range transit {
-			transit[i][n] = ratio(transit[i][n], inbound[i])
+			l.Transit[i] = append(l.Transit[i], exposure.Transit{AS: n, Share: ratio(transit[i][n], inbound[i])})
 		}
 	}
-	return l, transit
+	return l
 }
 
 func TestLoadsEqualFollowingEveryPath(t *testing.T) {
-	near := func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }
-	sameLoad := func(a, b Load) bool { return near(a.Load, b.Load) && near(a.Share, b.Share) }
 	graphtest.Check(t, func(rt *rapid.T) {
 		w := randomWorld(rt, t).failSomeLinks(rt)
 		opts := randomOptions(rt, w.current.g)
@@ -184,21 +183,73 @@ func TestLoadsEqualFollowingEveryPath(t *testing.T) {
 		if err != nil {
 			rt.Fatal(err)
 		}
-		want, transit := w.slowLoads(rt, opts)
-		if !slices.EqualFunc(got.Links, want.Links, sameLoad) || !slices.EqualFunc(got.ASes, want.ASes, sameLoad) || !slices.EqualFunc(got.Hegemony, want.Hegemony, near) {
-			rt.Fatalf("got %v, want %v", got, want)
-		}
-		for i, shares := range transit {
-			for _, t := range got.Transit[i] {
-				shares[t.AS] -= t.Share
-			}
-			for n, difference := range shares {
-				if !near(difference, 0) {
-					rt.Fatalf("country %d: the share of node %d is off by %v", i, n, difference)
-				}
-			}
-		}
+		want := w.slowLoads(rt, opts)
+		checkLoads(rt, got, want)
+		order := rapid.Permutation(w.current.g.Nodes()).Draw(rt, "order")
+		checkLoads(rt, w.loadsInBatches(opts, order, rapid.IntRange(1, 3).Draw(rt, "batch size")), want)
 	})
+}
+
+// The oracle is too slow for graphs that fill a batch, but it has checked batches of one destination.
+func TestFullBatchesEqualSingleDestinations(t *testing.T) {
+	graphtest.Check(t, func(rt *rapid.T) {
+		w := randomWorld(rt, t)
+		g := w.current.g
+		links, paths := slices.Clone(g.Links()), slices.Clone(w.paths)
+		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(rt, "seed"), 0))
+		relationships := []topology.Relationship{topology.P2C, topology.P2C, topology.P2C, topology.P2P, topology.P2P, topology.S2S}
+		relationships = relationships[:rapid.IntRange(5, 6).Draw(rt, "relationships")]
+		asns := g.ASNs(g.Nodes())
+		for asn := slices.Max(asns) + 1; len(asns) < batchSize+10; asn++ { // the new ASes are below the old
+			for _, i := range random.Perm(len(asns))[:1+random.IntN(min(3, len(asns)))] {
+				links = append(links, topology.Link{A: asns[i], B: asn, Rel: relationships[random.IntN(len(relationships))]})
+				paths = append(paths, feeds.Path{ASes: asPath{asns[i], asn}, Routes: 1, Weight: 1})
+			}
+			asns = append(asns, asn)
+		}
+		g, err := topology.New(links, nil)
+		if err != nil {
+			rt.Fatal(err)
+		}
+		w.intact, w.evidence.Paths = newNetwork(g, nil), setOf(t, slices.DeleteFunc(paths, func(feeds.Path) bool { return random.IntN(3) == 0 }))
+		w.current = w.intact
+		opts := randomOptions(rt, g)
+		got, err := w.Loads(t.Context(), opts, nil)
+		if err != nil {
+			rt.Fatal(err)
+		}
+		checkLoads(rt, got, w.loadsInBatches(opts, g.Nodes(), 1))
+	})
+}
+
+func (m *Model) loadsInBatches(opts exposure.Options, dsts []topology.Node, size int) *Loads {
+	total := newSums(m.current, len(opts.Countries))
+	l := m.newLoader(newDemand(m.current.g, opts), total, nil)
+	for batch := range slices.Chunk(dsts, size) {
+		_ = l.Add(batch) // it never fails
+		l.Flush()
+	}
+	return total.loads(m.current)
+}
+
+func checkLoads(t *rapid.T, got, want *Loads) {
+	near := func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }
+	sameLoad := func(a, b Load) bool { return near(a.Load, b.Load) && near(a.Share, b.Share) }
+	if !slices.EqualFunc(got.Links, want.Links, sameLoad) || !slices.EqualFunc(got.ASes, want.ASes, sameLoad) || !slices.EqualFunc(got.Hegemony, want.Hegemony, near) {
+		t.Fatalf("got %v, want %v", got, want)
+	}
+	byNode := func(list []exposure.Transit) []float64 {
+		shares := make([]float64, len(want.ASes))
+		for _, transit := range list {
+			shares[transit.AS] = transit.Share
+		}
+		return shares
+	}
+	for i := range want.Transit {
+		if !slices.EqualFunc(byNode(got.Transit[i]), byNode(want.Transit[i]), near) {
+			t.Fatalf("country %d has the transit %v, want %v", i, got.Transit[i], want.Transit[i])
+		}
+	}
 }
 
 func TestScoresLeaveOutEachThird(t *testing.T) {
@@ -266,10 +317,26 @@ func syntheticModel(tb testing.TB, g *topology.Graph, vantages int) *Model {
 	return New(g, Evidence{Paths: setOf(tb, paths)})
 }
 
+// syntheticDemand weighs sources and destinations, and puts each block of 1,024 ASNs in one of 200 countries.
+func syntheticDemand(g *topology.Graph) exposure.Options {
+	weights, countries := make([]float64, g.Len()), make([]exposure.Country, 200)
+	for n := range topology.Node(g.Len()) {
+		weights[n] = float64(1 + n%7)
+		c := &countries[int(g.ASN(n))/1024%len(countries)]
+		if c.Destinations == nil {
+			c.Destinations = make(map[topology.Node]float64)
+		}
+		c.ASes, c.Destinations[n] = append(c.ASes, n), weights[n]
+	}
+	return exposure.Options{Sources: weights, Destinations: weights, Countries: countries, Workers: 1}
+}
+
 func TestLoadsDoNotDependOnTheWorkers(t *testing.T) {
 	m := syntheticModel(t, synthtest.Graph(t, 3*chunkSize), 10)
-	one, err := m.Loads(t.Context(), exposure.Options{Workers: 1}, nil)
-	three, err3 := m.Loads(t.Context(), exposure.Options{Workers: 3}, nil)
+	opts := syntheticDemand(m.current.g)
+	one, err := m.Loads(t.Context(), opts, nil)
+	opts.Workers = 3
+	three, err3 := m.Loads(t.Context(), opts, nil)
 	if err != nil || err3 != nil || !reflect.DeepEqual(one, three) {
 		t.Errorf("the loads differ (errors: %v, %v)", err, err3)
 	}
@@ -281,23 +348,12 @@ func TestLoadsDoNotDependOnTheWorkers(t *testing.T) {
 	}
 }
 
-// BenchmarkLoads has the synthetic feeds of 100 vantage points, and real countries. It
-// times every tenth batch of destinations.
+// BenchmarkLoads has the synthetic feeds of 100 vantage points, and synthetic weights and
+// countries. It times every tenth batch of destinations.
 func BenchmarkLoads(b *testing.B) {
 	g := graphtest.Real(b, "20250901")
 	m := syntheticModel(b, g, 100)
-	weights := make([]float64, g.Len())
-	for n := range weights {
-		weights[n] = float64(1 + n%7)
-	}
-	countries := make([]exposure.Country, 200)
-	for n := range topology.Node(g.Len()) {
-		c := &countries[int(g.ASN(n))/1024%len(countries)]
-		if c.Destinations == nil {
-			c.Destinations = make(map[topology.Node]float64)
-		}
-		c.ASes, c.Destinations[n] = append(c.ASes, n), weights[n]
-	}
+	all := syntheticDemand(g)
 	var sample []topology.Node
 	for i, n := range twins.Order(g) {
 		if i/batchSize%10 == 0 {
@@ -309,8 +365,8 @@ func BenchmarkLoads(b *testing.B) {
 		opts exposure.Options
 	}{
 		{"plain", exposure.Options{}},
-		{"countries", exposure.Options{Destinations: weights, Countries: countries}},
-		{"countries and sources", exposure.Options{Sources: weights, Destinations: weights, Countries: countries}},
+		{"countries", exposure.Options{Destinations: all.Destinations, Countries: all.Countries}},
+		{"countries and sources", all},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			l := m.newLoader(newDemand(g, c.opts), newSums(m.current, len(c.opts.Countries)), nil)
