@@ -1,102 +1,10 @@
 package routing
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/topology"
 )
-
-// This file finds every AS's next hops toward a batch of up to 64 destinations. Each
-// destination has a lane: an index in arrays of costs, and a bit in bitmasks.
-//
-// The observed routes and the down routes involve few ASes, so a solver finds them for
-// one destination at a time. The any routes involve every link, so they are found for
-// all lanes in one pass over the graph. For example, in a batch of three destinations,
-// let AS 9 have the providers 1 and 2, and the peer 3:
-//
-//	                   lane 0  lane 1  lane 2   lanes within the margin of 50
-//	offer of AS 1        300     400     500    0 1
-//	offer of AS 2        340     700     400    0   2
-//	offer of AS 3         -      900      -     (skipped: AS 1 never costs over 500)
-//	lowest               300     400     400
-//	number of next hops    2       1       1
-//
-// AS 9 then has four moves. In lane 0 it sends half of its traffic to AS 1 and half to
-// AS 2. In lane 1 it sends everything to AS 1, and in lane 2 everything to AS 2.
-
-// batchSize is the number of lanes.
-const batchSize = 64
-
-// firstLane returns the lowest lane of a bitmask that is not empty.
-// The mask lets the compiler omit the bounds checks of callers.
-func firstLane(lanes uint64) int { return bits.TrailingZeros64(lanes) & (batchSize - 1) }
-
-// noRoute is the cost in a lane that has no route. Adding a hop to it does not overflow.
-const noRoute cost = 1 << 30
-
-// laneCosts holds a cost for each lane.
-type laneCosts [batchSize]cost
-
-var noRoutes = laneCosts(slices.Repeat([]cost{noRoute}, batchSize))
-
-// lowerTo takes the minimum with other in each lane. The loop is unrolled for speed.
-func (c *laneCosts) lowerTo(other *laneCosts) {
-	for i := 0; i <= batchSize-4; i += 4 {
-		c[i] = min(c[i], other[i])
-		c[i+1] = min(c[i+1], other[i+1])
-		c[i+2] = min(c[i+2], other[i+2])
-		c[i+3] = min(c[i+3], other[i+3])
-	}
-}
-
-// below returns the lanes in which the cost is less than base plus extra. It does not
-// branch: the sign of each difference is a bit of the result.
-func (c *laneCosts) below(base *laneCosts, extra cost) (lanes uint64) {
-	for i := 0; i <= batchSize-4; i += 4 {
-		bit := func(i int) cost { return (c[i] - base[i] - extra) >> 31 }
-		lanes = lanes>>4 | uint64(bit(i)+2*bit(i+1)+4*(bit(i+2)+2*bit(i+3)))<<(batchSize-4)
-	}
-	return lanes
-}
-
-// state numbers a route of an AS. The any route of a core AS is numbered by its node.
-// The down routes of the batch's climbers follow, in the order of [plan.climbers].
-type state = int32
-
-// An offerRow holds the offers that an AS makes to its neighbours of one role.
-type offerRow struct {
-	lanes           uint64 // the lanes that have a route
-	lowest, highest cost   // over the lanes in use; highest is noRoute if one of them has no route
-	route           state  // the route that is offered
-	costs           laneCosts
-}
-
-// summarize sets lanes, lowest and highest from the costs of the first so many lanes.
-func (r *offerRow) summarize(width int) {
-	lowest, highest := noRoute, cost(0)
-	for _, c := range r.costs[:width] {
-		lowest, highest = min(lowest, c), max(highest, c)
-	}
-	r.lanes, r.lowest, r.highest = 1<<width-1, lowest, highest
-	if highest == noRoute {
-		r.lanes = r.costs.below(&noRoutes, 0)
-	}
-}
-
-// A candidate is a possible next hop.
-type candidate struct {
-	row int32 // its index in [plan.rows]
-	arc arc
-}
-
-// A move sends a share of the traffic of a predicted AS to one of its next hops, in some lanes.
-type move struct {
-	lanes    uint64
-	from, to state // from is the node if the AS is a stub
-	arc      arc
-	ways     int32 // the share is 1/ways
-}
 
 // A climber is an AS that has a down route in some lane.
 type climber struct {
@@ -104,8 +12,11 @@ type climber struct {
 	row  int32 // the first of its three rows: its offers to providers, to peers and to siblings
 }
 
-// A plan holds the next hops toward a batch of destinations. A predicted AS splits its
-// traffic evenly among the offers that cost at most margin more than its best.
+// A plan holds the next hops toward a batch of destinations.
+//
+// The observed routes and the down routes involve few ASes, so a solver finds them for
+// one destination at a time. The any routes involve every link, so they are found for
+// all lanes in one pass over the graph.
 type plan struct {
 	*network
 	solver *solver
@@ -119,19 +30,20 @@ type plan struct {
 	down     []state  // by node: its down route, or none
 	observed []uint64 // by node: the lanes in which it is observed
 
-	// rows has the offers of each core AS to its customers, then those of each core AS to
-	// its siblings if the graph has any, and then the offers of the climbers.
-	rows []offerRow
+	// The rows of the chooser are the offers of each core AS to its customers, then those
+	// to its siblings if the graph has any, and then the offers of the climbers.
+	chooser
 	// fromBelow and fromPeers hold, by node, the offers of its customers and of its peers.
 	fromBelow, fromPeers [][]candidate
 
 	providerCost, passCost laneCosts // for taking a provider's route, and for passing a predicted AS
 
-	// Scratch space of choose.
+	movesOf [][]move // by core node: the moves of its any route
+	isStale []bool   // by node: an offer to it has changed since its moves were chosen
+
+	// Scratch space.
+	unsorted   []move
 	candidates []candidate
-	best       laneCosts
-	tied       []uint64
-	byWays     []uint64
 }
 
 func newPlan(m *Model) *plan {
@@ -139,6 +51,7 @@ func newPlan(m *Model) *plan {
 	return &plan{
 		network: m.current, solver: newSolver(m), down: slices.Repeat([]state{none}, n), observed: make([]uint64, n),
 		fromBelow: make([][]candidate, n), fromPeers: make([][]candidate, n),
+		movesOf: make([][]move, len(m.current.core)), isStale: make([]bool, n),
 	}
 }
 
@@ -240,28 +153,50 @@ func (p *plan) anyCandidates(n topology.Node) []candidate {
 }
 
 // planCore finds the any routes of the core. Providers come before their customers, so
-// one pass is enough unless there are siblings.
+// one pass is enough unless there are siblings. Later passes visit only the ASes that
+// have received a new offer.
 func (p *plan) planCore() {
-	for changed := true; changed; {
-		changed, p.coreMoves = false, p.coreMoves[:0]
+	for n := range p.core {
+		p.isStale[n] = true
+	}
+	for slices.Contains(p.isStale[:len(p.core)], true) {
 		for _, n := range p.core {
-			p.coreMoves = p.choose(p.coreMoves, state(n), p.anyCandidates(n), ^p.observed[n])
-			row := &p.rows[n]
-			for i := range p.best {
-				p.best[i] = min(p.best[i]+p.passCost[i]+p.providerCost[i], noRoute)
-			}
-			for lanes := p.observed[n]; lanes != 0; lanes &= lanes - 1 {
-				i := firstLane(lanes)
-				p.best[i] = row.costs[i]
-			}
-			row.costs = p.best
-			row.summarize(len(p.dsts))
-			if begin, end := p.siblings.of(n); begin < end {
-				changed = p.offerToSiblings(n) || changed
+			if p.isStale[n] {
+				p.updateCore(n)
 			}
 		}
 	}
-	slices.Reverse(p.coreMoves) // traffic goes from customers to providers
+	p.coreMoves = p.coreMoves[:0]
+	for _, moves := range slices.Backward(p.movesOf) { // traffic goes from customers to providers
+		p.coreMoves = append(p.coreMoves, moves...)
+	}
+}
+
+// updateCore chooses the next hops of a core AS, and updates its offers.
+func (p *plan) updateCore(n topology.Node) {
+	p.isStale[n] = false
+	p.movesOf[n] = p.choose(p.movesOf[n][:0], state(n), p.anyCandidates(n), ^p.observed[n])
+	row, costs := &p.rows[n], &p.best
+	for i := range costs {
+		costs[i] = min(costs[i]+p.passCost[i]+p.providerCost[i], noRoute)
+	}
+	for lanes := p.observed[n]; lanes != 0; lanes &= lanes - 1 {
+		costs[firstLane(lanes)] = row.costs[firstLane(lanes)]
+	}
+	if row.costs != *costs {
+		p.markStale(p.g.Customers(n))
+	}
+	row.costs = *costs
+	row.summarize(len(p.dsts))
+	if siblings := p.neighbours(p.siblings, n); len(siblings) > 0 && p.offerToSiblings(n) {
+		p.markStale(siblings)
+	}
+}
+
+func (p *plan) markStale(nodes []topology.Node) {
+	for _, n := range nodes {
+		p.isStale[n] = true
+	}
 }
 
 // offerToSiblings derives the offers of n to its siblings from those to its customers,
@@ -297,77 +232,28 @@ func (p *plan) planDescents() {
 
 // sortCoreMoves sorts the moves topologically. Traffic may cross a sibling link in either
 // direction, depending on the lane, so a move may have to be split. No lane has a cycle.
+//
+// The moves are nearly in order already. Each round keeps their order, and postpones the
+// lanes in which traffic will still arrive by a later move or by a postponed one.
 func (p *plan) sortCoreMoves() {
-	waiting := make([]uint64, len(p.core)+len(p.climbers)) // by state: the lanes in which traffic has yet to arrive
-	left := slices.Clone(p.coreMoves)
+	left := append(p.unsorted[:0], p.coreMoves...)
+	arriving := make([]uint64, len(p.core)+len(p.climbers)) // by state
+	postponed := make([]uint64, len(left))                  // by move
 	for p.coreMoves = p.coreMoves[:0]; len(left) > 0; {
-		clear(waiting)
-		for _, m := range left {
-			waiting[m.to] |= m.lanes
+		clear(arriving)
+		for i, m := range slices.Backward(left) {
+			postponed[i] = arriving[m.from]
+			arriving[m.to] |= m.lanes
 		}
+		clear(arriving)
 		for i, m := range left {
-			left[i].lanes &= waiting[m.from]
-			if m.lanes &^= waiting[m.from]; m.lanes != 0 {
+			left[i].lanes &= postponed[i] | arriving[m.from]
+			arriving[m.to] |= left[i].lanes
+			if m.lanes &^= left[i].lanes; m.lanes != 0 {
 				p.coreMoves = append(p.coreMoves, m)
 			}
 		}
 		left = slices.DeleteFunc(left, func(m move) bool { return m.lanes == 0 })
 	}
-}
-
-// choose appends the moves of one route in the given lanes. It overwrites candidates.
-// It leaves the lowest cost of every lane in p.best.
-func (p *plan) choose(moves []move, from state, candidates []candidate, lanes uint64) []move {
-	candidates = p.prune(candidates)
-	if len(candidates) == 1 {
-		row := &p.rows[candidates[0].row]
-		p.best = row.costs
-		return append(moves, move{row.lanes & lanes, from, row.route, candidates[0].arc, 1})
-	}
-	p.best = noRoutes
-	for _, c := range candidates {
-		p.best.lowerTo(&p.rows[c.row].costs)
-	}
-
-	// byWays[k] is the bitmask of the lanes that have k next hops so far.
-	tied, byWays := p.tied[:0], append(p.byWays[:0], lanes)
-	for _, c := range candidates {
-		row := &p.rows[c.row]
-		taken := row.costs.below(&p.best, margin+1) & row.lanes & lanes
-		tied = append(tied, taken)
-		if byWays[len(byWays)-1]&taken != 0 {
-			byWays = append(byWays, 0)
-		}
-		for k := len(byWays) - 1; k > 0; k-- {
-			byWays[k] = byWays[k]&^taken | byWays[k-1]&taken
-		}
-		byWays[0] &^= taken
-	}
-	for i, c := range candidates {
-		for k, left := 1, tied[i]; left != 0; k++ {
-			if left&byWays[k] != 0 {
-				moves = append(moves, move{left & byWays[k], from, p.rows[c.row].route, c.arc, int32(k)})
-				left &^= byWays[k]
-			}
-		}
-	}
-	p.tied, p.byWays = tied, byWays
-	return moves
-}
-
-// prune removes the candidates that have no route, or whose lowest cost is beyond
-// the margin of another's highest cost.
-func (p *plan) prune(candidates []candidate) []candidate {
-	limit := noRoute - 1
-	for _, c := range candidates {
-		limit = min(limit, p.rows[c.row].highest+margin)
-	}
-	kept := 0
-	for _, c := range candidates {
-		candidates[kept] = c
-		if p.rows[c.row].lowest <= limit {
-			kept++
-		}
-	}
-	return candidates[:kept]
+	p.unsorted = left
 }

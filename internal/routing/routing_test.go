@@ -190,6 +190,17 @@ func TestLoadsEqualFollowingEveryPath(t *testing.T) {
 	})
 }
 
+// Toward AS 1, AS 5 can descend through its customer 3 or its sibling 4, and only the
+// first pays the cost of a customer's route. Few random graphs have this case.
+func TestDescendingThroughASibling(t *testing.T) {
+	w := world{Model: New(graphtest.Parse(t, "3>1 4>1 5>3 4=5 5-6"), Evidence{})}
+	w.costs.Customer.NoFeeds = hopCost
+	graphtest.Check(t, func(rt *rapid.T) {
+		opts := randomOptions(rt, w.current.g)
+		checkLoads(rt, w.loadsInBatches(opts, w.current.g.Nodes(), batchSize), w.slowLoads(rt, opts))
+	})
+}
+
 // The oracle is too slow for graphs that fill a batch, but it has checked batches of one destination.
 func TestFullBatchesEqualSingleDestinations(t *testing.T) {
 	graphtest.Check(t, func(rt *rapid.T) {
