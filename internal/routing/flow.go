@@ -1,227 +1,188 @@
 package routing
 
 import (
+	"math/bits"
+	"slices"
+
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// state numbers a route of an AS: its any route is its node, and its down route is
-// its node plus the number of nodes.
-type state = int32
+// laneTraffic holds a number for each lane.
+type laneTraffic [batchSize]float64
 
-// A move sends an equal share of what a predicted AS holds to one of its next hops.
-type move struct {
-	from, to state
-	arc      arc
-}
-
-// A flow sends traffic along the routes that a solver has found.
-//
-// A predicted AS splits its traffic evenly among the offers that cost at most margin
-// more than its best. An observed AS splits it among its observed routes, by their
-// weights. Traffic that has come from a provider or a peer uses only those routes that
-// the AS gives to such neighbours.
+// A flow sends traffic along the moves and the observed routes of a plan.
 type flow struct {
-	*solver
-	nodes state
+	*plan
+	traffic // what is being sent
 
-	moves  []move    // each comes after all moves into its state
-	ways   []int32   // by state: the number of its moves
-	shares []share   // by suffix
-	held   []float64 // by state: the traffic that starts there or has come there
-	onTree []float64 // by suffix
+	// The results of send. They hold only for the lanes that took part.
+	arrived laneTraffic
+	held    []laneTraffic // by state: the traffic that has come there from other ASes
+	relayed []relay       // the traffic that has come to an AS along an observed route
 
-	unsorted []move
-	buckets  []int32
-	totals   []routeTotals // by suffix, for those that are main
+	// everyLane is, by state, the traffic from stubs that is the same in all lanes.
+	// Over half of the traffic is, and adding it up once saves a loop over the lanes.
+	everyLane []float64
+	onTree    []float64 // by branch
 }
 
-// share is the part of an observed AS's traffic that takes one of its routes, for each of its states.
-type share struct{ any, down float64 }
-
-type routeTotals struct {
-	any, down struct{ weight, routes float64 }
+// traffic says who sends how much to the destinations of a plan.
+type traffic struct {
+	lanes   uint64    // the lanes that take part
+	sent    []float64 // by node: what it sends to each destination
+	senders []uint64  // by node: the lanes in which it sends that
 }
 
-func newFlow(s *solver) *flow {
-	n := s.g.Len()
-	return &flow{solver: s, nodes: state(n), ways: make([]int32, 2*n), held: make([]float64, 2*n), moves: make([]move, 0, len(s.heads))}
+// own returns the traffic that starts at an AS in a lane.
+func (t *traffic) own(n topology.Node, lane int) float64 {
+	return t.sent[n] * float64(int(t.senders[n]>>lane&1))
 }
 
-// limit returns the highest offer that still gets traffic beside the best one.
-func limit(best offer) offer {
-	if !best.exists() {
-		return 0
-	}
-	return best.plus(margin) | (1<<costShift - 1)
+// A relay is traffic that an AS passes on.
+type relay struct {
+	node    topology.Node
+	lane    int32
+	traffic float64
 }
 
-// plan lists the moves toward the solver's current destination.
-func (f *flow) plan() {
-	clear(f.ways)
-	f.moves, f.unsorted = f.moves[:0], f.unsorted[:0]
-	for _, n := range f.tree.observed {
-		f.bestAny[n], f.bestDown[n] = noOffer, noOffer // so that nothing is within their limits
-	}
-	for _, n := range f.stubs {
-		if !f.isObserved(n) {
-			f.bestAny[n] = f.withProviders(n)
-			f.moves = f.appendUphill(f.moves, n)
+// A meter adds up the traffic over each arc.
+type meter struct {
+	crossing []amount    // by arc
+	count    float64     // what a unit of traffic adds to amount.count
+	weights  laneTraffic // what a unit of traffic in each lane adds to amount.weight
+
+	// byByte[i][b] is the sum of the weights of the lanes that the value b of byte i of a bitmask selects.
+	byByte [batchSize / 8][256]float64
+}
+
+func newMeter(crossing []amount, count float64, weights laneTraffic) *meter {
+	m := &meter{crossing: crossing, count: count, weights: weights}
+	for i := range m.byByte {
+		for b := uint(1); b < 256; b++ {
+			m.byByte[i][b] = m.byByte[i][b&(b-1)] + weights[8*i+bits.TrailingZeros(b)]
 		}
 	}
-	for _, n := range f.core {
-		f.unsorted = f.appendUphill(f.unsorted, n)
-		if f.hasSiblings {
-			f.planSiblings(n)
-		}
-	}
-	for _, n := range f.climbers {
-		f.planDescents(n)
-	}
-	f.sortMoves()
-	f.planShares()
+	return m
 }
 
-// appendUphill appends the moves from n to its providers.
-func (f *flow) appendUphill(moves []move, n topology.Node) []move {
-	highest := limit(f.bestAny[n])
-	begin, end := f.providers.of(n)
-	before := len(moves)
-	for a := begin; a < end; a++ {
-		if provider := f.heads[a]; f.offerAny[provider].plus(f.perRole.provider) <= highest {
-			moves = append(moves, move{state(n), state(provider), a})
-		}
+// unit returns the amount for one unit of traffic in each of the given lanes.
+func (m *meter) unit(lanes uint64) amount {
+	count, weight := m.count*float64(bits.OnesCount64(lanes)), 0.0
+	for i := range m.byByte {
+		weight, lanes = weight+m.byByte[i][uint8(lanes)], lanes>>8
 	}
-	f.ways[n] = int32(len(moves) - before)
-	return moves
+	return amount{count, weight}
 }
 
-func (f *flow) planSiblings(n topology.Node) {
-	begin, end := f.siblings.of(n)
-	for a := begin; a < end; a++ {
-		sibling := f.heads[a]
-		if f.offerAny[sibling] <= limit(f.bestAny[n]) {
-			f.add(move{state(n), state(sibling), a})
+// send moves traffic to the destinations. The meter may be nil.
+func (f *flow) send(t traffic, m *meter) {
+	states := len(f.core) + len(f.climbers)
+	f.held, f.everyLane = slices.Grow(f.held[:0], states)[:states], slices.Grow(f.everyLane[:0], states)[:states]
+	clear(f.held)
+	clear(f.everyLane)
+	f.traffic, f.arrived, f.relayed = t, laneTraffic{}, f.relayed[:0]
+	f.sendFromStubs()
+	if m != nil {
+		for _, mv := range f.stubMoves {
+			lanes, x := f.fromStub(mv)
+			m.crossing[mv.arc].add(m.unit(lanes).times(x))
 		}
-		if f.offerDown[sibling] <= limit(f.bestDown[n]) {
-			f.add(move{f.nodes + state(n), f.nodes + state(sibling), a})
-		}
+	}
+	f.sendThroughCore(m)
+	for lanes := t.lanes; lanes != 0; lanes &= lanes - 1 {
+		f.sendAlongTree(firstLane(lanes), m)
 	}
 }
 
-// planDescents lists the moves from the providers and peers of n to its down route.
-func (f *flow) planDescents(n topology.Node) {
-	to, o := f.nodes+state(n), f.toProviders(n)
-	begin, end := f.providers.of(n)
-	for a := begin; a < end; a++ {
-		provider := f.heads[a]
-		if o <= limit(f.bestAny[provider]) {
-			f.add(move{state(provider), to, a})
-		}
-		if o <= limit(f.bestDown[provider]) {
-			f.add(move{f.nodes + state(provider), to, a})
+// fromStub returns the lanes in which a stub's move carries traffic, and how much in each.
+func (t *traffic) fromStub(mv move) (lanes uint64, x float64) {
+	return mv.lanes & t.lanes & t.senders[mv.from], t.sent[mv.from] / float64(mv.ways)
+}
+
+func (f *flow) sendFromStubs() {
+	for _, mv := range f.stubMoves {
+		if lanes, x := f.fromStub(mv); lanes == f.lanes {
+			f.everyLane[mv.to] += x
+		} else {
+			f.held[mv.to].add(lanes, x)
 		}
 	}
-	o = f.toPeers(n)
-	begin, end = f.peers.of(n)
-	for i, peer := range f.heads[begin:end] {
-		if o <= limit(f.bestAny[peer]) {
-			f.add(move{state(peer), to, begin + arc(i)})
+	for s, x := range f.everyLane {
+		held := &f.held[s]
+		for i := range held {
+			held[i] += x
 		}
 	}
 }
 
-func (f *flow) add(m move) {
-	f.ways[m.from]++
-	if m.from < f.nodes && int(m.from) >= f.g.Core() { // no move leads to a predicted stub
-		f.moves = append(f.moves, m)
-	} else {
-		f.unsorted = append(f.unsorted, m)
+func (t *laneTraffic) add(lanes uint64, x float64) {
+	for ; lanes != 0; lanes &= lanes - 1 {
+		t[firstLane(lanes)] += x
 	}
 }
 
-// sortMoves appends the moves of the core by falling cost. The cost falls by at least
-// hopCost-margin along every move, so a counting sort with buckets of that width is enough.
-func (f *flow) sortMoves() {
-	bucket := func(m move) int {
-		if m.from < f.nodes {
-			return int(f.bestAny[m.from].cost() / (hopCost - margin))
+func (f *flow) sendThroughCore(m *meter) {
+	weights := new(laneTraffic)
+	if m != nil {
+		weights = &m.weights
+	}
+	for _, mv := range f.coreMoves {
+		var own [2]float64 // by the AS's bit in senders; a down route has no traffic of its own
+		var senders uint64
+		if int(mv.from) < len(f.core) {
+			own[1], senders = f.sent[mv.from], f.senders[mv.from]
 		}
-		return int(f.bestDown[m.from-f.nodes].cost() / (hopCost - margin))
-	}
-	f.buckets = f.buckets[:0]
-	for _, m := range f.unsorted {
-		b := bucket(m)
-		for b >= len(f.buckets) {
-			f.buckets = append(f.buckets, 0)
+		from, to, share := &f.held[mv.from], &f.held[mv.to], 1/float64(mv.ways)
+		var sum, weighted float64
+		for lanes := mv.lanes & f.lanes; lanes != 0; lanes &= lanes - 1 {
+			i := firstLane(lanes)
+			x := (from[i] + own[senders>>i&1]) * share
+			to[i] += x
+			sum, weighted = sum+x, weighted+x*weights[i]
 		}
-		f.buckets[b]++
-	}
-	next := int32(len(f.moves))
-	for b := len(f.buckets) - 1; b >= 0; b-- {
-		f.buckets[b], next = next, next+f.buckets[b]
-	}
-	f.moves = append(f.moves, f.unsorted...)
-	for _, m := range f.unsorted {
-		b := bucket(m)
-		f.moves[f.buckets[b]] = m
-		f.buckets[b]++
+		if m != nil {
+			m.crossing[mv.arc].add(amount{m.count * sum, weighted})
+		}
 	}
 }
 
-func (f *flow) planShares() {
-	t := f.tree
-	f.totals = append(f.totals[:0], make([]routeTotals, len(t.suffixes))...)
-	takesDown := func(s *suffix) bool { return s.mayClimb() || !t.suffixes[t.main[s.node]].mayClimb() }
-	for i := range t.suffixes {
-		s := &t.suffixes[i]
-		total := &f.totals[t.main[s.node]]
-		total.any.weight, total.any.routes = total.any.weight+s.weight, total.any.routes+float64(s.routes)
-		if takesDown(s) {
-			total.down.weight, total.down.routes = total.down.weight+s.weight, total.down.routes+float64(s.routes)
+// sendAlongTree moves the traffic that has reached the observed ASes of a lane to its destination.
+func (f *flow) sendAlongTree(lane int, m *meter) {
+	tree := f.trees[lane]
+	f.onTree = append(f.onTree[:0], make([]float64, len(tree))...)
+	for i, b := range slices.Backward(tree) {
+		x := f.onTree[i]
+		if x > 0 && i > 0 {
+			f.relayed = append(f.relayed, relay{b.node, int32(lane), x})
 		}
-	}
-	f.shares = append(f.shares[:0], share{1, 1}) // the destination's
-	for i := 1; i < len(t.suffixes); i++ {
-		s := &t.suffixes[i]
-		part := func(total struct{ weight, routes float64 }) float64 {
-			if total.weight == 0 { // more specific prefixes cover all of them
-				return float64(s.routes) / total.routes
+		x += b.anyShare * f.own(b.node, lane)
+		take := func(s state, share float64) {
+			x += share * f.held[s][lane]
+			if i == 0 { // the destination is not a transit AS
+				f.held[s][lane] = 0
 			}
-			return s.weight / total.weight
 		}
-		total := f.totals[t.main[s.node]]
-		f.shares = append(f.shares, share{any: part(total.any)})
-		if takesDown(s) {
-			f.shares[i].down = part(total.down)
+		if int(b.node) < len(f.core) {
+			take(state(b.node), b.anyShare)
+		}
+		if f.down[b.node] != none {
+			take(f.down[b.node], b.downShare)
+		}
+		if i == 0 {
+			f.arrived[lane] = x
+			return
+		}
+		f.onTree[b.parent] += x
+		if m != nil {
+			m.crossing[b.arc].add(amount{m.count, m.weights[lane]}.times(x))
 		}
 	}
 }
 
-// send moves the traffic that starts in f.held to the destination, and returns how much
-// has arrived. It adds what crosses each arc, times scale, to crossing, unless that is nil.
-// Afterwards, f.held has all that each state has held.
-func (f *flow) send(crossing []amount, scale amount) float64 {
-	held := f.held
-	for _, m := range f.moves {
-		x := held[m.from] / float64(f.ways[m.from])
-		held[m.to] += x
-		if crossing != nil {
-			crossing[m.arc].add(scale.times(x))
-		}
+// node returns the AS that a state belongs to.
+func (p *plan) node(s int) topology.Node {
+	if s < len(p.core) {
+		return topology.Node(s)
 	}
-	suffixes := f.tree.suffixes
-	f.onTree = f.onTree[:0]
-	for i := range suffixes {
-		n := state(suffixes[i].node)
-		f.onTree = append(f.onTree, held[n]*f.shares[i].any+held[f.nodes+n]*f.shares[i].down)
-	}
-	for i := len(suffixes) - 1; i > 0; i-- {
-		s, x := &suffixes[i], f.onTree[i]
-		f.onTree[s.parent] += x
-		held[f.nodes+state(suffixes[s.parent].node)] += x
-		if crossing != nil {
-			crossing[s.arc].add(scale.times(x))
-		}
-	}
-	return f.onTree[0]
+	return p.climbers[s-len(p.core)].node
 }
