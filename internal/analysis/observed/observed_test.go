@@ -83,3 +83,11 @@ func TestTheFolderAloneGivesTheSameRoutes(t *testing.T) {
 		}
 	}
 }
+
+// With one feed, every origin seems to depend on that feed's provider.
+func TestFewFeedsGiveNoHeadlineOnDependence(t *testing.T) {
+	shown := studytest.Run(t, catalog, "observed", studytest.File(t, "paths", "# paths\n1 2 3\n1 2 4\n1 2 5\n"))
+	if f := studytest.Finding(t, shown, "observed", "depend_on_one"); f.Value != 1 || f.Headline || !strings.Contains(f.Label, "overstated") {
+		t.Errorf("got %+v", f)
+	}
+}

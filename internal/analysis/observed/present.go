@@ -49,18 +49,18 @@ func present(p *study.Page) {
 	p.Find(study.Finding{Name: "origins", Label: "Origin ASes in the observed routes", Value: float64(t.Origins)})
 	p.Find(study.Finding{Name: "family", Label: "Address family of the observed routes", Text: *t.Family})
 	findPrefixes(p)
-	label := "ASes with the highest measured hegemony"
+	caveat := ""
 	if t.FullFeeds < fewFeeds {
-		label += " (under ten full feeds, so the ASes near them are overstated)"
+		caveat = " (under ten full feeds, so the ASes near them are overstated)"
 	}
 	p.Find(study.Finding{
-		Name: "hegemony", Label: label, Headline: isRepresentative(t, len(ases)),
+		Name: "hegemony", Label: "ASes with the highest measured hegemony" + caveat, Headline: isRepresentative(t, len(ases)),
 		Text: top(func(r Row) float64 { return stats.OrNaN(r.Hegemony) }, words.Percent),
 	})
 	strongest := strongestDependences(DependenceTable.Rows(p), int(t.Origins))
 	p.Find(study.Finding{
-		Name: "depend_on_one", Label: "Origins that get over 90% of their observed routes through one other AS",
-		Value: stats.Share(strongest, func(x float64) bool { return x > heavyDependence }), Unit: study.Share, Headline: t.Routes == FromTables,
+		Name: "depend_on_one", Label: "Origins that get over 90% of their observed routes through one other AS" + caveat,
+		Value: stats.Share(strongest, func(x float64) bool { return x > heavyDependence }), Unit: study.Share, Headline: isRepresentative(t, len(ases)),
 	})
 	p.Draw(figure.Figure{
 		Name: "observed_dependence", Title: "Each origin's measured dependence on one other AS",
