@@ -3,6 +3,7 @@ package observed
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
