@@ -90,6 +90,16 @@ type Report struct {
 // [io.ErrUnexpectedEOF]. For a file with too many bad records, the error matches [ErrBadRecords]. The
 // options for cleaning, and Workers, have no effect.
 func (f *File) EachRoute(ctx context.Context, o Options, visit func(*mrt.Route) error) (Report, error) {
+	return f.scan(ctx, o, false, func(s *mrt.Scanner) error { return visit(s.Route()) })
+}
+
+// EachDetailedRoute is like [File.EachRoute], but also passes each route's details, and also visits
+// withdrawals. The report counts withdrawals as routes.
+func (f *File) EachDetailedRoute(ctx context.Context, o Options, visit func(*mrt.Route, *mrt.Details) error) (Report, error) {
+	return f.scan(ctx, o, true, func(s *mrt.Scanner) error { return visit(s.Route(), s.Details()) })
+}
+
+func (f *File) scan(ctx context.Context, o Options, detailed bool, visit func(*mrt.Scanner) error) (Report, error) {
 	report := Report{Name: f.Name, Kind: f.Kind, Dropped: map[string]int{}, Cleaned: map[string]int{}}
 	if !slices.Contains([]Family{"", BothFamilies, IPv4, IPv6}, o.Family) {
 		return report, fmt.Errorf("the family is %q, but must be %s, %s or %s", o.Family, BothFamilies, IPv4, IPv6)
@@ -99,15 +109,17 @@ func (f *File) EachRoute(ctx context.Context, o Options, visit func(*mrt.Route) 
 	if err != nil {
 		return report, err
 	}
+	if detailed {
+		scanner.ReadDetails()
+	}
 	no4, no6 := o.Family == IPv6, o.Family == IPv4
 	for err == nil && scanner.Scan() {
 		report.Routes++
-		route := scanner.Route()
-		if address := route.Prefix.Addr(); no4 && address.Is4() || no6 && address.Is6() {
+		if address := scanner.Route().Prefix.Addr(); no4 && address.Is4() || no6 && address.Is6() {
 			report.Dropped["other address family"]++
 			continue
 		}
-		err = visit(route)
+		err = visit(scanner)
 	}
 	report.Counts = scanner.Counts()
 	err = cmp.Or(err, ctx.Err(), scanner.Err())

@@ -183,6 +183,26 @@ func (l *layouts) of(b *batch, from sender, n reachable, offset int64) (layout, 
 	return m.layout, nil
 }
 
+// ofWithdrawals returns the layout of a list of withdrawn prefixes. It starts no vote, so that
+// announcements are read the same way with and without withdrawals. Until the sender's layout is
+// settled, the list's own vote decides.
+func (l *layouts) ofWithdrawals(from sender, n reachable) layout {
+	var m layoutState
+	if known := l.senders[from]; known != nil {
+		m = known[n.family()]
+	}
+	if m.settled {
+		return m.layout
+	}
+	switch vote := n.vote(); {
+	case vote >= strongVote, vote >= weakVote && l.anyIDs:
+		return withPathIDs
+	case vote < 0:
+		return plain
+	}
+	return m.layout
+}
+
 // readSettled parses the BGP4MP record of the given size at the start of the input. A record has up to
 // two prefix lists, and may need a vote on the layout of each.
 func (r *records) readSettled(b *batch, size int) error {

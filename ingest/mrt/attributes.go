@@ -9,9 +9,12 @@ import (
 
 // The path attributes that are read.
 const (
+	attrOrigin        = 1  // RFC 4271, section 5.1.1
 	attrASPath        = 2  // RFC 4271, section 5.1.2
 	attrAggregator    = 7  // RFC 4271, section 5.1.7
+	attrCommunities   = 8  // RFC 1997
 	attrMPReach       = 14 // RFC 4760, section 3
+	attrMPUnreach     = 15 // RFC 4760, section 4
 	attrAS4Path       = 17 // RFC 6793, section 3
 	attrAS4Aggregator = 18 // RFC 6793, section 3
 
@@ -19,8 +22,11 @@ const (
 	asTrans            = 23456 // RFC 6793, section 9
 )
 
-// wanted has a bit for each attribute that is read.
-const wanted = 1<<attrASPath | 1<<attrAggregator | 1<<attrMPReach | 1<<attrAS4Path | 1<<attrAS4Aggregator
+// Sets of attributes, with one bit for each.
+const (
+	routeAttributes  = 1<<attrASPath | 1<<attrAggregator | 1<<attrMPReach | 1<<attrAS4Path | 1<<attrAS4Aggregator
+	detailAttributes = 1<<attrOrigin | 1<<attrCommunities
+)
 
 // An attributeIndex holds the positions of the wanted attributes in a list of path attributes.
 type attributeIndex struct {
@@ -28,9 +34,9 @@ type attributeIndex struct {
 	spans [attrAS4Aggregator + 1]struct{ start, end int32 }
 }
 
-// build indexes the attributes of list, and reports whether the list is well formed. If an attribute
+// build indexes the wanted attributes of list, and reports whether the list is well formed. If an attribute
 // is repeated, the first is used (RFC 7606, section 3).
-func (x *attributeIndex) build(list []byte) bool {
+func (x *attributeIndex) build(list []byte, wanted uint32) bool {
 	at := 0
 	for at+2 < len(list) {
 		flags, kind, start, length := list[at], list[at+1], at+3, int(list[at+2])
@@ -60,8 +66,15 @@ func (x *attributeIndex) value(list []byte, kind int) []byte {
 // path, and the value of MP_REACH_NLRI if there is one.
 func (b *batch) attributes(list []byte, width int) (path Path, reach []byte, err error) {
 	var x attributeIndex
-	if !x.build(list) {
+	wanted := uint32(routeAttributes)
+	if b.detailed {
+		wanted |= detailAttributes
+	}
+	if !x.build(list, wanted) {
 		return nil, nil, errAttributes
+	}
+	if b.detailed {
+		b.attributeDetails(x.value(list, attrOrigin), x.value(list, attrCommunities))
 	}
 	reach = x.value(list, attrMPReach)
 	path, err = b.path(x.value(list, attrASPath), width)

@@ -2,6 +2,7 @@ package mrt
 
 import (
 	"encoding/binary"
+	"net/netip"
 
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -47,7 +48,7 @@ var encodings = [...]encoding{
 
 // A sender identifies the side of a BGP session that sent a message.
 type sender struct {
-	address [16]byte
+	address netip.Addr
 	as      topology.ASN
 	local   bool // the collector is the sender; ADD-PATH is negotiated separately for each direction
 }
@@ -58,7 +59,7 @@ func (c *cursor) sender(e encoding) (sender, error) {
 	localAS := c.asn(e.width)
 	c.skip(2) // interface
 	size := addressSize(c.uint16())
-	copy(s.address[:], c.bytes(size)) // the peer's address identifies the session; the local address is the same for all
+	s.address = c.address(size) // the peer's address identifies the session; the local address is the same for all
 	c.skip(size)
 	if e.local {
 		s.as = localAS
@@ -79,6 +80,11 @@ func (r *records) bgp4mp(b *batch, subtype uint16, c cursor) error {
 	}
 	body, e := c.data[c.at:], encodings[subtype]
 	from, err := c.sender(e)
+	b.current.PeerIP = from.address
+	if e.local && err == nil { // the collector sent the message, and its address ends the fields just read
+		size := from.address.BitLen() / 8
+		b.current.PeerIP, _ = netip.AddrFromSlice(c.data[c.at-size : c.at])
+	}
 	switch subtype {
 	case snapshot:
 		return nil
@@ -104,8 +110,10 @@ func (r *records) bgp4mp(b *batch, subtype uint16, c cursor) error {
 	case kind == messageOpen:
 		r.layouts.restart(from)
 	case kind == messageUpdate && e.addPath:
+		b.withdrawals(from.as, c, func(reachable) layout { return withPathIDs })
 		return b.update(from.as, e.width, c, func(reachable) (layout, error) { return withPathIDs, nil })
 	case kind == messageUpdate:
+		b.withdrawals(from.as, c, func(n reachable) layout { return r.layouts.ofWithdrawals(from, n) })
 		return b.update(from.as, e.width, c, func(n reachable) (layout, error) { return r.layouts.of(b, from, n, r.start) })
 	}
 	return nil
@@ -159,7 +167,7 @@ func (b *batch) tableEntry(route Route, c cursor) (err error) {
 	}
 	route.Prefix = prefix
 	route.Path, _, err = b.attributes(attributes, 2)
-	b.routes = append(b.routes, route)
+	b.add(route)
 	return err
 }
 
@@ -170,7 +178,9 @@ func (b *batch) oldBGP(subtype uint16, c cursor, size int) error {
 	switch subtype {
 	case update:
 		peer := c.asn(2)
-		c.skip(size + 2 + size) // the peer's address, the local AS and its address
+		b.current.PeerIP = c.address(size)
+		c.skip(2 + size) // the local AS and its address
+		b.withdrawals(peer, c, func(reachable) layout { return plain })
 		return b.update(peer, 2, c, func(reachable) (layout, error) { return plain, nil })
 	case prefUpdate:
 		return errType

@@ -75,6 +75,12 @@ func (c *cursor) asn(width int) topology.ASN {
 	return asn
 }
 
+// address reads an IP address of 4 or 16 bytes.
+func (c *cursor) address(size int) netip.Addr {
+	address, _ := netip.AddrFromSlice(c.bytes(size)) // the zero Addr after an overrun
+	return address
+}
+
 // family reads an AFI and a SAFI, and returns the size of an address in bytes. The size is 0 for
 // routes that are not plain IP unicast or multicast, such as VPN routes.
 func (c *cursor) family() (size int, multicast bool) {

@@ -2,6 +2,7 @@ package mrt
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 )
 
@@ -65,9 +66,14 @@ func (b *batch) bgpdumpLine(line []byte) error {
 		path++
 	}
 	if len(f[2]) > 0 && f[2][0] <= '9' { // written with -p: the third field is the time, not the event
-		f = f[1:]
+		f, line = f[1:], line[len(f[0])+1:]
+	}
+	if b.detailed {
+		b.lineDetails(line, columns{time: 1, peerIP: 3, origin: path + 1, communities: path + 5})
 	}
 	switch event := string(f[2]); {
+	case event == "W" && b.detailed && len(f) >= 5:
+		return cmp.Or(b.textWithdrawal(f[4], field(line, 5)), errOpenEnded)
 	case (event == "W" || event == "STATE") && len(f) >= 5:
 		return nil
 	case (event == "A" || event == "B") && len(f) > path:
@@ -86,15 +92,31 @@ func (b *batch) bgpreaderLine(line []byte) error {
 	if len(f) < 4 {
 		return errLine
 	}
+	peer := 7
+	if len(f) > 7 && bytes.IndexByte(f[7], '/') >= 0 { // version 1
+		peer = 5
+	}
+	prefix, path := peer+2, peer+4
+	if b.detailed {
+		communities := path + 2 // after the origin AS
+		if len(f[0]) > 1 {      // PyBGPStream spells out the dump's type, and omits the origin AS
+			communities--
+		}
+		b.lineDetails(line, columns{time: 2, peerIP: peer + 1, communities: communities})
+	}
 	switch event := string(f[1]); event {
-	case "W", "S", "B", "M", "E": // a withdrawal, a change of state, or a position in a dump
+	case "W":
+		if !b.detailed {
+			return nil
+		}
+		if len(f) > prefix {
+			return b.textWithdrawal(f[peer], f[prefix])
+		}
+	case "S", "B", "M", "E": // a change of state, or a position in a dump
 		return nil
 	case "A", "R":
-		if len(f) >= 10 && bytes.IndexByte(f[7], '/') >= 0 {
-			return b.textRoute(f[5], f[7], f[9], event == "R")
-		}
-		if len(f) == 12 {
-			return b.textRoute(f[7], f[9], f[11], event == "R")
+		if len(f) > path {
+			return b.textRoute(f[peer], f[prefix], f[path], event == "R")
 		}
 	}
 	return errLine
@@ -106,9 +128,18 @@ func (b *batch) bgpkitLine(line []byte) error {
 	if len(f) < 5 {
 		return errLine
 	}
+	if b.detailed {
+		origin := 6
+		if parseOrigin(field(line, origin)) == "" { // with --psv, the origin ASes come first
+			origin++
+		}
+		b.lineDetails(line, columns{time: 1, peerIP: 2, origin: origin, communities: origin + 4})
+	}
 	switch event := string(f[0]); {
 	case event == "type":
 		return errProse
+	case event == "W" && b.detailed:
+		return b.textWithdrawal(f[3], f[4])
 	case event == "W":
 		return nil
 	case event == "A" && len(f) == 6:
@@ -142,6 +173,10 @@ func (a *allPaths) line(b *batch, line []byte) error {
 	case fields == 0:
 		return b.pathLine(path)
 	}
+	if b.detailed && fields > 1 {
+		words := append(bytes.Fields(rest), nil)
+		b.current.Origin, b.current.PeerIP = parseOrigin(words[1]), parseAddress(words[2])
+	}
 	err := b.textRoute(nil, firstWord(rest), path, true)
 	if err == nil && a.fields == 0 {
 		a.fields = min(fields, 3) // further fields were added by the user, and are optional
@@ -154,12 +189,12 @@ func (b *batch) pathLine(line []byte) error {
 		line = trimLine(line[:comment])
 	}
 	if len(line) > 0 && line[len(line)-1] > '9' {
-		line, _ = cutOrigin(line)
+		line, _ = b.takeOrigin(line)
 	}
 	path, err := b.textPath(line)
 	if err != nil || len(path) == 0 {
 		return err
 	}
-	b.routes = append(b.routes, Route{Peer: path.first(), Path: path})
+	b.add(Route{Peer: path.first(), Path: path})
 	return nil
 }

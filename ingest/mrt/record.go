@@ -5,8 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-
-	"github.com/valleyfree-project/valleyfree/topology"
+	"time"
 )
 
 const headerSize = 12 // RFC 6396, section 2
@@ -47,7 +46,7 @@ type records struct {
 	name     string
 	input    window
 	start    int64 // the file offset of the current record
-	peers    []topology.ASN
+	peers    []peer
 	hasPeers bool
 	layouts  layouts
 
@@ -101,6 +100,9 @@ func (r *records) read(b *batch, h header) (size int, err error) {
 	if len(record) < size {
 		return size, r.fail(r.input.err)
 	}
+	if b.detailed {
+		b.current.Time = h.timeOf(record[headerSize:])
+	}
 	switch body := (cursor{data: record[headerSize:]}); h.kind {
 	case typeTableDump:
 		return r.tableDump(b, h.subtype, size)
@@ -133,6 +135,15 @@ func parseHeader(data []byte) header {
 
 // size returns the size of the whole record in bytes.
 func (h header) size() int { return headerSize + int(h.length) }
+
+// timeOf returns the time of the record that has this header and the given body.
+func (h header) timeOf(body []byte) time.Time {
+	var microseconds int64
+	if h.kind == typeBGP4MPET && len(body) >= 4 {
+		microseconds = int64(binary.BigEndian.Uint32(body))
+	}
+	return time.Unix(int64(h.time), 1000*microseconds).UTC()
+}
 
 // isBGP reports whether the header has a type and subtype that hold BGP data, and a possible length.
 func (h header) isBGP() bool {

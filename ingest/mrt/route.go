@@ -104,21 +104,28 @@ func appendDecimal(b []byte, n uint32) []byte {
 	return b[:len(b)-zeros]
 }
 
-// appendPrefix writes a prefix as bgpdump does. Unlike RFC 5952, bgpdump writes "::" even for a single
-// group of zeros.
+// appendPrefix writes a prefix as bgpdump does.
 func appendPrefix(b []byte, p netip.Prefix) []byte {
-	switch address := p.Addr(); {
-	case !p.IsValid() || address.Is4In6():
+	if !p.IsValid() {
 		return p.AppendTo(b)
+	}
+	return appendDecimal(append(AppendAddr(b, p.Addr()), '/'), uint32(p.Bits()))
+}
+
+// AppendAddr appends an address to b as bgpdump writes it. Unlike RFC 5952, bgpdump writes "::" even
+// for a single group of zeros. AppendAddr appends nothing for the zero Addr, and may use b's spare
+// capacity as scratch space.
+func AppendAddr(b []byte, address netip.Addr) []byte {
+	switch {
 	case address.Is4():
 		for _, part := range address.As4() {
 			b = append(appendDecimal(b, uint32(part)), '.')
 		}
-		b = b[:len(b)-1]
-	default:
-		b = appendIPv6(b, address.As16())
+		return b[:len(b)-1]
+	case !address.IsValid() || address.Is4In6():
+		return address.AppendTo(b)
 	}
-	return appendDecimal(append(b, '/'), uint32(p.Bits()))
+	return appendIPv6(b, address.As16())
 }
 
 func appendIPv6(b []byte, address [16]byte) []byte {

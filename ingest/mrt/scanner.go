@@ -3,8 +3,9 @@
 // bgpdump, bgpreader and bgpkit-parser make of them, the tables that routers
 // print, CAIDA's all-paths files, and plain lists of AS paths.
 //
-// It reads only the peer, the prefix and the path of IPv4 and IPv6 routes,
+// By default it reads only the peer, the prefix and the path of IPv4 and IPv6 routes,
 // and allocates nothing once its buffers have grown to the largest record.
+// [Scanner.ReadDetails] adds withdrawals, times, peer addresses, origins and communities.
 package mrt
 
 import (
@@ -51,18 +52,19 @@ type flaw string
 func (f flaw) Error() string { return string(f) }
 
 const (
-	errType       flaw = "unknown record type"
-	errLength     flaw = "lengths disagree"
-	errFamily     flaw = "unknown address family"
-	errPrefix     flaw = "malformed prefix"
-	errAttributes flaw = "malformed attributes"
-	errPath       flaw = "malformed AS path"
-	errLongPath   flaw = "AS path over the length limit"
-	errNoPeers    flaw = "no peer table"
-	errPeerIndex  flaw = "peer index beyond the peer table"
-	errMarker     flaw = "no BGP marker"
-	errLine       flaw = "malformed line"
-	errStray      flaw = "stray bytes between records"
+	errType        flaw = "unknown record type"
+	errLength      flaw = "lengths disagree"
+	errFamily      flaw = "unknown address family"
+	errPrefix      flaw = "malformed prefix"
+	errWithdrawals flaw = "malformed withdrawals"
+	errAttributes  flaw = "malformed attributes"
+	errPath        flaw = "malformed AS path"
+	errLongPath    flaw = "AS path over the length limit"
+	errNoPeers     flaw = "no peer table"
+	errPeerIndex   flaw = "peer index beyond the peer table"
+	errMarker      flaw = "no BGP marker"
+	errLine        flaw = "malformed line"
+	errStray       flaw = "stray bytes between records"
 )
 
 // The deviations from the standard that are tolerated: the keys of Counts.Tolerated.
@@ -111,7 +113,7 @@ func (s *Scanner) Scan() bool {
 
 func (s *Scanner) readRecord() {
 	s.batch.reset()
-	s.next = 0
+	s.next, s.batch.current = 0, Details{}
 	err := s.format.next(&s.batch)
 	if err == nil {
 		s.counts.Records++
@@ -169,13 +171,26 @@ type batch struct {
 	asns     []topology.ASN
 	oddities []string
 
+	detailed    bool      // set by Scanner.ReadDetails; the next three fields are used only then
+	details     []Details // one for each route
+	current     Details   // the details of the routes that are added next
+	communities []uint32
+
 	badEntries int   // the number of skipped entries in a table record
 	entryFlaw  error // why the first of those entries was skipped
 }
 
 func (b *batch) reset() {
 	b.routes, b.segments, b.asns, b.oddities = b.routes[:0], b.segments[:0], b.asns[:0], b.oddities[:0]
+	b.details, b.communities = b.details[:0], b.communities[:0]
 	b.badEntries = 0
+}
+
+func (b *batch) add(route Route) {
+	b.routes = append(b.routes, route)
+	if b.detailed {
+		b.details = append(b.details, b.current)
+	}
 }
 
 // skipEntry skips one entry of a table record. Each entry has its own length field, so the other

@@ -318,15 +318,25 @@ func FuzzScanner(f *testing.F) {
 		}
 	}
 	f.Add(join(update4(join(net4, net4, net4)), update4(join(u32(-1), net4)), record(16, 5, zeros(24)), update4(net4)))
-	f.Fuzz(func(t *testing.T, dump []byte) { survivesAsText(t, mrt.NewScanner(bytes.NewReader(dump), "f")) })
+	for _, c := range detailedDumps {
+		f.Add(c.dump)
+	}
+	f.Fuzz(func(t *testing.T, dump []byte) {
+		survivesAsText(t, mrt.NewScanner(bytes.NewReader(dump), "f"))
+		detailsSurviveAsText(t, mrt.NewScanner(bytes.NewReader(dump), "f"))
+	})
 }
 
 func fuzzText(f *testing.F, scanners ...func(io.Reader, string) *mrt.Scanner) {
 	for _, c := range texts {
 		f.Add(c.text[:min(len(c.text), 1200)])
 	}
+	for _, c := range detailedTexts {
+		f.Add(c.text)
+	}
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, scan := range scanners {
+			detailsSurviveAsText(t, scan(strings.NewReader(text), "f"))
 			survivesAsText(t, scan(strings.NewReader(text), "f"))
 		}
 	})

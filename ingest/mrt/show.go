@@ -45,7 +45,7 @@ const statusCodes = "*>=sdhrSRmbfxactLiIVNUel|&"
 // line parses one line of the table. path is the AS path if the caller has located it by its column,
 // and nil otherwise.
 func (t *showTable) line(b *batch, line, path []byte) error {
-	rest, complete := cutOrigin(line)
+	rest, complete := b.takeOrigin(line)
 	rest, isRow := t.addresses(rest)
 	switch {
 	case !isRow && !complete && !bytes.HasPrefix(line, []byte("* ")) && !bytes.HasPrefix(line, []byte("*>")):
@@ -72,7 +72,7 @@ func (t *showTable) line(b *batch, line, path []byte) error {
 		return nil
 	}
 	parsed, err := b.textPath(path)
-	b.routes = append(b.routes, Route{Peer: parsed.first(), Prefix: t.network, Path: parsed, InTable: true})
+	b.add(Route{Peer: parsed.first(), Prefix: t.network, Path: parsed, InTable: true})
 	return err
 }
 

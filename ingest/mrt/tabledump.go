@@ -39,7 +39,8 @@ func (b *batch) tableDumpEntries(afi uint16, body []byte) error {
 	c.skip(4) // view and sequence numbers
 	for more := true; more; more = c.left() > 0 {
 		address, bits := c.bytes(size), c.uint8()
-		c.skip(1 + 4 + size) // status, time, the peer's address
+		c.skip(1 + 4) // status, time
+		b.current.PeerIP = c.address(size)
 		peer := c.asn(2)
 		attributes := c.bytes(c.uint16())
 		if c.overrun {
@@ -53,7 +54,7 @@ func (b *batch) tableDumpEntries(afi uint16, body []byte) error {
 			b.skipEntry(err)
 			continue
 		}
-		b.routes = append(b.routes, Route{Peer: peer, Prefix: makePrefix(address, bits, size), Path: path, InTable: true})
+		b.add(Route{Peer: peer, Prefix: makePrefix(address, bits, size), Path: path, InTable: true})
 	}
 	return nil
 }

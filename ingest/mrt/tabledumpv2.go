@@ -1,5 +1,11 @@
 package mrt
 
+import (
+	"net/netip"
+
+	"github.com/valleyfree-project/valleyfree/topology"
+)
+
 // The subtypes of TABLE_DUMP_V2 that ribLayouts does not cover.
 const (
 	peerIndexTable    = 1  // RFC 6396, section 4.3.1
@@ -51,6 +57,12 @@ func (r *records) tableDumpV2(b *batch, subtype uint16, c cursor) error {
 	return r.rib(b, c, ribLayouts[subtype])
 }
 
+// A peer is an entry of a PEER_INDEX_TABLE.
+type peer struct {
+	address netip.Addr
+	as      topology.ASN
+}
+
 // peerTable reads a PEER_INDEX_TABLE, which replaces the previous one. If the table is damaged, no
 // peers remain, because the previous table would attribute routes to the wrong ASes.
 func (r *records) peerTable(c cursor) error {
@@ -65,8 +77,8 @@ func (r *records) peerTable(c cursor) error {
 		if flags&hasAS4 != 0 {
 			width = 4
 		}
-		c.skip(4 + addressSize(afi)) // the peer's identifier and address
-		r.peers = append(r.peers, c.asn(width))
+		c.skip(4) // the peer's identifier
+		r.peers = append(r.peers, peer{c.address(addressSize(afi)), c.asn(width)})
 	}
 	r.hasPeers = !c.overrun
 	if c.overrun {
@@ -119,8 +131,9 @@ func (r *records) ribEntries(b *batch, c cursor, route Route, l layout) error {
 			b.skipEntry(err)
 			continue
 		}
-		route.Peer, route.Path = r.peers[peer], path
-		b.routes = append(b.routes, route)
+		route.Peer, route.Path = r.peers[peer].as, path
+		b.current.PeerIP = r.peers[peer].address
+		b.add(route)
 	}
 	if c.overrun || c.left() > 0 {
 		return errLength

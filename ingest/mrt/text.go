@@ -17,6 +17,7 @@ import (
 var (
 	errProse     = errors.New("the line is no part of a record")
 	errContinues = errors.New("the record goes on in the next line")
+	errOpenEnded = errors.New("the record is complete only if its line has an ending")
 )
 
 // text is a format whose records are lines.
@@ -50,6 +51,8 @@ func (t *text) next(b *batch) error {
 			return fmt.Errorf("%s, %s: %w", t.name, t.position(), errCut)
 		case err == errContinues:
 			continue
+		case err == errOpenEnded:
+			err = nil
 		case t.handWritten && !t.started && t.lines.Number() <= sheet.MaxTitles && len(b.asns) == 0 && unicode.IsLetter(rune(line[0])):
 			continue
 		}
@@ -92,7 +95,7 @@ func (b *batch) textRoute(peer, prefix, path []byte, inTable bool) (err error) {
 	if peer == nil {
 		route.Peer = route.Path.first()
 	}
-	b.routes = append(b.routes, route)
+	b.add(route)
 	return err
 }
 
@@ -108,11 +111,17 @@ func (p Path) first() topology.ASN {
 // 4271, section 5.1.1), as routers or bgpdump print it.
 func cutOrigin(line []byte) (rest []byte, found bool) {
 	last := bytes.LastIndexAny(line, " \t|") + 1
-	switch string(line[last:]) {
-	case "i", "e", "?", "IGP", "EGP", "INCOMPLETE":
-		return bytes.TrimRight(line[:last], " \t"), true
+	if parseOrigin(line[last:]) == "" {
+		return line, false
 	}
-	return line, false
+	return bytes.TrimRight(line[:last], " \t"), true
+}
+
+// takeOrigin is like cutOrigin, and also records the origin in the current details.
+func (b *batch) takeOrigin(line []byte) (rest []byte, found bool) {
+	rest, found = cutOrigin(line)
+	b.current.Origin = parseOrigin(bytes.TrimLeft(line[len(rest):], " \t"))
+	return rest, found
 }
 
 // textPath parses a path in the notation of [Path.AppendTo]. The batch must be empty.

@@ -2,7 +2,7 @@ package mrt
 
 import "github.com/valleyfree-project/valleyfree/topology"
 
-// A reachable is a list of announced prefixes, still encoded: BGP's NLRI.
+// A reachable is a list of announced or withdrawn prefixes, still encoded: BGP's NLRI.
 type reachable struct {
 	data      []byte
 	size      int // the size of an address in bytes
@@ -59,6 +59,41 @@ func (b *batch) announcements(c cursor, width int) (path Path, lists [2]reachabl
 	return path, lists, nil
 }
 
+// withdrawals adds the prefixes that an UPDATE message withdraws, if details are wanted. They are in
+// the field Withdrawn Routes and in the attribute MP_UNREACH_NLRI (RFC 4760, section 4). A malformed
+// list counts as a bad entry, and the message's announcements are still read.
+func (b *batch) withdrawals(peer topology.ASN, c cursor, layoutOf func(reachable) layout) {
+	if !b.detailed {
+		return
+	}
+	lists := [2]reachable{{data: c.bytes(c.uint16()), size: addressSize(afiIPv4)}}
+	attributes := c.bytes(c.uint16())
+	var x attributeIndex
+	if c.overrun || !x.build(attributes, 1<<attrMPUnreach) {
+		return // update reports the flaw
+	}
+	if x.has(attrMPUnreach) {
+		c = cursor{data: x.value(attributes, attrMPUnreach)}
+		if size, multicast := c.family(); size > 0 {
+			lists[1] = reachable{data: c.bytes(c.left()), size: size, multicast: multicast}
+		} else if c.left() > 0 {
+			b.tolerate(oddFamily)
+		}
+	}
+	b.current = Details{Time: b.current.Time, PeerIP: b.current.PeerIP, Withdrawn: true}
+	for _, n := range lists {
+		if len(n.data) == 0 {
+			continue
+		}
+		l, first := layoutOf(n), len(b.routes)
+		if l == plain && n.shape(l).defaults > 1 || b.announce(Route{Peer: peer, Multicast: n.multicast}, n, l) != nil {
+			b.routes, b.details = b.routes[:first], b.details[:first]
+			b.skipEntry(errWithdrawals)
+		}
+	}
+	b.current.Withdrawn = false
+}
+
 // announce adds a copy of route to the batch for each prefix in n.
 func (b *batch) announce(route Route, n reachable, l layout) error {
 	first := len(b.routes)
@@ -72,7 +107,7 @@ func (b *batch) announce(route Route, n reachable, l layout) error {
 			return errPrefix
 		default:
 			route.Prefix = prefix
-			b.routes = append(b.routes, route)
+			b.add(route)
 		}
 	}
 	return nil
