@@ -23,8 +23,10 @@ func reportCommand() *cobra.Command {
 
 With several folders, or with -o, write a report that compares the runs. It lists
 the settings and inputs that differ, overlays the runs' CDFs, and draws the trend of
-each headline finding. Runs are sorted by date if all have one. If there are more than
-seven runs, the overlays show seven evenly spaced ones; the trends show all runs.`,
+each headline finding that changes. The table summary has the findings of all runs.
+Runs are sorted by date, by the one numeric key that differs, or by the numbers in their
+names. If there are more than seven runs, the overlays show seven evenly spaced ones;
+the trends show all runs.`,
 		Example: `  pipeline report out
   pipeline report out-2008 out-2025 -o then-and-now
   pipeline report nights/date=*`,

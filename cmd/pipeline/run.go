@@ -26,6 +26,7 @@ var errResumable = fmt.Errorf("%w; finished work is kept, and the same command r
 
 type runFlags struct {
 	studyFlags
+	vary      []string
 	workers   int
 	shard     string
 	prepare   bool
@@ -45,15 +46,21 @@ Inputs are files, folders, globs, URLs or - for standard input, and are recognis
 by content. With no argument, a synthetic Internet is generated and studied.
 Running again on the same folder computes only what is missing. If the inputs or
 settings have changed, the old results are set aside. A later run with the old inputs
-and settings restores them, and "pipeline clean" deletes them.`,
+and settings restores them, and "pipeline clean" deletes them.
+
+With --vary, run one study for each combination of values, in subfolders of the output
+folder, and write a report that compares them. Results that a key does not affect are
+computed only once.`,
 		Example: `  pipeline run
   pipeline run 20250901.as-rel2.txt.bz2 --only bgp,stamp -o out-2025
   pipeline run rib.20140530.2200.bz2 --set infer.method=gao --set ases=1000
+  pipeline run rib.20140530.2200.bz2 --vary infer.method=gao,asrank,learned -o methods
   pipeline run nightly.yaml --date 2025-09-01..2025-09-07 -o nights`,
 		RunE: func(cmd *cobra.Command, args []string) error { return f.runAndRecord(cmd, args) },
 	}
 	f.declare(cmd, "the `day` to fetch and study, as YYYY-MM-DD, or a range FIRST..LAST[/DAYS|/month] (default today, in UTC)")
 	flags := cmd.Flags()
+	flags.StringArrayVar(&f.vary, "vary", nil, "run the study with each value of a key, as `key=a,b,c` with the values in YAML; repeatable")
 	flags.IntVar(&f.workers, "workers", runtime.GOMAXPROCS(0), "the `number` of workers")
 	flags.StringVar(&f.shard, "shard", "", "compute only shard `I/N` of every analysis, with I from 0 to N-1; afterwards, run without --shard to finish the study")
 	flags.BoolVar(&f.prepare, "prepare", false, "only fetch and check the inputs and write the graph's tables, so that shards can start at once")
@@ -111,6 +118,9 @@ func (f *runFlags) run(cmd *cobra.Command, args []string, reporter *progress.Rep
 	o.Shard, err = f.parseShard()
 	if err != nil {
 		return nil, err
+	}
+	if len(f.vary) > 0 {
+		return nil, f.runVaried(cmd.Context(), args, o, summaries)
 	}
 	o.Settings, err = f.settings(args)
 	if err != nil {

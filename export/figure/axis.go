@@ -168,16 +168,40 @@ func (s logScale) ticks(e extent) (low, high float64, ticks []plot.Tick) {
 	return low, high, ticks
 }
 
-// dateTicks labels up to five whole days, including the first and the last.
+// dateTicks labels up to five whole days, including the first and the last. A range
+// of two years or more is labelled with years instead.
 func dateTicks(e extent) (low, high float64, ticks []plot.Tick) {
 	const day = 24 * 60 * 60
 	low = math.Floor(e.low/day) * day
 	high = max(math.Ceil(e.high/day)*day, low+day)
 	days := (high - low) / day
+	if days >= 2*365 {
+		return yearTicks(low, high)
+	}
 	steps := min(days, 4)
 	for i := 0.0; i <= steps; i++ {
 		x := low + math.Round(i*days/steps)*day
 		ticks = append(ticks, plot.Tick{Value: x, Label: time.Unix(int64(x), 0).UTC().Format(time.DateOnly)})
 	}
 	return low, high, ticks
+}
+
+// yearTicks extends a range of seconds since 1970 to whole years, and marks the first of
+// January of each. It labels up to eight years, at multiples of 1, 2 or 5 times a power of ten.
+func yearTicks(from, to float64) (low, high float64, ticks []plot.Tick) {
+	start := func(year int) float64 { return float64(time.Date(year, time.January, 1, 0, 0, 0, 0, time.UTC).Unix()) }
+	first, last := time.Unix(int64(from), 0).UTC().Year(), time.Unix(int64(to)-1, 0).UTC().Year()+1
+	step := 1
+	for i := 0; last-first >= 8*step; i++ {
+		step = step * [...]int{4, 5, 4}[i%3] / 2
+	}
+	minor := max(1, step/5) // the distance between ticks, labelled or not
+	for year := (first + minor - 1) / minor * minor; year <= last; year += minor {
+		tick := plot.Tick{Value: start(year)}
+		if year%step == 0 {
+			tick.Label = strconv.Itoa(year)
+		}
+		ticks = append(ticks, tick)
+	}
+	return start(first), start(last), ticks
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -25,7 +26,9 @@ const maxOverlaid = 7
 // compared is one run of a comparison.
 type compared struct {
 	*study.Results
-	name    string
+	id      string    // distinguishes the run from the others
+	name    string    // the label in figures and tables
+	values  []string  // of the keys of the comparison's axis
 	day     time.Time // zero if it is not known
 	summary diff.Summary
 	shown   *study.Presentation // nil unless the run is overlaid
@@ -34,14 +37,38 @@ type compared struct {
 // Compare writes a report that compares finished runs into the folder out. The report
 // first lists how their settings and inputs differ, and which ASes gained or lost a
 // single point of failure in the last run. It then overlays the runs' CDFs and draws
-// the trends of their headline findings.
+// the trends of their headline findings. The table summary has the findings of all runs.
 func Compare(ctx context.Context, c study.Catalog, dirs []string, out string, workers int) error {
-	if _, err := store.ReadManifest(out); err == nil {
-		return settings.Errorf("", "%s holds a run; a comparison needs a folder of its own", out)
-	}
 	runs, err := openAll(dirs)
 	if err != nil {
 		return err
+	}
+	return writeComparison(ctx, c, runs, arrange(runs), out, workers)
+}
+
+// CompareVaried is like [Compare] for runs that differ in the given keys, and keeps their
+// order. The run in dirs[i] has the values values[i]. Trends are drawn against the first key.
+func CompareVaried(ctx context.Context, c study.Catalog, dirs, keys []string, values [][]string, out string, workers int) error {
+	runs, err := openAll(dirs)
+	if err != nil {
+		return err
+	}
+	x := axis{keys: keys, byKey: true}
+	for _, run := range runs {
+		run.values = values[slices.Index(dirs, run.Dir)]
+		run.id, run.name = filepath.Base(run.Dir), x.describe(run, 0)
+	}
+	return writeComparison(ctx, c, runs, x, out, workers)
+}
+
+func writeComparison(ctx context.Context, c study.Catalog, runs []*compared, x axis, out string, workers int) (err error) {
+	if _, err := store.ReadManifest(out); err == nil {
+		return settings.Errorf("", "%s holds a run; a comparison needs a folder of its own", out)
+	}
+	for _, run := range runs {
+		if run.Manifest.Synthetic {
+			run.name += " (synthetic)"
+		}
 	}
 	var overlaid []*compared
 	for i := range min(len(runs), maxOverlaid) {
@@ -52,7 +79,7 @@ func Compare(ctx context.Context, c study.Catalog, dirs []string, out string, wo
 		}
 		overlaid = append(overlaid, run)
 	}
-	doc := comparison(c, runs, overlaid)
+	doc := comparison(c, x, runs, overlaid)
 	if last := len(runs) - 1; last > 0 {
 		points, err := pointsSection(c, runs[last-1], runs[last])
 		if err != nil {
@@ -60,12 +87,11 @@ func Compare(ctx context.Context, c study.Catalog, dirs []string, out string, wo
 		}
 		doc.Sections = slices.Insert(doc.Sections, 0, differencesSection(runs), points)
 	}
-	return study.WriteDocument(ctx, doc, out, workers)
+	return study.WriteComparison(ctx, doc, x.combinedSummary(c, runs), out, workers)
 }
 
-// openAll opens the runs and gives each a distinct name. It sorts them by date if all
-// have different dates. A folder that is given twice counts once, so that a series of
-// nights may be given together with its symbolic link "latest".
+// openAll opens the runs and gives each a distinct name. A folder that is given twice
+// counts once, so that a series of nights may be given together with its symbolic link "latest".
 func openAll(dirs []string) ([]*compared, error) {
 	var runs []*compared
 	uses := make(map[string]int)
@@ -90,12 +116,7 @@ func openAll(dirs []string) ([]*compared, error) {
 			run.name = run.Dir
 		}
 		run.name = words.Legible(run.name)
-		if run.Manifest.Synthetic {
-			run.name += " (synthetic)"
-		}
-	}
-	if allDated(runs) {
-		slices.SortStableFunc(runs, func(a, b *compared) int { return a.day.Compare(b.day) })
+		run.id = run.name
 	}
 	return runs, nil
 }
@@ -157,10 +178,13 @@ func differencesSection(runs []*compared) report.Section {
 	return report.Section{Title: "Differences in settings and inputs", Tables: []report.Table{table}}
 }
 
-func comparison(c study.Catalog, runs, overlaid []*compared) report.Document {
+func comparison(c study.Catalog, x axis, runs, overlaid []*compared) report.Document {
 	doc := report.Document{
 		Title:    "Valleyfree comparison",
 		Subtitle: fmt.Sprintf("%d runs, from %s to %s", len(runs), runs[0].name, runs[len(runs)-1].name),
+	}
+	if x.byKey {
+		doc.Title += " by " + strings.Join(x.keys, " and ")
 	}
 	var results []*study.Results
 	var note string
@@ -178,7 +202,7 @@ func comparison(c study.Catalog, runs, overlaid []*compared) report.Document {
 		findings := findingsOf(a, overlaid)
 		section := report.Section{Title: a.Title, Tables: []report.Table{sideBySide(a, findings, overlaid)}, Figures: overlays(a, overlaid)}
 		for _, f := range findings {
-			if drawn := trend(a, f, runs); f.Headline && !drawn.Empty() {
+			if drawn, changes := x.trend(a, f, runs); f.Headline && changes {
 				section.Figures = append(section.Figures, drawn)
 			}
 		}
@@ -336,34 +360,4 @@ func overlayOf(f figure.Figure, curve string, others []figure.Figure) figure.Fig
 	}
 	f.Series = nil
 	return f
-}
-
-// trend draws a finding across the runs: as a line over time if all runs have dates,
-// and as bars otherwise.
-func trend(a *study.Analysis, f study.Finding, runs []*compared) figure.Figure {
-	same, differing := byFinding(runs, a, f.Name)
-	drawn := figure.Figure{
-		Name: "trend_" + a.Name + "_" + f.Name, Title: f.Label,
-		Reading: "The finding's value in each run, with its 95% confidence interval if it comes from a sample." + leftOut(runs, differing),
-		Kind:    figure.Bars, Y: figure.Axis{Label: f.Unit}, Series: make([]figure.Series, 1),
-	}
-	dated := allDated(runs)
-	if dated {
-		drawn.Kind, drawn.X = figure.Lines, figure.Axis{Label: "Date", Date: true}
-	}
-	for i, run := range runs {
-		x := float64(i)
-		if dated {
-			x = float64(run.day.Unix())
-		}
-		drawn.Categories = append(drawn.Categories, run.name)
-		if own, _ := run.summary.Finding(a, f.Name); own.Value != nil && slices.Contains(same, run) {
-			point := figure.Point{X: x, Y: *own.Value}
-			if own.Low != nil && own.High != nil {
-				point.Low, point.High = *own.Low, *own.High
-			}
-			drawn.Series[0].Points = append(drawn.Series[0].Points, point)
-		}
-	}
-	return drawn
 }
