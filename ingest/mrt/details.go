@@ -16,7 +16,8 @@ type Details struct {
 	PeerIP netip.Addr
 	// Withdrawn marks the withdrawal of a prefix, which has no path, origin or communities.
 	Withdrawn bool
-	// Origin is the ORIGIN attribute: "IGP", "EGP" or "INCOMPLETE".
+	// Origin is the ORIGIN attribute: "IGP", "EGP" or "INCOMPLETE". An MRT route without
+	// the attribute has "INCOMPLETE".
 	Origin string
 	// Communities are those of RFC 1997, without large and extended ones.
 	Communities []uint32
@@ -59,9 +60,13 @@ func (d *Details) AppendCommunities(b []byte) []byte {
 // attributeDetails records the values of the attributes ORIGIN and COMMUNITIES. An absent attribute's
 // value is empty.
 func (b *batch) attributeDetails(origin, communities []byte) {
-	b.current.Origin = ""
-	if len(origin) == 1 && int(origin[0]) < len(origins) {
+	switch {
+	case len(origin) == 0: // as in bgpdump; a router omits the attribute from some of its own routes
+		b.current.Origin = "INCOMPLETE"
+	case len(origin) == 1 && int(origin[0]) < len(origins):
 		b.current.Origin = origins[origin[0]]
+	default:
+		b.current.Origin = ""
 	}
 	first, wellFormed := len(b.communities), len(communities)%4 == 0
 	for ; wellFormed && len(communities) > 0; communities = communities[4:] {

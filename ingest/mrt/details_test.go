@@ -59,7 +59,7 @@ var detailedDumps = []struct {
 	{record(16, 4, withdrawing(join(net4, []byte{33, 0, 0, 0, 0, 0}), net4, path4(7), attribute(1, []byte{3}), attribute(8, zeros(5)))),
 		atPeer + "10.0.0.0/8|7|; byte 0: malformed withdrawals"},
 	{join(peerTable(7), rib(2, net4, entry(0, path4(7), attribute(1, []byte{2}), attribute(8, u32(1))), entry(0, path4(7)))),
-		"1000000000000000 0.0.0.0|7|10.0.0.0/8|7|INCOMPLETE|0:1; 1000000000000000 0.0.0.0|7|10.0.0.0/8|7||"},
+		"1000000000000000 0.0.0.0|7|10.0.0.0/8|7|INCOMPLETE|0:1; 1000000000000000 0.0.0.0|7|10.0.0.0/8|7|INCOMPLETE|"},
 }
 
 var detailedTexts = []struct {
@@ -76,7 +76,7 @@ var detailedTexts = []struct {
 		"1000000 ::1|7|::/0|7 1|IGP|7:1; 2000000 ::1|7|::/0|7 1|EGP|7:2; 3000000 ::1|7|::/0|| withdrawn"},
 	{mrt.NewAllPathsScanner, "ripe/rrc00|5 7|1 10.0.0.0/8 ? ::1\n", "::1|7|10.0.0.0/8|7 1|INCOMPLETE"},
 	{mrt.NewShowScanner, "*> 10.0.0.0/8       192.0.2.1                0             0 7 1 e\n", "|7|10.0.0.0/8|7 1|EGP"},
-	{mrt.NewPathScanner, "7 1 i\n7 2\n", "|7|invalid Prefix|7 1|IGP; |7|invalid Prefix|7 2|"},
+	{mrt.NewPathScanner, "7 1 i\n7 2\n", "|7||7 1|IGP; |7||7 2|"},
 }
 
 func TestDetails(t *testing.T) {
