@@ -3,9 +3,7 @@ package routetable
 import (
 	"io"
 
-	"github.com/klauspost/compress/s2"
 	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/compress/snappy"
 
 	"github.com/valleyfree-project/valleyfree/ingest/mrt"
 )
@@ -37,22 +35,10 @@ type parquetWriter struct {
 // NewParquet returns a Writer of Parquet. It uses the same encodings as export.WriteParquet, but
 // compresses with Snappy, which is faster.
 func NewParquet(w io.Writer) Writer {
-	options := []parquet.WriterOption{
-		parquet.SchemaOf(schema{}), parquet.Compression(new(fastSnappy)), parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1),
-	}
-	for column, name := range names {
-		if column != colTime && column != colPeerASN { // the minimum and maximum of text are costly, and rarely help a filter
-			options = append(options, parquet.SkipPageBounds(name))
-		}
-	}
-	return &parquetWriter{out: parquet.NewWriter(w, options...)}
-}
-
-// fastSnappy writes the Snappy format with a faster encoder than parquet-go's.
-type fastSnappy struct{ snappy.Codec }
-
-func (*fastSnappy) Encode(dst, src []byte) ([]byte, error) {
-	return s2.EncodeSnappy(dst[:cap(dst)], src), nil
+	return &parquetWriter{out: parquet.NewWriter(w, parquet.SchemaOf(schema{}), parquet.Compression(&parquet.Snappy),
+		parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1),
+		// The minimum and maximum of these columns are costly to find, and of no use in a filter.
+		parquet.SkipPageBounds(names[colPath]), parquet.SkipPageBounds(names[colCommunities]))}
 }
 
 func (p *parquetWriter) Write(r *mrt.Route, d *mrt.Details) error {

@@ -201,11 +201,7 @@ func comparison(c study.Catalog, x axis, runs, overlaid []*compared) report.Docu
 	for _, a := range c.Analyses {
 		findings := findingsOf(a, overlaid)
 		section := report.Section{Title: a.Title, Tables: []report.Table{sideBySide(a, findings, overlaid)}, Figures: overlays(a, overlaid)}
-		for _, f := range findings {
-			if drawn, changes := x.trend(a, f, runs); f.Headline && changes {
-				section.Figures = append(section.Figures, drawn)
-			}
-		}
+		section.Figures = append(section.Figures, x.trends(a, findings, runs)...)
 		for i := range section.Figures {
 			section.Figures[i].Note = note
 		}

@@ -154,6 +154,24 @@ func (x axis) frame(runs []*compared) (figure.Figure, func(*compared) float64) {
 	return drawn, func(run *compared) float64 { return float64(slices.Index(runs, run)) }
 }
 
+// mostOtherTrends limits the number of an analysis's trends of findings that are not headlines.
+const mostOtherTrends = 8
+
+// trends draws the headline findings that change. A key often affects no headline, so
+// if the axis is a key, it also draws the first few other findings that change.
+func (x axis) trends(a *study.Analysis, findings []study.Finding, runs []*compared) []figure.Figure {
+	var headlines, others []figure.Figure
+	for _, f := range findings {
+		switch drawn, changes := x.trend(a, f, runs); {
+		case changes && f.Headline:
+			headlines = append(headlines, drawn)
+		case changes && x.byKey && len(others) < mostOtherTrends:
+			others = append(others, drawn)
+		}
+	}
+	return append(headlines, others...)
+}
+
 // trend draws a finding across the runs. It reports false if the finding has the same
 // value in all the runs in which it can be compared.
 func (x axis) trend(a *study.Analysis, f study.Finding, runs []*compared) (figure.Figure, bool) {
