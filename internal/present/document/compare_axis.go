@@ -21,9 +21,6 @@ type axis struct {
 	byKey bool     // trends are drawn against keys[0], with a series for each combination of the other keys
 }
 
-// mostNamedKeys is the greatest number of keys whose values are added to a run's name.
-const mostNamedKeys = 2
-
 // arrange finds the keys that differ between runs, and sorts the runs: by date if they
 // have different dates, by a numeric key if nothing else differs, or else by the numbers
 // in their names. Runs with unrelated names, such as "before" and "after", keep their order.
@@ -47,7 +44,7 @@ func arrange(runs []*compared) axis {
 			return slices.CompareFunc(digits.FindAllString(a.name, -1), digits.FindAllString(b.name, -1), compareDigits)
 		})
 	}
-	if 0 < len(x.keys) && len(x.keys) <= mostNamedKeys {
+	if x.byKey {
 		for _, run := range runs {
 			run.name += ": " + x.describe(run, 0)
 		}
