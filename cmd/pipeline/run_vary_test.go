@@ -69,7 +69,7 @@ func TestVaryChecksEverythingFirst(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "out")
 	for args, message := range map[string]string{
 		"--vary=infer.method=gao,guess":           "infer.method",
-		"--vary=seed=1,1":                       "the same study",
+		"--vary=seed=1,1":                         "the same study",
 		"--vary=seed=1,2 --shard=0/2":             "--shard",
 		"--vary=seed=1,2 --set=output.dated=true": "series",
 		"--vary=seed=1,2 -":                       "only once",

@@ -170,19 +170,19 @@ func (x axis) trends(a *study.Analysis, findings []study.Finding, runs []*compar
 }
 
 // trend draws a finding across the runs. It reports false if the finding has the same
-// value in all the runs in which it can be compared.
+// value, as the report rounds it, in all the runs in which it can be compared.
 func (x axis) trend(a *study.Analysis, f study.Finding, runs []*compared) (figure.Figure, bool) {
 	same, differing := byFinding(runs, a, f.Name)
 	drawn, position := x.frame(runs)
 	drawn.Name, drawn.Title, drawn.Y = "trend_"+a.Name+"_"+f.Name, f.Label, figure.Axis{Label: f.Unit}
 	drawn.Reading = "The finding's value in each run, with its 95% confidence interval if it comes from a sample." + leftOut(runs, differing)
-	values := make(map[float64]bool)
+	values := make(map[string]bool)
 	for _, run := range same {
 		own, _ := run.summary.Finding(a, f.Name)
 		if own.Value == nil || math.IsNaN(*own.Value) {
 			continue
 		}
-		values[*own.Value] = true
+		values[own.Text] = true
 		point := figure.Point{X: position(run), Y: *own.Value}
 		if own.Low != nil && own.High != nil {
 			point.Low, point.High = *own.Low, *own.High
