@@ -32,12 +32,12 @@ func tablesReference(t *testing.T) string {
 				continue
 			}
 			documented[table.Name()] = true
-			fmt.Fprintf(&b, "\n### %s\n\n%s\n\n| Column | Type | Meaning |\n|---|---|---|\n", table.Name(), table.Doc())
+			fmt.Fprintf(&b, "\n### %s\n\n%s\n\n| Column | Type | Unit | Meaning |\n|---|---|---|---|\n", table.Name(), table.Doc())
 			for _, c := range table.Columns() {
 				if c.Name == "" || c.Doc == "" {
 					t.Errorf("a column of %s lacks its parquet or doc tag: %+v", table.Name(), c)
 				}
-				fmt.Fprintf(&b, "| `%s` | %s | %s |\n", c.Name, c.Type, cell(c.Doc))
+				fmt.Fprintf(&b, "| `%s` | %s | %s | %s |\n", c.Name, c.Widened().Type, c.Unit, cell(c.Doc))
 			}
 		}
 	}

@@ -4,12 +4,12 @@ package export
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/parquetfile"
 )
 
 // WriteParquet writes groups of rows, one after the other, as one
@@ -20,14 +20,7 @@ import (
 // in version 1 data pages. Every common reader accepts these. By default parquet-go
 // would delta-encode strings, which fastparquet and Spark 3.2 reject.
 func WriteParquet[Row any](w io.Writer, rows ...[]Row) error {
-	out := parquet.NewGenericWriter[Row](w, parquet.Compression(&parquet.Zstd), parquet.MaxRowsPerRowGroup(1<<20),
-		parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1))
-	for _, group := range rows {
-		if _, err := out.Write(group); err != nil {
-			return err
-		}
-	}
-	return out.Close()
+	return parquetfile.Write(w, rows)
 }
 
 // readBatch is the number of rows decoded at a time: few enough to stay in the CPU cache.
@@ -38,7 +31,7 @@ const readBatch = 512
 func ReadParquet[Row any](paths ...string) ([]Row, error) {
 	var rows []Row
 	for _, path := range paths {
-		err := withParquet(path, func(f *parquet.File) error {
+		err := parquetfile.Open(path, func(f *parquet.File) error {
 			in := parquet.NewGenericReader[Row](f)
 			defer in.Close()
 			rows = slices.Grow(rows, int(min(f.NumRows(), 1<<22))+readBatch) // a corrupt row count must not exhaust memory
@@ -58,31 +51,4 @@ func ReadParquet[Row any](paths ...string) ([]Row, error) {
 		}
 	}
 	return rows, nil
-}
-
-// withParquet opens a Parquet file and passes it to use. Any error includes the file's path.
-func withParquet(path string, use func(*parquet.File) error) (err error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	info, err := f.Stat()
-	if err != nil {
-		return err
-	}
-	defer func() {
-		// parquet-go panics on an incompatible schema, and on some corrupt files.
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%v", cause)
-		}
-		if err != nil {
-			err = fmt.Errorf("%s: %w", path, err)
-		}
-	}()
-	file, err := parquet.OpenFile(f, info.Size())
-	if err != nil {
-		return err
-	}
-	return use(file)
 }

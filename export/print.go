@@ -7,6 +7,8 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/parquetfile"
 )
 
 // Format is an output format of [Print].
@@ -35,7 +37,7 @@ func Print(w io.Writer, as Format, paths ...string) error {
 	var schema string
 	var columns []column
 	for _, path := range paths {
-		err := withParquet(path, func(f *parquet.File) (err error) {
+		err := parquetfile.Open(path, func(f *parquet.File) (err error) {
 			if out == nil {
 				schema = f.Schema().String()
 				columns, err = columnsOf(f.Schema())

@@ -57,15 +57,8 @@ func cat(w io.Writer, dir, table, format string) error {
 	if err != nil {
 		return err
 	}
-	known := slices.ContainsFunc(analysis.Catalog.Tables(), func(t study.AnyTable) bool { return t.Name() == table })
-	if !known && !results.Has(table) {
-		return usageErrorf("%s has no table %q; did you mean %q? It has %s",
-			dir, table, words.Nearest(table, results.Tables()), strings.Join(results.Tables(), ", "))
-	}
-	parts, err := results.Parts(table)
+	parts, err := partsOf(results, table)
 	switch {
-	case !results.Has(table) && results.Manifest.Complete: // the run is complete, so the user has asked for the wrong table
-		return usageErrorf("%w", err)
 	case err != nil:
 		return err
 	case format == "caida":
@@ -73,6 +66,20 @@ func cat(w io.Writer, dir, table, format string) error {
 	default:
 		return export.Print(w, as, parts...)
 	}
+}
+
+// partsOf returns the files of a table that the user has named.
+func partsOf(results *study.Results, table string) ([]string, error) {
+	known := slices.ContainsFunc(analysis.Catalog.Tables(), func(t study.AnyTable) bool { return t.Name() == table })
+	if !known && !results.Has(table) {
+		return nil, usageErrorf("%s has no table %q; did you mean %q? It has %s",
+			results.Dir, table, words.Nearest(table, results.Tables()), strings.Join(results.Tables(), ", "))
+	}
+	parts, err := results.Parts(table)
+	if !results.Has(table) && results.Manifest.Complete { // the run is complete, so the user has asked for the wrong table
+		return nil, usageErrorf("%w", err)
+	}
+	return parts, err
 }
 
 func printSerial1(w io.Writer, results *study.Results) error {

@@ -113,6 +113,7 @@ Results go to standard output, progress and logs to standard error. Exit codes:
 	root.AddCommand(
 		runCommand(),
 		catCommand(),
+		describeCommand(),
 		routesCommand(),
 		synthCommand(),
 		queryCommand(),

@@ -2,7 +2,7 @@ package nightly
 
 import (
 	"context"
-	"os"
+	"errors"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -25,10 +25,11 @@ func OutputFolder(s *settings.Settings, dir string, day time.Time) string {
 }
 
 // RunDay calls [study.Run] and logs the run's warnings. If the study is dated, it writes to the
-// day's subfolder of o.Dir, and updates the link "latest" once the day is complete.
+// day's subfolder of o.Dir, and updates the link "latest" and the series' views once the day is complete.
 func RunDay(ctx context.Context, o study.Options) (*study.Presentation, error) {
 	series := o.Dir
 	o.Dir = OutputFolder(o.Settings, series, o.Date)
+	o.NarrowSeries = o.Settings.Output.Dated && beganNarrow(o.Catalog, series)
 	shown, err := study.Run(ctx, o)
 	if shown == nil || err != nil {
 		return nil, err
@@ -42,20 +43,19 @@ func RunDay(ctx context.Context, o study.Options) (*study.Presentation, error) {
 	if day := unfinishedBefore(series, o.Date); day != "" {
 		o.Reporter.Log.Warn("the run for " + day + " did not finish, so its tables may lack rows; run the study again for that date")
 	}
-	return shown, MarkLatest(series, o.Date)
+	return shown, errors.Join(MarkLatest(series, o.Date), writeViews(o.Catalog, series, o.Reporter.Log))
 }
 
 // unfinishedBefore looks at the newest folder of the series before day. It returns that folder's
 // date if its run did not finish, and otherwise "". A killed run cannot log a warning, so the
 // next day's run warns in its place.
 func unfinishedBefore(series string, day time.Time) string {
-	entries, _ := os.ReadDir(series) // sorted by name, which is also by date
-	for _, entry := range slices.Backward(entries) {
-		earlier, dated := strings.CutPrefix(entry.Name(), folderPrefix)
-		if !dated || earlier >= day.Format(time.DateOnly) {
+	for _, night := range slices.Backward(nights(series)) {
+		earlier := strings.TrimPrefix(night, folderPrefix)
+		if earlier >= day.Format(time.DateOnly) {
 			continue
 		}
-		if m, err := store.ReadManifest(filepath.Join(series, entry.Name())); err == nil && !m.Complete {
+		if m, err := store.ReadManifest(filepath.Join(series, night)); err == nil && !m.Complete {
 			return earlier
 		}
 		break

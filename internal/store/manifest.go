@@ -23,7 +23,7 @@ const (
 	// Topology is the result that holds the graph, which every other result depends on.
 	Topology = "topology"
 	// Report is the result that is made from all the others: the figures,
-	// report.html, and the tables summary and cdf.
+	// report.html, views.sql, and the tables summary, cdf and figures.
 	Report = "report"
 )
 

@@ -46,6 +46,9 @@ func (s *step) cacheKey(spec store.Spec, config *settings.Settings, inputs []sto
 	if s.usesAbout(config) {
 		values = append(values, spec.About)
 	}
+	if config.Output.Counts != countsAuto { // only auto accepts stored tables of either width
+		values = append(values, config.Output.Counts)
+	}
 	return digest(values...)
 }
 

@@ -67,7 +67,7 @@ func (c Catalog) Tables() []AnyTable {
 	for _, a := range c.Analyses {
 		tables = append(tables, a.Tables...)
 	}
-	return append(tables, SummaryTable, cdfTable)
+	return append(tables, reportTables...)
 }
 
 // Choose returns the named analyses together with the analyses that they need. If

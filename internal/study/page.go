@@ -14,6 +14,7 @@ type Page struct {
 	Analysis *Analysis
 
 	Figures  []figure.Figure
+	Sources  map[string][]Source // by the name of the figure
 	Findings []Finding
 	Warnings []string
 
@@ -23,11 +24,16 @@ type Page struct {
 }
 
 // Draw adds a figure, unless it has no points. The figure's name must start with
-// the name of the analysis or of one of its tables.
-func (p *Page) Draw(f figure.Figure) {
-	if !f.Empty() {
-		p.Figures = append(p.Figures, f)
+// the name of the analysis or of one of its tables. Every figure needs a source
+// for each table that it is drawn from; see [Table.Source].
+func (p *Page) Draw(f figure.Figure, sources ...Source) {
+	if f.Empty() {
+		return
 	}
+	if p.Sources == nil {
+		p.Sources = make(map[string][]Source)
+	}
+	p.Figures, p.Sources[f.Name] = append(p.Figures, f), sources
 }
 
 // Find adds a finding. It skips one whose value is NaN or infinite, such as the mean

@@ -20,7 +20,8 @@ type Presentation struct {
 	*Results
 	Pages []*Page
 
-	layout func(*Presentation) (report.Document, error)
+	catalog Catalog
+	layout  func(*Presentation) (report.Document, error)
 }
 
 // Present reads the findings and figures of a finished run from its tables.
@@ -34,7 +35,7 @@ func Present(c Catalog, dir string) (*Presentation, error) {
 
 // Present reads the findings and figures from the tables.
 func (r *Results) Present(c Catalog) (*Presentation, error) {
-	shown := &Presentation{Results: r}
+	shown := &Presentation{Results: r, catalog: c}
 	if c.Document != nil {
 		shown.layout = func(p *Presentation) (report.Document, error) {
 			v, err := c.View(r)

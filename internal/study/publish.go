@@ -10,7 +10,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/valleyfree-project/valleyfree/export"
 	"github.com/valleyfree-project/valleyfree/export/figure"
 	"github.com/valleyfree-project/valleyfree/export/report"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
@@ -22,13 +21,13 @@ type SummaryRow struct {
 	Analysis string   `parquet:"analysis,dict" doc:"The analysis that made the finding."`
 	Name     string   `parquet:"name" doc:"The finding's identifier, which is unique within its analysis and stays the same in later releases."`
 	Label    string   `parquet:"label" doc:"A description of the finding, for people."`
-	Value    *float64 `parquet:"value,optional" doc:"The finding's value; null if the finding is not a number."`
+	Value    *float64 `parquet:"value,optional" unit:"see the column unit" doc:"The finding's value; null if the finding is not a number."`
 	Unit     string   `parquet:"unit,dict" doc:"The unit of the value. The unit share means a fraction between 0 and 1."`
 	Text     string   `parquet:"text" doc:"The finding's value, formatted as in the report."`
 	Claim    *string  `parquet:"claim,optional" doc:"What the original paper reports about this finding; null if there is no such claim."`
-	Low      *float64 `parquet:"low,optional" doc:"The lower end of the finding's 95% confidence interval; null if the finding is exact or its sample is too small for an interval."`
-	High     *float64 `parquet:"high,optional" doc:"The upper end of the finding's 95% confidence interval; null if the finding is exact or its sample is too small for an interval."`
-	Sample   *int64   `parquet:"sample,optional" doc:"The number of sampled items from which the finding was estimated; null if the finding is exact."`
+	Low      *float64 `parquet:"low,optional" unit:"see the column unit" doc:"The lower end of the finding's 95% confidence interval; null if the finding is exact or its sample is too small for an interval."`
+	High     *float64 `parquet:"high,optional" unit:"see the column unit" doc:"The upper end of the finding's 95% confidence interval; null if the finding is exact or its sample is too small for an interval."`
+	Sample   *int64   `parquet:"sample,optional" unit:"items" doc:"The number of sampled items from which the finding was estimated; null if the finding is exact."`
 	Verdict  *string  `parquet:"verdict,optional" doc:"Whether the finding supports the paper's claim: holds, does not hold, or not comparable. Null if no claim was judged."`
 	Reason   *string  `parquet:"reason,optional" doc:"The explanation of the verdict; null if there is no verdict."`
 	Cause    *string  `parquet:"cause,optional" doc:"Why the verdict is not comparable: other measure, small sample, or paper is silent. Null for any other verdict."`
@@ -37,8 +36,8 @@ type SummaryRow struct {
 type cdfRow struct {
 	Figure   string  `parquet:"figure,dict" doc:"The figure's file name."`
 	Series   string  `parquet:"series,dict" doc:"The name of the curve in the figure."`
-	X        float64 `parquet:"x" doc:"A value that occurs in the curve's data."`
-	Fraction float64 `parquet:"fraction" doc:"The fraction of the curve's data that is less than or equal to x."`
+	X        float64 `parquet:"x" unit:"that of the figure's x axis" doc:"A value that occurs in the curve's data."`
+	Fraction float64 `parquet:"fraction" unit:"share" doc:"The fraction of the curve's data that is less than or equal to x."`
 }
 
 var (
@@ -52,8 +51,11 @@ const (
 	figuresDir = "figures/"
 )
 
+// reportTables are the tables that are written with the report.
+var reportTables = []AnyTable{SummaryTable, cdfTable, figureTable}
+
 // reportPaths are the files that every report has. The set of figures varies.
-var reportPaths = []string{reportPath, store.PartPath(SummaryTable.name, 0), store.PartPath(cdfTable.name, 0)}
+var reportPaths = []string{reportPath, ViewsFile, store.PartPath(SummaryTable.name, 0), store.PartPath(cdfTable.name, 0), store.PartPath(figureTable.name, 0)}
 
 // publish writes the figures, the report and their tables, and then the manifest.
 // It adds the new files to p.Manifest, so that p can read them afterwards.
@@ -68,7 +70,7 @@ func (p *Presentation) publish(ctx context.Context, folder *store.Folder, worker
 	if err != nil {
 		return err
 	}
-	contents = append(contents, wholeTable(SummaryTable, p.summaryRows()), wholeTable(cdfTable, cdfRows(doc)))
+	contents = append(contents, wholeTable(SummaryTable, p.summaryRows()), wholeTable(cdfTable, cdfRows(doc)), wholeTable(figureTable, p.figureRows()), p.views())
 	return folder.Publish(m, contents)
 }
 
@@ -129,7 +131,7 @@ func documentContents(ctx context.Context, doc report.Document, workers int) ([]
 func wholeTable[Row any](t Table[Row], rows []Row) store.Content {
 	return store.Content{
 		Path:  store.PartPath(t.name, 0),
-		Write: func(w io.Writer) (int, error) { return len(rows), export.WriteParquet(w, rows) },
+		Write: func(w io.Writer) (int, error) { return len(rows), t.Write(w, rows) },
 	}
 }
 

@@ -33,6 +33,9 @@ type Options struct {
 	Workers  int
 	Stdin    io.Reader
 	Reporter *progress.Reporter
+
+	// NarrowSeries says that Dir is a night of a series that began with 32-bit counts.
+	NarrowSeries bool
 }
 
 // Shard selects a share of the work: of every Count consecutive parts of an
@@ -235,12 +238,13 @@ func (r *run) runStep(ctx context.Context, s *step, shard Shard) error {
 	if len(s.parts) == 0 {
 		return nil
 	}
+	narrow := r.narrowTables(s)
 	p := &pool{reporter: r.Reporter, lastLap: time.Now().Add(-s.planning)}
 	p.store = func(done *part) error {
 		if err := r.watch.check(s.inputs, false); err != nil { // a job may have read the inputs after plan checked them
 			return err
 		}
-		return r.folder.Commit(s.entry, done.id(), done.contents(), p.lap)
+		return r.folder.Commit(s.entry, done.id(), done.contents(narrow), p.lap)
 	}
 	// Each analysis gives its first part to a different shard. Otherwise shard 0
 	// would get every analysis that has a single part. The exception is that shard 0

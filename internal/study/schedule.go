@@ -72,12 +72,12 @@ func (p *part) paths() []string {
 	return paths
 }
 
-func (p *part) contents() []store.Content {
+func (p *part) contents(narrow map[string]bool) []store.Content {
 	var contents []store.Content
 	for _, table := range p.job.Tables {
 		contents = append(contents, store.Content{
 			Path:  store.PartPath(table.Name(), p.index),
-			Write: func(w io.Writer) (int, error) { return table.write(w, p.batches) },
+			Write: func(w io.Writer) (int, error) { return table.write(w, p.batches, narrow[table.Name()]) },
 		})
 	}
 	return contents

@@ -3,9 +3,11 @@ package study
 import (
 	"io"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/valleyfree-project/valleyfree/export"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/parquetfile"
 )
 
 // Table is a table whose schema is the struct Row. Each field is a column with
@@ -18,7 +20,9 @@ import (
 //	Path   []topology.ASN `parquet:"path,list" doc:"..."`
 //
 // Columns are ASNs, int32, int64, float64, bool or string; pointers to these
-// for nullable columns; or lists of them.
+// for nullable columns; or lists of them. An int32 field is normally written as a
+// 64-bit column (see width.go). A numeric column also needs a tag such as
+// unit:"hops", unless [unitOf] can derive its unit.
 type Table[Row any] struct{ name, doc string }
 
 // NewTable declares a table. doc says what a row is and how rows are sorted.
@@ -30,11 +34,8 @@ type AnyTable interface {
 	Doc() string
 	Columns() []Column
 	open(b *Batch)
-	write(w io.Writer, batches []*Batch) (rows int, err error)
+	write(w io.Writer, batches []*Batch, narrow bool) (rows int, err error)
 }
-
-// Column describes a column for the generated reference, docs/tables.md.
-type Column struct{ Name, Type, Doc string }
 
 // Name returns the name of the table and its folder.
 func (t Table[Row]) Name() string { return t.name }
@@ -42,23 +43,26 @@ func (t Table[Row]) Name() string { return t.name }
 // Doc returns the description of the table.
 func (t Table[Row]) Doc() string { return t.doc }
 
-// Columns describes the columns, in order.
+// Columns describes the columns, in order, with the types that Row declares.
 func (t Table[Row]) Columns() []Column {
 	var columns []Column
-	for _, f := range reflect.VisibleFields(reflect.TypeFor[Row]()) {
-		if name, _, _ := strings.Cut(f.Tag.Get("parquet"), ","); !f.Anonymous {
-			columns = append(columns, Column{Name: name, Type: typeName(f.Type), Doc: f.Tag.Get("doc")})
-		}
+	for _, f := range columnFields[Row]() {
+		name, _, _ := strings.Cut(f.Tag.Get("parquet"), ",")
+		columns = append(columns, Column{Name: name, Type: typeName(f.Type), Unit: unitOf(f, name), Doc: f.Tag.Get("doc")})
 	}
 	return columns
+}
+
+func columnFields[Row any]() []reflect.StructField {
+	return slices.DeleteFunc(reflect.VisibleFields(reflect.TypeFor[Row]()), func(f reflect.StructField) bool { return f.Anonymous })
 }
 
 func typeName(t reflect.Type) string {
 	switch t.Kind() {
 	case reflect.Pointer:
-		return typeName(t.Elem()) + ", nullable"
+		return typeName(t.Elem()) + nullableSuffix
 	case reflect.Slice:
-		return "list of " + typeName(t.Elem())
+		return listPrefix + typeName(t.Elem())
 	case reflect.Float64:
 		return "double"
 	default:
@@ -77,7 +81,7 @@ func (t Table[Row]) Add(b *Batch, rows ...Row) {
 	*held = append(*held, rows...)
 }
 
-func (t Table[Row]) write(w io.Writer, batches []*Batch) (int, error) {
+func (t Table[Row]) write(w io.Writer, batches []*Batch, narrow bool) (int, error) {
 	var groups [][]Row
 	total := 0
 	for _, b := range batches {
@@ -85,7 +89,12 @@ func (t Table[Row]) write(w io.Writer, batches []*Batch) (int, error) {
 		groups = append(groups, rows)
 		total += len(rows)
 	}
-	return total, export.WriteParquet(w, groups...)
+	return total, parquetfile.Write(w, groups, t.writerOptions(narrow)...)
+}
+
+// Write writes rows as one Parquet file, with the table's metadata and 64-bit counts.
+func (t Table[Row]) Write(w io.Writer, rows []Row) error {
+	return parquetfile.Write(w, [][]Row{rows}, t.writerOptions(false)...)
 }
 
 // Read returns the table's rows. A missing table is an error, with one exception:

@@ -8,10 +8,10 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/valleyfree-project/valleyfree/export"
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/atomicfile"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/edit"
+	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -35,10 +35,15 @@ type linkRow struct {
 }
 
 type loadShift struct {
-	Before    *float64 `parquet:"load_before,optional" doc:"The load before the change. Null if the run has no loads under the routing model of the answer."`
-	Shift     float64  `parquet:"load_shift" doc:"The load after the change minus the load before it. Every AS sends one unit to every AS that it reaches."`
+	Before    *float64 `parquet:"load_before,optional" unit:"AS pairs" doc:"The load before the change. Null if the run has no loads under the routing model of the answer."`
+	Shift     float64  `parquet:"load_shift" unit:"AS pairs" doc:"The load after the change minus the load before it. Every AS sends one unit to every AS that it reaches."`
 	Synthetic bool     `parquet:"synthetic" doc:"Whether the study's inputs are synthetic."`
 }
+
+var (
+	asTable   = study.NewTable[asRow]("ases", "How the change affects the routes and the load of each AS, with one row for every AS.")
+	linkTable = study.NewTable[linkRow]("links", "The links whose load changes, sorted by as_a and as_b.")
+)
 
 func (a *Answer) fillTables(base Baseline, change *exposure.Change) {
 	g, failed := a.run.Graph, make(map[topology.ASN]bool)
@@ -79,12 +84,12 @@ func (a *Answer) WriteTables(dir string) error {
 	if err := atomicfile.MkdirAll(dir); err != nil {
 		return err
 	}
-	if err := writeTable(dir, "ases.parquet", a.ases); err != nil {
+	if err := writeTable(dir, asTable, a.ases); err != nil {
 		return err
 	}
-	return writeTable(dir, "links.parquet", a.links)
+	return writeTable(dir, linkTable, a.links)
 }
 
-func writeTable[Row any](dir, name string, rows []Row) error {
-	return atomicfile.Write(filepath.Join(dir, name), dir, func(w io.Writer) error { return export.WriteParquet(w, rows) })
+func writeTable[Row any](dir string, table study.Table[Row], rows []Row) error {
+	return atomicfile.Write(filepath.Join(dir, table.Name()+".parquet"), dir, func(w io.Writer) error { return table.Write(w, rows) })
 }
