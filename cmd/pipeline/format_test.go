@@ -62,7 +62,9 @@ func TestFoldersOfEveryFormatOpen(t *testing.T) {
 			redrawn := filepath.Join(other, "out")
 			old := verified(t, redrawn)
 			pipeline(t, "report", redrawn)
-			if m := verified(t, redrawn); !slices.Equal(m.Analyses, old.Analyses) || !slices.Equal(store.TablesOf(m.Files), store.TablesOf(old.Files)) {
+			wantText(t, readFile(t, redrawn, "views.sql"), `COMMENT ON COLUMN "bgp"."via_peer" IS 'The number of ASes`)
+			tables := store.TablesOf(append(old.Files, store.File{Path: store.PartPath("figures", 0)}))
+			if m := verified(t, redrawn); !slices.Equal(m.Analyses, old.Analyses) || !slices.Equal(store.TablesOf(m.Files), tables) {
 				t.Errorf("after redrawing, the folder has the analyses %v and the tables %v", m.Analyses, store.TablesOf(m.Files))
 			}
 		})
@@ -115,7 +117,7 @@ func TestResultsOfFormat1AreReused(t *testing.T) {
 			o := studytest.Options(t, catalog, "", filepath.Join(dir, "links.txt"), "infer.method=asrank") // the default of that release
 			o.Dir, o.Reporter = filepath.Join(dir, "out"), progress.New(&log, false, false)
 			files := slices.DeleteFunc(verified(t, o.Dir).Files, func(f store.File) bool {
-				return slices.Contains([]string{"", "summary", "cdf"}, f.Table()) // the report, which redrawing replaces
+				return slices.Contains([]string{"", "summary", "cdf", "figures"}, f.Table()) // the report, which redrawing replaces
 			})
 			c.prepare(o.Dir)
 			_, err := study.Run(t.Context(), o)

@@ -73,6 +73,7 @@ func TestNamesAreUniqueAndFiguresExplained(t *testing.T) {
 			if f.Title == "" || f.Reading == "" || f.Y.Label == "" {
 				t.Errorf("figure %s lacks a title, a reading or a label", f.Name)
 			}
+			checkSources(t, shown, f.Name, page.Sources[f.Name])
 		}
 	}
 }

@@ -19,7 +19,7 @@ type Row struct {
 	ViaCustomer int32        `parquet:"via_customer" doc:"The number of ASes whose route to the destination is a customer route."`
 	ViaPeer     int32        `parquet:"via_peer" doc:"The number of ASes whose route to the destination is a peer route."`
 	ViaProvider int32        `parquet:"via_provider" doc:"The number of ASes whose route to the destination is a provider route."`
-	HopsSum     int64        `parquet:"hops_sum" doc:"The total length, in hops, of all routes to the destination."`
+	HopsSum     int64        `parquet:"hops_sum" unit:"hops" doc:"The total length, in hops, of all routes to the destination."`
 	NoRoute     int32        `parquet:"no_route" doc:"The number of ASes that have no route to the destination."`
 }
 
@@ -144,12 +144,12 @@ func present(p *study.Page) {
 		Series: []figure.Series{
 			figure.Distribution("BGP", stats.Column(rows, func(r Row) float64 { return float64(r.HopsSum) / r.routes() })),
 		},
-	})
+	}, Table.Source("hops_sum", "via_customer", "via_peer", "via_provider").SampledIf(bool(sampled), len(rows), "destinations"))
 	p.Draw(figure.Figure{
 		Name: "bgp_classes", Title: "BGP routes by class",
 		Reading: "Each curve is for one class of route: learned from a customer, a peer or a provider. It shows the fraction of destinations " +
 			"for which the number of ASes with a route of that class is at most the value on the x axis.",
 		X: figure.Axis{Label: "ASes with a route of the class", Log: true}, Y: figure.Axis{Label: "Fraction of destinations"},
 		Series: byClass,
-	})
+	}, Table.Source("via_customer", "via_peer", "via_provider").SampledIf(bool(sampled), len(rows), "destinations"))
 }

@@ -18,8 +18,8 @@ type Row struct {
 	ASN             topology.ASN `parquet:"asn" doc:"The source AS."`
 	Reachable       int32        `parquet:"reachable" doc:"The number of other ASes to which the source has a path, ignoring routing policy."`
 	Protected       int32        `parquet:"protected" doc:"The number of other ASes to which the source has two link-disjoint paths, ignoring routing policy."`
-	ShortestHopsSum int64        `parquet:"shortest_hops_sum" doc:"The length of the shortest path, summed over the destinations that have two link-disjoint paths."`
-	PairHopsSum     int64        `parquet:"pair_hops_sum" doc:"The combined length of the shortest two link-disjoint paths, summed over the destinations that have them."`
+	ShortestHopsSum int64        `parquet:"shortest_hops_sum" unit:"hops" doc:"The length of the shortest path, summed over the destinations that have two link-disjoint paths."`
+	PairHopsSum     int64        `parquet:"pair_hops_sum" unit:"hops" doc:"The combined length of the shortest two link-disjoint paths, summed over the destinations that have them."`
 }
 
 type pairRow struct {

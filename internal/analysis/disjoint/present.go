@@ -48,7 +48,7 @@ func presentSources(p *study.Page) {
 		Series: []figure.Series{figure.Distribution("link-disjoint", stats.Column(rows, func(r Row) float64 {
 			return float64(r.Protected) / float64(r.Reachable)
 		}))},
-	})
+	}, Table.Source("protected", "reachable").SampledIf(bool(sampled), len(rows), "ASes"))
 	p.Draw(figure.Figure{
 		Name: "disjoint_stretch", Title: "Stretch of link-disjoint pairs",
 		Reading: "The stretch of an AS is the total length of its pairs of link-disjoint paths, divided by twice the total length of its shortest paths to the same destinations. " +
@@ -57,7 +57,7 @@ func presentSources(p *study.Page) {
 		Series: []figure.Series{figure.Distribution("link-disjoint", stats.Column(rows, func(r Row) float64 {
 			return float64(r.PairHopsSum) / float64(2*r.ShortestHopsSum)
 		}))},
-	})
+	}, Table.Source("pair_hops_sum", "shortest_hops_sum").SampledIf(bool(sampled), len(rows), "ASes"))
 }
 
 // labels holds the display name of each [suurballe.Kind].
@@ -95,7 +95,7 @@ func presentProtection(p *study.Page, sampled stats.Sampled, rows []pairRow) {
 			"Sampled values have 95% confidence intervals. Only the valley-free group obeys routing policy.",
 		Categories: labels, Y: figure.Axis{Label: "Share of pairs of ASes"},
 		Series: []figure.Series{stats.Bars("a path", onePath...), stats.Bars("a pair", twoPaths...)},
-	})
+	}, pairTable.Source("shortest_hops", "pair_hops").SampledIf(bool(sampled), len(rows)/len(kinds), "AS pairs"))
 }
 
 // presentLength compares the lengths of the three kinds of disjoint paths. It uses only
@@ -124,5 +124,5 @@ func presentLength(p *study.Page, sampled stats.Sampled, rows []pairRow) {
 			"Only the chosen pairs that have link-disjoint, AS-disjoint and valley-free disjoint paths are counted.",
 		X: figure.Axis{Label: "Links on both paths"}, Y: figure.Axis{Label: "Fraction of pairs of ASes"},
 		Series: curves,
-	})
+	}, pairTable.Source("pair_hops").SampledIf(bool(sampled), len(common)/len(kinds), "AS pairs"))
 }

@@ -35,7 +35,7 @@ type entryRow struct {
 	Destination topology.ASN `parquet:"destination" doc:"The destination AS."`
 	FirstHop    topology.ASN `parquet:"first_hop" doc:"A neighbour that is the first hop of a valid path to the destination."`
 	Signature   string       `parquet:"signature,dict" doc:"The signature (the policy class) of the best path through this first hop: P2Patt, P2C, P2P, P2Pbkp, C2P, or BKP followed by a number."`
-	Lead        int32        `parquet:"lead" doc:"The number of consecutive p2patt (sibling or meshed tier-1) links at the start of the best path through this first hop."`
+	Lead        int32        `parquet:"lead" unit:"links" doc:"The number of consecutive p2patt (sibling or meshed tier-1) links at the start of the best path through this first hop."`
 	Selected    bool         `parquet:"selected" doc:"Whether this is one of the most preferred entries for the destination."`
 }
 

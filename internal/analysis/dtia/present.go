@@ -104,13 +104,14 @@ func findAppendix(p *study.Page, s stats.Sampled, rows []Row) {
 
 func draw(p *study.Page, s stats.Sampled, rows []Row) {
 	entries, selected := stats.Column(rows, Entries), stats.Column(rows, selectedEntries)
+	source := Table.Source("entries", "best_entries").SampledIf(bool(s), len(rows), "ASes")
 	p.Draw(figure.Figure{
 		Name: "dtia_entries", Title: "Size of DTIA tables",
 		Reading: "Each curve shows the fraction of ASes whose DTIA table has at most the number of entries on the x axis. " +
 			"Each provider of an AS adds about one entry per destination. The selected entries are the most preferred ones for each destination.",
 		X: figure.Axis{Label: "Entries", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
 		Series: []figure.Series{figure.Distribution("all entries", entries), figure.Distribution("selected", selected)},
-	})
+	}, source)
 	groups := ByGroup(p, rows)
 	p.Draw(figure.Figure{
 		Name: "dtia_entries_by_degree", Title: "DTIA tables by degree", Kind: figure.Bars,
@@ -122,5 +123,5 @@ func draw(p *study.Page, s stats.Sampled, rows []Row) {
 			Bars(s, "selected", groups, selectedEntries),
 			Bars(s, "destinations", groups, reachable),
 		},
-	})
+	}, source)
 }

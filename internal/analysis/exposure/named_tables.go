@@ -34,8 +34,8 @@ type lossRow struct {
 }
 
 type shift struct {
-	Before float64 `parquet:"load_before" doc:"The load before the failure."`
-	After  float64 `parquet:"load_after" doc:"The load after the failure, once BGP has converged."`
+	Before float64 `parquet:"load_before" unit:"AS pairs" doc:"The load before the failure."`
+	After  float64 `parquet:"load_after" unit:"AS pairs" doc:"The load after the failure, once BGP has converged."`
 }
 
 type linkShiftRow struct {

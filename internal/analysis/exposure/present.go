@@ -170,7 +170,7 @@ func drawExposure(p *study.Page, rows []Row) {
 			curve("a link fails", func(r Row) float64 { return float64(r.LinkFragile) / float64(r.Reachable) }),
 			curve("another AS fails", func(r Row) float64 { return float64(r.ASFragile) / float64(r.Reachable) }),
 		},
-	})
+	}, Table.Source("link_fragile", "as_fragile", "reachable"))
 	p.Draw(figure.Figure{
 		Name: "exposure_worst_loss", Title: "The worst single failure of each AS",
 		Reading: "Each curve shows the fraction of ASes that lose at most the number of destinations on the x axis " +
@@ -180,14 +180,14 @@ func drawExposure(p *study.Page, rows []Row) {
 			curve("a link fails", func(r Row) float64 { return float64(r.WorstLinkLoss) }),
 			curve("another AS fails", func(r Row) float64 { return float64(r.WorstASLoss) }),
 		},
-	})
+	}, Table.Source("worst_link_loss", "worst_as_loss"))
 	p.Draw(figure.Figure{
 		Name: "exposure_uplink_cut", Title: "Link-disjoint chains to tier 1",
 		Reading: "A chain is a path from an AS up to tier 1 through providers and siblings. The curve shows the fraction of ASes outside tier 1 " +
 			"that have at most the number of link-disjoint chains on the x axis, so a lower curve is better.",
 		X: figure.Axis{Label: "Chains", Log: true}, Y: ofASes,
 		Series: []figure.Series{curve("ASes outside tier 1", func(r Row) float64 { return stats.OrNaN(r.UplinkCut) })},
-	})
+	}, Table.Source("uplink_cut"))
 }
 
 func drawImpact(p *study.Page, links []LinkRow) {
@@ -213,12 +213,12 @@ func drawImpact(p *study.Page, links []LinkRow) {
 			"Every AS sends one unit to every AS that it has a route to, so the load counts routes, not bytes.",
 		X: figure.Axis{Label: "Load", Log: true}, Y: ofLinks,
 		Series: byKind(func(l LinkRow) float64 { return l.Load }),
-	})
+	}, LinkTable.Source("load"))
 	p.Draw(figure.Figure{
 		Name: "link_impact_disconnected", Title: "Disconnected pairs by kind of link",
 		Reading: "Each curve shows the fraction of the links of one kind whose failure disconnects at most the number of ordered AS pairs on the x axis. " +
 			"Even a redundant link can disconnect a few pairs, if it is the only way to an AS that has no chain of providers to tier 1.",
 		X: figure.Axis{Label: "AS pairs disconnected", Log: true}, Y: ofLinks,
 		Series: byKind(LinkRow.pairsCut),
-	})
+	}, LinkTable.Source("disconnected_pairs"))
 }

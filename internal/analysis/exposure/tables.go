@@ -10,7 +10,7 @@ type LinkRow struct {
 	A                 topology.ASN `parquet:"as_a" doc:"The first AS of the link: the provider of a p2c link, otherwise the lower ASN."`
 	B                 topology.ASN `parquet:"as_b" doc:"The second AS of the link: the customer of a p2c link, otherwise the higher ASN."`
 	Relationship      string       `parquet:"relationship,dict" doc:"The kind of link: p2c, p2p, s2s or backup."`
-	Load              float64      `parquet:"load" doc:"The traffic over the link, summed over both directions. Every AS sends one unit to every AS that it has a route to, along the routes of exposure_totals.model."`
+	Load              float64      `parquet:"load" unit:"AS pairs" doc:"The traffic over the link, summed over both directions. Every AS sends one unit to every AS that it has a route to, along the routes of exposure_totals.model."`
 	DisconnectedPairs int64        `parquet:"disconnected_pairs" doc:"The number of ordered AS pairs that lose every valley-free path when the link fails."`
 	LoadShare         float64      `parquet:"load_share" doc:"The weighted traffic over the link, as a fraction of the total weight of all pairs that have a route."`
 	DisconnectedShare float64      `parquet:"disconnected_share" doc:"The weight of the pairs that the link's failure disconnects, as a fraction of the total weight of all pairs that have a route."`
@@ -20,11 +20,11 @@ type LinkRow struct {
 // ASRow is a row of [ASTable].
 type ASRow struct {
 	ASN               topology.ASN `parquet:"asn" doc:"The AS."`
-	Load              float64      `parquet:"load" doc:"The traffic that passes through the AS, excluding traffic that starts or ends there. Every AS sends one unit to every AS that it has a route to, along the routes of exposure_totals.model."`
+	Load              float64      `parquet:"load" unit:"AS pairs" doc:"The traffic that passes through the AS, excluding traffic that starts or ends there. Every AS sends one unit to every AS that it has a route to, along the routes of exposure_totals.model."`
 	DisconnectedPairs int64        `parquet:"disconnected_pairs" doc:"The number of ordered AS pairs that lose every valley-free path when the AS fails, including the pairs that have this AS at one end."`
 	LoadShare         float64      `parquet:"load_share" doc:"The weighted traffic through the AS, as a fraction of the total weight of all pairs that have a route."`
 	DisconnectedShare float64      `parquet:"disconnected_share" doc:"The weight of the pairs that the AS's failure disconnects, as a fraction of the total weight of all pairs that have a route."`
-	Hegemony          float64      `parquet:"hegemony" doc:"The fraction of all weighted traffic that passes through the AS (load_share) or ends at the AS."`
+	Hegemony          float64      `parquet:"hegemony" unit:"share" doc:"The fraction of all weighted traffic that passes through the AS (load_share) or ends at the AS."`
 }
 
 // Row is a row of [Table].
@@ -41,9 +41,9 @@ type Row struct {
 	WorstAS        *topology.ASN `parquet:"worst_as,optional" doc:"The other AS whose failure disconnects this AS from the most destinations. Ties go to the lowest ASN. Null if no AS failure disconnects any destination but the failed AS."`
 	WorstASLoss    int32         `parquet:"worst_as_loss" doc:"The number of destinations that this AS loses when worst_as fails, not counting worst_as itself."`
 	WorstASShare   float64       `parquet:"worst_as_share" doc:"The weight of the destinations that this AS loses when worst_as fails, as a fraction of the weight of all destinations that it reaches."`
-	UplinkCut      *int32        `parquet:"uplink_cut,optional" doc:"The maximum number of link-disjoint chains from this AS to tier 1. A chain is a path on which each step leads to a provider or a sibling. 0 if the AS has no chain; null for a tier-1 AS."`
+	UplinkCut      *int32        `parquet:"uplink_cut,optional" unit:"links" doc:"The maximum number of link-disjoint chains from this AS to tier 1. A chain is a path on which each step leads to a provider or a sibling. 0 if the AS has no chain; null for a tier-1 AS."`
 	UplinkAS       *topology.ASN `parquet:"uplink_as,optional" doc:"The nearest other AS that lies on all of this AS's chains of providers and siblings to tier 1. It may be a tier-1 AS. Null if there is no such AS."`
-	OrgUplinkCut   *int64        `parquet:"org_uplink_cut,optional" doc:"The fewest links that must fail to leave this AS without a chain to tier 1, if links inside one organisation cannot fail. 0 if the AS has no chain. Null for a tier-1 AS, for an AS that reaches tier 1 inside its own organisation, and if no input gives organisations."`
+	OrgUplinkCut   *int64        `parquet:"org_uplink_cut,optional" unit:"links" doc:"The fewest links that must fail to leave this AS without a chain to tier 1, if links inside one organisation cannot fail. 0 if the AS has no chain. Null for a tier-1 AS, for an AS that reaches tier 1 inside its own organisation, and if no input gives organisations."`
 }
 
 // TotalsRow is the row of [TotalsTable].
@@ -60,7 +60,7 @@ type TotalsRow struct {
 	BehindOneAS      int32   `parquet:"behind_one_as" doc:"The number of ASes whose chains to tier 1 all share one other AS (uplink_as is set). This includes all ASes counted in behind_one_link."`
 	SingleLinkShare  float64 `parquet:"single_link_share" doc:"The fraction of the total destination weight that is in ASes whose chains to tier 1 all share one link."`
 	SingleASShare    float64 `parquet:"single_as_share" doc:"The fraction of the total destination weight that is in ASes whose chains to tier 1 all share one other AS."`
-	Named            int32   `parquet:"named" doc:"The number of failures that the study names, including any beyond the limit exposure.named."`
+	Named            int32   `parquet:"named" unit:"failures" doc:"The number of failures that the study names, including any beyond the limit exposure.named."`
 
 	Model         string  `parquet:"model" doc:"The routing model that load, load_share, hegemony, country_transit and the load shifts follow: textbook or observed."`
 	Evidence      string  `parquet:"evidence" doc:"What that model was calibrated on: tables (table dumps and lists of paths), updates, cones (only a file of customer cones) or none."`
@@ -74,7 +74,7 @@ type TotalsRow struct {
 type CountryRow struct {
 	Country         string   `parquet:"country" doc:"The country's two-letter code."`
 	ASes            int32    `parquet:"ases" doc:"The number of ASes that are registered in the country, wherever they operate."`
-	Addresses       *float64 `parquet:"addresses,optional" doc:"The number of addresses of the ASes that are registered in the country; null if unknown."`
+	Addresses       *float64 `parquet:"addresses,optional" unit:"addresses or /48s" doc:"The number of addresses of the ASes that are registered in the country; null if unknown."`
 	Users           *int64   `parquet:"users,optional" doc:"The number of users in the country, in ASes registered anywhere, according to APNIC. If an AS's users are not given per country, they all count for the country where the AS is registered. Null if unknown."`
 	WeightedBy      string   `parquet:"weighted_by,dict" doc:"The quantity by which the country's ASes are weighted: users if it has any, otherwise addresses if it has any, otherwise ases (all equal)."`
 	SingleLinkShare float64  `parquet:"single_link_share" doc:"The fraction of the country's weight (see weighted_by) that is in ASes whose chains to tier 1 all share one link."`

@@ -26,7 +26,7 @@ type impact struct {
 	Scheme            string `parquet:"scheme,dict" doc:"The routing scheme: bgp, dtia or dtia_regions."`
 	Warned            int32  `parquet:"warned" doc:"The number of ASes that receive a routing message because of the failure. The ASes at the ends of a failed link are not counted."`
 	DisconnectedPairs int64  `parquet:"disconnected_pairs" doc:"The number of ordered pairs of ASes that lose every valley-free path, including the pairs that contain a failed AS. It is the same for every scheme."`
-	Lists             *int64 `parquet:"lists,optional" doc:"The number of updated destination lists that are sent over links between regions. Null unless the scheme is dtia_regions."`
+	Lists             *int64 `parquet:"lists,optional" unit:"lists" doc:"The number of updated destination lists that are sent over links between regions. Null unless the scheme is dtia_regions."`
 
 	WarnedOrListed *int32 `parquet:"warned_or_listed,optional" doc:"The number of ASes that receive a control packet or an updated destination list. Null unless the scheme is dtia_regions."`
 	Withdrawn      *int32 `parquet:"withdrawn,optional" doc:"The number of ASes from which a neighbour permanently withdraws a route. Null unless the scheme is bgp, and null if the table has more failures than failures.detail_limit."`

@@ -28,13 +28,13 @@ type row struct {
 	SameLength int32        `parquet:"same_length" doc:"The number of evaluated paths that have the same length as the model's route."`
 	Tied       int32        `parquet:"tied" doc:"The number of evaluated paths on which every AS uses a next hop that ties for the best class and length in the model."`
 	Exact      int32        `parquet:"exact" doc:"The number of evaluated paths that are identical to the model's route."`
-	Routed     int32        `parquet:"routed" doc:"The number of observed origins to which the model gives the vantage point a route."`
+	Routed     int32        `parquet:"routed" unit:"ASes" doc:"The number of observed origins to which the model gives the vantage point a route."`
 
 	// Tables of Version 1 lack these columns, so they are read as null.
 	PredictedExact      *int64 `parquet:"predicted_exact" doc:"The number of evaluated paths that the calibrated model predicts exactly when it is not given the paths of this vantage point's third of all vantage points."`
 	PredictedSameLength *int64 `parquet:"predicted_same_length" doc:"The number of evaluated paths that have the same length as the calibrated model's route, with this vantage point's third left out."`
-	PredictedHops       *int64 `parquet:"predicted_hops" doc:"The number of transit ASes on the calibrated model's routes to the evaluated origins, with this vantage point's third left out."`
-	PhantomHops         *int64 `parquet:"phantom_hops" doc:"The number of transit ASes in predicted_hops that lie on no feed's path to that origin."`
+	PredictedHops       *int64 `parquet:"predicted_hops" unit:"ASes" doc:"The number of transit ASes on the calibrated model's routes to the evaluated origins, with this vantage point's third left out."`
+	PhantomHops         *int64 `parquet:"phantom_hops" unit:"ASes" doc:"The number of transit ASes in predicted_hops that lie on no feed's path to that origin."`
 }
 
 var table = study.NewTable[row]("fidelity", "How well the BGP model predicts the paths of each vantage point, sorted by ASN. Written only if the study has dumps or lists of paths.")
@@ -167,5 +167,5 @@ func present(p *study.Page) {
 		Name: "fidelity", Title: "Observed paths that the BGP model matches", Reading: reading,
 		X: figure.Axis{Label: "Share of a vantage point's paths"}, Y: figure.Axis{Label: "Weighted fraction of vantage points"},
 		Series: series,
-	})
+	}, table.Source("exact", "tied", "same_length", "valley_free", "predicted_exact", "pairs"))
 }

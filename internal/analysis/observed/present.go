@@ -69,14 +69,14 @@ func present(p *study.Page) {
 			"A share of 1 means that every feed reaches the origin through the same AS; it may still have an idle backup.",
 		X: figure.Axis{Label: "Highest hegemony of another AS for the origin"}, Y: figure.Axis{Label: "Fraction of origins"},
 		Series: []figure.Series{figure.Distribution("origins", strongest)},
-	})
+	}, DependenceTable.Source("hegemony"))
 	p.Draw(figure.Figure{
 		Name: "observed_hegemony", Title: "Measured global hegemony",
 		Reading: "An AS's hegemony is the share of the observed routes, weighted by addresses, that pass through it or end at it. " +
 			"The curve shows the fraction of the observed ASes whose hegemony is at most the value on the x axis.",
 		X: figure.Axis{Label: "Hegemony", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
 		Series: []figure.Series{figure.Distribution("ASes", stats.Column(rows, func(r Row) float64 { return stats.OrNaN(r.Hegemony) }))},
-	})
+	}, Table.Source("hegemony"))
 }
 
 // isRepresentative reports whether the routes are enough for a ranking of the whole Internet.
@@ -140,5 +140,5 @@ func drawCones(p *study.Page, rows []Row, ases []topo.ASRow) {
 			figure.Distribution("observed", stats.Column(transit, func(r topo.ASRow) float64 { return float64(sizes[r.ASN]) })),
 			figure.Distribution("recursive", stats.Column(transit, func(r topo.ASRow) float64 { return float64(r.Cone) })),
 		},
-	})
+	}, Table.Source("cone"), topo.ASTable.Source("cone"))
 }

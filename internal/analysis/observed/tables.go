@@ -11,7 +11,7 @@ type TotalsRow struct {
 	Family        *string `parquet:"family,optional" doc:"The address family of the observed routes: ipv4 or ipv6. Null if there are no routes."`
 	VantagePoints int64   `parquet:"vantage_points" doc:"The number of vantage points."`
 	FullFeeds     int64   `parquet:"full_feeds" doc:"The number of vantage points that have at least 75% of the prefixes of the largest feed."`
-	Origins       int64   `parquet:"origins" doc:"The number of ASes at which an observed path ends."`
+	Origins       int64   `parquet:"origins" unit:"ASes" doc:"The number of ASes at which an observed path ends."`
 	Paths         int64   `parquet:"paths" doc:"The number of distinct observed paths."`
 	ConeFile      bool    `parquet:"cone_file" doc:"True if the study has a file of observed customer cones."`
 }
@@ -19,7 +19,7 @@ type TotalsRow struct {
 type vantageRow struct {
 	Vantage  topology.ASN `parquet:"vantage" doc:"The vantage point, which is the first AS of its paths."`
 	Prefixes int64        `parquet:"prefixes" doc:"The number of distinct prefixes to which it has a route. Each line of a list of paths counts as one prefix."`
-	Origins  int64        `parquet:"origins" doc:"The number of origin ASes to which it has a route."`
+	Origins  int64        `parquet:"origins" unit:"ASes" doc:"The number of origin ASes to which it has a route."`
 	FullFeed bool         `parquet:"full_feed" doc:"True if it has at least 75% of the prefixes of the largest feed."`
 }
 
@@ -27,29 +27,29 @@ type prefixRow struct {
 	Prefix        string       `parquet:"prefix" doc:"The prefix, in CIDR notation."`
 	Origin        topology.ASN `parquet:"origin" doc:"The last AS of a cleaned path to the prefix."`
 	VantagePoints int64        `parquet:"vantage_points" doc:"The number of vantage points that show the prefix with this origin."`
-	Origins       int64        `parquet:"origins" doc:"The number of different origins that the prefix has."`
+	Origins       int64        `parquet:"origins" unit:"ASes" doc:"The number of different origins that the prefix has."`
 }
 
 // DependenceRow is a row of [DependenceTable].
 type DependenceRow struct {
 	Origin        topology.ASN `parquet:"origin" doc:"The origin AS."`
 	ASN           topology.ASN `parquet:"asn" doc:"An AS through which routes to the origin pass."`
-	Hegemony      float64      `parquet:"hegemony" doc:"The share of a vantage point's routes to the origin, weighted by addresses, that passes through the AS. It is averaged over the vantage points, without the highest and the lowest tenth."`
+	Hegemony      float64      `parquet:"hegemony" unit:"share" doc:"The share of a vantage point's routes to the origin, weighted by addresses, that passes through the AS. It is averaged over the vantage points, without the highest and the lowest tenth."`
 	VantagePoints int64        `parquet:"vantage_points" doc:"The number of vantage points that have routes of positive weight to the origin."`
 }
 
 // Row is a row of [Table].
 type Row struct {
 	ASN      topology.ASN `parquet:"asn" doc:"The AS."`
-	Hegemony *float64     `parquet:"hegemony,optional" doc:"Measured global hegemony: the share of a full feed's routes, weighted by addresses, that passes through the AS or ends there. It is averaged over the full feeds, without the highest and the lowest tenth. Null in a study without routes."`
-	Cone     int64        `parquet:"cone" doc:"The size of the observed customer cone: the AS itself, and the ASes seen behind it on routes that it gave to a provider or a peer. It comes from the file of cones if that lists the AS, and otherwise from the dumps."`
+	Hegemony *float64     `parquet:"hegemony,optional" unit:"share" doc:"Measured global hegemony: the share of a full feed's routes, weighted by addresses, that passes through the AS or ends there. It is averaged over the full feeds, without the highest and the lowest tenth. Null in a study without routes."`
+	Cone     int64        `parquet:"cone" unit:"ASes" doc:"The size of the observed customer cone: the AS itself, and the ASes seen behind it on routes that it gave to a provider or a peer. It comes from the file of cones if that lists the AS, and otherwise from the dumps."`
 }
 
 type pathRow struct {
 	Origin topology.ASN   `parquet:"origin" doc:"The last AS of the path."`
 	Path   []topology.ASN `parquet:"path,list" doc:"The cleaned AS path, from the vantage point to the origin."`
 	Routes int64          `parquet:"routes" doc:"The number of routes that have this path."`
-	Weight float64        `parquet:"weight" doc:"The total weight of those routes. An IPv4 route weighs the number of addresses for which its prefix is the longest match, and any other route weighs 1."`
+	Weight float64        `parquet:"weight" unit:"weight" doc:"The total weight of those routes. An IPv4 route weighs the number of addresses for which its prefix is the longest match, and any other route weighs 1."`
 }
 
 type coneRow struct {

@@ -97,7 +97,7 @@ func presentLinks(p *study.Page, partition partitionRow) {
 func presentDegrees(p *study.Page, members map[string][]regionsRow) {
 	names := bySize(members)
 	names = slices.Sorted(slices.Values(names[:min(len(names), maxCurves)]))
-	draw := func(name, title, xLabel, reading string, degree func(regionsRow) float64) {
+	draw := func(name, column, title, xLabel, reading string, degree func(regionsRow) float64) {
 		f := figure.Figure{
 			Name: name, Title: title, Reading: reading + fmt.Sprintf(" At most %d regions are shown, the largest ones.", maxCurves),
 			X: figure.Axis{Label: xLabel, Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
@@ -105,12 +105,12 @@ func presentDegrees(p *study.Page, members map[string][]regionsRow) {
 		for _, region := range names {
 			f.Series = append(f.Series, figure.Distribution(region, stats.Column(members[region], degree)))
 		}
-		p.Draw(f)
+		p.Draw(f, regionsTable.Source(column))
 	}
-	draw("regions_degree_inside", "Degree inside regions", "Neighbours in the same region",
+	draw("regions_degree_inside", "degree_inside", "Degree inside regions", "Neighbours in the same region",
 		"Each curve gives the fraction of a region's ASes that have at most this many neighbours in their own region (figure 5.3 of the thesis).",
 		func(r regionsRow) float64 { return float64(r.Inside) })
-	draw("regions_degree_across", "Degree across regions", "Neighbours in other regions",
+	draw("regions_degree_across", "degree_across", "Degree across regions", "Neighbours in other regions",
 		"Each curve gives the fraction of a region's ASes that have at most this many neighbours in other regions (figure 5.4 of the thesis).",
 		func(r regionsRow) float64 { return float64(r.Across) })
 }

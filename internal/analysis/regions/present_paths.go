@@ -66,7 +66,7 @@ func presentInTurn(p *study.Page, s stats.Sampled, crossing []pathRow) {
 			figure.Distribution("one region", stats.Column(crossing, meanSingle)),
 			figure.Distribution("regions", stats.Column(crossing, meanRegions)),
 		},
-	})
+	}, pathTable.Source("mean_hops_single", "mean_hops_regions").SampledIf(bool(s), len(crossing), "AS pairs"))
 }
 
 // presentFixedChoices compares path lengths when each AS always uses a single first
@@ -94,5 +94,5 @@ func presentFixedChoices(p *study.Page, s stats.Sampled, crossing []pathRow) {
 			figure.Distribution("regions, shortest", shortest),
 			figure.Distribution("regions, most borders", first),
 		},
-	})
+	}, pathTable.Source("hops_single", "hops_regions_shortest", "hops_regions").SampledIf(bool(s), len(crossing), "AS pairs"))
 }

@@ -55,21 +55,27 @@ func presentEntries(p *study.Page, single []dtiastudy.Row, members map[string][]
 		Name: "ascending_share", Label: "Ascending entries inside regions, relative to one region", Unit: study.Share,
 	})
 
-	draw := func(name, title, reading string, series ...figure.Series) {
+	draw := func(name, title, reading string, sources []study.Source, series ...figure.Series) {
+		for i := range sources {
+			sources[i] = sources[i].SampledIf(bool(s), len(rows), "ASes")
+		}
 		p.Draw(figure.Figure{
 			Name: name, Title: title, Reading: reading, Series: series,
 			X: figure.Axis{Label: "Entries", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
-		})
+		}, sources...)
 	}
 	draw("regions_entries", "DTIA tables with and without regions",
 		"Each curve gives the fraction of ASes with at most this many DTIA entries (figure 5.5 of the thesis).",
+		[]study.Source{dtiastudy.Table.Source("entries"), entriesTable.Source("entries")},
 		figure.Distribution("one region", before), figure.Distribution("regions", entries))
 	draw("regions_full_strict", "Entries toward other regions",
 		"Each curve gives the fraction of ASes with at most this many entries toward other regions. "+
 			"A full entry leads to all of another region, and a strict entry to only part of it (figure 5.6 of the thesis).",
+		[]study.Source{entriesTable.Source("full_entries", "strict_entries")},
 		figure.Distribution("full", full), figure.Distribution("strict", strict))
 	draw("regions_ascending", "Ascending entries",
 		"Each curve gives the fraction of ASes with at most this many C2P and P2Patt entries for destinations in their own region (figure 5.7 of the thesis).",
+		[]study.Source{dtiastudy.Table.Source("ascending_entries"), entriesTable.Source("ascending_entries")},
 		figure.Distribution("one region", ascendingBefore), figure.Distribution("regions", ascending))
 }
 
@@ -119,5 +125,6 @@ func presentMultipath(p *study.Page, single []dtiastudy.Row, among string) {
 		}
 		f.Series = append(f.Series, stats.Bars(fmt.Sprintf("BGP n=%d", limit), means...))
 	}
-	p.Draw(f)
+	p.Draw(f, multipathTable.Source("entries", "ases").SampledIf(bool(s), len(ratios), "destinations"),
+		dtiastudy.Table.Source("entries").SampledIf(bool(topo.SampledASes(p, len(single))), len(single), "ASes"))
 }

@@ -38,25 +38,25 @@ type entriesRow struct {
 	Intra     int64        `parquet:"intra_entries" doc:"The number of the AS's entries for destinations in its own region."`
 	Full      int64        `parquet:"full_entries" doc:"The number of the AS's entries for other regions that lead to every AS of that region."`
 	Strict    int64        `parquet:"strict_entries" doc:"The number of the AS's entries for other regions that are not counted in full_entries, because they may lead to only part of that region."`
-	Listed    int64        `parquet:"listed" doc:"The total length of the destination lists that the AS receives over its strict border links."`
-	Lists     int32        `parquet:"lists" doc:"The number of destination lists that the AS receives over its strict border links."`
+	Listed    int64        `parquet:"listed" unit:"destinations" doc:"The total length of the destination lists that the AS receives over its strict border links."`
+	Lists     int32        `parquet:"lists" unit:"lists" doc:"The number of destination lists that the AS receives over its strict border links."`
 	Ascending int64        `parquet:"ascending_entries" doc:"The number of the AS's entries for its own region that have the signature C2P or P2Patt."`
 }
 
 type pathRow struct {
 	Src        topology.ASN `parquet:"src" doc:"The source AS."`
 	Dst        topology.ASN `parquet:"dst" doc:"The destination AS."`
-	Single     *int32       `parquet:"hops_single,optional" doc:"The length in hops of the shortest path that forwarding allows with one region. Null if there is no valid path."`
-	Regions    *int32       `parquet:"hops_regions,optional" doc:"The path length in hops with regions if each AS uses its preferred first hop, which is the one whose path has links to the most border ASes of the destination's region. Null if the packet is dropped."`
+	Single     *int32       `parquet:"hops_single,optional" unit:"hops" doc:"The length in hops of the shortest path that forwarding allows with one region. Null if there is no valid path."`
+	Regions    *int32       `parquet:"hops_regions,optional" unit:"hops" doc:"The path length in hops with regions if each AS uses its preferred first hop, which is the one whose path has links to the most border ASes of the destination's region. Null if the packet is dropped."`
 	Delivered  bool         `parquet:"delivered" doc:"Whether the packet is delivered with regions if each AS uses its preferred first hop."`
-	Shortest   *int32       `parquet:"hops_regions_shortest,optional" doc:"The length in hops of the shortest path that forwarding allows with regions. Null if no choice of first hops delivers the packet."`
+	Shortest   *int32       `parquet:"hops_regions_shortest,optional" unit:"hops" doc:"The length in hops of the shortest path that forwarding allows with regions. Null if no choice of first hops delivers the packet."`
 	SameRegion bool         `parquet:"same_region" doc:"Whether both ASes are in the same region."`
 	Rooted     bool         `parquet:"rooted" doc:"Whether both ASes are rooted, which means that they have a provider chain to the clique of tier-1 ASes."`
 
-	MeanSingle     *float64 `parquet:"mean_hops_single,optional" doc:"The mean path length in hops with one region, if each AS uses its selected first hops in turn. Null if there is no valid path."`
-	MeanRegions    *float64 `parquet:"mean_hops_regions,optional" doc:"The mean path length in hops with regions, over the packets that are delivered, if each AS uses its selected first hops in turn. Null if no packet is delivered."`
-	MostSingle     *int32   `parquet:"most_hops_single,optional" doc:"The longest path in hops with one region, if each AS uses its selected first hops in turn. Null if there is no valid path."`
-	MostRegions    *int32   `parquet:"most_hops_regions,optional" doc:"The longest path in hops of a delivered packet with regions, if each AS uses its selected first hops in turn. Null if no packet is delivered."`
+	MeanSingle     *float64 `parquet:"mean_hops_single,optional" unit:"hops" doc:"The mean path length in hops with one region, if each AS uses its selected first hops in turn. Null if there is no valid path."`
+	MeanRegions    *float64 `parquet:"mean_hops_regions,optional" unit:"hops" doc:"The mean path length in hops with regions, over the packets that are delivered, if each AS uses its selected first hops in turn. Null if no packet is delivered."`
+	MostSingle     *int32   `parquet:"most_hops_single,optional" unit:"hops" doc:"The longest path in hops with one region, if each AS uses its selected first hops in turn. Null if there is no valid path."`
+	MostRegions    *int32   `parquet:"most_hops_regions,optional" unit:"hops" doc:"The longest path in hops of a delivered packet with regions, if each AS uses its selected first hops in turn. Null if no packet is delivered."`
 	DeliveredShare *float64 `parquet:"delivered_share,optional" doc:"The share of packets that is delivered with regions, if each AS uses its selected first hops in turn."`
 }
 

@@ -139,22 +139,25 @@ func (c comparison) draw(p *study.Page, stretchByPlace [][]study.Estimate) {
 		stretches = append(stretches, figure.Distribution(labels[m], stats.Column(c.rows[m], stretch)))
 		places = append(places, stats.Bars(labels[m], stretchByPlace[m]...))
 	}
+	source := func(columns ...string) study.Source {
+		return table.Source(columns...).SampledIf(bool(c.Sampled), countFlows(c.rows[0]), "flows")
+	}
 	const counted = " Only the intra-domain link failures that all three methods repair are counted."
 	p.Draw(figure.Figure{
 		Name: "repair_lost", Title: "Packets lost to a link failure",
 		Reading: "Each curve gives the fraction of failures that lose at most this many packets. The numbers of packets depend on the assumed timers." + counted,
 		X:       figure.Axis{Label: "Packets lost"}, Y: figure.Axis{Label: "Fraction of failures"}, Series: lost,
-	})
+	}, source("packets_lost"))
 	p.Draw(figure.Figure{
 		Name: "repair_stretch", Title: "Cost of the repaired path",
 		Reading: "Each curve gives the fraction of failures after which the path costs at most this many times as much as before. " +
 			"The cost can fall, because source routes are chosen without regard to the cost inside the first and last AS." + counted,
 		X: figure.Axis{Label: "Cost after / cost before"}, Y: figure.Axis{Label: "Fraction of failures"}, Series: stretches,
-	})
+	}, source("cost", "base_cost"))
 	p.Draw(figure.Figure{
 		Name: "repair_places", Title: "Cost of the repaired path, by the place of the failure", Kind: figure.Bars,
 		Reading: "Each bar is the mean ratio of the path's cost after and before a link fails in the flow's source, transit or destination domain. " +
 			"The paper considers only a transit domain." + counted,
 		Categories: []string{"Source domain", "Transit domain", "Destination domain"}, Y: figure.Axis{Label: "Cost after / cost before"}, Series: places,
-	})
+	}, source("cost", "base_cost"))
 }

@@ -21,8 +21,8 @@ import (
 type routerDomainRow struct {
 	ASN          topology.ASN   `parquet:"asn" doc:"The AS."`
 	Routers      int32          `parquet:"routers" doc:"The number of routers in the AS."`
-	Borders      int32          `parquet:"borders" doc:"The number of the AS's border routers, which are those with a link to another AS."`
-	Parts        int32          `parquet:"parts" doc:"The number of connected components that the AS's internal links form; 1 if the AS is connected."`
+	Borders      int32          `parquet:"borders" unit:"routers" doc:"The number of the AS's border routers, which are those with a link to another AS."`
+	Parts        int32          `parquet:"parts" unit:"components" doc:"The number of connected components that the AS's internal links form; 1 if the AS is connected."`
 	IntraLinks   int32          `parquet:"intra_links" doc:"The number of links inside the AS."`
 	InterLinks   int32          `parquet:"inter_links" doc:"The number of links from the AS to other ASes."`
 	VirtualLinks int64          `parquet:"virtual_links" doc:"The number of virtual links: one for each pair of the AS's border routers."`
@@ -35,7 +35,7 @@ type routerLinkRow struct {
 	RouterA   string       `parquet:"router_a,dict" doc:"The router at one end of the link, in as_a."`
 	ASB       topology.ASN `parquet:"as_b" doc:"The AS at the other end of the link."`
 	RouterB   string       `parquet:"router_b,dict" doc:"The router at the other end of the link, in as_b."`
-	Cost      float64      `parquet:"cost" doc:"The cost of the link, which is the same in both directions."`
+	Cost      float64      `parquet:"cost" unit:"link cost" doc:"The cost of the link, which is the same in both directions."`
 	DelayMS   float64      `parquet:"delay_ms" doc:"The delay of the link in milliseconds, which is the same in both directions."`
 	Assumed   bool         `parquet:"assumed" doc:"Whether the link is not in any map, and was added to join two maps in a city that they share."`
 	Synthetic bool         `parquet:"synthetic" doc:"Whether the link is synthetic."`
@@ -45,7 +45,7 @@ type routerMatrixRow struct {
 	ASN       topology.ASN `parquet:"asn" doc:"The AS."`
 	RouterA   string       `parquet:"router_a,dict" doc:"A border router of the AS."`
 	RouterB   string       `parquet:"router_b,dict" doc:"Another border router of the AS, whose name sorts after router_a."`
-	Cost      *float64     `parquet:"cost,optional" doc:"The cost of the shortest path between the two routers inside the AS. Null if there is no path."`
+	Cost      *float64     `parquet:"cost,optional" unit:"link cost" doc:"The cost of the shortest path between the two routers inside the AS. Null if there is no path."`
 	Synthetic bool         `parquet:"synthetic" doc:"Whether the routers are synthetic."`
 }
 
@@ -55,7 +55,7 @@ type routerEntryRow struct {
 	Destination topology.ASN `parquet:"destination" doc:"The destination AS."`
 	IsPrimary   bool         `parquet:"is_primary" doc:"True for the primary route and false for the backup. There is a backup only if two disjoint routes exist."`
 	Hops        int32        `parquet:"hops" doc:"The number of hops in the source route."`
-	Cost        float64      `parquet:"cost" doc:"The cost of the route, up to the point where it enters the destination AS."`
+	Cost        float64      `parquet:"cost" unit:"link cost" doc:"The cost of the route, up to the point where it enters the destination AS."`
 	Route       []string     `parquet:"route,list" doc:"The border routers of the source route, as AS:name. The route enters the destination AS at the last of them."`
 	Synthetic   bool         `parquet:"synthetic" doc:"Whether the routers are synthetic."`
 }

@@ -17,9 +17,9 @@ func present(p *study.Page) {
 	presentRouterNetwork(p, domains)
 	presentRouterTables(p, domains)
 	rows := table.Rows(p)
-	flows := slices.CompactFunc(slices.Clone(rows), row.sameFlow)
-	s := stats.Sampled(Section.Of(p.Settings).Flows.Sampled(len(flows)))
-	p.Find(study.Finding{Name: "flows", Label: "Flows", Value: float64(len(flows))})
+	flows := countFlows(rows)
+	s := stats.Sampled(Section.Of(p.Settings).Flows.Sampled(flows))
+	p.Find(study.Finding{Name: "flows", Label: "Flows", Value: float64(flows)})
 	presentCoverage(p, s, rows)
 	presentComparison(p, s, rows)
 	presentTimeline(p, timelineTable.Rows(p))
@@ -39,6 +39,8 @@ func present(p *study.Page) {
 		Name: "interiors", Label: "Interiors of the ASes", Text: "synthetic, because the study has no router map; these results say nothing about real networks",
 	})
 }
+
+func countFlows(rows []row) int { return len(slices.CompactFunc(slices.Clone(rows), row.sameFlow)) }
 
 func presentRouterNetwork(p *study.Page, domains []routerDomainRow) {
 	interLinks := stats.Sum(stats.Column(domains, func(r routerDomainRow) float64 { return float64(r.InterLinks) })) / 2
@@ -86,7 +88,7 @@ func presentRouterTables(p *study.Page, domains []routerDomainRow) {
 		Reading: "Each curve gives the fraction of the border routers' entries that need at most this many hops in the header. The paper's header holds 10.",
 		X:       figure.Axis{Label: "Hops in the header"}, Y: figure.Axis{Label: "Fraction of entries"},
 		Series: []figure.Series{figure.Distribution("primary", stats.Column(primaries, hops)), figure.Distribution("backup", stats.Column(backups, hops))},
-	})
+	}, routerEntryTable.Source("hops"))
 }
 
 // labels holds the display name of each [repair.Method].
@@ -157,13 +159,13 @@ func presentCoverage(p *study.Page, s stats.Sampled, rows []row) {
 		Name: "repair_coverage", Title: "Failures that each method repairs", Kind: figure.Bars,
 		Reading:    "The bars give the share of the failures on the flows' paths after which packets arrive again. Only domain-level repair applies to inter-domain links.",
 		Categories: categories, Y: figure.Axis{Label: "Share repaired"}, Series: bars,
-	})
+	}, table.Source("repaired").SampledIf(bool(s), countFlows(rows), "flows"))
 }
 
 // presentTimeline draws the paper's figures 8, 9 and 11.
 func presentTimeline(p *study.Page, rows []timelineRow) {
 	lost := func(r timelineRow) float64 { return float64(r.PacketsLost) }
-	draw := func(name, title, failure, yLabel, reading string, y func(timelineRow) float64) {
+	draw := func(name, title, failure, column, yLabel, reading string, y func(timelineRow) float64) {
 		f := figure.Figure{
 			Name: name, Title: title, Kind: figure.Lines,
 			X: figure.Axis{Label: "Time of sending, from the failure (ms)"}, Y: figure.Axis{Label: yLabel},
@@ -181,13 +183,13 @@ func presentTimeline(p *study.Page, rows []timelineRow) {
 			}
 			last.Points = append(last.Points, point)
 		}
-		p.Draw(f)
+		p.Draw(f, timelineTable.Source("time_ms", column))
 	}
-	draw("repair_timeline_loss", "Loss after an intra-domain link fails", intraLink, "Packets lost so far",
+	draw("repair_timeline_loss", "Loss after an intra-domain link fails", intraLink, "packets_lost", "Packets lost so far",
 		"Each curve counts the packets lost under one method, and levels off once the flow is repaired.", lost)
-	draw("repair_timeline_delay", "Delay after an intra-domain link fails", intraLink, "Latest delay (ms)",
+	draw("repair_timeline_delay", "Delay after an intra-domain link fails", intraLink, "delay_ms", "Latest delay (ms)",
 		"Each curve gives the delay of the most recent delivered packet under one method, so it changes when the repair takes effect.", func(r timelineRow) float64 { return stats.OrNaN(r.DelayMS) })
-	draw("repair_timeline_inter", "Loss after an inter-domain link fails", interLink, "Packets lost so far",
+	draw("repair_timeline_inter", "Loss after an inter-domain link fails", interLink, "packets_lost", "Packets lost so far",
 		"Each curve counts the lost packets of one flow, and levels off once the flow has switched to its backup route. A source nearer to the link is notified sooner.", lost)
 }
 

@@ -32,18 +32,18 @@ type row struct {
 	Method          string   `parquet:"method,dict" doc:"The repair method: neighbor, border or domain. Only domain applies to an inter_link."`
 	Repaired        bool     `parquet:"repaired" doc:"Whether packets are delivered again. If not, the columns from hops to notified are null."`
 	Hops            *int32   `parquet:"hops,optional" doc:"The number of links on the repaired path."`
-	Cost            *float64 `parquet:"cost,optional" doc:"The cost of the repaired path."`
+	Cost            *float64 `parquet:"cost,optional" unit:"link cost" doc:"The cost of the repaired path."`
 	DelayMS         *float64 `parquet:"delay_ms,optional" doc:"The delay of the repaired path, in milliseconds."`
-	Revisits        *int32   `parquet:"revisits,optional" doc:"The number of times that the repaired path returns to a router that it has already passed."`
+	Revisits        *int32   `parquet:"revisits,optional" unit:"visits" doc:"The number of times that the repaired path returns to a router that it has already passed."`
 	ReconvergenceMS *float64 `parquet:"reconvergence_ms,optional" doc:"The time from the failure to the repair, in milliseconds."`
-	PacketsLost     *int64   `parquet:"packets_lost,optional" doc:"The number of packets lost until the repair, at repair.packet_rate. Packets that are already on the failed link, or on the link to the failed router, count as delivered."`
+	PacketsLost     *int64   `parquet:"packets_lost,optional" unit:"packets" doc:"The number of packets lost until the repair, at repair.packet_rate. Packets that are already on the failed link, or on the link to the failed router, count as delivered."`
 	Notified        *int32   `parquet:"notified,optional" doc:"The number of routers that learn of the failure."`
 	Path            []string `parquet:"path,list" doc:"The routers of the repaired path, as AS:name, ends included."`
 
 	BaseHops     int32   `parquet:"base_hops" doc:"The number of links on the path before the failure."`
-	BaseCost     float64 `parquet:"base_cost" doc:"The cost of the path before the failure."`
+	BaseCost     float64 `parquet:"base_cost" unit:"link cost" doc:"The cost of the path before the failure."`
 	BaseDelayMS  float64 `parquet:"base_delay_ms" doc:"The delay of the path before the failure, in milliseconds."`
-	BaseRevisits int32   `parquet:"base_revisits" doc:"The number of times that the path before the failure returns to a router that it has already passed."`
+	BaseRevisits int32   `parquet:"base_revisits" unit:"visits" doc:"The number of times that the path before the failure returns to a router that it has already passed."`
 	Synthetic    bool    `parquet:"synthetic" doc:"Whether the routers are synthetic."`
 }
 

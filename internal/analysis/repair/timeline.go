@@ -22,7 +22,7 @@ type timelineRow struct {
 	Dst         string   `parquet:"dst,dict" doc:"The router at which the flow ends, as AS:name."`
 	Method      string   `parquet:"method,dict" doc:"The repair method: neighbor, border or domain."`
 	TimeMS      float64  `parquet:"time_ms" doc:"The time at which a packet is sent, in milliseconds after the failure."`
-	PacketsLost int64    `parquet:"packets_lost" doc:"The number of lost packets among those sent before time_ms."`
+	PacketsLost int64    `parquet:"packets_lost" unit:"packets" doc:"The number of lost packets among those sent before time_ms."`
 	DelayMS     *float64 `parquet:"delay_ms,optional" doc:"The delay in milliseconds of a packet sent at time_ms. Null if that packet is lost."`
 	Synthetic   bool     `parquet:"synthetic" doc:"Whether the routers are synthetic."`
 }

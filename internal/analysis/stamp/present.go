@@ -50,7 +50,7 @@ func presentOdds(p *study.Page) {
 			"The curve for phi corresponds to figure 1 of the STAMP paper.",
 		X: figure.Axis{Label: "Probability of a disjoint red path"}, Y: figure.Axis{Label: "Fraction of destinations"},
 		Series: []figure.Series{figure.Distribution("phi", phi), figure.Distribution("phi_walk", walk), figure.Distribution("phi_best", best)},
-	})
+	}, Table.Source("phi", "phi_walk", "phi_best").SampledIf(bool(sampled), len(rows), "destinations"))
 }
 
 func presentRoutes(p *study.Page) {
@@ -95,5 +95,5 @@ func presentRoutes(p *study.Page) {
 		Y:          figure.Axis{Label: "Share of ASes"},
 		Categories: []string{"random blue\nprovider", "best blue\nprovider", "STAMP at\ntier 1 only"},
 		Series:     []figure.Series{bars("both colours", both), bars("both, and disjoint", disjoint)},
-	})
+	}, routesTable.Source("both_colors", "disjoint", "routed").SampledIf(bool(sampled), len(random), "destinations"))
 }

@@ -28,10 +28,10 @@ var Analysis = &study.Analysis{
 type Row struct {
 	ASN         topology.ASN  `parquet:"asn" doc:"The destination AS."`
 	UphillPaths float64       `parquet:"uphill_paths" doc:"The number of paths that go up from the destination through providers and end at the first tier-1 AS. It is 1 for a tier-1 AS, and 0 for an AS that reaches none."`
-	Phi         *float64      `parquet:"phi,optional" doc:"The share of the uphill paths of split_as for which a second, disjoint uphill path exists. For a single-homed destination this describes its upstream split_as, and ignores the unprotected links below that AS. Null if split_as is null."`
-	PhiWalk     *float64      `parquet:"phi_walk,optional" doc:"The probability that an uphill path of split_as has a disjoint alternative, if each AS on the way up picks at random among its providers that reach tier 1. Null if split_as is null."`
-	PhiBest     *float64      `parquet:"phi_best,optional" doc:"The highest value of phi that split_as can get by choosing which of its providers the path starts with. Null if split_as is null."`
-	PhiError    *float64      `parquet:"phi_error,optional" doc:"0 if phi, phi_walk and phi_best are exact. If they are sampled, an upper bound on the half-width of the 95% confidence intervals of phi and phi_walk. Null if split_as is null."`
+	Phi         *float64      `parquet:"phi,optional" unit:"probability" doc:"The share of the uphill paths of split_as for which a second, disjoint uphill path exists. For a single-homed destination this describes its upstream split_as, and ignores the unprotected links below that AS. Null if split_as is null."`
+	PhiWalk     *float64      `parquet:"phi_walk,optional" unit:"probability" doc:"The probability that an uphill path of split_as has a disjoint alternative, if each AS on the way up picks at random among its providers that reach tier 1. Null if split_as is null."`
+	PhiBest     *float64      `parquet:"phi_best,optional" unit:"probability" doc:"The highest value of phi that split_as can get by choosing which of its providers the path starts with. Null if split_as is null."`
+	PhiError    *float64      `parquet:"phi_error,optional" unit:"probability" doc:"0 if phi, phi_walk and phi_best are exact. If they are sampled, an upper bound on the half-width of the 95% confidence intervals of phi and phi_walk. Null if split_as is null."`
 	SplitAS     *topology.ASN `parquet:"split_as,optional" doc:"The AS that phi, phi_walk and phi_best describe: the destination itself if two or more of its providers reach tier 1, and otherwise its first upstream that has two such providers. Null if there is no such AS, which means that uphill_paths is 0 or 1."`
 }
 

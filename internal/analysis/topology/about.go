@@ -18,13 +18,13 @@ type Facts struct {
 	Org       *string  `parquet:"org,optional" doc:"The identifier of the organisation that holds the AS; null if no input gives one."`
 	OrgName   *string  `parquet:"org_name,optional" doc:"The name of the organisation that holds the AS; null if no input gives one."`
 	Country   *string  `parquet:"country,optional,dict" doc:"The two-letter code of the country where the AS is registered, which need not be where it operates; null if no input gives one."`
-	Addresses *float64 `parquet:"addresses,optional" doc:"The number of IPv4 addresses or IPv6 /48s (see graph.address_family) whose longest matching prefix the AS originates. Several origins of a prefix share it evenly. Null if no input gives prefixes or addresses."`
+	Addresses *float64 `parquet:"addresses,optional" unit:"addresses or /48s" doc:"The number of IPv4 addresses or IPv6 /48s (see graph.address_family) whose longest matching prefix the AS originates. Several origins of a prefix share it evenly. Null if no input gives prefixes or addresses."`
 	Users     *int64   `parquet:"users,optional" doc:"The number of the AS's users in all countries; null if no input gives one."`
 	Prefixes  *int64   `parquet:"prefixes,optional" doc:"The number of prefixes that the AS originates, alone or with other ASes; null if no input gives prefixes."`
-	Weight    *float64 `parquet:"weight,optional" doc:"The AS's weight in your table of ASes; null if no table gives one."`
+	Weight    *float64 `parquet:"weight,optional" unit:"weight" doc:"The AS's weight in your table of ASes; null if no table gives one."`
 	Type      *string  `parquet:"type,optional,dict" doc:"The AS's kind of business: Content, Enterprise or Transit/Access from CAIDA's as2types, or the type in your table; null if no input gives one."`
 
-	DeclaredProviders *int64 `parquet:"declared_providers,optional" doc:"The number of providers that the AS lists in its ASPA, whether or not the graph has them. It is 0 if the AS declares that it has none, and null if it has no ASPA."`
+	DeclaredProviders *int64 `parquet:"declared_providers,optional" unit:"ASes" doc:"The number of providers that the AS lists in its ASPA, whether or not the graph has them. It is 0 if the AS declares that it has none, and null if it has no ASPA."`
 }
 
 type usersRow struct {

@@ -24,8 +24,8 @@ type aspaAgreementRow struct {
 	Agreed       int64  `parquet:"agreed" doc:"The number of declared links that this source labels p2c, as declared. If two ASes list each other, c2p and s2s agree too."`
 	Peers        int64  `parquet:"peers" doc:"The number of declared links that this source labels p2p."`
 	Reversed     int64  `parquet:"reversed" doc:"The number of declared links on which this source makes the customer the provider, unless the two ASes list each other."`
-	Missing      int64  `parquet:"missing" doc:"The number of rows of the table aspa whose link this source lacks."`
-	Undeclared   int64  `parquet:"undeclared" doc:"The number of p2c links of this source whose customer has an ASPA that does not list the provider."`
+	Missing      int64  `parquet:"missing" unit:"links" doc:"The number of rows of the table aspa whose link this source lacks."`
+	Undeclared   int64  `parquet:"undeclared" unit:"links" doc:"The number of p2c links of this source whose customer has an ASPA that does not list the provider."`
 	CommonLinks  int64  `parquet:"common_links" doc:"The number of declared links that every source in this table labels. It is the same in every row."`
 	CommonAgreed int64  `parquet:"common_agreed" doc:"The number of declared links that every source labels, and on which this source agrees with the ASPA. Use it to compare the sources."`
 }

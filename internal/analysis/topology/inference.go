@@ -18,7 +18,7 @@ import (
 type Evidence struct {
 	Family        *string  `parquet:"family,optional,dict" doc:"Address family of the routes that cross the link: ipv4, ipv6 or both. Null if no route crosses it. A list of paths counts as ipv4 unless ingest.family is ipv6."`
 	VantagePoints *int32   `parquet:"vantage_points,optional" doc:"Number of vantage points whose paths cross the link. Null in a study without dumps."`
-	Confidence    *float64 `parquet:"confidence,optional" doc:"Estimated probability, to four decimals, that CAIDA would give the link the same label as inference did. If inference was fine-tuned on a relationship file, that file takes CAIDA's place. Null for a label that was not inferred, for s2s, and for the methods asrank and gao."`
+	Confidence    *float64 `parquet:"confidence,optional" unit:"probability" doc:"Estimated probability, to four decimals, that CAIDA would give the link the same label as inference did. If inference was fine-tuned on a relationship file, that file takes CAIDA's place. Null for a label that was not inferred, for s2s, and for the methods asrank and gao."`
 }
 
 func evidenceOf(e load.Evidence, l topology.Link) Evidence {
@@ -37,8 +37,8 @@ type inferenceRow struct {
 	Method       string   `parquet:"method,dict" doc:"The inference method: learned, asrank or gao."`
 	Relationship string   `parquet:"relationship,dict" doc:"The relationship that the row scores: p2c, p2p, s2s or backup."`
 	Links        int64    `parquet:"links" doc:"Number of links that have this relationship in the relationship file and also appear in the dumps."`
-	Precision    *float64 `parquet:"precision,optional" doc:"Of the links inferred to have this relationship, the share that the file labels the same way: agreed / inferred."`
-	Recall       *float64 `parquet:"recall,optional" doc:"Of the links with this relationship in the file, the share that inference labels the same way: agreed / links."`
+	Precision    *float64 `parquet:"precision,optional" unit:"share" doc:"Of the links inferred to have this relationship, the share that the file labels the same way: agreed / inferred."`
+	Recall       *float64 `parquet:"recall,optional" unit:"share" doc:"Of the links with this relationship in the file, the share that inference labels the same way: agreed / links."`
 	Inferred     int64    `parquet:"inferred" doc:"Number of links inferred to have this relationship, among those in both the file and the dumps."`
 	Agreed       int64    `parquet:"agreed" doc:"Number of links to which both the file and inference give this relationship. For p2c, the provider must be the same too."`
 	WrongShare   *float64 `parquet:"wrong_share,optional" doc:"Of all links in both the file and the dumps, the share whose inferred label differs from the file's. It is the same in every row."`

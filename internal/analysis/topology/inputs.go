@@ -14,9 +14,9 @@ type inputRow struct {
 	Kind      string `parquet:"kind,dict" doc:"The kind of file, as recognised from its content."`
 	SHA256    string `parquet:"sha256" doc:"The SHA-256 of the file as stored, before decompression."`
 	Bytes     int64  `parquet:"bytes" doc:"The size of the file as stored, before decompression."`
-	Records   *int64 `parquet:"records,optional" doc:"The number of MRT records or rows of text. For a file of facts about ASes it is the number of ASes, and for a delegation file the number of blocks of ASes. Null for a file that is used neither for the graph nor for the table ases."`
+	Records   *int64 `parquet:"records,optional" unit:"records" doc:"The number of MRT records or rows of text. For a file of facts about ASes it is the number of ASes, and for a delegation file the number of blocks of ASes. Null for a file that is used neither for the graph nor for the table ases."`
 	Routes    int64  `parquet:"routes" doc:"The number of routes in the file, before cleaning."`
-	Skipped   int64  `parquet:"skipped" doc:"The number of damaged records that were skipped in whole or in part."`
+	Skipped   int64  `parquet:"skipped" unit:"records" doc:"The number of damaged records that were skipped in whole or in part."`
 	Truncated bool   `parquet:"truncated" doc:"Whether the file is cut short."`
 	Synthetic bool   `parquet:"synthetic" doc:"Whether the file holds synthetic data."`
 }
@@ -25,7 +25,7 @@ type cleaningRow struct {
 	Input  string `parquet:"input,dict" doc:"The name of the input."`
 	Action string `parquet:"action,dict" doc:"What was done: records were skipped, or tolerated (read despite a defect); routes were dropped, or changed."`
 	Cause  string `parquet:"cause,dict" doc:"The reason for the action."`
-	Count  int64  `parquet:"count" doc:"The number of records or routes to which the action and cause apply."`
+	Count  int64  `parquet:"count" unit:"records or routes" doc:"The number of records or routes to which the action and cause apply."`
 }
 
 type pathRow struct {

@@ -103,7 +103,7 @@ func presentGraph(p *study.Page) {
 			figure.Distribution("peers", stats.Column(ases, func(r ASRow) float64 { return float64(r.Peers) })),
 			figure.Distribution("customers", customers),
 		},
-	})
+	}, ASTable.Source("degree", "providers", "peers", "customers"))
 }
 
 // presentCycles reports the broken provider cycles. It does not warn about inferred labels,

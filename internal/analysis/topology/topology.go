@@ -18,13 +18,13 @@ import (
 // ASRow is a row of [ASTable].
 type ASRow struct {
 	ASN       topology.ASN `parquet:"asn" doc:"The AS."`
-	Providers int32        `parquet:"providers" doc:"The number of the AS's providers."`
-	Customers int32        `parquet:"customers" doc:"The number of the AS's customers."`
-	Peers     int32        `parquet:"peers" doc:"The number of the AS's peers (p2p links)."`
-	Cone      int32        `parquet:"cone" doc:"The size of the AS's customer cone: the ASes that it reaches over provider-to-customer links alone, including itself."`
+	Providers int32        `parquet:"providers" unit:"ASes" doc:"The number of the AS's providers."`
+	Customers int32        `parquet:"customers" unit:"ASes" doc:"The number of the AS's customers."`
+	Peers     int32        `parquet:"peers" unit:"ASes" doc:"The number of the AS's peers (p2p links)."`
+	Cone      int32        `parquet:"cone" unit:"ASes" doc:"The size of the AS's customer cone: the ASes that it reaches over provider-to-customer links alone, including itself."`
 	Tier1     bool         `parquet:"tier1" doc:"Whether the AS is in the tier-1 set."`
-	Siblings  int32        `parquet:"siblings" doc:"The number of the AS's siblings (s2s links)."`
-	Backups   int32        `parquet:"backups" doc:"The number of the AS's backup links."`
+	Siblings  int32        `parquet:"siblings" unit:"ASes" doc:"The number of the AS's siblings (s2s links)."`
+	Backups   int32        `parquet:"backups" unit:"links" doc:"The number of the AS's backup links."`
 	Degree    int32        `parquet:"degree" doc:"The number of the AS's neighbours of all kinds."`
 	Facts
 }
