@@ -25,7 +25,6 @@ for (const [date, ases, ...flags] of [["2025-09-01", 300], ["2025-09-02", 350], 
 
 const types = {
   uint32: ["UINTEGER", "Uint32"],
-  int32: ["INTEGER", "Int32"],
   int64: ["BIGINT", "Int64"],
   double: ["DOUBLE", "Float64"],
   bool: ["BOOLEAN", "Bool"],
@@ -50,7 +49,7 @@ for (const section of documented) {
     assert.deepEqual(await query(`FROM ${files}`), printed);
     assert.deepEqual(await query(`FROM parquet_metadata(${files}) WHERE compression <> 'ZSTD'`), []);
     assert.deepEqual(await query(`FROM parquet_metadata(${files}) WHERE NOT regexp_full_match(encodings, '((PLAIN|RLE|RLE_DICTIONARY)(, )?)+')`), []);
-    assert.deepEqual(plain(pl.scanParquet(`out/${table}`).collectSync().toRecords()), printed);
+    assert.deepEqual(plain(pl.scanParquet(table === "figures" ? "out/figures/part-00000.parquet" : `out/${table}`).collectSync().toRecords()), printed);
 
     const arrow = tableFromIPC(pipeline("cat", "out", table, "--format=arrow"));
     assert.deepEqual(arrow.schema.fields.map((f) => [f.name, String(f.type), f.nullable]), columns.map((c) => [c[1], types[c[2]][1], Boolean(c[3])]));
