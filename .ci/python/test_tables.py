@@ -51,7 +51,10 @@ def studies(tmp_path_factory):
     pipeline("synth", "--ases", "400", "-o", "world")
     Path("world/wide.csv").write_text("as_a,as_b,relationship\n4200000001,4200000002,p2c\n")
     Path("world/names.csv").write_text("asn,name\n4200000001,Société d'AS\n")
+    Path("world/aspa.json").write_text('{"aspas": [{"customer_asid": 4200000002, "providers": [4200000001]}]}')
+    Path("world/cones.ppdc-ases.txt").write_text("4200000001 4200000001 4200000002\n4200000002 4200000002\n")
     keys = [
+        "edits.links=[[4200000001, 4200000002, p2c]]",
         "ingest.paths=true",
         "failures={links: 100, ases: 20, sets: [{name: cut, ases: [4200000001]}]}",
         "convergence.scenarios=5",
@@ -59,7 +62,7 @@ def studies(tmp_path_factory):
         "disjoint.pairs=100",
         "healing.ases=30",
         "repair.flows=30",
-        *(f"{name}.tables=[4200000001]" for name in ("bgp", "dtia", "disjoint")),
+        *(f"{name}.tables=[4200000001]" for name in ("bgp", "dtia", "disjoint", "routing")),
     ]
     pipeline("run", "--quiet", "-o", "out", "world", *(f"--set={key}" for key in keys))
 
@@ -75,9 +78,9 @@ def records(frame):
     """Returns the rows of a pandas frame as plain Python values."""
 
     def plain(value):
-        if hasattr(value, "tolist"):
-            return value.tolist()
-        return value if isinstance(value, list) or pd.notna(value) else None
+        if pd.api.types.is_list_like(value):  # fastparquet reads the ASNs of a list as signed numbers
+            return [item if isinstance(item, str) else int(item) % 2**32 for item in value]
+        return value if pd.notna(value) else None
 
     return [{name: plain(value) for name, value in row.items()} for row in frame.to_dict("records")]
 

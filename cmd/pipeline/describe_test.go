@@ -86,7 +86,7 @@ func TestSeriesKeepsTheWidthThatItBeganWith(t *testing.T) {
 
 func TestResumedTableKeepsItsWidth(t *testing.T) {
 	t.Chdir(t.TempDir())
-	study := []string{"run", "--only=bgp", "--set=synthetic.ases=2100"} // bgp has two parts
+	study := []string{"run", "--only=bgp", "--set=synthetic.ases=8200"} // bgp has two parts
 	dated := append(slices.Clone(study), "--set=output.dated=true", "-o", "nights")
 	pipeline(t, append(dated, "--date=2025-09-01", "--set=output.counts=int32", "--prepare")...)
 	pipeline(t, append(dated, "--date=2025-09-02", "--shard=0/2")...)

@@ -59,7 +59,7 @@ func (p *Presentation) views() store.Content {
 	}
 	return store.Content{Path: ViewsFile, Write: func(w io.Writer) (int, error) {
 		return 0, WriteViews(w, schemas, func(table string) string {
-			return "SELECT * FROM read_parquet(" + SQLString(table+"/*.parquet") + ")"
+			return "SELECT * FROM read_parquet(" + SQLString(table+"/*.parquet") + ", hive_partitioning = false)"
 		})
 	}}
 }
