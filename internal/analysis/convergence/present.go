@@ -117,29 +117,29 @@ func (p report) findSettings() {
 }
 
 func (p report) draw() {
-	p.drawMeans(transient, figure.Figure{
+	p.drawMeans("transient_ases", transient, figure.Figure{
 		Name: "convergence_transient", Title: "ASes with transient problems", Y: figure.Axis{Label: "ASes", Log: true},
 		Reading: "Each bar is the mean number of ASes that lose packets during convergence and then recover, with its 95% interval. " +
 			"The groups for one link, two links apart and two links of one AS correspond to figures 2, 3a and 3b of the STAMP paper. " +
 			"DTIA spreads packets over many paths, and an AS is counted if any of its paths loses packets. " +
 			"A missing bar means 0.",
 	})
-	p.drawMeans(outage, figure.Figure{
+	p.drawMeans("outage_seconds", outage, figure.Figure{
 		Name: "convergence_outage", Title: "Time for which packets are lost", Y: figure.Axis{Label: "AS-seconds", Log: true},
 		Reading: "Each bar is the total time for which ASes lose packets during convergence, summed over the ASes and averaged over the scenarios, with its 95% interval. " +
 			"ASes that never recover under DTIA are not counted.",
 	})
-	p.drawCurves(transient, kinds[:1], figure.Figure{
+	p.drawCurves("transient_ases", transient, kinds[:1], figure.Figure{
 		Name: "convergence_link", Title: "ASes affected by one failed link", X: figure.Axis{Label: "ASes with transient problems", Log: true},
 		Reading: "Each curve gives the fraction of single link failures after which at most x ASes lose packets and then recover. " +
 			"ASes that never recover under DTIA are not counted.",
 	})
-	p.drawCurves(updates, nearFailures, figure.Figure{
+	p.drawCurves("updates", updates, nearFailures, figure.Figure{
 		Name: "convergence_updates", Title: "Updates after a failure", X: figure.Axis{Label: "Updates", Log: true},
 		Reading: "Each curve gives the fraction of the failures next to the destination that cause at most x updates. " +
 			"DTIA's control packets cover all destinations, while the updates of the other protocols are for one destination.",
 	})
-	p.drawCurves(seconds, nearFailures, figure.Figure{
+	p.drawCurves("seconds", seconds, nearFailures, figure.Figure{
 		Name: "convergence_seconds", Title: "Convergence time", X: figure.Axis{Label: "Seconds"},
 		Reading: "Each curve gives the fraction of the failures next to the destination whose last update arrives within x seconds. " +
 			"Steps in a curve come from BGP's minimum route advertisement interval (MRAI), which DTIA does not have.",
@@ -147,7 +147,7 @@ func (p report) draw() {
 }
 
 // drawMeans draws a group of bars for each kind of event that has rows.
-func (p report) drawMeans(of func(row) float64, f figure.Figure) {
+func (p report) drawMeans(column string, of func(row) float64, f figure.Figure) {
 	shown := stats.Where(kinds, func(k converge.Kind) bool {
 		return slices.ContainsFunc(p.rows, func(r row) bool { return r.Scenario == k.String() })
 	})
@@ -164,15 +164,24 @@ func (p report) drawMeans(of func(row) float64, f figure.Figure) {
 			f.Series = append(f.Series, stats.Bars(protocolNames[protocol], means...))
 		}
 	}
-	p.Draw(f)
+	p.Draw(f, p.source(column, shown))
 }
 
-func (p report) drawCurves(of func(row) float64, over []converge.Kind, f figure.Figure) {
+func (p report) drawCurves(column string, of func(row) float64, over []converge.Kind, f figure.Figure) {
 	f.Y.Label = "Fraction of scenarios"
 	for _, protocol := range protocols {
 		if s := p.sample(protocol, over...); len(s.rows) > 0 {
 			f.Series = append(f.Series, s.distribution(protocolNames[protocol], of))
 		}
 	}
-	p.Draw(f)
+	p.Draw(f, p.source(column, over))
+}
+
+// source describes a figure of one column. Every protocol is run on the same sampled scenarios.
+func (p report) source(column string, over []converge.Kind) study.Source {
+	scenarios := 0
+	for _, protocol := range protocols {
+		scenarios = max(scenarios, len(p.sample(protocol, over...).rows))
+	}
+	return table.Source(column, "weight").SampledIf(true, scenarios, "scenarios")
 }

@@ -22,7 +22,7 @@ type row struct {
 	Scheme         string       `parquet:"scheme,dict" doc:"The routing scheme: bgp, tags or tunnel."`
 	Healed         bool         `parquet:"healed" doc:"Whether every side can send packets to every other side."`
 	DeliveredShare *float64     `parquet:"delivered_share,optional" doc:"The share of the flows to the split AS that is delivered. Null if there are no flows."`
-	Stretch        *float64     `parquet:"stretch,optional" doc:"The total path length under this scheme divided by that under tags, over the flows to the split AS that both deliver. Null if there are no such flows."`
+	Stretch        *float64     `parquet:"stretch,optional" unit:"ratio" doc:"The total path length under this scheme divided by that under tags, over the flows to the split AS that both deliver. Null if there are no such flows."`
 	ExtraPrefixes  int32        `parquet:"extra_prefixes" doc:"The number of additional prefixes that the AS announces under this scheme, assuming that it has one prefix before the split and one border router per side."`
 	UpdatedASes    int32        `parquet:"updated_ases" doc:"The number of other ASes that receive an update about the split AS's own prefixes."`
 
@@ -38,9 +38,9 @@ type row struct {
 	Split             string `parquet:"split,dict" doc:"How the AS was split: map for a cut of its router map, or random for a random assignment of its links."`
 	Links0            int32  `parquet:"links_0" doc:"The number of neighbours of the first side."`
 	Links1            int32  `parquet:"links_1" doc:"The number of neighbours of the second side."`
-	SidesWithProvider int32  `parquet:"sides_with_provider" doc:"The number of sides that have a provider."`
+	SidesWithProvider int32  `parquet:"sides_with_provider" unit:"sides" doc:"The number of sides that have a provider."`
 
-	Sides             *int32 `parquet:"sides,optional" doc:"The number of sides. Null in output folders of the first release, which always used two."`
+	Sides             *int32 `parquet:"sides,optional" unit:"sides" doc:"The number of sides. Null in output folders of the first release, which always used two."`
 	Links             *int32 `parquet:"links,optional" doc:"The number of neighbours of each side, summed over the sides."`
 	Prefixes          *int64 `parquet:"prefixes,optional" doc:"The number of prefixes that the AS really originates. Null if no input gives it."`
 	BorderRouters     *int32 `parquet:"border_routers,optional" doc:"The number of routers in the AS's map that have a link to another AS. Null for a random split."`

@@ -98,26 +98,26 @@ func (s splits) draw(p *study.Page) {
 		Reading: "Each curve gives the fraction of splits in which at most this share of the traffic to the split AS is delivered. " +
 			"The curve of a scheme that loses no traffic stays at 0 until the share is 1. Under plain BGP, every sender reaches only one side.",
 		X: figure.Axis{Label: "Share of outside traffic delivered"}, Y: fraction, Series: s.distributions(delivered),
-	})
+	}, table.Source("delivered_share").SampledIf(bool(s.Sampled), len(s.rows[heal.Tags]), "split ASes"))
 	p.Draw(figure.Figure{
 		Name: "healing_stretch", Title: "Path length to a split AS",
 		Reading: "Each curve gives the fraction of splits with at most this stretch. " +
 			"A stretch of 2 means that the traffic that a scheme delivers crosses twice as many links as it would under tags.",
 		X: figure.Axis{Label: "Path length relative to tags (stretch)"}, Y: fraction, Series: s.distributions(stretch),
-	})
+	}, table.Source("stretch").SampledIf(bool(s.Sampled), len(s.rows[heal.Tags]), "split ASes"))
 	p.Draw(figure.Figure{
 		Name: "healing_transit", Title: "Transit traffic of a split AS",
 		Reading: "Transit traffic is the flows that crossed the AS toward its customer cone before the split. " +
 			"Each curve gives the fraction of splits in which at most this share of them is still delivered. A curve further right is better.",
 		X: figure.Axis{Label: "Share of transit traffic delivered"}, Y: fraction, Series: s.distributions(transit),
-	})
+	}, table.Source("transit_share").SampledIf(bool(s.Sampled), len(s.rows[heal.Tags]), "split ASes"))
 	p.Draw(figure.Figure{
 		Name: "healing_cost", Title: "What a split costs other ASes", Kind: figure.Bars,
 		Reading: "Each bar is a mean over the splits, assuming that the AS has one prefix, and one border router per side. " +
 			"Tags add their routes only during a split, whereas the routes to the loopbacks of tunnels are present all the time.",
 		Y: figure.Axis{Label: "Mean per split"}, Categories: []string{"ASes updated", "Extra routes in all tables"},
 		Series: s.costs(),
-	})
+	}, table.Source("updated_ases", "extra_routes").SampledIf(bool(s.Sampled), len(s.rows[heal.Tags]), "split ASes"))
 }
 
 func (s splits) distributions(value func(row) float64) (series []figure.Series) {

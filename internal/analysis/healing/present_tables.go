@@ -65,5 +65,5 @@ func (s splits) findTables(p *study.Page) {
 		Series: []figure.Series{
 			figure.Distribution("tags", tags), figure.Distribution("tunnel, one per side", fewest), figure.Distribution("tunnel, one per link", most),
 		},
-	})
+	}, table.Source("real_extra_prefixes", "sides", "links").SampledIf(bool(s.Sampled), len(known), "split ASes"))
 }
