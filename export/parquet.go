@@ -5,7 +5,9 @@ package export
 import (
 	"errors"
 	"io"
+	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/parquet-go/parquet-go"
 
@@ -32,7 +34,7 @@ func ReadParquet[Row any](paths ...string) ([]Row, error) {
 	var rows []Row
 	for _, path := range paths {
 		err := parquetfile.Open(path, func(f *parquet.File) error {
-			in := parquet.NewGenericReader[Row](f)
+			in := parquet.NewGenericReader[Row](f, widened(reflect.TypeFor[Row](), f.Schema())...)
 			defer in.Close()
 			rows = slices.Grow(rows, int(min(f.NumRows(), 1<<22))+readBatch) // a corrupt row count must not exhaust memory
 			for {
@@ -51,4 +53,20 @@ func ReadParquet[Row any](paths ...string) ([]Row, error) {
 		}
 	}
 	return rows, nil
+}
+
+// widened returns an option for each int32 field of row whose column has 64 bits. Without
+// these, parquet-go converts every row to the struct's schema, which doubles the time to read.
+func widened(row reflect.Type, file *parquet.Schema) (options []parquet.ReaderOption) {
+	if row.Kind() != reflect.Struct {
+		return nil
+	}
+	for _, f := range reflect.VisibleFields(row) {
+		column, found := file.Lookup(strings.TrimSuffix(f.Tag.Get("parquet"), ",optional"))
+		isInt32 := f.Type == reflect.TypeFor[int32]() || f.Type == reflect.TypeFor[*int32]()
+		if found && isInt32 && column.Node.Type().Kind() == parquet.Int64 {
+			options = append(options, parquetfile.Widen(f))
+		}
+	}
+	return options
 }

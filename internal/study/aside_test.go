@@ -85,7 +85,7 @@ func TestMissingTablesAreErrors(t *testing.T) {
 	for want, err := range map[string]error{
 		"one result that was set aside, and has only the tables numbers": errGraph,
 		"set aside in " + aside.Dir:                                      errSetAside,
-		`no table "other"; it has base, cdf, summary`:                    errNeverRun,
+		`no table "other"; it has base, cdf, figures, summary`:                    errNeverRun,
 	} {
 		if !errors.Is(err, load.ErrUnusable) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got error %v, want %q", err, want)
@@ -207,7 +207,7 @@ func TestEditedFilesAreKept(t *testing.T) {
 			t.Errorf("%s is lost, or else: %v", c.kept, err)
 		}
 	}
-	if left, _ := os.ReadDir(filepath.Join(y.Dir, "figures")); len(left) != 2 {
+	if left, _ := os.ReadDir(filepath.Join(y.Dir, "figures")); len(left) != 3 { // two images and the table
 		t.Errorf("the figures are %v", left)
 	}
 	y.write("figures/three.svg", "mine")

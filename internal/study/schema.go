@@ -3,7 +3,6 @@ package study
 import (
 	"cmp"
 	"encoding/json"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -63,8 +62,7 @@ func (t Table[Row]) writerOptions(narrow bool) []parquet.WriterOption {
 	for i, f := range columnFields[Row]() {
 		if c := &schema.Columns[i]; c.isNarrow() && !narrow {
 			*c = c.Widened()
-			tag := reflect.StructTag(`parquet:"` + f.Tag.Get("parquet") + `,int(64)"`)
-			options = append(options, &parquet.StructTagOption{ColumnPath: []string{f.Name}, StructTag: tag})
+			options = append(options, parquetfile.Widen(f))
 		}
 	}
 	described, _ := json.Marshal(schema) // strings always encode

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 
 	"github.com/parquet-go/parquet-go"
 )
@@ -24,6 +25,12 @@ func Write[Row any](w io.Writer, groups [][]Row, options ...parquet.WriterOption
 		}
 	}
 	return out.Close()
+}
+
+// Widen returns the option that maps an int32 field of a row to a 64-bit column.
+func Widen(f reflect.StructField) *parquet.StructTagOption {
+	tag := reflect.StructTag(`parquet:"` + f.Tag.Get("parquet") + `,int(64)"`)
+	return &parquet.StructTagOption{ColumnPath: []string{f.Name}, StructTag: tag}
 }
 
 // Open opens a Parquet file and passes it to use. Any error includes the file's path.
