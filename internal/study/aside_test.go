@@ -85,7 +85,7 @@ func TestMissingTablesAreErrors(t *testing.T) {
 	for want, err := range map[string]error{
 		"one result that was set aside, and has only the tables numbers": errGraph,
 		"set aside in " + aside.Dir:                                      errSetAside,
-		`no table "other"; it has base, cdf, figures, summary`:                    errNeverRun,
+		`no table "other"; it has base, cdf, figures, summary`:           errNeverRun,
 	} {
 		if !errors.Is(err, load.ErrUnusable) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got error %v, want %q", err, want)
