@@ -16,8 +16,10 @@ const plain = (value) => JSON.parse(JSON.stringify(value, (_, v) => (typeof v ==
 pipeline("synth", "--ases", "600", "-o", "world");
 writeFileSync("world/wide.csv", "as_a,as_b,relationship\n4200000001,4200000002,p2c\n");
 writeFileSync("world/names.csv", 'asn,name,country,weight\n4200000001,"Société ""<b>""",PT,0.5\n');
-const chosen = ["bgp", "dtia", "disjoint"].map((name) => `--set=${name}.tables=[4200000001]`);
-run("out", "world", "--set=ingest.paths=true", "--set=failures.sets=[{name: cut, ases: [4200000001]}]", ...chosen);
+writeFileSync("world/aspa.json", '{"aspas": [{"customer_asid": 4200000002, "providers": [4200000001]}]}');
+writeFileSync("world/cones.ppdc-ases.txt", "4200000001 4200000001 4200000002\n4200000002 4200000002\n");
+const chosen = ["bgp", "dtia", "disjoint", "routing"].map((name) => `--set=${name}.tables=[4200000001]`);
+run("out", "world", "--set=ingest.paths=true", "--set=edits.links=[[4200000001, 4200000002, p2c]]", "--set=failures.sets=[{name: cut, ases: [4200000001]}]", ...chosen);
 // The third night is unfinished, as a killed run would leave it.
 for (const [date, ases, ...flags] of [["2025-09-01", 300], ["2025-09-02", 350], ["2025-09-03", 300, "--shard=0/1"]]) {
   run("nights", "--only=stamp", `--date=${date}`, "--set=output.dated=true", `--set=synthetic.ases=${ases}`, ...flags);
@@ -25,7 +27,6 @@ for (const [date, ases, ...flags] of [["2025-09-01", 300], ["2025-09-02", 350], 
 
 const types = {
   uint32: ["UINTEGER", "Uint32"],
-  int32: ["INTEGER", "Int32"],
   int64: ["BIGINT", "Int64"],
   double: ["DOUBLE", "Float64"],
   bool: ["BOOLEAN", "Bool"],
@@ -50,7 +51,7 @@ for (const section of documented) {
     assert.deepEqual(await query(`FROM ${files}`), printed);
     assert.deepEqual(await query(`FROM parquet_metadata(${files}) WHERE compression <> 'ZSTD'`), []);
     assert.deepEqual(await query(`FROM parquet_metadata(${files}) WHERE NOT regexp_full_match(encodings, '((PLAIN|RLE|RLE_DICTIONARY)(, )?)+')`), []);
-    assert.deepEqual(plain(pl.scanParquet(`out/${table}`).collectSync().toRecords()), printed);
+    assert.deepEqual(plain(pl.scanParquet(table === "figures" ? "out/figures/part-00000.parquet" : `out/${table}`).collectSync().toRecords()), printed);
 
     const arrow = tableFromIPC(pipeline("cat", "out", table, "--format=arrow"));
     assert.deepEqual(arrow.schema.fields.map((f) => [f.name, String(f.type), f.nullable]), columns.map((c) => [c[1], types[c[2]][1], Boolean(c[3])]));
