@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"runtime"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -33,6 +34,9 @@ the trends show all runs.`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, dirs []string) (err error) {
 			workers := runtime.GOMAXPROCS(0)
+			if len(dirs) > 1 { // the pattern nights/* also matches the series' views
+				dirs = slices.DeleteFunc(dirs, func(dir string) bool { return filepath.Base(dir) == study.ViewsFile })
+			}
 			if len(dirs) == 1 && (out == "" || filepath.Clean(out) == filepath.Clean(dirs[0])) {
 				out = dirs[0]
 				err = study.Redraw(cmd.Context(), analysis.Catalog, out, workers, progress.New(cmd.ErrOrStderr(), true, false).Log)

@@ -8,7 +8,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/store"
 )
 
-// WriteComparison is like [WriteDocument], and also writes the runs' combined summary.
+// WriteComparison writes a report that compares several runs into its own folder,
+// together with its figures, the table cdf and the runs' combined summary.
 func WriteComparison(ctx context.Context, doc report.Document, summary store.Content, dir string, workers int) error {
 	contents, err := documentContents(ctx, doc, workers)
 	if err != nil {

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"log/slog"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -88,21 +87,6 @@ func (p *Presentation) document() (doc report.Document, err error) {
 		return err
 	})
 	return doc, err
-}
-
-// WriteDocument writes a report that does not belong to a single run, such as a
-// comparison, into its own folder, together with its figures and the table cdf.
-func WriteDocument(ctx context.Context, doc report.Document, dir string, workers int) error {
-	contents, err := documentContents(ctx, doc, workers)
-	if err != nil {
-		return err
-	}
-	folder, err := openFolder(ctx, Catalog{}, dir, Shard{}, slog.Default())
-	if err != nil {
-		return err
-	}
-	defer folder.Close()
-	return folder.Publish(nil, append(contents, wholeTable(cdfTable, cdfRows(doc))))
 }
 
 // documentContents draws a document's figures, and returns them and the
