@@ -2,16 +2,19 @@
 #
 #   pipeline run configs/nightly-ipv6.yaml -o nights-ipv6 [--date YYYY-MM-DD]
 #
-# CAIDA's monthly relationship files describe IPv4, so this study infers the label
-# of every link. Otherwise it is like nightly.yaml.
+# Links take their labels from CAIDA's monthly IPv6 file. Otherwise it is like nightly.yaml.
 fetch:
+  caida: v6-stable
   routeviews: [route-views6]
   ris: [rrc00]
   delegations: [nro]
   as2org: true
   pfx2as: ipv6
+  months_back: 6
+  collectors: any
   keep_days: 14
 ingest:
   family: ipv6
 output:
   dated: true
+  study: nightly-ipv6

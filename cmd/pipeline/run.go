@@ -83,7 +83,7 @@ func (f *runFlags) runAndRecord(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		err, f.metrics = usageErrorf("--metrics: %w", err), ""
 	} else {
-		outcome.Shown, err = f.run(cmd, args, reporter, &summaries)
+		err = f.run(cmd, args, reporter, &summaries, &outcome)
 	}
 	if err != nil && cmd.Context().Err() != nil {
 		err = errResumable
@@ -107,43 +107,43 @@ func (f *runFlags) runAndRecord(cmd *cobra.Command, args []string) error {
 	return cmp.Or(err, printErr)
 }
 
-// run runs the study of each day, and returns the last day's results. If one day of
-// a range fails, the later days still run.
-func (f *runFlags) run(cmd *cobra.Command, args []string, reporter *progress.Reporter, summaries io.Writer) (*study.Presentation, error) {
+// run runs the study of each day, and stores the study's name and the last day's results
+// in outcome. If one day of a range fails, the later days still run.
+func (f *runFlags) run(cmd *cobra.Command, args []string, reporter *progress.Reporter, summaries io.Writer, outcome *nightly.Outcome) error {
 	o := study.Options{Catalog: analysis.Catalog, Only: f.only, Workers: f.workers, Stdin: cmd.InOrStdin(), Reporter: reporter}
 	if f.workers < 1 || f.workers > maxWorkers {
-		return nil, usageErrorf("--workers is from 1 to %d, not %d", maxWorkers, f.workers)
+		return usageErrorf("--workers is from 1 to %d, not %d", maxWorkers, f.workers)
 	}
 	var err error
 	o.Shard, err = f.parseShard()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if len(f.vary) > 0 {
-		return nil, f.runVaried(cmd.Context(), args, o, summaries)
+		return f.runVaried(cmd.Context(), args, o, summaries)
 	}
 	o.Settings, err = f.settings(args)
 	if err != nil {
-		return nil, err
+		return err
 	}
+	outcome.Study = o.Settings.Output.Study
 	days, err := f.days(o.Settings)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var shown *study.Presentation
 	var failures []error
 	for _, o.Date = range days {
-		shown, err = f.runDay(cmd.Context(), o, summaries)
+		outcome.Shown, err = f.runDay(cmd.Context(), o, summaries)
 		if err == nil {
 			continue
 		}
 		if len(days) == 1 || cmd.Context().Err() != nil {
-			return nil, err
+			return err
 		}
 		reporter.Log.Error("a day failed", "date", o.Date.Format(time.DateOnly), "error", err.Error())
 		failures = append(failures, fmt.Errorf("%s: %w", o.Date.Format(time.DateOnly), err))
 	}
-	return shown, errors.Join(failures...)
+	return errors.Join(failures...)
 }
 
 func (f *runFlags) runDay(ctx context.Context, o study.Options, summary io.Writer) (*study.Presentation, error) {

@@ -107,7 +107,7 @@ func (f Figure) plot() (*plot.Plot, []key) {
 	var keys []key
 	for i, s := range f.Series {
 		m := marks{
-			kind: f.Kind, index: i, of: len(f.Series),
+			kind: f.Kind, index: i, of: len(f.Series), unjoined: s.Unjoined && f.Kind == Lines,
 			line:  draw.LineStyle{Color: palette[i%len(palette)], Width: 1.3, Dashes: dashes[i%len(dashes)]},
 			glyph: draw.GlyphStyle{Color: palette[i%len(palette)], Radius: 2, Shape: glyphs[i%len(glyphs)]},
 		}

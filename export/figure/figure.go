@@ -49,6 +49,8 @@ type Axis struct {
 type Series struct {
 	Name   string
 	Points []Point
+	// Unjoined draws the points of a Lines figure without a line between them.
+	Unjoined bool
 }
 
 // Point is a point of a curve or the top of a bar. If Low and High differ, they are

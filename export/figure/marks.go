@@ -23,6 +23,7 @@ type marks struct {
 	kind      Kind
 	points    []Point
 	index, of int // the series' index, and the number of series in the figure
+	unjoined  bool
 	line      draw.LineStyle
 	glyph     draw.GlyphStyle
 }
@@ -45,13 +46,15 @@ func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
 		for _, point := range m.points {
 			curve = append(curve, at(point.X, point.Y))
 		}
-		c.StrokeLines(m.line, thin(curve))
+		if !m.unjoined {
+			c.StrokeLines(m.line, thin(curve))
+		}
 		for _, point := range m.points {
 			if point.hasInterval() {
 				whisker(c, at(point.X, point.Low), at(point.X, point.High))
 			}
 		}
-		if len(curve) <= maxGlyphs {
+		if m.hasGlyphs() {
 			for _, point := range curve {
 				c.DrawGlyphNoClip(m.glyph, point)
 			}
@@ -67,6 +70,8 @@ func (m marks) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 	}
 }
+
+func (m marks) hasGlyphs() bool { return m.kind == Lines && (m.unjoined || len(m.points) <= maxGlyphs) }
 
 func (m marks) fill(c draw.Canvas, a, b vg.Point) {
 	c.FillPolygon(m.line.Color, []vg.Point{a, {X: b.X, Y: a.Y}, b, {X: a.X, Y: b.Y}})
@@ -86,8 +91,10 @@ func (m marks) thumbnail(c draw.Canvas, left vg.Point, length vg.Length) {
 		m.fill(c, left.Add(vg.Point{X: length / 2, Y: -3}), left.Add(vg.Point{X: length, Y: 3}))
 		return
 	}
-	c.StrokeLine2(m.line, left.X, left.Y, left.X+length, left.Y)
-	if m.kind == Lines && len(m.points) <= maxGlyphs {
+	if !m.unjoined {
+		c.StrokeLine2(m.line, left.X, left.Y, left.X+length, left.Y)
+	}
+	if m.hasGlyphs() {
 		c.DrawGlyphNoClip(m.glyph, left.Add(vg.Point{X: length / 2}))
 	}
 }

@@ -44,7 +44,7 @@ func RouteViews(mirror, collector string, hour int) (Archive, error) {
 	file := fmt.Sprintf("bgpdata/{YYYY}.{MM}/RIBS/rib.{YYYY}{MM}{DD}.%02d00.bz2", hour)
 	a := Archive{title: "RouteViews " + collector, kind: ingest.MRT, prefix: collector + ".", paths: []string{collector + "/" + file}}
 	if collector == "route-views2" {
-		a.paths = []string{file, a.paths[0]}
+		a.paths = append(a.paths, file) // its only address until July 2026
 	}
 	return a.at(mirror, "https://archive.routeviews.org")
 }
@@ -63,13 +63,17 @@ func RIS(mirror, collector string, hour int) (Archive, error) {
 	return a.at(mirror, "https://data.ris.ripe.net")
 }
 
-// CAIDA returns the monthly AS relationships of the series serial-1 or serial-2.
+// CAIDA returns the monthly AS relationships of the series serial-1 or serial-2,
+// which describe IPv4, or of the series v6-stable, which describes IPv6.
 func CAIDA(mirror, series string) (Archive, error) {
-	name, ok := map[string]string{"serial-1": "as-rel", "serial-2": "as-rel2"}[series]
+	file, ok := map[string]string{
+		"serial-1":  "serial-1/{YYYY}{MM}01.as-rel.txt.bz2",
+		"serial-2":  "serial-2/{YYYY}{MM}01.as-rel2.txt.bz2",
+		"v6-stable": "serial-1/{YYYY}{MM}01.as-rel.v6-stable.txt.bz2",
+	}[series]
 	if !ok {
-		return Archive{}, fmt.Errorf("the series is serial-1 or serial-2, not %q", series)
+		return Archive{}, fmt.Errorf("the series is serial-1 or serial-2, or v6-stable for IPv6, not %q", series)
 	}
-	file := series + "/{YYYY}{MM}01." + name + ".txt.bz2"
 	a := Archive{title: "CAIDA " + series, kind: ingest.Relationships, monthly: true, paths: []string{file}, delay: caidaDelay}
 	return a.at(mirror, caidaDatasets+"/as-relationships")
 }
@@ -89,9 +93,10 @@ const (
 // years have only one per quarter, so allow [Client.Find] three extra steps.
 func AS2Org(mirror string) (Archive, error) {
 	const monthsLeftOut = 2 * 31
-	a := Archive{
-		title: "CAIDA as2org", kind: ingest.Organisations, monthly: true, paths: []string{"{YYYY}{MM}01.as-org2info.txt.gz"},
-		delay: monthsLeftOut + caidaDelay, irregular: true,
+	a := Archive{title: "CAIDA as2org", kind: ingest.Organisations, monthly: true, delay: monthsLeftOut + caidaDelay, irregular: true}
+	// Most files are dated on the first of their month, but not all: one is 20180703.
+	for day := 1; day <= 31; day++ {
+		a.paths = append(a.paths, fmt.Sprintf("{YYYY}{MM}%02d.as-org2info.txt.gz", day))
 	}
 	return a.at(mirror, caidaDatasets+"/as-organizations")
 }
@@ -149,6 +154,9 @@ func (a Archive) at(mirror, home string) (Archive, error) {
 	_, err := ParseURL(a.base)
 	return a, err
 }
+
+// Title names the archive in messages, for example "RIS rrc00".
+func (a Archive) Title() string { return a.title }
 
 // Monthly reports whether the archive has a file for each month, not each day.
 func (a Archive) Monthly() bool { return a.monthly }

@@ -23,19 +23,22 @@ func must(a fetch.Archive, err error) fetch.Archive {
 func ExampleArchive_URLs() {
 	for _, archive := range []fetch.Archive{
 		must(fetch.RouteViews("", "route-views.linx", 2)),
+		must(fetch.RouteViews("", "route-views2", 0)),
 		must(fetch.RIS("", "rrc00", 16)),
 		must(fetch.CAIDA("", "serial-2")),
 		must(fetch.CAIDA("https://mirror.example/caida/", "serial-1")),
 		must(fetch.Delegations("", "nro")),
 		must(fetch.Delegations("", "ripencc")),
 		must(fetch.Delegations("", "arin")),
-		must(fetch.AS2Org("")),
+		must(fetch.CAIDA("", "v6-stable")),
 		must(fetch.Cones("")),
 	} {
 		fmt.Println(strings.Join(archive.URLs(time.Date(2025, 9, 14, 0, 0, 0, 0, time.UTC)), "\n"))
 	}
 	// Output:
 	// https://archive.routeviews.org/route-views.linx/bgpdata/2025.09/RIBS/rib.20250914.0200.bz2
+	// https://archive.routeviews.org/route-views2/bgpdata/2025.09/RIBS/rib.20250914.0000.bz2
+	// https://archive.routeviews.org/bgpdata/2025.09/RIBS/rib.20250914.0000.bz2
 	// https://data.ris.ripe.net/rrc00/2025.09/bview.20250914.1600.gz
 	// https://publicdata.caida.org/datasets/as-relationships/serial-2/20250901.as-rel2.txt.bz2
 	// https://mirror.example/caida/serial-1/20250901.as-rel.txt.bz2
@@ -45,7 +48,7 @@ func ExampleArchive_URLs() {
 	// https://ftp.arin.net/pub/stats/arin/delegated-arin-extended-20250914
 	// https://ftp.arin.net/pub/stats/arin/archive/2025/delegated-arin-extended-20250914
 	// https://ftp.arin.net/pub/stats/arin/archive/2025/delegated-arin-extended-20250914.gz
-	// https://publicdata.caida.org/datasets/as-organizations/20250901.as-org2info.txt.gz
+	// https://publicdata.caida.org/datasets/as-relationships/serial-1/20250901.as-rel.v6-stable.txt.bz2
 	// https://publicdata.caida.org/datasets/as-relationships/serial-1/20250901.ppdc-ases.txt.bz2
 }
 
@@ -125,6 +128,7 @@ func TestWhichFileAndWhetherItWarns(t *testing.T) {
 		"/ripencc/nro-stats/20240310/nro-delegated-stats":                       delegations,
 		"/ripencc/nro-stats/20240311/nro-delegated-stats":                       "<html>",
 		"/arin/archive/2024/delegated-arin-extended-20240301.gz":                gzipped(delegations),
+		"/20240503.as-org2info.txt.gz":                                          as2org,
 		"/20240101.as-org2info.txt.gz":                                          as2org,
 		"/routeviews-prefix2as/2024/03/routeviews-rv2-20240301-2000.pfx2as.gz":  pfx2as,
 		"/routeviews6-prefix2as/2024/03/routeviews-rv6-20240301-1200.pfx2as.gz": pfx2as,
@@ -146,6 +150,7 @@ func TestWhichFileAndWhetherItWarns(t *testing.T) {
 		{must(fetch.Delegations(server.URL, "arin")), 1, "delegated-arin-extended-20240301.gz", ""},
 		{orgs, 31 + 20, "20240101.as-org2info.txt.gz", ""},
 		{orgs, 31 + 30, "20240101.as-org2info.txt.gz", "the file of 2024-01 in place of 2024-04"},
+		{orgs, 31 + 30 + 31 + 1, "20240503.as-org2info.txt.gz", ""},
 		{must(fetch.Pfx2as(server.URL, "ipv4")), 4, "routeviews-rv2-20240301-2000.pfx2as.gz", ""},
 		{must(fetch.Pfx2as(server.URL, "ipv6")), 2, "routeviews-rv6-20240301-1200.pfx2as.gz", "line 2"},
 	} {

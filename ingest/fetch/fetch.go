@@ -26,12 +26,11 @@ var (
 	ErrTooLarge   = errors.New("the file is too large")
 )
 
-var (
-	// errUnavailable marks a failure of the server or the network, which may be temporary.
-	errUnavailable = errors.New("the server is unavailable")
-	// errForbidden counts as ErrNotFound, because object stores and their caches answer 403 for a missing file.
-	errForbidden = fmt.Errorf("%w, or refused (403 Forbidden)", ErrNotFound)
-)
+// ErrUnavailable marks a failure of the server or the network, which may be temporary.
+var ErrUnavailable = errors.New("the server is unavailable")
+
+// errForbidden counts as ErrNotFound, because object stores and their caches answer 403 for a missing file.
+var errForbidden = fmt.Errorf("%w, or refused (403 Forbidden)", ErrNotFound)
 
 // A Client downloads files. It is safe for concurrent use, as long as its fields are not
 // changed during use. An error caused by a field's limit names the field, such as "Client.Retries".
@@ -120,7 +119,7 @@ func (c *Client) Get(ctx context.Context, address string) (File, error) {
 	// The name includes the URL's last folder, because Rocketfuel puts the ASN there.
 	r := request{url: u, name: safeName(path.Base(path.Dir(u.Path))) + "/" + safeName(path.Base(u.Path))}
 	file, err := c.get(ctx, r, true)
-	if errors.Is(err, errUnavailable) || errors.Is(err, errForbidden) {
+	if errors.Is(err, ErrUnavailable) || errors.Is(err, errForbidden) {
 		if cached, ok := c.slot(r).lookUp(ctx); ok {
 			file = cached.file
 			file.Warning = fmt.Sprintf("using the copy of %s: %v", cached.Fetched.Format(time.DateOnly), err)

@@ -31,7 +31,7 @@ func (c *Client) stepBack(ctx context.Context, a Archive, date time.Time, maxSte
 	var fault error        // the error for the newest file that should have been usable
 	for step := range maxSteps + 1 {
 		day := a.back(date, step)
-		file, err := c.findOne(ctx, a, day, errors.Is(fault, errUnavailable))
+		file, err := c.findOne(ctx, a, day, errors.Is(fault, ErrUnavailable))
 		switch {
 		case err == nil && step == 0:
 			return file, nil
@@ -45,7 +45,7 @@ func (c *Client) stepBack(ctx context.Context, a Archive, date time.Time, maxSte
 			}
 			file.Warning = fmt.Sprintf("%s: using the file of %s in place of %s: %v", a.title, a.period(day), a.period(date), fault)
 			return file, nil
-		case errors.Is(err, errUnavailable):
+		case errors.Is(err, ErrUnavailable):
 			fault = err
 		case errors.Is(err, ErrNotFound) && !c.Offline && date.Before(day.AddDate(0, 0, a.delay)):
 			notPublished = cmp.Or(notPublished, err)

@@ -50,3 +50,11 @@ func TestTablesOfFormat1NeedRoutes(t *testing.T) {
 	f, err = client.Find(t.Context(), archive, march(1), 0)
 	wantContent(t, f, err, table(2))
 }
+
+func TestTablesCachedFromTheOldAddressOfRouteViews2AreUsed(t *testing.T) {
+	server := serve(t, status(500))
+	client := cacheOfFormat1(t, server.URL+"/bgpdata/2024.03/RIBS/rib.20240301.0000.bz2", "route-views2.rib.20240301.0000.bz2", table(1))
+	client.Offline = false
+	f, err := client.Find(t.Context(), must(fetch.RouteViews(server.URL, "route-views2", 0)), march(1), 0)
+	wantContent(t, f, err, table(1))
+}

@@ -34,16 +34,16 @@ func (c *Client) retry(parent context.Context, t *transfer) (File, error) {
 		case parent.Err() != nil:
 			return File{}, parent.Err()
 		case ctx.Err() != nil:
-			return File{}, fmt.Errorf("%w: not done within the %v of Client.Timeout", errUnavailable, c.Timeout)
+			return File{}, fmt.Errorf("%w: not done within the %v of Client.Timeout", ErrUnavailable, c.Timeout)
 		case errors.Is(err, ErrBadContent) && !sawBadContent && failures < c.Retries:
 			sawBadContent = true // retry once, in case the damage happened in transit
 		case !isTransient:
 			return File{}, err
 		case failures >= c.Retries:
-			return File{}, fmt.Errorf("%w after %d retries (Client.Retries): %w", errUnavailable, failures, err)
+			return File{}, fmt.Errorf("%w after %d retries (Client.Retries): %w", ErrUnavailable, failures, err)
 		case transient.wait > c.MaxWait:
 			return File{}, fmt.Errorf("%w: %w, and asks for a wait of %v, over the %v of Client.MaxWait",
-				errUnavailable, err, transient.wait.Round(time.Second), c.MaxWait)
+				ErrUnavailable, err, transient.wait.Round(time.Second), c.MaxWait)
 		}
 		wait := max(transient.wait, c.backoff(failures))
 		failures++

@@ -95,6 +95,7 @@ func (l *Loader) Graph(ctx context.Context, inputs []Input) (*Result, error) {
 		if err := checkSize(links, r.Paths); err != nil {
 			return nil, err
 		}
+		l.warnOfOtherFamily(OfKind(inputs, ingest.Relationships), r.Paths)
 		links, tier1, err = l.infer(ctx, links, tier1, r)
 		if err != nil {
 			return nil, err

@@ -17,6 +17,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/progress"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
+	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/synth"
 )
 
@@ -56,9 +57,13 @@ type Loader struct {
 	Stdin    io.Reader
 	Workers  int
 	Reporter *progress.Reporter
+	// Replaces has the inputs of the finished run of the same day that this run would replace, if any.
+	Replaces []store.Input
 
 	// Warnings collects the problems with the inputs that a reader of the results should know about.
 	Warnings []string
+	// Fallbacks collects the archives whose file was due but could not be used. Each also has a warning.
+	Fallbacks []store.Fallback
 
 	scratch string   // a temporary folder for generated files and copies of streams
 	streams []string // pairs for strings.NewReplacer: the path of a stream's copy, and the stream's name

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/valleyfree-project/valleyfree/ingest"
@@ -38,6 +39,26 @@ func (l *Loader) readRelationships(ctx context.Context, inputs []Input, r *Resul
 	}
 	merged, err := caida.Merge(files...)
 	return merged, Unusable(err)
+}
+
+// The content of CAIDA's relationship files does not say which address family they describe, but their names do.
+var (
+	ipv4Labels = regexp.MustCompile(`\d{8}\.as-rel2?\.txt`)
+	ipv6Labels = regexp.MustCompile(`\d{8}\.as-rel\.v6-stable`)
+)
+
+// warnOfOtherFamily warns about each of CAIDA's files that does not describe the family
+// of the paths. A study of both families takes its labels from IPv4.
+func (l *Loader) warnOfOtherFamily(files []Input, paths *ingest.Paths) {
+	const consequence = "The graph has all of its links, and they keep its labels, although the two families have different links and relationships."
+	for _, in := range files {
+		switch {
+		case ipv4Labels.MatchString(in.Name) && paths.Of(ingest.IPv4).Len() == 0 && paths.Len() > 0:
+			l.warn("%s describes IPv4, but all routes are IPv6. %s Use CAIDA's as-rel.v6-stable file instead (fetch.caida: v6-stable).", in.Name, consequence)
+		case ipv6Labels.MatchString(in.Name) && paths.Of(ingest.IPv4).Len() > 0:
+			l.warn("%s describes IPv6, but the study has IPv4 routes. %s Set ingest.family to ipv6, or use an IPv4 file.", in.Name, consequence)
+		}
+	}
 }
 
 // selectByMethod returns the links of the relationship files that the key ingest.mlp

@@ -3,7 +3,6 @@ package load
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -21,30 +20,35 @@ var clientKeys = strings.NewReplacer(
 	"Options.AllowTruncated", "ingest.allow_truncated",
 )
 
-// A downloader downloads one file. If an optional file is unavailable, the result has a warning and no
-// path.
-type downloader func(context.Context, *fetch.Client) (fetch.File, error)
-
 // download fetches the study's URLs, and its archive files for l.Date, and
 // returns their local paths.
 func (l *Loader) download(ctx context.Context) ([]string, error) {
-	wanted, err := l.downloaders()
-	if err != nil || len(wanted) == 0 {
+	urls, err := l.urls()
+	if err != nil {
+		return nil, err
+	}
+	archives, err := l.Settings.Fetch.Archives()
+	if err != nil || len(urls)+len(archives) == 0 {
 		return nil, err
 	}
 	client, err := l.client()
 	if err != nil {
 		return nil, err
 	}
-	var paths []string
-	for _, get := range wanted {
-		file, err := get(ctx, client)
-		if isCausedByFile(err) {
-			err = Unusable(err)
-		}
+	var files []fetch.File
+	for _, url := range urls {
+		file, err := client.Get(ctx, url)
 		if err != nil {
-			return nil, rewordedError{err, clientKeys.Replace(err.Error())}
+			return nil, downloadError(err)
 		}
+		files = append(files, file)
+	}
+	found, err := l.findAll(ctx, client, archives)
+	if err != nil {
+		return nil, downloadError(err)
+	}
+	var paths []string
+	for _, file := range append(files, found...) {
 		if file.Warning != "" {
 			l.warn("%s", clientKeys.Replace(file.Warning))
 		}
@@ -60,8 +64,8 @@ func (l *Loader) download(ctx context.Context) ([]string, error) {
 	return paths, nil
 }
 
-func (l *Loader) downloaders() ([]downloader, error) {
-	var wanted []downloader
+func (l *Loader) urls() ([]string, error) {
+	var urls []string
 	for _, pattern := range l.Settings.Inputs {
 		if !pattern.IsURL() {
 			continue
@@ -69,32 +73,17 @@ func (l *Loader) downloaders() ([]downloader, error) {
 		if _, err := fetch.ParseURL(string(pattern)); err != nil {
 			return nil, &settings.Error{Key: "inputs", Err: err}
 		}
-		wanted = append(wanted, func(ctx context.Context, c *fetch.Client) (fetch.File, error) { return c.Get(ctx, string(pattern)) })
+		urls = append(urls, string(pattern))
 	}
-	date := l.Date
-	if date.IsZero() {
-		date = time.Now().UTC()
-	}
-	archives, err := l.Settings.Fetch.Archives()
-	for _, archive := range archives {
-		wanted = append(wanted, func(ctx context.Context, c *fetch.Client) (fetch.File, error) { return find(ctx, c, archive, date) })
-	}
-	return wanted, err
+	return urls, nil
 }
 
-func find(ctx context.Context, c *fetch.Client, archive settings.Archive, date time.Time) (fetch.File, error) {
-	file, err := c.Find(ctx, archive.Archive, date, archive.Steps)
-	switch {
-	case err == nil, ctx.Err() != nil:
-		return file, err
-	case archive.Optional:
-		return fetch.File{Warning: err.Error() + "; the study goes on without it"}, nil
-	case !isCausedByFile(err):
-		return file, err
-	case archive.Monthly():
-		return file, fmt.Errorf("%w; see fetch.months_back", err)
+// downloadError words an error of package fetch for the user of a study.
+func downloadError(err error) error {
+	if isCausedByFile(err) {
+		err = Unusable(err)
 	}
-	return file, fmt.Errorf("%w; see fetch.days_back", err)
+	return rewordedError{err, clientKeys.Replace(err.Error())}
 }
 
 func isCausedByFile(err error) bool {

@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -15,6 +16,7 @@ import (
 
 // Outcome is how a run ended.
 type Outcome struct {
+	Study          string // the key output.study
 	Started, Ended time.Time
 	ExitCode       int
 	Shown          *study.Presentation // nil after a failure, or after running only a shard
@@ -46,12 +48,18 @@ func CheckMetrics(path string) error {
 }
 
 // WriteMetrics replaces a file for the textfile collector of Prometheus's node
-// exporter. After a failure it keeps the time of the last success.
+// exporter. After a failure it keeps the time of the last success. It also keeps
+// the study's label, which is unknown if the study file could not be read.
 func WriteMetrics(path string, o Outcome) error {
 	var m metrics
-	succeeded, succeededAt := 0.0, earlierSuccess(path)
+	var succeeded, succeededAt float64
 	if o.ExitCode == 0 {
 		succeeded, succeededAt = 1, float64(o.Ended.Unix())
+	} else {
+		m.study, succeededAt = earlierSuccess(path)
+	}
+	if o.Study != "" {
+		m.study = label("study", o.Study)
 	}
 	m.gauge("success", "1 if the last run succeeded, otherwise 0.")(succeeded)
 	m.gauge("exit_code", "The exit code of the last run.")(float64(o.ExitCode))
@@ -67,20 +75,26 @@ func WriteMetrics(path string, o Outcome) error {
 	})
 }
 
-func earlierSuccess(path string) float64 {
+var lastSuccessSample = regexp.MustCompile(`(?m)^valleyfree_` + lastSuccess + `(?:\{(.*)\})? (\S+)$`)
+
+// earlierSuccess reads the label and the time of the last success from an earlier metrics file.
+func earlierSuccess(path string) (study string, seconds float64) {
 	text, _ := os.ReadFile(path) // a missing file means that there was no earlier success
-	for line := range strings.Lines(string(text)) {
-		if value, ok := strings.CutPrefix(line, "valleyfree_"+lastSuccess+" "); ok {
-			seconds, _ := strconv.ParseFloat(strings.TrimSpace(value), 64)
-			return seconds
-		}
+	if sample := lastSuccessSample.FindStringSubmatch(string(text)); sample != nil {
+		study = sample[1]
+		seconds, _ = strconv.ParseFloat(sample[2], 64)
 	}
-	return 0
+	return study, seconds
 }
 
-type metrics struct{ strings.Builder }
+type metrics struct {
+	strings.Builder
+	study string // the label of every sample, as study="NAME", or empty
+}
 
 var labelEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
+
+func label(name, value string) string { return name + `="` + labelEscaper.Replace(value) + `"` }
 
 // gauge writes the header of a metric, and returns a function that adds one sample to it.
 // That function takes the labels as alternating names and values.
@@ -89,8 +103,11 @@ func (m *metrics) gauge(name, help string) func(value float64, labels ...string)
 	fmt.Fprintf(m, "# HELP %s %s\n# TYPE %s gauge\n", name, help, name)
 	return func(value float64, labels ...string) {
 		var pairs []string
+		if m.study != "" {
+			pairs = append(pairs, m.study)
+		}
 		for i := 0; i < len(labels); i += 2 {
-			pairs = append(pairs, labels[i]+`="`+labelEscaper.Replace(labels[i+1])+`"`)
+			pairs = append(pairs, label(labels[i], labels[i+1]))
 		}
 		series := name
 		if len(pairs) > 0 {
@@ -107,6 +124,7 @@ func (m *metrics) addResults(shown *study.Presentation) {
 	}
 	m.gauge("synthetic", "1 if the inputs are synthetic, otherwise 0.")(synthetic)
 	m.gauge("warnings", "The number of warnings in the report.")(float64(len(shown.Manifest.Warnings)))
+	m.gauge("fallbacks", "The number of archives whose file was due, but was replaced by an older one or left out.")(float64(len(shown.Manifest.Fallbacks)))
 	seconds := m.gauge("analysis_seconds", "The wall time of each analysis.")
 	for _, name := range shown.Manifest.Analyses {
 		seconds(shown.Manifest.Timings[name], "analysis", name)

@@ -86,3 +86,18 @@ func TestMetricsKeepTheLastSuccess(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryMetricHasTheStudy(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "v.prom")
+	// The second run could not read its study file.
+	for _, o := range []Outcome{{Study: "a\"} 1\n", Ended: time.Unix(1700000000, 0)}, {ExitCode: 2}} {
+		if err := WriteMetrics(path, o); err != nil {
+			t.Fatal(err)
+		}
+	}
+	text, _ := os.ReadFile(path)
+	const labels = `{study="a\"} 1\n"} `
+	if got := string(text); strings.Count(got, labels) != strings.Count(got, "# HELP") || !strings.Contains(got, lastSuccess+labels+"1700000000\n") {
+		t.Errorf("got\n%s", text)
+	}
+}

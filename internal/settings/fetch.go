@@ -12,7 +12,7 @@ import (
 type Fetch struct {
 	RouteViews  []string `yaml:"routeviews" doc:"RouteViews collectors, such as route-views2 or route-views.linx, whose routing table dump for the study's date is downloaded as an input."`
 	RIS         []string `yaml:"ris" doc:"RIPE RIS collectors, such as rrc00, whose routing table dump for the study's date is downloaded as an input."`
-	CAIDA       string   `yaml:"caida" default:"none" enum:"none,serial-1,serial-2" doc:"The series of CAIDA's AS relationships whose file for the study's month is downloaded as an input."`
+	CAIDA       string   `yaml:"caida" default:"none" enum:"none,serial-1,serial-2,v6-stable" doc:"The series of CAIDA's AS relationships whose file for the study's month is downloaded as an input. serial-1 and serial-2 describe IPv4, and v6-stable describes IPv6."`
 	Cones       bool     `yaml:"cones" doc:"Download CAIDA's observed customer cones (ppdc-ases) of the month. They are the evidence of real routes for a study without dumps."`
 	Delegations []string `yaml:"delegations" doc:"Registries whose delegation file for the study's date is downloaded as an input: afrinic, apnic, arin, lacnic, ripencc, or nro for all five in one."`
 	AS2Org      bool     `yaml:"as2org" doc:"Download CAIDA's newest mapping of ASes to names, organisations and countries as an input. If the file is unavailable, the run warns and continues without it."`
@@ -21,6 +21,7 @@ type Fetch struct {
 	DaysBack    int      `yaml:"days_back" default:"3" min:"0" max:"366" doc:"If a daily file is missing for the study's date, how many earlier days to try. For pfx2as, which is published late, three more days are tried."`
 	MonthsBack  int      `yaml:"months_back" default:"2" min:"0" max:"120" doc:"If a monthly file is missing for the study's date, how many earlier months to try. For as2org, which is not published every month, three more months are tried."`
 	MinShare    float64  `yaml:"min_share" default:"0.5" min:"0" max:"1" doc:"A collector's dump is rejected if its size is less than this fraction of the size of its dumps on the previous days. A dump without routes is always rejected."`
+	Collectors  string   `yaml:"collectors" default:"all" enum:"all,any" doc:"Which collectors must have a usable dump within fetch.days_back. With any, the run warns and continues without the others, as long as one has."`
 	Mirrors     Mirrors  `yaml:"mirrors"`
 
 	Cache        Folder        `yaml:"cache" doc:"The folder for downloads. The default is the folder valleyfree in the user's cache folder."`
@@ -47,8 +48,10 @@ type Mirrors struct {
 // An Archive is a public archive from which the study downloads a file.
 type Archive struct {
 	fetch.Archive
-	Steps    int  // how many earlier days or months to try if the file is missing
-	Optional bool // the run continues if no file is available
+	Key       string // the study key that asks for it
+	Collector string // the collector's name, or empty if the archive is not a collector's
+	Steps     int    // how many earlier days or months to try if the file is missing
+	Optional  bool   // the run always continues if no file is available
 }
 
 // usualDelay is how many of the latest as2org and pfx2as dates normally have no file yet.
@@ -91,14 +94,17 @@ func (f *Fetch) Archives() ([]Archive, error) {
 			if err != nil {
 				return nil, &Error{Key: "fetch." + publisher.key, Err: err}
 			}
-			steps := f.DaysBack
-			if archive.Monthly() {
-				steps = f.MonthsBack
+			a := Archive{Archive: archive, Key: "fetch." + publisher.key, Steps: f.DaysBack, Optional: publisher.optional}
+			if a.Monthly() {
+				a.Steps = f.MonthsBack
 			}
-			if publisher.optional {
-				steps += usualDelay
+			if a.Optional {
+				a.Steps += usualDelay
 			}
-			archives = append(archives, Archive{archive, steps, publisher.optional})
+			if publisher.key == "routeviews" || publisher.key == "ris" {
+				a.Collector = name
+			}
+			archives = append(archives, a)
 		}
 	}
 	return archives, nil

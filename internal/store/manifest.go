@@ -48,6 +48,7 @@ type Manifest struct {
 	Warnings   []string           `json:"warnings,omitempty"`
 	Settings   json.RawMessage    `json:"settings"`
 	Inputs     []Input            `json:"inputs"`
+	Fallbacks  []Fallback         `json:"fallbacks,omitempty"`
 	Results    []Result           `json:"results,omitempty"`
 	Files      []File             `json:"files"` // the files of the results that are whole
 }
@@ -89,6 +90,19 @@ type Input struct {
 	SHA256    string `json:"sha256"`
 	Bytes     int64  `json:"bytes"`
 	Synthetic bool   `json:"synthetic"`
+}
+
+// A Fallback records that an archive's file was due but could not be used, and that the run went on.
+type Fallback struct {
+	Archive string `json:"archive"`        // such as "RIS rrc00"
+	Used    string `json:"used,omitempty"` // the name of the older file, or empty if the run had no file of the archive
+}
+
+func (f Fallback) String() string {
+	if f.Used == "" {
+		return "without " + f.Archive
+	}
+	return "with " + f.Used
 }
 
 // MadeBy returns the builds that computed an analysis.

@@ -128,6 +128,12 @@ func openFolder(ctx context.Context, c Catalog, dir string, shard Shard, log *sl
 
 // findInputs hashes the inputs, and returns a manifest that describes the study.
 func (r *run) findInputs(ctx context.Context) (m store.Manifest, err error) {
+	if !r.Date.IsZero() {
+		m.Date = r.Date.Format(time.DateOnly)
+		if old, err := store.ReadManifest(r.Dir); err == nil && old.Complete && old.Date == m.Date {
+			r.loader.Replaces = old.Inputs
+		}
+	}
 	r.inputs, err = r.loader.Inputs(ctx)
 	if err != nil {
 		return m, err
@@ -136,10 +142,7 @@ func (r *run) findInputs(ctx context.Context) (m store.Manifest, err error) {
 	if err != nil {
 		return m, err
 	}
-	m.CodeVersion, m.Warnings = CodeVersion(), slices.Clone(r.loader.Warnings)
-	if !r.Date.IsZero() {
-		m.Date = r.Date.Format(time.DateOnly)
-	}
+	m.CodeVersion, m.Warnings, m.Fallbacks = CodeVersion(), slices.Clone(r.loader.Warnings), r.loader.Fallbacks
 	for _, in := range r.inputs {
 		m.Inputs = append(m.Inputs, store.Input{Name: in.Name, Kind: string(in.Kind), SHA256: in.SHA256, Bytes: in.Bytes, Synthetic: in.Synthetic})
 		m.Synthetic = m.Synthetic || in.Synthetic

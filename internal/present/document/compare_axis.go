@@ -10,7 +10,9 @@ import (
 	"strings"
 
 	"github.com/valleyfree-project/valleyfree/export/figure"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/present/diff"
+	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/internal/vary"
 )
@@ -175,7 +177,8 @@ func (x axis) trend(a *study.Analysis, f study.Finding, runs []*compared) (figur
 	same, differing := byFinding(runs, a, f.Name)
 	drawn, position := x.frame(runs)
 	drawn.Name, drawn.Title, drawn.Y = "trend_"+a.Name+"_"+f.Name, f.Label, figure.Axis{Label: f.Unit}
-	drawn.Reading = "The finding's value in each run, with its 95% confidence interval if it comes from a sample." + leftOut(runs, differing)
+	drawn.Reading = "The finding's value in each run, with its 95% confidence interval if it comes from a sample." + leftOut(runs, differing) + fallbackNote(same)
+	marked := figure.Series{Name: "Older or missing inputs", Unjoined: true}
 	values := make(map[string]bool)
 	for _, run := range same {
 		own, _ := run.summary.Finding(a, f.Name)
@@ -190,6 +193,9 @@ func (x axis) trend(a *study.Analysis, f study.Finding, runs []*compared) (figur
 		var name string
 		if x.byKey {
 			name = x.describe(run, 1)
+		} else if drawn.X.Date && run.fellBack() {
+			marked.Points = append(marked.Points, point)
+			continue
 		}
 		i := slices.IndexFunc(drawn.Series, func(s figure.Series) bool { return s.Name == name })
 		if i < 0 {
@@ -197,5 +203,26 @@ func (x axis) trend(a *study.Analysis, f study.Finding, runs []*compared) (figur
 		}
 		drawn.Series[i].Points = append(drawn.Series[i].Points, point)
 	}
+	if len(marked.Points) > 0 {
+		drawn.Series = append(drawn.Series, marked)
+	}
 	return drawn, len(values) > 1
+}
+
+// fellBack reports whether the run used an older file of an archive, or none, in place of one that was due.
+func (c *compared) fellBack() bool { return len(c.Manifest.Fallbacks) > 0 }
+
+// fallbacks describes what the run used in place of the files that were due.
+func (c *compared) fallbacks() string {
+	return words.Legible(words.List(c.Manifest.Fallbacks, len(c.Manifest.Fallbacks), store.Fallback.String))
+}
+
+// fallbackNote returns the sentence that a caption needs if some runs had older or missing inputs.
+func fallbackNote(runs []*compared) string {
+	affected := slices.DeleteFunc(slices.Clone(runs), func(run *compared) bool { return !run.fellBack() })
+	if len(affected) == 0 {
+		return ""
+	}
+	return " These runs had older or missing inputs, so a change at them may not be a change of the Internet: " +
+		words.List(affected, mostListed, func(run *compared) string { return run.name + " (" + run.fallbacks() + ")" }) + "."
 }

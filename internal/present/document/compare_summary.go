@@ -52,6 +52,8 @@ type combinedRow struct {
 	// DifferingKey is the study key that made the finding describe other items than in
 	// the last run that has it. It is null if the two values can be compared.
 	DifferingKey *string `parquet:"differing_key,optional"`
+	// Fallbacks lists the run's older or missing inputs. It is null if there are none.
+	Fallbacks string `parquet:"fallbacks,optional"`
 }
 
 // combinedSummary returns a table with the findings of all runs. Its first columns depend
@@ -72,8 +74,12 @@ func (x axis) combinedSummary(c study.Catalog, runs []*compared) store.Content {
 			for i, column := range columns {
 				row.Elem().Field(i).Set(reflect.ValueOf(column.value(run)))
 			}
+			var fallbacks string
+			if run.fellBack() {
+				fallbacks = run.fallbacks()
+			}
 			for _, finding := range run.summary.Rows {
-				row.Elem().Field(len(columns)).Set(reflect.ValueOf(combinedRow{finding, differingKey(c, runs, run, finding)}))
+				row.Elem().Field(len(columns)).Set(reflect.ValueOf(combinedRow{finding, differingKey(c, runs, run, finding), fallbacks}))
 				if err := out.Write(row.Interface()); err != nil {
 					return rows, err
 				}
