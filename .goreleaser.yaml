@@ -13,7 +13,7 @@ builds:
     goarch: [amd64, arm64]
 
 archives:
-  - files: [LICENSE, README.md, docs/*, configs/*.yaml, deploy/*]
+  - files: [LICENSE, README.md, docs/*.md, docs/*.svg, docs/*.ipynb, configs/*.yaml, deploy/*]
     format_overrides:
       - goos: windows
         formats: [zip]

@@ -3,7 +3,11 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-RUN CGO_ENABLED=0 go build -trimpath -ldflags='-s -w' -o /pipeline ./cmd/pipeline && mkdir /empty
+# Without VERSION, Go takes the version from the Git repository, which .dockerignore therefore keeps.
+ARG VERSION
+RUN CGO_ENABLED=0 go build -trimpath -o /pipeline \
+      -ldflags="-s -w -X github.com/valleyfree-project/valleyfree/internal/study.release=$VERSION" ./cmd/pipeline \
+    && mkdir /empty
 
 FROM scratch
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/

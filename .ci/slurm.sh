@@ -4,6 +4,7 @@
 # Wants root, a network namespace of its own, $PIPELINE, and a scratch folder as $1.
 set -euo pipefail
 source "$(dirname "$0")/rows.sh"
+source "$(dirname "$0")/await.sh"
 state=$1/slurm
 host=$(hostname -s)
 mkdir -p "$state"/{ctld,spool}
@@ -44,15 +45,6 @@ stop() {
 }
 trap stop EXIT
 
-# await COMMAND... retries for a minute.
-await() {
-  for _ in {1..300}; do
-    "$@" && return
-    sleep 0.2
-  done
-  echo "timed out: $*"
-  return 1
-}
 node_is_idle() { [[ $(sinfo --noheader --format=%T 2>/dev/null) == idle ]]; }
 is_queued() { squeue --noheader --array --format=%i | grep "^$1\$" >/dev/null; }
 
@@ -78,17 +70,18 @@ submit=("$PIPELINE" submit "${study[@]}" -o "$out" --shards 3 --cpus 1 --sbatch=
 
 echo "A submission whose task 1 is cancelled must fail."
 scontrol update PartitionName=main State=DOWN # so that the task cannot finish first
-"${submit[@]}" >submitted.txt &
+"${submit[@]}" --memory 1.5G >submitted.txt &
 waiting=$!
 await grep -qs '^finish ' submitted.txt
 task=$(awk '$1 == "shards" {print $2}' submitted.txt)_1
 await is_queued "$task"
+[[ $(squeue --noheader --format=%m | sort -u) == 1.50G ]]
 scancel "$task"
 scontrol update PartitionName=main State=UP
 if wait "$waiting"; then exit 1; fi
 if "$PIPELINE" verify "$out" 2>/dev/null; then exit 1; fi
 [[ $(grep -l 'is done' "$out"/logs/shards-* | wc -l) == 2 ]] # the other two tasks ran
 
-echo "Submitting again must repair it."
-"${submit[@]}" >/dev/null
+echo "Submitting again must repair it, although the node has less than the default memory."
+"${submit[@]}" 2>&1 | grep -F 'no node offers the default memory'
 same_rows local "$out"

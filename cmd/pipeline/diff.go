@@ -47,6 +47,7 @@ The exit code is 0 whether or not the runs differ.`,
 			}
 			out := bufio.NewWriter(cmd.OutOrStdout())
 			printSyntheticNotice(out, before.Results, after.Results)
+			printFallbacks(out, before.Results, after.Results)
 			printDiff(out, d, about.NewDirectory(after.About.All(), before.About.All()), f.limit)
 			return out.Flush()
 		},
@@ -54,6 +55,16 @@ The exit code is 0 whether or not the runs differ.`,
 	f.declare(cmd)
 	cmd.Flags().Uint16Var(&top, "top", 10, "the `number` of ASes to list for each measure of resilience")
 	return cmd
+}
+
+// printFallbacks names the runs that had older or missing inputs.
+func printFallbacks(w io.Writer, runs ...*study.Results) {
+	for _, r := range runs {
+		if len(r.Manifest.Fallbacks) > 0 {
+			fmt.Fprintf(w, "The run in %s had older or missing inputs (%s), so a change may not be a change of the Internet.\n\n",
+				r.Dir, r.Manifest.DescribeFallbacks())
+		}
+	}
 }
 
 func printDiff(w io.Writer, d *diff.Diff, names *about.Directory, limit int) {

@@ -286,11 +286,10 @@ func TestThirtyNights(t *testing.T) {
 		case killedRunning:
 			killWhen(t, study(night), func() bool { _, err := store.ReadManifest(folder(night)); return err == nil })
 			wantLatest(night - 1)
+			continue
 		}
-		if night != killedRunning {
-			wantWarning(night, warnings[night], args)
-			wantLatest(night)
-		}
+		wantWarning(night, warnings[night], args)
+		wantLatest(night)
 		wantWarning(night, warnings6[night], study6(night, "--only=topology"))
 	}
 
@@ -340,6 +339,8 @@ func TestThirtyNights(t *testing.T) {
 		t.Error("no download was resumed")
 	}
 
+	wantText(t, pipeline(t, "diff", folder(26), folder(30)), "had older or missing inputs (without RIS rrc00)")
+
 	// Once the late month is out, a rerun uses it, and the night is no longer marked.
 	wantWarning(2, "set aside", study(2, "--only=topology"))
 	wantText(t, pipeline(t, "cat", folder(2), "inputs"), "\n20250801.as-rel2")
@@ -363,7 +364,7 @@ func wantMarkedNights(t *testing.T, series string, want map[int]string) {
 	out := t.TempDir()
 	pipeline(t, append([]string{"report", "-o", out}, nights...)...)
 	wantText(t, readFile(t, out, "figures", "trend_topology_ases.svg"), "Older or missing inputs")
-	wantText(t, readFile(t, out, "report.html"), "may not be a change of the Internet: 2025-08-20 ("+want[1]+")")
+	wantText(t, readFile(t, out, "report.html"), "may not be a change of the Internet: 2025-08-20 (synthetic) "+want[1])
 	type row struct {
 		Run       string  `parquet:"run"`
 		Fallbacks *string `parquet:"fallbacks,optional"`
@@ -376,7 +377,7 @@ func wantMarkedNights(t *testing.T, series string, want map[int]string) {
 		}
 	}
 	for night, fallbacks := range want {
-		byName[nightDate(night).Format(time.DateOnly)+" (synthetic)"] = fallbacks
+		byName[nightDate(night).Format(time.DateOnly)] = fallbacks
 	}
 	if err != nil || !maps.Equal(got, byName) {
 		t.Errorf("the summary marks %v (error %v), want %v", got, err, byName)

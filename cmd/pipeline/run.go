@@ -77,7 +77,7 @@ func (f *runFlags) runAndRecord(cmd *cobra.Command, args []string) error {
 		return usageErrorf("--log-format is text or json, not %q", f.logFormat)
 	}
 	reporter := progress.New(cmd.ErrOrStderr(), f.quiet, f.logFormat == "json")
-	outcome := nightly.Outcome{Started: time.Now()}
+	outcome := nightly.Outcome{Folder: f.out, Started: time.Now()}
 	var summaries strings.Builder // printed only after the progress bars have been removed
 	err := nightly.CheckMetrics(f.metrics)
 	if err != nil {

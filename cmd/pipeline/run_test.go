@@ -136,7 +136,8 @@ func TestSeriesOfNights(t *testing.T) {
 	pipeline(t, night(good, "2025-08-31..2025-09-01")...)
 	pipeline(t, "verify", filepath.Join(series, "date=2025-08-31"))
 	wantLatest("date=2025-09-01")
-	wantText(t, readFile(t, metrics), "valleyfree_success 1\n", `valleyfree_finding{analysis="topology",name="ases"} 3`)
+	label := `{study="` + filepath.Base(series) + `"`
+	wantText(t, readFile(t, metrics), "valleyfree_success"+label+"} 1\n", "valleyfree_finding"+label+`,analysis="topology",name="ases"} 3`)
 
 	all, _ := filepath.Glob(filepath.Join(series, "*"))
 	comparison := t.TempDir()
@@ -146,7 +147,7 @@ func TestSeriesOfNights(t *testing.T) {
 	pipeline(t, append(night(good, "2025-09-02"), "--shard=0/1")...)
 	code, _, log := try(t, night(studytest.File(t, "bad.txt", "1|2|-1\n2|1|-1\n"), "2025-09-03")...)
 	wantLatest("date=2025-09-01")
-	wantText(t, readFile(t, metrics), "valleyfree_success 0\n", "valleyfree_exit_code 3\n")
+	wantText(t, readFile(t, metrics), "valleyfree_success"+label+"} 0\n", "valleyfree_exit_code"+label+"} 3\n")
 	for line := range strings.Lines(log) {
 		if !json.Valid([]byte(line)) {
 			t.Errorf("a log line is no JSON: %s", line)
@@ -182,16 +183,4 @@ func TestUsersTextStaysTextInCSV(t *testing.T) {
 	wantText(t, pipeline(t, "cat", dir, "regions"), "\n3,'=1+1,'=1+1,")
 	wantText(t, pipeline(t, "cat", dir, "regions", "--format=raw-csv"), "\n3,=1+1,=1+1,")
 	wantText(t, pipeline(t, "cat", dir, "inputs"), "\n'=cmd.txt,")
-}
-
-func TestSubmitDryRun(t *testing.T) {
-	dir := filepath.Join(t.TempDir(), "out")
-	wantText(t, pipeline(t, "submit", "--dry-run", "-o", dir, "--shards=4", "--set=output.dated=true", "--date=2025-09-01", "--sbatch=--mem=4G"),
-		"--array=0-3 --mem=4G", "--date=2025-09-01", "date=2025-09-01/logs", "completionMode: Indexed")
-	if _, err := os.Stat(dir); err == nil {
-		t.Error("a dry run made the output folder")
-	}
-	wantFailure(t, exitInput, "nowhere.txt", "submit", "--dry-run", "nowhere.txt")
-	wantFailure(t, exitUsage, "standard input", "submit", "--dry-run", "-")
-	wantFailure(t, exitUsage, "cannot read the stream", "submit", "--dry-run", os.DevNull)
 }

@@ -2,13 +2,15 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -29,74 +31,86 @@ const maxShards = 10_000
 type submitFlags struct {
 	studyFlags
 	shards, cpus int
+	memory       memoryFlag
 	sbatch       []string
 	dryRun       string
 	wait         bool
-	image, claim string
+
+	kubernetes         bool
+	kubectl            []string
+	image, claim, user string
 }
 
 func submitCommand() *cobra.Command {
-	var f submitFlags
+	f := submitFlags{memory: memoryFlag{mebibytes: defaultMemory}}
 	cmd := &cobra.Command{
 		Use:   "submit [STUDY.yaml] [INPUT...]",
-		Short: "Run a study on a Slurm cluster",
+		Short: "Run a study on a Slurm or Kubernetes cluster",
 		Long: `Queue three Slurm jobs: one that prepares the graph, an array of shards, and one that
 finishes the study. The nodes must see this program, the inputs and the output
-folder at the same paths. After a failure, submit again: only missing parts are computed.`,
+folder at the same paths. After a failure, submit again: only missing parts are computed.
+
+With --kubernetes, create the same three jobs with kubectl, each when the previous one
+is complete. The command therefore always waits. The pods mount a volume claim at the
+working folder, which must hold the inputs and the output.`,
 		Example: `  pipeline submit 20250901.as-rel2.txt.bz2 --shards 16 --sbatch=--partition=short --wait
+  pipeline submit study.yaml --kubernetes --image valleyfree:1.0 --claim studies --kubectl=--namespace=bgp
   pipeline submit study.yaml --dry-run`,
 		RunE: f.submit,
 	}
 	f.declare(cmd, "the `day` to fetch and study, as YYYY-MM-DD (default today, in UTC)")
 	flags := cmd.Flags()
-	flags.IntVar(&f.shards, "shards", 8, "the `number` of tasks in the array")
+	flags.IntVar(&f.shards, "shards", 8, "the `number` of shards, each of which is a task or pod")
 	flags.IntVar(&f.cpus, "cpus", 2, "the `number` of CPUs, and of workers, for each task")
-	flags.StringArrayVar(&f.sbatch, "sbatch", nil, "pass an `option` on to sbatch, as in --sbatch=--mem=4G; repeatable")
+	flags.Var(&f.memory, "memory", "the memory of each task, as a `size` such as 8G or 500M; 0 leaves it to the cluster")
+	flags.StringArrayVar(&f.sbatch, "sbatch", nil, "pass an `option` on to sbatch, as in --sbatch=--time=30; repeatable")
 	flags.BoolVar(&f.wait, "wait", false, "wait for the jobs, and exit 0 only if the study is complete")
 	flags.StringVar(&f.dryRun, "dry-run", "", "print the jobs instead of submitting them, for this `system`: slurm, kubernetes or both")
 	flags.Lookup("dry-run").NoOptDefVal = "both"
+	flags.BoolVar(&f.kubernetes, "kubernetes", false, "submit to Kubernetes instead of Slurm, and wait")
+	flags.StringArrayVar(&f.kubectl, "kubectl", nil, "pass an `option` on to kubectl, as in --kubectl=--namespace=bgp; repeatable")
+	flags.StringVar(&f.user, "user", "", "the numeric `UID:GID` of the Kubernetes pods (default yours)")
 	flags.StringVar(&f.image, "image", "valleyfree", "the container `image` of the Kubernetes jobs")
 	flags.StringVar(&f.claim, "claim", "valleyfree", "the volume `claim` that the Kubernetes jobs mount at the working folder")
 	return cmd
 }
 
 func (f *submitFlags) submit(cmd *cobra.Command, args []string) error {
+	switch {
+	case f.kubernetes && len(f.sbatch) > 0:
+		return usageErrorf("--sbatch is for Slurm, and cannot be used with --kubernetes")
+	case !f.kubernetes && f.dryRun == "" && (len(f.kubectl) > 0 || f.user != ""):
+		return usageErrorf("--kubectl and --user need --kubernetes")
+	}
 	s, err := f.study(args)
 	if err != nil {
 		return err
 	}
-	slurm := cluster.Slurm{Study: s, Options: f.sbatch}
 	if f.dryRun != "" {
-		return f.printJobs(cmd.OutOrStdout(), slurm)
+		return f.printJobs(cmd.OutOrStdout(), s)
 	}
-	before, _ := store.ReadManifest(s.Output) // nil if there is no earlier run
-	jobs, err := slurm.Submit(cmd.Context())
-	if err != nil {
-		return err
+	reporter := progress.New(cmd.ErrOrStderr(), false, false)
+	defer reporter.Close()
+	if f.kubernetes {
+		return f.submitToKubernetes(cmd.Context(), s, cmd.OutOrStdout(), reporter.Log)
 	}
-	for _, job := range jobs {
-		fmt.Fprintln(cmd.OutOrStdout(), strings.TrimSpace(job.Step+" "+job.ID+" "+job.Cluster))
-	}
-	if !f.wait {
-		return nil
-	}
-	log := progress.New(cmd.ErrOrStderr(), false, false)
-	defer log.Close()
-	if err := slurm.Wait(cmd.Context(), jobs, log.Log); errors.Is(err, context.Canceled) {
-		return fmt.Errorf("%w; the jobs stay in the queue", errInterrupted)
-	} else if err != nil {
-		return err
-	}
-	after, err := store.Verify(s.Output)
+	return f.submitToSlurm(cmd.Context(), s, cmd.OutOrStdout(), reporter.Log)
+}
+
+// verifyNewRun returns an error unless a folder holds a complete run
+// other than before, which is nil if there was no earlier run.
+func verifyNewRun(dir string, before *store.Manifest) error {
+	after, err := store.Verify(dir)
 	if err == nil && before != nil && after.Finished.Equal(before.Finished) {
-		err = errors.New("the folder still holds the earlier run")
+		return errors.New("the folder still holds the earlier run")
 	}
-	if err != nil {
-		return fmt.Errorf("a job failed; see %s, then submit again: %w", slurm.LogDir(), err)
-	}
-	shown, err := study.Present(analysis.Catalog, s.Output)
+	return err
+}
+
+func printResults(w io.Writer, dir string) error {
+	shown, err := study.Present(analysis.Catalog, dir)
 	if err == nil {
-		printSummary(cmd.OutOrStdout(), shown)
+		printSummary(w, shown)
 	}
 	return err
 }
@@ -104,7 +118,7 @@ func (f *submitFlags) submit(cmd *cobra.Command, args []string) error {
 // study returns the study to submit. It checks whatever it can now, so that the
 // user does not wait in the queue only to learn of a mistake.
 func (f *submitFlags) study(args []string) (cluster.Study, error) {
-	c := cluster.Study{Args: args, Shards: f.shards, CPUs: f.cpus}
+	c := cluster.Study{Args: args, Shards: f.shards, CPUs: f.cpus, Memory: f.memory.mebibytes}
 	if f.shards < 1 || f.shards > maxShards || f.cpus < 1 || f.cpus > maxWorkers {
 		return c, usageErrorf("--shards is from 1 to %d, and --cpus from 1 to %d", maxShards, maxWorkers)
 	}
@@ -138,9 +152,6 @@ func (f *submitFlags) study(args []string) (cluster.Study, error) {
 	c.Program, errProgram = os.Executable()
 	c.Dir, errDir = os.Getwd()
 	c.Output, errOutput = filepath.Abs(nightly.OutputFolder(s, f.out, days[0]))
-	if strings.Contains(filepath.ToSlash(c.Output), `\`) {
-		return c, usageErrorf("Slurm cannot write logs below %s, since it drops backslashes from their paths; choose another -o", c.Output)
-	}
 	return c, errors.Join(errProgram, errDir, errOutput)
 }
 
@@ -178,18 +189,51 @@ func checkSharedInputs(s *settings.Settings) error {
 	return nil
 }
 
-func (f *submitFlags) printJobs(w io.Writer, slurm cluster.Slurm) error {
-	kubernetes := cluster.Kubernetes{Study: slurm.Study, Image: f.image, Claim: f.claim, User: os.Getuid(), Group: os.Getgid()}
-	switch f.dryRun {
-	case "slurm":
-		return slurm.WriteScript(w)
-	case "kubernetes":
+func (f *submitFlags) printJobs(w io.Writer, s cluster.Study) error {
+	slurm, errSlurm := f.forSlurm(s)
+	kubernetes, errKubernetes := f.forKubernetes(s)
+	switch {
+	case f.dryRun == "kubernetes" || f.dryRun == "both" && f.kubernetes:
+		if errKubernetes != nil {
+			return errKubernetes
+		}
 		return kubernetes.WriteJobs(w)
-	case "both":
-		err := slurm.WriteScript(w)
-		fmt.Fprint(w, "exit\n\n# The same study for Kubernetes:\n")
-		return cmp.Or(err, kubernetes.WriteJobs(w))
-	default:
+	case f.dryRun != "slurm" && f.dryRun != "both":
 		return usageErrorf("--dry-run is slurm, kubernetes or both, not %q", f.dryRun)
 	}
+	if err := cmp.Or(errSlurm, errKubernetes); err != nil {
+		return err
+	}
+	if err := slurm.WriteScript(w); err != nil || f.dryRun == "slurm" {
+		return err
+	}
+	fmt.Fprint(w, "exit\n\n# The same study for Kubernetes:\n")
+	return kubernetes.WriteJobs(w)
 }
+
+// defaultMemory, in MiB, leaves room above the peak of 2.3 GB that a night of real size reaches.
+const defaultMemory = 4 << 10
+
+// memoryFlag is the value of --memory. Its units are powers of 1024, as they are for Slurm.
+type memoryFlag struct {
+	mebibytes int
+	given     bool
+}
+
+var memorySize = regexp.MustCompile(`^(?:0|(\d{1,7}(?:\.\d+)?)([MG])I?B?)$`)
+
+func (m *memoryFlag) Set(text string) error {
+	match := memorySize.FindStringSubmatch(strings.ToUpper(text))
+	if match == nil {
+		return errors.New("want a size with the unit M or G, such as 8G, or 0")
+	}
+	size, _ := strconv.ParseFloat(match[1], 64) // 0 if the text is "0"
+	if match[2] == "G" {
+		size *= 1024
+	}
+	m.mebibytes, m.given = int(math.Ceil(size)), true
+	return nil
+}
+
+func (m *memoryFlag) String() string { return fmt.Sprintf("%gG", float64(m.mebibytes)/1024) }
+func (m *memoryFlag) Type() string   { return "size" }

@@ -20,6 +20,7 @@ type Study struct {
 	Paths  []string
 	Shards int
 	CPUs   int // for each job
+	Memory int // in MiB, for each job; 0 leaves it to the cluster
 }
 
 // offline is passed to every job except the first, so that they all use the files that

@@ -1,7 +1,6 @@
 package cluster
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -22,6 +21,20 @@ import (
 type Slurm struct {
 	Study
 	Options []string // passed to every sbatch, after the generated options, which they override
+}
+
+var memoryOption = regexp.MustCompile(`^--mem(-per-[a-z]*)?(=|$)`)
+
+// HasOwnMemory reports whether the options or the environment already tell sbatch how much memory to request.
+func (s Slurm) HasOwnMemory() bool {
+	return slices.ContainsFunc(s.Options, memoryOption.MatchString) ||
+		os.Getenv("SBATCH_MEM_PER_NODE")+os.Getenv("SBATCH_MEM_PER_CPU")+os.Getenv("SBATCH_MEM_PER_GPU") != ""
+}
+
+// IsMemoryRefusal reports whether an error of [Slurm.Submit] says that no node has the requested memory.
+// That is the answer to any request if the cluster's configuration does not state the nodes' memory.
+func IsMemoryRefusal(err error) bool {
+	return err != nil && strings.Contains(err.Error(), "Memory specification can not be satisfied")
 }
 
 // Job is a job that Slurm has accepted.
@@ -62,6 +75,9 @@ func (s Slurm) steps() []step {
 			"--parsable", "--job-name=" + s.name(), fmt.Sprintf("--cpus-per-task=%d", s.CPUs),
 			"--output=" + filepath.Join(logs, name+"-"+log+".log"),
 			"--kill-on-invalid-dep=yes", // otherwise the jobs that depend on a failed job would wait for ever
+		}
+		if s.Memory > 0 {
+			common = append(common, fmt.Sprintf("--mem=%dM", s.Memory))
 		}
 		command := strings.Join(s.command(shellQuote, extra...), " ")
 		return step{
@@ -141,36 +157,18 @@ func (s Slurm) Submit(ctx context.Context) ([]Job, error) {
 	return jobs, nil
 }
 
-// maxQueueFailures is how many times in a row squeue may fail, as it does while
-// the controller is busy, before Wait gives up.
-const maxQueueFailures = 5
-
 // Wait returns when none of the given jobs is in the queue. It does not report whether they
 // succeeded, because not every cluster has accounting. The caller checks the output folder instead.
 func (s Slurm) Wait(ctx context.Context, jobs []Job, log *slog.Logger) error {
-	failures, reported := 0, -1
-	for pause := time.Second; ; pause = min(pause*5/4, 30*time.Second) {
+	reported := 0
+	return poll(ctx, 30*time.Second, func() (bool, error) {
 		left, err := queued(ctx, jobs)
-		switch {
-		case err != nil:
-			failures++
-			if failures == maxQueueFailures {
-				return err
-			}
-		case left == 0:
-			return nil
-		default:
-			if left != reported {
-				log.Info("waiting", "tasks", left)
-			}
-			failures, reported = 0, left
+		if err == nil && left > 0 && left != reported {
+			log.Info("waiting", "tasks", left)
+			reported = left
 		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(pause):
-		}
-	}
+		return left == 0, err
+	})
 }
 
 // queued counts the jobs' pending and running tasks. It lists all of the user's jobs, because asking
@@ -192,11 +190,5 @@ func call(ctx context.Context, stdin, name string, args ...string) (string, erro
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		return name != "sbatch" && strings.HasPrefix(variable, strings.ToUpper(name)+"_")
 	})
-	var stderr bytes.Buffer
-	cmd.Stdin, cmd.Stderr = strings.NewReader(stdin), &stderr
-	out, err := cmd.Output()
-	if err != nil {
-		return "", fmt.Errorf("%s: %w: %s", name, err, bytes.TrimSpace(stderr.Bytes()))
-	}
-	return string(out), nil
+	return output(cmd, stdin)
 }

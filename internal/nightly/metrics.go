@@ -16,7 +16,8 @@ import (
 
 // Outcome is how a run ended.
 type Outcome struct {
-	Study          string // the key output.study
+	Study          string // the key output.study; empty if it is not set, or the settings could not be read
+	Folder         string // the output folder, whose name labels the metrics if Study is empty
 	Started, Ended time.Time
 	ExitCode       int
 	Shown          *study.Presentation // nil after a failure, or after running only a shard
@@ -60,6 +61,9 @@ func WriteMetrics(path string, o Outcome) error {
 	}
 	if o.Study != "" {
 		m.study = label("study", o.Study)
+	} else if m.study == "" {
+		folder, _ := filepath.Abs(o.Folder)
+		m.study = label("study", filepath.Base(folder))
 	}
 	m.gauge("success", "1 if the last run succeeded, otherwise 0.")(succeeded)
 	m.gauge("exit_code", "The exit code of the last run.")(float64(o.ExitCode))
@@ -89,7 +93,7 @@ func earlierSuccess(path string) (study string, seconds float64) {
 
 type metrics struct {
 	strings.Builder
-	study string // the label of every sample, as study="NAME", or empty
+	study string // the label of every sample, as study="NAME"
 }
 
 var labelEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
@@ -102,18 +106,11 @@ func (m *metrics) gauge(name, help string) func(value float64, labels ...string)
 	name = "valleyfree_" + name
 	fmt.Fprintf(m, "# HELP %s %s\n# TYPE %s gauge\n", name, help, name)
 	return func(value float64, labels ...string) {
-		var pairs []string
-		if m.study != "" {
-			pairs = append(pairs, m.study)
-		}
+		pairs := []string{m.study}
 		for i := 0; i < len(labels); i += 2 {
 			pairs = append(pairs, label(labels[i], labels[i+1]))
 		}
-		series := name
-		if len(pairs) > 0 {
-			series += "{" + strings.Join(pairs, ",") + "}"
-		}
-		fmt.Fprintln(m, series, strconv.FormatFloat(value, 'f', -1, 64))
+		fmt.Fprintln(m, name+"{"+strings.Join(pairs, ",")+"}", strconv.FormatFloat(value, 'f', -1, 64))
 	}
 }
 

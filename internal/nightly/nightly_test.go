@@ -74,14 +74,14 @@ func TestLatestLeavesAUsersFile(t *testing.T) {
 
 func TestMetricsKeepTheLastSuccess(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "v.prom")
-	for _, o := range []Outcome{{Ended: time.Unix(1700000000, 0)}, {Ended: time.Unix(1700086400, 0), ExitCode: 3}} {
+	for _, o := range []Outcome{{Folder: "a/nights/", Ended: time.Unix(1700000000, 0)}, {Ended: time.Unix(1700086400, 0), ExitCode: 3}} {
 		if err := WriteMetrics(path, o); err != nil {
 			t.Fatal(err)
 		}
 	}
 	text, _ := os.ReadFile(path)
 	for _, want := range []string{"success 0", "exit_code 3", "last_run_timestamp_seconds 1700086400", "last_success_timestamp_seconds 1700000000"} {
-		if !strings.Contains(string(text), "\nvalleyfree_"+want+"\n") {
+		if !strings.Contains(string(text), "\nvalleyfree_"+strings.Replace(want, " ", `{study="nights"} `, 1)+"\n") {
 			t.Errorf("no %q in\n%s", want, text)
 		}
 	}

@@ -65,6 +65,6 @@ type Infer struct {
 // Output says where results go.
 type Output struct {
 	Dated  bool   `yaml:"dated" doc:"Write into a subfolder date=YYYY-MM-DD of the output folder, and point the symbolic link latest at the newest complete subfolder."`
-	Study  string `yaml:"study" doc:"The value of the label study on every metric that --metrics writes. Studies that share a node exporter need different values. If it is empty, the metrics have no such label."`
+	Study  string `yaml:"study" doc:"The value of the label study on every metric that --metrics writes. Studies that share a node exporter need different values. The default is the name of the output folder."`
 	Counts string `yaml:"counts" default:"auto" enum:"auto,int64,int32" doc:"The type of the integer columns that earlier releases wrote as int32. With auto they are int64, except in results that are reused or resumed, and in a series of nights whose oldest night has int32. Changing this key recomputes all results."`
 }

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 )
 
 // FormatVersion is the version of the output folder's layout.
@@ -98,11 +100,16 @@ type Fallback struct {
 	Used    string `json:"used,omitempty"` // the name of the older file, or empty if the run had no file of the archive
 }
 
-func (f Fallback) String() string {
-	if f.Used == "" {
-		return "without " + f.Archive
+// DescribeFallbacks says what the run used in place of the files that were due. It returns "" if it had them all.
+func (m *Manifest) DescribeFallbacks() string {
+	phrases := make([]string, len(m.Fallbacks))
+	for i, f := range m.Fallbacks {
+		phrases[i] = "with " + f.Used
+		if f.Used == "" {
+			phrases[i] = "without " + f.Archive
+		}
 	}
-	return "with " + f.Used
+	return words.Legible(strings.Join(phrases, " and "))
 }
 
 // MadeBy returns the builds that computed an analysis.

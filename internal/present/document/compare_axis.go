@@ -12,7 +12,6 @@ import (
 	"github.com/valleyfree-project/valleyfree/export/figure"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/present/diff"
-	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/internal/vary"
 )
@@ -212,11 +211,6 @@ func (x axis) trend(a *study.Analysis, f study.Finding, runs []*compared) (figur
 // fellBack reports whether the run used an older file of an archive, or none, in place of one that was due.
 func (c *compared) fellBack() bool { return len(c.Manifest.Fallbacks) > 0 }
 
-// fallbacks describes what the run used in place of the files that were due.
-func (c *compared) fallbacks() string {
-	return words.Legible(words.List(c.Manifest.Fallbacks, len(c.Manifest.Fallbacks), store.Fallback.String))
-}
-
 // fallbackNote returns the sentence that a caption needs if some runs had older or missing inputs.
 func fallbackNote(runs []*compared) string {
 	affected := slices.DeleteFunc(slices.Clone(runs), func(run *compared) bool { return !run.fellBack() })
@@ -224,5 +218,5 @@ func fallbackNote(runs []*compared) string {
 		return ""
 	}
 	return " These runs had older or missing inputs, so a change at them may not be a change of the Internet: " +
-		words.List(affected, mostListed, func(run *compared) string { return run.name + " (" + run.fallbacks() + ")" }) + "."
+		words.List(affected, mostListed, func(run *compared) string { return run.name + " " + run.Manifest.DescribeFallbacks() }) + "."
 }

@@ -74,10 +74,7 @@ func (x axis) combinedSummary(c study.Catalog, runs []*compared) store.Content {
 			for i, column := range columns {
 				row.Elem().Field(i).Set(reflect.ValueOf(column.value(run)))
 			}
-			var fallbacks string
-			if run.fellBack() {
-				fallbacks = run.fallbacks()
-			}
+			fallbacks := run.Manifest.DescribeFallbacks()
 			for _, finding := range run.summary.Rows {
 				row.Elem().Field(len(columns)).Set(reflect.ValueOf(combinedRow{finding, differingKey(c, runs, run, finding), fallbacks}))
 				if err := out.Write(row.Interface()); err != nil {
