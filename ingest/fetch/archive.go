@@ -44,7 +44,7 @@ func RouteViews(mirror, collector string, hour int) (Archive, error) {
 	file := fmt.Sprintf("bgpdata/{YYYY}.{MM}/RIBS/rib.{YYYY}{MM}{DD}.%02d00.bz2", hour)
 	a := Archive{title: "RouteViews " + collector, kind: ingest.MRT, prefix: collector + ".", paths: []string{collector + "/" + file}}
 	if collector == "route-views2" {
-		a.paths = append(a.paths, file) // its only address until July 2026
+		a.paths = append(a.paths, file) // its address before 2026
 	}
 	return a.at(mirror, "https://archive.routeviews.org")
 }

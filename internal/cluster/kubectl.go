@@ -79,9 +79,8 @@ func (k Kubernetes) await(ctx context.Context, name string, log *slog.Logger) er
 		if job.Status.Ready == 0 {
 			var lasting bool
 			if now.obstacle, lasting = k.obstacle(ctx, job); lasting {
-				_, err := k.kubectl(ctx, "", "delete", "job", name, "--wait=false", "--ignore-not-found")
-				outcome = fmt.Errorf("the Job %s %w, and was deleted, because its pods cannot start: %s", name, errJobFailed, now.obstacle)
-				return true, err
+				outcome = k.abandon(ctx, name, now.obstacle)
+				return true, nil
 			}
 		}
 		if now != reported {
@@ -94,6 +93,14 @@ func (k Kubernetes) await(ctx context.Context, name string, log *slog.Logger) er
 		return fmt.Errorf("waiting for the Job %s: %w", name, err)
 	}
 	return outcome
+}
+
+// abandon deletes a Job whose pods cannot start, and returns the error to report.
+func (k Kubernetes) abandon(ctx context.Context, name, reason string) error {
+	if _, err := k.kubectl(ctx, "", "delete", "job", name, "--wait=false", "--ignore-not-found"); err != nil {
+		return fmt.Errorf("the pods of the Job %s cannot start: %s; deleting it failed: %w", name, reason, err)
+	}
+	return fmt.Errorf("the Job %s %w, and was deleted, because its pods cannot start: %s", name, errJobFailed, reason)
 }
 
 // progress is what the log says about an unfinished Job.
@@ -120,14 +127,26 @@ func (k Kubernetes) pods(ctx context.Context, job string) []podState {
 	return pods
 }
 
+// events returns an object's events of one reason. Like pods, it ignores errors.
+func (k Kubernetes) events(ctx context.Context, object, reason string) []event {
+	events, _ := list[event](ctx, k, "events", "--field-selector=reason="+reason+",involvedObject.name="+object)
+	return events
+}
+
 // obstacle returns the reason why none of a Job's pods is running, if there
 // is one, and reports whether it will last until somebody acts.
 func (k Kubernetes) obstacle(ctx context.Context, job jobState) (reason string, lasting bool) {
-	if job.Status.Active+job.Status.Succeeded+job.Status.Failed > 0 { // any refusal of pods is then out of date
-		return podObstacle(k.pods(ctx, job.Metadata.Name))
+	if job.Status.Active+job.Status.Succeeded+job.Status.Failed == 0 {
+		return admissionObstacle(k.events(ctx, job.Metadata.Name, "FailedCreate"))
 	}
-	events, _ := list[event](ctx, k, "events", "--field-selector=reason=FailedCreate,involvedObject.name="+job.Metadata.Name)
-	return admissionObstacle(events)
+	pods := k.pods(ctx, job.Metadata.Name)
+	reason, lasting = podObstacle(pods)
+	if i := slices.IndexFunc(pods, func(pod podState) bool { return pod.Status.Phase == "Pending" }); reason == "" && i >= 0 {
+		for _, e := range k.events(ctx, pods[i].Metadata.Name, "FailedMount") {
+			reason = e.Message
+		}
+	}
+	return reason, lasting
 }
 
 // list returns the objects that "kubectl get" selects.

@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -21,6 +22,7 @@ type (
 	podState struct {
 		Metadata struct{ Name string }
 		Status   struct {
+			Phase             string
 			Conditions        []condition
 			ContainerStatuses []struct {
 				State struct{ Waiting, Terminated containerState }
@@ -49,6 +51,9 @@ func (j jobState) condition(kind string) *condition {
 // lastingWaits are the reasons for a container to wait that mean a wrong image or user.
 var lastingWaits = []string{"ImagePullBackOff", "InvalidImageName", "ErrImageNeverPull", "CreateContainerConfigError"}
 
+// missingClaim matches the scheduler's message for a volume claim that does not exist.
+var missingClaim = regexp.MustCompile(`persistentvolumeclaim "[^"]*" not found`)
+
 // podObstacle returns the reason why pods do not start. The lack of a
 // suitable node is not lasting, because a busy cluster frees or adds nodes.
 func podObstacle(pods []podState) (reason string, lasting bool) {
@@ -62,6 +67,9 @@ func podObstacle(pods []podState) (reason string, lasting bool) {
 			if c.Type == "PodScheduled" && c.Status == "False" {
 				reason = c.Message
 			}
+		}
+		if missingClaim.MatchString(reason) {
+			return reason + " (see --claim)", true
 		}
 	}
 	return reason, false
