@@ -67,24 +67,10 @@ func TestDeepHierarchyFromManyGoroutines(t *testing.T) {
 	workers.Wait()
 }
 
-// cancelAfter is a context whose Err method reports cancellation after a number of calls.
-type cancelAfter struct {
-	context.Context
-	checks int
-}
-
-func (c *cancelAfter) Err() error {
-	c.checks--
-	if c.checks < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestACounterStopsInMidBatchAndCanBeReused(t *testing.T) {
 	g := graphtest.Parse(t, "1>2 2>3 3>4 4>5 5>6")
 	counter := bgp.NewCounter(g)
-	if _, err := counter.CountContext(&cancelAfter{t.Context(), 3}, g.Nodes()); !errors.Is(err, context.Canceled) {
+	if _, err := counter.CountContext(graphtest.CancelledAt(t, 4), g.Nodes()); !errors.Is(err, context.Canceled) {
 		t.Errorf("got the error %v", err)
 	}
 	for i, got := range counter.Count(g.Nodes()) {

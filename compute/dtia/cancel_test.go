@@ -10,20 +10,6 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 )
 
-// cancelAfter is a context whose Err method reports cancellation after a number of calls.
-type cancelAfter struct {
-	context.Context
-	checks int
-}
-
-func (c *cancelAfter) Err() error {
-	c.checks--
-	if c.checks < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 // Whenever the context is cancelled, a call returns either the error or the full result.
 // Later calls reuse the buffers of the cancelled ones, and must not be affected.
 func TestCancellationAtEveryCheck(t *testing.T) {
@@ -36,7 +22,7 @@ func TestCancellationAtEveryCheck(t *testing.T) {
 func cancelAtEveryCheck[T comparable](t *testing.T, want []T, call func(context.Context) ([]T, error)) {
 	t.Helper()
 	for checks := 0; ; checks++ {
-		got, err := call(&cancelAfter{t.Context(), checks})
+		got, err := call(graphtest.CancelledAt(t, checks+1))
 		if errors.Is(err, context.Canceled) {
 			continue
 		}

@@ -4,7 +4,7 @@ package exposure
 
 import "golang.org/x/sys/cpu"
 
-var hasAVX2 = cpu.X86.HasAVX2
+var hasAVX2 = cpu.X86.HasAVX2 //nolint:unused // row_amd64.s reads it
 
 // split is [splitGo]. moves must not be empty.
 //

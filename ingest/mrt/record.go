@@ -197,10 +197,8 @@ func (w *window) fill(n int) {
 	w.unread = w.buf[:have]
 }
 
-// take consumes and returns n bytes, which an earlier peek must have returned.
-func (w *window) take(n int) []byte {
-	taken := w.unread[:n]
+// take consumes n bytes, which an earlier peek must have returned.
+func (w *window) take(n int) {
 	w.unread = w.unread[n:]
 	w.offset += int64(n)
-	return taken
 }

@@ -26,7 +26,7 @@ const (
 )
 
 type parquetWriter struct {
-	out     *parquet.Writer
+	out     *parquet.GenericWriter[schema]
 	batch   [len(names)][]parquet.Value // by column
 	text    []byte                      // the strings that batch refers to
 	inGroup int                         // the approximate size of the current row group, in bytes
@@ -35,7 +35,7 @@ type parquetWriter struct {
 // NewParquet returns a Writer of Parquet. It uses the same encodings as export.WriteParquet, but
 // compresses with Snappy, which is faster.
 func NewParquet(w io.Writer) Writer {
-	return &parquetWriter{out: parquet.NewWriter(w, parquet.SchemaOf(schema{}), parquet.Compression(&parquet.Snappy),
+	return &parquetWriter{out: parquet.NewGenericWriter[schema](w, parquet.Compression(&parquet.Snappy),
 		parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1),
 		// The minimum and maximum of these columns are costly to find, and of no use in a filter.
 		parquet.SkipPageBounds(names[colPath]), parquet.SkipPageBounds(names[colCommunities]))}

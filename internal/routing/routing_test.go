@@ -275,14 +275,14 @@ func TestScoresLeaveOutEachThird(t *testing.T) {
 		for v, vantage := range judged.Vantages() {
 			for _, origin := range judged.Origins() {
 				o := &oracle{intact: w.intact.g, g: w.intact.g, costs: w.costs, dst: origin}
-				var real feeds.Path
+				var observed feeds.Path
 				isSeen := make(map[topology.ASN]bool)
 				for _, p := range judged.Toward(nil, origin) {
 					if slices.Index(judged.Vantages(), p.Vantage())%3 != v%3 {
 						o.paths = append(o.paths, p)
 					}
-					if p.Vantage() == vantage && (p.Routes > real.Routes || p.Routes == real.Routes && slices.Compare(p.ASes, real.ASes) < 0) {
-						real = p
+					if p.Vantage() == vantage && (p.Routes > observed.Routes || p.Routes == observed.Routes && slices.Compare(p.ASes, observed.ASes) < 0) {
+						observed = p
 					}
 					for _, asn := range p.ASes {
 						isSeen[asn] = true
@@ -291,8 +291,8 @@ func TestScoresLeaveOutEachThird(t *testing.T) {
 				if len(o.paths) == 0 {
 					o.owners = w.owners[origin]
 				}
-				if len(real.ASes) > 1 {
-					want[v].add(real.ASes, o.mainRoute(vantage), isSeen)
+				if len(observed.ASes) > 1 {
+					want[v].add(observed.ASes, o.mainRoute(vantage), isSeen)
 				}
 			}
 		}

@@ -43,12 +43,12 @@ func (m *Model) Score(ctx context.Context, judged *feeds.Set, workers int) ([]Sc
 	return scores, group.Wait()
 }
 
-func (s *Score) add(real, predicted []topology.ASN, isSeen map[topology.ASN]bool) {
+func (s *Score) add(observed, predicted []topology.ASN, isSeen map[topology.ASN]bool) {
 	s.Pairs++
-	if len(predicted) == len(real) {
+	if len(predicted) == len(observed) {
 		s.SameLength++
 	}
-	if slices.Equal(predicted, real) {
+	if slices.Equal(predicted, observed) {
 		s.Exact++
 	}
 	for i := 1; i < len(predicted)-1; i++ {

@@ -67,7 +67,10 @@ func (t *tree) build(net *network, dst topology.Node, paths []feeds.Path) {
 	var previous []topology.ASN
 	for i, p := range paths {
 		t.stack = t.stack[:min(len(t.stack), max(1, feeds.CommonEnd(p.ASes, previous)))]
-		for len(t.stack) < len(p.ASes) && t.extend(net, p.ASes[len(p.ASes)-len(t.stack)-1:], i) {
+		for len(t.stack) < len(p.ASes) {
+			if !t.extend(net, p.ASes[len(p.ASes)-len(t.stack)-1:], i) {
+				break
+			}
 		}
 		// The paths of a suffix are adjacent, so a feed is new to it if the
 		// feed's previous path came before them.

@@ -24,7 +24,7 @@ func pointsSection(c study.Catalog, before, after *compared) (report.Section, er
 	points, cones := diff.ComparePoints(old, now.Graph), now.Graph.ConeSizes()
 	cone := func(change diff.PointChange) int {
 		n, _ := now.Graph.Node(change.ASN)
-		return int(cones[n])
+		return cones[n]
 	}
 	counts := report.Table{
 		Header: []string{"ASes in both runs that", "Number"},

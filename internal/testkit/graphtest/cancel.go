@@ -14,8 +14,7 @@ import (
 func CheckCancellation(t *testing.T, minChecks int, work func(context.Context) error) {
 	t.Helper()
 	run := func(cancelAt int64) (checks int64, err error) {
-		ctx := &countingContext{cancelAt: cancelAt}
-		ctx.Context, ctx.cancel = context.WithCancel(t.Context())
+		ctx := newCountingContext(t, cancelAt)
 		defer ctx.cancel()
 		err = work(ctx)
 		return ctx.checks.Load(), err
@@ -32,12 +31,23 @@ func CheckCancellation(t *testing.T, minChecks int, work func(context.Context) e
 	}
 }
 
+// CancelledAt returns a context that is cancelled by the n-th call of its method Err.
+func CancelledAt(t *testing.T, n int) context.Context {
+	return newCountingContext(t, int64(n))
+}
+
 // A countingContext cancels itself when Err is called for the cancelAt-th time.
 type countingContext struct {
 	context.Context
 	cancel   context.CancelFunc
 	cancelAt int64
 	checks   atomic.Int64
+}
+
+func newCountingContext(t *testing.T, cancelAt int64) *countingContext {
+	c := &countingContext{cancelAt: cancelAt}
+	c.Context, c.cancel = context.WithCancel(t.Context())
+	return c
 }
 
 func (c *countingContext) Err() error {
