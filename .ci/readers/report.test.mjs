@@ -76,7 +76,7 @@ await db.run(`CREATE VIEW figures AS SELECT * FROM 'out/ases/*.parquet' JOIN 'ou
 const first = async (sql) => (await db.runAndReadAll(sql)).getRowObjectsJS()[0];
 const columns = {
   Neighbours: "degree",
-  "ASes in its customer cone": "cone",
+  "ASes in its recursive customer cone": "cone",
   "Link-disjoint chains to tier 1": "uplink_cut",
   "ASes that it reaches": "reachable",
   "Most ASes lost when one link fails": "worst_link_loss",

@@ -35,7 +35,7 @@ func pointsSection(c study.Catalog, before, after *compared) (report.Section, er
 	var largest []report.Table
 	for _, kind := range points.Kinds() {
 		counts.Rows = append(counts.Rows, []string{kind.What, words.Count(len(kind.ASes))})
-		table := report.Table{Title: "The largest ASes that " + kind.What, Header: []string{"AS", "ASes in its customer cone", before.name, after.name}}
+		table := report.Table{Title: "The largest ASes that " + kind.What, Header: []string{"AS", "ASes in its recursive customer cone", before.name, after.name}}
 		slices.SortStableFunc(kind.ASes, func(a, b diff.PointChange) int { return cmp.Compare(cone(b), cone(a)) })
 		for _, change := range kind.ASes[:min(mostListed, len(kind.ASes))] {
 			table.Rows = append(table.Rows, []string{
