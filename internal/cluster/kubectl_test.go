@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 )
 
 // mockKubectl puts on the PATH a kubectl that knows no earlier submission, answers
@@ -69,10 +70,10 @@ func TestKubernetesSaysWhyAJobDoesNotComplete(t *testing.T) {
 		{job: active, pod: unscheduled("3 Insufficient cpu"), want: "Insufficient cpu", waits: true},
 		{job: active, pod: `{"status": {"phase": "Pending"}}`, event: `{"message": "mount failed"}`, want: "mount failed", waits: true},
 		{job: "{}", event: `{"message": "pods is forbidden: exceeded quota: cpu"}`, want: "exceeded quota", waits: true},
-		{job: `{"status": {"failed": 1}}`, event: `{"message": "an old pod is forbidden"}`, want: "active=0", waits: true},
+		{job: `{"status": {"succeeded": 1}}`, event: `{"message": "an old pod is forbidden"}`, want: "succeeded=1", waits: true},
 	} {
 		file := mockKubectl(t, c.job, c.pod, c.event)
-		ctx, cancel := context.WithCancel(t.Context())
+		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 		log := &cancellingLog{cancel: cancel}
 		err := Kubernetes{Options: []string{"--namespace=n"}}.Run(ctx, io.Discard, slog.New(slog.NewTextHandler(log, nil)))
 		if err == nil || errors.Is(err, context.Canceled) != c.waits || !strings.Contains(err.Error()+log.String(), c.want) {
