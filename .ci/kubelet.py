@@ -83,8 +83,8 @@ def run(container: Object, index: str) -> tuple[int, str]:
         env[variable["name"]] = index if "valueFrom" in variable else expand(variable["value"], env)
     command = [os.environ["PIPELINE"], *(expand(arg, env) for arg in container["args"])]
     with tempfile.TemporaryDirectory() as env["TMPDIR"]:
-        done = subprocess.run(command, cwd=container["workingDir"], env=env, capture_output=True, text=True)
-    return done.returncode, done.stderr[-2048:]
+        done = subprocess.run(command, cwd=container["workingDir"], env=env, capture_output=True, check=False)
+    return done.returncode, done.stderr[-2048:].decode(errors="replace")
 
 
 if __name__ == "__main__":
