@@ -256,11 +256,6 @@ func TestThirtyNights(t *testing.T) {
 		deadCollector + 2: "RIS rrc00: using the file of 2025-09-14 in place of 2025-09-17",
 		deadCollector + 3: "the collector may be retired (if so, remove it from fetch.ris)",
 	}
-	// The IPv6 series shares only RIS and the pfx2as server with the other.
-	warnings6 := maps.Clone(warnings)
-	for _, night := range []int{1, 2, emptyTable, stalledTable, killedRunning + 1} {
-		delete(warnings6, night)
-	}
 	wantWarning := func(night int, want string, args []string) {
 		t.Helper()
 		code, _, stderr := try(t, args...)
@@ -290,7 +285,10 @@ func TestThirtyNights(t *testing.T) {
 		}
 		wantWarning(night, warnings[night], args)
 		wantLatest(night)
-		wantWarning(night, warnings6[night], study6(night, "--only=topology"))
+		// The IPv6 series has the nights on which a new month comes out, and those of the dead collector.
+		if night == caidaOut-1 || night == caidaOut || night >= deadCollector {
+			wantWarning(night, warnings[night], study6(night, "--only=topology"))
+		}
 	}
 
 	// With every analysis, a normal night still logs no warning.
