@@ -7,9 +7,10 @@ import (
 	"io"
 	"math"
 	"strconv"
-	"strings"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 )
 
 // appendValue appends v without quotes. Doubles get the shortest form that
@@ -63,17 +64,11 @@ func (p *csvPrinter) print(cells [][]parquet.Value) error {
 			p.text = c.appendValue(p.text, v)
 		}
 		p.record[i] = string(p.text)
-		if p.escapeFormulas && c.kind == parquet.ByteArray && isFormula(p.record[i]) {
-			p.record[i] = "'" + p.record[i]
+		if p.escapeFormulas && c.kind == parquet.ByteArray {
+			p.record[i] = words.NoFormula(p.record[i])
 		}
 	}
 	return p.out.Write(p.record)
-}
-
-// isFormula reports whether a spreadsheet might evaluate text.
-func isFormula(text string) bool {
-	text = strings.TrimLeft(text, " ")
-	return len(text) > 1 && strings.ContainsAny(text[:1], "=+-@\t\r\n")
 }
 
 func (p *csvPrinter) close() error {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/valleyfree-project/valleyfree/ingest/about"
 	"github.com/valleyfree-project/valleyfree/internal/analysis"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/disjoint"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
@@ -33,13 +34,14 @@ func queryCommand() *cobra.Command {
 	var f queryFlags
 	cmd := &cobra.Command{
 		Use:   "query DIR SRC [DST]",
-		Short: "Show one AS's results and single points of failure, or the routes between two ASes",
-		Long: `Show one AS, or the routes between two ASes, from a run's graph and settings.
+		Short: "Show the single points of failure of an AS or a country, or the routes between two ASes",
+		Long: `Show one AS, one country, or the routes between two ASes, from a run's graph and settings.
 A run with --only topology is enough, except that the losses from single failures
 need the analysis exposure, and phi in the short answer needs the analysis stamp.
 If the run has the analysis observed, a pair's first route is the one that the
 dumps show, or else the calibrated model's prediction.
 Give an AS by its number, or by its name if the study had a file of names.
+Give a country by its English name or its code, or as country:PT.
 
 On a terminal, the output is a short answer in words. In a pipe, or with --all,
 it is the AS's rows of the per-AS tables and its whole DTIA table, or every route
@@ -48,6 +50,7 @@ of every scheme.
 To get whole tables of chosen ASes as Parquet, list them under the study keys
 routing.tables, bgp.tables, dtia.tables or disjoint.tables.`,
 		Example: `  pipeline query out 15169
+  pipeline query out Portugal
   pipeline query out rccn --svg chains.svg
   pipeline query out AS15169 AS3333 --json`,
 		Args: cobra.RangeArgs(2, 3),
@@ -85,6 +88,11 @@ func (f *queryFlags) answer(ctx context.Context, w io.Writer, dir string, typed 
 	}
 	world := &study.World{Settings: v.Settings}
 	run := &query.Run{View: v, DTIA: dtia.Options(world), STAMP: stamp.Options(world), SearchLimit: disjoint.Section.Of(v.Settings).SearchLimit}
+	if len(typed) == 1 {
+		if answered, err := f.answerCountry(w, run, typed[0]); answered || err != nil {
+			return err
+		}
+	}
 	asns := make([]topology.ASN, len(typed))
 	for i, text := range typed {
 		asns[i], err = run.Find(text)
@@ -108,6 +116,29 @@ func (f *queryFlags) answer(ctx context.Context, w io.Writer, dir string, typed 
 		fmt.Fprintln(out, "--all prints the rest.")
 	}
 	return out.Flush()
+}
+
+// answerCountry reports false if the text names no country. If an AS has the same name, a
+// script gets that AS, as it did before countries had profiles.
+func (f *queryFlags) answerCountry(w io.Writer, run *query.Run, typed string) (bool, error) {
+	country, err := run.FindCountry(typed)
+	if country == nil || err != nil {
+		return false, err
+	}
+	namesakes := run.Named(typed)
+	switch {
+	case len(namesakes) == 1 && (!f.brief || f.svg != ""):
+		return false, nil
+	case f.svg != "":
+		return true, usageErrorf("--svg draws an AS or a pair of ASes, and %q is a country", typed)
+	case f.json:
+		return true, printJSON(w, run.Country(country))
+	}
+	printSyntheticNotice(w, run.Results)
+	if len(namesakes) > 0 {
+		fmt.Fprintf(w, "This is the country. The same name belongs to %s; to see an AS, give its number.\n\n", words.List(namesakes, 3, about.AS.Label))
+	}
+	return true, run.DescribeCountry(w, country)
 }
 
 func (f *queryFlags) answerAS(w io.Writer, run *query.Run, asn topology.ASN) error {

@@ -1,24 +1,25 @@
 // Package report writes tables and figures as one self-contained HTML file. The file
-// needs no network, and only its search box needs JavaScript.
+// needs no network, and only its search box and its download links need JavaScript.
 package report
 
 import (
 	"bytes"
-	_ "embed" // for the page's template
-	"encoding/base64"
-	"html/template"
 	"io"
 	"unicode"
 
 	"github.com/valleyfree-project/valleyfree/export/figure"
 )
 
-// Document is the content of a report. Its strings are always shown as text, never as markup.
+// Document is the content of a report. Its strings are always shown as text, never as
+// markup. If it has a Search, then each mention such as "AS 3356" or "Portugal (PT)"
+// becomes a link to that profile.
 type Document struct {
 	Title, Subtitle string
 	Notice          string // a banner, such as a notice that the data is synthetic
 	Warnings        []string
+	Scope           []string // paragraphs that say what was studied
 	Opening         []string // the main findings, each a sentence or two
+	Caveats         []string // how far the findings can be trusted
 	// Deprecated: Use Opening.
 	Headlines []Headline
 	Search    *Search // nil for no search box
@@ -36,6 +37,17 @@ type Section struct {
 	Tables  []Table // a table without rows is left out
 	Figures []figure.Figure
 	Listing string // preformatted text, hidden until the reader expands it
+
+	Text []string // paragraphs below the heading
+	// Warning, if set, is shown below the heading, and the figures and tables are hidden
+	// until the reader expands them.
+	Warning string
+	// Nested makes this a subsection of the last section that is not nested. The
+	// navigation bar lists only the others.
+	Nested bool
+	// Anchor is the part after "#" in the section's address. The default is "section-"
+	// and the section's index.
+	Anchor string
 }
 
 // Table is a table of text.
@@ -43,20 +55,26 @@ type Table struct {
 	Header      []string
 	Rows        [][]string
 	Title, Note string // shown above and below the table; both are optional
+
+	Folded bool // only the title is shown until the reader expands it
+	Mark   Mark // of the title
 }
 
-//go:embed report.html
-var pageText string
+// A Mark is a symbol and a colour that sum up a title or a verdict.
+type Mark string
 
-var page = template.Must(template.New("report").Funcs(template.FuncMap{
-	"image": image, "packed": packed, "script": script, "scriptHash": scriptHash,
-}).Parse(pageText))
+// The marks. The empty Mark has no symbol.
+const (
+	Good      Mark = "good"
+	Bad       Mark = "bad"
+	Undecided Mark = "undecided"
+)
 
 // WriteHTML writes the report, with its figures embedded. It replaces invalid UTF-8,
 // noncharacters, and control characters other than line breaks and tabs with U+FFFD.
 func (d Document) WriteHTML(w io.Writer) error {
 	var html bytes.Buffer
-	if err := page.Execute(&html, d); err != nil {
+	if err := render(&html, d); err != nil {
 		return err
 	}
 	_, err := w.Write(bytes.Map(allowedInHTML, html.Bytes()))
@@ -68,12 +86,4 @@ func allowedInHTML(r rune) rune {
 		return unicode.ReplacementChar
 	}
 	return r
-}
-
-// image returns a figure as a data URL. Unlike inline SVG, an image shares no element
-// IDs or styles with the page.
-func image(f figure.Figure) (template.URL, error) {
-	var svg bytes.Buffer
-	err := f.WriteSVG(&svg)
-	return template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg.Bytes())), err
 }

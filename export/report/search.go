@@ -1,23 +1,21 @@
 package report
 
 import (
-	"bytes"
-	"compress/gzip"
-	"crypto/sha256"
-	_ "embed" // for the script
-	"encoding/base64"
 	"encoding/json"
 	"fmt"
-	"html/template"
+	"io"
 	"math"
 )
 
-// Search is the data of the search box, in which a reader looks up an AS by number or
-// by name. It is the only part of a report that needs JavaScript.
+// Search is the data of the search box, in which a reader looks up the profile of an AS
+// or a country. The addresses "#AS3356" and "#PT" open those profiles too.
 type Search struct {
 	Note    string // shown under the answer
 	ASes    []SearchAS
 	Columns []SearchColumn
+	// Verdicts is empty, or has the opening of the profile for each of ASes.
+	Verdicts  []SearchVerdict
+	Countries []SearchCountry
 }
 
 // SearchAS is an AS that the search can find. If several ASes match equally well, they
@@ -32,7 +30,7 @@ type SearchAS struct {
 // entry for each of [Search.ASes].
 type SearchColumn struct {
 	Label string
-	// Values are shown with their rank among all ASes. NaN leaves the line out.
+	// Values are shown with their percentile among all ASes. NaN leaves the line out.
 	Values []float64
 	Share  bool // the values are fractions of 1
 	// In Texts, a mention such as "AS3356" becomes a link that also shows the AS's
@@ -40,22 +38,27 @@ type SearchColumn struct {
 	Texts []string
 }
 
-//go:embed search.js
-var searchScript string
-
-// scriptHash returns the hash with which the page's Content-Security-Policy allows
-// the search script and no other script.
-func scriptHash() string {
-	sum := sha256.Sum256([]byte(searchScript))
-	return "sha256-" + base64.StdEncoding.EncodeToString(sum[:])
+// SearchVerdict is the opening of an AS's profile: a few sentences, and a drawing of the
+// AS's ways up to tier 1.
+type SearchVerdict struct {
+	Text string // with mentions as in [SearchColumn.Texts]; "{AS}" stands for the AS itself
+	Mark Mark
+	// Ways are chains of providers that start above the AS. Either they end at different
+	// tier-1 ASes, or they all end at one AS, and the drawing goes on with the Ways of that AS.
+	Ways [][]uint32
 }
 
-func script() template.JS { return template.JS(searchScript) }
+// SearchCountry is the profile of a country. Its texts have mentions as in [SearchColumn.Texts].
+type SearchCountry struct {
+	Code, Name string
+	Aliases    []string // other names by which the search finds it
+	Verdict    string
+	Tables     []Table
+}
 
-// packed returns the search data as JSON arranged by column, gzipped and encoded in
-// base64. The result is about a fifth of the size of the JSON, and contains no markup
-// whatever the names are.
-func packed(s *Search) (string, error) {
+// searchData returns the packed JSON of the search. It is arranged by column, which
+// compresses to about a fifth.
+func searchData(s *Search) (string, error) {
 	type column struct {
 		Label  string     `json:"label"`
 		Values []*float64 `json:"values,omitempty"`
@@ -63,14 +66,24 @@ func packed(s *Search) (string, error) {
 		Texts  []string   `json:"texts,omitempty"`
 	}
 	var data struct {
-		ASNs    []uint32 `json:"asns"`
-		Names   []string `json:"names"`
-		About   []string `json:"about"`
-		Columns []column `json:"columns"`
+		ASNs      []uint32        `json:"asns"`
+		Names     []string        `json:"names"`
+		About     []string        `json:"about"`
+		Columns   []column        `json:"columns"`
+		Verdicts  []string        `json:"verdicts,omitempty"`
+		Marks     []Mark          `json:"marks,omitempty"`
+		Ways      [][][]uint32    `json:"ways,omitempty"`
+		Countries []SearchCountry `json:"countries,omitempty"`
 	}
-	data.Columns = []column{}
+	data.Columns, data.Countries = []column{}, s.Countries
 	for _, as := range s.ASes {
 		data.ASNs, data.Names, data.About = append(data.ASNs, as.ASN), append(data.Names, as.Name), append(data.About, as.About)
+	}
+	if len(s.Verdicts) != 0 && len(s.Verdicts) != len(s.ASes) {
+		return "", fmt.Errorf("the search has %d verdicts for %d ASes", len(s.Verdicts), len(s.ASes))
+	}
+	for _, v := range s.Verdicts {
+		data.Verdicts, data.Marks, data.Ways = append(data.Verdicts, v.Text), append(data.Marks, v.Mark), append(data.Ways, v.Ways)
 	}
 	for _, c := range s.Columns {
 		if len(c.Values)+len(c.Texts) != len(s.ASes) || len(c.Values) > 0 && len(c.Texts) > 0 {
@@ -84,11 +97,5 @@ func packed(s *Search) (string, error) {
 		}
 		data.Columns = append(data.Columns, column{c.Label, values, c.Share, c.Texts})
 	}
-	var buffer bytes.Buffer
-	out := gzip.NewWriter(&buffer)
-	if err := json.NewEncoder(out).Encode(data); err != nil {
-		return "", err
-	}
-	err := out.Close()
-	return base64.RawURLEncoding.EncodeToString(buffer.Bytes()), err
+	return pack(func(w io.Writer) error { return json.NewEncoder(w).Encode(data) })
 }

@@ -46,6 +46,7 @@ type Input struct {
 	SHA256    string
 	Bytes     int64
 	Synthetic bool
+	Date      string // the day of the data as YYYY-MM-DD, if the content gives it
 
 	warnings []string // those of [ingest.File]
 }

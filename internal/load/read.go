@@ -16,8 +16,11 @@ import (
 func identify(ctx context.Context, path string) (Input, error) {
 	in := Input{Path: path}
 	err := withFile(ctx, path, func(raw cancellableFile, f *ingest.File) (err error) {
-		head, _ := io.ReadAll(io.LimitReader(f, synth.HeadSize)) // a read error is reported when the file is parsed
+		head, _ := io.ReadAll(io.LimitReader(f, datedHeadSize)) // a read error is reported when the file is parsed
 		in.Kind, in.Synthetic, in.warnings = f.Kind, synth.IsSynthetic(head), f.Warnings
+		if !in.Synthetic {
+			in.Date = contentDate(ctx, f.Kind, head)
+		}
 		hash := sha256.New()
 		in.Bytes, err = io.Copy(hash, io.NewSectionReader(raw, 0, math.MaxInt64))
 		in.SHA256 = hex.EncodeToString(hash.Sum(nil))

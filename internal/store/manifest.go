@@ -92,6 +92,7 @@ type Input struct {
 	SHA256    string `json:"sha256"`
 	Bytes     int64  `json:"bytes"`
 	Synthetic bool   `json:"synthetic"`
+	Date      string `json:"date,omitempty"` // the day of the data as YYYY-MM-DD, if the content gives it
 }
 
 // A Fallback records that an archive's file was due but could not be used, and that the run went on.

@@ -62,6 +62,9 @@ type Analysis struct {
 	// finished tables, any of which may be empty.
 	Present func(p *Page)
 
+	// Paper is the paper whose proposal the analysis studies, or nil if the analysis
+	// describes the Internet as it is. The report has one section for each paper.
+	Paper *Paper
 	// Claims are the statements of papers that the findings are compared with.
 	Claims []Claim
 

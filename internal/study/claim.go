@@ -10,6 +10,14 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 )
 
+// Paper describes a publication that proposes a routing scheme.
+type Paper struct {
+	Anchor   string // of its section in the report
+	Name     string // the short name of the proposal
+	Proposal string // a sentence that says what is proposed
+	Citation string
+}
+
 // Claim is a statement of a paper, with the rule by which a run judges it. Each
 // analysis has one table of claims, in [Analysis.Claims].
 //
@@ -20,6 +28,7 @@ type Claim struct {
 	Finding   string // the name of the finding that the claim is shown with
 	Statement string // what the paper found, as a sentence without the full stop
 	Source    string // the paper and the place in it
+	Paper     *Paper // needed only if it is not [Analysis.Paper]
 
 	// Exceptions are the cases in which the run cannot be compared with the paper.
 	// The first one that applies decides.
@@ -132,7 +141,7 @@ func (p *Page) judge() error {
 }
 
 func (p *Page) judgeClaim(c Claim, f *Finding) (err error) {
-	f.Claim = c.Statement + " (" + c.Source + ")"
+	f.Claim, f.Paper = c.Statement+" ("+c.Source+")", cmp.Or(c.Paper, p.Analysis.Paper)
 	judged, isRecorded := p.value(cmp.Or(c.Measure, c.Finding))
 	for _, x := range c.Exceptions {
 		applies, ok := p.conditions[x.When]

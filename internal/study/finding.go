@@ -13,6 +13,9 @@ type Finding struct {
 	Value float64
 	Unit  string // Share, or a word to print after the value, or empty
 	Text  string // replaces Value in a finding that is not a number
+	// Labelled, if set, replaces Text in the report. It is for a Text that gives bare AS
+	// numbers, which the report cannot turn into links.
+	Labelled string
 
 	// If the value is estimated from a sample, Sample is the number of sampled items, and
 	// Low and High are the ends of the 95% confidence interval. Otherwise Sample is 0.
@@ -22,6 +25,7 @@ type Finding struct {
 
 	// These are set from the [Claim] about the finding, if there is one.
 	Claim   string // what the paper found, and where in the paper
+	Paper   *Paper
 	Verdict Verdict
 	Cause   Cause  // why the verdict is NotComparable
 	Reason  string // explains the verdict

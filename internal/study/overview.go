@@ -25,6 +25,9 @@ type Overview struct {
 	Rankings func(*View) (Rankings, error)
 	// Profile returns what the search box and query show about each AS.
 	Profile func(*View) (Profile, error)
+	// Countries returns what the search box and query show about each country, sorted by
+	// code. At most one analysis has it.
+	Countries func(*View) ([]Country, error)
 	// Compute returns one AS's row of the analysis's per-AS table, for query. It
 	// computes the row from the graph and the settings where it can. It returns the zero
 	// Record if the AS has no row.
@@ -60,8 +63,9 @@ type Sentence struct {
 	When func(*Page) bool
 }
 
-// Topic orders the report's opening, which has room for only a few sentences.
-// Sentences of the same topic keep the order of the catalog.
+// Topic places a sentence in the report's opening. Scope and Accuracy have their own parts.
+// The other topics are the main findings, for which there is room for only a few
+// sentences. Sentences of the same topic keep the order of the catalog.
 type Topic int
 
 // The topics, the most important first.
@@ -82,6 +86,13 @@ type Rankings struct {
 
 // Profile is an analysis's part of the profile of every AS.
 type Profile struct {
+	// Verdict returns the sentences that open an AS's profile. They call that AS "{AS}", and
+	// use name for the others. Only one analysis has Verdict and Ways.
+	Verdict func(n topology.Node, name func(topology.ASN) string) (string, report.Mark)
+	// Ways returns a few chains of providers as [report.SearchVerdict.Ways] describes them.
+	// It is not safe for concurrent use.
+	Ways func(n topology.Node) [][]topology.Node
+
 	Statements []Statement
 	Measures   []Measure
 }
@@ -92,6 +103,14 @@ type Statement struct {
 	// Text returns the line for one AS, or "" if the statement does not apply to that AS.
 	// It must use name to refer to an AS, so that the report can turn the name into a link.
 	Text func(n topology.Node, name func(topology.ASN) string) string
+}
+
+// Country is the profile of a country.
+type Country struct {
+	Code   string
+	Record Record // zero if the run has no row for the country
+	// Describe returns the opening sentences and the tables. It uses name as [Statement.Text] does.
+	Describe func(name func(topology.ASN) string) (verdict string, tables []report.Table)
 }
 
 // Measure is a number for each AS.

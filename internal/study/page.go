@@ -17,6 +17,9 @@ type Page struct {
 	Sources  map[string][]Source // by the name of the figure
 	Findings []Finding
 	Warnings []string
+	// Disclaimer, if set, says why the results do not describe real networks. The report
+	// folds them away below it.
+	Disclaimer string
 
 	measures   []Finding       // values that only claims use
 	conditions map[string]bool // which exceptions to claims apply
@@ -40,7 +43,7 @@ func (p *Page) Draw(f figure.Figure, sources ...Source) {
 // of no rows. The label and the text may contain names from the user's files, so
 // their control characters are escaped.
 func (p *Page) Find(f Finding) {
-	f.Label, f.Text = words.Legible(f.Label), words.Legible(f.Text)
+	f.Label, f.Text, f.Labelled = words.Legible(f.Label), words.Legible(f.Text), words.Legible(f.Labelled)
 	if !math.IsNaN(f.Value) && !math.IsInf(f.Value, 0) {
 		p.Findings = append(p.Findings, f)
 	}

@@ -53,10 +53,14 @@ func (r *Results) Present(c Catalog) (*Presentation, error) {
 		if err := guard.Do(func() error { a.Present(page); return cmp.Or(page.err, page.judge()) }); err != nil {
 			return nil, fmt.Errorf("presenting %s: %w", a.Name, err)
 		}
-		for i := range page.Figures {
+		for i, f := range page.Figures {
 			if r.Manifest.Synthetic {
-				page.Figures[i].Note = SyntheticNote
+				f.Note = SyntheticNote
 			}
+			if sample := page.SampleOf(f.Name); sample != "" {
+				f.Note = strings.TrimPrefix(f.Note+". From a sample of "+sample, ". ")
+			}
+			page.Figures[i] = f
 		}
 		shown.Pages = append(shown.Pages, page)
 	}

@@ -144,7 +144,7 @@ func (r *run) findInputs(ctx context.Context) (m store.Manifest, err error) {
 	}
 	m.CodeVersion, m.Warnings, m.Fallbacks = CodeVersion(), slices.Clone(r.loader.Warnings), r.loader.Fallbacks
 	for _, in := range r.inputs {
-		m.Inputs = append(m.Inputs, store.Input{Name: in.Name, Kind: string(in.Kind), SHA256: in.SHA256, Bytes: in.Bytes, Synthetic: in.Synthetic})
+		m.Inputs = append(m.Inputs, store.Input{Name: in.Name, Kind: string(in.Kind), SHA256: in.SHA256, Bytes: in.Bytes, Synthetic: in.Synthetic, Date: in.Date})
 		m.Synthetic = m.Synthetic || in.Synthetic
 	}
 	m.Settings, err = json.Marshal(r.Settings)

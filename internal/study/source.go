@@ -3,6 +3,9 @@ package study
 import (
 	"cmp"
 	"slices"
+	"strings"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 )
 
 // Source says which columns of one table a figure is drawn from.
@@ -25,6 +28,18 @@ func (s Source) SampledIf(sampled bool, n int, items string) Source {
 		s.Sample, s.Items = n, items
 	}
 	return s
+}
+
+// SampleOf describes the samples that a figure is drawn from, as in "2,000 links and 200
+// ASes". It returns "" if there are none.
+func (p *Page) SampleOf(figure string) string {
+	var samples []string
+	for _, s := range p.Sources[figure] {
+		if sample := words.Count(s.Sample) + " " + s.Items; s.Sample > 0 && !slices.Contains(samples, sample) {
+			samples = append(samples, sample)
+		}
+	}
+	return strings.Join(samples, " and ")
 }
 
 type figureRow struct {

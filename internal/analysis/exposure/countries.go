@@ -1,6 +1,7 @@
 package exposure
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -76,10 +77,10 @@ func (c *country) chooseWeight() {
 func total(w weights) float64 { return stats.Sum(slices.Sorted(maps.Values(w))) }
 
 // row returns the country's row. rows holds the row of every AS, indexed by node.
-func (c *country) row(rows []Row, orgs organisations) CountryRow {
+func (c *country) row(g *topology.Graph, uplinks *exposure.Uplinks, rows []Row, orgs organisations) CountryRow {
 	nodes := slices.Sorted(maps.Keys(c.Destinations))
 	weight := func(n topology.Node) float64 { return c.Destinations[n] }
-	return CountryRow{
+	row := CountryRow{
 		Country: c.code, ASes: int32(len(c.ASes)), WeightedBy: c.weightedBy,
 		Addresses:       stats.OrNull(total(c.addresses), len(c.addresses) > 0),
 		Users:           stats.OrNull(int64(total(c.users)), len(c.users) > 0),
@@ -88,6 +89,35 @@ func (c *country) row(rows []Row, orgs organisations) CountryRow {
 
 		OrgSingleLinkShare: stats.OrNull(weightShare(rows, nodes, weight, Row.behindOneExternalLink), orgs != nil),
 	}
+	if worst := c.dependences(g, uplinks); len(worst) > 0 {
+		row.WorstAS, row.WorstASShare = &worst[0].asn, &worst[0].share
+	}
+	return row
+}
+
+// A dependence is the share of a country's weight that the failure of an AS cuts off from tier 1.
+type dependence struct {
+	asn        topology.ASN
+	share, own float64 // own is the part of share that is in the AS itself
+}
+
+// dependences returns the ASes that the country depends on, in order of falling share and then of ASN.
+func (c *country) dependences(g *topology.Graph, uplinks *exposure.Uplinks) []dependence {
+	behind, whole := weights{}, 0.0
+	for _, n := range slices.Sorted(maps.Keys(c.Destinations)) {
+		whole += c.Destinations[n]
+		if uplinks.HasChain(n) && c.Destinations[n] > 0 {
+			for _, failed := range append(uplinks.ASes(n), n) {
+				behind[failed] += c.Destinations[n]
+			}
+		}
+	}
+	var all []dependence
+	for n, weight := range behind {
+		all = append(all, dependence{g.ASN(n), weight / whole, c.Destinations[n] / whole})
+	}
+	slices.SortFunc(all, func(a, b dependence) int { return cmp.Or(cmp.Compare(b.share, a.share), cmp.Compare(a.asn, b.asn)) })
+	return all
 }
 
 func (c *country) transitRows(g *topology.Graph, ranked []exposure.Transit) []TransitRow {

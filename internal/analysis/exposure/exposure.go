@@ -104,8 +104,9 @@ func (j *job) run(ctx context.Context, b *study.Batch) error {
 	totals := j.totals(rows, orgs)
 	j.describeModel(&totals, model, evidence)
 	TotalsTable.Add(b, totals)
+	uplinks := exposure.NewUplinks(g)
 	for i, c := range countries {
-		CountryTable.Add(b, c.row(rows, orgs))
+		CountryTable.Add(b, c.row(g, uplinks, rows, orgs))
 		TransitTable.Add(b, c.transitRows(g, r.Transit[i])...)
 	}
 	for _, named := range j.followed {

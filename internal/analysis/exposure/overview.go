@@ -7,14 +7,13 @@ import (
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/export/report"
+	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
-
-const linkCaveat = "One link in the graph may stand for many circuits, and backup links that no route collector sees are missing."
 
 // These choose among the opening sentences, none of which applies to a fragment of the Internet.
 func withOrganisations(p *study.Page) bool {
@@ -27,33 +26,35 @@ var overview = study.Overview{
 	Opening: []study.Sentence{
 		{
 			Topic: study.Weaknesses, When: withOrganisations,
-			Template: "{org_behind_one_link} of ASes depend on a single link between two organisations to reach tier 1. " +
-				"If links inside one organisation can fail too, {behind_one_link} depend on a single link, and {behind_one_as} depend on a single other AS. " + linkCaveat,
+			Template: "{org_behind_one_link} of ASes depend on a single link between two organisations to reach tier 1, the core of the Internet. " +
+				"The share that depends on a single other AS is {behind_one_as}.",
 		},
 		{
 			Topic: study.Weaknesses, When: withoutOrganisations,
-			Template: "{behind_one_link} of ASes depend on a single link to reach tier 1, and {behind_one_as} depend on a single other AS. " + linkCaveat,
-		},
-		{
-			Topic: study.Weaknesses, When: withASPAs,
-			Template: "Of the ASes that depend on a single link, {aspa_behind_one_link} have signed an ASPA, and {aspa_second_provider} of those declare a second provider in it. " +
-				"That provider may be an idle backup, IPv6-only or a route server.",
-		},
-		{
-			Topic: study.Weaknesses, When: topo.IsWhole,
-			Template: "Of the AS pairs that have a route, {survive_any_failure} stay connected after every possible failure of one link or one other AS.",
+			Template: "{behind_one_link} of ASes depend on a single link to reach tier 1, the core of the Internet. " +
+				"The share that depends on a single other AS is {behind_one_as}.",
 		},
 		{
 			Topic: study.Weaknesses, When: withoutOrganisations,
-			Template: "The most critical link is {worst_link}. The most critical AS is {worst_as}.",
+			Template: "The most critical AS is {worst_as}. The most critical link is {worst_link}.",
 		},
 		{
 			Topic: study.Weaknesses, When: withOrganisations,
-			Template: "The most critical link between two organisations is {worst_link}. The most critical AS is {worst_as}.",
+			Template: "The most critical AS is {worst_as}. The most critical link between two organisations is {worst_link}.",
+		},
+		{
+			Topic: study.Details, When: topo.IsWhole,
+			Template: "Of the AS pairs that have a route, {survive_any_failure} stay connected whichever one link or one other AS fails.",
+		},
+		{
+			Topic: study.Accuracy, When: withASPAs,
+			Template: "Of the ASes that depend on a single link, {aspa_behind_one_link} have signed an ASPA, and {aspa_second_provider} of those declare a second provider in it. " +
+				"That provider may be an idle backup, IPv6-only or a route server.",
 		},
 	},
 	Rankings:   overviewRankings,
 	Profile:    overviewProfile,
+	Countries:  countryProfiles,
 	Resilience: resilience,
 	Populations: []study.Population{
 		study.SelectedBy("ases", "exposure_.*"),
@@ -69,25 +70,36 @@ var overview = study.Overview{
 func overviewProfile(v *study.View) (study.Profile, error) {
 	rows, errRows := study.ReadPerAS(v, Table, func(r *Row) topology.ASN { return r.ASN })
 	impact, errImpact := study.ReadPerAS(v, ASTable, func(r *ASRow) topology.ASN { return r.ASN })
-	loss := func(lost int32, r *Row) string {
-		return ": this AS loses " + words.Percent(float64(lost)/float64(r.Reachable)) + " of the ASes that it reaches"
+	uplinks := exposure.NewUplinks(v.Graph)
+	lost := func(lost int32, r *Row) string {
+		return ": it loses " + words.Percent(float64(lost)/float64(r.Reachable)) + " of the ASes that it reaches"
 	}
-	worstLink := func(n topology.Node, name func(topology.ASN) string) string {
-		if r := rows[n]; r != nil && r.WorstLinkA != nil && r.WorstLinkB != nil {
-			return topo.LinkInProfile(v.About, *r.WorstLinkA, *r.WorstLinkB, name) + loss(r.WorstLinkLoss, r)
+	// A statement applies either to the failures that cut an AS off from tier 1, or to all others.
+	worstLink := func(cutsOff bool) func(topology.Node, func(topology.ASN) string) string {
+		return func(n topology.Node, name func(topology.ASN) string) string {
+			r := rows[n]
+			if r == nil || r.WorstLinkA == nil || r.WorstLinkB == nil ||
+				cutsOff != slices.ContainsFunc(uplinks.Links(n), func(l topology.Link) bool { return l.A == *r.WorstLinkA && l.B == *r.WorstLinkB }) {
+				return ""
+			}
+			return topo.LinkInProfile(v.About, *r.WorstLinkA, *r.WorstLinkB, name) + lost(r.WorstLinkLoss, r)
 		}
-		return ""
 	}
-	worstAS := func(n topology.Node, name func(topology.ASN) string) string {
-		if r := rows[n]; r != nil && r.WorstAS != nil {
-			return name(*r.WorstAS) + loss(r.WorstASLoss, r)
+	worstAS := func(cutsOff bool) func(topology.Node, func(topology.ASN) string) string {
+		return func(n topology.Node, name func(topology.ASN) string) string {
+			r := rows[n]
+			if r == nil || r.WorstAS == nil || cutsOff != slices.Contains(v.Graph.ASNs(uplinks.ASes(n)), *r.WorstAS) {
+				return ""
+			}
+			return name(*r.WorstAS) + lost(r.WorstASLoss, r)
 		}
-		return ""
 	}
 	return study.Profile{
 		Statements: []study.Statement{
-			{Label: "Worst link failure for this AS", Text: worstLink},
-			{Label: "Worst failure of another AS", Text: worstAS},
+			{Label: "Worst link failure, which cuts this AS off", Text: worstLink(true)},
+			{Label: "Worst failure of another AS, which cuts this AS off", Text: worstAS(true)},
+			{Label: "Worst link failure, which affects only the destinations behind that link", Text: worstLink(false)},
+			{Label: "Worst failure of another AS, which affects only the destinations behind that AS", Text: worstAS(false)},
 		},
 		Measures: []study.Measure{
 			{Label: "Links between organisations that must fail to cut it from tier 1", Values: rows.Values(func(r *Row) float64 { return stats.OrNaN(r.OrgUplinkCut) })},
@@ -115,19 +127,15 @@ func resilience(v *study.View) ([]study.Measure, error) {
 	}, err
 }
 
-// The number of rows in a ranked table.
-const (
-	ranked          = 10
-	rankedCountries = 20
-)
+// ranked is the number of rows in a ranked table.
+const ranked = 10
 
 func overviewRankings(v *study.View) (study.Rankings, error) {
 	totals, errTotals := TotalsTable.Read(v.Results)
 	links, errLinks := LinkTable.Read(v.Results)
 	ases, errASes := ASTable.Read(v.Results)
-	countries, errCountries := CountryTable.Read(v.Results)
-	transit, errTransit := TransitTable.Read(v.Results)
-	if err := cmp.Or(errTotals, errLinks, errASes, errCountries, errTransit); err != nil || len(totals) == 0 {
+	countries, errCountries := readCountries(v)
+	if err := cmp.Or(errTotals, errLinks, errASes, errCountries); err != nil || len(totals) == 0 {
 		return study.Rankings{}, err
 	}
 	criticalLinks := stats.Top(stats.Where(links, LinkRow.isExternal), ranked, LinkRow.pairsCut)
@@ -143,34 +151,44 @@ func overviewRankings(v *study.View) (study.Rankings, error) {
 		criticalNote += " Two organisations may have the same owner."
 	}
 	if len(criticalLinks) > 0 && len(criticalASes) > 0 {
-		const leader = "%s, whose failure cuts off %s ordered pairs of ASes"
+		const leader = "%s, whose failure disconnects %s of all AS pairs"
+		ofPairs := func(pairs int64) string { return finePercent(float64(pairs) / float64(totals[0].RoutedPairs)) }
 		link, as := criticalLinks[0], criticalASes[0]
-		leaders["worst_link"] = fmt.Sprintf(leader, v.Label(link.A)+" – "+v.Label(link.B), words.Count(link.DisconnectedPairs))
-		leaders["worst_as"] = fmt.Sprintf(leader, v.Label(as.ASN), words.Count(as.DisconnectedPairs))
+		leaders["worst_link"] = fmt.Sprintf(leader, v.Label(link.A)+" – "+v.Label(link.B), ofPairs(link.DisconnectedPairs))
+		leaders["worst_as"] = fmt.Sprintf(leader, v.Label(as.ASN), ofPairs(as.DisconnectedPairs))
 	}
 	weights := fmt.Sprintf(" Percentages are weighted shares of all AS pairs that have a route (weights of sources: %s; of destinations: %s).",
 		totals[0].Sources, totals[0].Destinations)
 	load := "Load counts routes, not bytes. They are " + modelText(totals[0]) + "."
 	if !totals[0].hasEvidence() {
-		load, transit = textbookCaveat, nil
+		load = textbookCaveat
 	}
 	tables := []report.Table{rankLinks(v, criticalLinks, criticalTitle, criticalNote+weights)}
 	if len(criticalInternal) > 0 {
-		tables = append(tables, rankLinks(v, criticalInternal, "Links inside one organisation whose failure cuts off the most AS pairs",
-			"Such a link joins two ASes of one operator, which may be a single network with many internal connections."+weights))
+		internal := rankLinks(v, criticalInternal, "Links inside one organisation whose failure cuts off the most AS pairs",
+			"Such a link joins two ASes of one operator, which may be a single network with many internal connections."+weights)
+		internal.Folded = true
+		tables = append(tables, internal)
 	}
-	return study.Rankings{Leaders: leaders, Tables: append(tables,
+	busiest := []report.Table{
 		rankLinks(v, busiestLinks, "Links with the highest weighted load", load+weights),
-		rankASes(v, criticalASes, "ASes whose failure cuts off the most AS pairs", "The pairs that start or end at the failed AS are included."+weights),
 		rankASes(v, busiestASes, "ASes with the highest weighted load", load+" Hegemony is the load plus the routes that end at the AS."+weights),
-		rankCountries(v, countries, transit),
-	)}, nil
+	}
+	for i := range busiest {
+		if !totals[0].hasEvidence() {
+			busiest[i].Title, busiest[i].Folded = busiest[i].Title+" under the textbook policy (not to be quoted)", true
+		}
+	}
+	tables = append(tables, rankASes(v, criticalASes, "ASes whose failure cuts off the most AS pairs", "The pairs that start or end at the failed AS are included."+weights))
+	return study.Rankings{Leaders: leaders, Tables: slices.Concat(tables, rankCountries(v, countries), busiest)}, nil
 }
+
+var linkKinds = map[string]string{"p2c": "provider and customer", "p2p": "peers", "s2s": "siblings"}
 
 func rankLinks(v *study.View, links []LinkRow, title, note string) report.Table {
 	table := report.Table{Title: title, Note: note, Header: []string{"Link (provider first)", "Kind", "Pairs cut off", "Weighted share cut off", "Weighted load"}}
 	for _, l := range links {
-		kind := l.Relationship
+		kind := cmp.Or(linkKinds[l.Relationship], l.Relationship)
 		if l.isInternal() {
 			kind += ", one organisation"
 		}
@@ -187,47 +205,6 @@ func rankASes(v *study.View, ases []ASRow, title, note string) report.Table {
 		table.Rows = append(table.Rows, []string{
 			v.Label(a.ASN), words.Count(a.DisconnectedPairs), finePercent(a.DisconnectedShare), finePercent(a.LoadShare), finePercent(a.Hegemony),
 		})
-	}
-	return table
-}
-
-// rankCountries ranks only the largest countries. A ranking of all countries would be
-// led by those with a handful of ASes, where one unobserved link decides the share.
-func rankCountries(v *study.View, countries []CountryRow, transit []TransitRow) report.Table {
-	size, sizeName := func(c CountryRow) float64 { return stats.OrNaN(c.Users) }, "users"
-	if len(stats.Top(countries, 1, size)) == 0 {
-		size, sizeName = func(c CountryRow) float64 { return float64(c.ASes) }, "ASes"
-	}
-	largest := stats.Top(countries, rankedCountries, size)
-	byOrg := len(largest) > 0 && largest[0].OrgSingleLinkShare != nil
-	share := func(c CountryRow) float64 { return *cmp.Or(c.OrgSingleLinkShare, &c.SingleLinkShare) }
-	slices.SortStableFunc(largest, func(a, b CountryRow) int { return cmp.Compare(share(b), share(a)) })
-	table := report.Table{
-		Title: "The countries with the most " + sizeName + ", ranked by the share that depends on one link",
-		Note: "An AS is counted in the country where it is registered, which may not be where it operates. " +
-			"APNIC's users are counted where they are. The table countries lists every country.",
-		Header: []string{"Country", "ASes", "Depends on one link", "Depends on one AS", "Largest carrier of traffic from abroad"},
-	}
-	if byOrg {
-		table.Title += " between two organisations"
-		table.Header = slices.Replace(table.Header, 2, 3, "Depends on one link between organisations", "Depends on one link of any kind")
-	}
-	if transit == nil {
-		table.Header = table.Header[:len(table.Header)-1]
-	}
-	for _, c := range largest {
-		carrier, unit := "", c.WeightedBy
-		if i := slices.IndexFunc(transit, func(t TransitRow) bool { return t.Country == c.Country }); i >= 0 {
-			carrier = v.Label(transit[i].ASN) + ": " + words.Percent(transit[i].Share)
-		}
-		if unit == "ases" {
-			unit = "ASes"
-		}
-		row := []string{c.Country, words.Count(c.ASes), words.Percent(share(c)) + " of " + unit}
-		if byOrg {
-			row = append(row, words.Percent(c.SingleLinkShare))
-		}
-		table.Rows = append(table.Rows, append(row, words.Percent(c.SingleASShare), carrier)[:len(table.Header)])
 	}
 	return table
 }

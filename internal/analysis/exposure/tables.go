@@ -81,6 +81,9 @@ type CountryRow struct {
 	SingleASShare   float64  `parquet:"single_as_share" doc:"The fraction of the country's weight (see weighted_by) that is in ASes whose chains to tier 1 all share one other AS."`
 
 	OrgSingleLinkShare *float64 `parquet:"org_single_link_share,optional" doc:"The fraction of the country's weight (see weighted_by) that is in ASes whose chains to tier 1 all share one link between two organisations. Null if no input gives organisations."`
+
+	WorstAS      *topology.ASN `parquet:"worst_as,optional" doc:"The AS whose failure cuts the largest fraction of the country's weight off from tier 1. Null if none of the country's ASes has a chain to tier 1."`
+	WorstASShare *float64      `parquet:"worst_as_share,optional" doc:"The fraction of the country's weight (see weighted_by) that is in worst_as itself, or in ASes whose chains to tier 1 all pass through it. Null if worst_as is null."`
 }
 
 // TransitRow is a row of [TransitTable].

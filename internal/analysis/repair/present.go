@@ -29,8 +29,9 @@ func present(p *study.Page) {
 	}
 	// Synthetic interiors are marked rather than warned about, because a warning would
 	// repeat on every nightly run of a study without router maps.
+	p.Disclaimer = "The study has no router map, so these results come from synthetic routers. They say nothing about real networks."
 	for i := range p.Figures {
-		p.Figures[i].Note = "synthetic interiors"
+		p.Figures[i].Note = "Synthetic routers, not real networks"
 	}
 	for i := range p.Findings {
 		p.Findings[i].Label += " (synthetic)"

@@ -4,20 +4,19 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/valleyfree-project/valleyfree/failures/exposure"
-	"github.com/valleyfree-project/valleyfree/ingest/about"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
-	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
+const size = "The graph has {ases} networks (autonomous systems, or ASes) and {links} links between them."
+
 var overview = study.Overview{
 	Opening: []study.Sentence{
-		{Topic: study.Scope, When: IsWhole, Template: "The graph has {ases} ASes and {links} links."},
+		{Topic: study.Scope, When: IsWhole, Template: size},
 		{
 			Topic: study.Scope, When: func(p *study.Page) bool { return !IsWhole(p) },
-			Template: "The graph has {ases} ASes and {links} links. It is a fragment of the Internet, inferred from BGP updates, and its results overstate how fragile ASes are.",
+			Template: size + " It is a fragment of the Internet, inferred from BGP updates, and its results overstate how fragile ASes are.",
 		},
 		{Topic: study.Scope, When: Found("edited_links"), Template: "The study edited {edited_links} of the links, and every result describes the edited graph."},
 		{Topic: study.Scope, When: Found("aspa_added_links"), Template: "The study added {aspa_added_links} of the links because ASPAs declare them."},
@@ -50,14 +49,13 @@ func overviewProfile(v *study.View) (study.Profile, error) {
 	rows, err := study.ReadPerAS(v, ASTable, func(r *ASRow) topology.ASN { return r.ASN })
 	declared, errASPA := aspaStatement(v, rows)
 	edited, errEdits := editStatement(v)
-	up := upstreams{v.Graph, v.About, exposure.NewUplinks(v.Graph)}
+	up := newUpstreams(v.Graph, v.About)
 	return study.Profile{
+		Verdict: up.verdict, Ways: up.ways,
 		Statements: []study.Statement{
 			{Label: "Providers", Text: up.providers},
 			declared,
 			edited,
-			{Label: "Links on every chain of providers to tier 1", Text: up.criticalLinks},
-			{Label: "ASes on every chain of providers to tier 1", Text: up.criticalASes},
 		},
 		Measures: []study.Measure{
 			{Label: "Neighbours", Values: rows.Values(func(r *ASRow) float64 { return float64(r.Degree) })},
@@ -66,52 +64,4 @@ func overviewProfile(v *study.View) (study.Profile, error) {
 			{Label: "ASes in its recursive customer cone", Values: rows.Values(func(r *ASRow) float64 { return float64(r.Cone) })},
 		},
 	}, cmp.Or(err, errASPA, errEdits)
-}
-
-// mostInProfile is the number of ASes or links after which a profile shortens a list.
-const mostInProfile = 4
-
-// upstreams describes how ASes reach tier 1.
-type upstreams struct {
-	g       *topology.Graph
-	about   *about.Directory
-	uplinks *exposure.Uplinks
-}
-
-func (u upstreams) providers(n topology.Node, name func(topology.ASN) string) string {
-	text := words.List(u.g.ASNs(u.g.Providers(n)), mostInProfile, name)
-	switch {
-	case u.g.IsTier1(n):
-		return text + "; it is a tier-1 AS"
-	case !u.uplinks.HasChain(n):
-		return text + "; no chain of providers leads to tier 1"
-	default:
-		return text
-	}
-}
-
-func (u upstreams) isBelowTier1(n topology.Node) bool {
-	return !u.g.IsTier1(n) && u.uplinks.HasChain(n)
-}
-
-func (u upstreams) criticalLinks(n topology.Node, name func(topology.ASN) string) string {
-	if !u.isBelowTier1(n) {
-		return ""
-	}
-	return words.List(u.uplinks.Links(n), mostInProfile, func(l topology.Link) string { return LinkInProfile(u.about, l.A, l.B, name) })
-}
-
-// LinkInProfile names a link in an AS's profile, and says so if both ends belong to one organisation.
-func LinkInProfile(d *about.Directory, a, b topology.ASN, name func(topology.ASN) string) string {
-	if org := d.AS(a).Org; org != "" && org == d.AS(b).Org {
-		return name(a) + " – " + name(b) + " [inside one organisation]"
-	}
-	return name(a) + " – " + name(b)
-}
-
-func (u upstreams) criticalASes(n topology.Node, name func(topology.ASN) string) string {
-	if !u.isBelowTier1(n) {
-		return ""
-	}
-	return words.List(u.g.ASNs(u.uplinks.ASes(n)), mostInProfile, name)
 }

@@ -63,6 +63,14 @@ func Legible(name string) string {
 	return b.String()
 }
 
+// NoFormula puts an apostrophe in front of a text that a spreadsheet might evaluate.
+func NoFormula(text string) string {
+	if rest := strings.TrimLeft(text, " "); len(rest) > 1 && strings.ContainsAny(rest[:1], "=+-@\t\r\n") {
+		return "'" + text
+	}
+	return text
+}
+
 // Nearest returns the name with the smallest edit distance from typed in lower case. On a
 // tie it returns the first. names must not be empty.
 func Nearest(typed string, names []string) string {
@@ -122,6 +130,18 @@ func Country(code string) string {
 		return cmp.Or(display.English.Regions().Name(region), code)
 	}
 	return code
+}
+
+// CountryLabel returns the name of a country with its code, as in "Portugal (PT)". The
+// report turns a country that is written this way into a link.
+func CountryLabel(code string) string { return Country(code) + " (" + code + ")" }
+
+// CountryAliases returns the common names of a country other than that of [Country].
+func CountryAliases(code string) []string {
+	return map[string][]string{
+		"AE": {"UAE"}, "CI": {"Ivory Coast"}, "CZ": {"Czech Republic"}, "GB": {"UK", "Great Britain"}, "HK": {"Hong Kong"},
+		"KR": {"Korea"}, "MM": {"Myanmar"}, "TR": {"Türkiye"}, "US": {"USA"},
+	}[code]
 }
 
 // Rounded formats a large quantity for a sentence, as in "5.6 million". It gives

@@ -2,26 +2,40 @@ package document
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/valleyfree-project/valleyfree/export/report"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/present/profile"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// search returns the data of the search box: the profile of every AS, in order of
-// falling degree.
-func search(v *study.View, p study.Profile) *report.Search {
-	g := v.Graph
-	nodes := slices.Clone(g.Nodes())
-	slices.SortStableFunc(nodes, func(a, b topology.Node) int { return cmp.Compare(g.Degree(b), g.Degree(a)) })
-	s := &report.Search{Note: profile.Caveat}
-	for _, n := range nodes {
-		s.ASes = append(s.ASes, report.SearchAS{ASN: uint32(g.ASN(n)), Name: v.About.AS(g.ASN(n)).Name, About: profile.Holder(v, n)})
+// search returns the data of the search box: the profile of every country, and of every AS
+// in order of falling size.
+func search(v *study.View) (*report.Search, error) {
+	p, errASes := profile.Read(v)
+	countries, errCountries := profile.Countries(v)
+	if err := cmp.Or(errASes, errCountries); err != nil {
+		return nil, err
 	}
-	link := func(asn topology.ASN) string { return fmt.Sprintf("AS%d", asn) }
+	link := func(asn topology.ASN) string { return "AS" + strconv.FormatUint(uint64(asn), 10) }
+	s, nodes := &report.Search{Note: profile.Caveat}, profile.BySize(v)
+	for _, c := range countries {
+		verdict, tables := c.Describe(link)
+		s.Countries = append(s.Countries, report.SearchCountry{
+			Code: c.Code, Name: words.Country(c.Code), Aliases: words.CountryAliases(c.Code), Verdict: verdict, Tables: tables,
+		})
+	}
+	for _, n := range nodes {
+		asn := v.Graph.ASN(n)
+		s.ASes = append(s.ASes, report.SearchAS{ASN: uint32(asn), Name: v.About.AS(asn).Name, About: profile.Holder(v, n)})
+		if p.Verdict != nil {
+			text, mark := p.Verdict(n, link)
+			s.Verdicts = append(s.Verdicts, report.SearchVerdict{Text: text, Mark: mark, Ways: numbered(v.Graph, p.Ways(n))})
+		}
+	}
 	for _, statement := range p.Statements {
 		column := report.SearchColumn{Label: statement.Label}
 		for _, n := range nodes {
@@ -38,5 +52,16 @@ func search(v *study.View, p study.Profile) *report.Search {
 		}
 		s.Columns = append(s.Columns, column)
 	}
-	return s
+	return s, nil
+}
+
+// numbered replaces the nodes of ways by their AS numbers.
+func numbered(g *topology.Graph, ways [][]topology.Node) [][]uint32 {
+	numbers := make([][]uint32, len(ways))
+	for i, way := range ways {
+		for _, n := range way {
+			numbers[i] = append(numbers[i], uint32(g.ASN(n)))
+		}
+	}
+	return numbers
 }

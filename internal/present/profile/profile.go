@@ -1,15 +1,18 @@
-// Package profile collects what the analyses of a run report about each AS. The
+// Package profile collects what the analyses of a run report about each AS and country. The
 // report's search box and the query command both show these profiles.
 package profile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
 
 	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -38,6 +41,9 @@ func Read(v *study.View) (study.Profile, error) {
 		return all, err
 	}
 	for _, part := range parts {
+		if part.Verdict != nil {
+			all.Verdict, all.Ways = part.Verdict, part.Ways
+		}
 		all.Statements = append(all.Statements, part.Statements...)
 		for _, m := range part.Measures {
 			if m.Share {
@@ -59,16 +65,71 @@ func roundShares(values []float64) {
 	}
 }
 
-// Standing counts the ASes whose value is higher than n's, and those whose value is lower.
-func Standing(m study.Measure, n topology.Node) (higher, lower int) {
+// Standing says where n's value lies among those of all ASes that have one, as in "higher
+// than 88% of ASes". The report's script has a copy of these rules.
+func Standing(m study.Measure, n topology.Node) string {
+	var known, lower, same int
 	for _, x := range m.Values {
-		if x > m.Values[n] {
-			higher++
-		} else if x < m.Values[n] {
+		if !math.IsNaN(x) {
+			known++
+		}
+		if x < m.Values[n] {
 			lower++
+		} else if x == m.Values[n] {
+			same++
 		}
 	}
-	return higher, lower
+	percent := func(count int) string { return words.Percent(float64(count) / float64(known)) }
+	var like, andSame string
+	if same > 1 && 20*same >= known { // fewer ties do not change the reading
+		like, andSame = ", like "+percent(same)+" of ASes", ", and the same as "+percent(same)
+	}
+	switch {
+	case same == known:
+		return "the same for all ASes"
+	case lower == 0:
+		return "the lowest" + like
+	case lower+same == known:
+		return "the highest" + like
+	default:
+		return "higher than " + percent(lower) + " of ASes" + andSame
+	}
+}
+
+// Countries returns the profile of each country, sorted by code.
+func Countries(v *study.View) ([]study.Country, error) {
+	for _, a := range v.Analyses {
+		if a.Overview.Countries != nil {
+			return a.Overview.Countries(v)
+		}
+	}
+	return nil, nil
+}
+
+// BySize returns all ASes, the largest first. An AS's size is the sum of its shares of
+// all ASes (in its customer cone), all addresses and all users, so that carriers, hosting
+// companies and access networks all count. The number of neighbours breaks ties.
+func BySize(v *study.View) []topology.Node {
+	g, cones := v.Graph, v.Graph.ConeSizes()
+	addresses, users := make([]float64, g.Len()), make([]float64, g.Len())
+	for _, n := range g.Nodes() {
+		as := v.About.AS(g.ASN(n))
+		if as.Addresses != nil {
+			addresses[n] = *as.Addresses
+		}
+		if as.Users != nil {
+			users[n] = float64(*as.Users)
+		}
+	}
+	allAddresses, allUsers := max(1, floats.Sum(addresses)), max(1, floats.Sum(users))
+	size := func(n topology.Node) float64 {
+		return float64(cones[n])/float64(g.Len()) + addresses[n]/allAddresses + users[n]/allUsers
+	}
+	nodes := slices.Clone(g.Nodes())
+	slices.SortStableFunc(nodes, func(a, b topology.Node) int {
+		return cmp.Or(cmp.Compare(size(b), size(a)), cmp.Compare(g.Degree(b), g.Degree(a)))
+	})
+	return nodes
 }
 
 // Holder returns the organisation that holds an AS and its country of registration,
@@ -79,8 +140,8 @@ func Holder(v *study.View, n topology.Node) string {
 	case as.Country == "":
 		return as.OrgName
 	case as.OrgName == "":
-		return "Registered in " + as.Country
+		return "Registered in " + words.CountryLabel(as.Country)
 	default:
-		return as.OrgName + ", registered in " + as.Country
+		return as.OrgName + ", registered in " + words.CountryLabel(as.Country)
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/present/profile"
+	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -25,13 +26,19 @@ func (r *Run) DescribeAS(w io.Writer, asn topology.ASN) error {
 	}
 	fmt.Fprintln(w, strings.TrimSuffix(r.Label(asn)+": "+profile.Holder(r.View, n), ": "))
 	fmt.Fprintln(w)
+	if p.Verdict != nil {
+		verdict, _ := p.Verdict(n, r.Label)
+		fmt.Fprintln(w, strings.Replace(verdict, "{AS}", fmt.Sprint("AS ", asn), 1))
+		r.describeWays(w, p, n)
+		fmt.Fprintln(w)
+	}
 	for _, s := range p.Statements {
 		if text := s.Text(n, r.Label); text != "" {
 			fmt.Fprintf(w, "%s: %s\n", s.Label, text)
 		}
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprint(table, "\n\tThis AS\tAmong all ASes\n")
+	fmt.Fprint(table, "\n\tThis AS\tAmong the ASes with a value\n")
 	for _, m := range p.Measures {
 		if math.IsNaN(m.Values[n]) {
 			continue
@@ -40,11 +47,33 @@ func (r *Run) DescribeAS(w io.Writer, asn topology.ASN) error {
 		if m.Share {
 			value = words.Percent(m.Values[n])
 		}
-		higher, lower := profile.Standing(m, n)
-		fmt.Fprintf(table, "%s\t%s\t%s higher, %s lower\n", m.Label, value, words.Count(higher), words.Count(lower))
+		fmt.Fprintf(table, "%s\t%s\t%s\n", m.Label, value, profile.Standing(m, n))
 	}
 	fmt.Fprintf(table, "\n%s\n", profile.Caveat)
 	return table.Flush()
+}
+
+// describeWays writes a line for each way up from an AS, and then for those from each of its single points of failure.
+func (r *Run) describeWays(w io.Writer, p study.Profile, n topology.Node) {
+	for {
+		ways, meet := p.Ways(n), true
+		for _, way := range ways {
+			fmt.Fprint(w, "  AS ", r.Graph.ASN(n))
+			for _, above := range way {
+				fmt.Fprint(w, " → ", r.Label(r.Graph.ASN(above)))
+			}
+			end := way[len(way)-1]
+			if r.Graph.IsTier1(end) {
+				fmt.Fprint(w, ", tier 1")
+			}
+			fmt.Fprintln(w)
+			meet = meet && slices.Contains(ways[0], end)
+		}
+		if len(ways) == 0 || !meet {
+			return
+		}
+		n = ways[0][len(ways[0])-1]
+	}
 }
 
 // A route is one path of a pair, with its label.
