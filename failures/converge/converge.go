@@ -75,8 +75,17 @@ type Options struct {
 	MinDelay, MaxDelay time.Duration
 	// MinMRAI and MaxMRAI are the range from which the MRAI is drawn uniformly. After each
 	// update, a session waits that long before it sends an announcement. Withdrawals do
-	// not wait.
+	// not wait, unless DelayWithdrawals is set.
 	MinMRAI, MaxMRAI time.Duration
+	// DelayWithdrawals makes withdrawals wait for the MRAI timer too, as RFC 4271 specifies.
+	DelayWithdrawals bool
+	// RunningTimers models sessions whose MRAI timer is kept running by updates for other
+	// prefixes. Each session then draws one MRAI and a random phase, and even its first
+	// update waits for the timer's next expiry. Otherwise all timers start idle.
+	RunningTimers bool
+	// DetectionDelay is the time that the ends of a link take to notice that it has failed
+	// or come back. Until then, packets that are sent over a failed link are lost.
+	DetectionDelay time.Duration
 	// Stamp and Choice determine to which provider each AS passes STAMP's locked blue
 	// route. The pipeline command sets Stamp.Seed to the study's seed, which is 1 by
 	// default.
@@ -176,17 +185,24 @@ func New(g *topology.Graph, options Options) (*Simulator, error) {
 	if err != nil {
 		return nil, err
 	}
+	if options.DetectionDelay < 0 || options.DetectionDelay > time.Hour {
+		return nil, fmt.Errorf("the option DetectionDelay is %v, but must be between 0 and 1h", options.DetectionDelay)
+	}
 	if options.Red > RedDeferred {
 		return nil, fmt.Errorf("the option Red is %d, but must be RedKeep, RedImmediate or RedDeferred", options.Red)
 	}
 	if g.Len() > maxASes {
 		return nil, fmt.Errorf("the graph has %d ASes; the limit is %d", g.Len(), maxASes)
 	}
-	return &Simulator{graph: g, options: options, timers: timers{delay, mrai}, maxUpdates: 100*len(g.Links()) + 1e6}, nil
+	t := timers{
+		delay: delay, mrai: mrai, detection: instant(options.DetectionDelay.Microseconds()),
+		delaysWithdrawals: options.DelayWithdrawals, keepRunning: options.RunningTimers && mrai.high > 0,
+	}
+	return &Simulator{graph: g, options: options, timers: t, maxUpdates: 100*len(g.Links()) + 1e6}, nil
 }
 
 // Run simulates one scenario under one protocol. It starts from the protocol's stable
-// routes with all timers idle, fails or restores everything in the scenario at the same
+// routes, fails or restores everything in the scenario at the same
 // instant, and continues until no update is in flight. Its time is linear in the size of
 // the graph and in the number of updates.
 //

@@ -144,7 +144,7 @@ func TestDTIAOnWorkedNetworks(t *testing.T) {
 	} {
 		g := graphtest.Parse(t, c.links, 1, 2)
 		got := run(t, newSimulator(t, g, options), linkFailure(t, g, c.dest, c.provider, 1), DTIA)
-		got.Updates, got.Events, got.Duration = 0, 0, 0
+		got.Updates, got.Events, got.Duration, got.Lost = 0, 0, 0, 0
 		if got != c.want {
 			t.Errorf("%s: got %+v, want %+v", name, got, c.want)
 		}

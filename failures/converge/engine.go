@@ -42,6 +42,8 @@ type engine struct {
 	paths        paths
 	cut          []arcID // both ends of each of the scenario's links
 	routedBefore []bool
+	start        instant // when the current convergence phase began
+	isUndetected bool    // the scenario's links have failed, but their ends have not noticed yet
 	traffic
 }
 
@@ -168,7 +170,7 @@ func (e *engine) evaluate() {
 // along returns the data-plane vertex that a packet reaches when it is sent along a route in mode m.
 func (e *engine) along(r *route, m mode) vertex {
 	switch next := &e.paths[r.path()]; {
-	case !r.exists():
+	case !r.exists(), e.isUndetected && e.scenario.causesOf(e.arcs[e.arcs[r.arc].back].to, next.head) != 0:
 		return discarded
 	case next.hops == 0:
 		return arrived
@@ -190,8 +192,7 @@ func (e *engine) simulate(maxUpdates int) (Result, bool) {
 // limit on paths, or is cancelled.
 func (e *engine) converge(disturb func(), maxUpdates int) bool {
 	e.queue.now += e.mrai.high
-	start := e.queue.now
-	e.last = start
+	e.start, e.last = e.queue.now, e.queue.now
 	if e.followers != nil {
 		e.followers.begin()
 	}
@@ -205,7 +206,7 @@ func (e *engine) converge(disturb func(), maxUpdates int) bool {
 	if e.followers != nil && !e.followers.follow(maxUpdates) {
 		return false
 	}
-	e.duration += e.last - start
+	e.duration += e.last - e.start
 	return true
 }
 
@@ -219,6 +220,9 @@ func isCancelled(ctx context.Context, iteration int) bool {
 // detect this at the same instant, and each reselects its route before any of them sends an
 // update.
 func (e *engine) applyScenario() {
+	if e.detection > 0 {
+		e.awaitDetection()
+	}
 	e.setDown(!e.scenario.Up)
 	changes := make(map[topology.Node]audience)
 	for _, a := range e.cut {
@@ -240,6 +244,25 @@ func (e *engine) applyScenario() {
 			delete(changes, n)
 		}
 	}
+}
+
+// awaitDetection lets the detection delay pass. No route changes in that time, and the
+// packets that are sent over a failed link are dropped.
+func (e *engine) awaitDetection() {
+	refreshEnds := func() {
+		for _, a := range e.cut {
+			e.refresh(e.arcs[a].to)
+		}
+	}
+	e.isUndetected = !e.scenario.Up
+	refreshEnds()
+	e.evaluate()
+	e.queue.now += e.detection
+	if f := e.followers; f != nil {
+		f.current = f.lineage.add(e.queue.now, f.start, 0)
+	}
+	e.isUndetected = false
+	refreshEnds()
 }
 
 func (e *engine) announceAll(n topology.Node, who audience) {

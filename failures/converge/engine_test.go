@@ -53,6 +53,8 @@ func randomCase(t *rapid.T) (*topology.Graph, Options, Scenario) {
 		options.MinDelay, options.MinMRAI = 0, 0
 		options.MaxMRAI = time.Duration(rapid.IntRange(0, 50).Draw(t, "mrai")) * time.Millisecond
 	}
+	options.DelayWithdrawals, options.RunningTimers = rapid.Bool().Draw(t, "delayed withdrawals"), rapid.Bool().Draw(t, "running timers")
+	options.DetectionDelay = time.Duration(rapid.IntRange(0, 1).Draw(t, "detection")) * time.Second
 	options.Red = Red(rapid.IntRange(0, 2).Draw(t, "red"))
 	options.Choice = stamp.Choice(rapid.IntRange(0, 1).Draw(t, "choice"))
 	return g, options, randomScenario(t, g)
@@ -219,9 +221,25 @@ func (e *engine) slowFate(n topology.Node) fate {
 	return delivered
 }
 
+// crossesFailure reports whether n's packets use a link that is about to fail.
+func (e *engine) crossesFailure(n topology.Node) bool {
+	for m := atSource; n != e.scenario.Destination && !e.scenario.Up; {
+		at := e.protocol.forward(n, m)
+		if at < firstVertex {
+			return at == arrived && e.scenario.causesOf(n, e.scenario.Destination) != 0
+		}
+		from := n
+		if n, m = e.plane.locate(at); e.scenario.causesOf(from, n) != 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // slowHarm simulates one convergence phase, and follows every AS's packet hop by hop after every event.
 func (e *engine) slowHarm(disturb func(), harms []harm) {
 	e.queue.now += e.mrai.high
+	e.start = e.queue.now
 	disturb()
 	for more := true; more; {
 		fates, since := make([]fate, len(harms)), e.queue.now
@@ -248,6 +266,11 @@ func TestCountsEqualWalkingEveryPacket(t *testing.T) {
 		for _, p := range allProtocols {
 			got := run(t, s, scenario, p)
 			e, harms := s.prepare(scenario, p), make([]harm, g.Len())
+			for _, n := range e.members {
+				if e.detection > 0 && e.crossesFailure(n) {
+					harms[n] = harm{outage: e.detection, fates: dropped}
+				}
+			}
 			if colors, ok := e.protocol.(*stampProtocol); ok {
 				e.slowHarm(colors.applyScenario, harms)
 				if options.Red == RedDeferred {

@@ -117,7 +117,7 @@ func (f *followers) countUpdates(n topology.Node) {
 		for s, senders := range [...][]topology.Node{toCustomers: f.e.graph.Providers(n), toPeers: f.peers.of(n)} {
 			for _, sender := range senders {
 				if v := &f.views[p][s][min(sender, f.e.core)]; v.announcements != nil {
-					f.simulateSession(v, neighborKind(s), 0, arrival{})
+					f.simulateSession(sender, v, neighborKind(s), 0, arrival{process: uint8(p)})
 				}
 			}
 		}
@@ -148,7 +148,7 @@ func (f *followers) collectUpdates(n topology.Node) {
 		}
 		for i, sender := range f.senders {
 			if v := &f.views[p][kindOf(i)][min(sender, f.e.core)]; v.announcements != nil {
-				f.simulateSession(v, kindOf(i), guaranteed, arrival{sender: int32(i), process: p})
+				f.simulateSession(sender, v, kindOf(i), guaranteed, arrival{sender: int32(i), process: p})
 			}
 		}
 		f.received[p], f.chosen[p] = received, bestOf(received)
@@ -188,7 +188,7 @@ func bestOf(received []receivedRoute) int32 {
 // The follower always has a route whose rank is at least as good as guaranteed. An update
 // whose old and new routes are both worse than that cannot change the best route, so it is
 // counted but not appended.
-func (f *followers) simulateSession(v *view, s neighborKind, guaranteed rank.Rank, update arrival) {
+func (f *followers) simulateSession(sender topology.Node, v *view, s neighborKind, guaranteed rank.Rank, update arrival) {
 	var (
 		e, announcements = f.e, v.announcements
 		sent             = v.first
@@ -210,9 +210,12 @@ func (f *followers) simulateSession(v *view, s neighborKind, guaranteed rank.Ran
 			return
 		}
 		a := &announcements[latest]
-		switch offer := a.toward(s); {
-		case offer.path == sent.path:
-		case now.at >= c.ready || offer.path == 0:
+		offer := a.toward(s)
+		if offer.path == sent.path {
+			continue
+		}
+		switch due := e.due(&c, now.at, sessionID{sender, f.node, update.process}); {
+		case now.at >= due || offer.path == 0 && !e.delaysWithdrawals:
 			c.send(now.at, &e.timers, f.rng.Uint64())
 			e.updates, e.events, e.last = e.updates+1, e.events+1, max(e.last, c.arrival)
 			if min(sent.rank, offer.rank) <= guaranteed {
@@ -222,7 +225,7 @@ func (f *followers) simulateSession(v *view, s neighborKind, guaranteed rank.Ran
 			}
 			sent = offer
 		case !isWaiting:
-			timer, isWaiting = f.lineage.add(c.ready, now, pushOrder(a.sequence, s.role(), f.node)), true
+			timer, isWaiting = f.lineage.add(due, now, pushOrder(a.sequence, s.role(), f.node)), true
 		}
 	}
 }

@@ -200,9 +200,8 @@ func (p *process) updateNeighbor(n topology.Node, to arcID) {
 	}
 }
 
-// send sends an advert unless it equals the last one sent on the arc. If it is an
-// announcement and the MRAI timer is still running, send schedules a retry for when the
-// timer expires.
+// send sends an advert unless it equals the last one sent on the arc. If the advert has
+// to wait for the MRAI timer, send schedules a retry for when the timer expires.
 func (p *process) send(n topology.Node, to arcID, offer advert, failureInfo causes) {
 	link, sent := &p.arcs[to], p.sessions[to].sent
 	if link.down || offer == sent || p.paths.same(offer, sent) {
@@ -210,10 +209,10 @@ func (p *process) send(n topology.Node, to arcID, offer advert, failureInfo caus
 	}
 	c, now := &p.clocks[to], p.queue.now
 	withdraws := offer == withdrawal || offer.is(failover) && sent != withdrawal && !sent.is(failover)
-	if now < c.ready && !withdraws {
+	if due := p.due(c, now, sessionID{n, link.to, p.id}); now < due && (!withdraws || p.delaysWithdrawals) {
 		if !link.waiting[p.id] {
 			link.waiting[p.id] = true
-			p.push(&event{at: c.ready, node: n, arc: to, process: p.id, isTimer: true}, link)
+			p.push(&event{at: due, node: n, arc: to, process: p.id, isTimer: true}, link)
 		}
 		return
 	}

@@ -21,6 +21,10 @@ type Result struct {
 
 	// Outage is the time in seconds for which each Transient AS loses packets, summed over those ASes.
 	Outage float64
+	// Lost is the share of its packets that each Transient AS loses, integrated over time
+	// in seconds and summed over those ASes. It equals Outage unless the protocol spreads
+	// packets over several paths, as DTIA does.
+	Lost float64
 	// Unrecovered counts the Routed ASes that still lose packets after the last update.
 	// They are not counted in Transient. It can only be above 0 under DTIA.
 	Unrecovered int
@@ -49,6 +53,7 @@ func (r *Result) count(h harm) {
 	}
 	r.Transient++
 	r.Outage += float64(h.outage) / 1e6
+	r.Lost += float64(h.outage) / 1e6
 	if h.fates&looped != 0 {
 		r.Looped++
 	}

@@ -62,6 +62,7 @@ func simulatorOptions(w *study.World) converge.Options {
 	options := converge.Options{
 		MinDelay: keys.MinDelay, MaxDelay: keys.MaxDelay,
 		MinMRAI: keys.MRAI - time.Duration(float64(keys.MRAI)*keys.MRAIJitter), MaxMRAI: keys.MRAI,
+		DelayWithdrawals: keys.Withdrawals == "mrai", RunningTimers: keys.Timers == "running", DetectionDelay: keys.DetectionDelay,
 		Stamp: stampstudy.Options(w), Red: reds[keys.red()], Fast: true,
 		DTIA: sweep.Options{DTIA: dtiastudy.Options(w), Notify: dtiastudy.Notify(w)},
 	}
@@ -143,7 +144,7 @@ func (x *experiment) row(t trial, protocol converge.Protocol, r converge.Result)
 		MinDelay: x.options.MinDelay.Seconds(), MaxDelay: x.options.MaxDelay.Seconds(),
 		MinMRAI: x.options.MinMRAI.Seconds(), MaxMRAI: x.options.MaxMRAI.Seconds(),
 		Weight: new(t.Weight), Stratum: new(int32(t.Stratum)), Candidates: new(int32(t.Candidates)),
-		Outage: new(r.Outage), Unrecovered: new(int32(r.Unrecovered)),
+		Outage: new(r.Outage), Lost: new(r.Lost), Unrecovered: new(int32(r.Unrecovered)),
 		Red:           stats.OrNull(x.keys.red(), isSTAMP),
 		RelockASes:    stats.OrNull(int32(r.Relock.Transient), relocks),
 		RelockUpdates: stats.OrNull(int64(r.Relock.Updates), relocks),

@@ -33,6 +33,8 @@ type row struct {
 	RelockASes    *int32   `parquet:"relock_ases" doc:"The part of transient_ases that is caused by STAMP's deferred withdrawal of red routes. Null unless red is deferred."`
 	RelockUpdates *int64   `parquet:"relock_updates" doc:"The part of updates that is sent during STAMP's deferred withdrawal of red routes. Null unless red is deferred."`
 	RelockSeconds *float64 `parquet:"relock_seconds" doc:"The part of seconds that STAMP's deferred withdrawal of red routes takes. Null unless red is deferred."`
+
+	Lost *float64 `parquet:"lost_seconds" doc:"The traffic lost, in AS-seconds: the share of its packets that each AS in transient_ases would lose, integrated over time and summed over those ASes. It is less than outage_seconds only under DTIA, which spreads packets over several paths."`
 }
 
 var table = study.NewTable[row]("convergence",
