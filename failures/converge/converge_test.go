@@ -60,7 +60,7 @@ func TestMRAIHoldsAnnouncementsOnly(t *testing.T) {
 	s := newSimulator(t, g, Options{MinDelay: time.Second, MaxDelay: time.Second, MinMRAI: 30 * time.Second, MaxMRAI: 30 * time.Second})
 	// AS 1 also sends a withdrawal to its peer, which makes five updates. The sixth event
 	// is the expiry of the timer. ASes 1, 3 and 5 lose packets for 1, 2 and 31 s.
-	want := Result{Routed: 5, Transient: 3, Dropped: 3, Updates: 5, Events: 6, Duration: 31 * time.Second, Outage: 1 + 2 + 31}
+	want := Result{Routed: 5, Transient: 3, Dropped: 3, Updates: 5, Events: 6, Duration: 31 * time.Second, Outage: 1 + 2 + 31, Lost: 34}
 	if got := run(t, s, linkFailure(t, g, 9, 3, 1), BGP); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}

@@ -14,7 +14,7 @@ import (
 // Kind is a kind of event, for a multi-homed destination.
 type Kind uint8
 
-// The kinds of event. All but LinkUp are failures.
+// The kinds of event. All but LinkUp and PrefixUp are failures.
 const (
 	Link           Kind = iota // the link from the destination to one provider
 	TwoLinksApart              // as Link, plus a provider link higher up that does not touch that provider
@@ -24,14 +24,19 @@ const (
 	// CoreLink is a link on a route to the destination, from an AS that has customers to
 	// its provider or peer. That provider or peer is not the destination itself.
 	CoreLink
+	// PrefixDown is the withdrawal of the destination's prefix. All neighbours of the
+	// destination lose their route to it at the same instant, as if it had failed.
+	PrefixDown
+	PrefixUp // the destination announces its prefix, to which no AS has a route yet
 )
 
-// String returns link, two_links_apart, two_links_same_as, as, link_up or core_link.
+// String returns link, two_links_apart, two_links_same_as, as, link_up, core_link,
+// prefix_down or prefix_up.
 func (k Kind) String() string {
-	if k > CoreLink {
+	if k > PrefixUp {
 		return "Kind(" + strconv.Itoa(int(k)) + ")"
 	}
-	return [...]string{"link", "two_links_apart", "two_links_same_as", "as", "link_up", "core_link"}[k]
+	return [...]string{"link", "two_links_apart", "two_links_same_as", "as", "link_up", "core_link", "prefix_down", "prefix_up"}[k]
 }
 
 // Draw returns a random scenario of the given kind, determined by the seed and the run
@@ -113,7 +118,7 @@ func (p *population) routesToward(dest topology.Node) *bgp.Routes {
 }
 
 func (p *population) draw(ctx context.Context, kind Kind, u chooser) (Scenario, bool, error) {
-	for dests := slices.Clone(p.multihomed); len(dests) > 0 && kind <= CoreLink; {
+	for dests := slices.Clone(p.multihomed); len(dests) > 0 && kind <= PrefixUp; {
 		if err := ctx.Err(); err != nil {
 			return Scenario{}, false, err
 		}
@@ -125,6 +130,9 @@ func (p *population) draw(ctx context.Context, kind Kind, u chooser) (Scenario, 
 }
 
 func (p *population) drawToward(dest topology.Node, kind Kind, u chooser) (Scenario, bool) {
+	if kind == PrefixDown || kind == PrefixUp {
+		return Scenario{Destination: dest, ASes: []topology.Node{dest}, Seed: u.seed(), Up: kind == PrefixUp}, true
+	}
 	for links := p.firstLinks(kind, dest); len(links) > 0; {
 		link := take(u, &links, p.linkID)
 		s := Scenario{Destination: dest, Links: [][2]topology.Node{link}, Seed: u.seed(), Up: kind == LinkUp}

@@ -71,9 +71,12 @@ func (s *Simulator) RunDTIAContext(ctx context.Context, scenario Scenario, flood
 		return Result{}, err
 	}
 	if s.flooding == nil {
-		s.flooding, s.multipath = newFlooding(s.graph, s.timers.delay), newMultipath(s.graph, s.options.DTIA.DTIA)
+		s.flooding, s.multipath = newFlooding(s.graph, s.timers.delay), newMultipath(s.graph, s.options.DTIA.DTIA, s.timers.detection)
 	}
 	traffic := s.flooding.run(flood, seed.Rand(scenario.Seed, "converge.flood"))
+	if traffic.updates > 0 {
+		traffic.duration += s.timers.detection
+	}
 	r := traffic.result()
 	if err := s.multipath.evaluate(ctx, scenario, s.flooding.notifiedAt, &r); err != nil {
 		return Result{}, err
@@ -82,8 +85,8 @@ func (s *Simulator) RunDTIAContext(ctx context.Context, scenario Scenario, flood
 }
 
 // flooding computes when DTIA's control packets arrive. Each packet takes one random delay,
-// and there is no MRAI. The failure or repair is at the zero moment, and packets are
-// numbered in the order in which they are sent.
+// and there is no MRAI. The failure or repair is detected at the zero moment, and packets
+// are numbered in the order in which they are sent.
 type flooding struct {
 	graph      *topology.Graph
 	delay      interval

@@ -20,6 +20,7 @@ import (
 type multipath struct {
 	graph           *topology.Graph
 	options         dtia.Options
+	detection       instant // the failure or repair is this long before the zero moment
 	siblingOrBackup []topology.Node
 	leaders         group
 	peers           leaderPeers
@@ -30,9 +31,10 @@ type multipath struct {
 
 	scenario   Scenario
 	notifiedAt []moment
-	isCutAt    []bool // by node: whether the AS is an end of one of the scenario's links
+	end        instant // when the last AS switches maps
+	isCutAt    []bool  // by node: whether the AS is an end of one of the scenario's links
 
-	hops       [2][]*lossHistory // by map: the next hops of the follower that is being processed
+	overFailed lossHistory // of the packets that are sent over a failed link
 	hopChanges []hopChange
 }
 
@@ -40,6 +42,7 @@ type multipath struct {
 type lossHistory struct {
 	signatures [2]dtia.Signature // by map: the signature of the AS's best path
 	losses     []lossChange      // the first entry is the state before the failure or repair
+	lostTraffic
 }
 
 // A lossChange says whether packets loop, are dropped, or both, from this moment until the next change.
@@ -71,9 +74,13 @@ func compareMoments(a, b moment) int {
 	return cmp.Compare(a.id, b.id)
 }
 
-func newMultipath(g *topology.Graph, options dtia.Options) *multipath {
+func newMultipath(g *topology.Graph, options dtia.Options, detection instant) *multipath {
 	return &multipath{
-		graph: g, options: options, siblingOrBackup: withSiblingOrBackup(g), leaders: newGroup(g),
+		overFailed: lossHistory{
+			losses:      []lossChange{{}, {moment{at: -detection}, dropped}},
+			lostTraffic: lostTraffic{shares: []shareChange{{-detection, 1}}},
+		},
+		graph: g, options: options, detection: detection, siblingOrBackup: withSiblingOrBackup(g), leaders: newGroup(g),
 		climbing: make([]lossHistory, g.Len()), crossed: make([]lossHistory, g.Len()), isCutAt: make([]bool, g.Len()),
 	}
 }
@@ -87,11 +94,21 @@ func (m *multipath) mapsOf(n topology.Node) (first, second uint8) {
 	return intactMap, cutMap
 }
 
+// isUndetected reports whether there is a time in which ASes send packets over the failed
+// links. That time ends at the zero moment.
+func (m *multipath) isUndetected() bool { return m.detection > 0 && !m.scenario.Up }
+
 // evaluate adds the counts of ASes to r, given the moment at which each AS receives its
 // first control packet.
 func (m *multipath) evaluate(ctx context.Context, s Scenario, notifiedAt []moment, r *Result) error {
 	g := m.graph
-	m.scenario, m.notifiedAt = s, notifiedAt
+	m.scenario, m.notifiedAt, m.end = s, notifiedAt, 0
+	for _, notified := range notifiedAt {
+		if notified != never {
+			m.end = max(m.end, notified.at)
+		}
+	}
+	m.sumTraffic(&m.overFailed.lostTraffic)
 	m.leaders.setWithAncestors(g, []topology.Node{s.Destination}, g.Tier1(), m.siblingOrBackup)
 	if err := m.simulateLeaders(ctx); err != nil {
 		return err
@@ -138,7 +155,7 @@ func (o *lossHistory) count(r *Result) {
 			h.fates, h.outage = h.fates|change.lost, h.outage+o.losses[i+1].at-change.at
 		}
 	}
-	r.count(h)
+	r.countPartial(h, o.total)
 }
 
 // simulateLeaders computes the loss histories of the leaders.
@@ -155,9 +172,14 @@ func (m *multipath) simulateLeaders(ctx context.Context) error {
 		l.evaluate()
 		for _, e := range entries {
 			e.record(at, l.positions[e.position].fate)
+			e.recordShare(at.at, l.positions[e.position].share)
 		}
 	}
-	record(moment{})
+	record(moment{at: -m.detection})
+	if m.isUndetected() && len(entries) > 0 {
+		l.failLinks()
+		record(moment{at: -m.detection})
+	}
 	for i, n := range changing {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -167,6 +189,9 @@ func (m *multipath) simulateLeaders(ctx context.Context) error {
 		if i+1 == len(changing) || m.notifiedAt[changing[i+1]] != m.notifiedAt[n] {
 			record(m.notifiedAt[n])
 		}
+	}
+	for _, e := range entries {
+		m.sumTraffic(&e.lostTraffic)
 	}
 	return nil
 }
@@ -191,7 +216,7 @@ func (m *multipath) initLeaders(ctx context.Context, l *leaderGraph) (entries []
 			*lossHistory
 			phase dtia.Phase
 		}{{&m.climbing[n], dtia.Climbing}, {&m.crossed[n], dtia.Crossed}} {
-			e.signatures, e.losses = [2]dtia.Signature{}, e.losses[:0]
+			e.signatures, e.losses, e.lostTraffic = [2]dtia.Signature{}, e.losses[:0], lostTraffic{shares: e.shares[:0]}
 			switch {
 			case n == m.scenario.Destination:
 				e.signatures = [2]dtia.Signature{dtia.Empty, dtia.Empty}
@@ -214,21 +239,25 @@ func (m *multipath) initLeaders(ctx context.Context, l *leaderGraph) (entries []
 
 // follow computes a follower's loss history from the histories of its next hops.
 func (m *multipath) follow(n topology.Node, own *lossHistory) {
-	for onMap := range m.hops {
-		own.signatures[onMap] = m.selectHops(n, onMap, m.peers.of(n), m.crossed, dtia.LabelP2P)
+	for onMap := range own.hops {
+		own.signatures[onMap] = m.selectHops(n, own, onMap, m.peers.of(n), m.crossed, dtia.LabelP2P)
 		if own.signatures[onMap] == dtia.Invalid {
-			own.signatures[onMap] = m.selectHops(n, onMap, m.graph.Providers(n), m.climbing, dtia.LabelC2P)
+			own.signatures[onMap] = m.selectHops(n, own, onMap, m.graph.Providers(n), m.climbing, dtia.LabelC2P)
 		}
 	}
 	current, second := m.mapsOf(n)
 	var losing [2]lossCounts
 	m.hopChanges = m.hopChanges[:0]
-	losing[current] = m.watchHops(current)
-	changes := m.notifiedAt[n] != never && !slices.Equal(m.hops[intactMap], m.hops[cutMap])
+	losing[current] = m.watchHops(own, current)
+	changes := m.notifiedAt[n] != never && !slices.Equal(own.hops[intactMap], own.hops[cutMap])
+	own.shares, own.first, own.switchAt = nil, current, never.at
 	if changes {
-		losing[second] = m.watchHops(second)
+		losing[second] = m.watchHops(own, second)
 		m.hopChanges = append(m.hopChanges, hopChange{moment: m.notifiedAt[n]})
+		own.switchAt = m.notifiedAt[n].at
+		own.offset = m.meanLost(own.hops[current], own.switchAt) - m.meanLost(own.hops[second], own.switchAt)
 	}
+	m.sumTraffic(&own.lostTraffic)
 	slices.SortFunc(m.hopChanges, func(a, b hopChange) int { return compareMoments(a.moment, b.moment) })
 
 	own.losses = own.losses[:0]
@@ -245,34 +274,39 @@ func (m *multipath) follow(n topology.Node, own *lossHistory) {
 	}
 }
 
-// selectHops stores in m.hops those of the given neighbours that offer n its best paths on
+// selectHops stores in own.hops those of the given neighbours that offer n its best paths on
 // a map, and returns the signature of those paths. All links to the neighbours must have
 // the given label.
-func (m *multipath) selectHops(n topology.Node, onMap int, neighbors []topology.Node, histories []lossHistory, label dtia.Label) dtia.Signature {
-	best, hops := dtia.Invalid, m.hops[onMap][:0]
+func (m *multipath) selectHops(n topology.Node, own *lossHistory, onMap int, neighbors []topology.Node, histories []lossHistory, label dtia.Label) dtia.Signature {
+	best, hops := dtia.Invalid, own.hops[onMap][:0]
 	for _, hop := range neighbors {
 		signature := histories[hop].signatures[onMap].Prepend(label)
-		if signature == dtia.Invalid || onMap == cutMap && m.isCutAt[n] && m.scenario.causesOf(n, hop) != 0 {
+		isCut := m.isCutAt[n] && m.scenario.causesOf(n, hop) != 0
+		if signature == dtia.Invalid || onMap == cutMap && isCut {
 			continue
 		}
 		if signature != best && signature.Rank() < best.Rank() {
 			best, hops = signature, hops[:0]
 		}
-		if signature == best {
+		switch {
+		case signature != best:
+		case isCut && m.isUndetected():
+			hops = append(hops, &m.overFailed)
+		default:
 			hops = append(hops, &histories[hop])
 		}
 	}
-	m.hops[onMap] = hops
+	own.hops[onMap] = hops
 	return best
 }
 
 // watchHops counts the next hops on a map that lose packets before the event, and appends
 // their later changes to m.hopChanges.
-func (m *multipath) watchHops(onMap uint8) (before lossCounts) {
-	if len(m.hops[onMap]) == 0 {
+func (m *multipath) watchHops(own *lossHistory, onMap uint8) (before lossCounts) {
+	if len(own.hops[onMap]) == 0 {
 		before.add(dropped, 1)
 	}
-	for _, hop := range m.hops[onMap] {
+	for _, hop := range own.hops[onMap] {
 		before.add(hop.losses[0].lost, 1)
 		for i, change := range hop.losses[1:] {
 			m.hopChanges = append(m.hopChanges, hopChange{change.moment, onMap, hop.losses[i].lost, change.lost})

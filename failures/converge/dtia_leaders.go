@@ -43,7 +43,8 @@ type positionState struct {
 	signatures [2]dtia.Signature
 	next       [2][]int32 // by map: the indexes of the positions at those next hops
 	fate       fate
-	isOpen     bool // the position is on the stack of the depth-first search
+	share      float64 // the share of the packets at this position that is never delivered
+	isOpen     bool    // the position is on the stack of the depth-first search
 }
 
 // newLeaderGraph builds the leaders' subgraph. The result's dest is None if the destination
@@ -135,17 +136,33 @@ func (l *leaderGraph) addNextPosition(p position, hop topology.Node) int32 {
 	return i
 }
 
+// failLinks makes the scenario's links drop the packets of the ASes whose map still has them.
+func (l *leaderGraph) failLinks() {
+	deadEnd := int32(len(l.positions))
+	for i := range l.positions {
+		p := &l.positions[i]
+		for j, hop := range p.hops[intactMap] {
+			if _, isUp := l.networks[cutMap].Label(p.at, hop); !isUp {
+				p.next[intactMap][j] = deadEnd
+			}
+		}
+	}
+	// A position without next hops drops packets, at any AS but the destination.
+	l.positions = append(l.positions, positionState{position: position{at: (l.dest + 1) % topology.Node(l.graph.Len())}})
+}
+
 // evaluate computes the packet fates of all positions, for the maps that the ASes currently use.
 func (l *leaderGraph) evaluate() {
 	for i := range l.positions {
-		l.positions[i].fate = 0
+		l.positions[i].fate, l.positions[i].share = 0, 1
 	}
 	var all fate
 	for i := range l.positions {
 		all |= l.search(int32(i))
 	}
 	// If there is a loop, the depth-first search misses some fates that are reachable
-	// through it. Propagate fates until nothing changes.
+	// through it, and counts as lost the packets that leave the loop after a lap. Propagate
+	// fates and shares until nothing changes.
 	for again := all&looped != 0; again; {
 		again = false
 		for i := range l.positions {
@@ -153,6 +170,10 @@ func (l *leaderGraph) evaluate() {
 			for _, next := range p.next[l.maps[p.at]] {
 				more := l.positions[next].fate &^ p.fate
 				p.fate, again = p.fate|more, again || more != 0
+			}
+			if p.fate&looped != 0 {
+				share := l.meanShare(p.next[l.maps[p.at]])
+				p.share, again = share, again || p.share-share > 1e-12
 			}
 		}
 	}
@@ -166,7 +187,7 @@ func (l *leaderGraph) search(i int32) fate {
 		return looped
 	case p.fate != 0:
 	case p.at == l.dest:
-		p.fate = delivered
+		p.fate, p.share = delivered, 0
 	case len(next) == 0:
 		p.fate = dropped
 	default:
@@ -174,7 +195,14 @@ func (l *leaderGraph) search(i int32) fate {
 		for _, j := range next {
 			p.fate |= l.search(j)
 		}
-		p.isOpen = false
+		p.isOpen, p.share = false, l.meanShare(next)
 	}
 	return p.fate
+}
+
+func (l *leaderGraph) meanShare(positions []int32) (sum float64) {
+	for _, i := range positions {
+		sum += l.positions[i].share
+	}
+	return sum / float64(len(positions))
 }

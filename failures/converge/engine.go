@@ -30,6 +30,7 @@ type engine struct {
 	processes       [2]*process
 	protocols       [STAMP + 1]protocol
 	followers       *followers // simulates the ASes outside the network; nil if there are none
+	skipsFollowers  bool       // the engine only makes forecasts, from the leaders
 	pending         []pending  // by node; scratch space for stabilize
 	prefetched      int32      // stores the sum of the prefetching reads, so that the compiler keeps them
 
@@ -203,7 +204,7 @@ func (e *engine) converge(disturb func(), maxUpdates int) bool {
 			return false
 		}
 	}
-	if e.followers != nil && !e.followers.follow(maxUpdates) {
+	if e.followers != nil && !e.skipsFollowers && !e.followers.follow(maxUpdates) {
 		return false
 	}
 	e.duration += e.last - e.start
@@ -342,16 +343,27 @@ func (e *engine) step() bool {
 // result returns the Result of the simulation so far.
 func (e *engine) result() Result {
 	r := e.traffic.result()
+	if e.skipsFollowers {
+		return r
+	}
 	for n := range topology.Node(e.graph.Len()) {
-		switch {
-		case n == e.scenario.Destination:
-		case !e.isMember[n]:
-			if f := &e.followers.outcomes[n]; f.routedBefore && f.routed {
-				r.count(f.harm)
-			}
-		case e.routedBefore[n] && e.routed(n):
-			r.count(e.plane.harmUntil(n, e.queue.now))
+		if h, ok := e.harmOf(n); ok {
+			r.count(h)
 		}
 	}
 	return r
+}
+
+// harmOf returns the packet loss that n has had so far. It returns false for the
+// destination, and for an AS that had no route before the event or has none now.
+func (e *engine) harmOf(n topology.Node) (harm, bool) {
+	switch {
+	case n == e.scenario.Destination:
+	case !e.isMember[n]:
+		f := &e.followers.outcomes[n]
+		return f.harm, f.routedBefore && f.routed
+	case e.routedBefore[n] && e.routed(n):
+		return e.plane.harmUntil(n, e.queue.now), true
+	}
+	return harm{}, false
 }

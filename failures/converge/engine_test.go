@@ -271,8 +271,15 @@ func TestCountsEqualWalkingEveryPacket(t *testing.T) {
 					harms[n] = harm{outage: e.detection, fates: dropped}
 				}
 			}
+			despiteDisjoint := 0
 			if colors, ok := e.protocol.(*stampProtocol); ok {
 				e.slowHarm(colors.applyScenario, harms)
+				routes := stamp.New(g, options.Stamp).Routes(scenario.Destination, options.Choice)
+				for _, n := range e.members {
+					if !scenario.Up && harms[n].fates&lost != 0 && later.Hops(n) > 0 && routes.Disjoint(n) {
+						despiteDisjoint++
+					}
+				}
 				if options.Red == RedDeferred {
 					clear(colors.unstable)
 					e.slowHarm(colors.relock, harms)
@@ -280,7 +287,7 @@ func TestCountsEqualWalkingEveryPacket(t *testing.T) {
 			} else {
 				e.slowHarm(e.applyScenario, harms)
 			}
-			want := Result{Updates: e.updates, Events: e.events, Duration: got.Duration, Relock: got.Relock}
+			want := Result{Updates: e.updates, Events: e.events, Duration: got.Duration, Relock: got.Relock, DespiteDisjoint: despiteDisjoint}
 			for _, n := range e.members {
 				if before.Hops(n) <= 0 || later.Hops(n) <= 0 {
 					continue

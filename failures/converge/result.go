@@ -28,7 +28,11 @@ type Result struct {
 	// Unrecovered counts the Routed ASes that still lose packets after the last update.
 	// They are not counted in Transient. It can only be above 0 under DTIA.
 	Unrecovered int
-	// Relock is the part of Transient, Updates and Duration that [RedDeferred] adds.
+	// DespiteDisjoint counts the Transient ASes that had disjoint red and blue routes
+	// before a failure (see Routes.Disjoint in package stamp), and lose packets before any deferred
+	// withdrawal of red routes. It can only be above 0 under STAMP.
+	DespiteDisjoint int
+	// Relock is the part of Transient, Lost, Updates and Duration that [RedDeferred] adds.
 	Relock Relock
 }
 
@@ -36,6 +40,7 @@ type Result struct {
 type Relock struct {
 	Transient, Updates int
 	Duration           time.Duration
+	Lost               float64
 }
 
 // harm records the packet loss of one AS.
@@ -46,14 +51,18 @@ type harm struct {
 
 // count adds an AS that has a route before and after the event, and whose packets are delivered in the
 // end.
-func (r *Result) count(h harm) {
+func (r *Result) count(h harm) { r.countPartial(h, float64(h.outage)) }
+
+// countPartial is like count for an AS that may lose only some of its packets. traffic is
+// the share that it loses, integrated over time in microseconds.
+func (r *Result) countPartial(h harm, traffic float64) {
 	r.Routed++
 	if h.fates&lost == 0 {
 		return
 	}
 	r.Transient++
 	r.Outage += float64(h.outage) / 1e6
-	r.Lost += float64(h.outage) / 1e6
+	r.Lost += traffic / 1e6
 	if h.fates&looped != 0 {
 		r.Looped++
 	}

@@ -57,7 +57,7 @@ func Sample(ctx context.Context, g *topology.Graph, kind Kind, studySeed uint64,
 	p := newPopulation(g)
 	var sizes [len(strataEnds)]int
 	for i := range candidates {
-		s, ok, err := p.draw(ctx, kind, hashChooser(seed.Rand(studySeed, "converge.sample", uint64(kind), uint64(i)).Uint64()))
+		s, ok, err := p.candidate(ctx, kind, studySeed, i)
 		if !ok {
 			return nil, err
 		}
@@ -68,17 +68,28 @@ func Sample(ctx context.Context, g *topology.Graph, kind Kind, studySeed uint64,
 		sizes[candidates[i].Stratum]++
 	}
 	joined, strata := allocate(sizes[:], len(candidates), runs)
-	sample := make([]Sampled, 0, runs)
+	for i := range candidates {
+		candidates[i].Stratum = joined[candidates[i].Stratum]
+	}
+	return takeRuns(candidates, strata), nil
+}
+
+// candidate draws the candidate of a sample that has the given number.
+func (p *population) candidate(ctx context.Context, kind Kind, studySeed uint64, number int) (Scenario, bool, error) {
+	return p.draw(ctx, kind, hashChooser(seed.Rand(studySeed, "converge.sample", uint64(kind), uint64(number)).Uint64()))
+}
+
+// takeRuns returns the first candidates of each stratum, with their weights.
+func takeRuns(candidates []Sampled, strata []stratum) (sample []Sampled) {
 	taken := make([]int, len(strata))
 	for _, c := range candidates {
-		c.Stratum = joined[c.Stratum]
 		if s := strata[c.Stratum]; taken[c.Stratum] < s.runs {
 			taken[c.Stratum]++
 			c.Weight = float64(s.candidates) / float64(len(candidates)) / float64(s.runs)
 			sample = append(sample, c)
 		}
 	}
-	return sample, nil
+	return sample
 }
 
 type stratum struct{ candidates, runs int }

@@ -70,6 +70,9 @@ func (s *stampProtocol) simulate(maxUpdates int) (Result, bool) {
 		return Result{}, false
 	}
 	first := s.result()
+	if first.Transient > 0 && !s.scenario.Up && !s.skipsFollowers {
+		first.DespiteDisjoint = s.harmedDespiteDisjoint()
+	}
 	if s.red != RedDeferred {
 		return first, true
 	}
@@ -78,8 +81,21 @@ func (s *stampProtocol) simulate(maxUpdates int) (Result, bool) {
 		return Result{}, false
 	}
 	r := s.result()
-	r.Relock = Relock{r.Transient - first.Transient, r.Updates - first.Updates, r.Duration - first.Duration}
+	r.Relock = Relock{r.Transient - first.Transient, r.Updates - first.Updates, r.Duration - first.Duration, r.Lost - first.Lost}
+	r.DespiteDisjoint = first.DespiteDisjoint
 	return r, true
+}
+
+// harmedDespiteDisjoint counts the ASes that have lost packets so far, although their red
+// and blue routes were disjoint before the failure.
+func (s *stampProtocol) harmedDespiteDisjoint() (count int) {
+	before := s.analyzer.Routes(s.scenario.Destination, s.choice)
+	for n := range topology.Node(s.graph.Len()) {
+		if h, ok := s.harmOf(n); ok && h.fates&lost != 0 && before.Disjoint(n) {
+			count++
+		}
+	}
+	return count
 }
 
 // applyScenario calls [engine.applyScenario]. After a repair under RedImmediate, it also

@@ -1,0 +1,102 @@
+package converge
+
+import (
+	"context"
+)
+
+// Under STAMP about 1% of the failures cause half of the harm, and they are not those that
+// harm BGP. They cut the locked path, and the harm then depends on the order in which a few
+// updates arrive at the leaders. So the forecast first checks the static locked path, and
+// then simulates the leaders alone, with the delays that the full simulation will use.
+//
+// The sample has two phases like that of [Sample], but most of its runs go to the few
+// candidates with a high forecast, which get small weights in return.
+
+const stampCandidatesPerRun = 30
+
+// stampStrata holds the upper bound of each stratum's forecast, and the sampling rate of its
+// candidates relative to the other strata. The rates grow with the spread of the harm in a
+// stratum (Neyman allocation). The first stratum's is higher than that, because it also
+// determines the median and the convergence time.
+var stampStrata = [...]struct{ end, rate float64 }{{0, 1}, {0.1, 3}, {0.25, 10}, {0.5, 25}, {1, 40}}
+
+// SampleSTAMP is like [Sample] for the simulator's graph, but chooses scenarios for
+// estimating the mean harm under STAMP with the simulator's options. The weights are very
+// unequal. It draws 30 candidates for each run, and may simulate part of the graph for each.
+func (s *Simulator) SampleSTAMP(ctx context.Context, kind Kind, studySeed uint64, runs int) ([]Sampled, error) {
+	if kind >= LinkUp || runs < fewestRuns*len(stampStrata) {
+		return Sample(ctx, s.graph, kind, studySeed, runs)
+	}
+	e := newEngine(s.graph, leadersOnly, s.timers, s.options)
+	e.skipsFollowers = true
+	p, candidates := newPopulation(s.graph), make([]Sampled, runs*stampCandidatesPerRun)
+	strata := make([]stratum, len(stampStrata))
+	for i := range candidates {
+		scenario, ok, err := p.candidate(ctx, kind, studySeed, i)
+		if !ok {
+			return nil, err
+		}
+		c := &candidates[i]
+		*c = Sampled{Scenario: scenario, Candidates: len(candidates)}
+		for forecast := e.forecastSTAMP(ctx, scenario, s.maxUpdates); forecast > stampStrata[c.Stratum].end; {
+			c.Stratum++
+		}
+		strata[c.Stratum].candidates++
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	for range runs {
+		strata[neediest(strata)].runs++
+	}
+	return takeRuns(candidates, strata), nil
+}
+
+// neediest returns the stratum that should get the next run. Every stratum gets fewestRuns
+// first, and none gets more runs than it has candidates.
+func neediest(strata []stratum) (best int) {
+	var most float64
+	for i, s := range strata {
+		if s.runs < min(fewestRuns, s.candidates) {
+			return i
+		}
+		if need := stampStrata[i].rate * float64(s.candidates) / float64(s.runs+1); s.runs < s.candidates && need > most {
+			best, most = i, need
+		}
+	}
+	return best
+}
+
+// forecastSTAMP returns a number from 0 to 1 that grows with the harm of a failure under
+// STAMP: the share of the leaders' customers whose provider loses packets.
+func (e *engine) forecastSTAMP(ctx context.Context, s Scenario, maxUpdates int) float64 {
+	if !e.protocols[STAMP].(*stampProtocol).isLockedPathCut(&s) {
+		return 0
+	}
+	e.reset(ctx, s, STAMP)
+	if e.initialize() != nil {
+		return 0
+	}
+	if _, ok := e.protocol.simulate(maxUpdates); !ok {
+		return 1
+	}
+	var harmed, all int
+	for _, n := range e.members {
+		customers := len(e.graph.Customers(n))
+		all += customers
+		if h, ok := e.harmOf(n); ok && h.fates&lost != 0 {
+			harmed += customers
+		}
+	}
+	return float64(harmed) / float64(all)
+}
+
+func (l *locks) isLockedPathCut(s *Scenario) bool {
+	path := l.analyzer.LockedPath(s.Destination, l.choice)
+	for i := 1; i < len(path); i++ {
+		if s.causesOf(path[i-1], path[i]) != 0 {
+			return true
+		}
+	}
+	return false
+}
