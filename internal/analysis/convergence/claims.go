@@ -3,16 +3,16 @@ package convergence
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/valleyfree-project/valleyfree/failures/converge"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
-	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
 // The STAMP paper counts affected ASes in a graph whose size it does not give. So the
 // claims compare ratios between protocols, and allow a factor of two around the paper's ratio.
-var claims = []study.Claim{
+var claims = underBothRules([]study.Claim{
 	{
 		Finding: "link_bgp", Source: "STAMP paper, section 6.2.1",
 		Statement: "Under BGP, a link failure causes transient problems for over 6,000 ASes",
@@ -23,9 +23,13 @@ var claims = []study.Claim{
 	},
 	{
 		Finding: "link_rbgp", Source: "STAMP paper, section 6.2.1",
-		Statement:  "Under R-BGP, a link failure causes transient problems for very few ASes",
-		Exceptions: []study.Exception{noBaseline("link_rbgp")},
-		Measure:    "link_rbgp_ratio", Bounds: study.AtMost(0.01),
+		Statement: "Under R-BGP, a link failure causes transient problems for very few ASes",
+		Exceptions: []study.Exception{noBaseline("link_rbgp"), {
+			When: "rbgp_loses_with_siblings", Cause: study.OtherMeasure,
+			Reason: "Some ASes lose packets, but this graph has sibling links. " +
+				"The R-BGP simulated here does not delay withdrawals for routes that cross one, because ASes could then wait for each other in a cycle.",
+		}},
+		Measure: "link_rbgp_ratio", Bounds: study.AtMost(0.01),
 		Holds:       "R-BGP's mean is {value}, which is within the limit of 0.01 times BGP's.",
 		DoesNotHold: "R-BGP's mean is {value}, which is over the limit of 0.01 times BGP's.",
 	},
@@ -44,6 +48,25 @@ var claims = []study.Claim{
 		Measure:    "link_stamp_ratio", Bounds: study.AtMost(0.12),
 		Holds:       "STAMP's mean is {value}, which is within the limit of 0.12, twice the paper's ratio.",
 		DoesNotHold: "STAMP's mean is {value}, which is over the limit of 0.12, twice the paper's ratio.",
+	},
+	{
+		Finding: "link_stamp_before_relock", Source: "STAMP paper, section 6.2.1",
+		Statement:  "Before any deferred withdrawal of red routes, which the paper does not describe, a link failure affects 6% as many ASes under STAMP as under BGP",
+		Exceptions: []study.Exception{noBaseline("link_stamp_before_relock")},
+		Measure:    "link_stamp_before_relock_ratio", Bounds: study.AtMost(0.12),
+		Holds:       "STAMP's mean is {value}, which is within the limit of 0.12, twice the paper's ratio.",
+		DoesNotHold: "STAMP's mean is {value}, which is over the limit of 0.12, twice the paper's ratio.",
+	},
+	{
+		Finding: "link_stamp_despite_disjoint", Source: "STAMP paper, theorem 5.1",
+		Statement: "Under STAMP, an AS with two disjoint routes loses no packet once a single failure has been detected",
+		Exceptions: []study.Exception{undetected, {
+			When: "red_is_immediate", Cause: study.OtherMeasure,
+			Reason: "This run withdraws red routes at the moment of the failure, which is a second routing event.",
+		}},
+		Bounds:      study.Never,
+		Holds:       "No such AS loses packets in any of the {sample} link failures, before any deferred withdrawal of red routes.",
+		DoesNotHold: "Such ASes lose packets in {despite_disjoint_share} of the link failures, before any deferred withdrawal of red routes, and the claim allows none.",
 	},
 	{
 		Finding: "two_links_apart_stamp", Source: "STAMP paper, section 6.2.2",
@@ -91,9 +114,18 @@ var claims = []study.Claim{
 		Finding: "dtia_loops", Source: "DTIA thesis, theorem 7",
 		Statement: "A transient loop under DTIA involves at most two neighbouring ASes",
 		Bounds:    study.Never,
-		Holds:     "None of the {sample} scenarios has a loop of any length.",
+		Holds: "None of the {sample} scenarios has a loop of any length. This holds largely by construction, " +
+			"because the simulation follows table 4.9 of the thesis and never returns a packet to the AS that sent it.",
 		DoesNotHold: "Packets loop in {dtia_loops} of the scenarios. Every such loop has three or more ASes, " +
 			"because the simulation follows table 4.9 of the thesis and never returns a packet to the AS that sent it.",
+	},
+	{
+		Finding: "link_dtia", Source: "DTIA thesis, theorem 8",
+		Statement:   "Under DTIA, no packet is lost during a failure if a valid path remains",
+		Exceptions:  []study.Exception{undetected},
+		Bounds:      study.Never,
+		Holds:       "No AS with a valid path loses packets while the control packets spread, in any of the {sample} link failures.",
+		DoesNotHold: "ASes with a valid path lose packets while the control packets spread, in {link_dtia_harmed} of the link failures, and the claim allows none.",
 	},
 	{
 		Finding: "updates_ratio_stamp", Source: "STAMP paper, section 6.3",
@@ -119,6 +151,33 @@ var claims = []study.Claim{
 		Holds:       "DTIA's mean time is {value}, which is within the limit of 1.",
 		DoesNotHold: "DTIA's mean time is {value}, which is over the limit of 1.",
 	},
+})
+
+// underBothRules adds a copy of each claim for the second rule of a study that has both
+// rules for withdrawals. A claim is only judged if the study has its finding.
+func underBothRules(claims []study.Claim) []study.Claim {
+	own := strings.NewReplacer("{value}", "{value}", "{sample}", "{sample}", "{", "{"+secondPrefix)
+	name := func(name string) string {
+		if name == "" {
+			return ""
+		}
+		return secondPrefix + name
+	}
+	for _, c := range claims {
+		c.Finding, c.Measure, c.Statement = name(c.Finding), name(c.Measure), c.Statement+secondClause
+		c.Holds, c.DoesNotHold, c.Exceptions = own.Replace(c.Holds), own.Replace(c.DoesNotHold), slices.Clone(c.Exceptions)
+		for i, x := range c.Exceptions {
+			c.Exceptions[i].When, c.Exceptions[i].Reason = name(x.When), own.Replace(x.Reason)
+		}
+		claims = append(claims, c)
+	}
+	return claims
+}
+
+// undetected is the exception for a claim that no packet is lost.
+var undetected = study.Exception{
+	When: "detection_is_delayed", Cause: study.OtherMeasure,
+	Reason: "This run also counts the packets that are lost before the failure is detected, which no protocol can prevent.",
 }
 
 // noBaseline is the exception for a ratio whose denominator may be 0.
@@ -149,12 +208,17 @@ func (p report) measureClaims() {
 		rbgpToBGP := p.sample(converge.RBGP, kind).ratio(transient, p.sample(converge.BGP, kind), transient)
 		p.Condition(kind.String()+"_stronger_rbgp", rbgpToBGP.Value < 0.01)
 	}
-	p.measureRatio("seconds_stamp", converge.STAMP, secondsBeforeRelock, converge.BGP, seconds, nearFailures...)
+	p.measureRatio("seconds_stamp", converge.STAMP, beforeRelock(seconds, relockSeconds), converge.BGP, seconds, nearFailures...)
 	p.measureRatio("seconds_dtia", converge.DTIA, seconds, converge.BGP, seconds, nearFailures...)
 
-	losesPackets := stats.Sum(p.sample(converge.BGP, converge.LinkUp).values(transient)) > 0
-	p.Condition("link_up_loses_with_siblings",
-		losesPackets && slices.ContainsFunc(topo.ASTable.Rows(p.Page), func(r topo.ASRow) bool { return r.Siblings > 0 }))
+	p.measureRatio("link_stamp_before_relock", converge.STAMP, beforeRelock(transient, relockASes), converge.BGP, transient, converge.Link)
+	p.Measure("despite_disjoint_share", p.sample(converge.STAMP, converge.Link).share(despiteDisjoint), study.Share)
+
+	losesPackets := func(s sample) bool { return stats.Sum(s.values(transient)) > 0 }
+	p.Condition("link_up_loses_with_siblings", losesPackets(p.sample(converge.BGP, converge.LinkUp)) && p.hasSiblings())
+	p.Condition("rbgp_loses_with_siblings", losesPackets(p.sample(converge.RBGP, converge.Link)) && p.hasSiblings())
+	p.Condition("detection_is_delayed", stats.OrNaN(p.rows[0].Detection) > 0)
+	p.Condition("red_is_immediate", slices.ContainsFunc(p.rows, func(r row) bool { return r.Red != nil && *r.Red == "immediate" }))
 }
 
 // measureRatio records, for the claim about a finding, the ratio of one protocol's
@@ -167,13 +231,4 @@ func (p report) measureRatio(finding string, protocol converge.Protocol, of func
 	p.Measure(finding+"_ratio", ratio, "times "+protocolNames[baseline]+"'s")
 	// If the baseline's confidence interval includes 0, the ratio has no upper bound.
 	p.Condition(finding+"_no_baseline", math.IsNaN(ratio.Value) || base.mean(ofBaseline).Low == 0)
-}
-
-// secondsBeforeRelock is STAMP's convergence time without the deferred withdrawal of
-// red routes. The paper has no such step, so its claim is compared with this time.
-func secondsBeforeRelock(r row) float64 {
-	if r.RelockSeconds == nil {
-		return r.Seconds
-	}
-	return r.Seconds - *r.RelockSeconds
 }

@@ -38,6 +38,9 @@ var (
 	protocols = []converge.Protocol{converge.BGP, converge.RBGP, converge.RBGPNoRCI, converge.STAMP, converge.DTIA}
 )
 
+// prefixEvents leave no AS with a route both before and after, so only their updates and times are reported.
+var prefixEvents = []converge.Kind{converge.PrefixDown, converge.PrefixUp}
+
 // named returns the items of all whose names are in names, sorted by name like the table's rows.
 func named[T fmt.Stringer](all []T, names []string) []T {
 	chosen := stats.Where(all, func(x T) bool { return slices.Contains(names, x.String()) })
@@ -56,13 +59,13 @@ type experiment struct {
 	protocols []converge.Protocol
 }
 
-// simulatorOptions returns the options of the simulator that a study's keys select.
+// simulatorOptions returns the options that a study's keys select, except for the rule for withdrawals.
 func simulatorOptions(w *study.World) converge.Options {
 	keys := Section.Of(w.Settings)
 	options := converge.Options{
 		MinDelay: keys.MinDelay, MaxDelay: keys.MaxDelay,
 		MinMRAI: keys.MRAI - time.Duration(float64(keys.MRAI)*keys.MRAIJitter), MaxMRAI: keys.MRAI,
-		DelayWithdrawals: keys.Withdrawals == "mrai", RunningTimers: keys.Timers == "running", DetectionDelay: keys.DetectionDelay,
+		RunningTimers: keys.Timers == "running", DetectionDelay: keys.DetectionDelay,
 		Stamp: stampstudy.Options(w), Red: reds[keys.red()], Fast: true,
 		DTIA: sweep.Options{DTIA: dtiastudy.Options(w), Notify: dtiastudy.Notify(w)},
 	}
@@ -76,7 +79,7 @@ func simulatorOptions(w *study.World) converge.Options {
 func newExperiment(ctx context.Context, w *study.World) (*experiment, error) {
 	keys := Section.Of(w.Settings)
 	x := &experiment{World: w, keys: keys, options: simulatorOptions(w), protocols: named(protocols, keys.Protocols)}
-	for _, kind := range named(kinds, keys.Events) {
+	for _, kind := range named(slices.Concat(kinds, prefixEvents), keys.Events) {
 		example, err := converge.Sample(ctx, w.Graph, kind, w.Settings.Seed, 1)
 		if err != nil {
 			return nil, err
@@ -93,31 +96,54 @@ func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	prepared := sync.OnceValues(func() ([]trial, error) { return x.prepare(ctx) })
+	design, scenarios := x.design(), 0
+	for _, s := range design {
+		scenarios += s.size
+	}
+	prepared := sync.OnceValues(func() ([]trial, error) { return x.prepare(ctx, design) })
 	return []study.Job{{
 		Tables: []study.AnyTable{table},
-		Items:  len(x.kinds) * x.keys.Scenarios,
+		Items:  scenarios,
 		Unit:   "scenarios",
 		Worker: func() study.Work {
-			simulator := sync.OnceValues(func() (*converge.Simulator, error) { return converge.New(w.Graph, x.options) })
+			var (
+				s           *converge.Simulator
+				withdrawals string // the rule that s follows
+			)
 			return func(ctx context.Context, b *study.Batch) error {
-				s, err := simulator()
+				trials, err := prepared()
 				if err != nil {
 					return err
 				}
-				trials, err := prepared()
-				for item := b.From; item < b.To && err == nil; item++ {
-					err = x.simulate(ctx, s, trials[item], b)
+				for _, t := range trials[b.From:b.To] {
+					if t.withdrawals != withdrawals {
+						if s, err = x.newSimulator(t.withdrawals); err != nil {
+							return err
+						}
+						withdrawals = t.withdrawals
+					}
+					if err := x.simulate(ctx, s, t, b); err != nil {
+						return err
+					}
 				}
-				return err
+				return nil
 			}
 		},
 	}}, nil
 }
 
-// simulate runs one scenario under every protocol.
+func (x *experiment) newSimulator(withdrawals string) (*converge.Simulator, error) {
+	options := x.options
+	options.DelayWithdrawals = withdrawals == "mrai"
+	return converge.New(x.Graph, options)
+}
+
+// simulate runs one scenario under every protocol whose sample includes it.
 func (x *experiment) simulate(ctx context.Context, s *converge.Simulator, t trial, b *study.Batch) error {
 	for _, protocol := range x.protocols {
+		if !t.isRunUnder(protocol) {
+			continue
+		}
 		r, err := t.runUnder(ctx, s, protocol)
 		if errors.Is(err, converge.ErrUnsettled) {
 			return fmt.Errorf("run %d of scenario %v: %w; a longer convergence.mrai reduces path exploration", t.run, t.kind, err)
@@ -135,7 +161,7 @@ func (x *experiment) row(t trial, protocol converge.Protocol, r converge.Result)
 	for _, link := range t.Links {
 		failed = append(failed, x.Graph.ASNs(link[:])...)
 	}
-	isSTAMP := protocol == converge.STAMP
+	sampled, isSTAMP := t.weigh(t.Sampled, protocol), protocol == converge.STAMP
 	relocks := isSTAMP && x.options.Red == converge.RedDeferred
 	return row{
 		Scenario: t.kind.String(), Run: int32(t.run), Destination: x.Graph.ASN(t.Destination), Protocol: protocol.String(),
@@ -143,11 +169,14 @@ func (x *experiment) row(t trial, protocol converge.Protocol, r converge.Result)
 		Updates: int64(r.Updates), Seconds: r.Duration.Seconds(), RoutedASes: int32(r.Routed), Failed: failed,
 		MinDelay: x.options.MinDelay.Seconds(), MaxDelay: x.options.MaxDelay.Seconds(),
 		MinMRAI: x.options.MinMRAI.Seconds(), MaxMRAI: x.options.MaxMRAI.Seconds(),
-		Weight: new(t.Weight), Stratum: new(int32(t.Stratum)), Candidates: new(int32(t.Candidates)),
+		Weight: new(sampled.Weight), Stratum: new(int32(sampled.Stratum)), Candidates: new(int32(sampled.Candidates)),
 		Outage: new(r.Outage), Lost: new(r.Lost), Unrecovered: new(int32(r.Unrecovered)),
-		Red:           stats.OrNull(x.keys.red(), isSTAMP),
-		RelockASes:    stats.OrNull(int32(r.Relock.Transient), relocks),
-		RelockUpdates: stats.OrNull(int64(r.Relock.Updates), relocks),
-		RelockSeconds: stats.OrNull(r.Relock.Duration.Seconds(), relocks),
+		Red:             stats.OrNull(x.keys.red(), isSTAMP),
+		RelockASes:      stats.OrNull(int32(r.Relock.Transient), relocks),
+		RelockUpdates:   stats.OrNull(int64(r.Relock.Updates), relocks),
+		RelockSeconds:   stats.OrNull(r.Relock.Duration.Seconds(), relocks),
+		RelockLost:      stats.OrNull(r.Relock.Lost, relocks),
+		DespiteDisjoint: stats.OrNull(int64(r.DespiteDisjoint), isSTAMP && !t.Up),
+		Withdrawals:     new(t.withdrawals), Timers: new(x.keys.Timers), Detection: new(x.options.DetectionDelay.Seconds()),
 	}
 }

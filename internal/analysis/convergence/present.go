@@ -8,6 +8,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/export/figure"
 	"github.com/valleyfree-project/valleyfree/failures/converge"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
+	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
@@ -22,24 +23,60 @@ var (
 		converge.AS:             {"a provider of the destination fails", "one\nprovider"},
 		converge.LinkUp:         {"one link comes back", "link\nup"},
 		converge.CoreLink:       {"a link away from the destination fails", "core\nlink"},
+		converge.PrefixDown:     {clause: "the destination withdraws its prefix"},
+		converge.PrefixUp:       {clause: "the destination announces its prefix"},
 	}
 	// nearFailures are the failures next to the destination, which the STAMP paper
 	// simulates. The findings on updates and convergence time are means over these kinds.
 	nearFailures = kinds[:4]
 )
 
-func transient(r row) float64   { return float64(r.TransientASes) }
-func looped(r row) float64      { return float64(r.Looped) }
-func updates(r row) float64     { return float64(r.Updates) }
-func seconds(r row) float64     { return r.Seconds }
-func outage(r row) float64      { return stats.OrNaN(r.Outage) }
-func unrecovered(r row) float64 { return stats.OrNaN(r.Unrecovered) }
+func transient(r row) float64       { return float64(r.TransientASes) }
+func looped(r row) float64          { return float64(r.Looped) }
+func updates(r row) float64         { return float64(r.Updates) }
+func seconds(r row) float64         { return r.Seconds }
+func outage(r row) float64          { return stats.OrNaN(r.Outage) }
+func unrecovered(r row) float64     { return stats.OrNaN(r.Unrecovered) }
+func lost(r row) float64            { return stats.OrNaN(r.Lost) }
+func relockASes(r row) float64      { return stats.OrNaN(r.RelockASes) }
+func relockSeconds(r row) float64   { return stats.OrNaN(r.RelockSeconds) }
+func relockLost(r row) float64      { return stats.OrNaN(r.RelockLost) }
+func despiteDisjoint(r row) float64 { return stats.OrNaN(r.DespiteDisjoint) }
 
 // report holds the analysis's page and the rows that the page is computed from.
 type report struct {
 	*study.Page
 	rows []row
+	// isSecond marks the report on the second rule of a study that has both rules for
+	// withdrawals. The names that it records get secondPrefix.
+	isSecond bool
 }
+
+const (
+	secondPrefix = "mrai_"
+	secondClause = ", if withdrawals wait for the MRAI"
+)
+
+func (p report) name(name string) string {
+	if p.isSecond {
+		return secondPrefix + name
+	}
+	return name
+}
+
+// Estimate, Measure and Condition are those of the page, for the report's rule for withdrawals.
+func (p report) Estimate(e study.Estimate, f study.Finding) {
+	if p.isSecond {
+		f.Name, f.Label, f.Headline = p.name(f.Name), f.Label+secondClause, false
+	}
+	p.Page.Estimate(e, f)
+}
+
+func (p report) Measure(name string, e study.Estimate, unit string) {
+	p.Page.Measure(p.name(name), e, unit)
+}
+
+func (p report) Condition(name string, applies bool) { p.Page.Condition(p.name(name), applies) }
 
 func (p report) sample(protocol converge.Protocol, of ...converge.Kind) sample {
 	return newSample(stats.Where(p.rows, func(r row) bool {
@@ -47,32 +84,54 @@ func (p report) sample(protocol converge.Protocol, of ...converge.Kind) sample {
 	}))
 }
 
-func present(page *study.Page) { report{page, table.Rows(page)}.present() }
+func present(page *study.Page) { presentRows(page, table.Rows(page)) }
 
-func (p report) present() {
-	if len(p.rows) == 0 {
+func presentRows(page *study.Page, rows []row) {
+	if len(rows) == 0 {
 		return
 	}
+	isFirst := func(r row) bool { return r.Withdrawals == nil || *r.Withdrawals == *rows[0].Withdrawals }
+	first := report{Page: page, rows: stats.Where(rows, isFirst)}
+	first.find()
+	first.findSettings()
+	first.draw()
+	if second := stats.Where(rows, func(r row) bool { return !isFirst(r) }); len(second) > 0 {
+		report{page, second, true}.find()
+	}
+	if first.hasSiblings() {
+		page.Warn("The graph has sibling links. If they close a cycle of providers, BGP can loop for minutes after a failure, " +
+			"and R-BGP loses packets. Check that those links are real before you quote the results on convergence.")
+	}
+}
+
+func (p report) find() {
 	for _, kind := range kinds {
 		p.findHarm(kind)
 	}
+	p.findSTAMPSteps()
 	p.findCosts()
-	p.findSettings()
 	p.measureClaims()
-	p.draw()
+}
+
+func (p report) hasSiblings() bool {
+	return slices.ContainsFunc(topo.ASTable.Rows(p.Page), func(r topo.ASRow) bool { return r.Siblings > 0 })
 }
 
 func (p report) findHarm(kind converge.Kind) {
 	when := " when " + events[kind].clause
 	if !slices.ContainsFunc(p.rows, func(r row) bool { return r.Scenario == kind.String() }) {
 		wasKnown := p.rows[0].Weight != nil || slices.Contains(nearFailures, kind)
-		if wasKnown && slices.Contains(Section.Of(p.Settings).Events, kind.String()) {
+		if wasKnown && !p.isSecond && slices.Contains(Section.Of(p.Settings).Events, kind.String()) {
 			p.Warn("The graph allows no convergence scenario in which %s.", events[kind].clause)
 		}
 		return
 	}
 	for _, protocol := range protocols {
 		s, name, under := p.sample(protocol, kind), kind.String()+"_"+protocol.String(), "under "+protocolNames[protocol]+when
+		p.Estimate(s.mean(lost), study.Finding{
+			Name: name + "_lost", Label: "Mean traffic lost during convergence " + under, Unit: "AS-seconds",
+			Headline: kind == converge.Link && (protocol == converge.BGP || protocol == converge.STAMP || protocol == converge.DTIA),
+		})
 		p.Estimate(s.mean(transient), study.Finding{
 			Name: name, Label: "Mean number of ASes with transient problems " + under,
 			Headline: kind == converge.Link && (protocol == converge.BGP || protocol == converge.RBGP || protocol == converge.STAMP),
@@ -88,7 +147,46 @@ func (p report) findHarm(kind converge.Kind) {
 	}
 }
 
+// findSTAMPSteps separates STAMP's reaction to a failure, which its paper describes, from
+// the deferred withdrawal of red routes, which it does not.
+func (p report) findSTAMPSteps() {
+	const when = " under STAMP when one link fails, "
+	s := p.sample(converge.STAMP, converge.Link)
+	for _, m := range []struct {
+		name, label, unit string
+		total, relock     func(row) float64
+	}{
+		{"link_stamp", "Mean number of ASes with transient problems", "", transient, relockASes},
+		{"link_stamp_lost", "Mean traffic lost", "AS-seconds", lost, relockLost},
+	} {
+		p.Estimate(s.mean(beforeRelock(m.total, m.relock)), study.Finding{
+			Name: m.name + "_before_relock", Label: m.label + when + "before any deferred withdrawal of red routes", Unit: m.unit,
+		})
+		p.Estimate(s.mean(m.relock), study.Finding{
+			Name: m.name + "_relock", Label: m.label + when + "added by the deferred withdrawal of red routes", Unit: m.unit,
+		})
+	}
+	p.Estimate(s.mean(despiteDisjoint), study.Finding{
+		Name: "link_stamp_despite_disjoint", Label: "Mean number of ASes that lose packets despite disjoint red and blue routes" + when + "before any deferred withdrawal of red routes",
+	})
+}
+
+// beforeRelock returns a column without the part that STAMP's deferred withdrawal of red routes adds.
+func beforeRelock(total, relock func(row) float64) func(row) float64 {
+	return func(r row) float64 {
+		if r.RelockASes == nil {
+			return total(r)
+		}
+		return total(r) - relock(r)
+	}
+}
+
 func (p report) findCosts() {
+	for _, kind := range prefixEvents {
+		s, when := p.sample(converge.BGP, kind), " under BGP when "+events[kind].clause
+		p.Estimate(s.mean(seconds), study.Finding{Name: kind.String() + "_seconds", Label: "Mean convergence time" + when, Unit: "s"})
+		p.Estimate(s.mean(updates), study.Finding{Name: kind.String() + "_updates", Label: "Mean number of updates" + when})
+	}
 	bgp := p.sample(converge.BGP, nearFailures...)
 	p.Estimate(bgp.mean(updates), study.Finding{Name: "updates_bgp", Label: "Mean number of updates after a failure next to the destination under BGP"})
 	for _, protocol := range protocols {
@@ -111,18 +209,30 @@ func (p report) findSettings() {
 		Name: "timers", Label: "Timers of the simulation",
 		Text: fmt.Sprintf("delay %g to %g s, MRAI %g to %g s", r.MinDelay, r.MaxDelay, r.MinMRAI, r.MaxMRAI),
 	})
+	if r.Withdrawals != nil {
+		p.Find(study.Finding{
+			Name: "timer_rules", Label: "Rules for the timers",
+			Text: fmt.Sprintf("withdrawals %s, timers %s, detection delay %g s", *r.Withdrawals, *r.Timers, *r.Detection),
+		})
+	}
 	if i := slices.IndexFunc(p.rows, func(r row) bool { return r.Red != nil }); i >= 0 {
 		p.Find(study.Finding{Name: "red", Label: "When STAMP withdraws red routes from a new locked path", Text: *p.rows[i].Red})
 	}
 }
 
 func (p report) draw() {
+	p.drawMeans(lost, figure.Figure{
+		Name: "convergence_lost", Title: "Traffic lost during convergence", Y: figure.Axis{Label: "AS-seconds", Log: true},
+		Reading: "Each bar is the mean traffic to one destination that is lost during convergence, with its 95% interval. " +
+			"One AS-second is all packets of one AS for one second. ASes that never recover under DTIA are not counted. " +
+			"A missing bar means that no traffic was lost in the sample.",
+	})
 	p.drawMeans(transient, figure.Figure{
 		Name: "convergence_transient", Title: "ASes with transient problems", Y: figure.Axis{Label: "ASes", Log: true},
 		Reading: "Each bar is the mean number of ASes that lose packets during convergence and then recover, with its 95% interval. " +
 			"The groups for one link, two links apart and two links of one AS correspond to figures 2, 3a and 3b of the STAMP paper. " +
 			"DTIA spreads packets over many paths, and an AS is counted if any of its paths loses packets. " +
-			"A missing bar means 0.",
+			"A missing bar means that no AS was affected in the sample.",
 	})
 	p.drawMeans(outage, figure.Figure{
 		Name: "convergence_outage", Title: "Time for which packets are lost", Y: figure.Axis{Label: "AS-seconds", Log: true},
@@ -164,7 +274,9 @@ func (p report) drawMeans(of func(row) float64, f figure.Figure) {
 			f.Series = append(f.Series, stats.Bars(protocolNames[protocol], means...))
 		}
 	}
-	p.Draw(f)
+	if len(f.Series) > 0 {
+		p.Draw(f)
+	}
 }
 
 func (p report) drawCurves(of func(row) float64, over []converge.Kind, f figure.Figure) {

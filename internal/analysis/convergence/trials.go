@@ -11,12 +11,16 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 )
 
-// A trial is one scenario of the sample.
+// A trial is one scenario of a series.
 type trial struct {
 	converge.Sampled
-	kind  converge.Kind
+	*series
 	run   int
-	flood *sweep.Flood // nil in a study without DTIA
+	flood *sweep.Flood // nil unless the trial is run under DTIA
+}
+
+func (t *trial) isRunUnder(protocol converge.Protocol) bool {
+	return t.run-t.firstRun < t.runs[protocol]
 }
 
 func (t *trial) runUnder(ctx context.Context, s *converge.Simulator, protocol converge.Protocol) (converge.Result, error) {
@@ -28,20 +32,31 @@ func (t *trial) runUnder(ctx context.Context, s *converge.Simulator, protocol co
 
 // prepare returns the trials in the order of the table's rows. All of the study's workers
 // wait for the result, so prepare may use one goroutine per worker.
-func (x *experiment) prepare(ctx context.Context) ([]trial, error) {
-	runs := x.keys.Scenarios
-	trials := make([]trial, len(x.kinds)*runs)
-	err := inParallel(ctx, x.Workers, len(x.kinds), func(ctx context.Context, k int) error {
-		sample, err := converge.Sample(ctx, x.Graph, x.kinds[k], x.Settings.Seed, runs)
+func (x *experiment) prepare(ctx context.Context, design []series) ([]trial, error) {
+	bySeries := make([][]trial, len(design))
+	err := inParallel(ctx, x.Workers, len(design), func(ctx context.Context, i int) error {
+		sample, err := x.draw(ctx, &design[i])
 		for run, s := range sample {
-			trials[k*runs+run] = trial{Sampled: s, kind: x.kinds[k], run: run}
+			bySeries[i] = append(bySeries[i], trial{Sampled: s, series: &design[i], run: design[i].firstRun + run})
 		}
 		return err
 	})
-	if err != nil || !slices.Contains(x.protocols, converge.DTIA) {
-		return trials, err
+	if err != nil {
+		return nil, err
 	}
+	trials := slices.Concat(bySeries...)
 	return trials, x.addFloods(ctx, trials)
+}
+
+func (x *experiment) draw(ctx context.Context, s *series) ([]converge.Sampled, error) {
+	if !s.forSTAMP {
+		return converge.Sample(ctx, x.Graph, s.kind, x.Settings.Seed, s.size)
+	}
+	simulator, err := x.newSimulator(s.withdrawals)
+	if err != nil {
+		return nil, err
+	}
+	return simulator.SampleSTAMP(ctx, s.kind, x.Settings.Seed, s.size)
 }
 
 // trialsPerCall is the smallest batch that is worth its own call of converge.Floods. The
@@ -51,12 +66,16 @@ const trialsPerCall = 100
 func (x *experiment) addFloods(ctx context.Context, trials []trial) error {
 	batches := make([][]*trial, max(1, min(x.Workers, len(trials)/trialsPerCall)))
 	for i := range trials {
+		if !trials[i].isRunUnder(converge.DTIA) {
+			continue
+		}
 		batch := i
 		if t := &trials[i]; len(t.ASes) > 0 {
 			batch = int(t.ASes[0]) // failures of the same AS share a batch, which computes their flood once
 		}
 		batches[batch%len(batches)] = append(batches[batch%len(batches)], &trials[i])
 	}
+	batches = slices.DeleteFunc(batches, func(batch []*trial) bool { return len(batch) == 0 })
 	return inParallel(ctx, x.Workers, len(batches), func(ctx context.Context, batch int) error {
 		var scenarios []converge.Scenario
 		for _, t := range batches[batch] {

@@ -33,8 +33,8 @@ func TestCancellationStopsPlanningAndSimulating(t *testing.T) {
 		t.Errorf("plan returned %v", err)
 	}
 
-	x := &experiment{World: w, keys: &Keys{Scenarios: 1}, options: simulatorOptions(w), kinds: kinds[:1], protocols: protocols}
-	trials, err := x.prepare(t.Context())
+	x := &experiment{World: w, keys: &Keys{Scenarios: 1, Withdrawals: "immediate"}, options: simulatorOptions(w), kinds: kinds[:1], protocols: protocols}
+	trials, err := x.prepare(t.Context(), x.design())
 	if err != nil {
 		t.Fatal(err)
 	}
