@@ -274,9 +274,10 @@ func TestCountsEqualWalkingEveryPacket(t *testing.T) {
 			despiteDisjoint := 0
 			if colors, ok := e.protocol.(*stampProtocol); ok {
 				e.slowHarm(colors.applyScenario, harms)
-				routes := stamp.New(g, options.Stamp).Routes(scenario.Destination, options.Choice)
+				analyzer := stamp.New(g, options.Stamp)
+				routes, splits := analyzer.Routes(scenario.Destination, options.Choice), analyzer.Split(scenario.Destination) == scenario.Destination
 				for _, n := range e.members {
-					if !scenario.Up && harms[n].fates&lost != 0 && later.Hops(n) > 0 && routes.Disjoint(n) {
+					if splits && !scenario.Up && harms[n].fates&lost != 0 && later.Hops(n) > 0 && routes.Disjoint(n) {
 						despiteDisjoint++
 					}
 				}

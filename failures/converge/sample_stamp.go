@@ -5,7 +5,7 @@ import (
 )
 
 // Under STAMP about 1% of the failures cause half of the harm, and they are not those that
-// harm BGP. They cut the locked path, and the harm then depends on the order in which a few
+// harm BGP. They change the locked path, and the harm then depends on the order in which a few
 // updates arrive at the leaders. So the forecast first checks the static locked path, and
 // then simulates the leaders alone, with the delays that the full simulation will use.
 //
@@ -70,7 +70,7 @@ func neediest(strata []stratum) (best int) {
 // forecastSTAMP returns a number from 0 to 1 that grows with the harm of a failure under
 // STAMP: the share of the leaders' customers whose provider loses packets.
 func (e *engine) forecastSTAMP(ctx context.Context, s Scenario, maxUpdates int) float64 {
-	if !e.protocols[STAMP].(*stampProtocol).isLockedPathCut(&s) {
+	if !e.protocols[STAMP].(*stampProtocol).mayRelock(&s) {
 		return 0
 	}
 	e.reset(ctx, s, STAMP)
@@ -91,7 +91,12 @@ func (e *engine) forecastSTAMP(ctx context.Context, s Scenario, maxUpdates int) 
 	return float64(harmed) / float64(all)
 }
 
-func (l *locks) isLockedPathCut(s *Scenario) bool {
+// mayRelock reports whether a failure cuts the locked path, or may leave the destination
+// with one provider, so that the first link of that path has to carry both colours.
+func (l *locks) mayRelock(s *Scenario) bool {
+	if len(l.analyzer.BlueProviders(s.Destination, s.Destination, l.choice)) <= 2 {
+		return true
+	}
 	path := l.analyzer.LockedPath(s.Destination, l.choice)
 	for i := 1; i < len(path); i++ {
 		if s.causesOf(path[i-1], path[i]) != 0 {

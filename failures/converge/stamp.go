@@ -89,6 +89,9 @@ func (s *stampProtocol) simulate(maxUpdates int) (Result, bool) {
 // harmedDespiteDisjoint counts the ASes that have lost packets so far, although their red
 // and blue routes were disjoint before the failure.
 func (s *stampProtocol) harmedDespiteDisjoint() (count int) {
+	if s.analyzer.Split(s.scenario.Destination) != s.scenario.Destination {
+		return 0 // the two routes may share the links below the split AS
+	}
 	before := s.analyzer.Routes(s.scenario.Destination, s.choice)
 	for n := range topology.Node(s.graph.Len()) {
 		if h, ok := s.harmOf(n); ok && h.fates&lost != 0 && before.Disjoint(n) {

@@ -66,7 +66,8 @@ var claims = underBothRules([]study.Claim{
 		}},
 		Bounds:      study.Never,
 		Holds:       "No such AS loses packets in any of the {sample} link failures, before any deferred withdrawal of red routes.",
-		DoesNotHold: "Such ASes lose packets in {despite_disjoint_share} of the link failures, before any deferred withdrawal of red routes, and the claim allows none.",
+		DoesNotHold: "Such ASes lose packets in {despite_disjoint_share} of the link failures, before any deferred withdrawal of red routes, and the claim allows none. " +
+			"Their packets can still reach an AS that has only one route.",
 	},
 	{
 		Finding: "two_links_apart_stamp", Source: "STAMP paper, section 6.2.2",
