@@ -7,4 +7,4 @@ convergence:
   # withdrawals that wait for the MRAI timer.
   withdrawals: both
   events: [link, two_links_apart, two_links_same_as, as, link_up, core_link, prefix_down, prefix_up]
-  scale: 5
+  scale: 3
