@@ -106,3 +106,52 @@ func TestWeightsCount(t *testing.T) {
 		t.Errorf("a column of nulls has the mean %v", e)
 	}
 }
+
+// As above, but for the sample that is drawn where STAMP's harm is forecast to be.
+func TestIntervalsOfSTAMPCoverTheTruth(t *testing.T) {
+	g := hierarchy(t)
+	options := converge.Options{MinDelay: time.Second, MaxDelay: time.Second, MinMRAI: time.Minute, MaxMRAI: time.Minute, Red: converge.RedDeferred}
+	simulator, err := converge.New(g, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var all []row
+	results := make(map[[2]topology.Node]row)
+	for _, dest := range g.Nodes() {
+		for _, provider := range g.Providers(dest) {
+			link := [2]topology.Node{dest, provider}
+			r, err := simulator.Run(converge.Scenario{Destination: dest, Links: [][2]topology.Node{link}}, converge.STAMP)
+			if err != nil {
+				t.Fatal(err)
+			}
+			results[link] = row{TransientASes: int32(r.Transient)}
+			if providers := len(g.Providers(dest)); providers > 1 {
+				all = append(all, withWeight(results[link], converge.Sampled{Weight: 1 / float64(providers)}))
+			}
+		}
+	}
+	truth := newSample(all).mean(transient).Value
+
+	const studies, runs = 100, 25
+	var covered int
+	var mean, halfWidth float64
+	for seed := range uint64(studies) {
+		scenarios, err := simulator.SampleSTAMP(t.Context(), converge.Link, seed, runs)
+		if err != nil || len(scenarios) != runs {
+			t.Fatal(len(scenarios), err)
+		}
+		var rows []row
+		for _, s := range scenarios {
+			rows = append(rows, withWeight(results[s.Links[0]], s))
+		}
+		e := newSample(rows).mean(transient)
+		if e.Low <= truth && truth <= e.High {
+			covered++
+		}
+		mean, halfWidth = mean+e.Value/studies, halfWidth+(e.High-e.Low)/2/studies
+	}
+	t.Logf("%d of %d intervals cover %.3g; on average the estimate is %.3g and the half-width %.3g", covered, studies, truth, mean, halfWidth)
+	if covered < 89 || math.Abs(mean-truth) > halfWidth/5 || halfWidth > 0.35*truth { // 89 is three standard deviations below 95
+		t.Error("the intervals are biased, too narrow or too wide")
+	}
+}

@@ -1,0 +1,58 @@
+package converge
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
+)
+
+func fixedTimers() Options {
+	return Options{MinDelay: time.Second, MaxDelay: time.Second, MinMRAI: 30 * time.Second, MaxMRAI: 30 * time.Second}
+}
+
+func TestDelayedWithdrawalsWaitForTheMRAI(t *testing.T) {
+	// AS 1 loses its route at 0 s, and announces the stale route of its peer to AS 5. It
+	// learns at 1 s that this route is gone too, and withdraws it then or at 30 s.
+	g := graphtest.Parse(t, "1-2 1>9 2>9 1>5", 1, 2)
+	scenario, _ := Draw(g, PrefixDown, 1, 0)
+	for delayed, want := range map[bool]time.Duration{false: 2 * time.Second, true: 31 * time.Second} {
+		options := fixedTimers()
+		options.DelayWithdrawals = delayed
+		if got := run(t, newSimulator(t, g, options), scenario, BGP); got.Duration != want || got.Updates != 4 || got.Routed != 0 {
+			t.Errorf("delayed %t: got %+v, want 4 updates in %v", delayed, got, want)
+		}
+	}
+}
+
+func TestRunningTimersDelayTheFirstUpdateByHalfAnMRAI(t *testing.T) {
+	// The only update is the announcement from AS 1 to AS 5 of the route through AS 2.
+	g := graphtest.Parse(t, "1>9 2>9 2>1 1>5", 2)
+	options := fixedTimers()
+	options.RunningTimers = true
+	s := newSimulator(t, g, options)
+	const runs = 2000
+	var mean float64
+	for seed := range uint64(runs) {
+		took := run(t, s, linkFailure(t, g, 9, 1, seed), BGP).Duration.Seconds()
+		if mean += took / runs; took < 1 || took >= 31 {
+			t.Fatalf("convergence takes %g s", took)
+		}
+	}
+	if math.Abs(mean-16) > 0.6 { // three standard errors
+		t.Errorf("convergence takes %g s on average, want 16", mean)
+	}
+}
+
+func TestPacketsAreLostUntilAFailureIsDetected(t *testing.T) {
+	// ASes 1 and 5 use the failed link, and AS 1 has an alternative route.
+	g := graphtest.Parse(t, "1>9 2>9 1-2 1>5", 1, 2)
+	options := fixedTimers()
+	options.DetectionDelay = 5 * time.Second
+	for _, p := range []Protocol{BGP, RBGP, DTIA} {
+		if r := run(t, newSimulator(t, g, options), linkFailure(t, g, 9, 1, 1), p); r.Dropped != 2 || r.Lost != 10 || r.Duration < 6*time.Second {
+			t.Errorf("%v: got %+v", p, r)
+		}
+	}
+}
