@@ -26,7 +26,8 @@ type Domains struct {
 	borders  []border // the vertices, in order of ID
 	links    int
 	targets  map[topology.ASN]func() *target
-	searches sync.Pool
+	searches *sync.Pool
+	roles    map[twopath.Arc]topology.Role // by inter-domain arc, the role of the AS that it enters; nil without routing policy
 }
 
 type border struct {
@@ -47,7 +48,7 @@ func Aggregate(net *router.Network) (*Domains, error) {
 // AggregateContext is like [Aggregate], but stops and returns ctx.Err() if ctx is cancelled.
 func AggregateContext(ctx context.Context, net *router.Network) (*Domains, error) {
 	d := &Domains{net: net, targets: make(map[topology.ASN]func() *target)}
-	d.searches.New = func() any { return new(twopath.Search) }
+	d.searches = &sync.Pool{New: func() any { return new(twopath.Search) }}
 	entries := 0
 	for _, as := range net.ASes() {
 		ids, first := net.Borders(as), int32(len(d.borders))
@@ -142,6 +143,9 @@ func (d *Domains) Routes(from router.ID, to topology.ASN) []Route {
 	t := d.targets[to]()
 	search := d.searches.Get().(*twopath.Search)
 	defer d.searches.Put(search)
+	if d.roles != nil {
+		return d.valleyFreeRoutes(search, t, v)
+	}
 	shortest := search.Shortest(t, v, t.sink())
 	if shortest == nil {
 		return nil

@@ -57,7 +57,7 @@ func (c candidate) cost() int64 { return c.primary.Cost() + c.backup.Cost() }
 // sharedLink returns an arc of the primary and an arc of the backup that represent the
 // same link, or nil if the paths share no link.
 func (c candidate) sharedLink() []twopath.Arc {
-	link := func(a twopath.Arc) [2]int32 { return [2]int32{min(a.From, a.To) / 2, max(a.From, a.To) / 2} }
+	link := func(a twopath.Arc) [3]int32 { return [3]int32{min(a.From, a.To) / 2, max(a.From, a.To) / 2, a.Tag} }
 	for _, a := range c.primary {
 		for _, b := range c.backup {
 			if !a.Shared && link(a) == link(b) {
@@ -68,43 +68,59 @@ func (c candidate) sharedLink() []twopath.Arc {
 	return nil
 }
 
-// valleyFree finds the best valley-free pair by branch and bound. A link has an arc in
-// each layer, so two paths that share no arc may still share a link, for example when
-// one path climbs the link and the other descends it. A valid pair avoids at least one
-// of the two arcs, so the search branches on which arc to ban. Candidates are examined
-// cheapest first, so the first one without a shared link is optimal.
 func (f *Finder) valleyFree(ctx context.Context, src, dst topology.Node) (Pair, error) {
 	f.hops.count(dst, topology.None, topology.Sibling)
+	best, shortest, status, err := layeredPair(ctx, &f.paths, f.SearchLimit, func(banned []twopath.Arc) twopath.Path {
+		return f.paths.Shortest(layers{&f.hops, banned}, 2*int32(src), 2*int32(dst)+1)
+	})
+	if err != nil {
+		return Pair{}, err
+	}
+	pair := single(shortest, 2)
+	if pair.Status = status; status == Protected {
+		pair.Primary, pair.Backup = nodesOf(best.primary, 2), nodesOf(best.backup, 2)
+	}
+	return pair, nil
+}
+
+// layeredPair finds the best pair in a network of two layers by branch and bound. A link
+// has an arc in each layer, so two paths that share no arc may still share a link, for
+// example when one path climbs the link and the other descends it. A valid pair avoids at
+// least one of the two arcs, so the search branches on which arc to ban. Candidates are
+// examined cheapest first, so the first one without a shared link is optimal.
+//
+// start must call search.Shortest on the network without the banned arcs. It is called at
+// most limit times.
+func layeredPair(ctx context.Context, search *twopath.Search, limit int, start func(banned []twopath.Arc) twopath.Path) (best candidate, shortest twopath.Path, _ Status, _ error) {
 	var candidates []candidate
 	solved := 0
-	solve := func(banned []twopath.Arc) (shortest twopath.Path) {
+	solve := func(banned []twopath.Arc) twopath.Path {
 		solved++
-		shortest = f.paths.Shortest(layers{&f.hops, banned}, 2*int32(src), 2*int32(dst)+1)
-		if primary, backup := f.paths.Pair(); backup != nil {
+		path := start(banned)
+		if primary, backup := search.Pair(); backup != nil {
 			candidates = append(candidates, candidate{banned, primary, backup})
 		}
-		return shortest
+		return path
 	}
-	pair := single(solve(nil), 2)
+	if shortest = solve(nil); shortest == nil {
+		return candidate{}, nil, Unreachable, nil
+	}
 	for len(candidates) > 0 {
 		if err := ctx.Err(); err != nil {
-			return Pair{}, err
+			return candidate{}, shortest, Unresolved, err
 		}
 		slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.cost(), a.cost()) })
-		best := candidates[len(candidates)-1]
-		candidates = candidates[:len(candidates)-1]
+		best, candidates = candidates[len(candidates)-1], candidates[:len(candidates)-1]
 		sharedLink := best.sharedLink()
 		if sharedLink == nil {
-			pair.Status, pair.Primary, pair.Backup = Protected, nodesOf(best.primary, 2), nodesOf(best.backup, 2)
-			break
+			return best, shortest, Protected, nil
 		}
-		if solved+len(sharedLink) > f.SearchLimit {
-			pair.Status = Unresolved
-			break
+		if solved+len(sharedLink) > limit {
+			return candidate{}, shortest, Unresolved, nil
 		}
 		for _, arc := range sharedLink {
 			solve(append(slices.Clip(best.banned), arc))
 		}
 	}
-	return pair, nil
+	return candidate{}, shortest, Unprotected, nil
 }

@@ -8,10 +8,9 @@ var claims = []study.Claim{
 	{
 		Finding: "protected_share", Source: paper + "sections III and V.A",
 		Statement: "A routing table has a primary and a backup route for every other domain",
-		Exceptions: []study.Exception{{
-			Cause:  study.PaperIsSilent,
-			Reason: "The paper assumes a network in which disjoint paths exist. It does not say that they exist in the Internet.",
-		}},
+		Measure:   "unprotected_share", Bounds: study.Never,
+		Holds:       "Every chosen AS has two link-disjoint paths to every AS that it reaches. Like the paper, this ignores routing policy.",
+		DoesNotHold: "The claim allows no exception, but even without routing policy, the share of connected pairs of ASes that have no two link-disjoint paths is {value}.",
 	},
 	{
 		Finding: "lost_to_policy", Source: paper + "sections V and VII",
@@ -23,11 +22,10 @@ var claims = []study.Claim{
 	},
 	{
 		Finding: "longest_backup", Source: paper + "section VI.B",
-		Statement: "The simulated packet header has room for 10 hops",
-		Exceptions: []study.Exception{{
-			Cause: study.OtherMeasure,
-			Reason: "The 10 hops are a simulation setting for a network of five domains, not a bound on path length. " +
-				"Also, pairs of ASes outside disjoint.pairs may have longer backup paths.",
-		}},
+		Statement: "A packet header with room for 10 domains holds the backup route",
+		Measure:   "beyond_header", Bounds: study.Never,
+		Holds: "No link-disjoint backup path of the chosen pairs of ASes has more than 10 hops. " +
+			"As in the paper, each domain counts as one hop; the analysis repair counts border routers instead.",
+		DoesNotHold: "The link-disjoint backup path of at least one chosen pair of ASes has more than 10 hops.",
 	},
 }

@@ -31,6 +31,7 @@ func presentSources(p *study.Page) {
 	p.Estimate(stats.RatioOf(sampled, rows, protected, reachable), study.Finding{
 		Name: "protected_share", Label: "Connected pairs of ASes with two link-disjoint paths", Unit: study.Share, Headline: true,
 	})
+	p.Measure("unprotected_share", stats.RatioOf(sampled, rows, func(r Row) float64 { return reachable(r) - protected(r) }, reachable), study.Share)
 	p.Estimate(stats.ShareOf(sampled, rows, func(r Row) bool { return r.Protected == 0 }),
 		study.Finding{Name: "unprotected_sources", Label: "ASes that have two link-disjoint paths to no destination", Unit: study.Share})
 	p.Estimate(stats.RatioOf(sampled, rows, shortest, protected),
@@ -115,6 +116,9 @@ func presentLength(p *study.Page, sampled stats.Sampled, rows []pairRow) {
 	if backups := stats.Where(rows, pairRow.protected); len(backups) > 0 {
 		longest = slices.Max(stats.Column(backups, func(r pairRow) float64 { return float64(len(r.Backup) - 1) }))
 	}
+	const headerHops = 10
+	withBackup := stats.Where(rowsOfKind(rows, suurballe.LinkDisjoint), pairRow.protected)
+	p.Measure("beyond_header", stats.ShareOf(sampled, withBackup, func(r pairRow) bool { return len(r.Backup)-1 > headerHops }), study.Share)
 	p.Find(study.Finding{
 		Name: "longest_backup", Label: "Longest backup path among the chosen pairs of ASes alone", Value: longest, Unit: "hops",
 	})

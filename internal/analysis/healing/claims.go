@@ -8,21 +8,38 @@ const (
 	smallerTables = "Tunnels enlarge routing tables less than tags do"
 )
 
-var paperHasNoPolicy = []study.Exception{{
-	Cause:  study.OtherMeasure,
-	Reason: "The paper's network has no routing policy, whereas this run requires the path between two sides to be valley-free.",
-}}
+// The reasons that the claims about both schemes share.
+const (
+	allHealed    = "Every split that meets the preconditions is healed. A viable path is taken to be a valley-free one."
+	notAllHealed = "The claim allows no exception, but the share of these splits that is not healed is {value}. A viable path is taken to be a valley-free one."
+)
 
 var claims = []study.Claim{
 	{
-		Finding: "healed_tags", Source: paper + "section V.C",
-		Statement:  "Tags healed every split of one emulated network",
-		Exceptions: paperHasNoPolicy,
+		Finding: "healable_tags", Source: paper + "sections II and V.C",
+		Statement: "Tags heal every split that meets the preconditions",
+		Measure:   "unhealed_tags", Bounds: study.Never, Holds: allHealed, DoesNotHold: notAllHealed,
 	},
 	{
-		Finding: "healed_tunnel", Source: paper + "section V.C",
-		Statement:  "Tunnels healed every split of one emulated network",
-		Exceptions: paperHasNoPolicy,
+		Finding: "healable_tunnel", Source: paper + "sections II and V.C",
+		Statement: "Tunnels heal every split that meets the preconditions",
+		Measure:   "unhealed_tunnel", Bounds: study.Never, Holds: allHealed, DoesNotHold: notAllHealed,
+	},
+	{
+		Finding: "recovery_tags", Source: paper + "section V.C",
+		Statement: "Recovery is slower under tags than under tunnels",
+		Measure:   "recovery_tags_minus_tunnel", Bounds: study.Above(0),
+		Holds: "On the splits that both schemes heal, the sides reconnect later under tags by a mean of {value}, which is above zero. " +
+			"The order follows from the model, in which tunnels wait for no BGP update. Interior routing is not timed under either scheme, and the paper gives no times for it.",
+		DoesNotHold: "On the splits that both schemes heal, the mean recovery time under tags minus that under tunnels is {value}, which is not above zero.",
+	},
+	{
+		Finding: "inbound_recovery_tags", Source: paper + "section III",
+		Statement: "Healing may take long if the sides announce their prefixes only after the split",
+		Exceptions: []study.Exception{{
+			Cause:  study.PaperIsSilent,
+			Reason: "The paper gives no recovery time, does not say what time counts as long, and does not give its routers' advertisement intervals.",
+		}},
 	},
 	{
 		Finding: "stretch_tunnel", Source: paper + "section V.C",

@@ -45,6 +45,8 @@ type row struct {
 	Prefixes          *int64 `parquet:"prefixes,optional" doc:"The number of prefixes that the AS really originates. Null if no input gives it."`
 	BorderRouters     *int32 `parquet:"border_routers,optional" doc:"The number of routers in the AS's map that have a link to another AS. Null for a random split."`
 	RealExtraPrefixes *int64 `parquet:"real_extra_prefixes,optional" doc:"The number of prefixes that the scheme adds to the AS's real prefixes. Tags replace each prefix by one per side, and tunnel adds one loopback per border router. Null if the number of prefixes or border routers is unknown."`
+
+	Preconditions *bool `parquet:"preconditions,optional" doc:"Whether the split meets the preconditions of section II of the healing paper: no neighbour uses sender-side loop detection, and each two sides have a common provider or sibling, or a valley-free path that avoids aggregating neighbours."`
 }
 
 var table = study.NewTable[row]("healing", "The outcome of one split of each chosen AS under each scheme, sorted by ASN and scheme.")
@@ -53,11 +55,11 @@ var table = study.NewTable[row]("healing", "The outcome of one split of each cho
 var Analysis = &study.Analysis{
 	Name:     "healing",
 	Title:    "Partition healing",
-	Version:  2,
-	Settings: []string{"healing", "routers"},
+	Version:  3,
+	Settings: append([]string{"healing", "routers"}, timerKeys...),
 	Reads:    study.RouterMaps,
 	About:    study.Always,
-	Tables:   []study.AnyTable{table},
+	Tables:   []study.AnyTable{table, recoveryTable},
 	Plan:     plan,
 	Present:  present,
 	Claims:   claims,
@@ -92,13 +94,20 @@ func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 			if err != nil {
 				return err
 			}
+			preconditions := meetsPreconditions(g, split)
 			for _, o := range outcomes {
-				table.Add(b, newRow(g, split, splitKind, w.About.AS(g.ASN(as)).Prefixes, o))
+				r := newRow(g, split, splitKind, w.About.AS(g.ASN(as)).Prefixes, o)
+				r.Preconditions = &preconditions
+				table.Add(b, r)
 			}
 			return nil
 		}
 	}
-	return []study.Job{{Tables: []study.AnyTable{table}, Items: len(ases), Unit: "splits", Worker: worker}}, nil
+	jobs := []study.Job{{Tables: []study.AnyTable{table}, Items: len(ases), Unit: "splits", Worker: worker}}
+	if keys.Recovery {
+		jobs = append(jobs, planRecovery(w, maps, ases))
+	}
+	return jobs, nil
 }
 
 // drawSplit draws the split of an AS, and returns its kind: "map" or "random". The

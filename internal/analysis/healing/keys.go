@@ -17,4 +17,6 @@ type Keys struct {
 	SSLDShare           float64 `yaml:"ssld_share" default:"0" min:"0" max:"1" doc:"The probability that a neighbour of the split AS uses sender-side loop detection."`
 	TunnelTransit       bool    `yaml:"tunnel_transit" default:"false" doc:"Let the tunnels also carry transit traffic between other ASes."`
 	TransitDestinations int     `yaml:"transit_destinations" default:"4" min:"0" max:"10000" doc:"The number of destinations, sampled from the split AS's customer cone, for which transit traffic is measured."`
+
+	Recovery bool `yaml:"recovery" doc:"Also simulate the BGP updates of each split, with the timers of the section convergence, and write the recovery times to the table healing_recovery."`
 }

@@ -43,6 +43,7 @@ func present(p *study.Page) {
 	}
 	s.Sampled = stats.Sampled(Section.Of(p.Settings).ASes.Sampled(len(s.rows[heal.Tags])))
 	s.findHealed(p)
+	s.findHealable(p)
 	s.findByScheme(p)
 	s.findTables(p)
 	looped := study.Estimate{Value: stats.Sum(stats.Column(rows, func(r row) float64 { return float64(r.Looped) }))}
@@ -51,6 +52,7 @@ func present(p *study.Page) {
 	}
 	p.Estimate(looped, study.Finding{Name: "looped", Label: "Flows that enter a forwarding loop, in all the splits tried"})
 	s.draw(p)
+	presentRecovery(p, s.Sampled)
 }
 
 func (s splits) findHealed(p *study.Page) {

@@ -23,12 +23,13 @@ const (
 	newLoop   = "At least one repaired path returns to a router more often than the original path did. As in the paper's figure 6, such a return counts as a loop."
 
 	someRouterRepaired = "The method repairs at least one of the router failures tried. The paper does not claim that it repairs all."
+	noSuchDelay = "None of the failures tried gives this order of delays, which does not show that it is impossible."
 	noRouterRepaired   = "The method repairs none of the router failures tried, which does not show that it never can."
 )
 
 var onlyAnExample = []study.Exception{{
 	Cause:  study.OtherMeasure,
-	Reason: "The paper's result is for one failure of one flow, and the paper says that it depends on the topology.",
+	Reason: "The paper's value is for one failure of one flow in the network of its figure 7, which this run does not use. The paper says that it depends on the topology.",
 }}
 
 // The paper's table I is about a failure in a transit domain, so its claims are
@@ -37,6 +38,10 @@ var claims = []study.Claim{
 	{
 		Finding: "table_entries", Source: paper + "section III",
 		Statement: "In a network of n domains, a border router has 2(n-1) entries",
+		Exceptions: []study.Exception{{
+			When: "valley_free", Cause: study.OtherMeasure,
+			Reason: "The paper's formula assumes that there is no routing policy, and this run sets repair.policy.",
+		}},
 		Measure:   "without_backup", Bounds: study.Never,
 		Holds:       "The formula gives {full_table} entries. It requires a backup for every primary entry, and every primary entry has one. Unreachable domains are not counted.",
 		DoesNotHold: "The formula gives {full_table} entries. It requires a backup for every primary entry, but the number of primary entries without one is {value}.",
@@ -138,8 +143,27 @@ var claims = []study.Claim{
 		Measure:   "delay_neighbor_minus_border", Bounds: study.Above(0),
 		Holds: neighborAboveBorder, DoesNotHold: neighborNotAboveBorder,
 	},
-	{Finding: "transit_border_delay", Source: tableI, Statement: "Border repair gives the middle delay of the three methods", Exceptions: onlyAnExample},
-	{Finding: "transit_domain_delay", Source: tableI, Statement: "Domain-level repair gives the shortest delay", Exceptions: onlyAnExample},
+	{
+		Finding: "transit_border_delay", Source: paper + "section VI.B",
+		Statement:  "Border repair can give a shorter delay than domain-level repair, depending on the topology",
+		Exceptions: []study.Exception{{When: "no_border_beats_domain", Cause: study.SmallSample, Reason: noSuchDelay}},
+		Measure:    "border_beats_domain_seen", Bounds: study.Above(0),
+		Holds: "Border repair gives the shorter delay after at least one failure. The paper claims no general order of the two methods.",
+	},
+	{
+		Finding: "transit_domain_delay", Source: paper + "section VI.B and table I",
+		Statement:  "Domain-level repair can give a shorter delay than border repair, depending on the topology",
+		Exceptions: []study.Exception{{When: "no_domain_beats_border", Cause: study.SmallSample, Reason: noSuchDelay}},
+		Measure:    "domain_beats_border_seen", Bounds: study.Above(0),
+		Holds: "Domain-level repair gives the shorter delay after at least one failure. The paper claims no general order of the two methods.",
+	},
+	{
+		Finding: "far_link_reconvergence", Source: paper + "section VI.C",
+		Statement:   "A domain that is closer to a failed inter-domain link reconverges sooner",
+		Bounds:      study.Above(0),
+		Holds:       "A flow reconverges later after the failure of its last inter-domain link than of its first, by a mean of {value}, which is above zero. The size depends on the assumed timers.",
+		DoesNotHold: "The mean time to reconverge after the failure of a flow's last inter-domain link minus that of its first is {value}, which is not above zero.",
+	},
 	{Finding: "transit_neighbor_hops", Source: tableI, Statement: "The path after neighbour repair has 9 hops", Exceptions: onlyAnExample},
 	{Finding: "transit_border_hops", Source: tableI, Statement: "The path after border repair has 5 hops", Exceptions: onlyAnExample},
 	{Finding: "transit_domain_hops", Source: tableI, Statement: "The path after domain-level repair has 9 hops", Exceptions: onlyAnExample},

@@ -116,9 +116,32 @@ func (c comparison) measureForClaims(p *study.Page) {
 		}
 	}
 	measureExamples(p, "neighbor_loops", c.mean(newLoops, repair.Neighbor))
+	domain := c.rows[repair.Domain]
+	measureExamples(p, "border_beats_domain", meanByFlow(c.Sampled, border, func(i int) float64 { return oneIf(delay(border[i]) < delay(domain[i])) }))
+	measureExamples(p, "domain_beats_border", meanByFlow(c.Sampled, border, func(i int) float64 { return oneIf(delay(domain[i]) < delay(border[i])) }))
 	faster := shareByFlow(c.Sampled, neighbor, func(i int) float64 { return oneIf(delay(neighbor[i]) < delay(border[i])) })
 	p.Estimate(faster, study.Finding{
 		Name: "transit_neighbor_faster", Label: "Failures in a transit domain after which neighbour repair has less delay than border repair", Unit: study.Share,
+	})
+}
+
+// presentDistance measures how the time to repair an inter-domain link depends on its
+// distance from the source. For each flow, it compares the first and the last such link
+// that domain-level repair repairs.
+func presentDistance(p *study.Page, s stats.Sampled, rows []row) {
+	links := stats.Where(rows, func(r row) bool { return r.Failure == interLink && r.Repaired })
+	var later []float64
+	for first, i := 0, 1; i <= len(links); i++ {
+		if i < len(links) && links[i].sameFlow(links[first]) {
+			continue
+		}
+		if i-1 > first {
+			later = append(later, *links[i-1].ReconvergenceMS-*links[first].ReconvergenceMS)
+		}
+		first = i
+	}
+	p.Estimate(s.Mean(later), study.Finding{
+		Name: "far_link_reconvergence", Label: "Mean extra time to reconverge when a flow's last inter-domain link fails instead of its first", Unit: "ms",
 	})
 }
 

@@ -22,6 +22,7 @@ func present(p *study.Page) {
 	p.Find(study.Finding{Name: "flows", Label: "Flows", Value: float64(len(flows))})
 	presentCoverage(p, s, rows)
 	presentComparison(p, s, rows)
+	presentDistance(p, s, rows)
 	presentTimeline(p, timelineTable.Rows(p))
 
 	if !slices.ContainsFunc(domains, func(r routerDomainRow) bool { return r.Synthetic }) {
@@ -73,6 +74,11 @@ func presentRouterTables(p *study.Page, domains []routerDomainRow) {
 		Name: "table_entries", Label: "Mean number of table entries of a border router",
 		Value: float64(len(entries)) / stats.Sum(stats.Column(domains, func(r routerDomainRow) float64 { return float64(r.Borders) })),
 	})
+	isValleyFree := Section.Of(p.Settings).isValleyFree()
+	p.Condition("valley_free", isValleyFree)
+	if isValleyFree {
+		p.Find(study.Finding{Name: "policy", Label: "Routing policy of the source routes", Text: "valley-free, whereas the paper has none"})
+	}
 	p.Measure("full_table", study.Estimate{Value: float64(2 * (len(domains) - 1))}, "")
 	p.Measure("without_backup", study.Estimate{Value: float64(len(primaries) - len(backups))}, "")
 	p.Find(study.Finding{Name: "with_backup", Label: "Primary entries that have a backup", Value: float64(len(backups)) / float64(len(primaries)), Unit: study.Share})

@@ -113,6 +113,9 @@ func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 		return nil, load.Unusable(fmt.Errorf("the router network is too large: %w", err))
 	}
 	keys := Section.Of(w.Settings)
+	if keys.isValleyFree() {
+		domains = domains.WithPolicy(w.Graph)
+	}
 	timers := repair.Timers{Detect: keys.Detect, Relay: keys.Relay, SPF: keys.SPF, Flood: keys.Flood}
 	simulator, err := repair.NewContext(ctx, domains, timers)
 	if err != nil {
