@@ -62,7 +62,7 @@ func cheapestByLinks(g *topology.Graph, net *router.Network, from router.ID, to 
 func TestValleyFreeRoutesEqualEnumeration(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		net := routertest.Random(t)
-		g := randomRelationships(t, net)
+		g := graphtest.Random(t, graphtest.Shape{MaxASes: 5, Siblings: true, Backups: true}) // it lacks some of the ASes and links of net
 		d, to := aggregate(t, net).WithPolicy(g), rapid.SampledFrom(net.ASes()).Draw(t, "to")
 		for _, as := range slices.DeleteFunc(slices.Clone(net.ASes()), func(as topology.ASN) bool { return as == to }) {
 			for _, from := range net.Borders(as) {

@@ -41,6 +41,7 @@ import (
 	"time"
 
 	"github.com/valleyfree-project/valleyfree/compute/stamp"
+	"github.com/valleyfree-project/valleyfree/compute/suurballe"
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -55,14 +56,15 @@ const (
 	RBGPNoRCI          // R-BGP without root-cause information
 	STAMP              // a red and a blue BGP process
 	DTIA               // link state: every AS has the whole graph, and control packets announce changes
+	Disjoint           // source routing: a failure is flooded, and each source switches to its precomputed backup path
 )
 
-// String returns bgp, rbgp, rbgp_no_rci, stamp or dtia.
+// String returns bgp, rbgp, rbgp_no_rci, stamp, dtia or disjoint.
 func (p Protocol) String() string {
-	if p > DTIA {
+	if p > Disjoint {
 		return "Protocol(" + strconv.Itoa(int(p)) + ")"
 	}
-	return [...]string{"bgp", "rbgp", "rbgp_no_rci", "stamp", "dtia"}[p]
+	return [...]string{"bgp", "rbgp", "rbgp_no_rci", "stamp", "dtia", "disjoint"}[p]
 }
 
 // Options configure a [Simulator]. Times are truncated to whole microseconds, and must not
@@ -172,6 +174,7 @@ type Simulator struct {
 	engines   [leadersOnly + 1]*engine
 	flooding  *flooding
 	multipath *multipath
+	pairs     *suurballe.Solver
 }
 
 // New returns a Simulator, or an error if an option is out of range or g has
@@ -215,11 +218,14 @@ func (s *Simulator) Run(scenario Scenario, p Protocol) (Result, error) {
 // RunContext is like [Simulator.Run], but stops and returns the context's error
 // when ctx is cancelled. The Simulator can still be used afterwards.
 func (s *Simulator) RunContext(ctx context.Context, scenario Scenario, p Protocol) (Result, error) {
-	if p > DTIA {
+	if p > Disjoint {
 		return Result{}, fmt.Errorf("unknown protocol %v", p)
 	}
 	if err := scenario.check(s.graph); err != nil {
 		return Result{}, err
+	}
+	if p == Disjoint {
+		return s.runDisjoint(ctx, scenario)
 	}
 	if p == DTIA {
 		floods, err := Floods(ctx, s.graph, s.options, []Scenario{scenario})

@@ -343,15 +343,22 @@ func (e *engine) step() bool {
 func (e *engine) result() Result {
 	r := e.traffic.result()
 	for n := range topology.Node(e.graph.Len()) {
-		switch {
-		case n == e.scenario.Destination:
-		case !e.isMember[n]:
-			if f := &e.followers.outcomes[n]; f.routedBefore && f.routed {
-				r.count(f.harm)
-			}
-		case e.routedBefore[n] && e.routed(n):
-			r.count(e.plane.harmUntil(n, e.queue.now))
+		if h, ok := e.harmOf(n); ok {
+			r.count(h)
 		}
 	}
 	return r
+}
+
+// harmOf returns the packet loss of n so far, and whether n is one of the [Result.Routed] ASes.
+func (e *engine) harmOf(n topology.Node) (harm, bool) {
+	switch {
+	case n == e.scenario.Destination:
+	case !e.isMember[n]:
+		f := &e.followers.outcomes[n]
+		return f.harm, f.routedBefore && f.routed
+	case e.routedBefore[n] && e.routed(n):
+		return e.plane.harmUntil(n, e.queue.now), true
+	}
+	return harm{}, false
 }

@@ -26,8 +26,11 @@ type Result struct {
 	// packets over several paths, as DTIA does.
 	Lost float64
 	// Unrecovered counts the Routed ASes that still lose packets after the last update.
-	// They are not counted in Transient. It can only be above 0 under DTIA.
+	// They are not counted in Transient. It can only be above 0 under DTIA and [Disjoint].
 	Unrecovered int
+	// BGPOutage is set only under [Disjoint]. It is BGP's Outage in the same scenario, without
+	// the ASes that are Unrecovered under Disjoint.
+	BGPOutage float64
 	// Relock is the part of Transient, Updates and Duration that [RedDeferred] adds.
 	Relock Relock
 }

@@ -28,14 +28,14 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{table},
 	Plan:     plan,
 	Present:  present,
-	Claims:   claims,
+	Claims:   slices.Concat(claims, disjointClaims),
 	Overview: overview,
 }
 
 // Both lists are in the order in which the report shows them.
 var (
 	kinds     = []converge.Kind{converge.Link, converge.TwoLinksApart, converge.TwoLinksSameAS, converge.AS, converge.LinkUp, converge.CoreLink}
-	protocols = []converge.Protocol{converge.BGP, converge.RBGP, converge.RBGPNoRCI, converge.STAMP, converge.DTIA}
+	protocols = []converge.Protocol{converge.BGP, converge.RBGP, converge.RBGPNoRCI, converge.STAMP, converge.DTIA, converge.Disjoint}
 )
 
 // named returns the items of all whose names are in names, sorted by name like the table's rows.
@@ -145,6 +145,7 @@ func (x *experiment) row(t trial, protocol converge.Protocol, r converge.Result)
 		MinMRAI: x.options.MinMRAI.Seconds(), MaxMRAI: x.options.MaxMRAI.Seconds(),
 		Weight: new(t.Weight), Stratum: new(int32(t.Stratum)), Candidates: new(int32(t.Candidates)),
 		Outage: new(r.Outage), Lost: new(r.Lost), Unrecovered: new(int32(r.Unrecovered)),
+		BGPOutage:     stats.OrNull(r.BGPOutage, protocol == converge.Disjoint),
 		Red:           stats.OrNull(x.keys.red(), isSTAMP),
 		RelockASes:    stats.OrNull(int32(r.Relock.Transient), relocks),
 		RelockUpdates: stats.OrNull(int64(r.Relock.Updates), relocks),

@@ -13,7 +13,7 @@ var Section = settings.NewSection[Keys]("convergence")
 type Keys struct {
 	Scenarios      int           `yaml:"scenarios" default:"100" min:"0" max:"100000" doc:"The number of scenarios for each kind of event. Each scenario is simulated under every protocol."`
 	Events         []string      `yaml:"events" default:"[link, two_links_apart, two_links_same_as, as, link_up, core_link]" enum:"link,two_links_apart,two_links_same_as,as,link_up,core_link" doc:"The kinds of event to simulate."`
-	Protocols      []string      `yaml:"protocols" default:"[bgp, rbgp, rbgp_no_rci, stamp, dtia]" enum:"bgp,rbgp,rbgp_no_rci,stamp,dtia" doc:"The routing protocols to simulate."`
+	Protocols      []string      `yaml:"protocols" default:"[bgp, rbgp, rbgp_no_rci, stamp, dtia]" enum:"bgp,rbgp,rbgp_no_rci,stamp,dtia,disjoint" doc:"The routing protocols to simulate."`
 	MinDelay       time.Duration `yaml:"min_delay" default:"10ms" min:"0s" max:"1h" doc:"The shortest time that an update takes to reach a neighbour."`
 	MaxDelay       time.Duration `yaml:"max_delay" default:"20ms" min:"0s" max:"1h" doc:"The longest time that an update takes to reach a neighbour."`
 	MRAI           time.Duration `yaml:"mrai" default:"30s" min:"0s" max:"1h" doc:"The minimum route advertisement interval of a session, before jitter."`

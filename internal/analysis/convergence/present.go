@@ -14,6 +14,7 @@ import (
 var (
 	protocolNames = [...]string{
 		converge.BGP: "BGP", converge.RBGP: "R-BGP", converge.RBGPNoRCI: "R-BGP without root causes", converge.STAMP: "STAMP", converge.DTIA: "DTIA",
+		converge.Disjoint: "disjoint paths",
 	}
 	events = [...]struct{ clause, category string }{
 		converge.Link:           {"one link fails", "one\nlink"},
@@ -58,6 +59,7 @@ func (p report) present() {
 	}
 	p.findCosts()
 	p.findSettings()
+	p.findDisjoint()
 	p.measureClaims()
 	p.draw()
 }
@@ -82,7 +84,7 @@ func (p report) findHarm(kind converge.Kind) {
 		if kind == converge.Link {
 			p.Estimate(s.ratio(outage, s, transient), study.Finding{Name: name + "_outage", Label: "Mean time for which an AS with transient problems loses packets " + under, Unit: "s"})
 		}
-		if protocol == converge.DTIA && kind != converge.LinkUp {
+		if (protocol == converge.DTIA || protocol == converge.Disjoint) && kind != converge.LinkUp {
 			p.Estimate(s.mean(unrecovered), study.Finding{Name: name + "_unrecovered", Label: "Mean number of ASes that never stop losing packets " + under})
 		}
 	}

@@ -10,7 +10,7 @@ type row struct {
 	Scenario      string         `parquet:"scenario,dict" doc:"The kind of event: as, core_link, link, link_up, two_links_apart or two_links_same_as."`
 	Run           int32          `parquet:"run" doc:"The number of the scenario within its kind, from 0."`
 	Destination   topology.ASN   `parquet:"destination" doc:"The multi-homed AS that the routes lead to."`
-	Protocol      string         `parquet:"protocol,dict" doc:"The simulated protocol: bgp, dtia, rbgp, rbgp_no_rci (R-BGP without root-cause information) or stamp."`
+	Protocol      string         `parquet:"protocol,dict" doc:"The simulated protocol: bgp, disjoint, dtia, rbgp, rbgp_no_rci (R-BGP without root-cause information) or stamp."`
 	TransientASes int32          `parquet:"transient_ases" doc:"The number of ASes that have a route before and after the event, but whose packets would loop or be dropped at some time in between."`
 	Looped        int32          `parquet:"looped" doc:"The number of ASes in transient_ases whose packets would loop at some time."`
 	Dropped       int32          `parquet:"dropped" doc:"The number of ASes in transient_ases whose packets would be dropped at some time. An AS can be counted in both looped and dropped."`
@@ -27,7 +27,7 @@ type row struct {
 	Stratum     *int32   `parquet:"stratum" doc:"The sampling stratum of the scenario within its kind, from 0. Higher strata were predicted to affect more ASes."`
 	Candidates  *int32   `parquet:"candidates" doc:"The number of candidate scenarios of this kind that were drawn to estimate the weights."`
 	Outage      *float64 `parquet:"outage_seconds" doc:"The time for which each AS in transient_ases would lose packets, summed over those ASes."`
-	Unrecovered *int32   `parquet:"unrecovered_ases" doc:"The number of ASes in routed_ases that still lose packets after the last update. It can only be above 0 under DTIA."`
+	Unrecovered *int32   `parquet:"unrecovered_ases" doc:"The number of ASes in routed_ases that still lose packets after the last update. It can only be above 0 under DTIA and, for sources without a working backup path, under disjoint."`
 
 	Red           *string  `parquet:"red,dict" doc:"The value of the key convergence.red. Null unless the protocol is stamp."`
 	RelockASes    *int32   `parquet:"relock_ases" doc:"The part of transient_ases that is caused by STAMP's deferred withdrawal of red routes. Null unless red is deferred."`
@@ -35,6 +35,8 @@ type row struct {
 	RelockSeconds *float64 `parquet:"relock_seconds" doc:"The part of seconds that STAMP's deferred withdrawal of red routes takes. Null unless red is deferred."`
 
 	Lost *float64 `parquet:"lost_seconds" doc:"The traffic lost, in AS-seconds: the share of its packets that each AS in transient_ases would lose, integrated over time and summed over those ASes. It is less than outage_seconds only under DTIA, which spreads packets over several paths."`
+
+	BGPOutage *float64 `parquet:"bgp_outage_seconds" doc:"Null unless the protocol is disjoint. BGP's outage_seconds in the same scenario, without the ASes that are in unrecovered_ases under disjoint, so that both protocols are measured on the same sources."`
 }
 
 var table = study.NewTable[row]("convergence",

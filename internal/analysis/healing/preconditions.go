@@ -37,7 +37,7 @@ func meetsPreconditions(g *topology.Graph, s heal.Split) bool {
 // An ascent holds the ASes at which a valley-free path from one side can turn downward.
 type ascent struct {
 	parents []topology.Node // the side's providers and siblings, even if they aggregate
-	peers   []topology.Node // the side's peers
+	others  []topology.Node // the side's other neighbours
 	above   []topology.Node // the ASes that the side reaches through providers and siblings
 	isAbove map[topology.Node]bool
 }
@@ -48,9 +48,8 @@ func newAscent(g *topology.Graph, as topology.Node, neighbors []topology.Node, b
 		switch role, _ := g.Role(as, n); role {
 		case topology.Provider, topology.Sibling:
 			a.parents = append(a.parents, n)
-		case topology.Peer, topology.BackupPeer:
-			a.peers = append(a.peers, n)
-		case topology.Customer:
+		default:
+			a.others = append(a.others, n)
 		}
 	}
 	add := func(nodes []topology.Node) {
@@ -68,9 +67,9 @@ func newAscent(g *topology.Graph, as topology.Node, neighbors []topology.Node, b
 	return a
 }
 
-// meets reports whether two ascents share an AS, or are joined by one peer link.
+// meets reports whether two ascents share an AS, or are joined by one link.
 func (a ascent) meets(g *topology.Graph, b ascent) bool {
-	return b.includesAny(a.above) || b.includesAny(a.peers) || a.includesAny(b.peers) ||
+	return b.includesAny(a.above) || b.includesAny(a.others) || a.includesAny(b.others) ||
 		slices.ContainsFunc(a.parents, func(n topology.Node) bool { return slices.Contains(b.parents, n) }) ||
 		slices.ContainsFunc(a.above, func(n topology.Node) bool {
 			return b.includesAny(g.Peers(n)) || b.includesAny(g.ByRole(n, topology.BackupPeer))

@@ -23,7 +23,7 @@ const (
 	newLoop   = "At least one repaired path returns to a router more often than the original path did. As in the paper's figure 6, such a return counts as a loop."
 
 	someRouterRepaired = "The method repairs at least one of the router failures tried. The paper does not claim that it repairs all."
-	noSuchDelay = "None of the failures tried gives this order of delays, which does not show that it is impossible."
+	noSuchDelay        = "None of the failures tried gives this order of delays, which does not show that it is impossible."
 	noRouterRepaired   = "The method repairs none of the router failures tried, which does not show that it never can."
 )
 
@@ -42,7 +42,7 @@ var claims = []study.Claim{
 			When: "valley_free", Cause: study.OtherMeasure,
 			Reason: "The paper's formula assumes that there is no routing policy, and this run sets repair.policy.",
 		}},
-		Measure:   "without_backup", Bounds: study.Never,
+		Measure: "without_backup", Bounds: study.Never,
 		Holds:       "The formula gives {full_table} entries. It requires a backup for every primary entry, and every primary entry has one. Unreachable domains are not counted.",
 		DoesNotHold: "The formula gives {full_table} entries. It requires a backup for every primary entry, but the number of primary entries without one is {value}.",
 	},

@@ -13,7 +13,7 @@ var Section = settings.NewSection[Keys]("repair")
 type Keys struct {
 	Flows          settings.Selection[[2]string] `yaml:"flows" default:"500" doc:"The flows whose links and routers fail in turn. A flow is [src, dst], two routers in different ASes, each written AS:name."`
 	ThroughTransit bool                          `yaml:"through_transit" doc:"Sample only flows that cross a transit domain, which is an AS other than the source and destination ASes."`
-	Policy string `yaml:"policy" default:"none" enum:"none,valley_free" doc:"The routing policy that the primary and backup routes obey: none, as in the paper, or valley_free."`
+	Policy         string                        `yaml:"policy" default:"none" enum:"none,valley_free" doc:"The routing policy that the primary and backup routes obey: none, as in the paper, or valley_free."`
 	SyntheticASes  int                           `yaml:"synthetic_ases" default:"40" min:"2" max:"300" doc:"The number of connected ASes that get synthetic routers, if the study has no router maps."`
 
 	Detect     time.Duration `yaml:"detect" default:"50ms" min:"0s" max:"1h" doc:"The time until the ends of a link notice that it is down."`
