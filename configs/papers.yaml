@@ -4,7 +4,7 @@
 convergence:
   protocols: [bgp, rbgp, rbgp_no_rci, stamp, dtia, disjoint]
 healing:
-  ases: 100
+  ases: 50
   recovery: true
 repair:
   through_transit: true
