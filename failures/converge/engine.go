@@ -30,6 +30,7 @@ type engine struct {
 	processes       [2]*process
 	protocols       [STAMP + 1]protocol
 	followers       *followers // simulates the ASes outside the network; nil if there are none
+	skipsFollowers  bool       // the engine only makes forecasts, from the leaders
 	pending         []pending  // by node; scratch space for stabilize
 	prefetched      int32      // stores the sum of the prefetching reads, so that the compiler keeps them
 
@@ -203,7 +204,7 @@ func (e *engine) converge(disturb func(), maxUpdates int) bool {
 			return false
 		}
 	}
-	if e.followers != nil && !e.followers.follow(maxUpdates) {
+	if e.followers != nil && !e.skipsFollowers && !e.followers.follow(maxUpdates) {
 		return false
 	}
 	e.duration += e.last - e.start
@@ -342,6 +343,9 @@ func (e *engine) step() bool {
 // result returns the Result of the simulation so far.
 func (e *engine) result() Result {
 	r := e.traffic.result()
+	if e.skipsFollowers {
+		return r
+	}
 	for n := range topology.Node(e.graph.Len()) {
 		if h, ok := e.harmOf(n); ok {
 			r.count(h)
@@ -350,7 +354,8 @@ func (e *engine) result() Result {
 	return r
 }
 
-// harmOf returns the packet loss of n so far, and whether n is one of the [Result.Routed] ASes.
+// harmOf returns the packet loss that n has had so far. It returns false for the
+// destination, and for an AS that had no route before the event or has none now.
 func (e *engine) harmOf(n topology.Node) (harm, bool) {
 	switch {
 	case n == e.scenario.Destination:

@@ -271,8 +271,16 @@ func TestCountsEqualWalkingEveryPacket(t *testing.T) {
 					harms[n] = harm{outage: e.detection, fates: dropped}
 				}
 			}
+			despiteDisjoint := 0
 			if colors, ok := e.protocol.(*stampProtocol); ok {
 				e.slowHarm(colors.applyScenario, harms)
+				analyzer := stamp.New(g, options.Stamp)
+				routes, splits := analyzer.Routes(scenario.Destination, options.Choice), analyzer.Split(scenario.Destination) == scenario.Destination
+				for _, n := range e.members {
+					if splits && !scenario.Up && harms[n].fates&lost != 0 && later.Hops(n) > 0 && routes.Disjoint(n) {
+						despiteDisjoint++
+					}
+				}
 				if options.Red == RedDeferred {
 					clear(colors.unstable)
 					e.slowHarm(colors.relock, harms)
@@ -280,7 +288,7 @@ func TestCountsEqualWalkingEveryPacket(t *testing.T) {
 			} else {
 				e.slowHarm(e.applyScenario, harms)
 			}
-			want := Result{Updates: e.updates, Events: e.events, Duration: got.Duration, Relock: got.Relock}
+			want := Result{Updates: e.updates, Events: e.events, Duration: got.Duration, Relock: got.Relock, DespiteDisjoint: despiteDisjoint}
 			for _, n := range e.members {
 				if before.Hops(n) <= 0 || later.Hops(n) <= 0 {
 					continue

@@ -10,7 +10,7 @@ const withoutPolicy = " As in the paper, the disjoint paths ignore routing polic
 
 // The survivable-routing paper considers only the failure of one link, so its claims are
 // judged on that kind of event.
-var disjointClaims = []study.Claim{
+var disjointClaims = underBothRules([]study.Claim{
 	{
 		Finding: "disjoint_seconds_ratio", Source: "Li et al., sections I and VII",
 		Statement:   "Disjoint paths avoid the path exploration that makes BGP's updates go on for long",
@@ -32,7 +32,7 @@ var disjointClaims = []study.Claim{
 		Holds:       "Every source whose primary path fails, and that BGP reconnects, has a backup.",
 		DoesNotHold: "The claim allows no exception, but the mean number of sources that BGP keeps connected and that lose their only precomputed path is {value}.",
 	},
-}
+})
 
 func bgpOutage(r row) float64 { return stats.OrNaN(r.BGPOutage) }
 

@@ -104,6 +104,15 @@ func presentRecovery(p *study.Page, s stats.Sampled) {
 			p.Estimate(s.Mean(column(scheme, m.value)), study.Finding{Name: m.name + scheme.String(), Label: m.label + " under " + scheme.String(), Unit: m.unit})
 		}
 	}
+	keys := convergence.Section.Of(p.Settings)
+	withdrawals := "are sent at once"
+	if keys.Withdrawals == "mrai" {
+		withdrawals = "wait for the MRAI"
+	}
+	p.Find(study.Finding{
+		Name: "recovery_timers", Label: "Timers of the simulated recovery",
+		Text: fmt.Sprintf("delay %v to %v; MRAI %v, with %s timers; withdrawals %s", keys.MinDelay, keys.MaxDelay, keys.MRAI, keys.Timers, withdrawals),
+	})
 	later := column(heal.Tags, sides)
 	for i, tunnel := range column(heal.Tunnel, sides) {
 		later[i] -= tunnel
