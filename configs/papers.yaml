@@ -8,3 +8,11 @@ convergence:
   withdrawals: both
   events: [link, two_links_apart, two_links_same_as, as, link_up, core_link, prefix_down, prefix_up]
   scale: 3
+  protocols: [bgp, rbgp, rbgp_no_rci, stamp, dtia, disjoint]
+healing:
+  # Time the recovery from each split, which takes too long for the default sample.
+  recovery: true
+  ases: 50
+repair:
+  # The paper compares the methods on a failure in a transit domain.
+  through_transit: true

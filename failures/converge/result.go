@@ -26,8 +26,11 @@ type Result struct {
 	// packets over several paths, as DTIA does.
 	Lost float64
 	// Unrecovered counts the Routed ASes that still lose packets after the last update.
-	// They are not counted in Transient. It can only be above 0 under DTIA.
+	// They are not counted in Transient. It can only be above 0 under DTIA and [Disjoint].
 	Unrecovered int
+	// BGPOutage is set only under [Disjoint]. It is BGP's Outage in the same scenario, without
+	// the ASes that are Unrecovered under Disjoint.
+	BGPOutage float64
 	// DespiteDisjoint counts the Transient ASes that had disjoint red and blue routes
 	// before a failure (see Routes.Disjoint in package stamp), and lose packets before any deferred
 	// withdrawal of red routes. It can only be above 0 under STAMP.

@@ -64,8 +64,8 @@ var claims = underBothRules([]study.Claim{
 			When: "red_is_immediate", Cause: study.OtherMeasure,
 			Reason: "This run withdraws red routes at the moment of the failure, which is a second routing event.",
 		}},
-		Bounds:      study.Never,
-		Holds:       "No such AS loses packets in any of the {sample} link failures, before any deferred withdrawal of red routes.",
+		Bounds: study.Never,
+		Holds:  "No such AS loses packets in any of the {sample} link failures, before any deferred withdrawal of red routes.",
 		DoesNotHold: "Such ASes lose packets in {despite_disjoint_share} of the link failures, before any deferred withdrawal of red routes, and the claim allows none. " +
 			"Their packets can still reach an AS that has only one route.",
 	},

@@ -50,7 +50,7 @@ func (c *Keys) runs(kind converge.Kind, protocol converge.Protocol) int {
 	case kind == converge.Link && !isRBGP,
 		kind == converge.CoreLink && protocol == converge.BGP: // counterexamples to lemma 3.2 are rare
 		return 100 * c.Scale
-	case kind == converge.Link || !isRBGP:
+	case kind == converge.Link || !isRBGP && protocol != converge.Disjoint: // the paper on disjoint paths fails only one link
 		return 20 * c.Scale
 	default:
 		return 5 * c.Scale

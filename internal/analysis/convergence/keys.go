@@ -14,7 +14,7 @@ type Keys struct {
 	Scenarios      int           `yaml:"scenarios" default:"-1" min:"-1" max:"100000" doc:"The number of scenarios for each kind of event. Each scenario is simulated under every protocol. With -1, the number depends on the event and the protocol, from 5 to 100, and STAMP's single link failures are sampled where its harm is forecast to be."`
 	Scale          int           `yaml:"scale" default:"1" min:"1" max:"1000" doc:"Multiplies the numbers of scenarios if convergence.scenarios is -1. Four times as many scenarios halve the width of the intervals."`
 	Events         []string      `yaml:"events" default:"[link, two_links_apart, two_links_same_as, as, link_up, core_link]" enum:"link,two_links_apart,two_links_same_as,as,link_up,core_link,prefix_down,prefix_up" doc:"The kinds of event to simulate. The events prefix_down and prefix_up are simulated under BGP only."`
-	Protocols      []string      `yaml:"protocols" default:"[bgp, rbgp, rbgp_no_rci, stamp, dtia]" enum:"bgp,rbgp,rbgp_no_rci,stamp,dtia" doc:"The routing protocols to simulate."`
+	Protocols      []string      `yaml:"protocols" default:"[bgp, rbgp, rbgp_no_rci, stamp, dtia]" enum:"bgp,rbgp,rbgp_no_rci,stamp,dtia,disjoint" doc:"The routing protocols to simulate."`
 	MinDelay       time.Duration `yaml:"min_delay" default:"10ms" min:"0s" max:"1h" doc:"The shortest time that an update takes to reach a neighbour."`
 	MaxDelay       time.Duration `yaml:"max_delay" default:"20ms" min:"0s" max:"1h" doc:"The longest time that an update takes to reach a neighbour."`
 	MRAI           time.Duration `yaml:"mrai" default:"30s" min:"0s" max:"1h" doc:"The minimum route advertisement interval of a session, before jitter."`
