@@ -24,8 +24,8 @@ type recoveryRow struct {
 	MaxInbound  *float64 `parquet:"max_inbound_seconds,optional" doc:"The time from the detection of the split until the last of the flows to the split AS that are delivered in the end stops losing packets. Null if there are none."`
 	Seconds     float64  `parquet:"seconds" doc:"The time from the detection of the split until the last BGP update about the split AS's prefixes arrives."`
 
-	Updates          int64 `parquet:"updates" doc:"The number of BGP announcements and withdrawals about the split AS's prefixes, assuming that it has one prefix before the split."`
-	AggregateUpdates int64 `parquet:"aggregate_updates" doc:"The part of updates that the withdrawal of the aggregate causes."`
+	Updates          int64 `parquet:"updates" unit:"updates" doc:"The number of BGP announcements and withdrawals about the split AS's prefixes, assuming that it has one prefix before the split."`
+	AggregateUpdates int64 `parquet:"aggregate_updates" unit:"updates" doc:"The part of updates that the withdrawal of the aggregate causes."`
 }
 
 var recoveryTable = study.NewTable[recoveryRow]("healing_recovery",
@@ -128,5 +128,5 @@ func presentRecovery(p *study.Page, s stats.Sampled) {
 			figure.Distribution("all inbound flows recover", column(heal.Tags, func(r recoveryRow) float64 { return stats.OrNaN(r.MaxInbound) })),
 			figure.Distribution("last update arrives", column(heal.Tags, seconds)),
 		},
-	})
+	}, recoveryTable.Source("sides_seconds", "max_inbound_seconds", "seconds").SampledIf(bool(s), len(later), "splits"))
 }

@@ -3,6 +3,7 @@ package observed
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
@@ -81,5 +82,13 @@ func TestTheFolderAloneGivesTheSameRoutes(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+	}
+}
+
+// With one feed, every origin seems to depend on that feed's provider.
+func TestFewFeedsGiveNoHeadlineOnDependence(t *testing.T) {
+	shown := studytest.Run(t, catalog, "observed", studytest.File(t, "paths", "# paths\n1 2 3\n1 2 4\n1 2 5\n"))
+	if f := studytest.Finding(t, shown, "observed", "depend_on_one"); f.Value != 1 || f.Headline || !strings.Contains(f.Label, "overstated") {
+		t.Errorf("got %+v", f)
 	}
 }
