@@ -207,7 +207,7 @@ func (p report) measureClaims() {
 	for _, kind := range []converge.Kind{converge.TwoLinksApart, converge.TwoLinksSameAS, converge.AS} {
 		p.measureRatio(kind.String()+"_stamp", converge.STAMP, transient, converge.RBGP, transient, kind)
 		rbgpToBGP := p.sample(converge.RBGP, kind).ratio(transient, p.sample(converge.BGP, kind), transient)
-		p.Condition(kind.String()+"_stronger_rbgp", rbgpToBGP.Value < 0.01)
+		p.Condition(kind.String()+"_stronger_rbgp", rbgpToBGP.Value < 0.01 && rbgpToBGP.Sample >= study.FewestForVerdict)
 	}
 	p.measureRatio("seconds_stamp", converge.STAMP, beforeRelock(seconds, relockSeconds), converge.BGP, seconds, nearFailures...)
 	p.measureRatio("seconds_dtia", converge.DTIA, seconds, converge.BGP, seconds, nearFailures...)

@@ -38,6 +38,7 @@ func TestVerdictsFollowTheRows(t *testing.T) {
 		{plain, thirtyRuns(map[string]int32{"link stamp": 60}), "link_stamp", study.NotComparable, study.SmallSample, "does not simulate"},
 		{plain, thirtyRuns(map[string]int32{"as bgp": 1000, "as rbgp": 100, "as stamp": 200}), "as_stamp", study.DoesNotHold, "", "2 times R-BGP's"},
 		{plain, thirtyRuns(map[string]int32{"as bgp": 1000, "as rbgp": 1, "as stamp": 200}), "as_stamp", study.NotComparable, study.OtherMeasure, "under 1%"},
+		{plain, append(thirtyRuns(map[string]int32{"as rbgp": 0})[:5], thirtyRuns(map[string]int32{"as bgp": 1000, "as stamp": 200})...), "as_stamp", study.NotComparable, study.SmallSample, "too few"},
 		{plain, append(oneBadRun, thirtyRuns(map[string]int32{"as stamp": 1})...), "as_stamp", study.NotComparable, study.SmallSample, "too few"},
 		{plain, thirtyRuns(map[string]int32{"core_link bgp": 0}), "core_link_bgp", study.Holds, "", "30 scenarios"},
 		{plain, thirtyRuns(map[string]int32{"core_link bgp": 1}), "core_link_bgp", study.DoesNotHold, "", "100%"},
