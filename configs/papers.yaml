@@ -7,7 +7,7 @@ convergence:
   # withdrawals that wait for the MRAI timer.
   withdrawals: both
   events: [link, two_links_apart, two_links_same_as, as, link_up, core_link, prefix_down, prefix_up]
-  scale: 4
+  scale: 6
   protocols: [bgp, rbgp, rbgp_no_rci, stamp, dtia, disjoint]
 healing:
   # Time the recovery from each split, which takes too long for the default sample.

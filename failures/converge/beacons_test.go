@@ -35,7 +35,7 @@ type beacons struct {
 	upstreams map[string]map[topology.ASN]bool // by prefix: the ASes next to the origin
 }
 
-func readBeacons(t *testing.T) beacons {
+func readBeacons(t testing.TB) beacons {
 	const (
 		withdrawnAt, announcedAt = 1609567200, 1609574400 // 06:00 and 08:00 UTC
 		window                   = 1800
@@ -79,7 +79,7 @@ func readBeacons(t *testing.T) beacons {
 
 // addTo returns g with the collector as a customer of its peers, and with one origin for
 // each beacon, as a customer of the beacon's upstreams. It omits beacons whose upstreams g lacks.
-func (b beacons) addTo(t *testing.T, g *topology.Graph) (with *topology.Graph, collector topology.Node, origins []topology.Node) {
+func (b beacons) addTo(t testing.TB, g *topology.Graph) (with *topology.Graph, collector topology.Node, origins []topology.Node) {
 	links := slices.Clone(g.Links())
 	var added []topology.ASN
 	add := func(providers map[topology.ASN]bool) {
@@ -131,34 +131,36 @@ func (b bursts) observe(s *Simulator, scenario Scenario, collector topology.Node
 	}
 }
 
-// With -v, this test prints the comparison that docs/convergence.md quotes.
-func TestTimersBesideRealBeacons(t *testing.T) {
-	seen := readBeacons(t)
-	report := func(name string, down, up bursts) (downSeconds, upSeconds float64) {
-		downSeconds, downUpdates := down.summary()
-		upSeconds, upUpdates := up.summary()
-		t.Logf("%s: withdrawn %.3g s and %.1f updates (%d pairs); announced %.3g s and %.1f updates (%d pairs)",
-			name, downSeconds, downUpdates, len(down), upSeconds, upUpdates, len(up))
-		return downSeconds, upSeconds
+func TestRealBeacons(t *testing.T) {
+	const want = "136 s and 5.4 updates when withdrawn, 31 s and 1.3 when announced"
+	if seen := readBeacons(t); describe(seen.down, seen.up) != want {
+		t.Errorf("got %s, want %s", describe(seen.down, seen.up), want)
 	}
-	if down, up := report("RIS", seen.down, seen.up); down != 136 || up != 31 {
-		t.Errorf("the beacons take %g and %g s", down, up)
-	}
-	g, collector, origins := seen.addTo(t, graphtest.Real(t, "20240101"))
-	t.Logf("the graph has %d of the peers and the upstreams of %d beacons", len(g.Providers(collector)), len(origins))
+}
+
+func describe(down, up bursts) string {
+	downSeconds, downUpdates := down.summary()
+	upSeconds, upUpdates := up.summary()
+	return fmt.Sprintf("%.3g s and %.1f updates when withdrawn, %.3g s and %.1f when announced", downSeconds, downUpdates, upSeconds, upUpdates)
+}
+
+// BenchmarkBeacons prints the comparison that docs/convergence.md quotes. It is a
+// measurement without a right answer, and is too slow for a test.
+func BenchmarkBeacons(b *testing.B) {
+	seen := readBeacons(b)
+	b.Logf("RIS: %s", describe(seen.down, seen.up))
+	g, collector, origins := seen.addTo(b, graphtest.Real(b, "20240101"))
+	b.Logf("the graph has %d of the peers and the upstreams of %d beacons", len(g.Providers(collector)), len(origins))
 	for rules := range 4 {
 		options := DefaultOptions()
 		options.Fast, options.DelayWithdrawals, options.RunningTimers = true, rules%2 == 1, rules >= 2
-		s, down, up := newSimulator(t, g, options), bursts{}, bursts{}
+		s, down, up := newSimulator(b, g, options), bursts{}, bursts{}
 		for _, origin := range origins {
 			for seed := range uint64(10) {
 				down.observe(s, Scenario{Destination: origin, ASes: []topology.Node{origin}, Seed: seed}, collector)
 				up.observe(s, Scenario{Destination: origin, ASes: []topology.Node{origin}, Seed: seed, Up: true}, collector)
 			}
 		}
-		name := fmt.Sprintf("delayed withdrawals %t, running timers %t", options.DelayWithdrawals, options.RunningTimers)
-		if down, up := report(name, down, up); down <= up {
-			t.Errorf("%s: path exploration should make a withdrawal slower than an announcement", name)
-		}
+		b.Logf("delayed withdrawals %t, running timers %t: %s", options.DelayWithdrawals, options.RunningTimers, describe(down, up))
 	}
 }

@@ -12,7 +12,7 @@ import (
 // The sample has two phases like that of [Sample], but most of its runs go to the few
 // candidates with a high forecast, which get small weights in return.
 
-const stampCandidatesPerRun = 40
+const stampCandidatesPerRun = 20
 
 // stampStrata holds the upper bound of each stratum's forecast, and the sampling rate of its
 // candidates relative to the other strata. The rates grow with the spread of the harm in a
@@ -22,7 +22,7 @@ var stampStrata = [...]struct{ end, rate float64 }{{0, 1}, {0.1, 3}, {0.25, 10},
 
 // SampleSTAMP is like [Sample] for the simulator's graph, but chooses scenarios for
 // estimating the mean harm under STAMP with the simulator's options. The weights are very
-// unequal. It draws 40 candidates for each run, and may simulate part of the graph for each.
+// unequal. It draws 20 candidates for each run, and may simulate part of the graph for each.
 func (s *Simulator) SampleSTAMP(ctx context.Context, kind Kind, studySeed uint64, runs int) ([]Sampled, error) {
 	if kind >= LinkUp || runs < fewestRuns*len(stampStrata) {
 		return Sample(ctx, s.graph, kind, studySeed, runs)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
+	"github.com/valleyfree-project/valleyfree/topology"
 )
 
 func fixedTimers() Options {
@@ -57,25 +58,32 @@ func TestPacketsAreLostUntilAFailureIsDetected(t *testing.T) {
 	}
 }
 
-// When AS 5 withdraws its route at 1 s, ASes 1 to 4 each switch to the stale route of the next
-// one. If a sibling link closes that chain, packets loop until the AS paths have grown
-// long enough to reveal the loop, and the second of the announcements waits until 31 s.
+// When AS 5 withdraws its route, ASes 1 to 3 each switch to the stale route of the next
+// one. If a sibling link closes that chain, AS 4 switches to the stale route of AS 1. Packets
+// then loop until the AS paths reveal the loop, for which an update may have to await the MRAI.
 func TestSiblingsThatCloseAProviderCycleProlongALoop(t *testing.T) {
-	for last, wantsLoop := range map[string]bool{"1=4": true, "1-4": false} {
-		g := graphtest.Parse(t, "1>2 2>3 3>4 1>5 2>5 3>5 4>5 5>9 6>1 6>9 "+last, 6)
-		options := fixedTimers()
-		s, scenario := newSimulator(t, g, options), linkFailure(t, g, 9, 5, 1)
-		e := s.prepare(scenario, BGP)
-		e.queue.now += e.mrai.high
-		start := e.queue.now
-		e.applyScenario()
-		var looping instant // the time for which the packets of AS 1 loop
-		for more := true; more; {
-			f, since := e.slowFate(graphtest.Node(t, g, 1)), e.queue.now
-			if more = e.step(); f == looped {
-				looping += e.queue.now - since
-			}
+	for last, isCycle := range map[string]bool{"1=4": true, "1-4": false} {
+		g := graphtest.Parse(t, "1>2 2>3 3>4 1>5 2>5 3>5 4>5 5>9 8>1 8>9 "+last, 8)
+		s, longest := newSimulator(t, g, DefaultOptions()), instant(0)
+		for seed := range uint64(20) {
+			longest = max(longest, s.timeInLoop(linkFailure(t, g, 9, 5, seed), graphtest.Node(t, g, 1)))
 		}
-		t.Logf("%s %v %v %v %+v", last, wantsLoop, looping.duration(), (e.queue.now - start).duration(), run(t, s, scenario, BGP))
+		if isLong := longest.duration() > time.Second; isLong != isCycle {
+			t.Errorf("with %s, the packets of AS 1 loop for up to %v", last, longest.duration())
+		}
 	}
+}
+
+// timeInLoop returns the time for which the packets of n loop under BGP.
+func (s *Simulator) timeInLoop(scenario Scenario, n topology.Node) (total instant) {
+	e := s.prepare(scenario, BGP)
+	e.queue.now += e.mrai.high
+	e.applyScenario()
+	for more := true; more; {
+		f, since := e.slowFate(n), e.queue.now
+		if more = e.step(); f == looped {
+			total += e.queue.now - since
+		}
+	}
+	return total
 }

@@ -37,24 +37,30 @@ func (x *experiment) design() (all []series) {
 	return all
 }
 
-// runs returns the number of scenarios of a kind that a protocol is simulated on. The
-// default spends most on a single link failure, which the headlines describe, and least on
-// R-BGP, which takes six times as long as BGP. No protocol gets more scenarios than BGP.
+// runs returns the number of scenarios of a kind that a protocol is simulated on.
 func (c *Keys) runs(kind converge.Kind, protocol converge.Protocol) int {
-	isRBGP := protocol == converge.RBGP || protocol == converge.RBGPNoRCI
 	switch {
 	case slices.Contains(prefixEvents, kind) && protocol != converge.BGP:
 		return 0
 	case c.Scenarios != byProtocol:
 		return c.Scenarios
-	case kind == converge.Link && !isRBGP,
+	case kind == converge.Link,
 		kind == converge.CoreLink && protocol == converge.BGP: // counterexamples to lemma 3.2 are rare
-		return 100 * c.Scale
-	case kind == converge.Link || !isRBGP && protocol != converge.Disjoint: // the paper on disjoint paths fails only one link
-		return 20 * c.Scale
+		return defaultRuns[protocol].link * c.Scale
 	default:
-		return 5 * c.Scale
+		return defaultRuns[protocol].other * c.Scale
 	}
+}
+
+// defaultRuns spends most on a single link failure, which the headlines describe, and least
+// on R-BGP, which takes five times as long as BGP. No protocol gets more scenarios than BGP.
+var defaultRuns = [...]struct{ link, other int }{
+	converge.BGP:       {100, 20},
+	converge.STAMP:     {100, 10},
+	converge.Disjoint:  {100, 5},
+	converge.DTIA:      {50, 5},
+	converge.RBGP:      {20, 5},
+	converge.RBGPNoRCI: {10, 5},
 }
 
 // weigh returns a scenario of the series with the weight that it has for a protocol. The

@@ -22,7 +22,7 @@ func TestProtocolsGetTheirOwnNumbersOfScenarios(t *testing.T) {
 			t.Errorf("%s under %s has the run %d", r.Scenario, r.Protocol, r.Run)
 		}
 	}
-	want := map[string]int{"link bgp": 200, "link stamp": 200, "link rbgp": 40, "as bgp": 40, "as stamp": 40, "as rbgp": 10, "prefix_down bgp": 40}
+	want := map[string]int{"link bgp": 200, "link stamp": 200, "link rbgp": 40, "as bgp": 40, "as stamp": 20, "as rbgp": 10, "prefix_down bgp": 40}
 	if !maps.Equal(counts, want) {
 		t.Errorf("got %v", counts)
 	}
