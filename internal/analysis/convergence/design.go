@@ -64,7 +64,8 @@ var defaultRuns = [...]struct{ link, other int }{
 }
 
 // weigh returns a scenario of the series with the weight that it has for a protocol. The
-// start of a sample consists of the first candidates, so it is a uniform sample.
+// first half of a sample consists of the first candidates, except in the rare case that a
+// stratum is already full. So it is treated as a uniform sample.
 func (s *series) weigh(scenario converge.Sampled, protocol converge.Protocol) converge.Sampled {
 	if runs := s.runs[protocol]; runs < s.size {
 		scenario.Weight, scenario.Stratum, scenario.Candidates = 1/float64(runs), 0, runs

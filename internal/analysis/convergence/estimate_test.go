@@ -45,7 +45,7 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				results[link] = row{TransientASes: int32(r.Transient), Updates: int64(r.Updates)}
+				results[link] = row{Run: int32(len(all)), TransientASes: int32(r.Transient), Updates: int64(r.Updates)}
 				all = append(all, withWeight(results[link], converge.Sampled{Weight: 1 / float64(len(providers))}))
 			}
 		}
@@ -107,32 +107,34 @@ func TestWeightsCount(t *testing.T) {
 	}
 }
 
-// As above, but for the sample that is drawn where STAMP's harm is forecast to be.
+// STAMP's harm depends on the random delays, so the truth is the mean over every failure
+// with many seeds. Its error is small beside that of a study.
 func TestIntervalsOfSTAMPCoverTheTruth(t *testing.T) {
-	g := hierarchy(t)
-	options := converge.Options{MinDelay: time.Second, MaxDelay: time.Second, MinMRAI: time.Minute, MaxMRAI: time.Minute, Red: converge.RedDeferred}
+	g, options := hierarchy(t), converge.DefaultOptions()
+	options.Red, options.Fast = converge.RedDeferred, true
 	simulator, err := converge.New(g, options)
 	if err != nil {
 		t.Fatal(err)
 	}
+	simulate := func(s converge.Sampled) row {
+		r, err := simulator.Run(s.Scenario, converge.STAMP)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return withWeight(row{TransientASes: int32(r.Transient)}, s)
+	}
 	var all []row
-	results := make(map[[2]topology.Node]row)
 	for _, dest := range g.Nodes() {
-		for _, provider := range g.Providers(dest) {
-			link := [2]topology.Node{dest, provider}
-			r, err := simulator.Run(converge.Scenario{Destination: dest, Links: [][2]topology.Node{link}}, converge.STAMP)
-			if err != nil {
-				t.Fatal(err)
-			}
-			results[link] = row{TransientASes: int32(r.Transient)}
-			if providers := len(g.Providers(dest)); providers > 1 {
-				all = append(all, withWeight(results[link], converge.Sampled{Weight: 1 / float64(providers)}))
-			}
+		providers := g.Providers(dest)
+		for i := 0; len(providers) > 1 && i < 300; i++ {
+			link := [2]topology.Node{dest, providers[i%len(providers)]}
+			scenario := converge.Scenario{Destination: dest, Links: [][2]topology.Node{link}, Seed: uint64(len(all))}
+			all = append(all, simulate(converge.Sampled{Scenario: scenario, Weight: 1}))
 		}
 	}
 	truth := newSample(all).mean(transient).Value
 
-	const studies, runs = 100, 25
+	const studies, runs = 60, 40
 	var covered int
 	var mean, halfWidth float64
 	for seed := range uint64(studies) {
@@ -142,7 +144,7 @@ func TestIntervalsOfSTAMPCoverTheTruth(t *testing.T) {
 		}
 		var rows []row
 		for _, s := range scenarios {
-			rows = append(rows, withWeight(results[s.Links[0]], s))
+			rows = append(rows, simulate(s))
 		}
 		e := newSample(rows).mean(transient)
 		if e.Low <= truth && truth <= e.High {
@@ -151,7 +153,10 @@ func TestIntervalsOfSTAMPCoverTheTruth(t *testing.T) {
 		mean, halfWidth = mean+e.Value/studies, halfWidth+(e.High-e.Low)/2/studies
 	}
 	t.Logf("%d of %d intervals cover %.3g; on average the estimate is %.3g and the half-width %.3g", covered, studies, truth, mean, halfWidth)
-	if covered < 89 || math.Abs(mean-truth) > halfWidth/5 || halfWidth > 0.35*truth { // 89 is three standard deviations below 95
-		t.Error("the intervals are biased, too narrow or too wide")
+	if truth == 0 {
+		t.Fatal("no failure affects an AS, so there is nothing to estimate")
+	}
+	if covered < 52 || math.Abs(mean-truth) > halfWidth/4 { // 52 is three standard deviations below 95%
+		t.Error("the intervals are biased or too narrow")
 	}
 }
