@@ -60,7 +60,7 @@ def studies(tmp_path_factory):
         "convergence.scenarios=5",
         "regions.pairs=300",
         "disjoint.pairs=100",
-        "healing.ases=30",
+        "healing={ases: 30, recovery: true}",
         "repair.flows=30",
         *(f"{name}.tables=[4200000001]" for name in ("bgp", "dtia", "disjoint", "routing")),
     ]
