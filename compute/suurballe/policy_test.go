@@ -81,7 +81,7 @@ func TestValleyFreeRoutesEqualEnumeration(t *testing.T) {
 					t.Fatalf("from %v to %d: %v, want %d routes of cost %v", net.Router(from), to, routes, count, best[count])
 				}
 				for _, r := range routes {
-					allowed, descending := true, false
+					var allowed, descending bool
 					for _, hop := range r.Hops {
 						if allowed, descending = cross(g, net, hop, descending); !allowed {
 							t.Fatalf("%v has a valley", r)

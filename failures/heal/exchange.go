@@ -38,13 +38,15 @@ type path struct {
 }
 
 func (p *path) contains(n topology.Node) bool {
-	for ; p != nil && p.holder != n; p = p.rest {
+	for p != nil && p.holder != n {
+		p = p.rest
 	}
 	return p != nil
 }
 
 func (p *path) equals(q *path) bool {
-	for ; p != q && p != nil && q != nil && p.holder == q.holder; p, q = p.rest, q.rest {
+	for p != q && p != nil && q != nil && p.holder == q.holder {
+		p, q = p.rest, q.rest
 	}
 	return p == q
 }

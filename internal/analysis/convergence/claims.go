@@ -51,7 +51,7 @@ var claims = underBothRules([]study.Claim{
 	},
 	{
 		Finding: "link_stamp_before_relock", Source: "STAMP paper, section 6.2.1",
-		Statement:  "Before any deferred withdrawal of red routes, which the paper does not describe, a link failure affects 6% as many ASes under STAMP as under BGP",
+		Statement:  "Before any deferred withdrawal of red routes, which the paper does not describe, a link failure affects no more than about 6% as many ASes under STAMP as under BGP",
 		Exceptions: []study.Exception{noBaseline("link_stamp_before_relock")},
 		Measure:    "link_stamp_before_relock_ratio", Bounds: study.AtMost(0.12),
 		Holds:       "STAMP's mean is {value}, which is within the limit of 0.12, twice the paper's ratio.",
@@ -122,11 +122,12 @@ var claims = underBothRules([]study.Claim{
 	},
 	{
 		Finding: "link_dtia", Source: "DTIA thesis, theorem 8",
-		Statement:   "Under DTIA, no packet is lost during a failure if a valid path remains",
-		Exceptions:  []study.Exception{undetected},
-		Bounds:      study.Never,
-		Holds:       "No AS with a valid path loses packets while the control packets spread, in any of the {sample} link failures.",
-		DoesNotHold: "ASes with a valid path lose packets while the control packets spread, in {link_dtia_harmed} of the link failures, and the claim allows none.",
+		Statement:  "Under DTIA, no packet is lost during a failure if a valid path remains",
+		Exceptions: []study.Exception{undetected},
+		Bounds:     study.Never,
+		Holds:      "No AS with a valid path loses packets while the control packets spread, in any of the {sample} link failures.",
+		DoesNotHold: "ASes with a valid path lose packets while the control packets spread, in {link_dtia_harmed} of the link failures, and the claim allows none. " +
+			"As in table 4.9 of the thesis, an AS drops a packet that it could only return to its sender.",
 	},
 	{
 		Finding: "updates_ratio_stamp", Source: "STAMP paper, section 6.3",
