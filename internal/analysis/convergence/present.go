@@ -226,7 +226,7 @@ func (p report) draw() {
 	p.drawMeans("lost_seconds", lost, figure.Figure{
 		Name: "convergence_lost", Title: "Traffic lost during convergence", Y: figure.Axis{Label: "AS-seconds", Log: true},
 		Reading: "Each bar is the mean traffic to one destination that is lost during convergence, with its 95% interval. " +
-			"One AS-second is all packets of one AS for one second. ASes that never recover under DTIA are not counted. " +
+			"One AS-second is all packets of one AS for one second. ASes that never recover, under DTIA or disjoint paths, are not counted. " +
 			"A missing bar means that no traffic was lost in the sample.",
 	})
 	p.drawMeans("transient_ases", transient, figure.Figure{
@@ -239,12 +239,12 @@ func (p report) draw() {
 	p.drawMeans("outage_seconds", outage, figure.Figure{
 		Name: "convergence_outage", Title: "Time for which packets are lost", Y: figure.Axis{Label: "AS-seconds", Log: true},
 		Reading: "Each bar is the total time for which ASes lose packets during convergence, summed over the ASes and averaged over the scenarios, with its 95% interval. " +
-			"ASes that never recover under DTIA are not counted.",
+			"ASes that never recover, under DTIA or disjoint paths, are not counted.",
 	})
 	p.drawCurves("transient_ases", transient, kinds[:1], figure.Figure{
 		Name: "convergence_link", Title: "ASes affected by one failed link", X: figure.Axis{Label: "ASes with transient problems", Log: true},
 		Reading: "Each curve gives the fraction of single link failures after which at most x ASes lose packets and then recover. " +
-			"ASes that never recover under DTIA are not counted.",
+			"ASes that never recover, under DTIA or disjoint paths, are not counted.",
 	})
 	p.drawCurves("updates", updates, nearFailures, figure.Figure{
 		Name: "convergence_updates", Title: "Updates after a failure", X: figure.Axis{Label: "Updates", Log: true},
