@@ -21,6 +21,9 @@ import (
 type Overview struct {
 	// Opening has the sentences that the analysis offers for the top of the report.
 	Opening []Sentence
+	// ChecksModel marks the analysis that compares the model with observed routes. The
+	// opening says so if a run lacks it.
+	ChecksModel bool
 	// Rankings returns the tables of the links, ASes or countries that matter most.
 	Rankings func(*View) (Rankings, error)
 	// Profile returns what the search box and query show about each AS.

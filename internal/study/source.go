@@ -17,6 +17,8 @@ type Source struct {
 	// is drawn from, and Items says what they are, in the plural. Otherwise Sample is 0.
 	Sample int
 	Items  string
+	// Fewest, if not 0, is the sample of the curve that has the fewest items.
+	Fewest int
 }
 
 // Source names the table's columns whose values a figure shows, for [Page.Draw].
@@ -35,7 +37,7 @@ func (s Source) SampledIf(sampled bool, n int, items string) Source {
 func (p *Page) SampleOf(figure string) string {
 	var samples []string
 	for _, s := range p.Sources[figure] {
-		if sample := words.Count(s.Sample) + " " + s.Items; s.Sample > 0 && !slices.Contains(samples, sample) {
+		if sample := words.Range(cmp.Or(s.Fewest, s.Sample), s.Sample) + " " + s.Items; s.Sample > 0 && !slices.Contains(samples, sample) {
 			samples = append(samples, sample)
 		}
 	}

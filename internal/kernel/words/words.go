@@ -25,6 +25,14 @@ func Count[N ~int | ~int32 | ~int64](n N) string {
 	return digits
 }
 
+// Range formats two counts as in "5 to 20", or as one count if they are equal.
+func Range[N ~int | ~int32 | ~int64](low, high N) string {
+	if low == high {
+		return Count(low)
+	}
+	return Count(low) + " to " + Count(high)
+}
+
 // Number formats x for people to read. Integers, and numbers of 1,000 or more, get no
 // decimals. Other numbers get four significant digits.
 func Number(x float64) string {
@@ -111,6 +119,15 @@ func List[Row any](rows []Row, most int, name func(Row) string) string {
 	default:
 		return strings.Join(names, ", ")
 	}
+}
+
+// And joins phrases as in "a, b and c". There must be at least one.
+func And(phrases []string) string {
+	last := len(phrases) - 1
+	if last == 0 {
+		return phrases[0]
+	}
+	return strings.Join(phrases[:last], ", ") + " and " + phrases[last]
 }
 
 // Fold returns a name in lower case and without accents, for comparing it with what a

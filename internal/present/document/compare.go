@@ -103,7 +103,7 @@ func openAll(dirs []string) ([]*compared, error) {
 		if slices.ContainsFunc(runs, func(run *compared) bool { return sameFolder(run.Dir, dir) }) {
 			continue
 		}
-		run := &compared{Results: r, name: r.Name(), day: dayOf(r.Manifest)}
+		run := &compared{Results: r, name: r.Name(), day: periodOfRun(r.Manifest).last}
 		run.summary, err = diff.ReadSummary(r)
 		if err != nil {
 			return nil, err
@@ -111,9 +111,10 @@ func openAll(dirs []string) ([]*compared, error) {
 		uses[run.name]++
 		runs = append(runs, run)
 	}
+	common := commonFolder(runs)
 	for _, run := range runs {
 		if uses[run.name] > 1 {
-			run.name = run.Dir
+			run.name = strings.TrimPrefix(run.Dir, common)
 		}
 		run.name = words.Legible(run.name)
 		run.id = run.name
@@ -121,29 +122,23 @@ func openAll(dirs []string) ([]*compared, error) {
 	return runs, nil
 }
 
+// commonFolder returns the folder that all absolute paths of runs start with, including its last separator.
+func commonFolder(runs []*compared) (common string) {
+	for _, run := range runs {
+		if filepath.IsAbs(run.Dir) && common == "" {
+			common, _ = filepath.Split(filepath.Clean(run.Dir))
+		}
+		for filepath.IsAbs(run.Dir) && !strings.HasPrefix(run.Dir, common) {
+			common, _ = filepath.Split(common[:len(common)-1])
+		}
+	}
+	return common
+}
+
 func sameFolder(a, b string) bool {
 	infoA, errA := os.Stat(a)
 	infoB, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
-}
-
-var dayInName = regexp.MustCompile(`(?:^|\D)((?:19|20)\d{6})(?:\D|$)`)
-
-// dayOf returns the run's date, or else the latest date in the names of its inputs.
-// Archives put the date in the file name.
-func dayOf(m *store.Manifest) time.Time {
-	day, err := time.Parse(time.DateOnly, m.Date)
-	if err == nil {
-		return day
-	}
-	for _, in := range m.Inputs {
-		if match := dayInName.FindStringSubmatch(in.Name); match != nil {
-			if named, err := time.Parse("20060102", match[1]); err == nil && named.After(day) {
-				day = named
-			}
-		}
-	}
-	return day
 }
 
 // allDated reports whether every run has a date, and no two have the same date.
@@ -166,7 +161,9 @@ func differencesSection(runs []*compared) report.Section {
 		before := runs[i]
 		step, d := before.name+" to "+after.name, diff.CompareStudies(before.Results, after.Results)
 		for _, change := range d.SettingsChanged {
-			table.Rows = append(table.Rows, []string{step, "The key " + change.Key, diff.Describe(change.Old), diff.Describe(change.New)})
+			table.Rows = append(table.Rows, []string{step, "The key " + change.Key, 
+				withoutFolders(before.Results, diff.Describe(change.Old))[0], withoutFolders(after.Results, diff.Describe(change.New))[0],
+			})
 		}
 		if len(d.InputsRemoved)+len(d.InputsAdded) > 0 {
 			table.Rows = append(table.Rows, []string{step, "Inputs that only one of the two runs read", files(d.InputsRemoved), files(d.InputsAdded)})
@@ -190,7 +187,7 @@ func comparison(c study.Catalog, x axis, runs, overlaid []*compared) report.Docu
 	var note string
 	for _, run := range runs {
 		results = append(results, run.Results)
-		for _, warning := range run.Manifest.Warnings {
+		for _, warning := range withoutFolders(run.Results, run.Manifest.Warnings...) {
 			doc.Warnings = append(doc.Warnings, run.name+": "+warning)
 		}
 		if run.Manifest.Synthetic {
@@ -200,10 +197,16 @@ func comparison(c study.Catalog, x axis, runs, overlaid []*compared) report.Docu
 	}
 	for _, a := range c.Analyses {
 		findings := findingsOf(a, overlaid)
-		section := report.Section{Title: a.Title, Tables: []report.Table{sideBySide(a, findings, overlaid)}, Figures: overlays(a, overlaid)}
+		section := report.Section{Title: a.Title, Anchor: "analysis-" + a.Name, Tables: []report.Table{sideBySide(a, findings, overlaid)}, Figures: overlays(a, overlaid)}
 		section.Figures = append(section.Figures, x.trends(a, findings, runs)...)
+		for _, run := range overlaid {
+			section.Warning = cmp.Or(section.Warning, run.page(a).Disclaimer)
+		}
+		if a.Paper != nil {
+			section.Text = []string{a.Paper.Proposal + " The paper: " + a.Paper.Citation}
+		}
 		for i := range section.Figures {
-			section.Figures[i].Note = note
+			section.Figures[i].Note = strings.Trim(strings.TrimSuffix(cmp.Or(note, section.Warning), ".")+". "+section.Figures[i].Note, ". ")
 		}
 		if len(findings)+len(section.Figures) > 0 {
 			doc.Sections = append(doc.Sections, section)
@@ -270,7 +273,7 @@ func findingsOf(a *study.Analysis, runs []*compared) []study.Finding {
 
 // sideBySide returns a table with a row for each finding and a column for each run.
 func sideBySide(a *study.Analysis, findings []study.Finding, runs []*compared) report.Table {
-	table := report.Table{Header: []string{"Finding [95% confidence interval]"}}
+	table := report.Table{Title: "All findings, side by side", Folded: true, Header: []string{"Finding [95% confidence interval]"}}
 	for _, run := range runs {
 		table.Header = append(table.Header, run.name)
 	}
@@ -335,7 +338,11 @@ func overlays(a *study.Analysis, runs []*compared) []figure.Figure {
 					indexes[[2]string{f.Name, s.Name}] = index
 					figures = append(figures, overlayOf(f, s.Name, figures))
 				}
-				figures[index].Series = append(figures[index].Series, figure.Series{Name: run.name, Points: s.Points})
+				name := run.name
+				if sample := run.page(a).SampleOf(f.Name); sample != "" {
+					name += " (sample of " + sample + ")"
+				}
+				figures[index].Series = append(figures[index].Series, figure.Series{Name: name, Points: s.Points})
 			}
 		}
 	}
@@ -354,6 +361,6 @@ func overlayOf(f figure.Figure, curve string, others []figure.Figure) figure.Fig
 	for slices.ContainsFunc(others, func(o figure.Figure) bool { return o.Name == f.Name }) {
 		f.Name += "_"
 	}
-	f.Series = nil
+	f.Series, f.Note = nil, ""
 	return f
 }

@@ -116,7 +116,7 @@ func allNumbers(runs []*compared, key int) bool {
 func (x axis) describe(run *compared, from int) string {
 	var pairs []string
 	for i := from; i < len(x.keys); i++ {
-		pairs = append(pairs, x.keys[i]+"="+diff.Describe(run.values[i]))
+		pairs = append(pairs, x.keys[i]+"="+withoutFolders(run.Results, diff.Describe(run.values[i]))[0])
 	}
 	return strings.Join(pairs, ", ")
 }
@@ -138,7 +138,7 @@ func (x axis) frame(runs []*compared) (figure.Figure, func(*compared) float64) {
 		values := distinct(runs, firstValue)
 		drawn := figure.Figure{Kind: figure.Bars, X: figure.Axis{Label: x.keys[0]}}
 		for _, value := range values {
-			drawn.Categories = append(drawn.Categories, diff.Describe(value))
+			drawn.Categories = append(drawn.Categories, withoutFolders(runs[0].Results, diff.Describe(value))[0])
 		}
 		return drawn, func(run *compared) float64 { return float64(slices.Index(values, firstValue(run))) }
 	case allDated(runs):
@@ -175,16 +175,20 @@ func (x axis) trends(a *study.Analysis, findings []study.Finding, runs []*compar
 func (x axis) trend(a *study.Analysis, f study.Finding, runs []*compared) (figure.Figure, bool) {
 	same, differing := byFinding(runs, a, f.Name)
 	drawn, position := x.frame(runs)
-	drawn.Name, drawn.Title, drawn.Y = "trend_"+a.Name+"_"+f.Name, f.Label, figure.Axis{Label: f.Unit}
+	drawn.Name, drawn.Title, drawn.Y = "trend_"+a.Name+"_"+f.Name, f.Label, figure.Axis{Label: quantity(f)}
 	drawn.Reading = "The finding's value in each run, with its 95% confidence interval if it comes from a sample." + leftOut(runs, differing) + fallbackNote(same)
 	marked := figure.Series{Name: "Older or missing inputs", Unjoined: true}
 	values := make(map[string]bool)
+	var samples []int64
 	for _, run := range same {
 		own, _ := run.summary.Finding(a, f.Name)
 		if own.Value == nil || math.IsNaN(*own.Value) {
 			continue
 		}
 		values[own.Text] = true
+		if own.Sample != nil {
+			samples = append(samples, *own.Sample)
+		}
 		point := figure.Point{X: position(run), Y: *own.Value}
 		if own.Low != nil && own.High != nil {
 			point.Low, point.High = *own.Low, *own.High
@@ -205,7 +209,25 @@ func (x axis) trend(a *study.Analysis, f study.Finding, runs []*compared) (figur
 	if len(marked.Points) > 0 {
 		drawn.Series = append(drawn.Series, marked)
 	}
+	if len(samples) > 0 {
+		drawn.Note = "From samples of " + words.Range(slices.Min(samples), slices.Max(samples)) + " items"
+	}
 	return drawn, len(values) > 1
+}
+
+// quantity returns the label of the axis on which a finding is drawn. The title has the whole label.
+func quantity(f study.Finding) string {
+	const longest = 42 // the characters that fit beside the axis
+	switch {
+	case f.Unit == study.Share:
+		return "Share, from 0 to 1"
+	case f.Unit == "" && len(f.Label) <= longest:
+		return f.Label
+	case f.Unit == "":
+		return "Number"
+	default:
+		return cmp.Or(map[string]string{"s": "Seconds", "ms": "Milliseconds"}[f.Unit], strings.ToUpper(f.Unit[:1])+f.Unit[1:])
+	}
 }
 
 // fellBack reports whether the run used an older file of an archive, or none, in place of one that was due.

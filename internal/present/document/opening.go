@@ -1,29 +1,27 @@
 package document
 
 import (
-	"cmp"
 	"math"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/valleyfree-project/valleyfree/ingest"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/present/diff"
+	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-// mostSentences is the greatest number of items in a report's opening.
-const mostSentences = 8
+// mostFindings is the greatest number of main findings in a report's opening.
+const mostFindings = 5
 
 var placeholder = regexp.MustCompile(`\{\w+\}`)
 
-// opening returns the run's main findings as sentences, the most important first.
-// rankings is indexed by the name of the analysis.
-func opening(p *study.Presentation, rankings map[string]study.Rankings) []string {
-	type item struct {
-		topic study.Topic
-		text  string
-	}
-	var items []item
+// opening returns the three parts of a report's opening: what was studied, the main
+// findings, and how far they can be trusted. rankings is indexed by the name of the analysis.
+func opening(p *study.Presentation, rankings map[string]study.Rankings) (scope, findings, caveats []string) {
+	byTopic := make(map[study.Topic][]string)
 	choices := diff.ChoicesOf(p.Settings)
 	for _, page := range p.Pages {
 		for _, s := range page.Analysis.Overview.Opening {
@@ -31,16 +29,42 @@ func opening(p *study.Presentation, rankings map[string]study.Rankings) []string
 				continue
 			}
 			if text, ok := fill(s.Template, page, rankings[page.Analysis.Name].Leaders, choices); ok {
-				items = append(items, item{s.Topic, text})
+				byTopic[s.Topic] = append(byTopic[s.Topic], text)
 			}
 		}
 	}
-	slices.SortStableFunc(items, func(a, b item) int { return cmp.Compare(a.topic, b.topic) })
-	var texts []string
-	for _, it := range items[:min(mostSentences, len(items))] {
-		texts = append(texts, it.text)
+	scope = []string{strings.TrimSpace(describeSources(p.Manifest) + " " + strings.Join(byTopic[study.Scope], " "))}
+	findings = slices.Concat(byTopic[study.Weaknesses], byTopic[study.Proposals], byTopic[study.Details])
+	return scope, findings[:min(mostFindings, len(findings))], caveatsOf(p, byTopic[study.Accuracy])
+}
+
+// caveatsOf puts the analyses' sentences on accuracy among those that apply to any run.
+func caveatsOf(p *study.Presentation, accuracy []string) []string {
+	caveats := []string{"The results come from a model, not from real outages. One link in the graph may stand for many circuits, " +
+		"and backup links that no route collector sees are missing, so real networks often fare better."}
+	if !slices.ContainsFunc(p.Manifest.Inputs, func(in store.Input) bool { return ingest.Kind(in.Kind).HasRoutes() }) {
+		caveats = append(caveats, "The study has no BGP dumps, so the model was not checked against real routes.")
+	} else if !slices.ContainsFunc(p.Pages, func(page *study.Page) bool { return page.Analysis.Overview.ChecksModel }) {
+		caveats = append(caveats, "The study left out the analysis that checks the model against the routes in its dumps.")
 	}
-	return texts
+	caveats = append(caveats, accuracy...)
+	if ages := describeAges(p.Manifest); ages != "" {
+		caveats = append(caveats, ages)
+	}
+	var proposals []string
+	for _, paper := range papersOf(p) {
+		proposals = append(proposals, paper.Name)
+	}
+	if len(proposals) > 0 {
+		caveats = append(caveats, "The results on "+words.And(proposals)+" are simulations of research proposals, which the Internet does not use.")
+	}
+	isSampled := func(page *study.Page) bool {
+		return slices.ContainsFunc(page.Findings, func(f study.Finding) bool { return f.Sample > 0 })
+	}
+	if slices.ContainsFunc(p.Pages, isSampled) {
+		caveats = append(caveats, "A value with a 95% interval comes from a random sample. The interval covers only the error of sampling, not that of the model.")
+	}
+	return caveats
 }
 
 // fill replaces the placeholders of a template, and reports whether the run has all
