@@ -16,6 +16,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/analysis/regions"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/repair"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stamp"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/thesis"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/present/document"
 )
@@ -34,4 +35,6 @@ var Catalog = topology.Catalog(
 	convergence.Analysis,
 	repair.Analysis,
 	healing.Analysis,
+	thesis.Analysis,
+	thesis.RIPE,
 ).WithDocument(document.Of)

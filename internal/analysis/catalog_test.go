@@ -17,6 +17,9 @@ import (
 
 func tablesOnly() study.Catalog { return studytest.WithoutFigures(Catalog) }
 
+// optional names the analyses that run only if the inputs have paths, or if a key asks for them.
+var optional = []string{"fidelity", "observed", "thesis", "ripe"}
+
 func TestEveryAnalysisRunsOnOddGraphs(t *testing.T) {
 	for links, tier1 := range map[string][]topology.ASN{
 		"1>2":                         {1},
@@ -28,7 +31,7 @@ func TestEveryAnalysisRunsOnOddGraphs(t *testing.T) {
 	} {
 		t.Run(links, func(t *testing.T) {
 			shown := studytest.Run(t, tablesOnly(), "", studytest.GraphFile(t, graphtest.Parse(t, links, tier1...)))
-			if want := stats.Where(Catalog.Names(), func(name string) bool { return name != "fidelity" && name != "observed" }); !slices.Equal(shown.Manifest.Analyses, want) { // those need paths
+			if want := stats.Where(Catalog.Names(), func(name string) bool { return !slices.Contains(optional, name) }); !slices.Equal(shown.Manifest.Analyses, want) {
 				t.Errorf("only %v ran", shown.Manifest.Analyses)
 			}
 			for _, page := range shown.Pages {

@@ -121,6 +121,10 @@ func withUndeclared(a *study.Analysis, actual, other assignments) *study.Analysi
 // Stored rows are reused unless a declared key changes, so no other key may affect them.
 func TestAnalysesDeclareTheirSettings(t *testing.T) {
 	quick := assignments{"convergence.scenarios": "convergence.scenarios=3", "repair.flows": "repair.flows=10", "regions.pairs": "regions.pairs=100"}
+	for _, optIn := range []string{"thesis.chapter5=true", "thesis.ripe=true"} {
+		key, _, _ := strings.Cut(optIn, "=")
+		quick[key] = optIn
+	}
 	// regions.file chooses among the tables of regions, so it matters only if there is one.
 	regionTable := studytest.File(t, "regions.csv", "asn,region\n18,north\n32,south\n")
 	var graphTables []string

@@ -2,12 +2,14 @@ package analysis
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/valleyfree-project/valleyfree/configs"
 	regionstudy "github.com/valleyfree-project/valleyfree/internal/analysis/regions"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/study"
@@ -32,6 +34,83 @@ func TestSubgraph(t *testing.T) {
 	_, err := studytest.Try(t, Catalog, "topology", graph, "ingest.subgraph=[1, 2, 20, 99]")
 	if !settings.IsError(err) || !strings.Contains(err.Error(), "AS 20") || !strings.Contains(err.Error(), "AS 99") {
 		t.Errorf("got %v, want a refusal of the two ASes without a link", err)
+	}
+}
+
+// withoutPrefix returns the hashes of an analysis's files and the text of its findings, by name.
+// It removes the given prefixes from the names of tables and findings.
+func withoutPrefix(t *testing.T, shown *study.Presentation, analysis, table, finding string) map[string]string {
+	found := make(map[string]string)
+	for _, page := range stats.Where(shown.Pages, func(p *study.Page) bool { return p.Analysis.Name == analysis }) {
+		for _, f := range filesOf(page.Analysis, shown) {
+			found[strings.Replace(f.Path, table, "", 1)] = f.SHA256
+		}
+		for _, f := range page.Findings {
+			if name, ok := strings.CutPrefix(f.Name, finding); ok {
+				found["finding "+name] = fmt.Sprint(f.Label, f.WithInterval(), f.Verdict, f.Reason)
+			}
+		}
+	}
+	if len(found) == 0 {
+		t.Fatalf("%s did not run", analysis)
+	}
+	return found
+}
+
+// The analysis thesis must give the results of the bundled study thesis.
+func TestThesisWithinAStudy(t *testing.T) {
+	alone := studytest.Options(t, tablesOnly(), "regions failures")
+	text, err := configs.Files.ReadFile("thesis.yaml")
+	if err := errors.Join(err, alone.Settings.Parse(text, "thesis.yaml", "")); err != nil {
+		t.Fatal(err)
+	}
+	// A synthetic graph of the thesis's ASes and one more.
+	homes, links := regionstudy.Section.Of(alone.Settings).Homes, "174-702 174>64000 702>64000"
+	for r, home := range homes {
+		for i, asn := range home.ASes[1:] {
+			links += fmt.Sprintf(" %d>%d", home.ASes[i/3], asn)
+			if i%4 == 0 {
+				links += fmt.Sprintf(" %d>%d", homes[1-r].ASes[i/5], asn)
+			}
+		}
+	}
+	input := studytest.GraphFile(t, graphtest.Parse(t, links, 174, 702))
+	alone.Settings.Inputs = []settings.Pattern{settings.Pattern(input)}
+	want, err := study.Run(t.Context(), alone)
+	if err != nil {
+		t.Fatal(err)
+	}
+	within := studytest.Run(t, tablesOnly(), "thesis", input, "thesis.chapter5=true", "ases=3", "failures.links=2")
+	for _, analysis := range []string{"dtia", "regions", "failures"} {
+		got := withoutPrefix(t, within, "thesis", "thesis_", analysis+"_")
+		for name, value := range withoutPrefix(t, want, analysis, "", "") {
+			if got[name] != value {
+				t.Errorf("%s, %s: got %q, want %q", analysis, name, got[name], value)
+			}
+		}
+	}
+}
+
+func TestRIPE(t *testing.T) {
+	input := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>10 2>10 2>11 10>12 11>12 1>13", 1, 2))
+	registry := studytest.File(t, "delegated.txt", "2|ripencc|20140701|2|19830705|20140701|+0200\n"+
+		"ripencc|NL|asn|2|1|19930901|assigned\nripencc|NL|asn|10|4|19930901|assigned\n")
+	shown := studytest.Run(t, tablesOnly(), "ripe", input, registry, "thesis.ripe=true")
+	// The ASes 2, 10, 11 and 12 form a diamond, in which AS 12 has two first hops to each of the others.
+	for name, want := range map[string]float64{"topology_ases": 4, "topology_links": 4, "dtia_most_entries": 6} {
+		if got := studytest.Finding(t, shown, "ripe", name).Value; got != want {
+			t.Errorf("%s is %v, want %v", name, got, want)
+		}
+	}
+}
+
+func TestPartsOfTheThesisAreSkippedWithAWarning(t *testing.T) {
+	input := studytest.GraphFile(t, graphtest.Parse(t, "174-702 174>1", 174, 702))
+	warnings := strings.Join(studytest.Run(t, Catalog, "thesis ripe", input, "thesis={chapter5: true, ripe: true}").Warnings(), "\n")
+	for _, want := range []string{"no link from any other of them to AS 209", "Add the RIPE NCC's delegation file"} {
+		if !strings.Contains(warnings, want) {
+			t.Errorf("the warnings lack %q: %s", want, warnings)
+		}
 	}
 }
 

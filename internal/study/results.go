@@ -16,6 +16,8 @@ type Results struct {
 	Dir      string
 	Manifest *store.Manifest
 	Settings *settings.Settings // the settings that the tables were computed with
+
+	tablePrefix string // put in front of the name of each table that a [Substudy] reads
 }
 
 // Open opens the output folder of a run that has ended.

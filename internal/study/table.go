@@ -93,10 +93,11 @@ func (t Table[Row]) write(w io.Writer, batches []*Batch) (int, error) {
 // rows. Most tables are optional, because a study chooses its analyses and older
 // releases had fewer tables. Use [Results.Parts] for a table that must exist.
 func (t Table[Row]) Read(r *Results) ([]Row, error) {
-	if r.hasGraph() && !r.Has(t.name) {
+	name := r.tablePrefix + t.name
+	if r.hasGraph() && !r.Has(name) {
 		return nil, nil
 	}
-	paths, err := r.Parts(t.name)
+	paths, err := r.Parts(name)
 	if err != nil {
 		return nil, err
 	}

@@ -72,7 +72,7 @@ func Divide(ctx context.Context, w *study.World) (*Division, error) {
 			return nil, err
 		}
 		if method != "auto" {
-			homes, err := readHomes(ctx, w, inputs)
+			homes, err := ReadHomes(ctx, w, inputs)
 			if err != nil {
 				return nil, err
 			}
@@ -121,8 +121,8 @@ func chooseMethod(w *study.World) (string, []load.Input, error) {
 	}
 }
 
-// readHomes reads the home region of each AS, by node.
-func readHomes(ctx context.Context, w *study.World, inputs []load.Input) ([]string, error) {
+// ReadHomes reads the home region of each AS, by node.
+func ReadHomes(ctx context.Context, w *study.World, inputs []load.Input) ([]string, error) {
 	var blocks []registry.Block
 	for _, in := range inputs {
 		read := registry.ReadTable

@@ -92,16 +92,19 @@ func presentGraph(p *study.Page) {
 		presentFacts(p, ases, graph)
 	}
 	presentCycles(p)
+	drawDegrees(p, ases)
+}
 
+func drawDegrees(p *study.Page, ases []ASRow) {
 	p.Draw(figure.Figure{
 		Name: "degree", Title: "Degree of ASes",
 		Reading: "For each number of neighbours, the fraction of ASes that have at most that many. There is one curve each for providers, peers, customers and all neighbours.",
 		X:       figure.Axis{Label: "Neighbours", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
 		Series: []figure.Series{
-			figure.Distribution("all", degrees),
+			figure.Distribution("all", stats.Column(ases, func(r ASRow) float64 { return float64(r.Degree) })),
 			figure.Distribution("providers", stats.Column(ases, func(r ASRow) float64 { return float64(r.Providers) })),
 			figure.Distribution("peers", stats.Column(ases, func(r ASRow) float64 { return float64(r.Peers) })),
-			figure.Distribution("customers", customers),
+			figure.Distribution("customers", stats.Column(ases, func(r ASRow) float64 { return float64(r.Customers) })),
 		},
 	})
 }
