@@ -4,12 +4,14 @@ package export
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"os"
+	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/parquetfile"
 )
 
 // WriteParquet writes groups of rows, one after the other, as one
@@ -20,14 +22,7 @@ import (
 // in version 1 data pages. Every common reader accepts these. By default parquet-go
 // would delta-encode strings, which fastparquet and Spark 3.2 reject.
 func WriteParquet[Row any](w io.Writer, rows ...[]Row) error {
-	out := parquet.NewGenericWriter[Row](w, parquet.Compression(&parquet.Zstd), parquet.MaxRowsPerRowGroup(1<<20),
-		parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1))
-	for _, group := range rows {
-		if _, err := out.Write(group); err != nil {
-			return err
-		}
-	}
-	return out.Close()
+	return parquetfile.Write(w, rows)
 }
 
 // readBatch is the number of rows decoded at a time: few enough to stay in the CPU cache.
@@ -38,8 +33,8 @@ const readBatch = 512
 func ReadParquet[Row any](paths ...string) ([]Row, error) {
 	var rows []Row
 	for _, path := range paths {
-		err := withParquet(path, func(f *parquet.File) error {
-			in := parquet.NewGenericReader[Row](f)
+		err := parquetfile.Open(path, func(f *parquet.File) error {
+			in := parquet.NewGenericReader[Row](f, widened(reflect.TypeFor[Row](), f.Schema())...)
 			defer in.Close()
 			rows = slices.Grow(rows, int(min(f.NumRows(), 1<<22))+readBatch) // a corrupt row count must not exhaust memory
 			for {
@@ -60,29 +55,18 @@ func ReadParquet[Row any](paths ...string) ([]Row, error) {
 	return rows, nil
 }
 
-// withParquet opens a Parquet file and passes it to use. Any error includes the file's path.
-func withParquet(path string, use func(*parquet.File) error) (err error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return err
+// widened returns an option for each int32 field of row whose column has 64 bits. Without
+// these, parquet-go converts every row to the struct's schema, which doubles the time to read.
+func widened(row reflect.Type, file *parquet.Schema) (options []parquet.ReaderOption) {
+	if row.Kind() != reflect.Struct {
+		return nil
 	}
-	defer f.Close()
-	info, err := f.Stat()
-	if err != nil {
-		return err
-	}
-	defer func() {
-		// parquet-go panics on an incompatible schema, and on some corrupt files.
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%v", cause)
+	for _, f := range reflect.VisibleFields(row) {
+		column, found := file.Lookup(strings.TrimSuffix(f.Tag.Get("parquet"), ",optional"))
+		isInt32 := f.Type == reflect.TypeFor[int32]() || f.Type == reflect.TypeFor[*int32]()
+		if found && isInt32 && column.Node.Type().Kind() == parquet.Int64 {
+			options = append(options, parquetfile.Widen(f))
 		}
-		if err != nil {
-			err = fmt.Errorf("%s: %w", path, err)
-		}
-	}()
-	file, err := parquet.OpenFile(f, info.Size())
-	if err != nil {
-		return err
 	}
-	return use(file)
+	return options
 }

@@ -106,7 +106,7 @@ func drawDegrees(p *study.Page, ases []ASRow) {
 			figure.Distribution("peers", stats.Column(ases, func(r ASRow) float64 { return float64(r.Peers) })),
 			figure.Distribution("customers", stats.Column(ases, func(r ASRow) float64 { return float64(r.Customers) })),
 		},
-	})
+	}, ASTable.Source("degree", "providers", "peers", "customers"))
 }
 
 // presentCycles reports the broken provider cycles. It does not warn about inferred labels,
