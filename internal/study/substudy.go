@@ -103,8 +103,12 @@ func (s Substudy) Present(p *Page, config *settings.Settings) {
 			p.Findings = append(p.Findings, f)
 		}
 		for _, f := range inner.Figures {
+			sources := slices.Clone(inner.Sources[f.Name])
+			for i := range sources {
+				sources[i].Table = s.Name + "_" + sources[i].Table
+			}
 			f.Name, f.Title = s.Name+"_"+f.Name, f.Title+" ("+s.Scope+")"
-			p.Figures = append(p.Figures, f)
+			p.Draw(f, sources...)
 		}
 		for _, warning := range inner.Warnings {
 			p.Warn("On %s: %s", s.Scope, warning)
