@@ -8,5 +8,7 @@
 thesis:
   chapter5: true
   ripe: true
+  adoption: true
+  multihoming: true
 regions:
   method: auto # with one registry's file, the default would make that registry the only region

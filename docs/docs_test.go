@@ -27,6 +27,16 @@ func tablesReference(t *testing.T) string {
 	documented := make(map[string]bool)
 	section := func(title string, tables []study.AnyTable) {
 		fmt.Fprintf(&b, "\n## %s\n", title)
+		var repeated []string
+		for _, table := range tables {
+			if original, ok := study.Original(table); ok && !documented[table.Name()] {
+				documented[table.Name()] = true
+				repeated = append(repeated, fmt.Sprintf("- `%s`: [%s](#%[2]s)\n", table.Name(), original.Name()))
+			}
+		}
+		if len(repeated) > 0 {
+			fmt.Fprintf(&b, "\nEach of these tables has the columns of the table that it links to, and describes the subgraph:\n\n%s", strings.Join(repeated, ""))
+		}
 		for _, table := range tables {
 			if documented[table.Name()] {
 				continue

@@ -45,7 +45,7 @@ var quickBatches = []string{
 	"inputs", "inference", "ases", "links", // these only copy rows from the loaded graph
 	"vantages", "dependence", // these copy rows from the observed routes, whose reading can be cancelled
 	"bgp", "bgp_routes", "dtia", "dtia_tables", "dtia_regions",
-	"thesis_graph", "ripe_graph", // these copy rows from a subgraph; the other jobs are those of other analyses
+	"thesis_lists", "ripe_graph", // the first is about 54 ASes, and the second copies rows from a subgraph
 }
 
 func worldOptions(t *testing.T, c study.Catalog, only string, args ...string) study.Options {
@@ -60,7 +60,7 @@ func TestEveryAnalysisCanBeCancelled(t *testing.T) {
 		t.Run(a.Name, func(t *testing.T) {
 			args := strings.Fields(wholeWorld + " bgp.tables=[6] dtia.tables=[6] disjoint.tables=[6] disjoint.pairs=50 regions.pairs=50" +
 				` failures.links=50 failures.ases=9 failures.sets=[{"name":"cut","ases":[6]}] convergence.scenarios=2 repair.flows=9 healing.ases=[18,32]` +
-				" thesis.chapter5=true thesis.ripe=true")
+				" thesis.chapter5=true thesis.ripe=true thesis.adoption=true thesis.multihoming=true thesis.links=20 thesis.pairs=50")
 			var cancel context.CancelFunc
 			cancelled := make(map[string]bool) // by job
 			interrupt := func(ctx context.Context, job string, work func(context.Context) error) error {

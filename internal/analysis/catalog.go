@@ -37,4 +37,6 @@ var Catalog = topology.Catalog(
 	healing.Analysis,
 	thesis.Analysis,
 	thesis.RIPE,
+	thesis.Adoption,
+	thesis.Multihoming,
 ).WithDocument(document.Of)

@@ -18,7 +18,7 @@ import (
 func tablesOnly() study.Catalog { return studytest.WithoutFigures(Catalog) }
 
 // optional names the analyses that run only if the inputs have paths, or if a key asks for them.
-var optional = []string{"fidelity", "observed", "thesis", "ripe"}
+var optional = []string{"fidelity", "observed", "thesis", "ripe", "adoption", "multihoming"}
 
 func TestEveryAnalysisRunsOnOddGraphs(t *testing.T) {
 	for links, tier1 := range map[string][]topology.ASN{

@@ -3,6 +3,7 @@ package analysis
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -12,6 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
+	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
@@ -81,10 +83,19 @@ func TestThesisWithinAStudy(t *testing.T) {
 		t.Fatal(err)
 	}
 	within := studytest.Run(t, tablesOnly(), "thesis", input, "thesis.chapter5=true", "ases=3", "failures.links=2")
+	if schema, err := Catalog.ReadSchema("", filepath.Join(within.Dir, store.PartPath("thesis_dtia", 0))); err != nil || !strings.Contains(schema.Doc, "54 ASes") {
+		t.Errorf("the file of thesis_dtia describes itself as %q (error %v)", schema.Doc, err)
+	}
+	for _, name := range []string{"mean_listed", "listed_share", "longest_single", "longest_regions"} {
+		if f := studytest.Finding(t, within, "thesis", name); f.Verdict != study.Holds && f.Verdict != study.DoesNotHold {
+			t.Errorf("%s has the verdict %q", name, f.Verdict)
+		}
+	}
 	for _, analysis := range []string{"dtia", "regions", "failures"} {
 		got := withoutPrefix(t, within, "thesis", "thesis_", analysis+"_")
 		for name, value := range withoutPrefix(t, want, analysis, "", "") {
-			if got[name] != value {
+			// The substudy leaves out the claims that the analyses thesis and ripe judge themselves.
+			if unjudged, _, _ := strings.Cut(value, string(study.NotComparable)); got[name] != value && got[name] != unjudged {
 				t.Errorf("%s, %s: got %q, want %q", analysis, name, got[name], value)
 			}
 		}
@@ -100,6 +111,20 @@ func TestRIPE(t *testing.T) {
 	for name, want := range map[string]float64{"topology_ases": 4, "topology_links": 4, "dtia_most_entries": 6} {
 		if got := studytest.Finding(t, shown, "ripe", name).Value; got != want {
 			t.Errorf("%s is %v, want %v", name, got, want)
+		}
+	}
+}
+
+func TestAdoptionAndMultihomingOnOddGraphs(t *testing.T) {
+	for _, links := range []string{"1>2", "1-2", "1=2 2~3", "1>2 2>3 3>1", "1>2 3>4"} {
+		shown := studytest.Run(t, Catalog, "adoption multihoming", studytest.GraphFile(t, graphtest.Parse(t, links)), "thesis={adoption: true, multihoming: true}")
+		if first, last := studytest.Finding(t, shown, "adoption", "inside_0"), studytest.Finding(t, shown, "adoption", "inside_100"); first.Value != 0 || last.Value != 1 || last.Sample != 0 {
+			t.Errorf("%s: DTIA alone delivers %s and then %s", links, first.WithInterval(), last.WithInterval())
+		}
+		for stage, scheme := range map[string]string{"warned_0": "bgp_0", "warned_100": "dtia_0"} {
+			if got, want := studytest.Finding(t, shown, "adoption", stage), studytest.Finding(t, shown, "multihoming", scheme); got.Value != want.Value {
+				t.Errorf("%s: %s is %v, but %s is %v", links, stage, got.Value, scheme, want.Value)
+			}
 		}
 	}
 }

@@ -136,12 +136,16 @@ func verdicts(runs []run, lines [][]string) ([][]string, error) {
 			if f.Claim == nil || f.Verdict == nil || f.Reason == nil {
 				return nil, fmt.Errorf("the run %s has no verdict on %s", runs[i].name, f.Name)
 			}
+			verdict := *f.Verdict
+			if f.Cause != nil {
+				verdict += " (" + *f.Cause + ")"
+			}
 			if len(runs) == 1 {
 				reasons = append(reasons, *f.Reason)
-			} else if !slices.Contains(given, *f.Verdict) {
+			} else if !slices.Contains(given, verdict) {
 				reasons = append(reasons, runs[i].name+": "+*f.Reason)
 			}
-			given = append(given, *f.Verdict)
+			given = append(given, verdict)
 		}
 		rows = append(rows, slices.Concat([]string{*found[0].Claim}, given, []string{strings.Join(reasons, " ")}))
 	}

@@ -54,6 +54,7 @@ const (
 type Bounds struct {
 	Low, High float64
 	never     bool
+	open      bool // made by [Above]
 }
 
 // Between returns the bounds from low to high.
@@ -66,11 +67,31 @@ func AtLeast(x float64) Bounds { return Between(x, math.Inf(1)) }
 func AtMost(x float64) Bounds { return Between(math.Inf(-1), x) }
 
 // Above returns the bounds of the values greater than x.
-func Above(x float64) Bounds { return AtLeast(math.Nextafter(x, math.Inf(1))) }
+func Above(x float64) Bounds {
+	return Bounds{Low: math.Nextafter(x, math.Inf(1)), High: math.Inf(1), open: true}
+}
 
 // Never is the bounds of a claim that something does not happen. The judged value
 // counts the counterexamples, and a single one refutes the claim in any sample.
 var Never = Bounds{never: true}
+
+// tolerance returns a sentence that states the bounds, in the unit of the judged value.
+func (b Bounds) tolerance(judged Finding) string {
+	const holds = "The claim holds if the value is "
+	low, high := judged.withUnit(judged.number(b.Low)), judged.withUnit(judged.number(b.High))
+	switch {
+	case b.never:
+		return "A single counterexample would refute the claim."
+	case b.open:
+		return holds + "above " + judged.withUnit(judged.number(math.Nextafter(b.Low, math.Inf(-1)))) + "."
+	case math.IsInf(b.High, 1):
+		return holds + "at least " + low + "."
+	case math.IsInf(b.Low, -1):
+		return holds + "at most " + high + "."
+	default:
+		return holds + "from " + low + " to " + high + "."
+	}
+}
 
 // FewestForVerdict is the smallest sample that can decide a claim without a
 // counterexample. The intervals of smaller samples are not reliable.
@@ -99,7 +120,7 @@ func (b Bounds) Judge(e Estimate) Verdict {
 // The reasons that all claims share.
 const (
 	nothingMeasured = "This run has no items from which to measure the value that the paper gives."
-	tooFewItems     = "A verdict needs a sample of at least 20 items, and this run has {sample}."
+	tooFewItems     = "The measured value is {value}. A verdict needs a sample of at least 20 items, and this run has {sample}."
 	intervalTooWide = "The measured value is {value}. This interval is too wide to decide the claim; a larger sample would narrow it."
 )
 
@@ -156,11 +177,15 @@ func (p *Page) judgeClaim(c Claim, f *Finding) (err error) {
 	case f.Verdict == DoesNotHold:
 		reason = c.DoesNotHold
 	case math.IsNaN(judged.Value):
-		reason, f.Cause = nothingMeasured, SmallSample
+		f.Reason, f.Cause = nothingMeasured, SmallSample
+		return nil
 	case judged.Sample < FewestForVerdict:
 		reason, f.Cause = tooFewItems, SmallSample
 	default:
 		reason, f.Cause = intervalTooWide, SmallSample
+	}
+	if f.Verdict == NotComparable { // the shared reasons do not state the bounds
+		reason += " " + c.Bounds.tolerance(judged)
 	}
 	f.Reason, err = p.fill(reason, judged)
 	return err

@@ -24,7 +24,7 @@ func TestClaimsAreJudged(t *testing.T) {
 	}{
 		{"exact", underTen, Estimate{Value: 3}, false, Holds, "", "It is 3."},
 		{"outside", underTen, Estimate{12, 11, 13, 50}, false, DoesNotHold, "", "It is 12 (95% interval 11 to 13), which is over 10."},
-		{"wide interval", underTen, Estimate{9, 5, 13, 50}, false, NotComparable, SmallSample, "too wide"},
+		{"wide interval", underTen, Estimate{9, 5, 13, 50}, false, NotComparable, SmallSample, "would narrow it. The claim holds if the value is at most 10."},
 		{"sample of one", underTen, Estimate{3, 3, 3, 1}, false, NotComparable, SmallSample, "at least 20 items, and this run has 1."},
 		{"small sample", underTen, Estimate{30, 29, 31, FewestForVerdict - 1}, false, NotComparable, SmallSample, "this run has 19."},
 		{"exception", underTen, Estimate{Value: 3}, true, NotComparable, OtherMeasure, "The rule has 2 steps."},
@@ -39,6 +39,16 @@ func TestClaimsAreJudged(t *testing.T) {
 		err := p.judge()
 		if f := p.Findings[0]; err != nil || f.Verdict != c.verdict || f.Cause != c.cause || !strings.Contains(f.Reason, c.reason) {
 			t.Errorf("%s: got %q (%s), %q, error %v", c.name, f.Verdict, f.Cause, f.Reason, err)
+		}
+	}
+}
+
+func TestTolerancesAreStated(t *testing.T) {
+	for bounds, want := range map[Bounds]string{
+		Above(0): "above 0%.", AtLeast(0.87): "at least 87%.", AtMost(0.1): "at most 10%.", Between(0.25, 0.5): "from 25% to 50%.", Never: "refute the claim.",
+	} {
+		if got := bounds.tolerance(Finding{Unit: Share}); !strings.HasSuffix(got, want) {
+			t.Errorf("got %q, want it to end in %q", got, want)
 		}
 	}
 }

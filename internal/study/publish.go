@@ -28,7 +28,7 @@ type SummaryRow struct {
 	High     *float64 `parquet:"high,optional" unit:"see the column unit" doc:"The upper end of the finding's 95% confidence interval; null if the finding is exact or its sample is too small for an interval."`
 	Sample   *int64   `parquet:"sample,optional" unit:"items" doc:"The number of sampled items from which the finding was estimated; null if the finding is exact."`
 	Verdict  *string  `parquet:"verdict,optional" doc:"Whether the finding supports the paper's claim: holds, does not hold, or not comparable. Null if no claim was judged."`
-	Reason   *string  `parquet:"reason,optional" doc:"The explanation of the verdict; null if there is no verdict."`
+	Reason   *string  `parquet:"reason,optional" doc:"The explanation of the verdict, with the tolerance by which the claim was judged; null if there is no verdict."`
 	Cause    *string  `parquet:"cause,optional" doc:"Why the verdict is not comparable: other measure, small sample, or paper is silent. Null for any other verdict."`
 }
 

@@ -76,8 +76,10 @@ func (p *part) contents(narrow map[string]bool) []store.Content {
 	var contents []store.Content
 	for _, table := range p.job.Tables {
 		contents = append(contents, store.Content{
-			Path:  store.PartPath(table.Name(), p.index),
-			Write: func(w io.Writer) (int, error) { return table.write(w, p.batches, narrow[table.Name()]) },
+			Path: store.PartPath(table.Name(), p.index),
+			Write: func(w io.Writer) (int, error) {
+				return table.write(w, schemaOf(table), p.batches, narrow[table.Name()])
+			},
 		})
 	}
 	return contents

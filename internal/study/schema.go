@@ -54,11 +54,10 @@ func (s Schema) column(name string) (Column, bool) {
 	return Column{}, false
 }
 
-// writerOptions returns the options that write the table's metadata, and that write
+// writerOptions returns the options that write schema as the table's metadata, and that write
 // its int32 fields as 64-bit columns unless narrow is set.
-func (t Table[Row]) writerOptions(narrow bool) []parquet.WriterOption {
+func (t Table[Row]) writerOptions(schema Schema, narrow bool) []parquet.WriterOption {
 	var options []parquet.WriterOption
-	schema := schemaOf(t)
 	for i, f := range columnFields[Row]() {
 		if c := &schema.Columns[i]; c.isNarrow() && !narrow {
 			*c = c.Widened()

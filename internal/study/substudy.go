@@ -61,9 +61,19 @@ func (t substudyTable) Doc() string {
 	return fmt.Sprintf("Like the table %s, but for %s.", t.AnyTable.Name(), t.owner.Scope)
 }
 
-// Plan returns the jobs of the substudy's analyses for the graph g.
-func (s Substudy) Plan(ctx context.Context, w *World, g *topology.Graph, config *settings.Settings) ([]Job, error) {
-	inner := &World{Settings: config, Graph: g, Log: w.Log, Reporter: w.Reporter, Workers: w.Workers, shared: new(sync.Map)}
+// Original returns the table that t repeats, if t belongs to a substudy.
+func Original(t AnyTable) (AnyTable, bool) {
+	repeated, ok := t.(substudyTable)
+	return repeated.AnyTable, ok
+}
+
+// With returns a world for a substudy, with another graph and other settings.
+func (w *World) With(g *topology.Graph, config *settings.Settings) *World {
+	return &World{Settings: config, Graph: g, Log: w.Log, Reporter: w.Reporter, Workers: w.Workers, shared: new(sync.Map)}
+}
+
+// Plan returns the jobs of the substudy's analyses for a world from [World.With].
+func (s Substudy) Plan(ctx context.Context, inner *World) ([]Job, error) {
 	var all []Job
 	for _, a := range s.Analyses {
 		jobs, err := a.Plan(ctx, inner)
@@ -78,20 +88,21 @@ func (s Substudy) Plan(ctx context.Context, w *World, g *topology.Graph, config 
 	return all, nil
 }
 
-// Skip returns the jobs of a substudy that cannot run. They write only its first table,
-// without rows, so that the owning analysis still gets a page on which to say why.
-func (s Substudy) Skip() []Job {
-	return []Job{Single(func(context.Context, *Batch) error { return nil }, s.Tables()[0])}
+// Skip returns the jobs of an analysis that cannot run. They write the tables without
+// rows, so that the analysis still gets a page on which to say why.
+func Skip(tables ...AnyTable) []Job {
+	return []Job{Single(func(context.Context, *Batch) error { return nil }, tables...)}
 }
 
-// Skipped reports whether the page's tables were written by the jobs of [Substudy.Skip].
-func (s Substudy) Skipped(p *Page) bool {
-	return !slices.ContainsFunc(s.Tables()[1:], func(t AnyTable) bool { return p.Has(t.Name()) })
+// Ran reports whether the page's folder has the substudy's results. It ignores the first
+// table, which the owning analysis may pass to [Skip].
+func (s Substudy) Ran(p *Page) bool {
+	return slices.ContainsFunc(s.Tables()[1:], func(t AnyTable) bool { return p.Has(t.Name()) })
 }
 
 // Present adds the figures, judged findings and warnings of the substudy's analyses to p.
 // The name of each finding starts with that of its analysis, as in regions_entries_share.
-// config must be the settings that [Substudy.Plan] was given.
+// config must be the settings of the world that [Substudy.Plan] was given.
 func (s Substudy) Present(p *Page, config *settings.Settings) {
 	results := &Results{Dir: p.Dir, Manifest: p.Manifest, Settings: config, tablePrefix: s.Name + "_"}
 	for _, a := range s.Analyses {

@@ -34,7 +34,7 @@ type AnyTable interface {
 	Doc() string
 	Columns() []Column
 	open(b *Batch)
-	write(w io.Writer, batches []*Batch, narrow bool) (rows int, err error)
+	write(w io.Writer, schema Schema, batches []*Batch, narrow bool) (rows int, err error)
 }
 
 // Name returns the name of the table and its folder.
@@ -81,7 +81,7 @@ func (t Table[Row]) Add(b *Batch, rows ...Row) {
 	*held = append(*held, rows...)
 }
 
-func (t Table[Row]) write(w io.Writer, batches []*Batch, narrow bool) (int, error) {
+func (t Table[Row]) write(w io.Writer, schema Schema, batches []*Batch, narrow bool) (int, error) {
 	var groups [][]Row
 	total := 0
 	for _, b := range batches {
@@ -89,12 +89,12 @@ func (t Table[Row]) write(w io.Writer, batches []*Batch, narrow bool) (int, erro
 		groups = append(groups, rows)
 		total += len(rows)
 	}
-	return total, parquetfile.Write(w, groups, t.writerOptions(narrow)...)
+	return total, parquetfile.Write(w, groups, t.writerOptions(schema, narrow)...)
 }
 
 // Write writes rows as one Parquet file, with the table's metadata and 64-bit counts.
 func (t Table[Row]) Write(w io.Writer, rows []Row) error {
-	return parquetfile.Write(w, [][]Row{rows}, t.writerOptions(false)...)
+	return parquetfile.Write(w, [][]Row{rows}, t.writerOptions(schemaOf(t), false)...)
 }
 
 // Read returns the table's rows. A missing table is an error, with one exception:

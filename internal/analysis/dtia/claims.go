@@ -8,7 +8,7 @@ const appendix = "the thesis's appendix, XI.A"
 var otherGraph = []study.Exception{{
 	Cause: study.OtherMeasure,
 	Reason: "The appendix describes one region cut out of a larger graph, with about 1.9 links per AS, and makes no claim about other graphs. " +
-		"This graph has {links_per_as} links per AS.",
+		"This graph has {links_per_as} links per AS. The key thesis.ripe cuts out the same region.",
 }}
 
 var claims = []study.Claim{

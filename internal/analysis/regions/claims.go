@@ -15,11 +15,13 @@ var (
 	listsDiffer = []study.Exception{{
 		Cause: study.OtherMeasure,
 		Reason: "A list in the thesis holds nearly all destinations that the AS across the border link reaches. " +
-			"A list in this run holds only the destinations that policy allows a packet to reach after crossing that link.",
+			"A list in this run holds only the destinations that policy allows a packet to reach after crossing that link. " +
+			"The key thesis.chapter5 counts the lists as the thesis does.",
 	}}
 	maximumOfFifty = []study.Exception{{
 		Cause:  study.OtherMeasure,
-		Reason: "The thesis gives the longest path taken by 50 packets. This run gives the longest path that any packet between the chosen pairs can take.",
+		Reason: "The thesis gives the longest path taken by 50 packets. This run gives the longest path that any packet between the chosen pairs can take. " +
+			"The key thesis.chapter5 draws 50 packets as the thesis does.",
 	}}
 	needsTwoRegions = []study.Exception{{
 		When: "one_region", Cause: study.OtherMeasure,

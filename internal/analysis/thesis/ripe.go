@@ -2,6 +2,8 @@ package thesis
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"github.com/valleyfree-project/valleyfree/ingest"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
@@ -12,7 +14,10 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-var ripe = study.Substudy{Name: "ripe", Scope: "RIPE's ASes", Analyses: []*study.Analysis{topo.Subgraph, dtia.Analysis}}
+var ripe = study.Substudy{
+	Name: "ripe", Scope: "RIPE's ASes",
+	Analyses: []*study.Analysis{topo.Subgraph, withoutClaims(dtia.Analysis, appendixFindings...)},
+}
 
 // RIPE declares the analysis ripe, which repeats section XI.A of the thesis's appendix.
 var RIPE = &study.Analysis{
@@ -26,6 +31,7 @@ var RIPE = &study.Analysis{
 	Tables:  ripe.Tables(),
 	Plan:    planRIPE,
 	Present: presentRIPE,
+	Claims:  ripeClaims,
 }
 
 // ripeSettings returns the settings of the appendix, in which tier-1 ASes are ordinary peers.
@@ -51,20 +57,25 @@ func planRIPE(ctx context.Context, w *study.World) ([]study.Job, error) {
 	}
 	links := linksAmong(w.Graph.Links(), members)
 	if len(links) == 0 {
-		return ripe.Skip(), nil
+		return study.Skip(ripe.Tables()[0]), nil
 	}
 	g, err := subgraph(ctx, w.Graph, links)
 	if err != nil {
 		return nil, err
 	}
-	return ripe.Plan(ctx, w, g, ripeSettings())
+	return ripe.Plan(ctx, w.With(g, ripeSettings()))
 }
 
 func presentRIPE(p *study.Page) {
-	if ripe.Skipped(p) {
+	if !ripe.Ran(p) {
 		p.Warn("The table sizes in RIPE's region were skipped, because the inputs name no two linked ASes as registered by the RIPE NCC. " +
 			"Add the RIPE NCC's delegation file or IANA's list of AS numbers to the inputs.")
 		return
 	}
 	ripe.Present(p, ripeSettings())
+	inAppendix := map[string]float64{"topology_ases": 11335, "topology_links": 21000}
+	p.Condition("other_size", slices.ContainsFunc(p.Findings, func(f study.Finding) bool {
+		size, ok := inAppendix[f.Name]
+		return ok && math.Abs(f.Value-size) > 0.25*size
+	}))
 }

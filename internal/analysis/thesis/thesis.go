@@ -1,6 +1,7 @@
-// Package thesis has two analyses that repeat experiments of the DTIA thesis on the parts of
-// the Internet that the thesis used. Each cuts its graph from the study's graph, and runs
-// other analyses on it.
+// Package thesis has the analyses that repeat or test parts of the DTIA thesis, and that run
+// only if a key asks for them. The analyses thesis and ripe cut the thesis's graphs from the
+// study's graph, and run other analyses on them. The analyses adoption and multihoming test
+// two proposals for which the thesis has no experiment.
 //
 // "The thesis" is Francisco Ganhão, "Multi-region routing", Master's thesis,
 // Universidade Nova de Lisboa, 2009 (hdl.handle.net/10362/2394).
@@ -8,16 +9,13 @@ package thesis
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
-	"github.com/valleyfree-project/valleyfree/configs"
-	"github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
-	"github.com/valleyfree-project/valleyfree/internal/analysis/failures"
-	"github.com/valleyfree-project/valleyfree/internal/analysis/regions"
+	"github.com/valleyfree-project/valleyfree/export/figure"
+	"github.com/valleyfree-project/valleyfree/failures/sweep"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
-	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/seed"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -26,74 +24,43 @@ import (
 var section = settings.NewSection[keys]("thesis")
 
 type keys struct {
-	Chapter5 bool `yaml:"chapter5" doc:"Run the analysis thesis, which repeats the experiments of the DTIA thesis's chapter 5 on its 54 ASes and two regions. It uses the settings of the bundled study thesis, and not those of this study."`
-	RIPE     bool `yaml:"ripe" doc:"Run the analysis ripe, which counts DTIA's tables among the ASes that the RIPE NCC registered, as the thesis's appendix does. It needs delegation files or IANA's list of AS numbers among the inputs."`
+	Chapter5    bool `yaml:"chapter5" doc:"Run the analysis thesis, which repeats the experiments of the DTIA thesis's chapter 5 on its 54 ASes and two regions. It uses the settings of the bundled study thesis, and not those of this study."`
+	RIPE        bool `yaml:"ripe" doc:"Run the analysis ripe, which counts DTIA's tables among the ASes that the RIPE NCC registered, as the thesis's appendix does. It needs delegation files or IANA's list of AS numbers among the inputs."`
+	Adoption    bool `yaml:"adoption" doc:"Run the analysis adoption, which converts the ASes from BGP to DTIA from the bottom of the hierarchy upward."`
+	Multihoming bool `yaml:"multihoming" doc:"Run the analysis multihoming, which gives the ASes more providers and counts the ASes that a link failure warns under BGP and DTIA."`
+	Links       int  `yaml:"links" default:"1000" min:"1" doc:"The number of random links that the analyses adoption and multihoming fail, one at a time."`
+	Pairs       int  `yaml:"pairs" default:"10000" min:"1" doc:"The number of random pairs of ASes whose delivery the analysis adoption checks."`
 }
 
-var chapter5 = study.Substudy{
-	Name: "thesis", Scope: "the thesis's 54 ASes",
-	Analyses: []*study.Analysis{topo.Subgraph, dtia.Analysis, regions.Analysis, failures.Analysis},
+// failedLinks returns the sample of links that the key thesis.links asks for.
+func failedLinks(w *study.World) []topology.Link {
+	return seed.Pick(w.Settings.Seed, "thesis.links", w.Graph.Links(), section.Of(w.Settings).Links, func(l topology.Link) uint64 {
+		return uint64(min(l.A, l.B))<<32 | uint64(max(l.A, l.B))
+	})
 }
 
-// Analysis declares the analysis thesis.
-var Analysis = &study.Analysis{
-	Name:     chapter5.Name,
-	Title:    "DTIA on the thesis's 54 ASes",
-	Version:  chapter5.Version(),
-	Settings: []string{"thesis.chapter5"},
-	Tables:   chapter5.Tables(),
-	Plan:     planChapter5,
-	Present:  presentChapter5,
+// linksAreSampled reports whether [failedLinks] left out some of the graph's links.
+func linksAreSampled(p *study.Page) stats.Sampled {
+	return int64(section.Of(p.Settings).Links) < topo.WholeGraph(p).Links
 }
 
-// chapter5Settings returns the bundled study thesis, with the seed of the study s.
-func chapter5Settings(s *settings.Settings) *settings.Settings {
-	config := settings.Default()
-	text, err := configs.Files.ReadFile("thesis.yaml")
-	if err == nil {
-		err = config.Parse(text, "thesis.yaml", "")
+// failuresOf returns the failure of each of the links in g.
+func failuresOf(g *topology.Graph, links []topology.Link) []sweep.Failure {
+	failures := make([]sweep.Failure, len(links))
+	for i, l := range links {
+		a, _ := g.Node(l.A)
+		b, _ := g.Node(l.B)
+		failures[i] = sweep.Link(a, b)
 	}
-	if err != nil {
-		panic(err) // the file is part of the program
-	}
-	config.Seed = s.Seed
-	return config
+	return failures
 }
 
-func planChapter5(ctx context.Context, w *study.World) ([]study.Job, error) {
-	if !section.Of(w.Settings).Chapter5 {
-		return nil, nil
-	}
-	config := chapter5Settings(w.Settings)
-	if len(unlinked(w.Graph.Links(), config.Ingest.Subgraph)) > 0 {
-		return chapter5.Skip(), nil
-	}
-	g, err := subgraph(ctx, w.Graph, linksAmong(w.Graph.Links(), config.Ingest.Subgraph))
-	if err != nil {
-		return nil, err
-	}
-	jobs, err := chapter5.Plan(ctx, w, g, config)
-	if settings.IsError(err) { // the links do not allow the thesis's regions
-		return chapter5.Skip(), nil
-	}
-	return jobs, err
-}
-
-func presentChapter5(p *study.Page) {
-	config := chapter5Settings(p.Settings)
-	if !chapter5.Skipped(p) {
-		chapter5.Present(p, config)
-		return
-	}
-	var links []topology.Link
-	for _, l := range topo.LinkTable.Rows(p) {
-		links = append(links, topology.Link{A: l.A, B: l.B})
-	}
-	cause := "the tier-1 ASes among them cannot join its two regions"
-	if missing := unlinked(links, config.Ingest.Subgraph); len(missing) > 0 {
-		cause = "the graph has no link from any other of them to " + words.List(missing, 5, func(asn topology.ASN) string { return fmt.Sprint("AS ", asn) })
-	}
-	p.Warn("The experiments on the thesis's 54 ASes were skipped, because %s. Use a relationship file of 2008 or 2009.", cause)
+// withoutClaims returns a copy of an analysis that does not judge the named findings. The
+// owner of a substudy uses it for the claims that it can judge better itself.
+func withoutClaims(a *study.Analysis, findings ...string) *study.Analysis {
+	changed := *a
+	changed.Claims = stats.Where(a.Claims, func(c study.Claim) bool { return !slices.Contains(findings, c.Finding) })
+	return &changed
 }
 
 // linksAmong returns the links whose ends are both among the given ASes.
@@ -116,4 +83,12 @@ func unlinked(links []topology.Link, ases []topology.ASN) []topology.ASN {
 // subgraph returns the graph of some of the links of g. Its tier-1 ASes are those of g that it contains.
 func subgraph(ctx context.Context, g *topology.Graph, links []topology.Link) (*topology.Graph, error) {
 	return topology.NewContext(ctx, links, g.ASNs(g.Tier1()))
+}
+
+// point returns the point of a figure for an estimate and its interval.
+func point(x float64, e study.Estimate) figure.Point {
+	if e.Sample == 0 {
+		return figure.Point{X: x, Y: e.Value}
+	}
+	return figure.Point{X: x, Y: e.Value, Low: e.Low, High: e.High}
 }

@@ -66,7 +66,7 @@ func pageSection(page *study.Page) report.Section {
 		if f.Claim == "" {
 			findings.Rows = append(findings.Rows, []string{f.Label, value})
 		} else {
-			verdict := map[study.Verdict]string{study.Holds: "Holds.", study.DoesNotHold: "Does not hold.", study.NotComparable: "Not comparable."}
+			verdict := map[study.Verdict]string{study.Holds: "Holds.", study.DoesNotHold: "Does not hold.", study.NotComparable: "Not comparable (" + string(f.Cause) + ")."}
 			claims.Rows = append(claims.Rows, []string{f.Label, value, f.Claim, verdict[f.Verdict] + " " + f.Reason})
 		}
 	}
