@@ -10,6 +10,7 @@ import (
 // is in phase p. These are the first hops with the best rank and the smallest lead,
 // among the paths that the phase allows. They are sorted by the fewest hops in which
 // the packet can then arrive, and then by ASN. The result is empty if at is dst.
+// If the phase allows no path, the next hops are those of [Options.MeshForPeers].
 //
 // If the source has an entry for dst, the packet arrives over a valid path, whichever
 // next hop each AS picks. It never crosses a link twice in the same direction.
@@ -113,6 +114,14 @@ func (b *bestMoves) offer(to position, m cost) {
 // or to a smaller lead, or out of a strongly connected component in the direction (up
 // or down) that the rank requires.
 func (s *search) moves(from position) []position {
+	if moves := s.validMoves(from); len(moves) > 0 {
+		return moves
+	}
+	return s.meshMoves(from)
+}
+
+// validMoves returns the moves that start the best valid paths.
+func (s *search) validMoves(from position) []position {
 	best := bestMoves{algebra: s.algebra}
 	for l := range Label(labels) {
 		if _, ok := from.phase.After(l); !ok || s.net.isTransit(from.at) && !s.startsPath[from.at][l] {
@@ -123,6 +132,24 @@ func (s *search) moves(from position) []position {
 				s.offerLink(&best, from, hop, l)
 			}
 		}
+	}
+	return best.moves
+}
+
+// meshMoves returns the moves that [Options.MeshForPeers] adds for a packet without a
+// valid path. By table 3.3, the path after a p2p link may not climb or be a backup path.
+func (s *search) meshMoves(from position) []position {
+	if !s.net.meshForPeers || from.phase != Crossed || !s.net.g.IsTier1(from.at) {
+		return nil
+	}
+	best := bestMoves{algebra: s.algebra}
+	for _, hop := range s.net.over(from.at, LabelP2Patt) {
+		if s.net.g.IsTier1(hop) {
+			s.offerLink(&best, position{from.at, Descending}, hop, LabelP2Patt)
+		}
+	}
+	if best.least.signature.IsBackup() {
+		return nil
 	}
 	return best.moves
 }

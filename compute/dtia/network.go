@@ -18,6 +18,11 @@ type Options struct {
 	// that tier-1 ASes give each other transit. If it is false, these links keep their
 	// labels from the graph. It is false by default here, but true in a study.
 	Tier1Mesh bool
+	// MeshForPeers lets a tier-1 AS forward a peer's packet to another tier-1 AS, if it has
+	// no path through a customer. Tables 3.1 and 3.2 forbid that, but the algebra of table
+	// 3.3 allows it. It matters only with Tier1Mesh, and only after a failure of which the
+	// peer has not been notified. It does not change which paths are valid, or any table.
+	MeshForPeers bool
 }
 
 // Network is an AS graph with DTIA's labels, as one region. It is safe for
@@ -27,6 +32,7 @@ type Network struct {
 	start []int32 // start[labels*v+l] is the index of v's first arc with label l
 	arcs  []topology.Node
 	hierarchy
+	meshForPeers bool
 
 	floods, searches sync.Pool
 }
@@ -43,6 +49,8 @@ func newNetwork(g *topology.Graph, opts Options, keep func(a, b topology.Node) b
 		g:     g,
 		start: make([]int32, 1, labels*g.Len()+1),
 		arcs:  make([]topology.Node, 0, 2*len(g.Links())),
+
+		meshForPeers: opts.Tier1Mesh && opts.MeshForPeers,
 	}
 	var byLabel [labels][]topology.Node
 	for v := range topology.Node(g.Len()) {

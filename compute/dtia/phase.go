@@ -16,7 +16,8 @@ const (
 )
 
 // After returns the new phase of a packet that is in phase p and crosses a link with
-// label l. It returns false if tables 3.1 and 3.2 forbid that link.
+// label l. It returns false if tables 3.1 and 3.2 forbid that link. A packet that
+// crosses such a link under [Options.MeshForPeers] is Descending.
 func (p Phase) After(l Label) (Phase, bool) {
 	switch l {
 	case LabelC2P:
@@ -26,10 +27,10 @@ func (p Phase) After(l Label) (Phase, bool) {
 	case LabelP2C:
 		return Descending, true
 	default:
-		if p == Descending {
-			return Descending, true
+		if p == Descending || p == Crossed {
+			return Descending, p == Descending
 		}
-		return Level, p != Crossed
+		return Level, true
 	}
 }
 

@@ -20,14 +20,15 @@ func (n *Network) Toward(dst topology.Node) *Forwarding {
 
 // NextHops returns the same hops as [Network.NextHops], in no particular order. It also
 // returns the signature of one of their paths; all their paths have the same rank. The
-// signature is Empty at the destination, and Invalid if there is no next hop.
+// signature is Empty at the destination, and Invalid if there is no valid path, even if
+// [Options.MeshForPeers] gives next hops.
 func (f *Forwarding) NextHops(at topology.Node, p Phase) ([]topology.Node, Signature) {
 	if at == f.dst {
 		return nil, Empty
 	}
-	moves := f.search.moves(position{at, p})
+	moves := f.search.validMoves(position{at, p})
 	if len(moves) == 0 {
-		return nil, Invalid
+		return ases(f.search.meshMoves(position{at, p})), Invalid
 	}
 	l, _ := f.search.net.Label(at, moves[0].at)
 	return ases(moves), f.search.best(at, moves[0].at, l, p, local.compare).signature

@@ -19,6 +19,9 @@ type Audit struct {
 	// and the others by the old one. Each AS may use any next hop of
 	// [dtia.Network.NextHopsFrom]. A packet is lost if it is dropped or loops.
 	BlackHoled int
+	// BlackHoledMeshForPeers is the value that BlackHoled has if [dtia.Options.MeshForPeers]
+	// is set.
+	BlackHoledMeshForPeers int
 	// Skipped is set if auditing the failure would exceed [Options.AuditLimit]. Warned is then
 	// the only valid count.
 	Skipped bool
@@ -64,7 +67,10 @@ func (s *Sweeper) Audit(ctx context.Context, failures []Failure) ([]Audit, error
 
 	audits := make([]Audit, len(failures))
 	for i := range audits {
-		audits[i] = Audit{Warned: warned[i], WarnedComplete: complete[i], BlackHoled: bitset.Count(f.blackHoled.sets[i])}
+		audits[i] = Audit{
+			Warned: warned[i], WarnedComplete: complete[i],
+			BlackHoled: bitset.Count(f.blackHoled.sets[i]), BlackHoledMeshForPeers: bitset.Count(f.despiteMesh.sets[i]),
+		}
 		if skips(i) {
 			audits[i] = Audit{Warned: warned[i], Skipped: true}
 		}

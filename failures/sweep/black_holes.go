@@ -21,6 +21,9 @@ import (
 // For example, suppose that AS 4 may send to AS 1 or AS 5, and AS 1 has no path for a
 // packet that comes from a peer. Then the stop (1, Crossed) has no move and is not safe.
 // Neither is (4, Climbing), nor the stop of any customer that may send to AS 4.
+//
+// [dtia.Options.MeshForPeers] only adds moves where a packet would be dropped. So the stops
+// are built once, with those moves, and safety is computed without them and then with them.
 type forwarding struct {
 	*dtiaNetwork
 	*costPair
@@ -28,6 +31,7 @@ type forwarding struct {
 
 	hasCandidates        []bool   // by failure
 	informed, blackHoled nodeSets // by failure
+	despiteMesh          nodeSets // by failure: the ASes that are black-holed if MeshForPeers is set
 	knows, arrived       []lanes  // by node: the lanes in which it has learned of the failure, and in which it is the destination
 
 	stops  []stop
@@ -45,9 +49,10 @@ type arrival struct {
 }
 
 type stop struct {
-	arrival // from is None unless it is one of the AS's best next hops
-	moves   []move
-	safe    lanes
+	arrival  // from is None unless it is one of the AS's best next hops
+	moves    []move
+	overMesh lanes // the lanes in which the moves are allowed only if MeshForPeers is set
+	safe     lanes
 }
 
 type move struct {
@@ -62,7 +67,8 @@ func newForwarding(r *reactions) *forwarding {
 	f := &forwarding{
 		dtiaNetwork: r.dtiaNetwork, costPair: costs, detour: newCostSearch(r.dtiaNetwork, costs.batch),
 		hasCandidates: make([]bool, len(r.cuts)), informed: newNodeSets(len(r.cuts), nodes), blackHoled: newNodeSets(len(r.cuts), nodes),
-		knows: make([]lanes, nodes), arrived: make([]lanes, nodes),
+		despiteMesh: newNodeSets(len(r.cuts), nodes),
+		knows:       make([]lanes, nodes), arrived: make([]lanes, nodes),
 		index: make([][phases]int32, r.transitEnd), turned: make(map[arrival]int32),
 	}
 	for _, s := range r.candidates {
@@ -88,8 +94,8 @@ func (f *forwarding) recordInformed(flood *spread) {
 	}
 }
 
-// findBlackHoled adds to f.blackHoled the ASes that can lose a packet in the current batch
-// of scenarios. It stops early if ctx is cancelled.
+// findBlackHoled adds to f.blackHoled and f.despiteMesh the ASes that can lose a packet in
+// the current batch of scenarios. It stops early if ctx is cancelled.
 func (f *forwarding) findBlackHoled(ctx context.Context) {
 	f.prepare(ctx)
 	for n := range topology.Node(f.transitEnd) {
@@ -107,8 +113,15 @@ func (f *forwarding) findBlackHoled(ctx context.Context) {
 		}
 		f.link(ctx, i)
 	}
-	f.settle(ctx)
+	f.settle(ctx, f.options.MeshForPeers)
+	f.markUnsafe(ctx, f.blackHoled)
+	f.settle(ctx, true)
+	f.markUnsafe(ctx, f.despiteMesh)
+}
 
+// markUnsafe adds to blackHoled the ASes that have a valid path but may send a packet to a
+// stop that is not safe.
+func (f *forwarding) markUnsafe(ctx context.Context, blackHoled nodeSets) {
 	exposed := bitset.New(f.g.Len()) // the stubs already checked because they may send to an unsafe stop
 	for _, s := range f.stops {
 		if s.from != topology.None || f.before.reaches(s.at, s.phase)&^s.safe == 0 {
@@ -120,7 +133,7 @@ func (f *forwarding) findBlackHoled(ctx context.Context) {
 		var senders []topology.Node
 		switch s.phase {
 		case dtia.Climbing:
-			f.batch.mark(f.blackHoled, s.at, f.after.reaches(s.at, s.phase)&^s.safe)
+			f.batch.mark(blackHoled, s.at, f.after.reaches(s.at, s.phase)&^s.safe)
 			senders = f.inside.of(s.at, topology.Customer)
 		case dtia.Crossed:
 			senders = f.inside.of(s.at, topology.Peer)
@@ -128,7 +141,7 @@ func (f *forwarding) findBlackHoled(ctx context.Context) {
 		for _, n := range senders {
 			if !isTransit(f.g, n) && !exposed.Has(n) {
 				exposed.Add(n)
-				f.batch.mark(f.blackHoled, n, f.stubLoses(n))
+				f.batch.mark(blackHoled, n, f.stubLoses(n))
 			}
 		}
 	}
@@ -155,6 +168,18 @@ func (f *forwarding) bestMoves(n topology.Node, phase dtia.Phase, in lanes) []mo
 	return f.cheapest(f.offers, phase)
 }
 
+// meshMoves returns the next hops that [dtia.Options.MeshForPeers] gives the tier-1 AS n
+// on the new topology, in the given lanes.
+func (f *forwarding) meshMoves(n topology.Node, in lanes) []move {
+	f.offers = f.offers[:0]
+	for _, hop := range f.transit.of(n, topology.Sibling) {
+		if f.g.IsTier1(hop) {
+			f.offers = f.after.appendOffers(f.offers, hop, n, topology.Sibling, dtia.Descending, in)
+		}
+	}
+	return f.cheapest(slices.DeleteFunc(f.offers, func(p path) bool { return isBackup(p.state) }), dtia.Descending)
+}
+
 // cheapest turns offers into moves, keeping each offer only in the lanes in which it has
 // the lowest cost.
 func (f *forwarding) cheapest(offers []path, phase dtia.Phase) []move {
@@ -179,7 +204,14 @@ func (f *forwarding) cheapest(offers []path, phase dtia.Phase) []move {
 // stop excludes no neighbour as a next hop.
 func (f *forwarding) stopAt(n topology.Node, phase dtia.Phase) int32 {
 	if f.index[n][phase] == 0 {
-		f.stops = append(f.stops, stop{arrival: arrival{topology.None, n, phase}, moves: f.bestMoves(n, phase, ^f.arrived[n])})
+		s := stop{arrival: arrival{topology.None, n, phase}, moves: f.bestMoves(n, phase, ^f.arrived[n])}
+		if phase == dtia.Crossed && f.options.Tier1Mesh && f.g.IsTier1(n) {
+			// Peers send to n only where it had a path for them. If n has not learned of the
+			// failure, it still uses that path.
+			s.overMesh = f.before.reaches(n, phase) & f.knows[n] &^ f.after.reaches(n, phase)
+			s.moves = append(s.moves, f.meshMoves(n, s.overMesh)...)
+		}
+		f.stops = append(f.stops, s)
 		f.index[n][phase] = int32(len(f.stops))
 	}
 	return f.index[n][phase] - 1
@@ -238,13 +270,17 @@ func (f *forwarding) stopWithout(ctx context.Context, a arrival, best []move) in
 	return f.turned[a]
 }
 
-// settle computes the lanes in which each stop is safe.
-func (f *forwarding) settle(ctx context.Context) {
+// settle computes the lanes in which each stop is safe. It may be called again with more
+// moves allowed, because a safe stop then stays safe.
+func (f *forwarding) settle(ctx context.Context, meshForPeers bool) {
 	for grown := true; grown && ctx.Err() == nil; {
 		grown = false
 		for i := range f.stops {
 			s := &f.stops[i]
 			safe := f.arrived[s.at] | f.delivers(s.moves)
+			if !meshForPeers {
+				safe &^= s.overMesh
+			}
 			grown = grown || safe != s.safe
 			s.safe = safe
 		}

@@ -47,10 +47,11 @@ type dtiaNetwork struct {
 	transitEnd int
 	paths      *product
 	cycles     cycles
+	options    dtia.Options
 }
 
 func newDTIANetwork(g *topology.Graph, opts dtia.Options, region func(topology.Node) int) *dtiaNetwork {
-	net := &dtiaNetwork{g: g, region: region, labels: labelled(g, opts), transitEnd: g.Core()}
+	net := &dtiaNetwork{g: g, region: region, labels: labelled(g, opts), transitEnd: g.Core(), options: opts}
 	for _, n := range g.Tier1() {
 		net.transitEnd = max(net.transitEnd, int(n)+1)
 	}

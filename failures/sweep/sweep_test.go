@@ -33,7 +33,10 @@ func chain(t *testing.T, kind string, last int, more ...string) *topology.Graph 
 	return graphtest.Parse(t, strings.Join(links, " "), 1, 2)
 }
 
-var withMesh = dtia.Options{Tier1Mesh: true}
+var (
+	withMesh     = dtia.Options{Tier1Mesh: true}
+	meshForPeers = dtia.Options{Tier1Mesh: true, MeshForPeers: true}
+)
 
 func randomOptions(t *rapid.T) Options {
 	return Options{

@@ -136,6 +136,19 @@ func TestTier1MeshBreaksTheorem8Alone(t *testing.T) {
 	})
 }
 
+// The tier-1 ASes of these graphs form a clique and have no providers.
+func TestMeshForPeersRestoresTheorem8(t *testing.T) {
+	graphtest.Check(t, func(t *rapid.T) {
+		g := graphtest.Random(t, graphtest.Shape{MaxASes: 9, Mesh: true})
+		failures := linkFailures(g)
+		for i, a := range aftermaths(g, Options{DTIA: meshForPeers}, failures) {
+			if v, blackHoled := a.judge(); blackHoled > 0 {
+				t.Fatalf("link %v: %+v", describe(g, failures[i]), v)
+			}
+		}
+	})
+}
+
 // Where sibling links close a cycle of providers, two unusual things can happen. A detour
 // may lead to an AS whose best next hop is the AS that the packet came from, and a failure
 // may change sibling hop counts by breaking the cycle.
@@ -157,17 +170,24 @@ func TestBlackHolesOnCycles(t *testing.T) {
 }
 
 func TestBlackHolesEqualForwardingEveryPacket(t *testing.T) {
-	holes := 0
+	holes, saved := 0, 0
 	graphtest.Check(t, func(t *rapid.T) {
 		g, opts := randomGraph(t, 10), Options{DTIA: withMesh}
 		s, failures := New(g, opts), everyFailure(t, g)
 		complete := New(g, Options{DTIA: withMesh, Notify: NotifyComplete})
 		audits, mended := must(s.Audit(t.Context(), failures)), must(complete.Audit(t.Context(), failures))
 		warned, more := must(s.DTIA(t.Context(), failures)), must(complete.DTIA(t.Context(), failures))
+		lenient := Options{DTIA: meshForPeers}
+		lenientAudits, lenientAftermaths := must(New(g, lenient).Audit(t.Context(), failures)), aftermaths(g, lenient, failures)
 		for i, a := range aftermaths(g, opts, failures) {
 			_, blackHoled := a.judge()
-			holes += blackHoled
-			want := Audit{Warned: warned[i], WarnedComplete: more[i], BlackHoled: blackHoled}
+			_, despiteMesh := lenientAftermaths[i].judge()
+			holes, saved = holes+despiteMesh, saved+blackHoled-despiteMesh
+			want := Audit{Warned: warned[i], WarnedComplete: more[i], BlackHoled: despiteMesh, BlackHoledMeshForPeers: despiteMesh}
+			if lenientAudits[i] != want {
+				t.Fatalf("links %v: %+v with MeshForPeers, want %+v", describe(g, failures[i]), lenientAudits[i], want)
+			}
+			want.BlackHoled = blackHoled
 			if audits[i] != want {
 				t.Fatalf("links %v: %+v, want %+v", describe(g, failures[i]), audits[i], want)
 			}
@@ -179,8 +199,8 @@ func TestBlackHolesEqualForwardingEveryPacket(t *testing.T) {
 			}
 		}
 	})
-	if holes == 0 {
-		t.Error("no graph had a black hole")
+	if holes == 0 || saved == 0 {
+		t.Errorf("MeshForPeers leaves %d black holes and removes %d, want some of each", holes, saved)
 	}
 }
 
@@ -229,9 +249,9 @@ func TestAuditLimit(t *testing.T) {
 		rule  Notify
 		want  []Audit
 	}{
-		{3, NotifyThesis, []Audit{{0, 2, 1, false}, {0, 2, 1, false}}},
-		{2, NotifyThesis, []Audit{{0, 0, 0, true}, {0, 2, 1, false}}},
-		{2, NotifyComplete, []Audit{{2, 0, 0, true}, {2, 2, 0, false}}},
+		{3, NotifyThesis, []Audit{{0, 2, 1, 0, false}, {0, 2, 1, 0, false}}},
+		{2, NotifyThesis, []Audit{{0, 0, 0, 0, true}, {0, 2, 1, 0, false}}},
+		{2, NotifyComplete, []Audit{{2, 0, 0, 0, true}, {2, 2, 0, 0, false}}},
 	} {
 		s := New(g, Options{DTIA: withMesh, Notify: c.rule, AuditLimit: c.limit})
 		if got := must(s.Audit(t.Context(), failures)); !slices.Equal(got, c.want) {

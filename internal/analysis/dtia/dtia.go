@@ -68,7 +68,8 @@ const (
 
 // Options returns the library options that correspond to the study's keys.
 func Options(w *study.World) dtia.Options {
-	return dtia.Options{Tier1Mesh: Section.Of(w.Settings).Tier1Mesh}
+	keys := Section.Of(w.Settings)
+	return dtia.Options{Tier1Mesh: keys.Tier1Mesh, MeshForPeers: keys.MeshForPeers}
 }
 
 // Notify returns the study's rule for when an AS forwards a failure notification.

@@ -64,7 +64,7 @@ var Analysis = &study.Analysis{
 	Name:     "failures",
 	Title:    "Failure sweeps",
 	Version:  3,
-	Settings: append([]string{"failures", "dtia.tier1_mesh", "dtia.notify"}, regionstudy.PartitionKeys...),
+	Settings: append([]string{"failures", "dtia.tier1_mesh", "dtia.mesh_for_peers", "dtia.notify"}, regionstudy.PartitionKeys...),
 	Reads:    regionstudy.PartitionInputs,
 	About:    setsUseAbout,
 	Tables:   []study.AnyTable{linkTable, asTable, setTable},
