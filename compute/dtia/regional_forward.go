@@ -43,12 +43,7 @@ func (r *Regional) NextHopsFrom(from, at topology.Node, p Phase, dst topology.No
 	c := r.cross(at, dst)
 	defer c.release()
 	here := position{at, p}
-	return withoutUTurn(ases(c.ordered(here)), from, func() []topology.Node {
-		s := r.searchAvoiding(at, c.region, true)
-		defer s.release()
-		best := r.bestEntries(s, here, c.region, from)
-		return byASN(r.whole.g, c.usable(here, best.moves, best.least.signature))
-	})
+	return withoutUTurn(ases(c.ordered(here)), from, func() []topology.Node { return c.detour(from, here) })
 }
 
 // Paths returns two paths from src to dst: the path if each AS picks the first of its
@@ -70,13 +65,20 @@ func (r *Regional) Trip(src, dst topology.Node) Trip {
 // possibly in another region.
 type crossing struct {
 	*Regional
+	dst     topology.Node
 	region  int     // the destination's region
 	inside  *search // the paths to the destination within its region
 	planner *planner
+
+	// After a failure, the destination list of a border AS is outdated unless sentList
+	// returns true for it. Such a list follows the paths in outdated. Both fields are nil if
+	// there is no failure.
+	outdated *search
+	sentList func(topology.Node) bool
 }
 
 func (r *Regional) cross(src, dst topology.Node) *crossing {
-	c := &crossing{Regional: r, region: r.partition.Region(dst), inside: r.inner.search(local, true)}
+	c := &crossing{Regional: r, dst: dst, region: r.partition.Region(dst), inside: r.inner.search(local, true)}
 	c.inside.cover(r.whole, src, dst)
 	c.inside.toward(dst, topology.None)
 	c.planner = newPlanner(r.whole.g, dst, c.moves)
@@ -109,14 +111,18 @@ func (c *crossing) ordered(from position) []position {
 func (c *crossing) earlyExits(from position) []position {
 	best := bestMoves{algebra: local}
 	for w, l := range c.whole.links(from.at) {
-		if c.inside.newest[w] == 0 { // w is outside the region, or has no path to the destination
+		listed := c.inside
+		if c.outdated != nil && !c.sentList(w) {
+			listed = c.outdated
+		}
+		if listed.newest[w] == 0 { // w is outside the region, or has no path to the destination
 			continue
 		}
 		next, ok := from.phase.After(l)
-		if !ok || w != c.planner.dst && c.border(from.at, w, l).signature.Full() {
+		if !ok || w != c.dst && c.border(from.at, w, l).signature.Full() {
 			continue
 		}
-		if x := c.inside.best(from.at, w, l, from.phase, local.compare); !x.signature.IsBackup() {
+		if x := listed.best(from.at, w, l, from.phase, local.compare); !x.signature.IsBackup() {
 			best.offer(position{w, next}, x.cost)
 		}
 	}
@@ -127,6 +133,15 @@ func (c *crossing) earlyExits(from position) []position {
 func (c *crossing) onward(from position) []position {
 	up := c.climb(from, c.region)
 	return c.usable(from, up.moves, up.signature)
+}
+
+// detour returns the next hops of a packet outside the destination's region, if its only
+// best next hop is the neighbour that it came from.
+func (c *crossing) detour(from topology.Node, here position) []topology.Node {
+	s := c.searchAvoiding(here.at, c.region, true)
+	defer s.release()
+	best := c.bestEntries(s, here, c.region, from)
+	return byASN(c.whole.g, c.usable(here, best.moves, best.least.signature))
 }
 
 // usable returns a copy of moves, whose entries have the signature s, without the

@@ -39,15 +39,8 @@ func DTIARegions(ctx context.Context, g *topology.Graph, p *regions.Partition, o
 // [Options.Notify] applies to the destinations in an AS's own region.
 func (s *Sweeper) DTIARegions(ctx context.Context, failures []Failure) ([]RegionalImpact, error) {
 	net := s.regional()
-	r, err := s.findReactions(ctx, net.dtiaNetwork, failures)
+	r, err := s.findRegionalReactions(ctx, failures)
 	if err != nil {
-		return nil, err
-	}
-	remote, err := newTableWatch(ctx, remoteAlgebra, net.outward, r.reportedCuts(), r.otherChange)
-	if err != nil {
-		return nil, err
-	}
-	if err := remote.runAll(ctx, net.regions, remote); err != nil {
 		return nil, err
 	}
 
@@ -69,12 +62,28 @@ func (s *Sweeper) DTIARegions(ctx context.Context, failures []Failure) ([]Region
 	return impacts, nil
 }
 
+// findRegionalReactions is like findReactions, but also watches the entries toward other
+// regions.
+func (s *Sweeper) findRegionalReactions(ctx context.Context, failures []Failure) (*reactions, error) {
+	net := s.regional()
+	r, err := s.findReactions(ctx, net.dtiaNetwork, failures)
+	if err != nil {
+		return nil, err
+	}
+	remote, err := newTableWatch(ctx, remoteAlgebra, net.outward, r.reportedCuts(), r.otherChange)
+	if err != nil {
+		return nil, err
+	}
+	return r, remote.runAll(ctx, net.regions, remote)
+}
+
 // regionalNetwork extends a dtiaNetwork with the border links between its regions.
 type regionalNetwork struct {
 	*dtiaNetwork
-	regions []*destination
-	across  *adjacency // the border links
-	outward *product   // the product for paths whose last link is a border link
+	regions   []*destination
+	partition *regions.Partition // nil for one region
+	across    *adjacency         // the border links
+	outward   *product           // the product for paths whose last link is a border link
 }
 
 func newRegionalNetwork(g *topology.Graph, opts dtia.Options, p *regions.Partition) *regionalNetwork {
@@ -83,7 +92,7 @@ func newRegionalNetwork(g *topology.Graph, opts dtia.Options, p *regions.Partiti
 		count, region = p.Len(), p.Region
 	}
 	opts.Tier1Mesh = opts.Tier1Mesh || count > 1
-	net := &regionalNetwork{dtiaNetwork: newDTIANetwork(g, opts, region)}
+	net := &regionalNetwork{dtiaNetwork: newDTIANetwork(g, opts, region), partition: p}
 	for range count {
 		net.regions = append(net.regions, new(destination))
 	}

@@ -23,8 +23,9 @@ func remoteRanks(r *dtia.Regional, n topology.Node) map[int]int {
 	return ranks
 }
 
-// slowRegions implements figure 4.6 by recomputing whole tables.
-func slowRegions(g *topology.Graph, opts Options, f Failure) RegionalImpact {
+// slowRegionalMessages implements figure 4.6 by recomputing whole tables. It returns the
+// ASes that learn of a failure, and those that send a new destination list.
+func slowRegionalMessages(g *topology.Graph, opts Options, f Failure) (knows, sendsList map[topology.Node]bool) {
 	p, links := opts.Regions, failedLinks(g, f)
 	rest := g.Without(links...)
 	before, after := dtia.NewRegional(g, p, opts.DTIA), dtia.NewRegional(rest, p, opts.DTIA)
@@ -36,16 +37,26 @@ func slowRegions(g *topology.Graph, opts Options, f Failure) RegionalImpact {
 		return !old.equal(now) || !maps.Equal(remoteRanks(before, n), remoteRanks(after, n))
 	})
 	sendsExtra := slowExtraSenders(rest, before.Inner(), after.Inner(), opts.Notify)
-	knows := passPackets(g, before.Whole(), links, func(from, to topology.Node) bool {
+	knows = passPackets(g, before.Whole(), links, func(from, to topology.Node) bool {
 		return p.Region(from) == p.Region(to) && (passes(from) || sendsExtra(from, to))
 	})
+	sendsList = make(map[topology.Node]bool)
+	for n := range knows {
+		if old, now := digests(n); int(n) < g.Core() && !maps.Equal(old.ranks, now.ranks) {
+			sendsList[n] = true
+		}
+	}
+	return knows, sendsList
+}
 
+func slowRegions(g *topology.Graph, opts Options, f Failure) RegionalImpact {
+	p, links := opts.Regions, failedLinks(g, f)
+	rest := g.Without(links...)
+	after := dtia.NewRegional(rest, p, opts.DTIA)
+	knows, sendsList := slowRegionalMessages(g, opts, f)
 	impact := RegionalImpact{Warned: countIndirect(knows, links)}
 	reached := maps.Clone(knows)
-	for n := range knows {
-		if old, now := digests(n); int(n) >= g.Core() || maps.Equal(old.ranks, now.ranks) {
-			continue
-		}
+	for n := range sendsList {
 		for _, holder := range rest.Neighbors(n) {
 			l, _ := after.Whole().Label(holder, n)
 			full := (l == dtia.LabelC2P || l == dtia.LabelP2Patt) && p.Rooted(n)

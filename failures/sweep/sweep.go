@@ -66,8 +66,8 @@ const (
 type Options struct {
 	DTIA   dtia.Options
 	Notify Notify
-	// Regions is the partition of the graph. Only [Sweeper.DTIARegions] uses it. If it is nil,
-	// the whole graph is one region.
+	// Regions is the partition of the graph. Only [Sweeper.DTIARegions] and [Sweeper.Losses]
+	// use it. If it is nil, the whole graph is one region.
 	Regions *regions.Partition
 	// AuditLimit bounds the work that [Sweeper.Audit] does for one failure; 0 means no limit.
 	// The work is the number of destinations toward which packets must be traced, times a
