@@ -1,13 +1,10 @@
 package failures
 
 import (
-	"math"
-
-	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-var claims = []study.Claim{
+var claims = append(appendixClaims(), []study.Claim{
 	{
 		Finding:     "dtia_link_saving",
 		Statement:   "Fewer ASes receive a routing message under DTIA than under BGP",
@@ -17,49 +14,38 @@ var claims = []study.Claim{
 		Holds:       "The mean number of ASes warned under BGP minus the mean under DTIA is {value}, which is above zero. Under BGP, every changed advertisement counts as a message.",
 		DoesNotHold: "The mean number of ASes warned under BGP minus the mean under DTIA is {value}, which is not above zero. Under BGP, every changed advertisement counts as a message.",
 	},
+	theorem8("links_black_holing", "by the rules of tables 3.1 and 3.2", meshForPeersSet),
+	theorem8("links_black_holing_mesh", "if tier-1 ASes forward their peers' packets to each other, as table 3.3 allows"),
 	{
-		Finding:   "links_black_holing",
-		Statement: "No packet is lost as long as another valid path exists",
-		Source:    "DTIA thesis, theorem 8",
+		Finding:     "dtia_link_draw_most",
+		Statement:   "The worst of 70 random link failures among 54 ASes warns 49 ASes under DTIA",
+		Source:      "DTIA thesis, section 5.3.2, figure 5.8",
+		Measure:     "draws_rarer_side",
+		Bounds:      study.AtLeast(0.025),
+		Holds:       drawsOf70 + "Both shares are at least 2.5%, so 49 is within the central 95% of the draws.",
+		DoesNotHold: drawsOf70 + "One share is below 2.5%, so 49 is outside the central 95% of the draws.",
+	},
+	{
+		Finding:     "inside_link_draw_most",
+		Statement:   "None of 37 random link failures inside a region warns more than half of the 54 ASes",
+		Source:      "DTIA thesis, section 5.3.2, figure 5.8",
+		Measure:     "inside_draws_at_most",
+		Bounds:      study.AtLeast(0.05),
+		Holds:       "This is so in {value} of all draws of 37 such links. The claim needs at least 5%.",
+		DoesNotHold: "This is so in {value} of all draws of 37 such links, which is below the 5% that the claim needs.",
+	},
+	{
+		Finding:   "traced_elsewhere_losing",
+		Statement: "Failures are handled as in one region, except that a failed transit link between regions can leave ASes unreachable",
+		Source:    "DTIA thesis, section 3.4.4",
 		Exceptions: []study.Exception{
-			{
-				When: "complete_rule", Cause: study.OtherMeasure,
-				Reason: "This run sets dtia.notify to complete, and the theorem is about the thesis's own notification rule.",
-			},
-			{
-				When: "no_loss_but_skipped", Cause: study.SmallSample,
-				Reason: "No audited link failure loses a packet, but failures.audit_limit excluded the link failures that affect the most destinations.",
-			},
-			{
-				When: "no_loss_in_list", Cause: study.SmallSample,
-				Reason: "None of the links listed in failures.links loses a packet when it fails, but they are not a random sample of the graph's links.",
-			},
+			{When: "no_border_traced", Cause: study.OtherMeasure, Reason: "No traced failure loses a packet, but none of the traced links joins two regions."},
+			{When: "no_loss_in_traced_list", Cause: study.SmallSample, Reason: "None of the links listed in failures.traced_links loses a packet, but they are not a random sample of the graph's links."},
+			{When: "no_loss_in_traced_part", Cause: study.SmallSample, Reason: "No traced failure loses a packet, but failures.traced_pairs does not cover all destinations."},
 		},
 		Bounds:      study.Never,
-		Holds:       "None of the link failures in this run causes packet loss after all control packets have been delivered.",
-		DoesNotHold: "The theorem allows no exception, and the share of link failures after which packets can be lost although a valid path exists is {value}.",
-	},
-	{
-		Finding:     "dtia_no_mesh_under_5",
-		Statement:   "Of 66 link failures among 54 ASes, 70% warn fewer than 5 ASes under DTIA",
-		Source:      "DTIA thesis, appendix, figure 7",
-		Exceptions:  []study.Exception{otherGraph, listedLinks},
-		Bounds:      appendixDTIA,
-		Holds:       "The share is {value}. This is within {dtia_low} to {dtia_high}, the 95% interval of the thesis's 66 failures.",
-		DoesNotHold: "The share is {value}. This is outside {dtia_low} to {dtia_high}, the 95% interval of the thesis's 66 failures.",
-	},
-	{
-		Finding:   "bgp_withdrawn_5_or_fewer",
-		Statement: "Of 66 link failures among 54 ASes, 8% send a withdrawal to 5 ASes or fewer under BGP",
-		Source:    "DTIA thesis, appendix, figure 7",
-		Exceptions: []study.Exception{otherGraph, listedLinks, {
-			When: "fewer_withdrawals", Cause: study.OtherMeasure,
-			Reason: "The share is above {bgp_low} to {bgp_high}, the 95% interval of the thesis's 66 failures. " +
-				"This run counts only permanent withdrawals, while the thesis's simulator also sends temporary ones, so a higher share does not contradict the thesis.",
-		}},
-		Bounds:      appendixBGP,
-		Holds:       "The share is {value}. This is within {bgp_low} to {bgp_high}, the 95% interval of the thesis's 66 failures.",
-		DoesNotHold: "The share is {value}. This is outside {bgp_low} to {bgp_high}, the 95% interval of the thesis's 66 failures.",
+		Holds:       "The claim allows no other loss, and no failure of another link loses a packet once every AS is notified.",
+		DoesNotHold: "The claim allows no other loss, but {value} of the failures of other links can lose packets even if every AS is notified. In one region, none can.",
 	},
 	{
 		Finding:     "regions_link_saving",
@@ -79,9 +65,43 @@ var claims = []study.Claim{
 		Holds:       regionsSave,
 		DoesNotHold: regionsDoNotSave,
 	},
+}...)
+
+func appendixClaims() (claims []study.Claim) {
+	for _, point := range appendixPoints {
+		claims = append(claims, point.claim())
+	}
+	return claims
+}
+
+// theorem8 returns the claim of theorem 8 under one reading of the forwarding rules.
+func theorem8(finding, reading string, exceptions ...study.Exception) study.Claim {
+	return study.Claim{
+		Finding:   finding,
+		Statement: "No lasting packet loss occurs as long as another valid path exists, " + reading,
+		Source:    "DTIA thesis, theorem 8",
+		Exceptions: append(exceptions,
+			study.Exception{
+				When: "complete_rule", Cause: study.OtherMeasure,
+				Reason: "This run sets dtia.notify to complete, and the theorem is about the thesis's own notification rule.",
+			},
+			study.Exception{
+				When: finding + "_skipped", Cause: study.SmallSample,
+				Reason: "No audited link failure loses a packet, but failures.audit_limit excluded the link failures that affect the most destinations.",
+			},
+			study.Exception{
+				When: finding + "_listed", Cause: study.SmallSample,
+				Reason: "None of the links listed in failures.links loses a packet when it fails, but they are not a random sample of the graph's links.",
+			}),
+		Bounds: study.Never,
+		Holds: "The theorem allows no exception. None of the link failures in this run causes packet loss after all control packets have been delivered. " +
+			"Losses before that are measured by the analysis convergence.",
+		DoesNotHold: "The theorem allows no exception, and the share of link failures after which packets can be lost although a valid path exists is {value}.",
+	}
 }
 
 const (
+	drawsOf70        = "The maximum is 49 or less in {draws_at_most} of all draws of 70 links, and 49 or more in {draws_at_least}. "
 	regionsSave      = "The mean number of ASes that receive a message without regions minus the mean with regions is {value}, which is above zero."
 	regionsDoNotSave = "The mean number of ASes that receive a message without regions minus the mean with regions is {value}, which is not above zero."
 )
@@ -94,6 +114,10 @@ var (
 	listedASes = study.Exception{
 		When: "listed_ases", Cause: study.OtherMeasure,
 		Reason: "This run fails only the ASes listed in failures.ases, which are not a random sample of the graph's ASes.",
+	}
+	meshForPeersSet = study.Exception{
+		When: "mesh_for_peers", Cause: study.OtherMeasure,
+		Reason: "This run sets dtia.mesh_for_peers, so tier-1 ASes forward packets in a way that tables 3.1 and 3.2 forbid.",
 	}
 	otherGraph = study.Exception{
 		When: "other_graph", Cause: study.OtherMeasure,
@@ -115,15 +139,4 @@ func regionsUnused(finding string) study.Exception {
 		When: finding + "_regions_unused", Cause: study.OtherMeasure,
 		Reason: "Regions do not change the mean in this run, and none of the failed links joins two regions.",
 	}
-}
-
-// Figure 7 of the thesis's appendix is based on this many link failures and ASes.
-const appendixFailures, appendixASes = 66, 54
-
-// The 95% confidence intervals of the two shares in that figure.
-var appendixDTIA, appendixBGP = appendixInterval(0.70), appendixInterval(0.08)
-
-func appendixInterval(share float64) study.Bounds {
-	e := stats.Sampled(true).Share(int(math.Round(share*appendixFailures)), appendixFailures)
-	return study.Between(e.Low, e.High)
 }

@@ -33,6 +33,8 @@ type impact struct {
 	WarnedNoMesh   *int32 `parquet:"warned_no_mesh,optional" doc:"The number of ASes that receive a control packet under the DTIA thesis's notification rule if tier-1 ASes are ordinary peers. Null unless the scheme is dtia, and null if the table has more failures than failures.detail_limit."`
 	WarnedComplete *int32 `parquet:"warned_complete,optional" doc:"The number of ASes that would receive a control packet if dtia.notify were complete. Null unless the scheme is dtia, and null if the failure exceeds failures.audit_limit or the table has more failures than failures.detail_limit."`
 	BlackHoled     *int32 `parquet:"black_holed,optional" doc:"The number of ASes that can lose packets to a destination to which they still have a valid path, after all control packets have been delivered. Null unless the scheme is dtia, and null if the failure exceeds failures.audit_limit or the table has more failures than failures.detail_limit."`
+
+	BlackHoledMesh *int64 `parquet:"black_holed_mesh_for_peers,optional" doc:"The value that black_holed has if dtia.mesh_for_peers is true, so that tier-1 ASes may forward their peers' packets to each other. Null where black_holed is null."`
 }
 
 type linkRow struct {
@@ -41,6 +43,7 @@ type linkRow struct {
 	Relationship string       `parquet:"relationship,dict" doc:"The relationship of the failed link: p2c, p2p, s2s or backup."`
 	Border       *bool        `parquet:"border,optional" doc:"Whether the link joins two regions. Null if failures.schemes does not include dtia_regions."`
 	impact
+	WithdrawnTransient *int64 `parquet:"withdrawn_transient,optional" doc:"The number of ASes that receive a withdrawal in one simulation of every BGP message, even if a new advertisement follows. Null where withdrawn is null, and null if the graph has more than 100 ASes."`
 }
 
 type asRow struct {
@@ -67,7 +70,7 @@ var Analysis = &study.Analysis{
 	Settings: append([]string{"failures", "dtia.tier1_mesh", "dtia.mesh_for_peers", "dtia.notify"}, regionstudy.PartitionKeys...),
 	Reads:    regionstudy.PartitionInputs,
 	About:    setsUseAbout,
-	Tables:   []study.AnyTable{linkTable, asTable, setTable},
+	Tables:   []study.AnyTable{linkTable, asTable, setTable, tracedTable},
 	Plan:     plan,
 	Present:  present,
 	Claims:   claims,
@@ -91,7 +94,7 @@ const (
 func partSize(items, smallest int) int { return max((items+mostParts-1)/mostParts, smallest) }
 
 func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
-	links, err := chosenLinks(w)
+	links, err := chosenLinks(w, "failures.links", Section.Of(w.Settings).Links)
 	if err != nil {
 		return nil, err
 	}
@@ -103,10 +106,14 @@ func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 	if err != nil {
 		return nil, err
 	}
+	traced, err := chosenLinks(w, "failures.traced_links", Section.Of(w.Settings).TracedLinks)
+	if err != nil {
+		return nil, err
+	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if slices.Contains(Section.Of(w.Settings).Schemes, schemeRegions) {
+	if slices.Contains(Section.Of(w.Settings).Schemes, schemeRegions) || len(traced) > 0 {
 		if _, err := regionstudy.Divide(ctx, w); err != nil {
 			return nil, err
 		}
@@ -118,7 +125,8 @@ func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 			table: linkTable, unit: "links", items: links, fewest: fewestLinks,
 			failure: func(l topology.Link) sweep.Failure { return linkFailure(g, l) },
 			row: func(m *meter, l topology.Link, i impact) linkRow {
-				return linkRow{l.A, l.B, l.Rel.String(), m.isBorder(linkFailure(g, l).Links[0]), i}
+				ends := linkFailure(g, l).Links[0]
+				return linkRow{l.A, l.B, l.Rel.String(), m.isBorder(ends), i, m.transientWithdrawals(ends, i)}
 			},
 		}.job(w, shared),
 		kind[topology.Node, asRow]{
@@ -130,6 +138,7 @@ func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 			failure: func(set Named) sweep.Failure { return set.Failure },
 			row:     func(_ *meter, set Named, i impact) setRow { return setRow{set.Name, i} },
 		}.job(w, shared),
+		traceJob(ctx, w, traced),
 	}, nil
 }
 

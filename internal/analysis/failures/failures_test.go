@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+	"math/bits"
 	"slices"
 	"strings"
 	"testing"
@@ -154,6 +156,62 @@ func TestDetails(t *testing.T) {
 	}
 }
 
+func TestBothReadingsOfTheMeshAreGiven(t *testing.T) {
+	for key, want := range map[string]int32{"false": 2, "true": 0} {
+		shown := studytest.Run(t, studytest.WithoutFigures(catalog), "failures", append(meshInput(t), "failures.links=[[1, 3]]", "dtia.mesh_for_peers="+key)...)
+		if r := studytest.Rows(t, shown, linkTable)[1]; *r.BlackHoled != want || *r.BlackHoledMesh != 0 {
+			t.Errorf("dtia.mesh_for_peers=%s: %d and %d ASes are black-holed, want %d and 0", key, *r.BlackHoled, *r.BlackHoledMesh, want)
+		}
+		if f := studytest.Finding(t, shown, "failures", "links_black_holing"); strings.Contains(f.Label, meshReading) != (key == "true") {
+			t.Errorf("dtia.mesh_for_peers=%s: the label is %q", key, f.Label)
+		}
+	}
+}
+
+// When the link 3-5 fails, AS 5 can be reached only through the other region. Packets between
+// it and the ASes 1 and 3 of its own region may not take that path.
+func TestRegionsLosePacketsThatOneRegionDelivers(t *testing.T) {
+	shown := studytest.Run(t, catalog, "failures", append(input(t), "failures.links=0", "failures.ases=0", "failures.traced_links=[[3, 5], [4, 5]]")...)
+	want := []tracedRow{
+		{A: 3, B: 5, Place: placeInside, Scheme: schemeDTIA},
+		{A: 3, B: 5, Place: placeInside, Scheme: schemeRegions, BlackHoled: 4, BlackHoledMesh: 4, AllNotified: 4, LostShare: 0.4, LostShareMesh: 0.4},
+		{A: 4, B: 5, Place: placeTransit, Scheme: schemeDTIA},
+		{A: 4, B: 5, Place: placeTransit, Scheme: schemeRegions},
+	}
+	if got := studytest.Rows(t, shown, tracedTable); !slices.Equal(got, want) {
+		t.Errorf("got %+v\nwant %+v", got, want)
+	}
+	if got := studytest.Finding(t, shown, "failures", "traced_elsewhere_losing"); got.Value != 1 || got.Verdict != study.DoesNotHold {
+		t.Errorf("the claim of section 3.4.4 is %+v", got)
+	}
+}
+
+func TestMaximaOfDrawsEqualEveryDraw(t *testing.T) {
+	values := []float64{0, 7, 0, 3, 9, 3, 1, 0, 12}
+	for k := 1; k <= len(values); k++ {
+		var maxima []float64
+		for draw := range uint(1) << len(values) {
+			if bits.OnesCount(draw) != k {
+				continue
+			}
+			most := 0.0
+			for i, x := range values {
+				most = max(most, x*float64(draw>>i&1))
+			}
+			maxima = append(maxima, most)
+		}
+		for limit := -1.0; limit <= 12; limit++ {
+			want := stats.Share(maxima, func(x float64) bool { return x <= limit })
+			if got := chanceAtMost(values, k, limit); math.Abs(got-want) > 1e-12 {
+				t.Errorf("%v of the draws of %d are at most %v, want %v", got, k, limit, want)
+			}
+		}
+		if got, want := medianMost(values, k), stats.Quantile(maxima, 0.5); got != want {
+			t.Errorf("the median maximum of %d is %v, want %v", k, got, want)
+		}
+	}
+}
+
 func TestFindingsNameWhatTheAuditSkipped(t *testing.T) {
 	g := graphtest.Parse(t, "1-2 1>3 2>3 1-4 2-4 3>5", 1, 2)
 	shown := studytest.Run(t, catalog, "failures", studytest.GraphFile(t, g), "failures.links=[[1, 3], [3, 5]]", "failures.ases=0", "failures.audit_limit=1")
@@ -213,7 +271,9 @@ func TestVerdictsNeedEnoughEvidence(t *testing.T) {
 		{false, "all", "dtia_link_saving", study.Holds, "is 52,"},
 		{true, "all", "links_black_holing", study.Holds, "None of the link failures"},
 		{false, "all", "dtia_no_mesh_under_5", study.DoesNotHold, "outside 57.8% to 79.4%"},
-		{false, "all", "bgp_withdrawn_5_or_fewer", study.DoesNotHold, "outside 3.3% to 16.5%"},
+		{false, "all", "bgp_transient_5_or_fewer", study.DoesNotHold, "outside 3.3% to 16.5%"},
+		{false, "all", "dtia_no_mesh_over_35", study.DoesNotHold, "is 0%. This is outside 5.2% to 20.3%"},
+		{false, "all", "inside_link_draw_most", study.Holds, "in 100% of all draws"},
 		{true, "all", "regions_link_saving", study.NotComparable, "none of the failed links joins two regions"},
 	} {
 		shown := studytest.Run(t, studytest.WithoutFigures(catalog), "failures", tree(t, c.deep), "failures.links="+c.links)
@@ -224,7 +284,7 @@ func TestVerdictsNeedEnoughEvidence(t *testing.T) {
 }
 
 func TestASampleOfOneIsNeitherExactNorJudged(t *testing.T) {
-	shown := studytest.Run(t, catalog, "failures", tree(t, true), "failures.links=1", "failures.ases=1")
+	shown := studytest.Run(t, catalog, "failures", tree(t, true), "failures.links=1", "failures.ases=1", "failures.traced_links=1")
 	judged := 0
 	for _, f := range shown.Pages[len(shown.Pages)-1].Findings {
 		if !strings.HasPrefix(f.Name, "critical_") && f.Sample != 1 {
@@ -237,8 +297,8 @@ func TestASampleOfOneIsNeitherExactNorJudged(t *testing.T) {
 			}
 		}
 	}
-	if judged != len(claims) {
-		t.Errorf("%d findings have a claim, want %d", judged, len(claims))
+	if want := len(claims) - 2; judged != want { // the two claims about draws need every link
+		t.Errorf("%d findings have a claim, want %d", judged, want)
 	}
 }
 

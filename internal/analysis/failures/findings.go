@@ -36,27 +36,49 @@ func findSaving(p *study.Page, name, label string, saved study.Estimate) {
 	p.Condition(noVariance(name).When, saved.Sample >= study.FewestForVerdict && saved.Low == saved.High)
 }
 
+// The ends of the labels of findings that depend on dtia.mesh_for_peers.
+const (
+	strictReading = ", if tier-1 ASes do not forward their peers' packets to each other"
+	meshReading   = ", if tier-1 ASes forward their peers' packets to each other"
+)
+
+// reading returns the end of a label for the run's value of dtia.mesh_for_peers.
+func reading(p *study.Page) string {
+	if dtiastudy.Section.Of(p.Settings).MeshForPeers {
+		return meshReading
+	}
+	return strictReading
+}
+
 // findBlackHoles adds the findings on packet loss under DTIA, and on the extra
 // messages that the complete rule sends to prevent it.
 func findBlackHoles(p *study.Page, links outcomes) {
-	losing := stats.ShareOf(links.sampled, links.values(blackHoled), func(ases float64) bool { return ases > 0 })
 	isComplete, skipped := dtiastudy.Section.Of(p.Settings).Notify == "complete", links.skippedAudits()
 	p.Condition("complete_rule", isComplete)
-	p.Condition("no_loss_but_skipped", losing.Value == 0 && skipped > 0)
-	p.Condition("no_loss_in_list", losing.Value == 0 && links.isList())
+	p.Condition(meshForPeersSet.When, dtiastudy.Section.Of(p.Settings).MeshForPeers)
 
 	note := ""
 	if skipped > 0 {
 		note = fmt.Sprintf(" (excluding %s over failures.audit_limit)", words.Count(skipped))
 	}
-	p.Estimate(losing, study.Finding{
-		Name: "links_black_holing", Label: "Link failures after which DTIA can lose packets although a valid path exists" + note,
-		Unit: study.Share, Headline: true,
-	})
-	p.Estimate(links.mean(blackHoled), study.Finding{
-		Name: "black_holed_link_mean", Label: "Mean number of ASes that can lose packets under DTIA after a link failure, although they have a valid path" + note,
-	})
-	findMost(p, "black_holed_link_most", "Most ASes that can lose packets under DTIA after one link failure, among the %s links audited", links, blackHoled)
+	for _, r := range []struct {
+		suffix, reading string
+		measure
+	}{{"", reading(p), blackHoled}, {"_mesh", meshReading, blackHoledMesh}} {
+		name := "links_black_holing" + r.suffix
+		losing := stats.ShareOf(links.sampled, links.values(r.measure), func(ases float64) bool { return ases > 0 })
+		p.Condition(name+"_skipped", losing.Value == 0 && skipped > 0)
+		p.Condition(name+"_listed", losing.Value == 0 && links.isList())
+		p.Estimate(losing, study.Finding{
+			Name: name, Label: "Link failures after which DTIA can lose packets although a valid path exists" + r.reading + note,
+			Unit: study.Share, Headline: true,
+		})
+		p.Estimate(links.mean(r.measure), study.Finding{
+			Name:  "black_holed_link_mean" + r.suffix,
+			Label: "Mean number of ASes that have a valid path but can lose packets under DTIA after a link failure" + r.reading + note,
+		})
+	}
+	findMost(p, "black_holed_link_most", "Most ASes that can lose packets under DTIA after one link failure, among the %s links audited"+reading(p), links, blackHoled)
 	p.Estimate(links.shareUnder(warnedComplete, 5), study.Finding{
 		Name: "dtia_complete_under_5", Label: "Link failures that warn fewer than 5 ASes with DTIA's complete rule, which prevents packet loss" + note, Unit: study.Share,
 	})
@@ -79,25 +101,6 @@ func warnOfSkippedAudits(p *study.Page, table string, all outcomes) {
 			"so figures without them may understate packet loss. Raise the limit to include them, which takes longer.",
 			words.Count(skipped), words.Count(len(all.each())), table)
 	}
-}
-
-// findAppendix adds the two measures of figure 7 of the thesis's appendix: DTIA with
-// the tier-1 ASes as ordinary peers, and BGP's withdrawals.
-func findAppendix(p *study.Page, links outcomes) {
-	p.Estimate(links.shareUnder(warnedNoMesh, 5), study.Finding{
-		Name: "dtia_no_mesh_under_5", Label: "Link failures that warn fewer than 5 ASes with DTIA, if tier-1 ASes are ordinary peers", Unit: study.Share,
-	})
-	fewWithdrawals := links.shareUnder(withdrawn, 6)
-	p.Estimate(fewWithdrawals, study.Finding{
-		Name: "bgp_withdrawn_5_or_fewer", Label: "Link failures after which 5 ASes or fewer receive a withdrawal under BGP", Unit: study.Share,
-	})
-	p.Condition("fewer_withdrawals", fewWithdrawals.Value > appendixBGP.High)
-	p.Condition("other_graph", links.graphASes != appendixASes)
-	p.Measure("graph_ases", study.Estimate{Value: float64(links.graphASes)}, "")
-	p.Measure("dtia_low", study.Estimate{Value: appendixDTIA.Low}, study.Share)
-	p.Measure("dtia_high", study.Estimate{Value: appendixDTIA.High}, study.Share)
-	p.Measure("bgp_low", study.Estimate{Value: appendixBGP.Low}, study.Share)
-	p.Measure("bgp_high", study.Estimate{Value: appendixBGP.High}, study.Share)
 }
 
 // findRegions adds the findings on DTIA with regions. Some of them include the ASes

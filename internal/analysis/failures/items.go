@@ -15,10 +15,9 @@ func linkFailure(g *topology.Graph, l topology.Link) sweep.Failure {
 	return sweep.Link(a, b)
 }
 
-// chosenLinks returns the links that the key failures.links selects.
-func chosenLinks(w *study.World) ([]topology.Link, error) {
-	const key = "failures.links"
-	s, all := Section.Of(w.Settings).Links, w.Graph.Links()
+// chosenLinks returns the links that s, the value of the given key, selects.
+func chosenLinks(w *study.World, key string, s settings.Selection[[2]topology.ASN]) ([]topology.Link, error) {
+	all := w.Graph.Links()
 	switch {
 	case s.All:
 		return all, nil

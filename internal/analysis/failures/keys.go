@@ -19,8 +19,11 @@ type Keys struct {
 	Sets    []settings.OrText[Set]              `yaml:"sets" doc:"Named sets of links and ASes that fail together, as in a cable cut. A selector such as AS812, org:ID, 174-country:RU or border:IR is a set by itself, and is its own name."`
 	Schemes []string                            `yaml:"schemes" default:"[bgp, dtia, dtia_regions]" enum:"bgp,dtia,dtia_regions" doc:"The routing schemes under which each failure is measured."`
 
-	DetailLimit int `yaml:"detail_limit" default:"20000" min:"0" doc:"If a table has more failures than this, its most expensive columns are left null: withdrawn, warned_no_mesh, warned_complete and black_holed."`
+	DetailLimit int `yaml:"detail_limit" default:"20000" min:"0" doc:"If a table has more failures than this, its most expensive columns are left null: withdrawn, withdrawn_transient, warned_no_mesh, warned_complete, black_holed and black_holed_mesh_for_peers."`
 	AuditLimit  int `yaml:"audit_limit" default:"10000" min:"1" doc:"The most work spent on finding the black holes of one failure, measured in destinations whose packets are traced. A destination counts several times in a graph with long paths over sibling or backup links. A failure over the limit has black_holed and warned_complete null, and the run warns about it."`
+
+	TracedLinks settings.Selection[[2]topology.ASN] `yaml:"traced_links" default:"0" doc:"The links to fail, one at a time, for the table traced_failures, which counts lost packets under DTIA with and without regions."`
+	TracedPairs int                                 `yaml:"traced_pairs" default:"50000" min:"0" doc:"After each failure of failures.traced_links, packets are traced from every AS to the link's two ends and to a random sample of destinations. The sample has this number divided by the number of ASes, so a small graph is traced completely."`
 }
 
 // Set is a named group of links and ASes that fail together.

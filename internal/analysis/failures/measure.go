@@ -6,7 +6,9 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
 	dtiastudy "github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/failures/withdrawals"
 	regionstudy "github.com/valleyfree-project/valleyfree/internal/analysis/regions"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/seed"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -17,13 +19,23 @@ type meter struct {
 	options sweep.Options
 	sweeper *sweep.Sweeper
 	noMesh  *sweep.Sweeper // with tier-1 ASes as ordinary peers, as in the thesis's appendix
+
+	world       *study.World
+	withdrawals *withdrawals.Simulator // nil unless the graph is small
 }
+
+// mostSimulatedASes is the size of the largest graph in which every BGP message is simulated.
+const mostSimulatedASes = 100
 
 func newMeter(ctx context.Context, w *study.World) (*meter, error) {
 	m := &meter{
 		schemes: slices.Compact(slices.Sorted(slices.Values(Section.Of(w.Settings).Schemes))),
 		options: sweep.Options{DTIA: dtiastudy.Options(w), Notify: dtiastudy.Notify(w), AuditLimit: Section.Of(w.Settings).AuditLimit},
 		noMesh:  sweep.New(w.Graph, sweep.Options{}),
+		world:   w,
+	}
+	if w.Graph.Len() <= mostSimulatedASes {
+		m.withdrawals = withdrawals.New(w.Graph)
 	}
 	if slices.Contains(m.schemes, schemeRegions) {
 		partition, err := regionstudy.Partition(ctx, w)
@@ -43,6 +55,16 @@ func (m *meter) isBorder(ends [2]topology.Node) *bool {
 		return nil
 	}
 	return new(p.Region(ends[0]) != p.Region(ends[1]))
+}
+
+// transientWithdrawals returns the column withdrawn_transient for a link's row with the impact i.
+func (m *meter) transientWithdrawals(ends [2]topology.Node, i impact) *int64 {
+	if m.withdrawals == nil || i.Withdrawn == nil {
+		return nil
+	}
+	g := m.world.Graph
+	rng := seed.Rand(m.world.Settings.Seed, "failures.withdrawals", uint64(g.ASN(ends[0])), uint64(g.ASN(ends[1])))
+	return new(int64(m.withdrawals.Count(ends[0], ends[1], rng)))
 }
 
 // measure returns the impacts, indexed by failure and then by scheme. If detailed is
@@ -90,6 +112,7 @@ func (m *meter) under(ctx context.Context, scheme string, failures []sweep.Failu
 			counted := impact{Warned: int32(a.Warned), WarnedNoMesh: count(noMesh[i])}
 			if !a.Skipped {
 				counted.WarnedComplete, counted.BlackHoled = count(a.WarnedComplete), count(a.BlackHoled)
+				counted.BlackHoledMesh = new(int64(a.BlackHoledMeshForPeers))
 			}
 			return counted
 		}), err

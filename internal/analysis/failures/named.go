@@ -29,7 +29,7 @@ func NamedFailures(w *study.World) ([]Named, error) {
 	}
 	keys := Section.Of(w.Settings)
 	if len(keys.Links.List) > 0 {
-		links, err := chosenLinks(w)
+		links, err := chosenLinks(w, "failures.links", Section.Of(w.Settings).Links)
 		if err != nil {
 			return nil, err
 		}

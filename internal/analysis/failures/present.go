@@ -15,6 +15,7 @@ type outcome struct {
 	ends        [2]topology.ASN // the two ends of a link, or a failed AS and 0
 	set         string
 	border, p2c bool
+	transient   *int64 // the column withdrawn_transient
 	impact
 }
 
@@ -44,8 +45,11 @@ var (
 	warnedNoMesh   = measure{schemeDTIA, func(o outcome) float64 { return stats.OrNaN(o.WarnedNoMesh) }}
 	warnedComplete = measure{schemeDTIA, func(o outcome) float64 { return stats.OrNaN(o.WarnedComplete) }}
 	blackHoled     = measure{schemeDTIA, func(o outcome) float64 { return stats.OrNaN(o.BlackHoled) }}
+	blackHoledMesh = measure{schemeDTIA, func(o outcome) float64 { return stats.OrNaN(o.BlackHoledMesh) }}
 	warnedOrListed = measure{schemeRegions, func(o outcome) float64 { return stats.OrNaN(o.WarnedOrListed) }}
 	lists          = measure{schemeRegions, func(o outcome) float64 { return stats.OrNaN(o.Lists) }}
+
+	withdrawnTransient = measure{schemeBGP, func(o outcome) float64 { return stats.OrNaN(o.transient) }}
 )
 
 // where returns m restricted to the failures for which keep returns true.
@@ -124,7 +128,10 @@ var schemes = []struct{ name, title string }{{schemeBGP, "BGP"}, {schemeDTIA, "D
 
 func present(p *study.Page) {
 	links := newOutcomes(linkTable.Rows(p), func(r linkRow) outcome {
-		return outcome{ends: [2]topology.ASN{r.A, r.B}, border: r.Border != nil && *r.Border, p2c: r.Relationship == "p2c", impact: r.impact}
+		return outcome{
+			ends: [2]topology.ASN{r.A, r.B}, border: r.Border != nil && *r.Border, p2c: r.Relationship == "p2c",
+			transient: r.WithdrawnTransient, impact: r.impact,
+		}
 	})
 	ases := newOutcomes(asTable.Rows(p), func(r asRow) outcome { return outcome{ends: [2]topology.ASN{r.ASN}, impact: r.impact} })
 	sets := newOutcomes(setTable.Rows(p), func(r setRow) outcome { return outcome{set: r.Name, impact: r.impact} })
@@ -142,6 +149,7 @@ func present(p *study.Page) {
 	findWarned(p, links, ases)
 	findBlackHoles(p, links)
 	findAppendix(p, links)
+	findDraws(p, links)
 	findRegions(p, links, ases)
 	p.Estimate(stats.ShareOf(links.sampled, links.each(), func(o outcome) bool { return o.DisconnectedPairs > 0 }),
 		study.Finding{Name: "links_disconnecting", Label: "Link failures that disconnect at least one pair of ASes", Unit: study.Share})
@@ -149,4 +157,5 @@ func present(p *study.Page) {
 	findCritical(p, "ASes", ases)
 	findCritical(p, "sets", sets)
 	draw(p, links, ases)
+	presentTraces(p)
 }
