@@ -20,10 +20,10 @@ type tracedRow struct {
 	Scheme string       `parquet:"scheme,dict" doc:"The routing scheme: dtia or dtia_regions."`
 
 	BlackHoled     int64   `parquet:"black_holed" doc:"The number of ASes that can lose packets to a traced destination after all messages have been delivered, although they lost none before and the whole graph still has a valid path. See failures.traced_pairs."`
-	BlackHoledMesh int64   `parquet:"black_holed_mesh_for_peers" doc:"The value that black_holed has if dtia.mesh_for_peers is true, so that tier-1 ASes may forward their peers' packets to each other."`
+	BlackHoledMesh int64   `parquet:"black_holed_mesh_for_peers" unit:"ASes" doc:"The value that black_holed has if dtia.mesh_for_peers is true, so that tier-1 ASes may forward their peers' packets to each other."`
 	AllNotified    int64   `parquet:"black_holed_all_notified" doc:"The number of ASes in black_holed that could lose packets even if every AS knew of the failure. It is 0 without regions."`
-	LostShare      float64 `parquet:"lost_share" doc:"The fraction of the packets to the link's two ends that the ASes in black_holed lose although a valid path exists. Every other AS sends equally many, and each AS uses its next hops round-robin."`
-	LostShareMesh  float64 `parquet:"lost_share_mesh_for_peers" doc:"The value that lost_share has if dtia.mesh_for_peers is true."`
+	LostShare      float64 `parquet:"lost_share" unit:"share" doc:"The fraction of the packets to the link's two ends that the ASes in black_holed lose although a valid path exists. Every other AS sends equally many, and each AS uses its next hops round-robin."`
+	LostShareMesh  float64 `parquet:"lost_share_mesh_for_peers" unit:"share" doc:"The value that lost_share has if dtia.mesh_for_peers is true."`
 }
 
 var tracedTable = study.NewTable[tracedRow]("traced_failures",

@@ -94,5 +94,5 @@ func drawTraces(p *study.Page, plain, regional traces, scope string) {
 			bars("regions", regional, tracedHoles), bars("regions, mesh for peers", regional, tracedMeshHoles),
 			bars("regions, all notified", regional, tracedAllNotified),
 		},
-	})
+	}, tracedTable.Source("black_holed", "black_holed_mesh_for_peers", "black_holed_all_notified").SampledIf(bool(plain.sampled), len(plain.rows), "link failures"))
 }
