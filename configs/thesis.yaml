@@ -27,3 +27,4 @@ regions:
 failures:
   links: all
   ases: all
+  traced_links: all

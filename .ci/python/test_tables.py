@@ -56,7 +56,7 @@ def studies(tmp_path_factory):
     keys = [
         "edits.links=[[4200000001, 4200000002, p2c]]",
         "ingest.paths=true",
-        "failures={links: 100, ases: 20, sets: [{name: cut, ases: [4200000001]}]}",
+        "failures={links: 100, ases: 20, traced_links: 5, sets: [{name: cut, ases: [4200000001]}]}",
         "convergence.scenarios=5",
         "regions.pairs=300",
         "disjoint.pairs=100",

@@ -11,7 +11,7 @@ export const source = (name) => readFileSync(path.join(process.env.SOURCE, name)
 
 // run runs a study with samples small enough to be quick.
 export function run(out, ...args) {
-  const small = ["failures={links: 200, ases: 20}", "convergence.scenarios=5", "regions.pairs=500", "disjoint.pairs=200", "healing.ases=50", "repair.flows=40"];
+  const small = ["failures={links: 200, ases: 20, traced_links: 5}", "convergence.scenarios=5", "regions.pairs=500", "disjoint.pairs=200", "healing.ases=50", "repair.flows=40"];
   return pipeline("run", "--quiet", "-o", out, ...small.map((s) => `--set=${s}`), ...args);
 }
 

@@ -31,7 +31,7 @@ func TestOtherItemsAreNotAChange(t *testing.T) {
 	input := studytest.GraphFile(t, graphtest.Parse(t,
 		"1-2 1-3 2-3 1>4 2>4 2>5 3>5 3>6 4-5 4>7 5>7 5>8 6>8 6>9 4>10 7>11 8>11 8>12 9>13 1>13 14>15 14-6", 1, 2, 3))
 	base := []string{input, "regions={method: auto, count: 2}", "convergence.scenarios=4", "repair.flows=30",
-		"failures.sets=[{name: a, ases: [4]}]"}
+		"failures.sets=[{name: a, ases: [4]}]", "failures.traced_links=all"}
 	variants := map[string][]string{
 		"ases":                     {"[7, 15]", "5"},
 		"stamp.destinations":       {"[11]", "3"},
@@ -39,6 +39,7 @@ func TestOtherItemsAreNotAChange(t *testing.T) {
 		"regions.pairs":            {"[[7, 13], [10, 9], [12, 1]]", "20"},
 		"regions.bgp_destinations": {"[7]", "3"},
 		"failures.links":           {"[[4, 10], [2, 5]]", "6"},
+		"failures.traced_links":    {"[[4, 10], [2, 5]]", "6"},
 		"failures.ases":            {"[8]", "3"},
 		"failures.sets":            {"[{name: a, ases: [5]}]"},
 		"healing.ases":             {"[8]", "3"},

@@ -68,8 +68,7 @@ const (
 
 // Options returns the library options that correspond to the study's keys.
 func Options(w *study.World) dtia.Options {
-	keys := Section.Of(w.Settings)
-	return dtia.Options{Tier1Mesh: keys.Tier1Mesh, MeshForPeers: keys.MeshForPeers}
+	return dtia.Options{Tier1Mesh: Section.Of(w.Settings).Tier1Mesh}
 }
 
 // Notify returns the study's rule for when an AS forwards a failure notification.

@@ -45,7 +45,8 @@ var claims = append(appendixClaims(), []study.Claim{
 		},
 		Bounds:      study.Never,
 		Holds:       "The claim allows no other loss, and no failure of another link loses a packet once every AS is notified.",
-		DoesNotHold: "The claim allows no other loss, but {value} of the failures of other links can lose packets even if every AS is notified. In one region, none can.",
+		DoesNotHold: "The claim allows no other loss, but {value} of the failures of other links can lose packets even if every AS is notified. In one region, none can. " +
+			"Section 3.4.1 requires a path inside the region between any two of its ASes, and one failure can remove that path.",
 	},
 	{
 		Finding:     "regions_link_saving",

@@ -43,7 +43,7 @@ type linkRow struct {
 	Relationship string       `parquet:"relationship,dict" doc:"The relationship of the failed link: p2c, p2p, s2s or backup."`
 	Border       *bool        `parquet:"border,optional" doc:"Whether the link joins two regions. Null if failures.schemes does not include dtia_regions."`
 	impact
-	WithdrawnTransient *int64 `parquet:"withdrawn_transient,optional" doc:"The number of ASes that receive a withdrawal in one simulation of every BGP message, even if a new advertisement follows. Null where withdrawn is null, and null if the graph has more than 100 ASes."`
+	WithdrawnTransient *int64 `parquet:"withdrawn_transient,optional" doc:"The number of ASes that receive a withdrawal in one simulation of every BGP message, even if a new advertisement follows. Null where withdrawn is null, if the graph has more than 100 ASes, or if the failure causes more than 50,000 messages."`
 }
 
 type asRow struct {
@@ -173,6 +173,9 @@ func (k kind[Item, Row]) job(w *study.World, shared func() (*meter, error)) stud
 		}
 		for _, b := range batches {
 			for _, item := range k.items[b.From:b.To] {
+				if err := ctx.Err(); err != nil {
+					return err
+				}
 				for _, underScheme := range impacts[0] {
 					k.table.Add(b, k.row(m, item, underScheme))
 				}

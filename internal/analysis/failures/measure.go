@@ -27,10 +27,17 @@ type meter struct {
 // mostSimulatedASes is the size of the largest graph in which every BGP message is simulated.
 const mostSimulatedASes = 100
 
+// sweepOptions returns the options that correspond to the study's keys, for one region.
+func sweepOptions(w *study.World) sweep.Options {
+	options := sweep.Options{DTIA: dtiastudy.Options(w), Notify: dtiastudy.Notify(w), AuditLimit: Section.Of(w.Settings).AuditLimit}
+	options.DTIA.MeshForPeers = dtiastudy.Section.Of(w.Settings).MeshForPeers
+	return options
+}
+
 func newMeter(ctx context.Context, w *study.World) (*meter, error) {
 	m := &meter{
 		schemes: slices.Compact(slices.Sorted(slices.Values(Section.Of(w.Settings).Schemes))),
-		options: sweep.Options{DTIA: dtiastudy.Options(w), Notify: dtiastudy.Notify(w), AuditLimit: Section.Of(w.Settings).AuditLimit},
+		options: sweepOptions(w),
 		noMesh:  sweep.New(w.Graph, sweep.Options{}),
 		world:   w,
 	}
@@ -64,7 +71,10 @@ func (m *meter) transientWithdrawals(ends [2]topology.Node, i impact) *int64 {
 	}
 	g := m.world.Graph
 	rng := seed.Rand(m.world.Settings.Seed, "failures.withdrawals", uint64(g.ASN(ends[0])), uint64(g.ASN(ends[1])))
-	return new(int64(m.withdrawals.Count(ends[0], ends[1], rng)))
+	if n, ok := m.withdrawals.Count(ends[0], ends[1], rng); ok {
+		return new(int64(n))
+	}
+	return nil
 }
 
 // measure returns the impacts, indexed by failure and then by scheme. If detailed is

@@ -82,6 +82,17 @@ func (all outcomes) skippedAudits() int {
 	return len(stats.Where(all.byScheme[schemeDTIA], func(o outcome) bool { return o.WarnedNoMesh != nil && o.BlackHoled == nil }))
 }
 
+// dropPartialSimulation clears withdrawn_transient unless every failure has it. The failures
+// without it cause the most messages, so the others would give a biased distribution.
+func (all outcomes) dropPartialSimulation() {
+	rows := all.byScheme[schemeBGP]
+	if len(all.values(withdrawnTransient)) < len(rows) {
+		for i := range rows {
+			rows[i].transient = nil
+		}
+	}
+}
+
 func newOutcomes[Row any](rows []Row, convert func(Row) outcome) outcomes {
 	all := outcomes{byScheme: make(map[string][]outcome)}
 	for _, r := range rows {
@@ -146,6 +157,7 @@ func present(p *study.Page) {
 	warnOfSkippedAudits(p, linkTable.Name(), links)
 	warnOfSkippedAudits(p, asTable.Name(), ases)
 	warnOfSkippedAudits(p, setTable.Name(), sets)
+	links.dropPartialSimulation()
 	findWarned(p, links, ases)
 	findBlackHoles(p, links)
 	findAppendix(p, links)

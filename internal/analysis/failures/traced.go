@@ -5,7 +5,6 @@ import (
 	"sync"
 
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
-	dtiastudy "github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
 	regionstudy "github.com/valleyfree-project/valleyfree/internal/analysis/regions"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/seed"
 	"github.com/valleyfree-project/valleyfree/internal/study"
@@ -65,7 +64,7 @@ func traceJob(ctx context.Context, w *study.World, links []topology.Link) study.
 		for _, l := range links[b.From:b.To] {
 			failures = append(failures, linkFailure(g, l))
 		}
-		options := sweep.Options{DTIA: dtiastudy.Options(w), Notify: dtiastudy.Notify(w)}
+		options := sweepOptions(w)
 		plain, err := sweep.New(g, options).Losses(ctx, failures, destinations)
 		if err != nil {
 			return err

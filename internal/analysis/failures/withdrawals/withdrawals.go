@@ -1,6 +1,6 @@
 // Package withdrawals simulates every BGP message after a failure, to find the ASes that
-// receive a withdrawal, even one that a new advertisement soon replaces. Its time and memory
-// grow with the cube of the number of ASes, so it is only for small graphs.
+// receive a withdrawal, even one that a new advertisement soon replaces. Its memory grows
+// with the cube of the number of ASes, so it is only for small graphs.
 //
 // Messages arrive in a random order that keeps the order of each session. There is no MRAI
 // timer, which would hide some transient messages. An AS does not advertise a route to a
@@ -40,6 +40,7 @@ type routing struct {
 	// down holds the ends of the failed link, or None.
 	down    [2]topology.Node
 	pending []message // oldest first
+	sent    int       // the number of messages since the failure
 }
 
 type message struct {
@@ -56,35 +57,42 @@ func New(g *topology.Graph) *Simulator {
 		for ; len(r.pending) > 0; r.pending = r.pending[1:] {
 			r.receive(r.pending[0])
 		}
-		r.pending = nil
+		r.pending, r.sent = nil, 0
 		s.stable = append(s.stable, r)
 	}
 	return s
 }
 
+// mostMessages limits the simulation of one failure. Without an MRAI timer, path exploration
+// can take exponentially many messages.
+const mostMessages = 50_000
+
 // Count returns the number of ASes other than a and b that receive a withdrawal, for any
-// destination, when the link between a and b fails.
-func (s *Simulator) Count(a, b topology.Node, rng *rand.Rand) int {
-	withdrawn := make(map[topology.Node]bool)
+// destination, when the link between a and b fails. It returns false if the failure causes
+// too many messages to simulate.
+func (s *Simulator) Count(a, b topology.Node, rng *rand.Rand) (int, bool) {
+	withdrawn, left := make(map[topology.Node]bool), mostMessages
 	for dst := range s.stable {
-		s.fail(topology.Node(dst), a, b, rng, withdrawn)
+		if left -= s.fail(topology.Node(dst), a, b, left, rng, withdrawn).sent; left < 0 {
+			return 0, false
+		}
 	}
 	delete(withdrawn, a)
 	delete(withdrawn, b)
-	return len(withdrawn)
+	return len(withdrawn), true
 }
 
-// fail adds to withdrawn the ASes that receive a withdrawal of dst. It returns the route of
-// each AS after the last message.
-func (s *Simulator) fail(dst, a, b topology.Node, rng *rand.Rand, withdrawn map[topology.Node]bool) []*route {
+// fail adds to withdrawn the ASes that receive a withdrawal of dst. It returns the state after
+// the last message, or as soon as more than limit messages have been sent.
+func (s *Simulator) fail(dst, a, b topology.Node, limit int, rng *rand.Rand, withdrawn map[topology.Node]bool) routing {
 	r := s.stable[dst]
 	if !r.best[a].passes(b) && !r.best[b].passes(a) {
-		return r.best
+		return r
 	}
 	r.best, r.heard, r.down = slices.Clone(r.best), slices.Clone(r.heard), [2]topology.Node{a, b}
 	r.receive(message{from: a, to: b})
 	r.receive(message{from: b, to: a})
-	for len(r.pending) > 0 {
+	for len(r.pending) > 0 && r.sent <= limit {
 		drawn := r.pending[rng.IntN(len(r.pending))]
 		i := slices.IndexFunc(r.pending, func(m message) bool { return m.from == drawn.from && m.to == drawn.to })
 		m := r.pending[i]
@@ -94,7 +102,7 @@ func (s *Simulator) fail(dst, a, b topology.Node, rng *rand.Rand, withdrawn map[
 		}
 		r.receive(m)
 	}
-	return r.best
+	return r
 }
 
 func (r *routing) receive(m message) {
@@ -126,6 +134,7 @@ func (r *routing) adopt(n topology.Node, best *route) {
 		}
 		if offer := r.export(best, to); offer != nil || r.export(previous, to) != nil {
 			r.pending = append(r.pending, message{n, to, offer})
+			r.sent++
 		}
 	}
 }

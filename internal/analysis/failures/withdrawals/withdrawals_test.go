@@ -1,6 +1,7 @@
 package withdrawals
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 
@@ -29,7 +30,7 @@ func TestRoutesAndLastingWithdrawalsEqualTheOracle(t *testing.T) {
 		for _, dst := range g.Nodes() {
 			before, after := bgptest.Run(g, dst), bgptest.Run(g.Without([2]topology.Node{a, b}), dst)
 			withdrawn := make(map[topology.Node]bool)
-			for i, best := range s.fail(dst, a, b, rng, withdrawn) {
+			for i, best := range s.fail(dst, a, b, mostMessages, rng, withdrawn).best {
 				n := topology.Node(i)
 				if !slices.Equal(best.path(), after.Best[n].Path) {
 					t.Fatalf("the route is %v, want %v", best.path(), after.Best[n].Path)
@@ -56,8 +57,22 @@ func TestCount(t *testing.T) {
 		{"a second route at hand", "2>9 2>3 3>9 2>5", 1}, // only AS 3, which is on the new path
 	} {
 		g := graphtest.Parse(t, c.links)
-		if got := New(g).Count(graphtest.Node(t, g, 2), graphtest.Node(t, g, 9), seed.Rand(1, "test")); got != c.want {
+		if got, _ := New(g).Count(graphtest.Node(t, g, 2), graphtest.Node(t, g, 9), seed.Rand(1, "test")); got != c.want {
 			t.Errorf("%s: %d ASes get a withdrawal, want %d", c.name, got, c.want)
 		}
+	}
+}
+
+// When the siblings lose AS 99, they explore the paths through each other.
+func TestCountGivesUpOnLongPathExploration(t *testing.T) {
+	links := "1>99"
+	for a := 1; a <= 30; a++ {
+		for b := 1; b < a; b++ {
+			links += fmt.Sprintf(" %d=%d", b, a)
+		}
+	}
+	g := graphtest.Parse(t, links)
+	if n, ok := New(g).Count(graphtest.Node(t, g, 1), graphtest.Node(t, g, 99), seed.Rand(1, "test")); ok {
+		t.Errorf("the simulation ended with %d ASes, want it to give up", n)
 	}
 }
