@@ -10,3 +10,8 @@ thesis:
   ripe: true
 regions:
   method: auto # with one registry's file, the default would make that registry the only region
+failures:
+  # Count the packets that DTIA loses with and without regions (section 3.4.4 of the thesis).
+  traced_links: 200
+  # Leave no sampled failure out of the verdicts on theorem 8.
+  audit_limit: 100000
