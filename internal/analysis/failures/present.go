@@ -15,6 +15,7 @@ type outcome struct {
 	ends        [2]topology.ASN // the two ends of a link, or a failed AS and 0
 	set         string
 	border, p2c bool
+	transient   *int64 // the column withdrawn_transient
 	impact
 }
 
@@ -44,8 +45,11 @@ var (
 	warnedNoMesh   = measure{schemeDTIA, func(o outcome) float64 { return stats.OrNaN(o.WarnedNoMesh) }}
 	warnedComplete = measure{schemeDTIA, func(o outcome) float64 { return stats.OrNaN(o.WarnedComplete) }}
 	blackHoled     = measure{schemeDTIA, func(o outcome) float64 { return stats.OrNaN(o.BlackHoled) }}
+	blackHoledMesh = measure{schemeDTIA, func(o outcome) float64 { return stats.OrNaN(o.BlackHoledMesh) }}
 	warnedOrListed = measure{schemeRegions, func(o outcome) float64 { return stats.OrNaN(o.WarnedOrListed) }}
 	lists          = measure{schemeRegions, func(o outcome) float64 { return stats.OrNaN(o.Lists) }}
+
+	withdrawnTransient = measure{schemeBGP, func(o outcome) float64 { return stats.OrNaN(o.transient) }}
 )
 
 // where returns m restricted to the failures for which keep returns true.
@@ -76,6 +80,17 @@ func (all outcomes) isList() bool { return !all.whole && !bool(all.sampled) }
 // skippedAudits returns the number of failures that exceeded failures.audit_limit.
 func (all outcomes) skippedAudits() int {
 	return len(stats.Where(all.byScheme[schemeDTIA], func(o outcome) bool { return o.WarnedNoMesh != nil && o.BlackHoled == nil }))
+}
+
+// dropPartialSimulation clears withdrawn_transient unless every failure has it. The failures
+// without it cause the most messages, so the others would give a biased distribution.
+func (all outcomes) dropPartialSimulation() {
+	rows := all.byScheme[schemeBGP]
+	if len(all.values(withdrawnTransient)) < len(rows) {
+		for i := range rows {
+			rows[i].transient = nil
+		}
+	}
 }
 
 func newOutcomes[Row any](rows []Row, convert func(Row) outcome) outcomes {
@@ -124,7 +139,10 @@ var schemes = []struct{ name, title string }{{schemeBGP, "BGP"}, {schemeDTIA, "D
 
 func present(p *study.Page) {
 	links := newOutcomes(linkTable.Rows(p), func(r linkRow) outcome {
-		return outcome{ends: [2]topology.ASN{r.A, r.B}, border: r.Border != nil && *r.Border, p2c: r.Relationship == "p2c", impact: r.impact}
+		return outcome{
+			ends: [2]topology.ASN{r.A, r.B}, border: r.Border != nil && *r.Border, p2c: r.Relationship == "p2c",
+			transient: r.WithdrawnTransient, impact: r.impact,
+		}
 	})
 	ases := newOutcomes(asTable.Rows(p), func(r asRow) outcome { return outcome{ends: [2]topology.ASN{r.ASN}, impact: r.impact} })
 	sets := newOutcomes(setTable.Rows(p), func(r setRow) outcome { return outcome{set: r.Name, impact: r.impact} })
@@ -139,9 +157,11 @@ func present(p *study.Page) {
 	warnOfSkippedAudits(p, linkTable.Name(), links)
 	warnOfSkippedAudits(p, asTable.Name(), ases)
 	warnOfSkippedAudits(p, setTable.Name(), sets)
+	links.dropPartialSimulation()
 	findWarned(p, links, ases)
 	findBlackHoles(p, links)
 	findAppendix(p, links)
+	findDraws(p, links)
 	findRegions(p, links, ases)
 	p.Estimate(stats.ShareOf(links.sampled, links.each(), func(o outcome) bool { return o.DisconnectedPairs > 0 }),
 		study.Finding{Name: "links_disconnecting", Label: "Link failures that disconnect at least one pair of ASes", Unit: study.Share})
@@ -149,4 +169,5 @@ func present(p *study.Page) {
 	findCritical(p, "ASes", ases)
 	findCritical(p, "sets", sets)
 	draw(p, links, ases)
+	presentTraces(p)
 }
