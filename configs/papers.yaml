@@ -1,8 +1,8 @@
 # Every figure and table of the four papers that their texts allow. Name a relationship
-# file of 2008 on the command line. The RIPE NCC's delegation file is optional, and
-# adds the table sizes of the DTIA thesis's appendix:
+# file of 2008 on the command line. The registries' files are optional, and add the
+# table sizes of the DTIA thesis's appendix:
 #
-#   pipeline run configs/papers.yaml 20080701.as-rel.txt.bz2 delegated-ripencc-latest -o papers
+#   pipeline run configs/papers.yaml 20080701.as-rel.txt.bz2 delegated-* iana-as-numbers.xml -o papers
 #
 # docs/papers.md maps each figure and table of the papers to those of this study.
 thesis:
@@ -10,8 +10,9 @@ thesis:
   ripe: true
   adoption: true
   multihoming: true
+  links: 4000
 regions:
-  method: auto # with one registry's file, the default would make that registry the only region
+  method: auto # keep the default study's regions, even if the registries' files are among the inputs
 failures:
   # Count the packets that DTIA loses with and without regions (section 3.4.4 of the thesis).
   traced_links: 200

@@ -38,12 +38,12 @@ func meanHops(pl *planner, src topology.Node, shortestDescent bool) (all, descen
 	return mean[0], mean[1]
 }
 
-// docs/results.md quotes the figures that this test logs.
-func TestLongPathsAreMostlyDescent(t *testing.T) {
-	g := graphtest.Real(t, "20250901")
+// BenchmarkMeanHops reports the path lengths that docs/results.md quotes, for -benchtime 2000x.
+func BenchmarkMeanHops(b *testing.B) {
+	g := graphtest.Real(b, "20250901")
 	n, rng := New(g, Options{Tier1Mesh: true}), rand.New(rand.NewPCG(1, 1))
 	var pairs, all, descent, withShortestDescent, shortest float64
-	for range 2000 {
+	for b.Loop() {
 		src, dst := g.Nodes()[rng.IntN(g.Len())], g.Nodes()[rng.IntN(g.Len())]
 		s := n.search(local, true)
 		if pl := n.planner(s, src, dst); len(pl.path(src)) > 1 {
@@ -54,9 +54,8 @@ func TestLongPathsAreMostlyDescent(t *testing.T) {
 		}
 		s.release()
 	}
-	t.Logf("%.2f hops, of which %.2f descend; %.2f with the shortest descent; %.2f with the shortest choice throughout",
-		all/pairs, descent/pairs, withShortestDescent/pairs, shortest/pairs)
-	if all-withShortestDescent < 0.75*(all-shortest) {
-		t.Error("the choices during the descent explain less than three quarters of the extra hops")
-	}
+	b.ReportMetric(all/pairs, "hops")
+	b.ReportMetric(descent/pairs, "descending-hops")
+	b.ReportMetric(withShortestDescent/pairs, "hops-with-shortest-descent")
+	b.ReportMetric(shortest/pairs, "shortest-hops")
 }

@@ -60,7 +60,7 @@ func TestEveryAnalysisCanBeCancelled(t *testing.T) {
 		t.Run(a.Name, func(t *testing.T) {
 			args := strings.Fields(wholeWorld + " bgp.tables=[6] dtia.tables=[6] disjoint.tables=[6] disjoint.pairs=50 regions.pairs=50" +
 				` failures.links=50 failures.ases=9 failures.traced_links=3 failures.sets=[{"name":"cut","ases":[6]}] convergence.scenarios=2 repair.flows=9 healing.ases=[18,32]` +
-				" thesis.chapter5=true thesis.ripe=true thesis.adoption=true thesis.multihoming=true thesis.links=20 thesis.pairs=50")
+				" thesis.chapter5=true thesis.ripe=true thesis.adoption=true thesis.multihoming=true thesis.links=20 thesis.simulations=3 thesis.pairs=50")
 			var cancel context.CancelFunc
 			cancelled := make(map[string]bool) // by job
 			interrupt := func(ctx context.Context, job string, work func(context.Context) error) error {

@@ -121,7 +121,7 @@ func withUndeclared(a *study.Analysis, actual, other assignments) *study.Analysi
 // Stored rows are reused unless a declared key changes, so no other key may affect them.
 func TestAnalysesDeclareTheirSettings(t *testing.T) {
 	quick := assignments{"convergence.scenarios": "convergence.scenarios=3", "repair.flows": "repair.flows=10", "regions.pairs": "regions.pairs=100"}
-	for _, optIn := range []string{"thesis.chapter5=true", "thesis.ripe=true", "thesis.adoption=true", "thesis.multihoming=true", "thesis.links=20", "thesis.pairs=50"} {
+	for _, optIn := range []string{"thesis.chapter5=true", "thesis.ripe=true", "thesis.adoption=true", "thesis.multihoming=true", "thesis.links=20", "thesis.simulations=3", "thesis.pairs=50"} {
 		key, _, _ := strings.Cut(optIn, "=")
 		quick[key] = optIn
 	}

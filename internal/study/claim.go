@@ -54,7 +54,7 @@ const (
 type Bounds struct {
 	Low, High float64
 	never     bool
-	open      bool // made by [Above]
+	open      bool // made by [Above] or [Below]
 }
 
 // Between returns the bounds from low to high.
@@ -71,6 +71,11 @@ func Above(x float64) Bounds {
 	return Bounds{Low: math.Nextafter(x, math.Inf(1)), High: math.Inf(1), open: true}
 }
 
+// Below returns the bounds of the values less than x.
+func Below(x float64) Bounds {
+	return Bounds{Low: math.Inf(-1), High: math.Nextafter(x, math.Inf(-1)), open: true}
+}
+
 // Never is the bounds of a claim that something does not happen. The judged value
 // counts the counterexamples, and a single one refutes the claim in any sample.
 var Never = Bounds{never: true}
@@ -78,18 +83,20 @@ var Never = Bounds{never: true}
 // tolerance returns a sentence that states the bounds, in the unit of the judged value.
 func (b Bounds) tolerance(judged Finding) string {
 	const holds = "The claim holds if the value is "
-	low, high := judged.withUnit(judged.number(b.Low)), judged.withUnit(judged.number(b.High))
+	show := func(x float64) string { return judged.withUnit(judged.number(x)) }
 	switch {
 	case b.never:
 		return "A single counterexample would refute the claim."
+	case b.open && math.IsInf(b.High, 1):
+		return holds + "above " + show(math.Nextafter(b.Low, math.Inf(-1))) + "."
 	case b.open:
-		return holds + "above " + judged.withUnit(judged.number(math.Nextafter(b.Low, math.Inf(-1)))) + "."
+		return holds + "below " + show(math.Nextafter(b.High, math.Inf(1))+0) + "." // adding 0 turns -0 into 0
 	case math.IsInf(b.High, 1):
-		return holds + "at least " + low + "."
+		return holds + "at least " + show(b.Low) + "."
 	case math.IsInf(b.Low, -1):
-		return holds + "at most " + high + "."
+		return holds + "at most " + show(b.High) + "."
 	default:
-		return holds + "from " + low + " to " + high + "."
+		return holds + "from " + show(b.Low) + " to " + show(b.High) + "."
 	}
 }
 

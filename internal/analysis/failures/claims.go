@@ -43,8 +43,8 @@ var claims = append(appendixClaims(), []study.Claim{
 			{When: "no_loss_in_traced_list", Cause: study.SmallSample, Reason: "None of the links listed in failures.traced_links loses a packet, but they are not a random sample of the graph's links."},
 			{When: "no_loss_in_traced_part", Cause: study.SmallSample, Reason: "No traced failure loses a packet, but failures.traced_pairs does not cover all destinations."},
 		},
-		Bounds:      study.Never,
-		Holds:       "The claim allows no other loss, and no failure of another link loses a packet once every AS is notified.",
+		Bounds: study.Never,
+		Holds:  "The claim allows no other loss, and no failure of another link loses a packet once every AS is notified.",
 		DoesNotHold: "The claim allows no other loss, but {value} of the failures of other links can lose packets even if every AS is notified. In one region, none can. " +
 			"Section 3.4.1 requires a path inside the region between any two of its ASes, and one failure can remove that path.",
 	},

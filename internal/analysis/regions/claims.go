@@ -19,7 +19,7 @@ var (
 			"The key thesis.chapter5 counts the lists as the thesis does.",
 	}}
 	maximumOfFifty = []study.Exception{{
-		Cause:  study.OtherMeasure,
+		Cause: study.OtherMeasure,
 		Reason: "The thesis gives the longest path taken by 50 packets. This run gives the longest path that any packet between the chosen pairs can take. " +
 			"The key thesis.chapter5 draws 50 packets as the thesis does.",
 	}}

@@ -41,10 +41,10 @@ func presentInTurn(p *study.Page, s stats.Sampled, crossing []pathRow) {
 		Name: "no_longer_in_turn", Label: "Pairs in different regions whose mean path is no longer than with one region", Unit: study.Share, Headline: true,
 	})
 	p.Estimate(s.Mean(stats.Column(crossing, meanSingle)), study.Finding{
-		Name: "mean_hops_single_in_turn", Label: "Mean hops between ASes of different regions, if the graph is routed as one region",
+		Name: "mean_hops_single_in_turn", Label: "Mean hops between regions if each AS uses its first hops in turn, with one region",
 	})
 	p.Estimate(s.Mean(stats.Column(crossing, meanRegions)), study.Finding{
-		Name: "mean_hops_in_turn", Label: "Mean hops between ASes of different regions, if the graph is routed with regions",
+		Name: "mean_hops_in_turn", Label: "Mean hops between regions if each AS uses its first hops in turn, with regions",
 	})
 	p.Estimate(s.Mean(stats.Column(crossing, change)), study.Finding{
 		Name: "hops_change", Label: "Change in mean path length that regions cause, for ASes of different regions", Unit: "hops", Headline: true,

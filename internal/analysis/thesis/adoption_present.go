@@ -2,6 +2,7 @@ package thesis
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/export/figure"
@@ -25,6 +26,9 @@ func (m stageMeasure) follow(p *study.Page, stages []adoptionRow) figure.Series 
 	curve := figure.Series{Name: m.curve}
 	for _, r := range stages {
 		e := m.value(r)
+		if math.IsNaN(e.Value) {
+			continue
+		}
 		curve.Points = append(curve.Points, point(r.Percent, e))
 		if slices.Contains(reportedPercents, r.Percent) {
 			p.Estimate(e, study.Finding{
@@ -64,6 +68,7 @@ func presentAdoption(p *study.Page) {
 		stageMeasure{"inside", "Pairs that DTIA alone delivers", study.Share, "delivered by DTIA alone", inside},
 		stageMeasure{"stranded", "Pairs in one island without a valid path inside it", study.Share, "stranded", stranded})
 	worst := slices.MaxFunc(stages, func(a, b adoptionRow) int { return int(a.Stranded - b.Stranded) })
+	p.Condition("some_stranded", worst.Stranded > 0)
 	p.Estimate(stranded(worst), study.Finding{
 		Name: "most_stranded", Label: "Pairs in one island without a valid path inside it, at the worst stage", Unit: study.Share, Headline: true,
 	})
@@ -75,12 +80,7 @@ func presentAdoption(p *study.Page) {
 		stageMeasure{"islands", "Islands", "", "islands", exact(func(r adoptionRow) int64 { return r.Islands })},
 		stageMeasure{"largest_island", "ASes in the largest island", "", "ASes in the largest", exact(func(r adoptionRow) int64 { return r.Largest })})
 
-	meanEntries := func(r adoptionRow) study.Estimate {
-		if r.MeanEntries == nil {
-			return study.Estimate{}
-		}
-		return study.Estimate{Value: *r.MeanEntries}
-	}
+	meanEntries := func(r adoptionRow) study.Estimate { return study.Estimate{Value: stats.OrNaN(r.MeanEntries)} }
 	draw(figure.Figure{
 		Name: "dtia_adoption_entries", Title: "Tables during the deployment of DTIA", Y: figure.Axis{Label: "Entries", Log: true},
 		Reading: "The curves give the mean and the largest table of the ASes that run DTIA. A table has entries for the ASes of its own island, " +
@@ -98,7 +98,8 @@ func presentAdoption(p *study.Page) {
 	draw(figure.Figure{
 		Name: "dtia_adoption_warned", Title: "ASes warned of a link failure during the deployment of DTIA", Y: figure.Axis{Label: "Mean ASes warned"},
 		Reading: "The curves give the mean number of ASes that receive a BGP update or a DTIA control packet after one link fails, and the part that receives a control packet. " +
-			"An AS that runs DTIA has a default route toward the ASes that run BGP, and ignores their updates.",
+			"An AS that runs DTIA has a default route toward the ASes that run BGP, and ignores their updates. " +
+			"Until the largest providers convert, the fall is due to these default routes, which an AS could also use under BGP.",
 	}, adoptionFailureTable.Source("adopted_percent", "warned_bgp", "warned_dtia").SampledIf(bool(links), len(failures)/len(stages), "links"),
 		stageMeasure{"warned", "Mean ASes warned of a link failure", "", "all ASes", warned(adoptionFailureRow.all)},
 		stageMeasure{"warned_dtia", "Mean ASes that receive a control packet after a link failure", "", "ASes that run DTIA", warned(adoptionFailureRow.dtia)})

@@ -6,6 +6,8 @@ const (
 	thesis   = "Ganhão, "
 	appendix = "the thesis's appendix, "
 
+	wholeRegion = " Section 3.4.1 requires every AS to reach its whole region, which would make every list complete."
+
 	usualDraw   = "Of all draws of 50 packets, {value} have a longest path at least as extreme as the thesis's. The tolerance is that this share is 2.5% or more."
 	unusualDraw = "Of all draws of 50 packets, only {value} have a longest path at least as extreme as the thesis's. The tolerance is that this share is 2.5% or more."
 )
@@ -16,14 +18,14 @@ var chapter5Claims = []study.Claim{
 		Statement:   "The destination list of a strict border link has 23.7 destinations on average",
 		Bounds:      study.Between(23.72-1.43, 23.72+1.43),
 		Holds:       "The mean is {value}. This is within 22.3 to 25.2, the thesis's mean with a tolerance of its standard deviation.",
-		DoesNotHold: "The mean is {value}. This is outside 22.3 to 25.2, the thesis's mean with a tolerance of its standard deviation.",
+		DoesNotHold: "The mean is {value}. This is outside 22.3 to 25.2, the thesis's mean with a tolerance of its standard deviation." + wholeRegion,
 	},
 	{
 		Finding: "listed_share", Source: thesis + "section 5.3.1",
 		Statement:   "The destination list of a strict border link covers 87.7% of a region on average",
 		Bounds:      study.Between(0.877-1.43/27, 0.877+1.43/27),
 		Holds:       "The mean is {value}. This is within 82.4% to 93%, the thesis's mean with a tolerance of its standard deviation.",
-		DoesNotHold: "The mean is {value}. This is outside 82.4% to 93%, the thesis's mean with a tolerance of its standard deviation.",
+		DoesNotHold: "The mean is {value}. This is outside 82.4% to 93%, the thesis's mean with a tolerance of its standard deviation." + wholeRegion,
 	},
 	{
 		Finding: "longest_single", Source: thesis + "section 5.3.3",
@@ -69,29 +71,48 @@ var ripeClaims = []study.Claim{
 	},
 }
 
-const churnIsASes = " As in the appendix's figure 7, churn is the number of ASes warned. The number of messages was not counted."
+const (
+	churnIsASes = " As in the appendix's figure 7, churn is the number of ASes warned."
+	isBelowZero = "The mean change is {value}, which is below zero." + churnIsASes
+	isNotBelow  = "The mean change is {value}, which is not below zero." + churnIsASes
+)
 
 var multihomingClaims = []study.Claim{
 	{
-		Finding: "dtia_fall", Source: thesis + "section 3.3.3; appendix, XI.C",
-		Statement:   "More providers per AS lower DTIA's churn",
-		Bounds:      study.Above(0),
-		Holds:       "The mean fall is {value}, which is above zero." + churnIsASes,
-		DoesNotHold: "The mean fall is {value}, which is not above zero." + churnIsASes,
+		Finding: "dtia_change", Source: thesis + "section 3.3.3; appendix, XI.C",
+		Statement: "More providers per AS lower DTIA's churn",
+		Bounds:    study.Below(0), Holds: isBelowZero, DoesNotHold: isNotBelow,
 	},
 	{
-		Finding: "bgp_rise", Source: appendix + "XI.C",
-		Statement:   "More providers per AS raise BGP's churn",
+		// Section 3.3.3 exempts the link of a single-homed stub, and the first step ends that exemption.
+		Finding: "dtia_later_change", Source: thesis + "section 3.3.3",
+		Statement: "Among ASes that are already multihomed, more providers lower DTIA's churn",
+		Bounds:    study.Below(0), Holds: isBelowZero, DoesNotHold: isNotBelow,
+	},
+	{
+		Finding: "bgp_change", Source: appendix + "XI.C",
+		Statement:   "More providers per AS raise BGP's churn, counted in ASes",
 		Bounds:      study.Above(0),
-		Holds:       "The mean rise is {value}, which is above zero." + churnIsASes,
-		DoesNotHold: "The mean rise is {value}, which is not above zero." + churnIsASes,
+		Holds:       "The mean change is {value}, which is above zero." + churnIsASes,
+		DoesNotHold: "The mean change is {value}, which is not above zero." + churnIsASes,
+	},
+	{
+		Finding: "updates_ratio", Source: appendix + "XI.C",
+		Statement:   "More providers per AS raise BGP's churn, counted in updates",
+		Bounds:      study.Above(1),
+		Holds:       "The ratio is {value}, which is above 1. The appendix quotes 1.6 from another study without saying for which events, so only the direction is judged.",
+		DoesNotHold: "The ratio is {value}, which is not above 1.",
 	},
 }
 
 var adoptionClaims = []study.Claim{{
 	Finding: "most_stranded", Source: appendix + "IX",
-	Statement:   "If an AS converts only after all its customers, no two ASes of a region need BGP to reach each other",
-	Bounds:      study.Never,
-	Holds:       "At every stage, each of the pairs tried that lies in one island has a valid path inside it.",
-	DoesNotHold: "Some pairs in one island have a valid path only through ASes that run BGP, and the claim allows none. This takes each connected group of adopters as a region.",
+	Statement: "Deployment from the bottom up keeps each region convex, so that no two of its ASes need BGP to reach each other",
+	Exceptions: []study.Exception{{
+		When: "some_stranded", Cause: study.PaperIsSilent,
+		Reason: "The appendix does not say which adopters form one region. If each connected group does, the regions are not convex: " +
+			"it is not enough that each AS waits for its customers, because a shared customer joins its providers but gives them no transit.",
+	}},
+	Bounds: study.Never,
+	Holds:  "The claim allows no exception. At every stage, each of the pairs tried that lies in one island has a valid path inside it.",
 }}

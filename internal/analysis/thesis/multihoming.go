@@ -37,12 +37,15 @@ var Multihoming = &study.Analysis{
 	Name:     "multihoming",
 	Title:    "Churn with more providers",
 	Version:  1,
-	Settings: []string{"thesis.multihoming", "thesis.links", "dtia.tier1_mesh", "dtia.notify"},
-	Tables:   []study.AnyTable{multihomingTable},
+	Settings: []string{"thesis.multihoming", "thesis.links", "thesis.simulations", "dtia.tier1_mesh", "dtia.notify"},
+	Tables:   []study.AnyTable{multihomingTable, updateTable},
 	Plan:     planMultihoming,
 	Present:  presentMultihoming,
 	Claims:   multihomingClaims,
-	Overview: study.Overview{Populations: []study.Population{study.SelectedBy("thesis.links", "bgp_.*|dtia_.*|multihoming")}},
+	Overview: study.Overview{Populations: []study.Population{
+		study.SelectedBy("thesis.links", "bgp_.*|dtia_.*|multihoming"),
+		study.SelectedBy("thesis.simulations", ".*updates.*"),
+	}},
 }
 
 func planMultihoming(_ context.Context, w *study.World) ([]study.Job, error) {
@@ -50,20 +53,26 @@ func planMultihoming(_ context.Context, w *study.World) ([]study.Job, error) {
 		return nil, nil
 	}
 	work := func(ctx context.Context, b *study.Batch) error {
-		rows, err := multihomingRows(ctx, w, b.From)
-		multihomingTable.Add(b, rows...)
+		g, err := addProviders(ctx, w.Graph, b.From, w.Settings.Seed)
+		if err != nil {
+			return err
+		}
+		warned, err := multihomingRows(ctx, w, g, b.From)
+		if err != nil {
+			return err
+		}
+		updates, err := updateRows(ctx, w, g, b.From)
+		multihomingTable.Add(b, warned...)
+		updateTable.Add(b, updates...)
 		return err
 	}
 	return []study.Job{{
-		Tables: []study.AnyTable{multihomingTable}, Items: mostAdded + 1, Unit: "steps", Worker: func() study.Work { return work },
+		Tables: []study.AnyTable{multihomingTable, updateTable}, Items: mostAdded + 1, Unit: "steps", Worker: func() study.Work { return work },
 	}}, nil
 }
 
-func multihomingRows(ctx context.Context, w *study.World, added int) ([]multihomingRow, error) {
-	g, err := addProviders(ctx, w.Graph, added, w.Settings.Seed)
-	if err != nil {
-		return nil, err
-	}
+// multihomingRows fails links in g, which is the study's graph with added providers.
+func multihomingRows(ctx context.Context, w *study.World, g *topology.Graph, added int) ([]multihomingRow, error) {
 	links := failedLinks(w)
 	s, failures := sweep.New(g, sweep.Options{DTIA: dtiastudy.Options(w), Notify: dtiastudy.Notify(w)}), failuresOf(g, links)
 	bgp, err := s.BGP(ctx, failures)
@@ -115,17 +124,22 @@ func addProviders(ctx context.Context, g *topology.Graph, count int, studySeed u
 	return topology.NewContext(ctx, links, g.ASNs(g.Tier1()))
 }
 
+// bySteps divides the rows of a table, which must have some, by the number of added providers.
+func bySteps[Row any](rows []Row) [][]Row {
+	return slices.Collect(slices.Chunk(rows, len(rows)/(mostAdded+1)))
+}
+
 func presentMultihoming(p *study.Page) {
 	rows, s := multihomingTable.Rows(p), linksAreSampled(p)
 	if len(rows) == 0 {
 		return
 	}
-	steps := slices.Collect(slices.Chunk(rows, len(rows)/(mostAdded+1)))
+	steps := bySteps(rows)
 	warnedBGP := func(r multihomingRow) float64 { return float64(r.WarnedBGP) }
 	warnedDTIA := func(r multihomingRow) float64 { return float64(r.WarnedDTIA) }
 	bgp, dtia := figure.Series{Name: "BGP"}, figure.Series{Name: "DTIA"}
 	for added, step := range steps {
-		providers, with := step[0].Providers, fmt.Sprintf(", with added providers: %d", added)
+		providers, with := step[0].Providers, fmt.Sprintf(", after adding %d to each AS's providers", added)
 		underBGP, underDTIA := s.Mean(stats.Column(step, warnedBGP)), s.Mean(stats.Column(step, warnedDTIA))
 		p.Find(study.Finding{Name: fmt.Sprint("providers_", added), Label: "Mean providers per AS" + with, Value: providers})
 		p.Estimate(underBGP, study.Finding{Name: fmt.Sprint("bgp_", added), Label: "Mean ASes warned of a link failure under BGP" + with})
@@ -141,16 +155,20 @@ func presentMultihoming(p *study.Page) {
 		return s.Mean(differences)
 	}
 	p.Estimate(change(0, mostAdded, warnedBGP), study.Finding{
-		Name: "bgp_rise", Label: "Rise in the mean ASes warned under BGP, with three more providers per AS", Unit: "ASes", Headline: true,
+		Name: "bgp_change", Label: "Change in the mean ASes warned under BGP, with three more providers per AS", Unit: "ASes", Headline: true,
 	})
-	p.Estimate(change(mostAdded, 0, warnedDTIA), study.Finding{
-		Name: "dtia_fall", Label: "Fall in the mean ASes warned under DTIA, with three more providers per AS", Unit: "ASes", Headline: true,
+	p.Estimate(change(0, mostAdded, warnedDTIA), study.Finding{
+		Name: "dtia_change", Label: "Change in the mean ASes warned under DTIA, with three more providers per AS", Unit: "ASes", Headline: true,
+	})
+	p.Estimate(change(1, mostAdded, warnedDTIA), study.Finding{
+		Name: "dtia_later_change", Label: "Change in the mean ASes warned under DTIA, from one more provider per AS to three more", Unit: "ASes",
 	})
 	p.Draw(figure.Figure{
 		Name: "multihoming", Title: "ASes warned of a link failure, as providers are added", Kind: figure.Lines,
 		Reading: "Each point is the mean number of ASes that receive a routing message after one link fails. The leftmost point is the study's graph. " +
 			"Each further point gives the ASes one more synthetic provider link, and fails the same links.",
-		X: figure.Axis{Label: "Mean providers per AS"}, Y: figure.Axis{Label: "Mean ASes warned", Log: true},
+		X: figure.Axis{Label: "Mean providers per AS"}, Y: figure.Axis{Label: "Mean ASes warned"},
 		Series: []figure.Series{bgp, dtia},
 	}, multihomingTable.Source("mean_providers", "warned_bgp", "warned_dtia").SampledIf(bool(s), len(steps[0]), "links"))
+	presentUpdates(p)
 }

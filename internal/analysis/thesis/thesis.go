@@ -29,14 +29,21 @@ type keys struct {
 	Adoption    bool `yaml:"adoption" doc:"Run the analysis adoption, which converts the ASes from BGP to DTIA from the bottom of the hierarchy upward."`
 	Multihoming bool `yaml:"multihoming" doc:"Run the analysis multihoming, which gives the ASes more providers and counts the ASes that a link failure warns under BGP and DTIA."`
 	Links       int  `yaml:"links" default:"1000" min:"1" doc:"The number of random links that the analyses adoption and multihoming fail, one at a time."`
+	Simulations int  `yaml:"simulations" default:"200" min:"0" doc:"The number of random provider links for whose failure the analysis multihoming counts BGP's updates."`
 	Pairs       int  `yaml:"pairs" default:"10000" min:"1" doc:"The number of random pairs of ASes whose delivery the analysis adoption checks."`
 }
 
 // failedLinks returns the sample of links that the key thesis.links asks for.
 func failedLinks(w *study.World) []topology.Link {
-	return seed.Pick(w.Settings.Seed, "thesis.links", w.Graph.Links(), section.Of(w.Settings).Links, func(l topology.Link) uint64 {
-		return uint64(min(l.A, l.B))<<32 | uint64(max(l.A, l.B))
-	})
+	return seed.Pick(w.Settings.Seed, "thesis.links", w.Graph.Links(), section.Of(w.Settings).Links, linkID)
+}
+
+func linkID(l topology.Link) uint64 { return uint64(min(l.A, l.B))<<32 | uint64(max(l.A, l.B)) }
+
+func endsOf(g *topology.Graph, l topology.Link) [2]topology.Node {
+	a, _ := g.Node(l.A)
+	b, _ := g.Node(l.B)
+	return [2]topology.Node{a, b}
 }
 
 // linksAreSampled reports whether [failedLinks] left out some of the graph's links.
@@ -48,9 +55,8 @@ func linksAreSampled(p *study.Page) stats.Sampled {
 func failuresOf(g *topology.Graph, links []topology.Link) []sweep.Failure {
 	failures := make([]sweep.Failure, len(links))
 	for i, l := range links {
-		a, _ := g.Node(l.A)
-		b, _ := g.Node(l.B)
-		failures[i] = sweep.Link(a, b)
+		ends := endsOf(g, l)
+		failures[i] = sweep.Link(ends[0], ends[1])
 	}
 	return failures
 }

@@ -158,11 +158,11 @@ func slowWarnedBGP(g *topology.Graph, link [2]topology.Node) int64 {
 func TestMultihomingFailsTheOriginalLinksInTheNewGraph(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		w, added := &study.World{Graph: randomGraph(t, 8), Settings: settings.Default()}, rapid.IntRange(0, mostAdded).Draw(t, "added")
-		rows, err := multihomingRows(t.Context(), w, added)
+		g, _ := addProviders(t.Context(), w.Graph, added, w.Settings.Seed)
+		rows, err := multihomingRows(t.Context(), w, g, added)
 		if err != nil || len(rows) != len(w.Graph.Links()) {
 			t.Fatalf("%d rows, error %v", len(rows), err)
 		}
-		g, _ := addProviders(t.Context(), w.Graph, added, w.Settings.Seed)
 		for _, r := range rows {
 			a, _ := g.Node(r.A)
 			b, _ := g.Node(r.B)
@@ -172,6 +172,21 @@ func TestMultihomingFailsTheOriginalLinksInTheNewGraph(t *testing.T) {
 			}
 		}
 	})
+}
+
+// Package converge tests its count of updates against a plain simulation.
+func TestUpdatesWithAnAddedProvider(t *testing.T) {
+	w := &study.World{Graph: graphtest.Parse(t, "1-2 1>3 1>4", 1, 2), Settings: settings.Default()}
+	for links, want := range map[string]int64{
+		"1-2 1>3 1>4":     2, // AS 1 withdraws from AS 2 and AS 4
+		"1-2 1>3 1>4 2>3": 2, // AS 1 withdraws from AS 2, and announces AS 2's route to AS 4
+		"1-2 1>3 1>4 2>4": 3, // AS 2 also withdraws from AS 4
+	} {
+		rows, err := updateRows(t.Context(), w, graphtest.Parse(t, links, 1, 2), 0)
+		if err != nil || len(rows) != 2 || rows[0] != (updateRow{0, 1, 3, want}) {
+			t.Errorf("%s: got %v (error %v), want %d updates for the link 1>3", links, rows, err, want)
+		}
+	}
 }
 
 func TestListsAndHopsEqualBruteForce(t *testing.T) {
