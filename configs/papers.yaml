@@ -10,7 +10,7 @@ thesis:
   ripe: true
   adoption: true
   multihoming: true
-  links: 4000
+  links: 10000
 regions:
   method: auto # keep the default study's regions, even if the registries' files are among the inputs
 failures:

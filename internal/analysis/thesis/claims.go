@@ -75,6 +75,10 @@ const (
 	churnIsASes = " As in the appendix's figure 7, churn is the number of ASes warned."
 	isBelowZero = "The mean change is {value}, which is below zero." + churnIsASes
 	isNotBelow  = "The mean change is {value}, which is not below zero." + churnIsASes
+
+	onlyDirection = " The appendix quotes a ratio of 1.6 from another study without saying for which events, so only the direction is judged."
+	isAboveOne    = "The ratio is {value}, which is above 1." + onlyDirection
+	isNotAboveOne = "The ratio is {value}, which is not above 1." + onlyDirection
 )
 
 var multihomingClaims = []study.Claim{
@@ -97,11 +101,14 @@ var multihomingClaims = []study.Claim{
 		DoesNotHold: "The mean change is {value}, which is not above zero." + churnIsASes,
 	},
 	{
-		Finding: "updates_ratio", Source: appendix + "XI.C",
-		Statement:   "More providers per AS raise BGP's churn, counted in updates",
-		Bounds:      study.Above(1),
-		Holds:       "The ratio is {value}, which is above 1. The appendix quotes 1.6 from another study without saying for which events, so only the direction is judged.",
-		DoesNotHold: "The ratio is {value}, which is not above 1.",
+		Finding: "link_updates_ratio", Source: appendix + "XI.C",
+		Statement: "More providers per AS raise BGP's churn, counted in updates after a link failure",
+		Bounds:    study.Above(1), Holds: isAboveOne, DoesNotHold: isNotAboveOne,
+	},
+	{
+		Finding: "withdrawal_updates_ratio", Source: appendix + "XI.C",
+		Statement: "More providers per AS raise BGP's churn, counted in updates after a prefix is withdrawn",
+		Bounds:    study.Above(1), Holds: isAboveOne, DoesNotHold: isNotAboveOne,
 	},
 }
 

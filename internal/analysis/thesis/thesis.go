@@ -29,7 +29,7 @@ type keys struct {
 	Adoption    bool `yaml:"adoption" doc:"Run the analysis adoption, which converts the ASes from BGP to DTIA from the bottom of the hierarchy upward."`
 	Multihoming bool `yaml:"multihoming" doc:"Run the analysis multihoming, which gives the ASes more providers and counts the ASes that a link failure warns under BGP and DTIA."`
 	Links       int  `yaml:"links" default:"1000" min:"1" doc:"The number of random links that the analyses adoption and multihoming fail, one at a time."`
-	Simulations int  `yaml:"simulations" default:"200" min:"0" doc:"The number of random provider links for whose failure the analysis multihoming counts BGP's updates."`
+	Simulations int  `yaml:"simulations" default:"100" min:"0" doc:"The number of random provider links for which the analysis multihoming counts BGP's updates, both if the link fails and if its customer withdraws a prefix."`
 	Pairs       int  `yaml:"pairs" default:"10000" min:"1" doc:"The number of random pairs of ASes whose delivery the analysis adoption checks."`
 }
 

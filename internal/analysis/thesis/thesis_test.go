@@ -177,13 +177,13 @@ func TestMultihomingFailsTheOriginalLinksInTheNewGraph(t *testing.T) {
 // Package converge tests its count of updates against a plain simulation.
 func TestUpdatesWithAnAddedProvider(t *testing.T) {
 	w := &study.World{Graph: graphtest.Parse(t, "1-2 1>3 1>4", 1, 2), Settings: settings.Default()}
-	for links, want := range map[string]int64{
-		"1-2 1>3 1>4":     2, // AS 1 withdraws from AS 2 and AS 4
-		"1-2 1>3 1>4 2>3": 2, // AS 1 withdraws from AS 2, and announces AS 2's route to AS 4
-		"1-2 1>3 1>4 2>4": 3, // AS 2 also withdraws from AS 4
+	for links, want := range map[string][2]int64{
+		"1-2 1>3 1>4":     {2, 2}, // AS 1 withdraws from AS 2 and AS 4
+		"1-2 1>3 1>4 2>3": {2, 4}, // AS 1 withdraws from AS 2, and gives AS 4 the route of AS 2; if that goes too, two withdrawals follow
+		"1-2 1>3 1>4 2>4": {3, 3}, // AS 2 also withdraws from AS 4
 	} {
 		rows, err := updateRows(t.Context(), w, graphtest.Parse(t, links, 1, 2), 0)
-		if err != nil || len(rows) != 2 || rows[0] != (updateRow{0, 1, 3, want}) {
+		if err != nil || len(rows) != 2 || rows[0] != (updateRow{0, 1, 3, want[0], want[1]}) {
 			t.Errorf("%s: got %v (error %v), want %d updates for the link 1>3", links, rows, err, want)
 		}
 	}
