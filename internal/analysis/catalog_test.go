@@ -102,3 +102,15 @@ func TestChosenASesAreDeclared(t *testing.T) {
 		}
 	}
 }
+
+func TestOpenVerdictsHaveACause(t *testing.T) {
+	for _, a := range Catalog.Analyses {
+		for _, c := range a.Claims {
+			for _, x := range c.Exceptions {
+				if !slices.Contains([]study.Cause{study.OtherMeasure, study.SmallSample, study.PaperIsSilent}, x.Cause) || x.Reason == "" {
+					t.Errorf("%s.%s has an exception with the cause %q and the reason %q", a.Name, c.Finding, x.Cause, x.Reason)
+				}
+			}
+		}
+	}
+}
