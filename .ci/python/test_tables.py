@@ -62,7 +62,7 @@ def studies(tmp_path_factory):
         "disjoint.pairs=100",
         "healing.ases=30",
         "repair.flows=30",
-        "thesis={chapter5: true, adoption: true, multihoming: true, links: 30, pairs: 300}",
+        "thesis={chapter5: true, adoption: true, multihoming: true, links: 30, simulations: 5, pairs: 300}",
         *(f"{name}.tables=[4200000001]" for name in ("bgp", "dtia", "disjoint", "routing")),
     ]
     pipeline("run", "--quiet", "-o", "out", "world", *(f"--set={key}" for key in keys))

@@ -19,7 +19,7 @@ writeFileSync("world/names.csv", 'asn,name,country,weight\n4200000001,"Société
 writeFileSync("world/aspa.json", '{"aspas": [{"customer_asid": 4200000002, "providers": [4200000001]}]}');
 writeFileSync("world/cones.ppdc-ases.txt", "4200000001 4200000001 4200000002\n4200000002 4200000002\n");
 const chosen = ["bgp", "dtia", "disjoint", "routing"].map((name) => `--set=${name}.tables=[4200000001]`);
-const thesis = "--set=thesis={chapter5: true, adoption: true, multihoming: true, links: 30, pairs: 300}";
+const thesis = "--set=thesis={chapter5: true, adoption: true, multihoming: true, links: 30, simulations: 5, pairs: 300}";
 run("out", "world", thesis, "--set=ingest.paths=true", "--set=edits.links=[[4200000001, 4200000002, p2c]]", "--set=failures.sets=[{name: cut, ases: [4200000001]}]", ...chosen);
 // The third night is unfinished, as a killed run would leave it.
 for (const [date, ases, ...flags] of [["2025-09-01", 300], ["2025-09-02", 350], ["2025-09-03", 300, "--shard=0/1"]]) {

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -9,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/valleyfree-project/valleyfree/configs"
+	"github.com/valleyfree-project/valleyfree/export"
 	regionstudy "github.com/valleyfree-project/valleyfree/internal/analysis/regions"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
@@ -45,7 +47,11 @@ func withoutPrefix(t *testing.T, shown *study.Presentation, analysis, table, fin
 	found := make(map[string]string)
 	for _, page := range stats.Where(shown.Pages, func(p *study.Page) bool { return p.Analysis.Name == analysis }) {
 		for _, f := range filesOf(page.Analysis, shown) {
-			found[strings.Replace(f.Path, table, "", 1)] = f.SHA256
+			rows := sha256.New() // of the rows alone, because a file's metadata names its table
+			if err := export.Print(rows, export.JSONLines, filepath.Join(shown.Dir, f.Path)); err != nil {
+				t.Fatal(err)
+			}
+			found[strings.Replace(f.Path, table, "", 1)] = fmt.Sprintf("%x", rows.Sum(nil))
 		}
 		for _, f := range page.Findings {
 			if name, ok := strings.CutPrefix(f.Name, finding); ok {
