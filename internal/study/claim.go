@@ -29,7 +29,8 @@ type Claim struct {
 	Measure string
 	// Bounds are the values for which the claim holds.
 	Bounds Bounds
-	// Holds and DoesNotHold are the reasons for the two verdicts. They state the bounds.
+	// Holds and DoesNotHold are the reasons for the two verdicts. They state the bounds,
+	// except that the runner adds a sentence for [Never].
 	Holds, DoesNotHold string
 }
 
@@ -86,7 +87,7 @@ func (b Bounds) tolerance(judged Finding) string {
 	show := func(x float64) string { return judged.withUnit(judged.number(x)) }
 	switch {
 	case b.never:
-		return "A single counterexample would refute the claim."
+		return "The claim allows no exception."
 	case b.open && math.IsInf(b.High, 1):
 		return holds + "above " + show(math.Nextafter(b.Low, math.Inf(-1))) + "."
 	case b.open:
@@ -191,7 +192,7 @@ func (p *Page) judgeClaim(c Claim, f *Finding) (err error) {
 	default:
 		reason, f.Cause = intervalTooWide, SmallSample
 	}
-	if f.Verdict == NotComparable { // the shared reasons do not state the bounds
+	if f.Verdict == NotComparable || c.Bounds.never { // the other reasons state the bounds themselves
 		reason += " " + c.Bounds.tolerance(judged)
 	}
 	f.Reason, err = p.fill(reason, judged)

@@ -45,7 +45,7 @@ func TestClaimsAreJudged(t *testing.T) {
 
 func TestTolerancesAreStated(t *testing.T) {
 	for bounds, want := range map[Bounds]string{
-		Above(0): "above 0%.", Below(0): "below 0%.", AtLeast(0.87): "at least 87%.", AtMost(0.1): "at most 10%.", Between(0.25, 0.5): "from 25% to 50%.", Never: "refute the claim.",
+		Above(0): "above 0%.", Below(0): "below 0%.", AtLeast(0.87): "at least 87%.", AtMost(0.1): "at most 10%.", Between(0.25, 0.5): "from 25% to 50%.", Never: "allows no exception.",
 	} {
 		if got := bounds.tolerance(Finding{Unit: Share}); !strings.HasSuffix(got, want) {
 			t.Errorf("got %q, want it to end in %q", got, want)

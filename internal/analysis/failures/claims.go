@@ -44,8 +44,8 @@ var claims = append(appendixClaims(), []study.Claim{
 			{When: "no_loss_in_traced_part", Cause: study.SmallSample, Reason: "No traced failure loses a packet, but failures.traced_pairs does not cover all destinations."},
 		},
 		Bounds: study.Never,
-		Holds:  "The claim allows no other loss, and no failure of another link loses a packet once every AS is notified.",
-		DoesNotHold: "The claim allows no other loss, but {value} of the failures of other links can lose packets even if every AS is notified. In one region, none can. " +
+		Holds:  "No failure of another link loses a packet once every AS is notified.",
+		DoesNotHold: "Of the failures of other links, {value} can lose packets even if every AS is notified. In one region, none can. " +
 			"Section 3.4.1 requires a path inside the region between any two of its ASes, and one failure can remove that path.",
 	},
 	{
@@ -95,9 +95,9 @@ func theorem8(finding, reading string, exceptions ...study.Exception) study.Clai
 				Reason: "None of the links listed in failures.links loses a packet when it fails, but they are not a random sample of the graph's links.",
 			}),
 		Bounds: study.Never,
-		Holds: "The theorem allows no exception. None of the link failures in this run causes packet loss after all control packets have been delivered. " +
+		Holds: "None of the link failures in this run causes packet loss after all control packets have been delivered. " +
 			"Losses before that are measured by the analysis convergence.",
-		DoesNotHold: "The theorem allows no exception, and the share of link failures after which packets can be lost although a valid path exists is {value}.",
+		DoesNotHold: "The share of link failures after which packets can be lost although a valid path exists is {value}.",
 	}
 }
 

@@ -94,7 +94,7 @@ var claims = []study.Claim{
 		Statement: "Every packet is delivered",
 		Measure:   "lost_rooted", Bounds: study.Never,
 		Holds:       "No packet between the chosen pairs of rooted ASes is lost. The theorem does not cover ASes that are not rooted.",
-		DoesNotHold: "At least one packet between two rooted ASes is lost, and one lost packet refutes the claim.",
+		DoesNotHold: "At least one packet between two rooted ASes is lost.",
 	},
 	{
 		Finding: "no_longer_in_turn", Source: thesis + "section 5.3.3",

@@ -44,7 +44,7 @@ var claims = []study.Claim{
 		Statement: "If an AS has both a red and a blue route, their downhill parts are disjoint",
 		Measure:   "overlapping", Bounds: study.Never,
 		Holds:       "No AS has a red and a blue route that overlap, toward any destination of this run.",
-		DoesNotHold: "Toward {overlapping} of the destinations, some AS has a red and a blue route that overlap. The claim allows none.",
+		DoesNotHold: "Toward {overlapping} of the destinations, some AS has a red and a blue route that overlap.",
 	},
 	{
 		Finding: "disjoint_partial", Source: "STAMP paper, section 6.3",

@@ -121,5 +121,5 @@ var adoptionClaims = []study.Claim{{
 			"it is not enough that each AS waits for its customers, because a shared customer joins its providers but gives them no transit.",
 	}},
 	Bounds: study.Never,
-	Holds:  "The claim allows no exception. At every stage, each of the pairs tried that lies in one island has a valid path inside it.",
+	Holds:  "At every stage, each of the pairs tried that lies in one island has a valid path inside it.",
 }}
