@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 )
 
 // FormatVersion is the version of the output folder's layout.
@@ -48,6 +50,7 @@ type Manifest struct {
 	Warnings   []string           `json:"warnings,omitempty"`
 	Settings   json.RawMessage    `json:"settings"`
 	Inputs     []Input            `json:"inputs"`
+	Fallbacks  []Fallback         `json:"fallbacks,omitempty"`
 	Results    []Result           `json:"results,omitempty"`
 	Files      []File             `json:"files"` // the files of the results that are whole
 }
@@ -89,6 +92,24 @@ type Input struct {
 	SHA256    string `json:"sha256"`
 	Bytes     int64  `json:"bytes"`
 	Synthetic bool   `json:"synthetic"`
+}
+
+// A Fallback records that an archive's file was due but could not be used, and that the run went on.
+type Fallback struct {
+	Archive string `json:"archive"`        // such as "RIS rrc00"
+	Used    string `json:"used,omitempty"` // the name of the older file, or empty if the run had no file of the archive
+}
+
+// DescribeFallbacks says what the run used in place of the files that were due. It returns "" if it had them all.
+func (m *Manifest) DescribeFallbacks() string {
+	phrases := make([]string, len(m.Fallbacks))
+	for i, f := range m.Fallbacks {
+		phrases[i] = "with " + f.Used
+		if f.Used == "" {
+			phrases[i] = "without " + f.Archive
+		}
+	}
+	return words.Legible(strings.Join(phrases, " and "))
 }
 
 // MadeBy returns the builds that computed an analysis.
