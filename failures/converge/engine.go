@@ -30,6 +30,7 @@ type engine struct {
 	processes       [2]*process
 	protocols       [STAMP + 1]protocol
 	followers       *followers // simulates the ASes outside the network; nil if there are none
+	skipsFollowers  bool       // the engine only makes forecasts, from the leaders
 	pending         []pending  // by node; scratch space for stabilize
 	prefetched      int32      // stores the sum of the prefetching reads, so that the compiler keeps them
 
@@ -42,6 +43,8 @@ type engine struct {
 	paths        paths
 	cut          []arcID // both ends of each of the scenario's links
 	routedBefore []bool
+	start        instant // when the current convergence phase began
+	isUndetected bool    // the scenario's links have failed, but their ends have not noticed yet
 	traffic
 }
 
@@ -168,7 +171,7 @@ func (e *engine) evaluate() {
 // along returns the data-plane vertex that a packet reaches when it is sent along a route in mode m.
 func (e *engine) along(r *route, m mode) vertex {
 	switch next := &e.paths[r.path()]; {
-	case !r.exists():
+	case !r.exists(), e.isUndetected && e.scenario.causesOf(e.arcs[e.arcs[r.arc].back].to, next.head) != 0:
 		return discarded
 	case next.hops == 0:
 		return arrived
@@ -190,8 +193,7 @@ func (e *engine) simulate(maxUpdates int) (Result, bool) {
 // limit on paths, or is cancelled.
 func (e *engine) converge(disturb func(), maxUpdates int) bool {
 	e.queue.now += e.mrai.high
-	start := e.queue.now
-	e.last = start
+	e.start, e.last = e.queue.now, e.queue.now
 	if e.followers != nil {
 		e.followers.begin()
 	}
@@ -202,10 +204,10 @@ func (e *engine) converge(disturb func(), maxUpdates int) bool {
 			return false
 		}
 	}
-	if e.followers != nil && !e.followers.follow(maxUpdates) {
+	if e.followers != nil && !e.skipsFollowers && !e.followers.follow(maxUpdates) {
 		return false
 	}
-	e.duration += e.last - start
+	e.duration += e.last - e.start
 	return true
 }
 
@@ -219,6 +221,9 @@ func isCancelled(ctx context.Context, iteration int) bool {
 // detect this at the same instant, and each reselects its route before any of them sends an
 // update.
 func (e *engine) applyScenario() {
+	if e.detection > 0 {
+		e.awaitDetection()
+	}
 	e.setDown(!e.scenario.Up)
 	changes := make(map[topology.Node]audience)
 	for _, a := range e.cut {
@@ -240,6 +245,25 @@ func (e *engine) applyScenario() {
 			delete(changes, n)
 		}
 	}
+}
+
+// awaitDetection lets the detection delay pass. No route changes in that time, and the
+// packets that are sent over a failed link are dropped.
+func (e *engine) awaitDetection() {
+	refreshEnds := func() {
+		for _, a := range e.cut {
+			e.refresh(e.arcs[a].to)
+		}
+	}
+	e.isUndetected = !e.scenario.Up
+	refreshEnds()
+	e.evaluate()
+	e.queue.now += e.detection
+	if f := e.followers; f != nil {
+		f.current = f.lineage.add(e.queue.now, f.start, 0)
+	}
+	e.isUndetected = false
+	refreshEnds()
 }
 
 func (e *engine) announceAll(n topology.Node, who audience) {
@@ -319,16 +343,27 @@ func (e *engine) step() bool {
 // result returns the Result of the simulation so far.
 func (e *engine) result() Result {
 	r := e.traffic.result()
+	if e.skipsFollowers {
+		return r
+	}
 	for n := range topology.Node(e.graph.Len()) {
-		switch {
-		case n == e.scenario.Destination:
-		case !e.isMember[n]:
-			if f := &e.followers.outcomes[n]; f.routedBefore && f.routed {
-				r.count(f.harm)
-			}
-		case e.routedBefore[n] && e.routed(n):
-			r.count(e.plane.harmUntil(n, e.queue.now))
+		if h, ok := e.harmOf(n); ok {
+			r.count(h)
 		}
 	}
 	return r
+}
+
+// harmOf returns the packet loss that n has had so far. It returns false for the
+// destination, and for an AS that had no route before the event or has none now.
+func (e *engine) harmOf(n topology.Node) (harm, bool) {
+	switch {
+	case n == e.scenario.Destination:
+	case !e.isMember[n]:
+		f := &e.followers.outcomes[n]
+		return f.harm, f.routedBefore && f.routed
+	case e.routedBefore[n] && e.routed(n):
+		return e.plane.harmUntil(n, e.queue.now), true
+	}
+	return harm{}, false
 }

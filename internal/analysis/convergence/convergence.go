@@ -28,15 +28,18 @@ var Analysis = &study.Analysis{
 	Tables:   []study.AnyTable{table},
 	Plan:     plan,
 	Present:  present,
-	Claims:   claims,
+	Claims:   slices.Concat(claims, disjointClaims),
 	Overview: overview,
 }
 
 // Both lists are in the order in which the report shows them.
 var (
 	kinds     = []converge.Kind{converge.Link, converge.TwoLinksApart, converge.TwoLinksSameAS, converge.AS, converge.LinkUp, converge.CoreLink}
-	protocols = []converge.Protocol{converge.BGP, converge.RBGP, converge.RBGPNoRCI, converge.STAMP, converge.DTIA}
+	protocols = []converge.Protocol{converge.BGP, converge.RBGP, converge.RBGPNoRCI, converge.STAMP, converge.DTIA, converge.Disjoint}
 )
+
+// prefixEvents leave no AS with a route both before and after, so only their updates and times are reported.
+var prefixEvents = []converge.Kind{converge.PrefixDown, converge.PrefixUp}
 
 // named returns the items of all whose names are in names, sorted by name like the table's rows.
 func named[T fmt.Stringer](all []T, names []string) []T {
@@ -56,12 +59,13 @@ type experiment struct {
 	protocols []converge.Protocol
 }
 
-// simulatorOptions returns the options of the simulator that a study's keys select.
+// simulatorOptions returns the options that a study's keys select, except for the rule for withdrawals.
 func simulatorOptions(w *study.World) converge.Options {
 	keys := Section.Of(w.Settings)
 	options := converge.Options{
 		MinDelay: keys.MinDelay, MaxDelay: keys.MaxDelay,
 		MinMRAI: keys.MRAI - time.Duration(float64(keys.MRAI)*keys.MRAIJitter), MaxMRAI: keys.MRAI,
+		RunningTimers: keys.Timers == "running", DetectionDelay: keys.DetectionDelay,
 		Stamp: stampstudy.Options(w), Red: reds[keys.red()], Fast: true,
 		DTIA: sweep.Options{DTIA: dtiastudy.Options(w), Notify: dtiastudy.Notify(w)},
 	}
@@ -75,7 +79,7 @@ func simulatorOptions(w *study.World) converge.Options {
 func newExperiment(ctx context.Context, w *study.World) (*experiment, error) {
 	keys := Section.Of(w.Settings)
 	x := &experiment{World: w, keys: keys, options: simulatorOptions(w), protocols: named(protocols, keys.Protocols)}
-	for _, kind := range named(kinds, keys.Events) {
+	for _, kind := range named(slices.Concat(kinds, prefixEvents), keys.Events) {
 		example, err := converge.Sample(ctx, w.Graph, kind, w.Settings.Seed, 1)
 		if err != nil {
 			return nil, err
@@ -92,31 +96,54 @@ func plan(ctx context.Context, w *study.World) ([]study.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	prepared := sync.OnceValues(func() ([]trial, error) { return x.prepare(ctx) })
+	design, scenarios := x.design(), 0
+	for _, s := range design {
+		scenarios += s.size
+	}
+	prepared := sync.OnceValues(func() ([]trial, error) { return x.prepare(ctx, design) })
 	return []study.Job{{
 		Tables: []study.AnyTable{table},
-		Items:  len(x.kinds) * x.keys.Scenarios,
+		Items:  scenarios,
 		Unit:   "scenarios",
 		Worker: func() study.Work {
-			simulator := sync.OnceValues(func() (*converge.Simulator, error) { return converge.New(w.Graph, x.options) })
+			var (
+				s           *converge.Simulator
+				withdrawals string // the rule that s follows
+			)
 			return func(ctx context.Context, b *study.Batch) error {
-				s, err := simulator()
+				trials, err := prepared()
 				if err != nil {
 					return err
 				}
-				trials, err := prepared()
-				for item := b.From; item < b.To && err == nil; item++ {
-					err = x.simulate(ctx, s, trials[item], b)
+				for _, t := range trials[b.From:b.To] {
+					if t.withdrawals != withdrawals {
+						if s, err = x.newSimulator(t.withdrawals); err != nil {
+							return err
+						}
+						withdrawals = t.withdrawals
+					}
+					if err := x.simulate(ctx, s, t, b); err != nil {
+						return err
+					}
 				}
-				return err
+				return nil
 			}
 		},
 	}}, nil
 }
 
-// simulate runs one scenario under every protocol.
+func (x *experiment) newSimulator(withdrawals string) (*converge.Simulator, error) {
+	options := x.options
+	options.DelayWithdrawals = withdrawals == "mrai"
+	return converge.New(x.Graph, options)
+}
+
+// simulate runs one scenario under every protocol whose sample includes it.
 func (x *experiment) simulate(ctx context.Context, s *converge.Simulator, t trial, b *study.Batch) error {
 	for _, protocol := range x.protocols {
+		if !t.isRunUnder(protocol) {
+			continue
+		}
 		r, err := t.runUnder(ctx, s, protocol)
 		if errors.Is(err, converge.ErrUnsettled) {
 			return fmt.Errorf("run %d of scenario %v: %w; a longer convergence.mrai reduces path exploration", t.run, t.kind, err)
@@ -134,7 +161,7 @@ func (x *experiment) row(t trial, protocol converge.Protocol, r converge.Result)
 	for _, link := range t.Links {
 		failed = append(failed, x.Graph.ASNs(link[:])...)
 	}
-	isSTAMP := protocol == converge.STAMP
+	sampled, isSTAMP := t.weigh(t.Sampled, protocol), protocol == converge.STAMP
 	relocks := isSTAMP && x.options.Red == converge.RedDeferred
 	return row{
 		Scenario: t.kind.String(), Run: int32(t.run), Destination: x.Graph.ASN(t.Destination), Protocol: protocol.String(),
@@ -142,11 +169,15 @@ func (x *experiment) row(t trial, protocol converge.Protocol, r converge.Result)
 		Updates: int64(r.Updates), Seconds: r.Duration.Seconds(), RoutedASes: int32(r.Routed), Failed: failed,
 		MinDelay: x.options.MinDelay.Seconds(), MaxDelay: x.options.MaxDelay.Seconds(),
 		MinMRAI: x.options.MinMRAI.Seconds(), MaxMRAI: x.options.MaxMRAI.Seconds(),
-		Weight: new(t.Weight), Stratum: new(int32(t.Stratum)), Candidates: new(int32(t.Candidates)),
-		Outage: new(r.Outage), Unrecovered: new(int32(r.Unrecovered)),
-		Red:           stats.OrNull(x.keys.red(), isSTAMP),
-		RelockASes:    stats.OrNull(int32(r.Relock.Transient), relocks),
-		RelockUpdates: stats.OrNull(int64(r.Relock.Updates), relocks),
-		RelockSeconds: stats.OrNull(r.Relock.Duration.Seconds(), relocks),
+		Weight: new(sampled.Weight), Stratum: new(int32(sampled.Stratum)), Candidates: new(int32(sampled.Candidates)),
+		Outage: new(r.Outage), Lost: new(r.Lost), Unrecovered: new(int32(r.Unrecovered)),
+		BGPOutage:       stats.OrNull(r.BGPOutage, protocol == converge.Disjoint),
+		Red:             stats.OrNull(x.keys.red(), isSTAMP),
+		RelockASes:      stats.OrNull(int32(r.Relock.Transient), relocks),
+		RelockUpdates:   stats.OrNull(int64(r.Relock.Updates), relocks),
+		RelockSeconds:   stats.OrNull(r.Relock.Duration.Seconds(), relocks),
+		RelockLost:      stats.OrNull(r.Relock.Lost, relocks),
+		DespiteDisjoint: stats.OrNull(int64(r.DespiteDisjoint), isSTAMP && !t.Up),
+		Withdrawals:     new(t.withdrawals), Timers: new(x.keys.Timers), Detection: new(x.options.DetectionDelay.Seconds()),
 	}
 }

@@ -45,7 +45,7 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				results[link] = row{TransientASes: int32(r.Transient), Updates: int64(r.Updates)}
+				results[link] = row{Run: int32(len(all)), TransientASes: int32(r.Transient), Updates: int64(r.Updates)}
 				all = append(all, withWeight(results[link], converge.Sampled{Weight: 1 / float64(len(providers))}))
 			}
 		}
@@ -104,5 +104,59 @@ func TestWeightsCount(t *testing.T) {
 	}
 	if e := s.mean(outage); !math.IsNaN(e.Value) {
 		t.Errorf("a column of nulls has the mean %v", e)
+	}
+}
+
+// STAMP's harm depends on the random delays, so the truth is the mean over every failure
+// with many seeds. Its error is small beside that of a study.
+func TestIntervalsOfSTAMPCoverTheTruth(t *testing.T) {
+	g, options := hierarchy(t), converge.DefaultOptions()
+	options.Red, options.Fast = converge.RedDeferred, true
+	simulator, err := converge.New(g, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	simulate := func(s converge.Sampled) row {
+		r, err := simulator.Run(s.Scenario, converge.STAMP)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return withWeight(row{TransientASes: int32(r.Transient)}, s)
+	}
+	var all []row
+	for _, dest := range g.Nodes() {
+		providers := g.Providers(dest)
+		for i := 0; len(providers) > 1 && i < 300; i++ {
+			link := [2]topology.Node{dest, providers[i%len(providers)]}
+			scenario := converge.Scenario{Destination: dest, Links: [][2]topology.Node{link}, Seed: uint64(len(all))}
+			all = append(all, simulate(converge.Sampled{Scenario: scenario, Weight: 1}))
+		}
+	}
+	truth := newSample(all).mean(transient).Value
+
+	const studies, runs = 60, 40
+	var covered int
+	var mean, halfWidth float64
+	for seed := range uint64(studies) {
+		scenarios, err := simulator.SampleSTAMP(t.Context(), converge.Link, seed, runs)
+		if err != nil || len(scenarios) != runs {
+			t.Fatal(len(scenarios), err)
+		}
+		var rows []row
+		for _, s := range scenarios {
+			rows = append(rows, simulate(s))
+		}
+		e := newSample(rows).mean(transient)
+		if e.Low <= truth && truth <= e.High {
+			covered++
+		}
+		mean, halfWidth = mean+e.Value/studies, halfWidth+(e.High-e.Low)/2/studies
+	}
+	t.Logf("%d of %d intervals cover %.3g; on average the estimate is %.3g and the half-width %.3g", covered, studies, truth, mean, halfWidth)
+	if truth == 0 {
+		t.Fatal("no failure affects an AS, so there is nothing to estimate")
+	}
+	if covered < 52 || math.Abs(mean-truth) > halfWidth/4 { // 52 is three standard deviations below 95%
+		t.Error("the intervals are biased or too narrow")
 	}
 }
