@@ -47,6 +47,9 @@ var otherSize = []study.Exception{{
 	Reason: "The appendix's graph has 11,335 ASes and about 21,000 links. This one has {topology_ases} and {topology_links}, and a comparison needs both within 25%.",
 }}
 
+// smallASEntries is the appendix's bound on the entries per other AS, for ASes with at most 80 neighbours.
+const smallASEntries = 24611. / 11334
+
 var ripeClaims = []study.Claim{
 	{
 		Finding: "dtia_share_up_to_80", Source: appendix + "XI.A",
@@ -57,9 +60,12 @@ var ripeClaims = []study.Claim{
 	},
 	{
 		Finding: "dtia_entries_up_to_80", Source: appendix + "XI.A",
-		Statement:  "The mean table of ASes with at most 80 neighbours has up to 24,611 entries, or 2.2 per other AS",
-		Exceptions: otherSize, Bounds: study.AtMost(24611. / 11334),
-		Holds:       "The mean is {value}, which is within the appendix's bound of 2.17. The appendix bounds each of three groups that it does not define, so only their common mean is tested.",
+		Statement: "The mean table of ASes with at most 80 neighbours has up to 24,611 entries, or 2.2 per other AS",
+		Exceptions: []study.Exception{otherSize[0], {
+			When: "within_entries_bound", Cause: study.PaperIsSilent,
+			Reason: "The mean of all these ASes is {value}, which is within the appendix's bound of 2.17. But the appendix bounds each of three groups, and does not say which degrees they cover.",
+		}},
+		Bounds:      study.AtMost(smallASEntries),
 		DoesNotHold: "The mean is {value}, which is over the appendix's bound of 2.17.",
 	},
 	{

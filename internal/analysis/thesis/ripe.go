@@ -78,4 +78,7 @@ func presentRIPE(p *study.Page) {
 		size, ok := inAppendix[f.Name]
 		return ok && math.Abs(f.Value-size) > 0.25*size
 	}))
+	p.Condition("within_entries_bound", slices.ContainsFunc(p.Findings, func(f study.Finding) bool {
+		return f.Name == "dtia_entries_up_to_80" && f.Value <= smallASEntries
+	}))
 }
