@@ -1,7 +1,23 @@
-# Experiments that answer the papers' side questions, and that the default study
-# leaves out to save time. Name a relationship file on the command line:
+# Every figure and table of the four papers that their texts allow. Name a relationship
+# file of 2008 on the command line. The registries' files are optional, and add the
+# table sizes of the DTIA thesis's appendix:
 #
-#   pipeline run configs/papers.yaml 20080701.as-rel.txt.bz2 -o papers
+#   pipeline run configs/papers.yaml 20080701.as-rel.txt.bz2 delegated-* iana-as-numbers.xml -o papers
+#
+# docs/papers.md maps each figure and table of the papers to those of this study.
+thesis:
+  chapter5: true
+  ripe: true
+  adoption: true
+  multihoming: true
+  links: 10000
+regions:
+  method: auto # keep the default study's regions, even if the registries' files are among the inputs
+failures:
+  # Count the packets that DTIA loses with and without regions (section 3.4.4 of the thesis).
+  traced_links: 200
+  # Leave no sampled failure out of the verdicts on theorem 8.
+  audit_limit: 100000
 convergence:
   # Judge each claim both with withdrawals that are sent at once, and with
   # withdrawals that wait for the MRAI timer.

@@ -56,12 +56,13 @@ def studies(tmp_path_factory):
     keys = [
         "edits.links=[[4200000001, 4200000002, p2c]]",
         "ingest.paths=true",
-        "failures={links: 100, ases: 20, sets: [{name: cut, ases: [4200000001]}]}",
+        "failures={links: 100, ases: 20, traced_links: 5, sets: [{name: cut, ases: [4200000001]}]}",
         "convergence.scenarios=5",
         "regions.pairs=300",
         "disjoint.pairs=100",
         "healing={ases: 30, recovery: true}",
         "repair.flows=30",
+        "thesis={chapter5: true, adoption: true, multihoming: true, links: 30, simulations: 5, pairs: 300}",
         *(f"{name}.tables=[4200000001]" for name in ("bgp", "dtia", "disjoint", "routing")),
     ]
     pipeline("run", "--quiet", "-o", "out", "world", *(f"--set={key}" for key in keys))

@@ -17,6 +17,9 @@ import (
 
 func tablesOnly() study.Catalog { return studytest.WithoutFigures(Catalog) }
 
+// optional names the analyses that run only if the inputs have paths, or if a key asks for them.
+var optional = []string{"fidelity", "observed", "thesis", "ripe", "adoption", "multihoming"}
+
 func TestEveryAnalysisRunsOnOddGraphs(t *testing.T) {
 	for links, tier1 := range map[string][]topology.ASN{
 		"1>2":                         {1},
@@ -28,7 +31,7 @@ func TestEveryAnalysisRunsOnOddGraphs(t *testing.T) {
 	} {
 		t.Run(links, func(t *testing.T) {
 			shown := studytest.Run(t, tablesOnly(), "", studytest.GraphFile(t, graphtest.Parse(t, links, tier1...)))
-			if want := stats.Where(Catalog.Names(), func(name string) bool { return name != "fidelity" && name != "observed" }); !slices.Equal(shown.Manifest.Analyses, want) { // those need paths
+			if want := stats.Where(Catalog.Names(), func(name string) bool { return !slices.Contains(optional, name) }); !slices.Equal(shown.Manifest.Analyses, want) {
 				t.Errorf("only %v ran", shown.Manifest.Analyses)
 			}
 			for _, page := range shown.Pages {
@@ -94,6 +97,18 @@ func TestChosenASesAreDeclared(t *testing.T) {
 			for _, total := range totals[name] {
 				if label := studytest.Finding(t, shown, name, total).Label; strings.Contains(label, "chosen ASes") != some {
 					t.Errorf("%s: the label of %s is %q", ases, total, label)
+				}
+			}
+		}
+	}
+}
+
+func TestOpenVerdictsHaveACause(t *testing.T) {
+	for _, a := range Catalog.Analyses {
+		for _, c := range a.Claims {
+			for _, x := range c.Exceptions {
+				if !slices.Contains([]study.Cause{study.OtherMeasure, study.SmallSample, study.PaperIsSilent}, x.Cause) || x.Reason == "" {
+					t.Errorf("%s.%s has an exception with the cause %q and the reason %q", a.Name, c.Finding, x.Cause, x.Reason)
 				}
 			}
 		}

@@ -66,7 +66,7 @@ var claims = underBothRules([]study.Claim{
 		}},
 		Bounds: study.Never,
 		Holds:  "No such AS loses packets in any of the {sample} link failures, before any deferred withdrawal of red routes.",
-		DoesNotHold: "Such ASes lose packets in {despite_disjoint_share} of the link failures, before any deferred withdrawal of red routes, and the claim allows none. " +
+		DoesNotHold: "Such ASes lose packets in {despite_disjoint_share} of the link failures, before any deferred withdrawal of red routes. " +
 			"Their packets can still reach an AS that has only one route.",
 	},
 	{
@@ -102,14 +102,14 @@ var claims = underBothRules([]study.Claim{
 		}},
 		Bounds:      study.Never,
 		Holds:       "No AS loses packets in any of the {sample} scenarios.",
-		DoesNotHold: "Some ASes lose packets in {link_up_bgp_harmed} of the scenarios, and the claim allows none.",
+		DoesNotHold: "Some ASes lose packets in {link_up_bgp_harmed} of the scenarios.",
 	},
 	{
 		Finding: "core_link_bgp", Source: "STAMP paper, lemma 3.2",
 		Statement:   "A withdrawal in the uphill part of a path causes no transient problem under BGP",
 		Bounds:      study.Never,
 		Holds:       "No AS loses packets in any of the {sample} scenarios.",
-		DoesNotHold: "Some ASes lose packets in {core_link_bgp_harmed} of the scenarios, and the claim allows none.",
+		DoesNotHold: "Some ASes lose packets in {core_link_bgp_harmed} of the scenarios.",
 	},
 	{
 		Finding: "dtia_loops", Source: "DTIA thesis, theorem 7",
@@ -126,7 +126,7 @@ var claims = underBothRules([]study.Claim{
 		Exceptions: []study.Exception{undetected},
 		Bounds:     study.Never,
 		Holds:      "No AS with a valid path loses packets while the control packets spread, in any of the {sample} link failures.",
-		DoesNotHold: "ASes with a valid path lose packets while the control packets spread, in {link_dtia_harmed} of the link failures, and the claim allows none. " +
+		DoesNotHold: "ASes with a valid path lose packets while the control packets spread, in {link_dtia_harmed} of the link failures. " +
 			"As in table 4.9 of the thesis, an AS drops a packet that it could only return to its sender.",
 	},
 	{

@@ -30,7 +30,7 @@ var disjointClaims = underBothRules([]study.Claim{
 		Statement:   "Switching to the backup repairs the failure of an inter-domain link without recomputing a path",
 		Bounds:      study.Never,
 		Holds:       "Every source whose primary path fails, and that BGP reconnects, has a backup.",
-		DoesNotHold: "The claim allows no exception, but the mean number of sources that BGP keeps connected and that lose their only precomputed path is {value}.",
+		DoesNotHold: "The mean number of sources that BGP keeps connected and that lose their only precomputed path is {value}.",
 	},
 })
 

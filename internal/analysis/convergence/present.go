@@ -144,7 +144,11 @@ func (p report) findHarm(kind converge.Kind) {
 			p.Estimate(s.ratio(outage, s, transient), study.Finding{Name: name + "_outage", Label: "Mean time for which an AS with transient problems loses packets " + under, Unit: "s"})
 		}
 		if (protocol == converge.DTIA || protocol == converge.Disjoint) && kind != converge.LinkUp {
-			p.Estimate(s.mean(unrecovered), study.Finding{Name: name + "_unrecovered", Label: "Mean number of ASes that never stop losing packets " + under})
+			label := "Mean number of ASes that never stop losing packets " + under
+			if protocol == converge.DTIA { // the analysis failures also counts the other reading
+				label += ", if tier-1 ASes do not forward their peers' packets to each other"
+			}
+			p.Estimate(s.mean(unrecovered), study.Finding{Name: name + "_unrecovered", Label: label})
 		}
 	}
 }

@@ -10,7 +10,7 @@ var claims = []study.Claim{
 		Statement: "A routing table has a primary and a backup route for every other domain",
 		Measure:   "unprotected_share", Bounds: study.Never,
 		Holds:       "Every chosen AS has two link-disjoint paths to every AS that it reaches. Like the paper, this ignores routing policy.",
-		DoesNotHold: "The claim allows no exception, but even without routing policy, the share of connected pairs of ASes that have no two link-disjoint paths is {value}.",
+		DoesNotHold: "Even without routing policy, the share of connected pairs of ASes that have no two link-disjoint paths is {value}.",
 	},
 	{
 		Finding: "lost_to_policy", Source: paper + "sections V and VII",

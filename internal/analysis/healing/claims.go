@@ -11,7 +11,7 @@ const (
 // The reasons that the claims about both schemes share.
 const (
 	allHealed    = "Every split that meets the preconditions is healed. A viable path is taken to be a valley-free one."
-	notAllHealed = "The claim allows no exception, but the share of these splits that is not healed is {value}. A viable path is taken to be a valley-free one."
+	notAllHealed = "The share of these splits that is not healed is {value}. A viable path is taken to be a valley-free one."
 )
 
 var claims = []study.Claim{

@@ -15,11 +15,13 @@ var (
 	listsDiffer = []study.Exception{{
 		Cause: study.OtherMeasure,
 		Reason: "A list in the thesis holds nearly all destinations that the AS across the border link reaches. " +
-			"A list in this run holds only the destinations that policy allows a packet to reach after crossing that link.",
+			"A list in this run holds only the destinations that policy allows a packet to reach after crossing that link. " +
+			"The key thesis.chapter5 counts the lists as the thesis does.",
 	}}
 	maximumOfFifty = []study.Exception{{
-		Cause:  study.OtherMeasure,
-		Reason: "The thesis gives the longest path taken by 50 packets. This run gives the longest path that any packet between the chosen pairs can take.",
+		Cause: study.OtherMeasure,
+		Reason: "The thesis gives the longest path taken by 50 packets. This run gives the longest path that any packet between the chosen pairs can take. " +
+			"The key thesis.chapter5 draws 50 packets as the thesis does.",
 	}}
 	needsTwoRegions = []study.Exception{{
 		When: "one_region", Cause: study.OtherMeasure,
@@ -92,7 +94,7 @@ var claims = []study.Claim{
 		Statement: "Every packet is delivered",
 		Measure:   "lost_rooted", Bounds: study.Never,
 		Holds:       "No packet between the chosen pairs of rooted ASes is lost. The theorem does not cover ASes that are not rooted.",
-		DoesNotHold: "At least one packet between two rooted ASes is lost, and one lost packet refutes the claim.",
+		DoesNotHold: "At least one packet between two rooted ASes is lost.",
 	},
 	{
 		Finding: "no_longer_in_turn", Source: thesis + "section 5.3.3",
