@@ -157,7 +157,7 @@ func (s logScale) ticks(e extent) (low, high float64, ticks []plot.Tick) {
 	for d := range decades + 1 {
 		high = s.floor * math.Pow10(d)
 		tick := plot.Tick{Value: high}
-		if d%(1+decades/10) == 0 {
+		if d%(1+decades/10) == 0 && (d > 0 || low > 0 || decades < 6) { // with more decades, the first label would touch that of 0
 			tick.Label = tickLabel(high, high)
 		}
 		ticks = append(ticks, tick)

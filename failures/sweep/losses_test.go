@@ -183,25 +183,12 @@ func TestLossesInOneRegionEqualTheAudit(t *testing.T) {
 	})
 }
 
-// cancelledAt is a context that is cancelled from its Nth check onward.
-type cancelledAt struct {
-	context.Context
-	checksLeft int
-}
-
-func (c *cancelledAt) Err() error {
-	if c.checksLeft--; c.checksLeft < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestLossesStopAtAnyCheck(t *testing.T) {
 	g := graphtest.Parse(t, "1-2 1>3 2>3 1-4 2-4", 1, 2)
 	for checks := 0; ; checks++ {
-		ctx := &cancelledAt{t.Context(), checks}
+		ctx := graphtest.CancelledAt(t, checks+1)
 		_, err := New(g, Options{DTIA: withMesh}).Losses(ctx, linkFailures(g), nil)
-		if isCancelled := ctx.checksLeft < 0; isCancelled != errors.Is(err, context.Canceled) {
+		if isCancelled := context.Cause(ctx) != nil; isCancelled != errors.Is(err, context.Canceled) {
 			t.Fatalf("cancelled after %d checks: %v", checks, err)
 		}
 		if err == nil {

@@ -43,7 +43,7 @@ var (
 // Analysis declares the bgp analysis.
 var Analysis = &study.Analysis{
 	Name:     "bgp",
-	Title:    "BGP",
+	Title:    "Routes under BGP",
 	Version:  2,
 	Settings: []string{"ases", "bgp"},
 	Tables:   []study.AnyTable{Table, routeTable},

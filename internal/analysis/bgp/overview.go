@@ -9,7 +9,7 @@ import (
 var overview = study.Overview{
 	Opening: []study.Sentence{{
 		Topic:    study.Details,
-		Template: "The mean length of a BGP route is {mean_hops}, and {no_route_share} of AS pairs have no route.",
+		Template: "A BGP route has {mean_hops} on average, and {no_route_share} of AS pairs have no route.",
 	}},
 	Compute: func(v *study.View, n topology.Node) (study.Record, error) {
 		dsts := []topology.Node{n}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/valleyfree-project/valleyfree/failures/converge"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
@@ -112,7 +113,7 @@ var claims = underBothRules([]study.Claim{
 		DoesNotHold: "Some ASes lose packets in {core_link_bgp_harmed} of the scenarios.",
 	},
 	{
-		Finding: "dtia_loops", Source: "DTIA thesis, theorem 7",
+		Finding: "dtia_loops", Source: "DTIA thesis, theorem 7", Paper: papers.DTIA,
 		Statement: "A transient loop under DTIA involves at most two neighbouring ASes",
 		Bounds:    study.Never,
 		Holds: "None of the {sample} scenarios has a loop of any length. This holds largely by construction, " +
@@ -121,7 +122,7 @@ var claims = underBothRules([]study.Claim{
 			"because the simulation follows table 4.9 of the thesis and never returns a packet to the AS that sent it.",
 	},
 	{
-		Finding: "link_dtia", Source: "DTIA thesis, theorem 8",
+		Finding: "link_dtia", Source: "DTIA thesis, theorem 8", Paper: papers.DTIA,
 		Statement:  "Under DTIA, no packet is lost during a failure if a valid path remains",
 		Exceptions: []study.Exception{undetected},
 		Bounds:     study.Never,
@@ -146,7 +147,7 @@ var claims = underBothRules([]study.Claim{
 		DoesNotHold: "Without any deferred withdrawal of red routes, STAMP's mean time is {value}, which is over the limit of 1.",
 	},
 	{
-		Finding: "seconds_dtia", Source: "DTIA thesis, abstract",
+		Finding: "seconds_dtia", Source: "DTIA thesis, abstract", Paper: papers.DTIA,
 		Statement:  "DTIA converges faster than BGP",
 		Exceptions: []study.Exception{noBaseline("seconds_dtia")},
 		Measure:    "seconds_dtia_ratio", Bounds: study.AtMost(1),

@@ -14,6 +14,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/failures/converge"
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
 	dtiastudy "github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	stampstudy "github.com/valleyfree-project/valleyfree/internal/analysis/stamp"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/study"
@@ -23,6 +24,7 @@ import (
 var Analysis = &study.Analysis{
 	Name:     "convergence",
 	Title:    "Convergence after a failure",
+	Paper:    papers.STAMP,
 	Version:  3,
 	Settings: []string{"convergence", "stamp.exact_limit", "dtia.tier1_mesh", "dtia.notify"},
 	Tables:   []study.AnyTable{table},

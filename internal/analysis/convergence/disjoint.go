@@ -2,6 +2,7 @@ package convergence
 
 import (
 	"github.com/valleyfree-project/valleyfree/failures/converge"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
@@ -12,21 +13,21 @@ const withoutPolicy = " As in the paper, the disjoint paths ignore routing polic
 // judged on that kind of event.
 var disjointClaims = underBothRules([]study.Claim{
 	{
-		Finding: "disjoint_seconds_ratio", Source: "Li et al., sections I and VII",
+		Finding: "disjoint_seconds_ratio", Source: "Li et al., sections I and VII", Paper: papers.Survivable,
 		Statement:   "Disjoint paths avoid the path exploration that makes BGP's updates go on for long",
 		Bounds:      study.AtMost(1),
 		Holds:       "After one link fails, the mean time until the last message is {value}, which is within the limit of 1. Each AS forwards the news once, so no path is explored.",
 		DoesNotHold: "After one link fails, the mean time until the last message is {value}, which is over the limit of 1.",
 	},
 	{
-		Finding: "disjoint_outage_ratio", Source: "Li et al., sections I and VI",
+		Finding: "disjoint_outage_ratio", Source: "Li et al., sections I and VI", Paper: papers.Survivable,
 		Statement:   "With disjoint paths, traffic reaches its destination again sooner than under BGP",
 		Bounds:      study.AtMost(1),
 		Holds:       "On the same sources, without those that lack a backup, the total time of packet loss is {value}, which is within the limit of 1." + withoutPolicy,
 		DoesNotHold: "On the same sources, without those that lack a backup, the total time of packet loss is {value}, which is over the limit of 1." + withoutPolicy,
 	},
 	{
-		Finding: "link_disjoint_unrecovered", Source: "Li et al., sections VI.C and VII",
+		Finding: "link_disjoint_unrecovered", Source: "Li et al., sections VI.C and VII", Paper: papers.Survivable,
 		Statement:   "Switching to the backup repairs the failure of an inter-domain link without recomputing a path",
 		Bounds:      study.Never,
 		Holds:       "Every source whose primary path fails, and that BGP reconnects, has a backup.",

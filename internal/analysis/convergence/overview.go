@@ -1,17 +1,19 @@
 package convergence
 
-import "github.com/valleyfree-project/valleyfree/internal/study"
+import (
+	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
+	"github.com/valleyfree-project/valleyfree/internal/study"
+)
 
 var overview = study.Overview{
 	Opening: []study.Sentence{{
 		Topic: study.Proposals,
-		Template: "After a destination loses a provider link, the mean traffic to it that is lost until routing has converged is " +
-			"{link_bgp_lost} under BGP, {link_stamp_lost} under STAMP and {link_dtia_lost} under DTIA, without the ASes that never recover. " +
-			"One AS-second is all packets of one AS for one second. The values for BGP and STAMP depend on whether withdrawals wait for BGP's advertisement timer.",
+		Template: "When an AS loses one of its provider links, packets to it are lost until routing settles. The mean loss is {link_bgp_lost} under BGP, " +
+			"and {link_stamp_lost} under STAMP, a proposal that keeps a second route ready. An AS-second is one AS's packets for one second. " +
+			"The number of ASes that lose any packet under BGP has a mean of {link_bgp} and a median of {link_bgp_median}.",
 	}, {
-		Topic: study.Proposals,
-		Template: "While routing converges after a destination loses a provider link, the mean number of ASes that lose packets " +
-			"is {link_bgp} under BGP and {link_stamp} under STAMP. The medians are {link_bgp_median} and {link_stamp_median}.",
+		Topic: study.Accuracy, When: topo.Found("link_bgp_lost"),
+		Template: "The traffic lost while routing settles depends on how BGP's timers are simulated, and other choices change it up to a hundredfold.",
 	}},
 	Populations: []study.Population{
 		// These pool the scenarios of several kinds of event.

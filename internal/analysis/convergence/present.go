@@ -1,6 +1,7 @@
 package convergence
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -228,20 +229,20 @@ func (p report) findSettings() {
 
 func (p report) draw() {
 	p.drawMeans("lost_seconds", lost, figure.Figure{
-		Name: "convergence_lost", Title: "Traffic lost during convergence", Y: figure.Axis{Label: "AS-seconds", Log: true},
+		Name: "convergence_lost", Title: "Traffic lost during convergence", Y: figure.Axis{Label: "Mean traffic lost (AS-seconds)", Log: true},
 		Reading: "Each bar is the mean traffic to one destination that is lost during convergence, with its 95% interval. " +
 			"One AS-second is all packets of one AS for one second. ASes that never recover, under DTIA or disjoint paths, are not counted. " +
 			"A missing bar means that no traffic was lost in the sample.",
 	})
 	p.drawMeans("transient_ases", transient, figure.Figure{
-		Name: "convergence_transient", Title: "ASes with transient problems", Y: figure.Axis{Label: "ASes", Log: true},
+		Name: "convergence_transient", Title: "ASes with transient problems", Y: figure.Axis{Label: "Mean ASes that lose packets", Log: true},
 		Reading: "Each bar is the mean number of ASes that lose packets during convergence and then recover, with its 95% interval. " +
 			"The groups for one link, two links apart and two links of one AS correspond to figures 2, 3a and 3b of the STAMP paper. " +
 			"DTIA spreads packets over many paths, and an AS is counted if any of its paths loses packets. " +
 			"A missing bar means that no AS was affected in the sample.",
 	})
 	p.drawMeans("outage_seconds", outage, figure.Figure{
-		Name: "convergence_outage", Title: "Time for which packets are lost", Y: figure.Axis{Label: "AS-seconds", Log: true},
+		Name: "convergence_outage", Title: "Time for which packets are lost", Y: figure.Axis{Label: "Mean time of loss (AS-seconds)", Log: true},
 		Reading: "Each bar is the total time for which ASes lose packets during convergence, summed over the ASes and averaged over the scenarios, with its 95% interval. " +
 			"ASes that never recover, under DTIA or disjoint paths, are not counted.",
 	})
@@ -251,12 +252,12 @@ func (p report) draw() {
 			"ASes that never recover, under DTIA or disjoint paths, are not counted.",
 	})
 	p.drawCurves("updates", updates, nearFailures, figure.Figure{
-		Name: "convergence_updates", Title: "Updates after a failure", X: figure.Axis{Label: "Updates", Log: true},
+		Name: "convergence_updates", Title: "Updates after a failure", X: figure.Axis{Label: "Updates sent after the failure", Log: true},
 		Reading: "Each curve gives the fraction of the failures next to the destination that cause at most x updates. " +
 			"DTIA's control packets cover all destinations, while the updates of the other protocols are for one destination.",
 	})
 	p.drawCurves("seconds", seconds, nearFailures, figure.Figure{
-		Name: "convergence_seconds", Title: "Convergence time", X: figure.Axis{Label: "Seconds"},
+		Name: "convergence_seconds", Title: "Convergence time", X: figure.Axis{Label: "Time until the last update (s)"},
 		Reading: "Each curve gives the fraction of the failures next to the destination whose last update arrives within x seconds. " +
 			"Steps in a curve come from BGP's minimum route advertisement interval (MRAI), which DTIA does not have.",
 	})
@@ -295,11 +296,13 @@ func (p report) drawCurves(column string, of func(row) float64, over []converge.
 	p.Draw(f, p.source(column, over))
 }
 
-// source describes a figure of one column. It gives the size of the largest protocol's sample.
+// source describes a figure of one column. Protocols can have samples of different sizes.
 func (p report) source(column string, over []converge.Kind) study.Source {
-	scenarios := 0
+	source := table.Source(column, "weight").SampledIf(true, 0, "scenarios")
 	for _, protocol := range protocols {
-		scenarios = max(scenarios, len(p.sample(protocol, over...).rows))
+		if size := len(p.sample(protocol, over...).rows); size > 0 {
+			source.Sample, source.Fewest = max(source.Sample, size), min(cmp.Or(source.Fewest, size), size)
+		}
 	}
-	return table.Source(column, "weight").SampledIf(true, scenarios, "scenarios")
+	return source
 }

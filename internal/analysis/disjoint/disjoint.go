@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/valleyfree-project/valleyfree/compute/suurballe"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -46,6 +47,7 @@ var kinds = []suurballe.Kind{suurballe.LinkDisjoint, suurballe.ASDisjoint, suurb
 var Analysis = &study.Analysis{
 	Name:     "disjoint",
 	Title:    "Disjoint paths",
+	Paper:    papers.Survivable,
 	Version:  2,
 	Settings: []string{"ases", "disjoint"},
 	Tables:   []study.AnyTable{Table, pairTable, fullTable},

@@ -10,6 +10,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/compute/dtia"
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -49,7 +50,8 @@ var (
 // Analysis declares the dtia analysis.
 var Analysis = &study.Analysis{
 	Name:     "dtia",
-	Title:    "DTIA",
+	Title:    "DTIA's routing tables",
+	Paper:    papers.DTIA,
 	Version:  2,
 	Settings: []string{"ases", "dtia.tier1_mesh", "dtia.tables"},
 	Tables:   []study.AnyTable{Table, entryTable},

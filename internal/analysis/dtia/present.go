@@ -109,7 +109,7 @@ func draw(p *study.Page, s stats.Sampled, rows []Row) {
 		Name: "dtia_entries", Title: "Size of DTIA tables",
 		Reading: "Each curve shows the fraction of ASes whose DTIA table has at most the number of entries on the x axis. " +
 			"Each provider of an AS adds about one entry per destination. The selected entries are the most preferred ones for each destination.",
-		X: figure.Axis{Label: "Entries", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
+		X: figure.Axis{Label: "Entries in an AS's table", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
 		Series: []figure.Series{figure.Distribution("all entries", entries), figure.Distribution("selected", selected)},
 	}, source)
 	groups := ByGroup(p, rows)
@@ -117,7 +117,7 @@ func draw(p *study.Page, s stats.Sampled, rows []Row) {
 		Name: "dtia_entries_by_degree", Title: "DTIA tables by degree", Kind: figure.Bars,
 		Reading: "The bars show the mean number of DTIA table entries, selected entries and reachable destinations, for ASes grouped by their number of neighbours. " +
 			"Tier-1 ASes form a separate group. This corresponds to figure 5 of the thesis's appendix.",
-		X: figure.Axis{Label: "Neighbours"}, Y: figure.Axis{Label: "Mean per AS", Log: true}, Categories: Groups,
+		X: figure.Axis{Label: "Neighbours of the AS"}, Y: figure.Axis{Label: "Mean entries or destinations per AS", Log: true}, Categories: Groups,
 		Series: []figure.Series{
 			Bars(s, "all entries", groups, Entries),
 			Bars(s, "selected", groups, selectedEntries),

@@ -20,7 +20,7 @@ import (
 // Analysis declares the exposure analysis.
 var Analysis = &study.Analysis{
 	Name:     "exposure",
-	Title:    "Exposure",
+	Title:    "Single failures and load",
 	Version:  2,
 	RunsWith: []string{observed.Analysis.Name}, // which stores the evidence for query
 	Reads:    observed.ModelInputs,

@@ -139,11 +139,11 @@ func findWorst(p *study.Page, d *about.Directory, t TotalsRow, links []LinkRow, 
 		Text: top(ases, func(r ASRow) float64 { return float64(r.DisconnectedPairs) }, as, words.Number),
 	})
 	p.Find(study.Finding{
-		Name: "busiest_links", Label: "Links with the most load, as a share of all routes", Headline: t.hasEvidence(),
+		Name: "busiest_links", Label: "Links with the most load, as a share of all routes (unweighted: every AS pair counts the same)", Headline: t.hasEvidence(),
 		Text: top(links, func(l LinkRow) float64 { return l.Load }, link, ofPairs),
 	})
 	p.Find(study.Finding{
-		Name: "busiest_ases", Label: "ASes with the most load, as a share of all routes", Headline: t.hasEvidence(),
+		Name: "busiest_ases", Label: "ASes with the most load, as a share of all routes (unweighted: every AS pair counts the same)", Headline: t.hasEvidence(),
 		Text: top(ases, func(r ASRow) float64 { return r.Load }, as, ofPairs),
 	})
 	if t.Sources != byEqual || t.Destinations != byEqual {
@@ -175,7 +175,7 @@ func drawExposure(p *study.Page, rows []Row) {
 		Name: "exposure_worst_loss", Title: "The worst single failure of each AS",
 		Reading: "Each curve shows the fraction of ASes that lose at most the number of destinations on the x axis " +
 			"in their own worst single failure, so a higher curve is better.",
-		X: figure.Axis{Label: "Destinations lost", Log: true}, Y: ofASes,
+		X: figure.Axis{Label: "Destinations lost in the worst failure", Log: true}, Y: ofASes,
 		Series: []figure.Series{
 			curve("a link fails", func(r Row) float64 { return float64(r.WorstLinkLoss) }),
 			curve("another AS fails", func(r Row) float64 { return float64(r.WorstASLoss) }),
@@ -185,7 +185,7 @@ func drawExposure(p *study.Page, rows []Row) {
 		Name: "exposure_uplink_cut", Title: "Link-disjoint chains to tier 1",
 		Reading: "A chain is a path from an AS up to tier 1 through providers and siblings. The curve shows the fraction of ASes outside tier 1 " +
 			"that have at most the number of link-disjoint chains on the x axis, so a lower curve is better.",
-		X: figure.Axis{Label: "Chains", Log: true}, Y: ofASes,
+		X: figure.Axis{Label: "Link-disjoint chains of providers to tier 1", Log: true}, Y: ofASes,
 		Series: []figure.Series{curve("ASes outside tier 1", func(r Row) float64 { return stats.OrNaN(r.UplinkCut) })},
 	}, Table.Source("uplink_cut"))
 }
@@ -211,7 +211,7 @@ func drawImpact(p *study.Page, links []LinkRow) {
 		Name: "link_impact_load", Title: "Load by kind of link",
 		Reading: "Each curve shows the fraction of the links of one kind whose load is at most the value on the x axis. " +
 			"Every AS sends one unit to every AS that it has a route to, so the load counts routes, not bytes.",
-		X: figure.Axis{Label: "Load", Log: true}, Y: ofLinks,
+		X: figure.Axis{Label: "Load (AS pairs routed over the link)", Log: true}, Y: ofLinks,
 		Series: byKind(func(l LinkRow) float64 { return l.Load }),
 	}, LinkTable.Source("load"))
 	p.Draw(figure.Figure{

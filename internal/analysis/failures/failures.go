@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	regionstudy "github.com/valleyfree-project/valleyfree/internal/analysis/regions"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -65,7 +66,8 @@ var (
 // Analysis declares the analysis failures.
 var Analysis = &study.Analysis{
 	Name:     "failures",
-	Title:    "Failure sweeps",
+	Title:    "Messages and lost packets after a failure",
+	Paper:    papers.DTIA,
 	Version:  3,
 	Settings: append([]string{"failures", "dtia.tier1_mesh", "dtia.mesh_for_peers", "dtia.notify"}, regionstudy.PartitionKeys...),
 	Reads:    regionstudy.PartitionInputs,

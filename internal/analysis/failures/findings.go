@@ -11,6 +11,7 @@ import (
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/topology"
 )
 
 func findWarned(p *study.Page, links, ases outcomes) {
@@ -164,12 +165,10 @@ func findCritical(p *study.Page, kind string, all outcomes) {
 	critical := stats.Where(tested, func(o outcome) bool { return o.DisconnectedPairs > 0 })
 	slices.SortStableFunc(critical, func(a, b outcome) int { return cmp.Compare(b.DisconnectedPairs, a.DisconnectedPairs) })
 	const most = 5
-	as := topo.Namer(p)
-	p.Find(study.Finding{
-		Name: "critical_" + strings.ToLower(kind), Headline: kind == "sets",
-		Label: fmt.Sprintf(label, words.Count(len(tested)), kind),
-		Text: words.List(critical[:min(most, len(critical))], most, func(o outcome) string {
-			return fmt.Sprintf("%s (%s)", o.name(as), words.Count(o.DisconnectedPairs))
-		}),
-	})
+	f := study.Finding{Name: "critical_" + strings.ToLower(kind), Label: fmt.Sprintf(label, words.Count(len(tested)), kind), Headline: kind == "sets"}
+	p.Find(topo.ListASes(p, f, func(name func(topology.ASN) string) string {
+		return words.List(critical[:min(most, len(critical))], most, func(o outcome) string {
+			return fmt.Sprintf("%s (%s)", o.name(name), words.Count(o.DisconnectedPairs))
+		})
+	}))
 }

@@ -1,31 +1,27 @@
 package failures
 
 import (
-	"slices"
-
+	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
 
-const opening = "Fewer than five ASes are notified of a link failure in {bgp_under_5} of cases under BGP, " +
-	"and in {dtia_under_5} under DTIA, a proposal that routes with a map of all links. " +
-	"Under DTIA, {links_black_holing} of the link failures checked can lose packets while a valid path remains"
+const opening = "DTIA is a proposal to route with a map of all links. Under DTIA, {dtia_under_5} of link failures send a message to fewer than five ASes; " +
+	"under BGP, {bgp_under_5} do. The share of link failures after which DTIA can lose packets although a path remains is {links_black_holing}"
 
 // hasMeshReading reports whether the run counted black holes under both readings. The
 // folders of earlier releases have only the strict one.
-func hasMeshReading(p *study.Page) bool {
-	return slices.ContainsFunc(p.Findings, func(f study.Finding) bool { return f.Name == "links_black_holing_mesh" })
-}
+var hasMeshReading = topo.Found("links_black_holing_mesh")
 
 var overview = study.Overview{
 	Opening: []study.Sentence{{
 		Topic: study.Proposals, When: func(p *study.Page) bool { return reading(p) == strictReading && hasMeshReading(p) },
-		Template: opening + ", or {links_black_holing_mesh} if tier-1 ASes forward their peers' packets to each other. DTIA's specification both forbids and allows that.",
+		Template: opening + " under one reading of its rules, and {links_black_holing_mesh} under the other.",
 	}, {
 		Topic: study.Proposals, When: func(p *study.Page) bool { return reading(p) == meshReading },
-		Template: opening + meshReading + ". DTIA's specification both forbids and allows that, and this run measures only the case that it is allowed.",
+		Template: opening + ". This run follows the more lenient of two readings of its rules.",
 	}, {
 		Topic: study.Proposals, When: func(p *study.Page) bool { return !hasMeshReading(p) },
-		Template: opening + strictReading + ".",
+		Template: opening + ". This run follows the stricter of two readings of its rules.",
 	}},
 	Populations: []study.Population{
 		study.SelectedBy("failures.links", ".*link.*|.*_[13]?5.*|dtia_complete_price|failures_disconnected"),

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/failures/heal"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	repairstudy "github.com/valleyfree-project/valleyfree/internal/analysis/repair"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/seed"
@@ -54,7 +55,8 @@ var table = study.NewTable[row]("healing", "The outcome of one split of each cho
 // Analysis declares the analysis healing.
 var Analysis = &study.Analysis{
 	Name:     "healing",
-	Title:    "Partition healing",
+	Title:    "Healing a split AS",
+	Paper:    papers.Healing,
 	Version:  3,
 	Settings: append([]string{"healing", "routers"}, timerKeys...),
 	Reads:    study.RouterMaps,

@@ -122,7 +122,7 @@ func presentRecovery(p *study.Page, s stats.Sampled) {
 		Name: "healing_recovery", Title: "Recovery time under tags",
 		Reading: "Each curve gives the fraction of healed splits in which this step is complete within x seconds of the split's detection. " +
 			"Tunnels wait for no BGP update, so all their times are 0. Interior routing is not timed.",
-		X: figure.Axis{Label: "Seconds", Log: true}, Y: figure.Axis{Label: "Fraction of splits"},
+		X: figure.Axis{Label: "Time since the split was detected (s)", Log: true}, Y: figure.Axis{Label: "Fraction of splits"},
 		Series: []figure.Series{
 			figure.Distribution("sides reach each other", column(heal.Tags, sides)),
 			figure.Distribution("all inbound flows recover", column(heal.Tags, func(r recoveryRow) float64 { return stats.OrNaN(r.MaxInbound) })),

@@ -13,6 +13,10 @@ import (
 )
 
 var overview = study.Overview{
+	Opening: []study.Sentence{{
+		Topic: study.Weaknesses, When: topo.Found("hegemony"),
+		Template: "In the dumps, the AS on the most routes is {top_hegemony}. This is measured, and no model is involved.",
+	}},
 	Rankings:    overviewRankings,
 	Profile:     overviewProfile,
 	Compute:     storedRow,
@@ -47,7 +51,7 @@ func overviewProfile(v *study.View) (study.Profile, error) {
 		return words.List(strongest, most, func(r DependenceRow) string { return words.Percent(r.Hegemony) + " through " + name(r.ASN) })
 	}
 	return study.Profile{
-		Statements: []study.Statement{{Label: "Observed routes to this AS", Text: upstreams}},
+		Statements: []study.Statement{{Label: "Measured dependence: the share of the observed routes to this AS through each other AS", Text: upstreams}},
 		Measures: []study.Measure{
 			{Label: "ASes in its observed customer cone", Values: rows.Values(func(r *Row) float64 { return float64(r.Cone) })},
 			{Label: "Observed routes through or to it (measured hegemony)", Share: true, Values: rows.Values(func(r *Row) float64 { return stats.OrNaN(r.Hegemony) })},
@@ -74,5 +78,9 @@ func overviewRankings(v *study.View) (study.Rankings, error) {
 		}
 		table.Rows = append(table.Rows, []string{v.Label(r.ASN), words.Percent(*r.Hegemony), words.Count(r.Cone), recursive})
 	}
-	return study.Rankings{Tables: []report.Table{table}}, err
+	rankings := study.Rankings{Tables: []report.Table{table}}
+	if len(table.Rows) > 0 {
+		rankings.Leaders = map[string]string{"top_hegemony": table.Rows[0][0] + ", with " + table.Rows[0][1] + " of them, weighted by addresses"}
+	}
+	return rankings, err
 }

@@ -74,7 +74,7 @@ func present(p *study.Page) {
 		Name: "observed_hegemony", Title: "Measured global hegemony",
 		Reading: "An AS's hegemony is the share of the observed routes, weighted by addresses, that pass through it or end at it. " +
 			"The curve shows the fraction of the observed ASes whose hegemony is at most the value on the x axis.",
-		X: figure.Axis{Label: "Hegemony", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
+		X: figure.Axis{Label: "Share of routes through or to the AS (hegemony)", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
 		Series: []figure.Series{figure.Distribution("ASes", stats.Column(rows, func(r Row) float64 { return stats.OrNaN(r.Hegemony) }))},
 	}, Table.Source("hegemony"))
 }

@@ -61,7 +61,7 @@ func presentInTurn(p *study.Page, s stats.Sampled, crossing []pathRow) {
 		Name: "regions_mean_hops", Title: "Hops between ASes of different regions",
 		Reading: "Each curve gives the fraction of pairs whose packets take at most this many hops on average, " +
 			"if each AS uses its selected first hops in turn (figure 5.10 of the thesis).",
-		X: figure.Axis{Label: "Mean hops"}, Y: figure.Axis{Label: "Fraction of pairs"},
+		X: figure.Axis{Label: "Mean hops of a pair's packets"}, Y: figure.Axis{Label: "Fraction of pairs"},
 		Series: []figure.Series{
 			figure.Distribution("one region", stats.Column(crossing, meanSingle)),
 			figure.Distribution("regions", stats.Column(crossing, meanRegions)),
@@ -88,7 +88,7 @@ func presentFixedChoices(p *study.Page, s stats.Sampled, crossing []pathRow) {
 		Name: "regions_hops", Title: "Hops between regions if each AS always uses one first hop",
 		Reading: "Each curve gives the fraction of pairs whose packet takes at most this many hops. " +
 			"Here each AS always uses one first hop, whereas the thesis's routers use their first hops in turn.",
-		X: figure.Axis{Label: "Hops"}, Y: figure.Axis{Label: "Fraction of pairs"},
+		X: figure.Axis{Label: "Hops of the path"}, Y: figure.Axis{Label: "Fraction of pairs"},
 		Series: []figure.Series{
 			figure.Distribution("one region, shortest", single),
 			figure.Distribution("regions, shortest", shortest),

@@ -61,7 +61,7 @@ func presentEntries(p *study.Page, single []dtiastudy.Row, members map[string][]
 		}
 		p.Draw(figure.Figure{
 			Name: name, Title: title, Reading: reading, Series: series,
-			X: figure.Axis{Label: "Entries", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
+			X: figure.Axis{Label: "Entries in an AS's table", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
 		}, sources...)
 	}
 	draw("regions_entries", "DTIA tables with and without regions",
@@ -114,7 +114,7 @@ func presentMultipath(p *study.Page, single []dtiastudy.Row, among string) {
 		Name: "regions_bgp_multipath", Title: "Multipath BGP against DTIA", Kind: figure.Bars,
 		Reading: "Each bar is the mean table size of the ASes with this many neighbours, under DTIA with one region or under a BGP that advertises up to n paths per destination. " +
 			"Sampled values have 95% confidence intervals (figure 6 of the thesis's appendix).",
-		X: figure.Axis{Label: "Neighbours"}, Y: figure.Axis{Label: "Mean entries", Log: true}, Categories: dtiastudy.Groups,
+		X: figure.Axis{Label: "Neighbours of the AS"}, Y: figure.Axis{Label: "Mean entries", Log: true}, Categories: dtiastudy.Groups,
 		Series: []figure.Series{dtiastudy.Bars(topo.SampledASes(p, len(single)), "DTIA", dtiastudy.ByGroup(p, single), dtiastudy.Entries)},
 	}
 	for _, limit := range limits {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/compute/dtia"
 	dtiastudy "github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/regions/multipath"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/seed"
@@ -27,6 +28,7 @@ import (
 var Analysis = &study.Analysis{
 	Name:     "regions",
 	Title:    "DTIA with regions",
+	Paper:    papers.DTIA,
 	Version:  2,
 	Needs:    []string{"dtia"},
 	Settings: []string{"ases", "dtia.tier1_mesh", "regions"},

@@ -9,6 +9,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/compute/suurballe"
 	"github.com/valleyfree-project/valleyfree/failures/repair"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/load"
 	"github.com/valleyfree-project/valleyfree/internal/study"
@@ -83,6 +84,7 @@ var methods = []repair.Method{repair.Neighbor, repair.Border, repair.Domain}
 var Analysis = &study.Analysis{
 	Name:     "repair",
 	Title:    "Repair inside a domain",
+	Paper:    papers.Survivable,
 	Version:  2,
 	Settings: []string{"routers", "repair"},
 	Reads:    study.RouterMaps,

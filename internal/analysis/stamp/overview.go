@@ -13,9 +13,9 @@ import (
 
 var overview = study.Overview{
 	Opening: []study.Sentence{{
-		Topic: study.Proposals,
-		Template: "Under STAMP, a proposal that prepares a second route, the mean chance that a disjoint second route to an AS is possible is {phi_mean}. " +
-			"In this mean, a single-homed AS has the value of its first multi-homed upstream.",
+		Topic: study.Details,
+		Template: "STAMP is a proposal that keeps a second route ready. On average, it finds room for that route with a chance of {phi_mean}. " +
+			"An AS with one provider counts with the chance of the first AS above it that has several.",
 	}},
 	Profile:    overviewProfile,
 	Compute:    computeRow,

@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/valleyfree-project/valleyfree/compute/stamp"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -14,7 +15,8 @@ import (
 // Analysis declares the analysis stamp.
 var Analysis = &study.Analysis{
 	Name:     "stamp",
-	Title:    "STAMP",
+	Title:    "Red and blue routes",
+	Paper:    papers.STAMP,
 	Version:  3,
 	Settings: []string{"ases", "stamp"},
 	Tables:   []study.AnyTable{Table, routesTable},

@@ -8,6 +8,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/compute/dtia"
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
 	dtiastudy "github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/seed"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
@@ -57,6 +58,7 @@ var (
 var Adoption = &study.Analysis{
 	Name:     "adoption",
 	Title:    "Deploying DTIA from the bottom up",
+	Paper:    papers.DTIA,
 	Version:  1,
 	Settings: []string{"thesis.adoption", "thesis.links", "thesis.pairs", "dtia.notify"},
 	Tables:   []study.AnyTable{adoptionTable, adoptionFailureTable},

@@ -74,7 +74,7 @@ func presentAdoption(p *study.Page) {
 	})
 
 	draw(figure.Figure{
-		Name: "dtia_adoption_islands", Title: "Islands during the deployment of DTIA", Y: figure.Axis{Label: "Count"},
+		Name: "dtia_adoption_islands", Title: "Islands during the deployment of DTIA", Y: figure.Axis{Label: "Number of islands, or of ASes"},
 		Reading: "An island is a connected group of ASes that run DTIA, and may be a single AS. The curves give the number of islands and the size of the largest.",
 	}, adoptionTable.Source("adopted_percent", "islands", "largest_island"),
 		stageMeasure{"islands", "Islands", "", "islands", exact(func(r adoptionRow) int64 { return r.Islands })},
@@ -82,7 +82,7 @@ func presentAdoption(p *study.Page) {
 
 	meanEntries := func(r adoptionRow) study.Estimate { return study.Estimate{Value: stats.OrNaN(r.MeanEntries)} }
 	draw(figure.Figure{
-		Name: "dtia_adoption_entries", Title: "Tables during the deployment of DTIA", Y: figure.Axis{Label: "Entries", Log: true},
+		Name: "dtia_adoption_entries", Title: "Tables during the deployment of DTIA", Y: figure.Axis{Label: "Entries in a DTIA table", Log: true},
 		Reading: "The curves give the mean and the largest table of the ASes that run DTIA. A table has entries for the ASes of its own island, " +
 			"and treats all ASes that run BGP as one destination.",
 	}, adoptionTable.Source("adopted_percent", "mean_entries", "most_entries"),

@@ -8,6 +8,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/configs"
 	dtiastudy "github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/failures"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	regionstudy "github.com/valleyfree-project/valleyfree/internal/analysis/regions"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
@@ -30,6 +31,7 @@ var chapter5 = study.Substudy{
 var Analysis = &study.Analysis{
 	Name:     chapter5.Name,
 	Title:    "DTIA on the thesis's 54 ASes",
+	Paper:    papers.DTIA,
 	Version:  1 + chapter5.Version(),
 	Settings: []string{"thesis.chapter5"},
 	Tables:   append([]study.AnyTable{listTable, hopTable}, chapter5.Tables()...),

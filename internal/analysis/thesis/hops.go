@@ -84,7 +84,7 @@ func presentHops(p *study.Page) {
 		Name: "thesis_hops", Title: "Hops of packets between regions (the thesis's 54 ASes)",
 		Reading: "Each curve gives the fraction of the delivered packets between ASes of different regions that take at most this many hops, " +
 			"if each AS uses its selected first hops in turn. Figure 5.10 of the thesis shows a sample of 50 such packets.",
-		X: figure.Axis{Label: "Hops"}, Y: figure.Axis{Label: "Fraction of packets"},
+		X: figure.Axis{Label: "Hops of a packet"}, Y: figure.Axis{Label: "Fraction of packets"},
 		Series: []figure.Series{curve("one region", single), curve("two regions", divided)},
 	}, hopTable.Source("hops", "single_share", "regions_share"))
 }

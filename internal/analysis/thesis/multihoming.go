@@ -10,6 +10,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/export/figure"
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
 	dtiastudy "github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/seed"
 	"github.com/valleyfree-project/valleyfree/internal/study"
@@ -36,6 +37,7 @@ var multihomingTable = study.NewTable[multihomingRow]("multihoming",
 var Multihoming = &study.Analysis{
 	Name:     "multihoming",
 	Title:    "Churn with more providers",
+	Paper:    papers.DTIA,
 	Version:  1,
 	Settings: []string{"thesis.multihoming", "thesis.links", "thesis.simulations", "dtia.tier1_mesh", "dtia.notify"},
 	Tables:   []study.AnyTable{multihomingTable, updateTable},

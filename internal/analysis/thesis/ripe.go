@@ -7,6 +7,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/ingest"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/papers"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/regions"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
@@ -23,6 +24,7 @@ var ripe = study.Substudy{
 var RIPE = &study.Analysis{
 	Name:     ripe.Name,
 	Title:    "DTIA in RIPE's region",
+	Paper:    papers.DTIA,
 	Version:  ripe.Version(),
 	Settings: []string{"thesis.ripe"},
 	Reads: func(s *settings.Settings, kind ingest.Kind) bool {

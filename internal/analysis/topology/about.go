@@ -140,9 +140,16 @@ func presentFacts(p *study.Page, ases []ASRow, graph GraphRow) {
 	}
 }
 
-// Namer returns a function that formats an AS for a finding: its number, followed by its name if that
-// is known.
+// Namer returns a function that formats an AS as in "AS 3356 (LEVEL3)".
 func Namer(p *study.Page) func(topology.ASN) string {
 	names := sync.OnceValue(func() *about.Directory { return About(p) })
-	return func(asn topology.ASN) string { return strings.TrimPrefix(names().AS(asn).Label(), "AS ") }
+	return func(asn topology.ASN) string { return names().AS(asn).Label() }
+}
+
+// ListASes sets the text of a finding that list writes with the given names. The table
+// summary has bare AS numbers there, and the report has labels that become links.
+func ListASes(p *study.Page, f study.Finding, list func(name func(topology.ASN) string) string) study.Finding {
+	name := Namer(p)
+	f.Labelled, f.Text = list(name), list(func(asn topology.ASN) string { return strings.TrimPrefix(name(asn), "AS ") })
+	return f
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/study"
+	"github.com/valleyfree-project/valleyfree/topology"
 )
 
 func present(p *study.Page) {
@@ -67,7 +68,6 @@ func presentGraph(p *study.Page) {
 	ases := ASTable.Rows(p)
 	degrees := stats.Column(ases, func(r ASRow) float64 { return float64(r.Degree) })
 	customers := stats.Column(ases, func(r ASRow) float64 { return float64(r.Customers) })
-	name := Namer(p)
 	tier1 := stats.Where(ases, func(r ASRow) bool { return r.Tier1 })
 	orphans := stats.Where(ases, func(r ASRow) bool { return r.Providers == 0 && !r.Tier1 })
 
@@ -85,7 +85,9 @@ func presentGraph(p *study.Page) {
 			p.Warn("Only %s of the ASes have a chain of providers to one of the %d tier-1 ASes, so many pairs will have no route. "+
 				"With few feeds, many provider links and part of the tier-1 clique are not visible. Add dumps or a relationship file, or set the key tier1.", words.Percent(rooted), len(tier1))
 		}
-		p.Find(study.Finding{Name: "tier1", Label: tier1Labels[graph.Tier1From], Text: words.List(tier1, 30, func(r ASRow) string { return name(r.ASN) })})
+		p.Find(ListASes(p, study.Finding{Name: "tier1", Label: tier1Labels[graph.Tier1From]}, func(name func(topology.ASN) string) string {
+			return words.List(tier1, 30, func(r ASRow) string { return name(r.ASN) })
+		}))
 		if graph.MLPLeftOut != nil {
 			p.Find(study.Finding{Name: "mlp_left_out", Label: "Links left out because only multilateral peering (mlp) gives them", Value: float64(*graph.MLPLeftOut)})
 		}
@@ -99,7 +101,7 @@ func drawDegrees(p *study.Page, ases []ASRow) {
 	p.Draw(figure.Figure{
 		Name: "degree", Title: "Degree of ASes",
 		Reading: "For each number of neighbours, the fraction of ASes that have at most that many. There is one curve each for providers, peers, customers and all neighbours.",
-		X:       figure.Axis{Label: "Neighbours", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
+		X:       figure.Axis{Label: "Neighbours of the AS", Log: true}, Y: figure.Axis{Label: "Fraction of ASes"},
 		Series: []figure.Series{
 			figure.Distribution("all", stats.Column(ases, func(r ASRow) float64 { return float64(r.Degree) })),
 			figure.Distribution("providers", stats.Column(ases, func(r ASRow) float64 { return float64(r.Providers) })),
@@ -119,7 +121,7 @@ func presentCycles(p *study.Page) {
 	if given := stats.Where(broken, func(r LinkRow) bool { return !r.isInferred() }); len(given) > 0 {
 		name := Namer(p)
 		p.Warn("To break provider cycles, %s p2c links of the relationship files, edits or ASPAs became s2s: %s. The table broken_cycles lists them all.",
-			words.Count(len(given)), words.List(given, 5, func(r LinkRow) string { return name(r.A) + "-" + name(r.B) }))
+			words.Count(len(given)), words.List(given, 5, func(r LinkRow) string { return name(r.A) + " – " + name(r.B) }))
 	}
 }
 

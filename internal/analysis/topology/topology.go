@@ -65,7 +65,7 @@ var (
 // Analysis declares the analysis topology.
 var Analysis = &study.Analysis{
 	Name:     "topology",
-	Title:    "Topology",
+	Title:    "The graph",
 	Version:  3,
 	Settings: []string{"tier1", "ingest", "infer", "edits", "routers.maps", "routers.join"},
 	Tables: []study.AnyTable{

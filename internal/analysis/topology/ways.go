@@ -22,8 +22,8 @@ type wayFinder struct {
 // A side is 2n for the entry of the node n, and 2n+1 for its exit.
 type side int32
 
-func entry(n topology.Node) side    { return side(2 * n) }
-func exit(n topology.Node) side     { return side(2*n + 1) }
+func entry(n topology.Node) side   { return side(2 * n) }
+func exit(n topology.Node) side    { return side(2*n + 1) }
 func (s side) node() topology.Node { return topology.Node(s / 2) }
 
 func newWayFinder(g *topology.Graph) *wayFinder {

@@ -161,7 +161,7 @@ func differencesSection(runs []*compared) report.Section {
 		before := runs[i]
 		step, d := before.name+" to "+after.name, diff.CompareStudies(before.Results, after.Results)
 		for _, change := range d.SettingsChanged {
-			table.Rows = append(table.Rows, []string{step, "The key " + change.Key, 
+			table.Rows = append(table.Rows, []string{step, "The key " + change.Key,
 				withoutFolders(before.Results, diff.Describe(change.Old))[0], withoutFolders(after.Results, diff.Describe(change.New))[0],
 			})
 		}
