@@ -1,12 +1,10 @@
 // Opens reports in Chromium at desktop and phone widths. The names in the inputs contain
 // markup and spreadsheet formulas, which must be shown as text.
 import assert from "node:assert/strict";
-import { execSync } from "node:child_process";
 import { readdirSync, writeFileSync } from "node:fs";
-import { after, test } from "node:test";
-import { pathToFileURL } from "node:url";
+import { test } from "node:test";
 import { DuckDBInstance } from "@duckdb/node-api";
-import { chromium } from "playwright-core";
+import { open, scrollsSideways } from "./browser.mjs";
 import { pipeline, run } from "./pipeline.mjs";
 
 const input = `<script>&"'.txt`;
@@ -21,32 +19,17 @@ writeFileSync("names.csv", "asn,name,country\n" + asns.map((asn) => `${asn},${as
 run("out", input, "names.csv", "--set=regions.file=regions.csv");
 pipeline("report", "plain", "out", "-o", "both");
 
-const browser = await chromium.launch({ executablePath: execSync("command -v chromium").toString().trim() });
-after(() => browser.close());
-
-async function open(file, width, options = {}) {
-  const page = await browser.newPage({ viewport: { width, height: 900 }, ...options });
-  const url = pathToFileURL(file).href;
-  const faults = [];
-  page.on("request", (r) => r.url() === url || r.url().startsWith("data:") || faults.push(r.url()));
-  page.on("console", (m) => faults.push(m.text()));
-  await page.goto(url);
-  assert.deepEqual(faults, []);
-  assert.equal(await page.locator("script, parsererror").count(), file === "out/report.html" ? 1 : 0); // the search box's script
-  return page;
-}
-
-const scrollsSideways = (page) => page.evaluate(() => document.documentElement.scrollWidth > innerWidth);
-
 for (const dir of ["out", "both"]) {
-  for (const width of [1400, 360]) {
+  for (const width of [1400, 320]) {
     test(`${dir}/report.html at ${width} pixels`, async () => {
       const page = await open(`${dir}/report.html`, width);
+      await page.$$eval("details", (all) => all.forEach((details) => (details.open = true)));
       assert.ok(!(await scrollsSideways(page)), "the page scrolls sideways");
-      const images = await page.$$eval("figure", (all) => all.map((f) => f.firstChild.naturalWidth > 0 && f.firstChild.width >= 300 && f.innerText.length > 40));
+      const images = await page.$$eval("figure", (all) => all.map((f) => f.firstChild.naturalWidth > 0 && f.firstChild.width >= 280 && f.innerText.length > 40));
       assert.deepEqual(images, readdirSync(`${dir}/figures`).filter((n) => n.endsWith(".svg")).map(() => true));
       const text = await page.innerText("body");
       for (const want of [input, "ynthetic"]) assert.ok(text.includes(want), want);
+      assert.ok(!(await page.content()).includes(process.cwd()), "the page shows an absolute path");
     });
   }
 }
@@ -62,12 +45,13 @@ test("region names stay text in the figures", async () => {
 });
 
 test("the report can be read without JavaScript", async () => {
-  const page = await open("out/report.html", 360, { javaScriptEnabled: false });
+  const page = await open("out/report.html", 320, { javaScriptEnabled: false });
   const sentences = await page.locator(".opening li").count();
-  assert.ok(sentences >= 5 && sentences <= 8, `${sentences} sentences`);
+  assert.ok(sentences >= 3 && sentences <= 5, `${sentences} sentences`);
   assert.ok(await page.locator("#search").isHidden());
   const text = await page.innerText("body");
-  for (const want of ["Links whose failure cuts off the most", "ASes with the highest weighted load", "countries with the most", "(<i>Net "]) assert.ok(text.includes(want), want);
+  for (const want of ["Links whose failure cuts off the most", "ASes with the highest weighted load", "countries with the most", "(<i>Net ", "not checked against real routes", "Multi-region routing"]) assert.ok(text.includes(want), want);
+  assert.match(await page.innerText("#analysis-repair"), /synthetic routers.*Show these results$/s);
 });
 
 const db = await (await DuckDBInstance.create()).connect();
@@ -89,26 +73,29 @@ const columns = {
 // shows checks the displayed profile of an AS against the values that DuckDB reads from the tables.
 async function shows(page, asn) {
   const as = await first(`FROM figures WHERE asn = ${asn}`);
-  await page.locator("#answer h3").getByText(`AS${asn} ${as.name}`, { exact: true }).waitFor();
+  await page.locator("#answer h2").getByText(`AS ${asn} ${as.name}`, { exact: true }).waitFor();
   const shown = await page.$$eval("#answer tbody tr", (rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent.replaceAll(",", "").trim())));
   for (const [label, column] of Object.entries(columns)) {
     const { own } = await first(`SELECT (${column})::DOUBLE AS own FROM figures WHERE asn = ${asn}`);
     const row = shown.find((cells) => cells[0] === label);
     assert.equal(row === undefined, own === null, label);
     if (own === null) continue;
-    const { higher, lower } = await first(`SELECT count_if(${column} > ${own} + 1e-8) AS higher, count_if(${column} < ${own} - 1e-8) AS lower FROM figures`);
+    const { higher, lower } = await first(`SELECT 100 * avg((${column} > ${own} + 1e-8)::INT) AS higher, 100 * avg((${column} < ${own} - 1e-8)::INT) AS lower FROM figures`);
     assert.ok(Math.abs(parseFloat(row[1]) - own) <= 0.0501, `${label}: ${row[1]}, want ${own}`);
-    assert.equal(row[2], `${higher} higher ${lower} lower`, label);
+    if (lower === 0 || higher === 0) assert.match(row[2], lower > 0 ? /^the highest/ : higher > 0 ? /^the lowest/ : /^the same/, label);
+    else assert.ok(Math.abs(parseFloat(row[2].replace("higher than ", "")) - lower) <= 0.0501, `${label}: ${row[2]}, want ${lower}`);
   }
   const mentioned = (label) => page.locator(`#answer dt:text("${label}") + dd a`).evaluateAll((all) => all.map((b) => parseInt(b.textContent.slice(2))));
-  assert.deepEqual(await mentioned("Worst link failure"), as.worst_link_a === null ? [] : [as.worst_link_a, as.worst_link_b]);
+  assert.deepEqual(await mentioned("Worst link failure"), [as.worst_link_a, as.worst_link_b].filter((end) => end !== null && end !== as.asn));
   assert.deepEqual(await mentioned("Worst failure of another AS"), as.worst_as === null ? [] : [as.worst_as]);
   assert.deepEqual(await mentioned("Chance of two"), [null, as.asn].includes(as.split_as) ? [] : [as.split_as]);
-  assert.equal((await mentioned("ASes on every"))[0] ?? null, as.uplink_as);
-  assert.equal((await mentioned("Links on every")).length > 0, as.uplink_cut === 1);
+  const critical = await page.locator("#answer .box.critical").allTextContents();
+  assert.equal(critical.length > 0 ? parseInt(critical[0].slice(2)) : null, as.uplink_as);
+  assert.equal((await page.locator("#answer i.critical").count()) > 0, as.uplink_cut === 1);
+  assert.equal(await page.locator("#answer .verdict.bad").count(), as.uplink_as === null ? 0 : 1);
 }
 
-for (const width of [1400, 360]) {
+for (const width of [1400, 320]) {
   test(`the search box at ${width} pixels`, async () => {
     const page = await open("out/report.html", width);
     const type = async (text) => {
@@ -116,17 +103,17 @@ for (const width of [1400, 360]) {
       await page.getByLabel("Find an AS").pressSequentially(text);
     };
     const behindOneLink = (await first("FROM figures WHERE uplink_cut = 1 ORDER BY asn")).asn;
-    for (const [text, asn] of [["<script>", named[0]], ["onerror", named[1]], ["tele", named[2]], [asns[40], asns[40]], [`as${behindOneLink}`, behindOneLink]]) {
+    for (const [text, asn] of [["onerror", named[1]], ["tele", named[2]], [asns[40], asns[40]], [`as${behindOneLink}`, behindOneLink]]) {
       await type(text);
       await shows(page, asn);
-      assert.equal(await page.locator("#answer script, #answer img, i").count(), 0);
+      assert.equal(await page.locator("#answer script, #answer img, i:not(:empty)").count(), 0);
       assert.ok(!(await scrollsSideways(page)), "the page scrolls sideways");
     }
-    await type("script>");
-    await page.getByText("2 ASes match").waitFor();
+    await type("<script>");
+    await page.getByText("2 matches").waitFor();
     await page.locator("#answer a").first().click();
     await shows(page, named[1]);
     await type("nobody");
-    await page.getByText("No AS in this study").waitFor();
+    await page.getByText("No AS or country in this study").waitFor();
   });
 }

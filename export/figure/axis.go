@@ -49,9 +49,6 @@ func (f Figure) extents() (xs, ys extent) {
 }
 
 func setAxis(a *plot.Axis, spec Axis, e extent) {
-	a.Label.Text = printable(spec.Label)
-	a.Label.TextStyle.Font = textStyle(9).Font
-	a.Label.Padding = 3
 	a.Tick.Label.Font = textStyle(8).Font
 	a.Tick.Length = 4
 	a.Padding = 3

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"math"
 	"sort"
 	"strings"
 	"unicode"
@@ -71,9 +72,28 @@ func (f Figure) write(w io.Writer, newCanvas func(w, h vg.Length) vg.CanvasWrite
 	note.Color = color.Gray{0x55}
 	c = writeTop(c, note, wrap(note, f.Note, width-2*margin))
 	legend.draw(c)
-	p.Draw(draw.Crop(c, 0, -margin, 0, -legend.height()-4))
+	f.drawWithLabels(p, draw.Crop(c, 0, -margin, 0, -legend.height()-4))
 	_, err := canvas.WriteTo(w)
 	return err
+}
+
+// drawWithLabels draws a plot and the labels of its axes. Package plot would place a label at
+// the mean of the axis's range, and shrink the plot to fit it in if the scale is logarithmic.
+func (f Figure) drawWithLabels(p *plot.Plot, c draw.Canvas) {
+	style := textStyle(9)
+	room := func(a Axis) vg.Length {
+		if a.Label == "" {
+			return 0
+		}
+		return 1.4 * style.Font.Size
+	}
+	inner := draw.Crop(c, room(f.Y), 0, room(f.X), 0)
+	p.Draw(inner)
+	centre := p.DataCanvas(inner)
+	style.XAlign, style.YAlign = draw.XCenter, draw.YBottom
+	c.FillText(style, vg.Point{X: centre.Center().X, Y: c.Min.Y}, printable(f.X.Label))
+	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	c.FillText(style, vg.Point{X: c.Min.X, Y: centre.Center().Y}, printable(f.Y.Label))
 }
 
 // writeTop centres lines at the top of c, and returns the space below them.

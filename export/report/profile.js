@@ -49,9 +49,11 @@ function standing(values, own) {
   return `higher than ${percent(lower / known.length)} of ASes` + (ties && `, and the same as ${ties}`);
 }
 
+const wordingOf = (data, i) => data.wordings[data.wordingOf[i]];
+
 // drawWays draws the ways from an AS up to tier 1, in stages that end at each single point of failure.
 function drawWays(data, start) {
-  const waysOf = (asn) => data.ways[data.byASN.get(asn)] ?? [];
+  const waysOf = (asn) => wordingOf(data, data.byASN.get(asn))?.Ways ?? [];
   const box = (asn, look) => element(`span.box.${look}.${waysOf(asn).length ? "" : "tier1"}`, link(data, "AS" + asn));
   const line = (look = "") => element("div.way", element("i." + look));
   const drawing = element("div.ways", box(start, "asked"));
@@ -64,7 +66,7 @@ function drawWays(data, start) {
       const column = (way) => element("div.way", ...way.flatMap((asn) => (joined && asn === end ? [element("i")] : [element("i"), box(asn, "")])));
       drawing.append(line(), element(joined ? "div.stage.joined" : "div.stage", ...ways.map(column)), ...(joined ? [line()] : []));
     }
-    if (!joined || stages > data.asns.length) break;
+    if (!joined || stages > data.asns.length) break; // the second case is a cycle in the data
     drawing.append(box(end, "critical"));
     ways = waysOf(end);
   }
@@ -73,15 +75,14 @@ function drawWays(data, start) {
 }
 
 function asProfile(data, i) {
-  const asn = data.asns[i], opening = [], facts = element("dl"), rows = [];
-  if (data.verdicts) {
-    opening.push(element("p.verdict." + data.marks[i], ...withLinks(data, data.verdicts[i].replaceAll("{AS}", "AS " + asn))));
-    if (data.ways[i]?.length) opening.push(...drawWays(data, asn));
-  }
-  for (const { label, texts, values, share } of data.columns) {
-    if (texts?.[i]) facts.append(element("dt", label), element("dd", ...withLinks(data, texts[i])));
-    if (values && values[i] !== null) rows.push([label, share ? percent(values[i]) : number(values[i]), standing(values, values[i])]);
-  }
+  const { Text, Mark, Ways, Texts } = wordingOf(data, i);
+  const worded = (text) => withLinks(data, text.replaceAll("{AS}", "AS " + data.asns[i]));
+  const opening = Text ? [element("p.verdict." + Mark, ...worded(Text))] : [];
+  if (Ways?.length) opening.push(...drawWays(data, data.asns[i]));
+  const facts = element("dl");
+  data.columns.filter((c) => !c.values).forEach(({ label }, c) => Texts[c] && facts.append(element("dt", label), element("dd", ...worded(Texts[c]))));
+  const rows = data.columns.filter((c) => c.values && c.values[i] !== null)
+    .map(({ label, values, share }) => [label, share ? percent(values[i]) : number(values[i]), standing(values, values[i])]);
   return [element("p", ...withCountry(data, data.about[i])), ...opening, facts, table(["Measure", "This AS", "Among the ASes with a value"], rows)];
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 )
 
 // Search is the data of the search box, in which a reader looks up the profile of an AS
@@ -34,14 +35,14 @@ type SearchColumn struct {
 	Values []float64
 	Share  bool // the values are fractions of 1
 	// In Texts, a mention such as "AS3356" becomes a link that also shows the AS's
-	// name. An empty text leaves the line out.
+	// name, and "{AS}" stands for the AS itself. An empty text leaves the line out.
 	Texts []string
 }
 
 // SearchVerdict is the opening of an AS's profile: a few sentences, and a drawing of the
 // AS's ways up to tier 1.
 type SearchVerdict struct {
-	Text string // with mentions as in [SearchColumn.Texts]; "{AS}" stands for the AS itself
+	Text string // with mentions as in [SearchColumn.Texts]
 	Mark Mark
 	// Ways are chains of providers that start above the AS. Either they end at different
 	// tier-1 ASes, or they all end at one AS, and the drawing goes on with the Ways of that AS.
@@ -56,34 +57,28 @@ type SearchCountry struct {
 	Tables     []Table
 }
 
-// searchData returns the packed JSON of the search. It is arranged by column, which
+// searchData returns the packed JSON of the search. Numbers are arranged by column, which
 // compresses to about a fifth.
 func searchData(s *Search) (string, error) {
 	type column struct {
 		Label  string     `json:"label"`
-		Values []*float64 `json:"values,omitempty"`
+		Values []*float64 `json:"values,omitempty"` // absent from a column of texts
 		Share  bool       `json:"share,omitempty"`
-		Texts  []string   `json:"texts,omitempty"`
 	}
 	var data struct {
-		ASNs      []uint32        `json:"asns"`
-		Names     []string        `json:"names"`
-		About     []string        `json:"about"`
-		Columns   []column        `json:"columns"`
-		Verdicts  []string        `json:"verdicts,omitempty"`
-		Marks     []Mark          `json:"marks,omitempty"`
-		Ways      [][][]uint32    `json:"ways,omitempty"`
-		Countries []SearchCountry `json:"countries,omitempty"`
-	}
-	data.Columns, data.Countries = []column{}, s.Countries
-	for _, as := range s.ASes {
-		data.ASNs, data.Names, data.About = append(data.ASNs, as.ASN), append(data.Names, as.Name), append(data.About, as.About)
+		ASNs      []uint32          `json:"asns"`
+		Names     []string          `json:"names"`
+		About     []string          `json:"about"`
+		Columns   []column          `json:"columns"`
+		Wordings  []json.RawMessage `json:"wordings"`
+		WordingOf []int             `json:"wordingOf"`
+		Countries []SearchCountry   `json:"countries"`
 	}
 	if len(s.Verdicts) != 0 && len(s.Verdicts) != len(s.ASes) {
 		return "", fmt.Errorf("the search has %d verdicts for %d ASes", len(s.Verdicts), len(s.ASes))
 	}
-	for _, v := range s.Verdicts {
-		data.Verdicts, data.Marks, data.Ways = append(data.Verdicts, v.Text), append(data.Marks, v.Mark), append(data.Ways, v.Ways)
+	for _, as := range s.ASes {
+		data.ASNs, data.Names, data.About = append(data.ASNs, as.ASN), append(data.Names, as.Name), append(data.About, as.About)
 	}
 	for _, c := range s.Columns {
 		if len(c.Values)+len(c.Texts) != len(s.ASes) || len(c.Values) > 0 && len(c.Texts) > 0 {
@@ -95,7 +90,41 @@ func searchData(s *Search) (string, error) {
 				values[i] = &c.Values[i]
 			}
 		}
-		data.Columns = append(data.Columns, column{c.Label, values, c.Share, c.Texts})
+		data.Columns = append(data.Columns, column{c.Label, values, c.Share})
 	}
+	data.Wordings, data.WordingOf = wordings(s)
+	data.Countries = s.Countries
 	return pack(func(w io.Writer) error { return json.NewEncoder(w).Encode(data) })
+}
+
+// wordings returns the distinct combinations of an AS's texts and verdict, and the index of
+// each AS's combination. Half of all ASes share theirs with another AS, and sorting puts
+// similar ones next to each other, so this halves their packed size.
+func wordings(s *Search) (distinct []json.RawMessage, indexes []int) {
+	all := make([]string, len(s.ASes))
+	for i := range all {
+		var wording struct {
+			Texts []string
+			SearchVerdict
+		}
+		for _, c := range s.Columns {
+			if len(c.Texts) > 0 {
+				wording.Texts = append(wording.Texts, c.Texts[i])
+			}
+		}
+		if len(s.Verdicts) > 0 {
+			wording.SearchVerdict = s.Verdicts[i]
+		}
+		text, _ := json.Marshal(wording) // strings and integers always encode
+		all[i] = string(text)
+	}
+	sorted := slices.Compact(slices.Sorted(slices.Values(all)))
+	for _, text := range sorted {
+		distinct = append(distinct, json.RawMessage(text))
+	}
+	for _, text := range all {
+		i, _ := slices.BinarySearch(sorted, text)
+		indexes = append(indexes, i)
+	}
+	return distinct, indexes
 }

@@ -8,7 +8,7 @@ form.hidden = false;
 let loading;
 async function load() {
   const data = await unpack(form.dataset.ases).json();
-  for (const key of ["asns", "names", "about", "countries"]) data[key] ??= [];
+  for (const key of ["asns", "names", "about", "columns", "countries"]) data[key] ??= [];
   data.byASN = new Map(data.asns.map((asn, i) => [asn, i]));
   data.byCode = new Map(data.countries.map((c) => [c.Code, c]));
   data.note = form.dataset.note;

@@ -9,6 +9,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/export/report"
 	"github.com/valleyfree-project/valleyfree/internal/analysis"
+	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	"github.com/valleyfree-project/valleyfree/internal/present/diff"
 	"github.com/valleyfree-project/valleyfree/internal/present/document"
 	"github.com/valleyfree-project/valleyfree/internal/present/query"
@@ -66,8 +67,43 @@ func TestAWholeStudy(t *testing.T) {
 			t.Errorf("%s has %d findings with an interval", page.Analysis.Name, intervals)
 		}
 	}
-	if text := strings.Join(doc.Opening, "\n"); len(doc.Opening) != 8 || strings.Contains(text, "{") || !strings.Contains(text, "95% interval") {
+	if text := strings.Join(doc.Opening, "\n"); len(doc.Opening) != 5 || strings.Contains(text, "{") || !strings.Contains(text, "(probably ") {
 		t.Errorf("the report opens with:\n%s", text)
+	}
+	checkLayout(t, shown, doc)
+}
+
+// checkLayout checks the order of the sections, and that each verdict is shown once, under its own paper.
+func checkLayout(t *testing.T, shown *study.Presentation, doc report.Document) {
+	t.Helper()
+	var chapters []string
+	verdicts := 0
+	for _, s := range doc.Sections {
+		if !s.Nested {
+			chapters = append(chapters, s.Title)
+		}
+		author := map[string]string{"DTIA": "Ganhão|thesis", "STAMP": "STAMP paper", "Survivable routing": "Li et al", "Partition healing": "Keith"}[chapters[len(chapters)-1]]
+		for _, table := range s.Tables {
+			for _, row := range table.Rows {
+				if table.Mark == "" {
+					continue
+				}
+				if verdicts++; !regexp.MustCompile(author).MatchString(row[0]) || (s.Warning != "") != strings.HasSuffix(row[1], "(synthetic)") {
+					t.Errorf("the section %s has the claim %q", s.Title, row)
+				}
+			}
+		}
+	}
+	for _, page := range shown.Pages {
+		verdicts -= len(stats.Where(page.Findings, func(f study.Finding) bool { return f.Verdict != "" }))
+		for _, f := range page.Figures {
+			if sampled := page.Sources[f.Name][0].Sample > 0; sampled && !strings.Contains(f.Note, "sample of") || f.Y.Label == "" || f.X.Label == "" && f.Categories == nil {
+				t.Errorf("the figure %s has the note %q, and the axes %q and %q", f.Name, f.Note, f.X.Label, f.Y.Label)
+			}
+		}
+	}
+	if want := []string{"The synthetic Internet", "DTIA", "STAMP", "Survivable routing", "Partition healing", "Inputs and credit"}; !slices.Equal(chapters, want) || verdicts != 0 {
+		t.Errorf("the report has the sections %q, and %d verdicts too many", chapters, verdicts)
 	}
 }
 
@@ -106,24 +142,24 @@ func TestRankingsAndNames(t *testing.T) {
 		}
 	}
 	_, doc := layOut(t, "exposure", links, names)
-	if text := strings.Join(doc.Opening, " "); len(doc.Opening) != 4 || !strings.Contains(text, "is AS 3 (Three) – AS 4 (Four), whose failure cuts off 16 ordered pairs") {
+	if text := strings.Join(doc.Opening, " "); len(doc.Opening) != 3 || !strings.Contains(text, "is AS 3 (Three) – AS 4 (Four), whose failure disconnects 53.3% of all") {
 		t.Errorf("the report opens with: %s", text)
 	}
-	tables := doc.Sections[0].Tables
+	tables := doc.Sections[1].Tables
 	for _, c := range []struct {
 		table int
 		want  string
 	}{
-		{0, "AS 3 (Three) – AS 4 (Four) | p2c | 16 | 53.3% | 53.3%"},
-		{2, "AS 3 (Three) | 22 | 73.3% | 40% | 56.7%"},
-		{4, "PT | 2 | 100% of ASes | 100%"}, // without evidence of routes, no carrier is named
+		{0, "AS 3 (Three) – AS 4 (Four) | provider and customer | 16 | 53.3% | 53.3%"},
+		{1, "AS 3 (Three) | 22 | 73.3% | 40% | 56.7%"},
+		{2, "Portugal (PT) | 2 | AS 3 (Three) | 100% of ASes | 100%"}, // without evidence of routes, no carrier is named
 	} {
 		if got := strings.Join(tables[c.table].Rows[0], " | "); got != c.want {
 			t.Errorf("%s: the first row is %q, want %q", tables[c.table].Title, got, c.want)
 		}
 	}
 	_, doc = layOut(t, "exposure", links, names, studytest.File(t, "paths", "# paths\n6 2 3 4 5\n"))
-	if got, want := strings.Join(doc.Sections[0].Tables[4].Rows[0], " | "), "PT | 2 | 100% of ASes | 100% | AS 3 (Three): 75%"; got != want {
+	if got, want := strings.Join(doc.Sections[1].Tables[2].Rows[0], " | "), "Portugal (PT) | 2 | AS 3 (Three) | 100% of ASes | 100% | AS 3 (Three): 75%"; got != want {
 		t.Errorf("with observed routes, the first country is %q, want %q", got, want)
 	}
 }
@@ -139,21 +175,22 @@ func profileOf(t *testing.T, shown *study.Presentation, asn topology.ASN) string
 }
 
 func TestProfiles(t *testing.T) {
-	// AS 5 has one link, to AS 3. AS 3 has two providers, and AS 9 does not reach tier 1.
-	links := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>3 2>3 2>4 3>5 8>9", 1, 2))
+	// AS 5 has one link, to AS 3. AS 3 has two providers, and AS 9 does not reach tier 1. Both ways of AS 6 meet at AS 2.
+	links := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>3 2>3 2>4 3>5 8>9 4>6 2>6", 1, 2))
 	names := studytest.File(t, "names.csv", "asn,name,org_name,country\n3,<b>&,,\n5,Five,Five Holding,PT\n")
 	full, _ := layOut(t, "exposure stamp", links, names)
 	for asn, wanted := range map[topology.ASN][]string{
 		5: {
-			"AS 5 (Five): Five Holding, registered in PT",
-			"to tier 1: AS 3 (<b>&) – AS 5 (Five) ASes on every chain of providers to tier 1: AS 3 (<b>&) Worst",
-			"for this AS: AS 3 (<b>&) – AS 5 (Five): this AS loses 100%", "another AS: AS 3 (<b>&): this AS loses 75%",
-			"Neighbours 1 3 higher, 0 lower", "Link-disjoint chains to tier 1 1 1 higher, 2 lower", "Most ASes lost when one link fails 4 0 higher",
-			"(phi): none of its own", "upstream, AS 3 (<b>&), has 100%",
+			"AS 5 (Five): Five Holding, registered in Portugal (PT) One link failure cuts AS 5 off from tier 1: AS 3 (<b>&) – AS 5 (Five). " +
+				"AS 5 → AS 3 (<b>&) AS 3 → AS 1, tier 1 AS 3 → AS 2, tier 1 Providers",
+			"which cuts this AS off: AS 3 (<b>&) – AS 5 (Five): it loses 100%", "which cuts this AS off: AS 3 (<b>&): it loses 80%",
+			"Neighbours 1 the lowest, like 37.5% of ASes", "Link-disjoint chains to tier 1 1 higher than 33.3% of ASes, and the same as 33.3%",
+			"Most ASes lost when one link fails 5 the highest ", "(phi): none of its own", "upstream, AS 3 (<b>&), has 100%",
 		},
-		3: {"to tier 1: none ASes on every chain of providers to tier 1: none", "(phi) 100% 0 higher, 0 lower"},
-		1: {"it is a tier-1 AS"},
-		9: {"AS 9 Providers: AS 8; no chain"},
+		3: {"No single link or provider cuts AS 3 off: it has two independent ways up.", "affects only the destinations behind that link: AS 3 (<b>&) – AS 5"},
+		6: {"No single link cuts AS 6 off from tier 1, but the failure of AS 2 does. AS 6 → AS 2, tier 1 AS 6 → AS 4 → AS 2, tier 1 Providers"},
+		1: {"AS 1 is a tier-1 AS"},
+		9: {"No chain of providers leads from AS 9 to tier 1."},
 	} {
 		text := profileOf(t, full, asn)
 		for _, want := range wanted {
@@ -165,6 +202,31 @@ func TestProfiles(t *testing.T) {
 	bare, _ := layOut(t, "topology", links, names)
 	if text := profileOf(t, bare, 5); !strings.Contains(text, "tier 1: AS 3") || regexp.MustCompile("lost|Users|phi").MatchString(text) {
 		t.Errorf("without exposure and stamp: %s", text)
+	}
+}
+
+// No AS of Iran depends on a single link, but all depend on AS 3.
+func TestCountriesAreRankedByTheirMostCriticalAS(t *testing.T) {
+	links := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>3 2>3 3>4 3>5 4=5 1>6 2>7", 1, 2))
+	names := studytest.File(t, "names.csv", "asn,name,country,users\n3,Gate,IR,10\n4,A,IR,50\n5,B,IR,40\n6,C,PT,30\n7,D,PT,70\n")
+	shown, doc := layOut(t, "exposure", links, names)
+	want := [][]string{{"Iran (IR)", "3", "AS 3 (Gate)", "100% of users", "0%"}, {"Portugal (PT)", "2", "AS 2", "70% of users", "100%"}}
+	if got := doc.Sections[1].Tables[2].Rows; !slices.EqualFunc(got, want, slices.Equal) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	run := &query.Run{View: viewOf(t, shown)}
+	for _, typed := range []string{"iran", "IR", "country:ir", "Iran (IR)"} {
+		c, err := run.FindCountry(typed)
+		if err != nil || c == nil {
+			t.Fatalf("%q finds no country: %v", typed, err)
+		}
+		text, _ := json.Marshal(run.Country(c))
+		if !strings.Contains(string(text), `cuts 100% of this country's users off from tier 1. That AS is AS 3 (Gate).`) || !strings.Contains(string(text), `"worst_as":3,"worst_as_share":1`) {
+			t.Errorf("%q gives %s", typed, text)
+		}
+	}
+	if c, err := run.FindCountry("Spain"); c != nil || err != nil {
+		t.Errorf("a country without ASes gives %v and %v", c, err)
 	}
 }
 

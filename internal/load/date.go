@@ -26,8 +26,7 @@ func contentDate(ctx context.Context, kind ingest.Kind, head []byte) string {
 	} else if match := headerDate.FindSubmatch(head); match != nil {
 		day, _ = time.Parse("20060102", string(match[1])) // zero if it is no date
 	}
-	const firstYear = 1990 // earlier times come from clocks that were never set
-	if day.Year() < firstYear {
+	if day.Year() < 1990 || day.Year() > 2099 { // such times come from clocks that were never set
 		return ""
 	}
 	return day.Format(time.DateOnly)

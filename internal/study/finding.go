@@ -102,7 +102,7 @@ func (f Finding) WithInterval() string {
 	case !f.HasInterval():
 		return f.Display() + " (from a sample of one, so its error is unknown)"
 	case f.Low == f.High: // items outside the sample may still differ
-		return f.Display() + " (the same for all " + words.Count(f.Sample) + " sampled items)"
+		return f.Display() + " (in a sample of " + words.Count(f.Sample) + ")"
 	default:
 		return f.Display() + " (95% interval " + f.Interval() + ")"
 	}

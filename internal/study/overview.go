@@ -76,6 +76,7 @@ const (
 	Scope      Topic = iota // what was studied
 	Accuracy                // how well the model matches observations
 	Weaknesses              // what a failure can cut off today
+	Measured                // what the dumps show
 	Proposals               // what the proposed protocols would change
 	Details
 )

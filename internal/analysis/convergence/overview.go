@@ -8,9 +8,10 @@ import (
 var overview = study.Overview{
 	Opening: []study.Sentence{{
 		Topic: study.Proposals,
-		Template: "When an AS loses one of its provider links, packets to it are lost until routing settles. The mean loss is {link_bgp_lost} under BGP, " +
-			"and {link_stamp_lost} under STAMP, a proposal that keeps a second route ready. An AS-second is one AS's packets for one second. " +
-			"The number of ASes that lose any packet under BGP has a mean of {link_bgp} and a median of {link_bgp_median}.",
+		Template: "When an AS loses one of its provider links, other ASes can lose packets to it until routing settles. " +
+			"Under BGP, {link_bgp} ASes do on average, and the median is {link_bgp_median}. " +
+			"Their mean total loss is {link_bgp_lost}, counting each second of each AS. " +
+			"Under STAMP, a proposal that keeps a second route ready, it is {link_stamp_lost}.",
 	}, {
 		Topic: study.Accuracy, When: topo.Found("link_bgp_lost"),
 		Template: "The traffic lost while routing settles depends on how BGP's timers are simulated, and other choices change it up to a hundredfold.",

@@ -35,6 +35,11 @@ var overview = study.Overview{
 				"The share that depends on a single other AS is {behind_one_as}.",
 		},
 		{
+			Topic: study.Weaknesses, When: withASPAs,
+			Template: "Of the ASes that depend on a single link, {aspa_behind_one_link} have signed a list of their providers (an ASPA), and {aspa_second_provider} of those list a second one. " +
+				"That provider may be an idle backup, IPv6-only or a route server.",
+		},
+		{
 			Topic: study.Weaknesses, When: withoutOrganisations,
 			Template: "The most critical AS is {worst_as}. The most critical link is {worst_link}.",
 		},
@@ -45,11 +50,6 @@ var overview = study.Overview{
 		{
 			Topic: study.Details, When: topo.IsWhole,
 			Template: "Of the AS pairs that have a route, {survive_any_failure} stay connected whichever one link or one other AS fails.",
-		},
-		{
-			Topic: study.Accuracy, When: withASPAs,
-			Template: "Of the ASes that depend on a single link, {aspa_behind_one_link} have signed an ASPA, and {aspa_second_provider} of those declare a second provider in it. " +
-				"That provider may be an idle backup, IPv6-only or a route server.",
 		},
 	},
 	Rankings:   overviewRankings,

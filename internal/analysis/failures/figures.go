@@ -41,14 +41,14 @@ func draw(p *study.Page, links, ases outcomes) {
 		"ASes warned", byLinks(func(o outcome) bool { return o.p2c })...)
 	if len(links.values(warnedNoMesh))+len(links.values(withdrawn)) > 0 {
 		cdf("link_failures_no_mesh", "ASes warned when a link fails, without the tier-1 mesh", ofLinks("warned", "withdrawn", "withdrawn_transient", "warned_no_mesh"),
-			"Each curve shows the fraction of link failures that warn at most the given number of ASes, so a higher curve is better. As in figure 7 of the DTIA thesis's appendix, tier-1 ASes are ordinary peers. That figure counts only withdrawals for BGP. Lasting withdrawals remain after routing has converged. All withdrawals include the transient ones, and are simulated only in graphs of up to 100 ASes.",
-			"ASes warned", links.curve("BGP, any update", bgp), links.curve("BGP, lasting withdrawals", withdrawn),
-			links.curve("BGP, all withdrawals", withdrawnTransient), links.curve("DTIA", warnedNoMesh))
+			"Each curve shows the fraction of link failures that warn at most the given number of ASes, so a higher curve is better. As in figure 7 of the DTIA thesis's appendix, tier-1 ASes are ordinary peers. That figure counts only withdrawals for BGP. The curve for withdrawals counts those that remain after routing has converged. Transient ones are simulated only in graphs of up to 100 ASes.",
+			"ASes warned", links.curve("BGP, any update", bgp), links.curve("BGP, withdrawals", withdrawn),
+			links.curve("BGP, with transient withdrawals", withdrawnTransient), links.curve("DTIA", warnedNoMesh))
 	}
 	if len(links.values(blackHoled)) > 0 {
 		cdf("link_failures_silence", "Packet loss and notifications under DTIA when a link fails", ofLinks("warned", "warned_complete", "black_holed", "black_holed_mesh_for_peers"),
 			"Each curve shows the fraction of link failures that affect at most the given number of ASes under DTIA. A warned AS receives a control packet. A black-holed AS can lose packets although it has a valid path. The complete rule prevents black holes by warning more ASes. With mesh for peers, tier-1 ASes forward their peers' packets to each other, which the DTIA thesis forbids in tables 3.1 and 3.2 but allows in table 3.3. Failures over failures.audit_limit are excluded.",
-			"ASes", links.curve("warned", dtia.where(func(o outcome) bool { return o.BlackHoled != nil })), links.curve("warned by the complete rule", warnedComplete),
+			"ASes affected by the failure", links.curve("warned", dtia.where(func(o outcome) bool { return o.BlackHoled != nil })), links.curve("warned by the complete rule", warnedComplete),
 			links.curve("black-holed", blackHoled), links.curve("black-holed, mesh for peers", blackHoledMesh))
 	}
 	cdf("as_failures", "ASes warned when an AS fails", ofASes("warned", "warned_or_listed"),

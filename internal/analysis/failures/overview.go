@@ -6,7 +6,7 @@ import (
 )
 
 const opening = "DTIA is a proposal to route with a map of all links. Under DTIA, {dtia_under_5} of link failures send a message to fewer than five ASes; " +
-	"under BGP, {bgp_under_5} do. The share of link failures after which DTIA can lose packets although a path remains is {links_black_holing}"
+	"under BGP, {bgp_under_5} do. DTIA can lose packets for good, although a path remains, after {links_black_holing} of link failures"
 
 // hasMeshReading reports whether the run counted black holes under both readings. The
 // folders of earlier releases have only the strict one.
@@ -15,7 +15,7 @@ var hasMeshReading = topo.Found("links_black_holing_mesh")
 var overview = study.Overview{
 	Opening: []study.Sentence{{
 		Topic: study.Proposals, When: func(p *study.Page) bool { return reading(p) == strictReading && hasMeshReading(p) },
-		Template: opening + " under one reading of its rules, and {links_black_holing_mesh} under the other.",
+		Template: opening + " by one reading of its rules, and after {links_black_holing_mesh} by the other.",
 	}, {
 		Topic: study.Proposals, When: func(p *study.Page) bool { return reading(p) == meshReading },
 		Template: opening + ". This run follows the more lenient of two readings of its rules.",

@@ -165,7 +165,8 @@ func present(p *study.Page) {
 	}
 	p.Draw(figure.Figure{
 		Name: "fidelity", Title: "Observed paths that the BGP model matches", Reading: reading,
-		X: figure.Axis{Label: "Share of a vantage point's paths"}, Y: figure.Axis{Label: "Weighted fraction of vantage points"},
+		Note: "The curves are for the textbook policy, unless they are marked calibrated",
+		X:    figure.Axis{Label: "Share of a vantage point's paths"}, Y: figure.Axis{Label: "Weighted fraction of vantage points"},
 		Series: series,
 	}, table.Source("exact", "tied", "same_length", "valley_free", "predicted_exact", "pairs"))
 }

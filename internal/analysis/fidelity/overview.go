@@ -16,5 +16,8 @@ var overview = study.Overview{
 	}, {
 		Topic: study.Accuracy, When: func(p *study.Page) bool { return !isScored(p) && topo.Found("exact_share")(p) },
 		Template: "The textbook routing policy predicts {exact_share} of the paths in the dumps exactly.",
+	}, {
+		Topic: study.Accuracy, When: func(p *study.Page) bool { return topo.InferredShare(p) > 0.5 },
+		Template: "That check is optimistic, because most links were inferred from the same paths.",
 	}},
 }

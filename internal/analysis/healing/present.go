@@ -117,7 +117,7 @@ func (s splits) draw(p *study.Page) {
 		Name: "healing_cost", Title: "What a split costs other ASes", Kind: figure.Bars,
 		Reading: "Each bar is a mean over the splits, assuming that the AS has one prefix, and one border router per side. " +
 			"Tags add their routes only during a split, whereas the routes to the loopbacks of tunnels are present all the time.",
-		Y: figure.Axis{Label: "Mean per split"}, Categories: []string{"ASes updated", "Extra routes in all tables"},
+		Y: figure.Axis{Label: "Mean ASes or routes per split"}, Categories: []string{"ASes updated", "Extra routes in all tables"},
 		Series: s.costs(),
 	}, table.Source("updated_ases", "extra_routes").SampledIf(bool(s.Sampled), len(s.rows[heal.Tags]), "split ASes"))
 }

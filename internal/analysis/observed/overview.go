@@ -14,8 +14,8 @@ import (
 
 var overview = study.Overview{
 	Opening: []study.Sentence{{
-		Topic: study.Weaknesses, When: topo.Found("hegemony"),
-		Template: "In the dumps, the AS on the most routes is {top_hegemony}. This is measured, and no model is involved.",
+		Topic: study.Measured, When: topo.Found("hegemony"),
+		Template: "In the dumps, the AS on the most routes is {top_hegemony}. This comes from the routes themselves, and not from the model.",
 	}},
 	Rankings:    overviewRankings,
 	Profile:     overviewProfile,

@@ -72,7 +72,7 @@ func TestOnlySamplesHaveIntervals(t *testing.T) {
 	p.Estimate(Sampled(true).Ratio(all, all), study.Finding{Unit: study.Share})
 	p.Estimate(Sampled(true).Mean(none), study.Finding{Unit: "ASes"})
 	for i, want := range []string{
-		"0% (95% interval 0% to 3.7%)", "0% (95% interval 0% to 3.7%)", "100% (95% interval 96.3% to 100%)", "0 ASes (the same for all 100 sampled items)",
+		"0% (95% interval 0% to 3.7%)", "0% (95% interval 0% to 3.7%)", "100% (95% interval 96.3% to 100%)", "0 ASes (in a sample of 100)",
 	} {
 		if got := p.Findings[i].WithInterval(); got != want {
 			t.Errorf("got %q, want %q", got, want)

@@ -172,48 +172,7 @@ func differencesSection(runs []*compared) report.Section {
 	if len(table.Rows) == 0 {
 		table = report.Table{Header: []string{"What differs"}, Rows: [][]string{{"All runs have the same settings and the same inputs."}}}
 	}
-	return report.Section{Title: "Differences in settings and inputs", Tables: []report.Table{table}}
-}
-
-func comparison(c study.Catalog, x axis, runs, overlaid []*compared) report.Document {
-	doc := report.Document{
-		Title:    "Valleyfree comparison",
-		Subtitle: fmt.Sprintf("%d runs, from %s to %s", len(runs), runs[0].name, runs[len(runs)-1].name),
-	}
-	if x.byKey {
-		doc.Title += " by " + strings.Join(x.keys, " and ")
-	}
-	var results []*study.Results
-	var note string
-	for _, run := range runs {
-		results = append(results, run.Results)
-		for _, warning := range withoutFolders(run.Results, run.Manifest.Warnings...) {
-			doc.Warnings = append(doc.Warnings, run.name+": "+warning)
-		}
-		if run.Manifest.Synthetic {
-			note = "Runs marked synthetic are not measurements of the Internet"
-			doc.Notice = note + "."
-		}
-	}
-	for _, a := range c.Analyses {
-		findings := findingsOf(a, overlaid)
-		section := report.Section{Title: a.Title, Anchor: "analysis-" + a.Name, Tables: []report.Table{sideBySide(a, findings, overlaid)}, Figures: overlays(a, overlaid)}
-		section.Figures = append(section.Figures, x.trends(a, findings, runs)...)
-		for _, run := range overlaid {
-			section.Warning = cmp.Or(section.Warning, run.page(a).Disclaimer)
-		}
-		if a.Paper != nil {
-			section.Text = []string{a.Paper.Proposal + " The paper: " + a.Paper.Citation}
-		}
-		for i := range section.Figures {
-			section.Figures[i].Note = strings.Trim(strings.TrimSuffix(cmp.Or(note, section.Warning), ".")+". "+section.Figures[i].Note, ". ")
-		}
-		if len(findings)+len(section.Figures) > 0 {
-			doc.Sections = append(doc.Sections, section)
-		}
-	}
-	doc.Sections = append(doc.Sections, inputsSection(results...))
-	return doc
+	return report.Section{Title: "What differs", Anchor: "differences", Tables: []report.Table{table}}
 }
 
 // page returns the run's page for an analysis, or an empty page if the run lacks the analysis.

@@ -34,14 +34,16 @@ func opening(p *study.Presentation, rankings map[string]study.Rankings) (scope, 
 		}
 	}
 	scope = []string{strings.TrimSpace(describeSources(p.Manifest) + " " + strings.Join(byTopic[study.Scope], " "))}
-	findings = slices.Concat(byTopic[study.Weaknesses], byTopic[study.Proposals], byTopic[study.Details])
+	findings = slices.Concat(byTopic[study.Weaknesses], byTopic[study.Measured], byTopic[study.Proposals], byTopic[study.Details])
 	return scope, findings[:min(mostFindings, len(findings))], caveatsOf(p, byTopic[study.Accuracy])
 }
 
+const modelCaveat = "The results come from a model, not from real outages. One link in the graph may stand for many circuits, " +
+	"and backup links that no route collector sees are missing, so real networks often fare better."
+
 // caveatsOf puts the analyses' sentences on accuracy among those that apply to any run.
 func caveatsOf(p *study.Presentation, accuracy []string) []string {
-	caveats := []string{"The results come from a model, not from real outages. One link in the graph may stand for many circuits, " +
-		"and backup links that no route collector sees are missing, so real networks often fare better."}
+	caveats := []string{modelCaveat}
 	if !slices.ContainsFunc(p.Manifest.Inputs, func(in store.Input) bool { return ingest.Kind(in.Kind).HasRoutes() }) {
 		caveats = append(caveats, "The study has no BGP dumps, so the model was not checked against real routes.")
 	} else if !slices.ContainsFunc(p.Pages, func(page *study.Page) bool { return page.Analysis.Overview.ChecksModel }) {
@@ -56,13 +58,14 @@ func caveatsOf(p *study.Presentation, accuracy []string) []string {
 		proposals = append(proposals, paper.Name)
 	}
 	if len(proposals) > 0 {
-		caveats = append(caveats, "The results on "+words.And(proposals)+" are simulations of research proposals, which the Internet does not use.")
+		caveats = append(caveats, "The results on "+words.And(proposals)+" describe what a research paper proposes, and not what the Internet does.")
 	}
 	isSampled := func(page *study.Page) bool {
 		return slices.ContainsFunc(page.Findings, func(f study.Finding) bool { return f.Sample > 0 })
 	}
 	if slices.ContainsFunc(p.Pages, isSampled) {
-		caveats = append(caveats, "A value with a 95% interval comes from a random sample. The interval covers only the error of sampling, not that of the model.")
+		caveats = append(caveats, `The findings above that say "about" or "probably" come from random samples. The sections give their 95% intervals, `+
+			"which cover only the error of sampling, and not that of the model.")
 	}
 	return caveats
 }
@@ -77,7 +80,7 @@ func fill(template string, page *study.Page, leaders map[string]string, choices 
 		name := match[1 : len(match)-1]
 		if i := slices.IndexFunc(page.Findings, func(f study.Finding) bool { return f.Name == name }); i >= 0 {
 			lists = append(lists, choices.Lists(page.Analysis, name)...)
-			return rounded(page.Findings[i]).WithInterval()
+			return inSentence(page.Findings[i])
 		}
 		complete = complete && leaders[name] != ""
 		return leaders[name]
@@ -87,6 +90,26 @@ func fill(template string, page *study.Page, leaders map[string]string, choices 
 		text += " This covers only what the study lists under " + strings.Join(slices.Compact(lists), " and ") + "."
 	}
 	return text, complete
+}
+
+// inSentence formats a finding for the opening. A narrow confidence interval is reduced to
+// the word "about", because several intervals make a sentence hard to read.
+func inSentence(f study.Finding) string {
+	margin := max(f.High-f.Value, f.Value-f.Low)
+	isNarrow := margin <= 0.2*math.Abs(f.Value) || f.Unit == study.Share && margin <= 0.01
+	switch f = rounded(f); {
+	case f.Sample == 0 || !f.HasInterval():
+		return f.WithInterval()
+	case isNarrow && f.Sample >= study.FewestForVerdict:
+		return "about " + f.Display()
+	case f.Low == f.High:
+		return f.WithInterval()
+	}
+	ends := f
+	if f.Unit != study.Share {
+		ends.Unit = ""
+	}
+	return f.Display() + " (probably " + ends.Interval() + ")"
 }
 
 // rounded returns f with two significant digits, which is enough for a sentence. An

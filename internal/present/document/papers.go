@@ -1,7 +1,6 @@
 package document
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/export/report"
@@ -28,6 +27,11 @@ func papersOf(p *study.Presentation) []*study.Paper {
 	return papers
 }
 
+// citation returns the start of a paper's section.
+func citation(paper *study.Paper) report.Section {
+	return report.Section{Title: paper.Name, Anchor: paper.Anchor, Text: []string{paper.Proposal, "The paper: " + paper.Citation}}
+}
+
 // paperSection cites a paper, and sums up the verdicts on its claims from all analyses.
 // The verdicts of a page with a disclaimer stay below that disclaimer.
 func paperSection(p *study.Presentation, paper *study.Paper) report.Section {
@@ -40,14 +44,16 @@ func paperSection(p *study.Presentation, paper *study.Paper) report.Section {
 			case page.Disclaimer != "":
 				apart++
 			default:
+				f.Label = page.Analysis.Title + ": " + f.Label
 				judged = append(judged, f)
 			}
 		}
 	}
-	section := report.Section{Title: paper.Name, Anchor: paper.Anchor, Text: []string{paper.Proposal, "The paper: " + paper.Citation}, Tables: verdictTables(judged)}
+	section := citation(paper)
+	section.Tables = verdictTables(judged)
 	if len(judged) > 0 {
-		section.Text = append(section.Text, fmt.Sprintf("This study tests %s. A claim that does not hold on this graph may have held on the paper's.",
-			words.Plural(len(judged), "of its claims", "of its claims")))
+		section.Text = append(section.Text, "These are the verdicts on its claims, some of which are judged in several ways. "+
+			"A claim that does not hold on this graph may have held on the paper's.")
 	}
 	if apart > 0 {
 		section.Text = append(section.Text, "The verdicts that rest on synthetic routers ("+words.Count(apart)+") are not counted here. They are with those results, below.")
@@ -59,13 +65,13 @@ func paperSection(p *study.Presentation, paper *study.Paper) report.Section {
 func verdictTables(findings []study.Finding) []report.Table {
 	var tables []report.Table
 	for _, kind := range []struct {
-		verdict      study.Verdict
-		mark         report.Mark
-		one, several string
+		verdict study.Verdict
+		mark    report.Mark
+		title   string
 	}{
-		{study.Holds, report.Good, "claim holds", "claims hold"},
-		{study.DoesNotHold, report.Bad, "claim does not hold", "claims do not hold"},
-		{study.NotComparable, report.Undecided, "claim cannot be compared", "claims cannot be compared"},
+		{study.Holds, report.Good, "Holds"},
+		{study.DoesNotHold, report.Bad, "Does not hold"},
+		{study.NotComparable, report.Undecided, "Not comparable"},
 	} {
 		table := report.Table{Header: []string{"The paper", "Our measure", "This run", "Reason"}, Folded: true, Mark: kind.mark}
 		for _, f := range findings {
@@ -77,7 +83,7 @@ func verdictTables(findings []study.Finding) []report.Table {
 			}
 			table.Rows = append(table.Rows, []string{f.Claim, f.Label, valueOf(f), f.Reason})
 		}
-		table.Title = words.Plural(len(table.Rows), kind.one, kind.several)
+		table.Title = kind.title + ": " + words.Plural(len(table.Rows), "verdict", "verdicts")
 		tables = append(tables, table)
 	}
 	return tables

@@ -45,5 +45,5 @@ func pointsSection(c study.Catalog, before, after *compared) (report.Section, er
 		largest = append(largest, table)
 	}
 	title := fmt.Sprintf("Single points of failure, from %s to %s", before.name, after.name)
-	return report.Section{Title: title, Tables: append([]report.Table{counts}, largest...)}, nil
+	return report.Section{Title: title, Anchor: "single-points", Nested: true, Tables: append([]report.Table{counts}, largest...)}, nil
 }

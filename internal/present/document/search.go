@@ -21,6 +21,14 @@ func search(v *study.View) (*report.Search, error) {
 		return nil, err
 	}
 	link := func(asn topology.ASN) string { return "AS" + strconv.FormatUint(uint64(asn), 10) }
+	linkFrom := func(n topology.Node) func(topology.ASN) string {
+		return func(asn topology.ASN) string {
+			if asn == v.Graph.ASN(n) {
+				return "{AS}"
+			}
+			return link(asn)
+		}
+	}
 	s, nodes := &report.Search{Note: profile.Caveat}, profile.BySize(v)
 	for _, c := range countries {
 		verdict, tables := c.Describe(link)
@@ -32,14 +40,14 @@ func search(v *study.View) (*report.Search, error) {
 		asn := v.Graph.ASN(n)
 		s.ASes = append(s.ASes, report.SearchAS{ASN: uint32(asn), Name: v.About.AS(asn).Name, About: profile.Holder(v, n)})
 		if p.Verdict != nil {
-			text, mark := p.Verdict(n, link)
+			text, mark := p.Verdict(n, linkFrom(n))
 			s.Verdicts = append(s.Verdicts, report.SearchVerdict{Text: text, Mark: mark, Ways: numbered(v.Graph, p.Ways(n))})
 		}
 	}
 	for _, statement := range p.Statements {
 		column := report.SearchColumn{Label: statement.Label}
 		for _, n := range nodes {
-			column.Texts = append(column.Texts, statement.Text(n, link))
+			column.Texts = append(column.Texts, statement.Text(n, linkFrom(n)))
 		}
 		if slices.ContainsFunc(column.Texts, func(text string) bool { return text != "" }) {
 			s.Columns = append(s.Columns, column)

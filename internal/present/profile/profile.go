@@ -58,10 +58,15 @@ func Read(v *study.View) (study.Profile, error) {
 }
 
 // roundShares keeps nine significant digits, so that values which differ only by
-// floating-point error get the same rank.
+// floating-point error get the same rank. Most shares are below 0.1% and are shown with one
+// digit. They keep only three, which makes the report smaller.
 func roundShares(values []float64) {
 	for i, x := range values {
-		values[i], _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', 8, 64), 64) // a formatted float always parses
+		digits := 9
+		if x < 0.001 {
+			digits = 3
+		}
+		values[i], _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64) // a formatted float always parses
 	}
 }
 
@@ -107,12 +112,13 @@ func Countries(v *study.View) ([]study.Country, error) {
 }
 
 // BySize returns all ASes, the largest first. An AS's size is the sum of its shares of
-// all ASes (in its customer cone), all addresses and all users, so that carriers, hosting
-// companies and access networks all count. The number of neighbours breaks ties.
+// all customer links, all addresses and all users, so that carriers, hosting companies
+// and access networks all count. The number of neighbours breaks ties.
 func BySize(v *study.View) []topology.Node {
-	g, cones := v.Graph, v.Graph.ConeSizes()
-	addresses, users := make([]float64, g.Len()), make([]float64, g.Len())
+	g := v.Graph
+	customers, addresses, users := make([]float64, g.Len()), make([]float64, g.Len()), make([]float64, g.Len())
 	for _, n := range g.Nodes() {
+		customers[n] = float64(len(g.Customers(n)))
 		as := v.About.AS(g.ASN(n))
 		if as.Addresses != nil {
 			addresses[n] = *as.Addresses
@@ -121,9 +127,9 @@ func BySize(v *study.View) []topology.Node {
 			users[n] = float64(*as.Users)
 		}
 	}
-	allAddresses, allUsers := max(1, floats.Sum(addresses)), max(1, floats.Sum(users))
+	allCustomers, allAddresses, allUsers := max(1, floats.Sum(customers)), max(1, floats.Sum(addresses)), max(1, floats.Sum(users))
 	size := func(n topology.Node) float64 {
-		return float64(cones[n])/float64(g.Len()) + addresses[n]/allAddresses + users[n]/allUsers
+		return customers[n]/allCustomers + addresses[n]/allAddresses + users[n]/allUsers
 	}
 	nodes := slices.Clone(g.Nodes())
 	slices.SortStableFunc(nodes, func(a, b topology.Node) int {

@@ -52,7 +52,10 @@ func wantAll(t *testing.T, text string, wanted ...string) {
 
 func TestFind(t *testing.T) {
 	r := example(t)
-	for typed, want := range map[string]topology.ASN{"AS4": 4, "77": 77, "one": 1, " two": 2, "TELE": 4, "four hold": 4, "<b>": 3} {
+	for typed, want := range map[string]topology.ASN{
+		"AS4": 4, "77": 77, "one": 1, " two": 2, "TELE": 4, "four hold": 4, "<b>": 3,
+		"AS-4": 4, "asn 4": 4, "AS 2 (One Two)": 2, "two one": 2,
+	} {
 		if got, err := r.Find(typed); got != want || err != nil {
 			t.Errorf("%q gives AS %d, error %v; want AS %d", typed, got, err, want)
 		}
