@@ -36,9 +36,8 @@ func BenchmarkScale(b *testing.B) {
 			}
 		})
 		measure("disjoint", func() {
-			solver := suurballe.NewSolver(g)
-			for _, n := range sample {
-				solver.Summary(n)
+			if _, err := suurballe.NewSolver(g).Summaries(b.Context(), sample); err != nil {
+				b.Fatal(err)
 			}
 		})
 	}

@@ -3,7 +3,7 @@ package suurballe
 import (
 	"cmp"
 	"slices"
-	"sync"
+	"sync/atomic"
 
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -26,9 +26,14 @@ type block struct {
 }
 
 // totals caches the summed path lengths of one source, which are computed on first use.
-type totals struct {
-	once           sync.Once
-	shortest, pair int64
+// Workers that compute the same totals at the same time store the same values.
+type totals struct{ shortest, pair atomic.Int64 }
+
+func (t *totals) isKnown() bool { return t.pair.Load() != 0 }
+
+func (t *totals) set(shortest, extra int64) {
+	t.shortest.Store(shortest)
+	t.pair.Store(2*shortest + extra)
 }
 
 func (b *block) len() int { return len(b.weight) }

@@ -16,6 +16,9 @@
 package suurballe
 
 import (
+	"cmp"
+	"context"
+	"slices"
 	"sync"
 
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -54,7 +57,7 @@ func (s *Solver) Summary(source topology.Node) Summary {
 		return Summary{Reachable: int(at.reachable)}
 	}
 	t := &at.block.totals[at.vertex]
-	t.once.Do(func() {
+	if !t.isKnown() {
 		found := s.searches.Get().(*search)
 		defer s.searches.Put(found)
 		found.run(at.block, at.vertex)
@@ -63,7 +66,46 @@ func (s *Solver) Summary(source topology.Node) Summary {
 			shortest += int64(weight) * int64(found.level[v])
 			extra += int64(weight) * int64(found.extra[v])
 		}
-		t.shortest, t.pair = shortest, 2*shortest+extra
-	})
-	return Summary{int(at.reachable), len(at.block.members) - 1, t.shortest, t.pair}
+		t.set(shortest, extra)
+	}
+	return Summary{int(at.reachable), len(at.block.members) - 1, t.shortest.Load(), t.pair.Load()}
+}
+
+// fewestLanes is the number of sources from which searching them together is faster.
+const fewestLanes = 8
+
+// Summaries returns the [Solver.Summary] of each source, or the context's error. It searches
+// from 64 similar sources at once, so it is several times as fast if there are thousands.
+func (s *Solver) Summaries(ctx context.Context, sources []topology.Node) ([]Summary, error) {
+	var search laneSearch
+	for b, vertices := range s.unknown(sources) {
+		// Neighbour lists start with the hubs, so this puts sources with the same hubs together.
+		slices.SortFunc(vertices, func(u, v int32) int {
+			return cmp.Or(slices.Compare(b.neighbors(u), b.neighbors(v)), cmp.Compare(u, v))
+		})
+		for batch := range slices.Chunk(slices.Compact(vertices), lanes) {
+			if len(batch) >= fewestLanes && ctx.Err() == nil {
+				search.run(ctx, b, batch)
+			}
+		}
+	}
+	summaries := make([]Summary, len(sources))
+	for i, n := range sources {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		summaries[i] = s.Summary(n)
+	}
+	return summaries, nil
+}
+
+// unknown returns, for each block, the vertices of the sources whose totals are not cached.
+func (s *Solver) unknown(sources []topology.Node) map[*block][]int32 {
+	byBlock := make(map[*block][]int32)
+	for _, n := range sources {
+		if at := s.locations[n]; at.block != nil && !at.block.totals[at.vertex].isKnown() {
+			byBlock[at.block] = append(byBlock[at.block], at.vertex)
+		}
+	}
+	return byBlock
 }

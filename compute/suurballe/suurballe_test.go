@@ -1,7 +1,9 @@
 package suurballe_test
 
 import (
+	"context"
 	"fmt"
+	"slices"
 	"sync"
 	"testing"
 
@@ -68,6 +70,45 @@ func TestSolverEqualsFinderOnRealGraph(t *testing.T) {
 	}
 }
 
+func checkSummaries(t rapid.TB, g *topology.Graph, sources []topology.Node) {
+	got, err := suurballe.NewSolver(g).Summaries(context.Background(), sources)
+	if err != nil {
+		t.Fatal(err)
+	}
+	single := suurballe.NewSolver(g)
+	for i, n := range sources {
+		if want := single.Summary(n); got[i] != want {
+			t.Fatalf("AS %d: %+v, want %+v", g.ASN(n), got[i], want)
+		}
+	}
+}
+
+func TestSummariesEqualSummary(t *testing.T) {
+	graphtest.Check(t, func(t *rapid.T) {
+		g := anyGraph(t, 120)
+		checkSummaries(t, g, append(slices.Clone(g.Nodes()), anyNode(t, g)))
+	})
+}
+
+func TestSummariesEqualSummaryOnRealGraph(t *testing.T) {
+	g := graphtest.Real(t, "20000101")
+	checkSummaries(t, g, g.Nodes())
+}
+
+func TestSummariesOfARingCanBeCancelled(t *testing.T) {
+	const size = 21
+	var links string
+	for i := range size {
+		links += fmt.Sprintf("%d-%d ", i+1, (i+1)%size+1)
+	}
+	g := graphtest.Parse(t, links)
+	checkSummaries(t, g, g.Nodes())
+	graphtest.CheckCancellation(t, size, func(ctx context.Context) error {
+		_, err := suurballe.NewSolver(g).Summaries(ctx, g.Nodes())
+		return err
+	})
+}
+
 func TestSummary(t *testing.T) {
 	for _, c := range []struct {
 		name, links string
@@ -129,8 +170,10 @@ func benchmarkSummaries(b *testing.B, g *topology.Graph, sources []topology.Node
 	b.ReportAllocs()
 	graphtest.Cost(b, g, len(sources), func() {
 		s := suurballe.NewSolver(g)
-		for _, n := range sources {
-			s.Summary(n)
+		for some := range slices.Chunk(sources, 16384) { // as in the analysis disjoint
+			if _, err := s.Summaries(b.Context(), some); err != nil {
+				b.Fatal(err)
+			}
 		}
 	})
 }

@@ -67,10 +67,9 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	}
 	solver := sync.OnceValue(func() *suurballe.Solver { return suurballe.NewSolver(g) })
 	summaries := study.PerItem(Table, "ASes", sources, 128, nil)
-	summaries.Worker = func() study.Work {
-		return func(ctx context.Context, b *study.Batch) error {
-			return addSummaries(ctx, b, g, solver(), sources[b.From:b.To])
-		}
+	summaries.Most = 128 // the more sources the solver gets at once, the more alike are those that it searches together
+	summaries.Together = func(ctx context.Context, batches []*study.Batch) error {
+		return addSummaries(ctx, batches, g, solver(), sources)
 	}
 	paths := study.PerItem(pairTable, "pairs", pairs, 32, nil)
 	paths.Worker = func() study.Work {
@@ -93,13 +92,21 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	return []study.Job{summaries, paths, full}, nil
 }
 
-func addSummaries(ctx context.Context, b *study.Batch, g *topology.Graph, solver *suurballe.Solver, sources []topology.Node) error {
-	for _, n := range sources {
-		if err := ctx.Err(); err != nil {
-			return err
+func addSummaries(ctx context.Context, batches []*study.Batch, g *topology.Graph, solver *suurballe.Solver, all []topology.Node) error {
+	var sources []topology.Node
+	for _, b := range batches {
+		sources = append(sources, all[b.From:b.To]...)
+	}
+	summaries, err := solver.Summaries(ctx, sources)
+	if err != nil {
+		return err
+	}
+	for _, b := range batches {
+		for i, n := range all[b.From:b.To] {
+			s := summaries[i]
+			Table.Add(b, Row{g.ASN(n), int32(s.Reachable), int32(s.Protected), s.ShortestHops, s.PairHops})
 		}
-		s := solver.Summary(n)
-		Table.Add(b, Row{g.ASN(n), int32(s.Reachable), int32(s.Protected), s.ShortestHops, s.PairHops})
+		summaries = summaries[b.To-b.From:]
 	}
 	return nil
 }
