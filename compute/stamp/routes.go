@@ -138,21 +138,63 @@ type Coverage struct {
 
 // Coverage counts the routes of all ASes, in time proportional to the total length of their paths.
 func (r *Routes) Coverage() Coverage {
-	var c Coverage
-	var blue, red []topology.Node
+	var (
+		c    Coverage
+		path []topology.Node
+		// A stub's paths have the same downhill parts as those of its next hops. Those are in
+		// the core or are the destination, which takes the last index if it is a stub.
+		core  = topology.Node(r.graph.Core())
+		parts = make([][2]downhillPart, core+1)
+		store []topology.Node
+	)
+	partsOf := func(n topology.Node) (both [2]downhillPart) {
+		for color := range Red + 1 {
+			path = r.appendPath(path[:0], color, n)
+			start := len(store)
+			for _, as := range r.downhill(color, path) {
+				if !slices.Contains(r.exempt, as) {
+					store = append(store, as)
+				}
+			}
+			both[color] = downhillPart{len(path) > 0, int32(start), int32(len(store))}
+		}
+		return both
+	}
+	dest := r.exempt[0]
+	parts[min(dest, core)] = partsOf(dest)
 	for n := range topology.Node(r.graph.Len()) {
-		blue, red = r.appendPath(blue[:0], Blue, n), r.appendPath(red[:0], Red, n)
-		if len(blue) < 2 && len(red) < 2 {
+		var own [2]downhillPart
+		switch {
+		case n == dest:
 			continue
+		case n < core:
+			own = partsOf(n)
+			parts[n] = own
+		case r.graph.IsTier1(n):
+			own = partsOf(n)
+		default:
+			for color, routes := range r.trees {
+				if next := routes[n].next; next != topology.None {
+					own[color] = parts[min(next, core)][color]
+				}
+			}
 		}
-		c.Routed++
-		if len(blue) == 0 || len(red) == 0 {
-			continue
+		blue, red := own[Blue], own[Red]
+		if blue.hasPath || red.hasPath {
+			c.Routed++
 		}
-		c.Both++
-		if r.shared(r.downhill(Blue, blue), r.downhill(Red, red), n) == 0 {
-			c.Disjoint++
+		if blue.hasPath && red.hasPath {
+			c.Both++
+			if r.shared(store[blue.start:blue.end], store[red.start:red.end], n) == 0 {
+				c.Disjoint++
+			}
 		}
 	}
 	return c
+}
+
+// A downhillPart locates the downhill part of a path, without the exempt ASes, in a shared list.
+type downhillPart struct {
+	hasPath    bool
+	start, end int32
 }

@@ -1,6 +1,8 @@
 package stamp
 
 import (
+	"slices"
+
 	"github.com/valleyfree-project/valleyfree/compute/bgp"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/rank"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/routequeue"
@@ -44,6 +46,7 @@ func stableRoutes(g *topology.Graph, locked []topology.Node, announces func(cust
 			s.export(turn.Node)
 		}
 	}
+	s.settleStubs()
 	return s.routes
 }
 
@@ -73,10 +76,33 @@ func (s *treeBuilder) export(from topology.Node) {
 			continue
 		}
 		for _, n := range s.graph.ByRole(from, role) {
+			if role == topology.Customer && int(n) >= s.graph.Core() {
+				break // see settleStubs
+			}
 			if offer.rank < s.routes[n].rank && (role != topology.Provider || s.announces(from, n)) {
 				s.adopt(n, offer)
 			}
 		}
+	}
+}
+
+// settleStubs gives each stub the best of its providers' routes, unless it has a better one.
+func (s *treeBuilder) settleStubs() {
+	g := s.graph
+	offers := slices.Repeat([]route{noRoute}, g.Core())
+	for n := range topology.Node(g.Core()) {
+		if s.routes[n] != noRoute {
+			offers[n] = s.routes[n].exportedTo(topology.Customer, n, g)
+		}
+	}
+	for n := topology.Node(g.Core()); int(n) < g.Len(); n++ {
+		best := s.routes[n]
+		for _, p := range g.Providers(n) {
+			if offer := offers[p]; offer.rank < best.rank {
+				best = offer
+			}
+		}
+		s.routes[n] = best
 	}
 }
 
