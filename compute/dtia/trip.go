@@ -44,34 +44,49 @@ type planner struct {
 	g     *topology.Graph
 	dst   topology.Node
 	moves func(position) []position
-	plans map[position]plan
+	plans map[uint64]*plan // by position; an integer key is several times as fast as a struct
 }
 
 // A plan holds the moves from one position, best first.
 type plan struct {
+	from  position
 	moves []position
-	hops  int // the hops to the destination via the first move; undelivered if the packet is dropped
+	next  []*plan // the plan after each move
+	hops  int     // the hops to the destination via the first move; undelivered if the packet is dropped
+
+	// These are scratch space for arrivals.
+	isReached bool
+	arriving  float64
 }
 
 const undelivered = 1 << 30
 
 func newPlanner(g *topology.Graph, dst topology.Node, moves func(position) []position) *planner {
-	return &planner{g: g, dst: dst, moves: moves, plans: make(map[position]plan)}
+	return &planner{g: g, dst: dst, moves: moves, plans: make(map[uint64]*plan)}
 }
 
-func (pl *planner) plan(from position) plan {
-	p, ok := pl.plans[from]
-	if ok || from.at == pl.dst {
+func (pl *planner) plan(from position) *plan {
+	key := uint64(from.at)<<32 | uint64(from.phase)
+	p, ok := pl.plans[key]
+	if ok {
 		return p
 	}
-	p = plan{moves: pl.moves(from), hops: undelivered}
-	slices.SortFunc(p.moves, func(a, b position) int {
-		return cmp.Or(cmp.Compare(pl.plan(a).hops, pl.plan(b).hops), cmp.Compare(pl.g.ASN(a.at), pl.g.ASN(b.at)))
-	})
-	if len(p.moves) > 0 {
-		p.hops = min(pl.plan(p.moves[0]).hops+1, undelivered)
+	p = &plan{from: from}
+	pl.plans[key] = p
+	if from.at == pl.dst {
+		return p
 	}
-	pl.plans[from] = p
+	p.moves, p.hops = pl.moves(from), undelivered
+	p.next = make([]*plan, len(p.moves))
+	for i, to := range p.moves {
+		p.next[i] = pl.plan(to)
+	}
+	slices.SortFunc(p.next, func(a, b *plan) int {
+		return cmp.Or(cmp.Compare(a.hops, b.hops), cmp.Compare(pl.g.ASN(a.from.at), pl.g.ASN(b.from.at)))
+	})
+	for i, next := range p.next {
+		p.moves[i], p.hops = next.from, min(p.hops, next.hops+1)
+	}
 	return p
 }
 
@@ -84,31 +99,27 @@ func (pl *planner) path(src topology.Node) []topology.Node {
 // arrivals returns the [Trip.Arrivals] from src. It advances all packets one hop at a
 // time, and terminates because forwarding has no loops.
 func (pl *planner) arrivals(src topology.Node) []float64 {
-	type traffic struct {
-		position
-		share float64
-	}
 	var arrivals []float64
-	here := []traffic{{position{at: src}, 1}}
-	index := make(map[position]int) // the index of each position in next
+	here, shares := []*plan{pl.plan(position{at: src})}, []float64{1}
 	for hops := 0; len(here) > 0; hops++ {
-		var next []traffic
-		clear(index)
-		for _, t := range here {
-			if t.at == pl.dst {
+		var reached []*plan
+		for i, p := range here {
+			if p.from.at == pl.dst {
 				arrivals = append(arrivals, make([]float64, hops+1-len(arrivals))...)
-				arrivals[hops] += t.share
+				arrivals[hops] += shares[i]
 			}
-			moves := pl.plan(t.position).moves
-			for _, to := range moves {
-				if _, ok := index[to]; !ok {
-					index[to] = len(next)
-					next = append(next, traffic{position: to})
+			for _, next := range p.next {
+				if !next.isReached {
+					next.isReached, reached = true, append(reached, next)
 				}
-				next[index[to]].share += t.share / float64(len(moves))
+				next.arriving += shares[i] / float64(len(p.next))
 			}
 		}
-		here = next
+		here, shares = reached, shares[:0]
+		for _, p := range here {
+			shares = append(shares, p.arriving)
+			p.isReached, p.arriving = false, 0
+		}
 	}
 	return arrivals
 }

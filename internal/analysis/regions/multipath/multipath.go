@@ -65,6 +65,7 @@ func (s *Solver) Count(dst topology.Node) []int32 {
 			}
 		}
 	}
+	s.kept[dst] = 0
 	return s.kept
 }
 
@@ -86,19 +87,18 @@ func (s *Solver) advertise(from topology.Node, hops int32, class bgp.Class) {
 		if len(offered) == 0 {
 			continue
 		}
-		for _, to := range neighbors {
-			if s.kept[to] < s.limit && to != s.dst {
+		for ; len(neighbors) > 0 && int(neighbors[0]) < s.g.Core(); neighbors = neighbors[1:] {
+			if to := neighbors[0]; s.kept[to] < s.limit && to != s.dst {
 				s.receive(to, offered, class)
 			}
+		}
+		for _, stub := range neighbors { // a stub will not advertise the paths, so counting is enough
+			s.kept[stub] = min(s.limit, s.kept[stub]+int32(len(offered)))
 		}
 	}
 }
 
 func (s *Solver) receive(to topology.Node, offered []int32, class bgp.Class) {
-	if int(to) >= s.g.Core() { // a stub cannot be on the path and will not advertise it, so counting is enough
-		s.kept[to] = min(s.limit, s.kept[to]+int32(len(offered)))
-		return
-	}
 	for _, rest := range offered {
 		if s.kept[to] < s.limit && !s.passes(rest, to) {
 			s.keep(path{to, rest, s.paths[rest].hops + 1, class})
