@@ -7,7 +7,7 @@ type distances [MaxSides][MaxSides]int
 // measure records the path length to one side from each of the other sides.
 func (d *distances) measure(w *walker, net *network, to int) {
 	for from, n := range net.sides {
-		if end := w.from(n); end.at == net.sides[to] {
+		if end := w.from(n); end.stop == stop(to) {
 			d[from][to] = int(end.hops)
 		}
 	}

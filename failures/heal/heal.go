@@ -96,18 +96,19 @@ type Outcome struct {
 	ExtraRoutes int
 }
 
-// A Healer evaluates splits of one graph. It holds about 120 bytes of scratch
+// A Healer evaluates splits of one graph. It holds about 140 bytes of scratch
 // space for each AS, and must not be used by two goroutines at once.
 type Healer struct {
 	options Options
 	net     *network
 
 	// Scratch routing tables, each for one prefix at a time.
-	empty       *table // has no routes
-	whole       *table // before the split
-	split       *table // after the split
-	byNeighbors *table // for the aggregate that aggregating neighbours create under Tags
-	specific    *table // for one side's prefix or loopback, or for transit through tunnels
+	empty       *table   // has no routes
+	whole       *table   // before the split
+	split       *table   // after the split
+	byNeighbors *table   // for the aggregate that aggregating neighbours create under Tags
+	tunneled    *table   // for transit through tunnels
+	toSide      []*table // for each side's loopback, and then for its prefix
 
 	toAggregate, toPrefix *walker
 	updates               [3]*updateSet
@@ -119,7 +120,7 @@ func New(g *topology.Graph, o Options) *Healer {
 	net := newNetwork(g)
 	return &Healer{
 		options: o, net: net,
-		empty: newTable(net), whole: newTable(net), split: newTable(net), byNeighbors: newTable(net), specific: newTable(net),
+		empty: newTable(net), whole: newTable(net), split: newTable(net), byNeighbors: newTable(net), tunneled: newTable(net),
 		toAggregate: newWalker(net), toPrefix: newWalker(net),
 		updates: [3]*updateSet{newUpdateSet(net), newUpdateSet(net), newUpdateSet(net)},
 	}
@@ -130,7 +131,7 @@ func New(g *topology.Graph, o Options) *Healer {
 // must not contain the split AS. Heal returns an error if the split does not match the
 // AS's links in the graph.
 //
-// Heal computes the routes to three prefixes, plus two per side and about two per
+// Heal computes the routes to two prefixes, plus up to two per side and about two per
 // destination. Each takes time linear in the size of the graph.
 func (h *Healer) Heal(s Split, transitTo []topology.Node) ([3]Outcome, error) {
 	return h.HealContext(context.Background(), s, transitTo)
@@ -148,9 +149,14 @@ func (h *Healer) HealContext(ctx context.Context, s Split, transitTo []topology.
 			return outcomes, fmt.Errorf("node %d cannot be a destination of transit through AS %d: it is that AS, or it is not in the graph", dst, h.net.g.ASN(s.AS))
 		}
 	}
+	for len(h.toSide) < len(h.net.sides) {
+		h.toSide = append(h.toSide, newTable(h.net))
+	}
+	// Every side originates the aggregate, so the split does not change the routes to it.
+	// It causes no updates under BGP and Tunnel, and no side forwards a packet to another.
 	h.whole.announce(wholeAS, h.net.sides...)
-	h.announceAggregate(&outcomes[BGP])
-	h.announceLoopbacks(&outcomes[Tunnel], outcomes[BGP])
+	h.toAggregate.reset(h.whole.nextHop, topology.None)
+	h.announceLoopbacks(&outcomes[Tunnel])
 	h.announceSides(&outcomes)
 	err := h.sendTransit(ctx, &outcomes, transitTo)
 	return outcomes, err

@@ -141,9 +141,9 @@ func TestTransitStopsWhenCancelled(t *testing.T) {
 
 func TestWalkerSeesALoop(t *testing.T) {
 	w := walker{arrivals: make([]arrival, 3)}
-	w.reset(func(n topology.Node) topology.Node { return 1 + n%2 })
+	w.reset(func(n topology.Node) topology.Node { return 1 + n%2 }, 0)
 	var traffic Traffic
-	traffic.count(w.from(0), 0)
+	traffic.count(1, w.from(0).stop, atDestination)
 	if traffic != (Traffic{Flows: 1, Looped: 1}) {
 		t.Errorf("got %+v, want one flow that loops", traffic)
 	}

@@ -2,30 +2,17 @@ package heal
 
 import "github.com/valleyfree-project/valleyfree/topology"
 
-// announceAggregate computes the routes of plain BGP after the split, and makes
-// h.toAggregate follow them. Every side originates the aggregate, so a side never
-// forwards a packet for the AS to another side.
-func (h *Healer) announceAggregate(o *Outcome) {
-	h.split.announce(rules{}, h.net.sides...)
-	updated := h.updates[BGP]
-	updated.reset()
-	updated.add(h.whole, h.split)
-	o.Inbound.Updated = updated.size
-	o.ExtraRoutes = h.split.outsideRoutes() - h.whole.outsideRoutes()
-	h.toAggregate.reset(h.split.nextHop)
-}
-
 // announceLoopbacks computes the routes to the loopbacks of Tunnel, and from them
-// h.overlay. plain is the outcome of plain BGP. The sides also announce their loopbacks
-// before the split, so the split causes no updates for the loopbacks.
-func (h *Healer) announceLoopbacks(o *Outcome, plain Outcome) {
-	o.Inbound.Updated, o.ExtraRoutes = plain.Inbound.Updated, plain.ExtraRoutes
+// h.overlay. The sides also announce their loopbacks before the split, so the split causes
+// no updates for the loopbacks.
+func (h *Healer) announceLoopbacks(o *Outcome) {
 	var direct distances
 	for side, origin := range h.net.sides {
-		h.specific.announce(rules{specific: true, originOnly: true, maxTags: oneTag}, origin)
+		t := h.toSide[side]
+		t.announce(rules{specific: true, originOnly: true, maxTags: oneTag}, origin)
 		o.ExtraPrefixes++
-		o.ExtraRoutes += h.specific.outsideRoutes()
-		h.toPrefix.reset(h.specific.nextHop)
+		o.ExtraRoutes += t.outsideRoutes()
+		h.toPrefix.reset(t.nextHop, topology.None)
 		direct.measure(h.toPrefix, h.net, side)
 	}
 	h.overlay, o.SideHops = direct.throughTunnels(), direct.sideHops()
@@ -33,60 +20,82 @@ func (h *Healer) announceLoopbacks(o *Outcome, plain Outcome) {
 }
 
 // announceSides computes the routes of Tags: those to each side's prefix, and those to
-// the aggregate that aggregating neighbours create. The routes to a side are
-// overwritten by the next side's, so the same loop also traces the inbound traffic to
-// that side, for all three schemes.
+// the aggregate that aggregating neighbours create. It also traces the inbound traffic to
+// each side, for all three schemes.
+//
+// The routes to a side's prefix differ from those to its loopback only if another side
+// passes them on, which a stub never does.
 func (h *Healer) announceSides(outcomes *[3]Outcome) {
 	o, sides, updated := &outcomes[Tags], h.net.sides, h.updates[Tags]
 	updated.reset()
 	h.byNeighbors.announce(rules{madeByNeighbors: true}, sides...)
-	updated.add(h.whole, h.byNeighbors)
-	o.ExtraPrefixes = len(sides) - 1
-	o.ExtraRoutes = h.byNeighbors.outsideRoutes() - h.whole.outsideRoutes()
+	// If no neighbour aggregates, every AS that had a route gets a withdrawal, and no other
+	// AS can get a route to a side. Comparing the tables is then not necessary.
+	routed, aggregated := h.whole.outsideRoutes(), h.byNeighbors.outsideRoutes()
+	if aggregated > 0 {
+		updated.add(h.whole, h.byNeighbors)
+	}
+	o.ExtraPrefixes, o.ExtraRoutes, o.Inbound.Updated = len(sides)-1, aggregated-routed, routed
 	var between distances
 	for side, origin := range sides {
-		h.specific.announce(rules{specific: true, maxTags: oneTag}, origin)
-		h.specific.preferFewestTags(origin)
-		updated.add(h.empty, h.specific)
-		o.ExtraRoutes += h.specific.outsideRoutes()
-		h.toPrefix.reset(longestMatch(h.specific, h.byNeighbors))
+		t := h.toSide[side]
+		if int(sides[0]) < h.net.g.Core() {
+			t.announce(rules{specific: true, maxTags: oneTag}, origin)
+			t.preferFewestTags(origin)
+		}
+		if aggregated > 0 {
+			updated.add(h.empty, t)
+			o.Inbound.Updated = updated.size
+		}
+		o.ExtraRoutes += t.outsideRoutes()
+		h.toPrefix.reset(longestMatch(t, h.byNeighbors), topology.None)
 		between.measure(h.toPrefix, h.net, side)
 		h.sendInbound(outcomes, side, h.toPrefix)
 	}
-	o.Inbound.Updated, o.SideHops = updated.size, between.sideHops()
+	o.SideHops = between.sideHops()
 	o.LongestHops, o.Healed = between.longest(len(sides))
 }
 
 // sendInbound traces a packet to one side, under each scheme, from every AS that had a
 // route to the AS before the split.
 func (h *Healer) sendInbound(outcomes *[3]Outcome, side int, underTags *walker) {
-	dst := h.net.sides[side]
+	// Flows that stop at the same two places are counted together.
+	var tally [stops][stops]struct{ flows, plainHops, taggedHops int }
 	for src := range topology.Node(h.net.g.Len()) {
 		if src == h.net.sides[0] || !h.whole.has(src) {
 			continue
 		}
 		plain, tagged := h.toAggregate.from(src), underTags.from(src)
-		ends := [...]arrival{BGP: plain, Tags: tagged, Tunnel: plain}
-		if further := h.overlay[h.net.side(plain.at)][side]; further > 0 && h.net.isSide(plain.at) {
-			ends[Tunnel] = arrival{dst, plain.hops + int32(further)}
+		t := &tally[plain.stop][tagged.stop]
+		t.flows, t.plainHops, t.taggedHops = t.flows+1, t.plainHops+int(plain.hops), t.taggedHops+int(tagged.hops)
+	}
+	dst := stop(side)
+	for plain := range stops {
+		tunneled, further := plain, 0
+		if plain < MaxSides && h.overlay[plain][side] > 0 {
+			tunneled, further = dst, h.overlay[plain][side]
 		}
-		for scheme, end := range ends {
-			o := &outcomes[scheme]
-			o.Inbound.count(end, dst)
-			if end.at == dst && tagged.at == dst {
-				o.Hops += int(end.hops)
-				o.TagsHops += int(tagged.hops)
+		for tagged := range stops {
+			t := tally[plain][tagged]
+			hops := [...]int{BGP: t.plainHops, Tags: t.taggedHops, Tunnel: t.plainHops + further*t.flows}
+			for scheme, end := range [...]stop{BGP: plain, Tags: tagged, Tunnel: tunneled} {
+				o := &outcomes[scheme]
+				o.Inbound.count(t.flows, end, dst)
+				if end == dst && tagged == dst {
+					o.Hops += hops[scheme]
+					o.TagsHops += t.taggedHops
+				}
 			}
 		}
 	}
 }
 
-func (t *Traffic) count(end arrival, dst topology.Node) {
-	t.Flows++
-	switch end.at {
+func (t *Traffic) count(flows int, end, dst stop) {
+	t.Flows += flows
+	switch end {
 	case dst:
-		t.Delivered++
+		t.Delivered += flows
 	case looping:
-		t.Looped++
+		t.Looped += flows
 	}
 }

@@ -45,6 +45,14 @@ func (net *network) tieBreak(n topology.Node) uint32 {
 	return net.order[net.as(n)]*MaxSides + uint32(net.side(n))
 }
 
+// byTieBreak is the inverse of tieBreak.
+func (net *network) byTieBreak(number uint32) topology.Node {
+	if side := number % MaxSides; side > 0 {
+		return net.sides[side]
+	}
+	return net.g.Nodes()[number/MaxSides]
+}
+
 // load checks that s matches the graph, and makes it the network's current split.
 func (net *network) load(s Split) error {
 	g, sides := net.g, s.AllSides()

@@ -195,7 +195,10 @@ func TestUpdatesEndInTheStableRoutes(t *testing.T) {
 			}
 		}
 		check(h.whole, h.byNeighbors, h.net.sides)
-		check(h.empty, h.specific, h.net.sides[len(h.net.sides)-1:]) // Heal leaves the last side's routes there
+		for side, after := range h.toSide[:len(h.net.sides)] {
+			after.originOnly = false // a stub's table was computed for the loopback
+			check(h.empty, after, h.net.sides[side:side+1])
+		}
 		if r, err := h.Recover(t.Context(), s, timers); err != nil || r.Healed != tags.Healed || r.Delivered != tags.Inbound.Delivered {
 			t.Fatalf("got %+v and %v, but the stable state is %+v", r, err, tags)
 		}

@@ -98,6 +98,17 @@ func (t *table) announce(r rules, origins ...topology.Node) {
 			t.advertise(turn.Node)
 		}
 	}
+	t.completeStubs()
+}
+
+// completeStubs derives the rest of each stub's route from its rank.
+func (t *table) completeStubs() {
+	for n := topology.Node(t.g.Core()); int(n) < t.g.Len(); n++ {
+		if r := &t.routes[n]; r.rank != rank.None && r.class() != bgp.Origin && n != t.sides[0] {
+			r.next = t.byTieBreak(r.rank.Next())
+			r.crosses = t.routes[r.next].crosses
+		}
+	}
 }
 
 // preferFewestTags recomputes the table under the preference of Tags: a side chooses
@@ -132,6 +143,7 @@ func (t *table) preferFewestTags(origin topology.Node) {
 func (t *table) advertise(from topology.Node) {
 	held, as := t.routes[from], t.as(from)
 	selective := t.isSide(from) || t.traits[from]&aggregates != 0
+	isRemote := !t.isSide(from) && t.traits[from] == 0
 	tail := rank.OfPath(held.rank.Hops()+1, t.tieBreak(from))
 	for role := topology.Provider; role <= topology.Customer; role++ {
 		class := held.class().Export(role)
@@ -139,13 +151,32 @@ func (t *table) advertise(from topology.Node) {
 			continue
 		}
 		offer := route{rank: rank.OfClass(class) | tail, next: from, crosses: held.crosses}
-		for _, to := range t.g.ByRole(as, role) {
+		neighbors := t.g.ByRole(as, role)
+		if isRemote {
+			t.offerToAll(offer, neighbors)
+			continue
+		}
+		for _, to := range neighbors {
 			if to == t.sides[0] {
 				t.offerToSides(offer)
 			} else if offer.rank < t.routes[to].rank && (!selective || t.advertises(from, to)) {
 				t.adopt(to, offer)
 			}
 		}
+	}
+}
+
+// offerToAll offers a route to neighbours, none of which may be the split AS. A stub only
+// keeps the better rank, which needs no branch; see completeStubs.
+func (t *table) offerToAll(offer route, neighbors []topology.Node) {
+	routes, core := t.routes, topology.Node(t.g.Core())
+	for ; len(neighbors) > 0 && neighbors[0] < core; neighbors = neighbors[1:] {
+		if offer.rank < routes[neighbors[0]].rank {
+			t.adopt(neighbors[0], offer)
+		}
+	}
+	for _, stub := range neighbors {
+		routes[stub].rank = min(routes[stub].rank, offer.rank)
 	}
 }
 
@@ -209,10 +240,13 @@ func (t *table) appendPath(path []topology.Node, n topology.Node) []topology.Nod
 
 // outsideRoutes counts the ASes, other than the split AS, that have a route.
 func (t *table) outsideRoutes() (count int) {
-	for n := range topology.Node(t.g.Len()) {
-		if t.has(n) && n != t.sides[0] {
+	for _, r := range t.routes[:t.g.Len()] {
+		if r.rank != rank.None {
 			count++
 		}
+	}
+	if t.has(t.sides[0]) {
+		count--
 	}
 	return count
 }

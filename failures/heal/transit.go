@@ -25,12 +25,12 @@ func (h *Healer) sendTransit(ctx context.Context, outcomes *[3]Outcome, destinat
 		follow(BGP, h.split)
 		switch {
 		case !h.options.TunnelTransit:
-			follow(Tunnel, h.split)
+			outcomes[Tunnel].Transit = outcomes[BGP].Transit
 		case outcomes[Tunnel].Healed:
 			follow(Tunnel, h.whole)
 		default:
-			h.specific.announce(rules{joined: h.overlay.joined()}, dst)
-			follow(Tunnel, h.specific)
+			h.tunneled.announce(rules{joined: h.overlay.joined()}, dst)
+			follow(Tunnel, h.tunneled)
 		}
 		h.split.preferFewestTags(dst)
 		follow(Tags, h.split)
@@ -39,10 +39,10 @@ func (h *Healer) sendTransit(ctx context.Context, outcomes *[3]Outcome, destinat
 }
 
 func (h *Healer) followTransit(traffic *Traffic, updated *updateSet, t *table, dst topology.Node) {
-	h.toPrefix.reset(t.nextHop)
+	h.toPrefix.reset(t.nextHop, dst)
 	for src := range topology.Node(h.net.g.Len()) {
 		if src != h.net.sides[0] && h.whole.routes[src].crosses != 0 {
-			traffic.count(h.toPrefix.from(src), dst)
+			traffic.count(1, h.toPrefix.from(src).stop, atDestination)
 		}
 	}
 	updated.add(h.whole, t)
