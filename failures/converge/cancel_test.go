@@ -76,7 +76,7 @@ func TestCancellationStopsADraw(t *testing.T) {
 func TestSampleSTAMPStopsWhenCancelled(t *testing.T) {
 	s := newSimulator(t, graphtest.Parse(t, "1-2 1>3 2>4 3>9 4>9", 1, 2), DefaultOptions())
 	for calls := range 40 {
-		if _, err := s.SampleSTAMP(&countdown{t.Context(), calls}, Link, 1, 20); !errors.Is(err, context.Canceled) {
+		if _, err := s.SampleSTAMP(&countdown{t.Context(), calls}, Link, 1, 20, 1); !errors.Is(err, context.Canceled) {
 			t.Errorf("after %d checks: %v", calls, err)
 		}
 	}

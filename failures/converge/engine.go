@@ -29,8 +29,7 @@ type engine struct {
 	plane           plane
 	processes       [2]*process
 	protocols       [STAMP + 1]protocol
-	followers       *followers // simulates the ASes outside the network; nil if there are none
-	skipsFollowers  bool       // the engine only makes forecasts, from the leaders
+	followers       *followers // simulates the ASes outside the network; nil if there are none, or if they are skipped
 	pending         []pending  // by node; scratch space for stabilize
 	prefetched      int32      // stores the sum of the prefetching reads, so that the compiler keeps them
 
@@ -87,8 +86,11 @@ func (e *engine) reset(ctx context.Context, scenario Scenario, p Protocol) {
 	if e.scope != everything {
 		e.fitNetwork()
 	}
-	if e.followers != nil {
-		e.followers.reset()
+	if e.scope == leadersOnly {
+		// The seed is drawn even if the followers are skipped, so that the leaders get the same delays.
+		if high, low := e.rng.Uint64(), e.rng.Uint64(); e.followers != nil {
+			e.followers.reset(high, low)
+		}
 	}
 	e.findCut()
 	e.setDown(scenario.Up)
@@ -204,7 +206,7 @@ func (e *engine) converge(disturb func(), maxUpdates int) bool {
 			return false
 		}
 	}
-	if e.followers != nil && !e.skipsFollowers && !e.followers.follow(maxUpdates) {
+	if e.followers != nil && !e.followers.follow(maxUpdates) {
 		return false
 	}
 	e.duration += e.last - e.start
@@ -297,8 +299,8 @@ func (e *engine) next() (event, bool) {
 		return ev, true
 	}
 	batch := e.queue.refill()
-	if len(batch) == 0 {
-		return event{}, false
+	if len(batch) == 0 || e.scope == leadersOnly { // the leaders' state fits in the cache
+		return e.queue.pop()
 	}
 	var sum int32
 	for i := range batch {
@@ -340,10 +342,13 @@ func (e *engine) step() bool {
 	return true
 }
 
+// skipsFollowers reports whether the engine only makes forecasts, from the leaders.
+func (e *engine) skipsFollowers() bool { return e.scope == leadersOnly && e.followers == nil }
+
 // result returns the Result of the simulation so far.
 func (e *engine) result() Result {
 	r := e.traffic.result()
-	if e.skipsFollowers {
+	if e.skipsFollowers() {
 		return r
 	}
 	for n := range topology.Node(e.graph.Len()) {

@@ -131,10 +131,10 @@ func newFollowers(e *engine) *followers {
 	return f
 }
 
-// reset prepares for the engine's scenario and protocol.
-func (f *followers) reset() {
+// reset prepares for the engine's scenario and protocol, and seeds the followers' delays.
+func (f *followers) reset(high, low uint64) {
 	e := f.e
-	f.rng.Seed(e.rng.Uint64(), e.rng.Uint64())
+	f.rng.Seed(high, low)
 	f.modes, f.sourceModes, f.rounds = e.protocol.modes(), 0, 0
 	for blue := range stable + 1 {
 		for red := range stable + 1 {

@@ -2,6 +2,10 @@ package converge
 
 import (
 	"context"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 )
 
 // Under STAMP about 1% of the failures cause half of the harm, and they are not those that
@@ -23,33 +27,49 @@ var stampStrata = [...]struct{ end, rate float64 }{{0, 1}, {0.1, 3}, {0.25, 10},
 // SampleSTAMP is like [Sample] for the simulator's graph, but chooses scenarios for
 // estimating the mean harm under STAMP with the simulator's options. The weights are very
 // unequal. It draws 20 candidates for each run, and may simulate part of the graph for each.
-func (s *Simulator) SampleSTAMP(ctx context.Context, kind Kind, studySeed uint64, runs int) ([]Sampled, error) {
+// It uses the given number of goroutines, which does not affect the result.
+func (s *Simulator) SampleSTAMP(ctx context.Context, kind Kind, studySeed uint64, runs, workers int) ([]Sampled, error) {
 	if kind >= LinkUp || runs < fewestRuns*len(stampStrata) {
 		return Sample(ctx, s.graph, kind, studySeed, runs)
 	}
-	e := newEngine(s.graph, leadersOnly, s.timers, s.options)
-	e.skipsFollowers = true
-	p, candidates := newPopulation(s.graph), make([]Sampled, runs*stampCandidatesPerRun)
+	candidates := make([]Sampled, runs*stampCandidatesPerRun)
+	workers = max(1, min(workers, runs))
+	var group errgroup.Group
+	for first := range workers {
+		group.Go(func() error {
+			return guard.Do(func() error { return s.stratify(ctx, kind, studySeed, candidates, first, workers) })
+		})
+	}
+	if err := group.Wait(); err != nil || candidates[0].Candidates == 0 {
+		return nil, err
+	}
 	strata := make([]stratum, len(stampStrata))
-	for i := range candidates {
+	for _, c := range candidates {
+		strata[c.Stratum].candidates++
+	}
+	for range runs {
+		strata[neediest(strata)].runs++
+	}
+	return takeRuns(candidates, strata), nil
+}
+
+// stratify draws every step-th candidate, starting at first, and assigns it to its stratum.
+// It leaves the candidates unset if no such event can occur in the graph.
+func (s *Simulator) stratify(ctx context.Context, kind Kind, studySeed uint64, candidates []Sampled, first, step int) error {
+	p, e := newPopulation(s.graph), newEngine(s.graph, leadersOnly, s.timers, s.options)
+	e.followers = nil
+	for i := first; i < len(candidates); i += step {
 		scenario, ok, err := p.candidate(ctx, kind, studySeed, i)
 		if !ok {
-			return nil, err
+			return err
 		}
 		c := &candidates[i]
 		*c = Sampled{Scenario: scenario, Candidates: len(candidates)}
 		for forecast := e.forecastSTAMP(ctx, scenario, s.maxUpdates); forecast > stampStrata[c.Stratum].end; {
 			c.Stratum++
 		}
-		strata[c.Stratum].candidates++
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	for range runs {
-		strata[neediest(strata)].runs++
-	}
-	return takeRuns(candidates, strata), nil
+	return ctx.Err()
 }
 
 // neediest returns the stratum that should get the next run. Every stratum gets fewestRuns

@@ -3,6 +3,7 @@ package converge
 import (
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -70,6 +71,15 @@ func TestSampleOutlastsSmallChanges(t *testing.T) {
 		if gone := slices.DeleteFunc(names(today, kind), func(name string) bool { return slices.Contains(later, name) }); len(gone) > 6 {
 			t.Errorf("%v: %d of 50 scenarios are gone", kind, len(gone))
 		}
+	}
+}
+
+func TestSampleSTAMPDoesNotDependOnTheWorkers(t *testing.T) {
+	s := newSimulator(t, graphtest.Real(t, "20000101"), DefaultOptions())
+	one, errOne := s.SampleSTAMP(t.Context(), Link, 1, 20, 1)
+	three, errThree := s.SampleSTAMP(t.Context(), Link, 1, 20, 3)
+	if errOne != nil || errThree != nil || len(one) != 20 || !reflect.DeepEqual(one, three) {
+		t.Errorf("one worker gives %v and %v, but three give %v and %v", one, errOne, three, errThree)
 	}
 }
 

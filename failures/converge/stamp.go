@@ -70,7 +70,7 @@ func (s *stampProtocol) simulate(maxUpdates int) (Result, bool) {
 		return Result{}, false
 	}
 	first := s.result()
-	if first.Transient > 0 && !s.scenario.Up && !s.skipsFollowers {
+	if first.Transient > 0 && !s.scenario.Up && !s.skipsFollowers() {
 		first.DespiteDisjoint = s.harmedDespiteDisjoint()
 	}
 	if s.red != RedDeferred {
@@ -180,12 +180,7 @@ func (s *stampProtocol) failureInfo(p *process, n topology.Node) causes {
 	return 0
 }
 
-func (s *stampProtocol) prefetch(batch []event) (sum int32) {
-	for i := range batch {
-		sum += int32(s.processes[1-batch[i].process].best[batch[i].node].arc)
-	}
-	return sum
-}
+func (s *stampProtocol) prefetch([]event) int32 { return 0 }
 
 func (s *stampProtocol) modes() mode { return stampModes }
 

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/valleyfree-project/valleyfree/export/report"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 )
@@ -34,7 +36,10 @@ func Present(c Catalog, dir string) (*Presentation, error) {
 }
 
 // Present reads the findings and figures from the tables.
-func (r *Results) Present(c Catalog) (*Presentation, error) {
+func (r *Results) Present(c Catalog) (*Presentation, error) { return r.present(c, 1) }
+
+// present is Present with several analyses at a time.
+func (r *Results) present(c Catalog, workers int) (*Presentation, error) {
 	shown := &Presentation{Results: r, catalog: c}
 	if c.Document != nil {
 		shown.layout = func(p *Presentation) (report.Document, error) {
@@ -46,25 +51,37 @@ func (r *Results) Present(c Catalog) (*Presentation, error) {
 		}
 	}
 	for _, a := range c.Analyses {
-		if !slices.Contains(r.Manifest.Analyses, a.Name) {
-			continue
+		if slices.Contains(r.Manifest.Analyses, a.Name) {
+			shown.Pages = append(shown.Pages, &Page{Results: r, Analysis: a})
 		}
-		page := &Page{Results: r, Analysis: a}
-		if err := guard.Do(func() error { a.Present(page); return cmp.Or(page.err, page.judge()) }); err != nil {
-			return nil, fmt.Errorf("presenting %s: %w", a.Name, err)
-		}
-		for i, f := range page.Figures {
-			if r.Manifest.Synthetic {
-				f.Note = SyntheticNote
-			}
-			if sample := page.SampleOf(f.Name); sample != "" {
-				f.Note = strings.TrimPrefix(f.Note+". From a sample of "+sample, ". ")
-			}
-			page.Figures[i] = f
-		}
-		shown.Pages = append(shown.Pages, page)
+	}
+	var group errgroup.Group
+	group.SetLimit(max(1, workers))
+	errs := make([]error, len(shown.Pages)) // by page, so that the reported error does not depend on timing
+	for i, page := range shown.Pages {
+		group.Go(func() error { errs[i] = page.compose(); return errs[i] })
+	}
+	if group.Wait() != nil {
+		return nil, cmp.Or(errs...)
 	}
 	return shown, nil
+}
+
+// compose adds the analysis's findings, verdicts and figures to its page.
+func (p *Page) compose() error {
+	if err := guard.Do(func() error { p.Analysis.Present(p); return cmp.Or(p.err, p.judge()) }); err != nil {
+		return fmt.Errorf("presenting %s: %w", p.Analysis.Name, err)
+	}
+	for i, f := range p.Figures {
+		if p.Manifest.Synthetic {
+			f.Note = SyntheticNote
+		}
+		if sample := p.SampleOf(f.Name); sample != "" {
+			f.Note = strings.TrimPrefix(f.Note+". From a sample of "+sample, ". ")
+		}
+		p.Figures[i] = f
+	}
+	return nil
 }
 
 // Warnings returns the warnings of the run and of all its pages, without duplicates.

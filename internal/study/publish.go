@@ -92,21 +92,22 @@ func (p *Presentation) document() (doc report.Document, err error) {
 // documentContents draws a document's figures, and returns them and the
 // document as files to write.
 func documentContents(ctx context.Context, doc report.Document, workers int) ([]store.Content, error) {
-	contents := []store.Content{{Path: reportPath, Write: func(w io.Writer) (int, error) { return 0, doc.WriteHTML(w) }}}
+	var contents []store.Content
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(workers)
 	draw := func(path string, write func(io.Writer) error) {
 		drawn := new(bytes.Buffer)
 		group.Go(func() error { return cmp.Or(ctx.Err(), guard.Do(func() error { return write(drawn) })) })
-		contents = append(contents, store.Content{Path: figuresDir + path, Write: func(w io.Writer) (int, error) {
+		contents = append(contents, store.Content{Path: path, Write: func(w io.Writer) (int, error) {
 			_, err := drawn.WriteTo(w)
 			return 0, err
 		}})
 	}
+	draw(reportPath, doc.WriteHTML)
 	for _, section := range doc.Sections {
 		for _, f := range section.Figures {
-			draw(f.Name+".svg", f.WriteSVG)
-			draw(f.Name+".pdf", f.WritePDF)
+			draw(figuresDir+f.Name+".svg", f.WriteSVG)
+			draw(figuresDir+f.Name+".pdf", f.WritePDF)
 		}
 	}
 	return contents, group.Wait()

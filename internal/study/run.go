@@ -275,7 +275,7 @@ func (r *run) runStep(ctx context.Context, s *step, shard Shard) error {
 // are deleted only after that has succeeded.
 func (r *run) finish(ctx context.Context) (*Presentation, error) {
 	results := &Results{Dir: r.Dir, Manifest: r.folder.Finish(), Settings: r.Settings}
-	shown, err := results.Present(r.Catalog)
+	shown, err := results.present(r.Catalog, r.Workers)
 	if err != nil {
 		return nil, err
 	}

@@ -138,7 +138,7 @@ func TestIntervalsOfSTAMPCoverTheTruth(t *testing.T) {
 	var covered int
 	var mean, halfWidth float64
 	for seed := range uint64(studies) {
-		scenarios, err := simulator.SampleSTAMP(t.Context(), converge.Link, seed, runs)
+		scenarios, err := simulator.SampleSTAMP(t.Context(), converge.Link, seed, runs, 1)
 		if err != nil || len(scenarios) != runs {
 			t.Fatal(len(scenarios), err)
 		}

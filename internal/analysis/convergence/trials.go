@@ -34,15 +34,24 @@ func (t *trial) runUnder(ctx context.Context, s *converge.Simulator, protocol co
 // wait for the result, so prepare may use one goroutine per worker.
 func (x *experiment) prepare(ctx context.Context, design []series) ([]trial, error) {
 	bySeries := make([][]trial, len(design))
-	err := inParallel(ctx, x.Workers, len(design), func(ctx context.Context, i int) error {
-		sample, err := x.draw(ctx, &design[i])
-		for run, s := range sample {
-			bySeries[i] = append(bySeries[i], trial{Sampled: s, series: &design[i], run: design[i].firstRun + run})
+	// STAMP's own samples are drawn one at a time, because each uses all the workers.
+	for _, stage := range []struct {
+		forSTAMP bool
+		atOnce   int
+	}{{true, 1}, {false, x.Workers}} {
+		err := inParallel(ctx, stage.atOnce, len(design), func(ctx context.Context, i int) error {
+			if design[i].forSTAMP != stage.forSTAMP {
+				return nil
+			}
+			sample, err := x.draw(ctx, &design[i])
+			for run, s := range sample {
+				bySeries[i] = append(bySeries[i], trial{Sampled: s, series: &design[i], run: design[i].firstRun + run})
+			}
+			return err
+		})
+		if err != nil {
+			return nil, err
 		}
-		return err
-	})
-	if err != nil {
-		return nil, err
 	}
 	trials := slices.Concat(bySeries...)
 	return trials, x.addFloods(ctx, trials)
@@ -56,7 +65,7 @@ func (x *experiment) draw(ctx context.Context, s *series) ([]converge.Sampled, e
 	if err != nil {
 		return nil, err
 	}
-	return simulator.SampleSTAMP(ctx, s.kind, x.Settings.Seed, s.size)
+	return simulator.SampleSTAMP(ctx, s.kind, x.Settings.Seed, s.size, x.Workers)
 }
 
 // trialsPerCall is the smallest batch that is worth its own call of converge.Floods. The

@@ -4,10 +4,13 @@ import (
 	"context"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/valleyfree-project/valleyfree/failures/sweep"
 	dtiastudy "github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/failures/withdrawals"
 	regionstudy "github.com/valleyfree-project/valleyfree/internal/analysis/regions"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/seed"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -19,6 +22,8 @@ type meter struct {
 	options sweep.Options
 	sweeper *sweep.Sweeper
 	noMesh  *sweep.Sweeper // with tier-1 ASes as ordinary peers, as in the thesis's appendix
+
+	slots chan struct{} // holds one element for each running sweep, so that there is at most one per worker
 
 	world       *study.World
 	withdrawals *withdrawals.Simulator // nil unless the graph is small
@@ -39,6 +44,7 @@ func newMeter(ctx context.Context, w *study.World) (*meter, error) {
 		schemes: slices.Compact(slices.Sorted(slices.Values(Section.Of(w.Settings).Schemes))),
 		options: sweepOptions(w),
 		noMesh:  sweep.New(w.Graph, sweep.Options{}),
+		slots:   make(chan struct{}, max(1, w.Workers)),
 		world:   w,
 	}
 	if w.Graph.Len() <= mostSimulatedASes {
@@ -78,20 +84,36 @@ func (m *meter) transientWithdrawals(ends [2]topology.Node, i impact) *int64 {
 }
 
 // measure returns the impacts, indexed by failure and then by scheme. If detailed is
-// false, the expensive columns are left null.
+// false, the expensive columns are left null. The default sample is a single part, so the
+// sweeps run in parallel to keep the other workers' cores busy.
 func (m *meter) measure(ctx context.Context, failures []sweep.Failure, detailed bool) ([][]impact, error) {
-	pairs, err := m.sweeper.Disconnected(ctx, failures)
-	if err != nil {
+	group, ctx := errgroup.WithContext(ctx)
+	start := func(sweep func() error) {
+		m.slots <- struct{}{}
+		group.Go(func() error {
+			defer func() { <-m.slots }()
+			return guard.Do(sweep)
+		})
+	}
+	var pairs []int64
+	byScheme := make([][]impact, len(m.schemes))
+	for i, scheme := range m.schemes {
+		start(func() (err error) {
+			byScheme[i], err = m.under(ctx, scheme, failures, detailed)
+			return err
+		})
+	}
+	start(func() (err error) {
+		pairs, err = m.sweeper.Disconnected(ctx, failures)
+		return err
+	})
+	if err := group.Wait(); err != nil {
 		return nil, err
 	}
 	impacts := make([][]impact, len(failures))
-	for _, scheme := range m.schemes {
-		counts, err := m.under(ctx, scheme, failures, detailed)
-		if err != nil {
-			return nil, err
-		}
+	for s, counts := range byScheme {
 		for i, counted := range counts {
-			counted.Scheme, counted.DisconnectedPairs = scheme, pairs[i]
+			counted.Scheme, counted.DisconnectedPairs = m.schemes[s], pairs[i]
 			impacts[i] = append(impacts[i], counted)
 		}
 	}
