@@ -29,8 +29,8 @@ func (h *Healer) announceSides(outcomes *[3]Outcome) {
 	o, sides, updated := &outcomes[Tags], h.net.sides, h.updates[Tags]
 	updated.reset()
 	h.byNeighbors.announce(rules{madeByNeighbors: true}, sides...)
-	// If no neighbour aggregates, every AS that had a route gets a withdrawal, and no other
-	// AS can get a route to a side. Comparing the tables is then not necessary.
+	// If the neighbours create no aggregate, every AS that had a route gets a withdrawal. No
+	// other AS can get a route to a side, so the tables need not be compared.
 	routed, aggregated := h.whole.outsideRoutes(), h.byNeighbors.outsideRoutes()
 	if aggregated > 0 {
 		updated.add(h.whole, h.byNeighbors)

@@ -34,24 +34,23 @@ func (t *trial) runUnder(ctx context.Context, s *converge.Simulator, protocol co
 // wait for the result, so prepare may use one goroutine per worker.
 func (x *experiment) prepare(ctx context.Context, design []series) ([]trial, error) {
 	bySeries := make([][]trial, len(design))
-	// STAMP's own samples are drawn one at a time, because each uses all the workers.
-	for _, stage := range []struct {
-		forSTAMP bool
-		atOnce   int
-	}{{true, 1}, {false, x.Workers}} {
-		err := inParallel(ctx, stage.atOnce, len(design), func(ctx context.Context, i int) error {
-			if design[i].forSTAMP != stage.forSTAMP {
-				return nil
-			}
-			sample, err := x.draw(ctx, &design[i])
-			for run, s := range sample {
-				bySeries[i] = append(bySeries[i], trial{Sampled: s, series: &design[i], run: design[i].firstRun + run})
-			}
-			return err
-		})
-		if err != nil {
+	draw := func(ctx context.Context, i int) error {
+		sample, err := x.draw(ctx, &design[i])
+		for run, s := range sample {
+			bySeries[i] = append(bySeries[i], trial{Sampled: s, series: &design[i], run: design[i].firstRun + run})
+		}
+		return err
+	}
+	var rest []int
+	for i := range design {
+		if !design[i].forSTAMP {
+			rest = append(rest, i)
+		} else if err := draw(ctx, i); err != nil { // this draw uses all the workers itself
 			return nil, err
 		}
+	}
+	if err := inParallel(ctx, x.Workers, len(rest), func(ctx context.Context, i int) error { return draw(ctx, rest[i]) }); err != nil {
+		return nil, err
 	}
 	trials := slices.Concat(bySeries...)
 	return trials, x.addFloods(ctx, trials)
