@@ -3,6 +3,7 @@ package suurballe
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/valleyfree-project/valleyfree/internal/kernel/twopath"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -152,29 +153,42 @@ type hopCounts struct {
 	beyond int64 // the bound for the ASes that are not in seen
 }
 
-// count computes the bounds by a breadth-first search from dst, which ends when it
-// reaches stop. It follows only links to neighbours whose role is at most last, in the
-// order of the [topology.Role] constants.
+// count computes the bounds by a breadth-first search from dst, which ends one level
+// before stop. That last level would take most of the time, and its bound is h.beyond anyway.
+// The search follows only links to neighbours whose role is at most last, in the order of
+// the [topology.Role] constants.
 func (h *hopCounts) count(dst, stop topology.Node, last topology.Role) {
 	for _, n := range h.seen {
 		h.to[n] = 0
 	}
 	h.to[dst], h.seen, h.beyond = 1, append(h.seen[:0], dst), twopath.Never
-	for i := 0; i < len(h.seen); i++ {
-		from := h.seen[i]
-		for role := range last + 1 {
-			for _, n := range h.g.ByRole(from, role) {
-				if h.to[n] != 0 {
-					continue
+	for done, level := 0, int32(1); done < len(h.seen); level++ {
+		if stop != topology.None && h.isNextTo(stop, last) {
+			h.beyond = int64(level)
+			return
+		}
+		frontier := h.seen[done:]
+		done = len(h.seen)
+		for _, from := range frontier {
+			for role := range last + 1 {
+				for _, n := range h.g.ByRole(from, role) {
+					if h.to[n] == 0 {
+						h.to[n], h.seen = level+1, append(h.seen, n)
+					}
 				}
-				if n == stop {
-					h.beyond = int64(h.to[from])
-					return
-				}
-				h.to[n], h.seen = h.to[from]+1, append(h.seen, n)
 			}
 		}
 	}
+}
+
+// isNextTo reports whether the search can reach n from an AS that it has seen.
+func (h *hopCounts) isNextTo(n topology.Node, last topology.Role) bool {
+	for role := range last + 1 {
+		if slices.ContainsFunc(h.g.ByRole(n, role.Reverse()), func(m topology.Node) bool { return h.to[m] != 0 }) {
+			return true
+		}
+	}
+	return false
 }
 
 func (h *hopCounts) bound(n int32) int64 {
