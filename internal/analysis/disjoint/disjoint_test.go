@@ -13,6 +13,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
+	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 	"github.com/valleyfree-project/valleyfree/internal/testkit/studytest"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -79,7 +80,7 @@ func TestBatchesStopWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	for name, err := range map[string]error{
-		"summaries":  addSummaries(ctx, nil, g, suurballe.NewSolver(g), g.Nodes()),
+		"summaries":  addSummaries(ctx, []*study.Batch{{To: g.Len()}}, g, suurballe.NewSolver(g), g.Nodes()),
 		"pairs":      addPairs(ctx, nil, g, suurballe.NewFinder(g), [][2]topology.Node{{0, 1}}),
 		"full table": addFullTable(ctx, nil, g, suurballe.NewSolver(g), 0),
 	} {
