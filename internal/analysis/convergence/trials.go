@@ -34,14 +34,22 @@ func (t *trial) runUnder(ctx context.Context, s *converge.Simulator, protocol co
 // wait for the result, so prepare may use one goroutine per worker.
 func (x *experiment) prepare(ctx context.Context, design []series) ([]trial, error) {
 	bySeries := make([][]trial, len(design))
-	err := inParallel(ctx, x.Workers, len(design), func(ctx context.Context, i int) error {
+	draw := func(ctx context.Context, i int) error {
 		sample, err := x.draw(ctx, &design[i])
 		for run, s := range sample {
 			bySeries[i] = append(bySeries[i], trial{Sampled: s, series: &design[i], run: design[i].firstRun + run})
 		}
 		return err
-	})
-	if err != nil {
+	}
+	var rest []int
+	for i := range design {
+		if !design[i].forSTAMP {
+			rest = append(rest, i)
+		} else if err := draw(ctx, i); err != nil { // this draw uses all the workers itself
+			return nil, err
+		}
+	}
+	if err := inParallel(ctx, x.Workers, len(rest), func(ctx context.Context, i int) error { return draw(ctx, rest[i]) }); err != nil {
 		return nil, err
 	}
 	trials := slices.Concat(bySeries...)
@@ -56,7 +64,7 @@ func (x *experiment) draw(ctx context.Context, s *series) ([]converge.Sampled, e
 	if err != nil {
 		return nil, err
 	}
-	return simulator.SampleSTAMP(ctx, s.kind, x.Settings.Seed, s.size)
+	return simulator.SampleSTAMP(ctx, s.kind, x.Settings.Seed, s.size, x.Workers)
 }
 
 // trialsPerCall is the smallest batch that is worth its own call of converge.Floods. The
