@@ -231,7 +231,7 @@ func (c *comparison) route(ctx context.Context, dsts []vertex, isSource []bool, 
 	}
 	before, after := c.before.tallies(isSource), c.after.tallies(isSourceAfter)
 	// Chunks are larger than usual, because a restricted flood is quicker than a flush.
-	return inorder.Sum(ctx, dsts, batchSize, 4*chunkSize, min(workers, maxWorkers), func() accumulator {
+	return inorder.Sum(ctx, dsts, batchSize, 4*chunkSize, min(workers, maxWorkers), func() inorder.Summer[vertex] {
 		return &comparer{comparison: c, sources: sources, old: before(), new: after(), part: make([]vertexChange, len(c.changes))}
 	})
 }

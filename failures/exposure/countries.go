@@ -123,18 +123,6 @@ type inbound struct {
 	abroad, all float64
 }
 
-func (in *inbound) drainInto(sum *inbound) {
-	if sum.passing == nil {
-		sum.passing = in.passing
-	} else {
-		for v, x := range in.passing {
-			sum.passing[v] += x
-		}
-	}
-	sum.abroad, sum.all = sum.abroad+in.abroad, sum.all+in.all
-	*in = inbound{}
-}
-
 // countryFlow routes the domestic traffic of one country at a time.
 type countryFlow struct {
 	*countries

@@ -16,8 +16,8 @@ import (
 // both ends without the link does not need the link.
 type cuts struct {
 	*folded
-	byLabel []amount // per vertex and arc: the pairs that need it; a vertex excludes the pairs from its own leaves
-	worst   []worst  // per node; unset for leaves
+	byLabel []amount                // per vertex and arc: the pairs that need it; a vertex excludes the pairs from its own leaves
+	worst   map[topology.Node]worst // for the sources that are not leaves
 }
 
 // worst is an [Exposure] whose losses are absolute weights instead of shares.
@@ -29,13 +29,7 @@ type worst struct {
 }
 
 func newCuts(f *folded) *cuts {
-	return &cuts{folded: f, byLabel: make([]amount, f.depthLabel(0)), worst: make([]worst, f.g.Len())}
-}
-
-// cutAll runs the search from every vertex, and sums the results.
-func cutAll(ctx context.Context, f *folded, workers int) (*cuts, error) {
-	total := newCuts(f)
-	return total, sumAll(ctx, f.robustFirst(), workers, func() accumulator { return newCutCounter(ctx, total) })
+	return &cuts{folded: f, byLabel: make([]amount, f.depthLabel(0)), worst: make(map[topology.Node]worst)}
 }
 
 // robustFirst returns all vertices, starting with those that have no single point of
@@ -58,8 +52,7 @@ func (f *folded) robustFirst() []vertex {
 // computes the destinations that are lost when each AS or link fails.
 type cutCounter struct {
 	*search
-	total   *cuts
-	byLabel []amount
+	found *cuts
 
 	losses   []loss
 	lastLoss []int32 // per label: the index in losses of its latest loss, or 0 if it has none
@@ -85,14 +78,12 @@ type tiedLink struct {
 	loss amount
 }
 
-func newCutCounter(ctx context.Context, total *cuts) *cutCounter {
-	s := newSearch(ctx, total.folded)
-	return &cutCounter{search: s, total: total, byLabel: make([]amount, len(total.byLabel)), lastLoss: make([]int32, len(s.lanesOf))}
+func newCutCounter(ctx context.Context, f *folded) *cutCounter {
+	s := newSearch(ctx, f)
+	return &cutCounter{search: s, found: newCuts(f), lastLoss: make([]int32, len(s.lanesOf))}
 }
 
-func (c *cutCounter) Flush() { drainInto(c.total.byLabel, c.byLabel) }
-
-func (c *cutCounter) Add(sources []vertex) error {
+func (c *cutCounter) add(sources []vertex) error {
 	if err := c.run(sources); err != nil {
 		return err
 	}
@@ -101,7 +92,7 @@ func (c *cutCounter) Add(sources []vertex) error {
 	for lane, source := range sources {
 		for _, n := range c.members[source] {
 			if !c.isLeaf(n) {
-				c.total.worst[n] = c.worstOf(lane, n)
+				c.found.worst[n] = c.worstOf(lane, n)
 			}
 		}
 	}
@@ -182,7 +173,7 @@ func (c *cutCounter) sumLosses(sources []vertex) {
 		}
 		most := 0.0
 		for i := c.lastLoss[l]; i != 0 && !isDepth; i = c.losses[i].next {
-			c.byLabel[l].add(c.losses[i].targets.times(from.sum(c.losses[i].lanes)))
+			c.found.byLabel[l].add(c.losses[i].targets.times(from.sum(c.losses[i].lanes)))
 			most += c.losses[i].targets.count
 		}
 		if isDepth || most >= least {
@@ -194,7 +185,7 @@ func (c *cutCounter) sumLosses(sources []vertex) {
 				case lost.count == 0:
 				case isDepth:
 					named := c.resolve(l, lane)
-					c.byLabel[named].add(lost.times(from.of[lane]))
+					c.found.byLabel[named].add(lost.times(from.of[lane]))
 					c.compare(w, named, lost)
 				default:
 					c.compare(w, l, lost)

@@ -2,7 +2,8 @@
 // failure in an AS graph.
 //
 // [Analyze] returns, for each link and each AS, the traffic load that it carries and
-// the number of AS pairs that its failure disconnects. [Result.Fail] computes the
+// the number of AS pairs that its failure disconnects. [Split] divides that work into
+// parts, for several processes or for resuming. [Result.Fail] computes the
 // detailed effect of one failure, which may include any number of links and ASes.
 // [Compare] does the same for any change of links, and [TryProviders] for each provider
 // that one AS might add.
@@ -28,6 +29,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/valleyfree-project/valleyfree/internal/kernel/inorder"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -49,6 +51,9 @@ type Options struct {
 	Sources, Destinations []float64
 	// Countries lists the countries for which to compute [Result.Transit].
 	Countries []Country
+	// SkipLoad computes only what failures disconnect. All loads and hegemonies are then
+	// zero, including those of [Result.Fail], and [Result.Transit] is nil.
+	SkipLoad bool
 	// Workers is the maximum number of goroutines. Zero means one, and no more than eight
 	// are used.
 	Workers int
@@ -105,44 +110,21 @@ type Result struct {
 	// abroad to that country. Each list is sorted by descending share, and then by ASN.
 	Transit [][]Transit
 
-	load    *load
-	workers int
+	load     *load
+	skipLoad bool
+	workers  int
 }
 
 // Analyze computes the effect of the failure of each link and each AS of g. It returns
 // an error if a weight is negative or not finite, if a slice of weights does not have
 // one element per node, if g is too deep ([ErrTooDeep]), or if ctx is cancelled.
 func Analyze(ctx context.Context, g *topology.Graph, opts Options) (*Result, error) {
-	w, err := newWeights(g, opts)
+	p, err := Split(g, opts)
 	if err != nil {
 		return nil, err
 	}
-	f := fold(g, w, nil)
-	countries, err := newCountries(f, opts.Countries)
-	if err != nil {
+	if err := inorder.Parts(ctx, p.Len(), min(opts.Workers, maxWorkers), p.Worker, p.Add); err != nil {
 		return nil, err
 	}
-	cut, err := cutAll(ctx, f, opts.Workers) // first, because it may refuse the graph
-	if err != nil {
-		return nil, err
-	}
-	routed, err := route(ctx, f, countries, opts.Workers)
-	if err != nil {
-		return nil, err
-	}
-
-	l := routed.unfold()
-	r := &Result{
-		Links: make([]Impact, len(g.Links())), ASes: make([]Impact, g.Len()), Hegemony: make([]float64, g.Len()),
-		Exposure: cut.exposure(l), Transit: routed.transit(countries), load: l, workers: opts.Workers,
-	}
-	links, ases := cut.unfold(l)
-	for i := range r.Links {
-		r.Links[i] = l.impact(l.links[i], links[i])
-	}
-	for n := range r.ASes {
-		r.ASes[n] = l.impact(l.ases[n], ases[n])
-		r.Hegemony[n] = share(l.ases[n].plus(w.dst[n].times(l.reachedBy[n])), l.total)
-	}
-	return r, nil
+	return p.Result()
 }

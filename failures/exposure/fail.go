@@ -20,13 +20,19 @@ type Aftermath struct {
 func (r *Result) Fail(ctx context.Context, failure sweep.Failure) (*Aftermath, error) {
 	g := r.load.g
 	a := &Aftermath{Lost: make([]Loss, g.Len()), LinkLoad: countsOf(r.load.links), ASLoad: countsOf(r.load.ases)}
-	change, err := compare(ctx, g, edit.Fail(g, failure.Links, failure.ASes), r.load.weights, CompareOptions{LinkLoad: a.LinkLoad, ASLoad: a.ASLoad, Workers: r.workers})
+	opts := CompareOptions{LinkLoad: a.LinkLoad, ASLoad: a.ASLoad, SkipLoad: r.skipLoad, Workers: r.workers}
+	change, err := compare(ctx, g, edit.Fail(g, failure.Links, failure.ASes), r.load.weights, opts)
 	if err != nil {
 		return nil, err
 	}
 	a.Routes = change.Routes
 	for _, n := range g.Nodes() {
 		a.Lost[n] = r.load.loss(n, change.lost[n])
+	}
+	if r.skipLoad {
+		return a, nil
+	}
+	for n := range a.ASLoad {
 		a.ASLoad[n] = difference(a.ASLoad[n], -change.ASShift[n])
 	}
 	for i, l := range g.Links() {

@@ -1,9 +1,6 @@
 package exposure
 
-import (
-	"context"
-	"slices"
-)
+import "slices"
 
 // traffic holds the load summed over all pairs of ASes that are in different vertices.
 type traffic struct {
@@ -22,10 +19,23 @@ func newTraffic(f *folded, countries *countries) *traffic {
 	}
 }
 
-// route sends the traffic of all pairs along the routes of BGP.
-func route(ctx context.Context, f *folded, countries *countries, workers int) (*traffic, error) {
-	total := newTraffic(f, countries)
-	return total, sumAll(ctx, f.inRelatedOrder(), workers, func() accumulator { return newRouter(total, countries) })
+func (t *traffic) amounts() [4][]amount {
+	return [4][]amount{t.crossing, t.passing, t.sent, t.received}
+}
+
+// addReach fills in sent and received, without routing any traffic, from a search that has
+// just run from the given vertices. Reachability is symmetric, so the vertices that the
+// search has reached are those that have a route to them.
+func (t *traffic) addReach(s *search, from []vertex) {
+	var sources, targets laneAmounts
+	for lane, v := range from {
+		sources.of[lane], targets.of[lane] = t.sources[v].all, t.targets[v].all
+	}
+	for v := range t.len() {
+		set := s.arrived[v].lanes &^ s.source[v]
+		t.sent[v].add(targets.sum(set))
+		t.received[v].weight += sources.sum(set).weight
+	}
 }
 
 // A router sums the traffic toward batches of destinations.
@@ -33,23 +43,20 @@ type router struct {
 	flood           *flood
 	flow            flow
 	countries       *countryFlow
-	part, total     *traffic
+	part            *traffic
 	counts, weights []float64 // per vertex: its members as sources
 }
 
-func newRouter(total *traffic, countries *countries) *router {
-	f := total.folded
-	r := &router{
-		flood: newFlood(f), flow: newFlow(f), countries: newCountryFlow(f, countries),
-		part: newTraffic(f, countries), total: total,
-	}
+func newRouter(part *traffic, countries *countries) *router {
+	f := part.folded
+	r := &router{flood: newFlood(f), flow: newFlow(f), countries: newCountryFlow(f, countries), part: part}
 	for _, members := range f.sources {
 		r.counts, r.weights = append(r.counts, members.all.count), append(r.weights, members.all.weight)
 	}
 	return r
 }
 
-func (r *router) Add(dsts []vertex) error {
+func (r *router) add(dsts []vertex) {
 	f := r.flood
 	f.run(dsts)
 	var both, counts, weights [lanes]amount
@@ -77,19 +84,6 @@ func (r *router) Add(dsts []vertex) error {
 	}
 	r.countries.sum(f, dsts, &r.flow, &arrived, r.part.abroad)
 	clear(r.flow.held)
-	return nil
-}
-
-func (r *router) Flush() { r.part.drainInto(r.total) }
-
-func (t *traffic) drainInto(sum *traffic) {
-	drainInto(sum.crossing, t.crossing)
-	drainInto(sum.passing, t.passing)
-	drainInto(sum.sent, t.sent)
-	drainInto(sum.received, t.received)
-	for c := range t.abroad {
-		t.abroad[c].drainInto(&sum.abroad[c])
-	}
 }
 
 // flow holds the traffic that each vertex has received so far, per lane. Traffic is

@@ -62,7 +62,10 @@ func (t *tally) add(dsts []vertex, counts *laneTable) {
 }
 
 func (t *tally) flush() {
-	if t.part != nil {
-		t.part.drainInto(t.total)
+	if t.part == nil {
+		return
+	}
+	for i, sums := range t.part.amounts() {
+		drainInto(t.total.amounts()[i], sums)
 	}
 }

@@ -2,13 +2,10 @@ package routing
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
-	"github.com/valleyfree-project/valleyfree/internal/kernel/inorder"
-	"github.com/valleyfree-project/valleyfree/internal/kernel/twins"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -29,29 +26,6 @@ type amount struct{ count, weight float64 }
 
 func (a amount) times(x float64) amount { return amount{a.count * x, a.weight * x} }
 func (a *amount) add(b amount)          { a.count, a.weight = a.count+b.count, a.weight+b.weight }
-
-const (
-	// chunkSize is the number of destinations after which a worker adds its sums to the total.
-	chunkSize = 8 * batchSize
-
-	mostWorkers = 8 // each needs about 50 MB for a graph of the Internet
-)
-
-// Loads sends one unit of traffic from every AS to every AS that it can reach. The options
-// must be ones that [exposure.Analyze] accepts. progress, unless nil, is told of each
-// further number of finished destinations. It fails only if ctx ends.
-func (m *Model) Loads(ctx context.Context, opts exposure.Options, progress func(int64)) (*Loads, error) {
-	net := m.current
-	d := newDemand(net.g, opts)
-	total := newSums(net, len(opts.Countries))
-	err := inorder.Sum(ctx, twins.Order(net.g), batchSize, chunkSize, min(opts.Workers, mostWorkers), func() inorder.Summer[topology.Node] {
-		return m.newLoader(d, total, progress)
-	})
-	if err != nil {
-		return nil, err
-	}
-	return total.loads(net), nil
-}
 
 // demand holds the weights of the pairs.
 type demand struct {
@@ -119,22 +93,21 @@ func newSums(net *network, countries int) *sums {
 type loader struct {
 	*flow
 	*demand
-	part, total *sums
-	progress    func(int64)
+	part *sums
 
 	reaches, descends []uint64 // by node: the lanes whose destination it reaches, and reaches downhill
 	abroad            []uint64 // by node: the lanes in which it sends traffic from abroad
 }
 
-func (m *Model) newLoader(d *demand, total *sums, progress func(int64)) *loader {
+func (m *Model) newLoader(d *demand) *loader {
 	n := m.current.g.Len()
 	return &loader{
-		flow: &flow{plan: newPlan(m)}, demand: d, part: newSums(m.current, len(d.homes)), total: total, progress: progress,
+		flow: &flow{plan: newPlan(m)}, demand: d, part: newSums(m.current, len(d.homes)),
 		reaches: make([]uint64, n), descends: make([]uint64, n), abroad: make([]uint64, n),
 	}
 }
 
-func (l *loader) Add(dsts []topology.Node) error {
+func (l *loader) add(dsts []topology.Node) {
 	l.build(dsts)
 	l.reachability(l.reaches, l.descends, dsts)
 	var weights laneTraffic
@@ -154,10 +127,6 @@ func (l *loader) Add(dsts []topology.Node) error {
 	for i := 0; l.carryFromAbroad(i); {
 		i++
 	}
-	if l.progress != nil {
-		l.progress(int64(len(dsts)))
-	}
-	return nil
 }
 
 // carry sends the traffic of all sources to the destinations that they reach. See [meter] for count and weights.
@@ -197,9 +166,7 @@ func (l *loader) carryFromAbroad(i int) bool {
 		for _, n := range l.homes[country] {
 			l.abroad[n] &^= lanes
 		}
-		if in := &l.part.inbound[country]; in.core == nil {
-			in.core, in.passing = make([]float64, l.g.Core()), make(map[topology.Node]float64)
-		}
+		l.part.inbound[country].open(l.g.Core())
 	}
 	l.send(traffic{lanes, l.sources, l.abroad}, nil)
 	for left := lanes; left != 0; left &= left - 1 {
@@ -219,43 +186,18 @@ func (l *loader) carryFromAbroad(i int) bool {
 	return true
 }
 
+func (in *inbound) open(core int) {
+	if in.core == nil {
+		in.core, in.passing = make([]float64, core), make(map[topology.Node]float64)
+	}
+}
+
 func (in *inbound) add(n topology.Node, x float64) {
 	if int(n) < len(in.core) {
 		in.core[n] += x
 	} else if x > 0 { // the feeds may show a stub as a transit AS
 		in.passing[n] += x
 	}
-}
-
-func (l *loader) Flush() {
-	drain(l.total.crossing, l.part.crossing)
-	drain(l.total.passing, l.part.passing)
-	for n, x := range l.part.ending {
-		l.total.ending[n] += x
-	}
-	clear(l.part.ending)
-	for c, in := range l.part.inbound {
-		sum := &l.total.inbound[c]
-		if sum.core == nil {
-			*sum = in
-			continue
-		}
-		sum.total += in.total
-		for n, x := range in.core {
-			sum.core[n] += x
-		}
-		for n, x := range in.passing {
-			sum.passing[n] += x
-		}
-	}
-	clear(l.part.inbound)
-}
-
-func drain(sum, part []amount) {
-	for i, a := range part {
-		sum[i].add(a)
-	}
-	clear(part)
 }
 
 func (s *sums) loads(net *network) *Loads {

@@ -343,7 +343,7 @@ func syntheticDemand(g *topology.Graph) exposure.Options {
 }
 
 func TestLoadsDoNotDependOnTheWorkers(t *testing.T) {
-	m := syntheticModel(t, synthtest.Graph(t, 3*chunkSize), 10)
+	m := syntheticModel(t, synthtest.Graph(t, 2*partSize), 10)
 	opts := syntheticDemand(m.current.g)
 	one, err := m.Loads(t.Context(), opts, nil)
 	opts.Workers = 3

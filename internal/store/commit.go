@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -51,7 +52,7 @@ func (f *Folder) Commit(e *Entry, id string, contents []Content, seconds func() 
 	}
 	e.result.Whole = e.Has(e.planned)
 	if e.Whole() && f.exclusive {
-		return f.writeManifest()
+		return cmp.Or(f.writeManifest(), f.dropSums())
 	}
 	return nil
 }

@@ -11,6 +11,8 @@
 //   - A result is whole when all of its parts are stored.
 //   - A receipt is a small JSON file that lists the files of one part and their
 //     hashes. Receipts act as a write-ahead log for the manifest.
+//   - A partial sum is a temporary file from which the parts of a result are computed.
+//     It is not listed anywhere, and is deleted once the result is whole.
 //   - A live result is in the folder itself. A result of other inputs or settings
 //     is set aside, which means that it is moved to .valleyfree/superseded.
 //   - A foreign file is one that neither the manifest nor a receipt lists. Runs
@@ -22,6 +24,7 @@
 //	Folder.Find     returns each analysis's entry, with any reusable parts
 //	Entry.Plan      declares the parts of an entry that is not whole
 //	Folder.Begin    sets all other results aside; the first step that changes results
+//	Folder.SaveSum  stores one partial sum
 //	Folder.Commit   stores one part
 //	Folder.Finish   returns the final manifest
 //	Folder.Publish  writes the report and that manifest

@@ -30,6 +30,7 @@ const StateDir = ".valleyfree"
 const (
 	tmpDir        = "tmp"        // files that are being written or deleted
 	receiptsDir   = "receipts"   // one receipt for each finished part
+	sumsDir       = "sums"       // the partial sums of results that are not whole
 	supersededDir = "superseded" // results that are set aside
 	movingDir     = "moving"     // results that are being set aside or restored
 	changedDir    = "changed"    // output files that were edited or damaged after a run wrote them
@@ -182,6 +183,9 @@ func (f *Folder) Begin(run Run) error {
 	f.live = slices.Concat(run.Entries, report)
 	for _, e := range f.live {
 		e.manifest, e.dir = f.manifest, f.dir
+	}
+	if err := f.dropSums(); err != nil {
+		return err
 	}
 	if ended && !moved && !hasWork {
 		return nil

@@ -111,6 +111,10 @@ type Job struct {
 	// fixed cost only a few times. Rows must not depend on how batches are grouped.
 	Together func(ctx context.Context, batches []*Batch) error
 	Most     int
+
+	// Sum, unless nil, is added up before the job's first batch. Shards compute only
+	// its terms, and leave the job to the final run. Several jobs may have the same sum.
+	Sum *Sum
 }
 
 // Work computes the rows of one batch and adds them with [Table.Add]. If a batch

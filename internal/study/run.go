@@ -46,6 +46,9 @@ type Shard struct{ Index, Count int }
 // tables. Running it first saves the real shards from waiting for that.
 var Preparation = Shard{Index: -1, Count: 1}
 
+// takes reports whether the shard computes the i-th of a list of parts.
+func (s Shard) takes(i int) bool { return s.Count == 0 || i%s.Count == s.Index }
+
 func (s Shard) name() string {
 	switch s {
 	case Shard{}:
@@ -251,17 +254,30 @@ func (r *run) runStep(ctx context.Context, s *step, shard Shard) error {
 	}
 	// Each analysis gives its first part to a different shard. Otherwise shard 0
 	// would get every analysis that has a single part. The exception is that shard 0
-	// gets all work on routes, so that the other shards need not read the dumps.
-	offset, stride := slices.Index(r.steps, s), 1
-	if s.readsRoutes(r.Settings, r.manifest.Inputs) {
-		offset, stride = 0, 0
-	}
+	// gets all parts that need routes, which take less time than reading the dumps does.
+	offset, readsRoutes := slices.Index(r.steps, s), s.readsRoutes(r.Settings, r.manifest.Inputs)
+	var sums []*Sum
 	for i, part := range s.parts {
-		if !s.entry.Has(part.paths()) && (shard.Count == 0 || (i*stride+offset)%shard.Count == shard.Index) {
+		if s.entry.Has(part.paths()) {
+			continue
+		}
+		sum, turn := part.job.Sum, i+offset
+		if readsRoutes {
+			turn = 0
+		}
+		if sum != nil && !slices.Contains(sums, sum) {
+			sums = append(sums, sum)
+		}
+		if shard.Count == 0 || sum == nil && shard.takes(turn) {
 			p.queue = append(p.queue, part)
 		}
 	}
 	started, queued := p.lastLap, len(p.queue)
+	for _, sum := range sums {
+		if err := guard.Do(func() error { return r.runSum(ctx, s, sum, shard, p) }); err != nil {
+			return fmt.Errorf("%s: %w", s.Name, err)
+		}
+	}
 	if err := p.run(ctx, r.Workers); err != nil {
 		return fmt.Errorf("%s: %w", s.Name, err)
 	}

@@ -97,6 +97,7 @@ type pool struct {
 	atOnce  int // how many batches of the current job a worker takes at a time
 	tasks   map[*Job]*progress.Task
 	lastLap time.Time // wall time before this moment is already recorded with a stored part
+	carried float64   // the seconds that the terms of sums took, which the next lap includes
 }
 
 func (p *pool) run(ctx context.Context, workers int) error {
@@ -191,7 +192,8 @@ func (p *pool) next(workers int) (parts []*part, batches []*Batch, task *progres
 func (p *pool) lap() (seconds float64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	last := p.lastLap
-	p.lastLap = time.Now()
-	return p.lastLap.Sub(last).Seconds()
+	now := time.Now()
+	seconds = now.Sub(p.lastLap).Seconds() + p.carried
+	p.lastLap, p.carried = now, 0
+	return seconds
 }

@@ -5,14 +5,14 @@ package exposure
 
 import (
 	"context"
-	"errors"
 	"slices"
+	"sync"
 
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/failures"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/observed"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
-	"github.com/valleyfree-project/valleyfree/internal/load"
+	"github.com/valleyfree-project/valleyfree/internal/routing"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
@@ -33,15 +33,20 @@ var Analysis = &study.Analysis{
 	Overview: overview,
 }
 
-// job is the only job of the analysis. Every result is a sum over all pairs of ASes, so
-// the job cannot be split into parts. Instead, the library distributes it among the
-// workers.
+// job holds what the jobs of the analysis share. Every result is a sum over all pairs of
+// ASes, so the work is divided into the terms of a [study.Sum], which the jobs turn into rows.
 type job struct {
 	*study.World
 	chosen                []topology.Node
 	sources, destinations weighting
-	named                 int              // the number of failures that the study names
-	followed              []failures.Named // those that are analysed in detail
+	countries             []*country
+	options               exposure.Options
+	named                 int // the number of failures that the study names
+
+	routes routes
+	parts  *exposure.Parts
+	loads  *routing.LoadSum // nil unless the routes are calibrated
+	result func() (*exposure.Result, error)
 }
 
 func plan(_ context.Context, w *study.World) ([]study.Job, error) {
@@ -63,28 +68,28 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	j.named, j.followed = len(named), named[:min(len(named), Section.Of(w.Settings).Named)]
-	if len(j.followed) == 0 {
-		return []study.Job{study.Single(j.run, ownTables...)}, nil
+	j.named, j.countries, j.result = len(named), countriesOf(j.Graph, j.About), sync.OnceValues(j.combine)
+	j.options = exposure.Options{Sources: j.sources.byNode, Destinations: j.destinations.byNode, Workers: j.Workers}
+	for _, c := range j.countries {
+		j.options.Countries = append(j.options.Countries, c.Country)
 	}
-	return []study.Job{study.Single(j.run, slices.Concat(ownTables, namedTables)...)}, nil
+	sum, err := j.sum()
+	if err != nil {
+		return nil, err
+	}
+	jobs := []study.Job{study.Single(j.addRows, ownTables...)}
+	if followed := named[:min(len(named), Section.Of(w.Settings).Named)]; len(followed) > 0 {
+		jobs = append(jobs, j.namedJob(followed))
+	}
+	for i := range jobs {
+		jobs[i].Sum = sum
+	}
+	return jobs, nil
 }
 
-func (j *job) run(ctx context.Context, b *study.Batch) error {
+func (j *job) addRows(ctx context.Context, b *study.Batch) error {
 	g := j.Graph
-	countries := countriesOf(g, j.About)
-	opts := exposure.Options{Sources: j.sources.byNode, Destinations: j.destinations.byNode, Workers: j.Workers}
-	for _, c := range countries {
-		opts.Countries = append(opts.Countries, c.Country)
-	}
-	model, evidence, err := observed.Model(ctx, j.World)
-	if err != nil {
-		return err
-	}
-	r, err := j.analyze(ctx, model, opts)
-	if errors.Is(err, exposure.ErrTooDeep) {
-		return load.Unusable(err)
-	}
+	r, err := j.result()
 	if err != nil {
 		return err
 	}
@@ -101,20 +106,11 @@ func (j *job) run(ctx context.Context, b *study.Batch) error {
 	}
 	LinkTable.Add(b, links...)
 	ASTable.Add(b, asRows(g, r)...)
-	totals := j.totals(rows, orgs)
-	j.describeModel(&totals, model, evidence)
-	TotalsTable.Add(b, totals)
+	TotalsTable.Add(b, j.totals(rows, orgs))
 	uplinks := exposure.NewUplinks(g)
-	for i, c := range countries {
+	for i, c := range j.countries {
 		CountryTable.Add(b, c.row(g, uplinks, rows, orgs))
 		TransitTable.Add(b, c.transitRows(g, r.Transit[i])...)
-	}
-	for _, named := range j.followed {
-		after, err := j.fail(ctx, model, r, named.Failure)
-		if err != nil {
-			return err
-		}
-		j.addNamedRows(r, named, after, b)
 	}
 	return nil
 }
@@ -186,6 +182,7 @@ func (j *job) totals(rows []Row, orgs organisations) TotalsRow {
 	count := func(test func(Row) bool) int32 { return int32(len(stats.Where(rows, test))) }
 	t := TotalsRow{
 		Sources: j.sources.by, Destinations: j.destinations.by, Named: int32(j.named), ASes: int32(len(rows)),
+		Model: j.routes.Model, Evidence: j.routes.Evidence, ObservedShare: j.routes.ObservedShare,
 		WithoutChain: count(Row.withoutChain), BehindOneLink: count(Row.behindOneLink), BehindOneAS: count(Row.behindOneAS),
 		SingleLinkShare: weightShare(rows, j.Graph.Nodes(), j.destinations.of, Row.behindOneLink),
 		SingleASShare:   weightShare(rows, j.Graph.Nodes(), j.destinations.of, Row.behindOneAS),

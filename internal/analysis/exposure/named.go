@@ -1,7 +1,9 @@
 package exposure
 
 import (
+	"context"
 	"math"
+	"sync"
 
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/failures"
@@ -12,6 +14,26 @@ import (
 
 func (s shift) gain() float64       { return s.After - s.Before }
 func (s shift) isSignificant() bool { return math.Abs(s.gain()) >= whatif.MinShift }
+
+// namedJob analyses the failures in detail, and stores each as a part.
+func (j *job) namedJob(named []failures.Named) study.Job {
+	var oneAtATime sync.Mutex // each failure keeps all workers busy
+	work := func(ctx context.Context, b *study.Batch) error {
+		oneAtATime.Lock()
+		defer oneAtATime.Unlock()
+		r, err := j.result()
+		if err != nil {
+			return err
+		}
+		after, err := j.fail(ctx, r, named[b.From].Failure)
+		if err != nil {
+			return err
+		}
+		j.addNamedRows(r, named[b.From], after, b)
+		return nil
+	}
+	return study.Job{Tables: namedTables, Items: len(named), Unit: "failures", Worker: func() study.Work { return work }}
+}
 
 // addNamedRows adds the rows of one named failure to the batch.
 func (j *job) addNamedRows(r *exposure.Result, named failures.Named, after *exposure.Aftermath, b *study.Batch) {

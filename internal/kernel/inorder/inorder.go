@@ -25,7 +25,31 @@ type Summer[Item any] interface {
 // It fails if ctx ends, or if a summer fails or panics.
 func Sum[Item any](ctx context.Context, items []Item, batchSize, chunkSize, workers int, newSummer func() Summer[Item]) error {
 	chunks := slices.Collect(slices.Chunk(items, chunkSize))
-	turn := make([]chan struct{}, len(chunks)+1) // turn[i] is closed when chunk i may be flushed
+	newWorker := func(ctx context.Context) func(int) (Summer[Item], error) {
+		s := newSummer()
+		return func(chunk int) (Summer[Item], error) {
+			for batch := range slices.Chunk(chunks[chunk], batchSize) {
+				if err := ctx.Err(); err != nil {
+					return nil, err
+				}
+				if err := s.Add(batch); err != nil {
+					return nil, err
+				}
+			}
+			return s, nil
+		}
+	}
+	return Parts(ctx, len(chunks), workers, newWorker, func(s Summer[Item]) error {
+		s.Flush()
+		return nil
+	})
+}
+
+// Parts computes the parts 0 to count-1 on several goroutines, each of which calls
+// newWorker once. It passes their results to add, one at a time and in ascending order.
+// It fails if ctx ends, or if one of the functions fails or panics.
+func Parts[Result any](ctx context.Context, count, workers int, newWorker func(context.Context) func(part int) (Result, error), add func(Result) error) error {
+	turn := make([]chan struct{}, count+1) // turn[i] is closed when part i may be added
 	for i := range turn {
 		turn[i] = make(chan struct{})
 	}
@@ -33,27 +57,25 @@ func Sum[Item any](ctx context.Context, items []Item, batchSize, chunkSize, work
 	var taken atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)
 	work := func() error {
-		s := newSummer()
-		for i := taken.Add(1) - 1; i < int64(len(chunks)); i = taken.Add(1) - 1 {
-			for batch := range slices.Chunk(chunks[i], batchSize) {
-				if err := ctx.Err(); err != nil {
-					return err
-				}
-				if err := s.Add(batch); err != nil {
-					return err
-				}
+		compute := newWorker(ctx)
+		for i := int(taken.Add(1)) - 1; i < count; i = int(taken.Add(1)) - 1 {
+			result, err := compute(i)
+			if err != nil {
+				return err
 			}
 			select {
 			case <-turn[i]:
 			case <-ctx.Done():
 				return ctx.Err()
 			}
-			s.Flush()
+			if err := add(result); err != nil {
+				return err
+			}
 			close(turn[i+1])
 		}
 		return nil
 	}
-	for range min(max(workers, 1), len(chunks)) {
+	for range min(max(workers, 1), count) {
 		group.Go(func() error { return guard.Do(work) })
 	}
 	return group.Wait()
