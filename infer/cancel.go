@@ -72,6 +72,21 @@ func cancellable[T any](ctx context.Context, work func(canceller) T) (result T, 
 	return work(c), nil
 }
 
+// both runs two functions at once. If either panics or is aborted, so is the caller.
+func both(f, g func()) {
+	cause := make(chan any)
+	go func() {
+		defer func() { cause <- recover() }()
+		g()
+	}()
+	defer func() {
+		if c := <-cause; c != nil {
+			panic(c)
+		}
+	}()
+	f()
+}
+
 // with returns a view that shares the data of v, and whose methods check c.
 func (v *View) with(c canceller) *View {
 	shared := *v

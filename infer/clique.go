@@ -91,8 +91,7 @@ func (v *View) sightings() []int {
 	sightings := make([]int, len(v.ases))
 	seenBy := make([]rank, len(v.heads)) // per arc: 1 + the last vantage point that saw the arc
 	for _, f := range v.feeds() {
-		for _, path := range f.paths {
-			v.cancel.check()
+		for path := range v.pathsOf(f.runs...) {
 			for _, a := range path[1:] {
 				if seenBy[a] != f.vantage+1 {
 					seenBy[a] = f.vantage + 1

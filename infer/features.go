@@ -32,11 +32,13 @@ const (
 func (d *featureTable) of(a arc) []float32 { return d.values[int(a)*width:][:width:width] }
 
 func (v *View) features(clique []topology.ASN) *featureTable {
-	d := &featureTable{hierarchy: v.asRank(clique), values: make([]float32, len(v.heads)*width)}
-	vis := v.visibility()
+	d := &featureTable{values: make([]float32, len(v.heads)*width)}
+	var vis *visibility
+	var common []int32
+	both(func() { d.hierarchy = v.asRank(clique) }, func() { vis, common = v.visibility(), v.commonNeighbors() })
 	d.measureASes(vis)
 	d.groupArcs(vis)
-	positions, common, distance := d.positions(), v.commonNeighbors(), d.distancesToClique()
+	positions, distance := d.positions(), d.distancesToClique()
 	groups := d.countGroups(vis)
 	for r := range rank(len(v.ases)) {
 		v.cancel.check()

@@ -8,30 +8,25 @@ import (
 // A feed is the paths of one vantage point.
 type feed struct {
 	vantage rank
-	paths   [][]arc
+	paths   int
+	runs    []run // there is only one if the view's paths are sorted
 }
 
 // feeds returns the feeds, those with the most paths first.
 func (v *View) feeds() []feed {
-	sizes := make([]int, len(v.ases))
-	for path := range v.paths() {
-		sizes[v.tail(path[0])]++
-	}
-	var feeds []feed
-	for r, size := range sizes {
-		if size > 0 {
-			feeds = append(feeds, feed{rank(r), make([][]arc, 0, size)})
+	byRank := make([]feed, len(v.ases))
+	for rest := v.run; len(rest.sizes) > 0; {
+		v.cancel.check()
+		vantage, paths, hops := v.tail(rest.hops[0]), 0, 0
+		for ; paths < len(rest.sizes) && v.tail(rest.hops[hops]) == vantage; paths++ {
+			hops += int(rest.sizes[paths].hops)
 		}
+		f := &byRank[vantage]
+		*f = feed{vantage, f.paths + paths, append(f.runs, run{rest.hops[:hops], rest.sizes[:paths]})}
+		rest = run{rest.hops[hops:], rest.sizes[paths:]}
 	}
-	slices.SortStableFunc(feeds, func(a, b feed) int { return cmp.Compare(sizes[b.vantage], sizes[a.vantage]) })
-	index := make([]int, len(v.ases))
-	for i, f := range feeds {
-		index[f.vantage] = i
-	}
-	for path := range v.paths() {
-		f := &feeds[index[v.tail(path[0])]]
-		f.paths = append(f.paths, path)
-	}
+	feeds := slices.DeleteFunc(byRank, func(f feed) bool { return f.paths == 0 })
+	slices.SortStableFunc(feeds, func(a, b feed) int { return cmp.Compare(b.paths, a.paths) })
 	return feeds
 }
 
@@ -105,8 +100,7 @@ func (t *feedTree) read(f feed) {
 	}
 	t.shown, t.reached, t.origins = t.shown[:0], append(t.reached[:0], f.vantage), 0
 	t.depth[f.vantage] = 1
-	for _, path := range f.paths {
-		t.cancel.check()
+	for path := range t.pathsOf(f.runs...) {
 		for i, a := range path {
 			if t.crossings[a] == 0 {
 				t.shown = append(t.shown, a)
@@ -146,7 +140,7 @@ func (vis *visibility) addShown(t *feedTree, f feed) {
 		s.fanSum, s.fanLeast, s.fanMost = s.fanSum+fan, min(s.fanLeast, fan), max(s.fanMost, fan)
 		s.smallestFeed = min(s.smallestFeed, t.origins)
 		s.mostPaths = max(s.mostPaths, t.crossings[a])
-		s.largestShare = max(s.largestShare, float32(t.crossings[a])/float32(len(f.paths)))
+		s.largestShare = max(s.largestShare, float32(t.crossings[a])/float32(f.paths))
 	}
 }
 

@@ -69,6 +69,8 @@ func (v *View) Learned(clique []topology.ASN) []topology.Link {
 // cover at least 200 links and a tenth of the view, the second network is fine-tuned on
 // them. A link's estimate never depends on its own known label, so it is fair to score
 // the estimates against the known links.
+//
+// Estimate uses up to two goroutines.
 func (v *View) Estimate(clique []topology.ASN, known []topology.Link) []Estimate {
 	d := v.features(clique)
 	return d.estimates(d.revise(fitted(), d.classes(known)))

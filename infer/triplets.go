@@ -3,6 +3,8 @@ package infer
 import (
 	"cmp"
 	"slices"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/grow"
 )
 
 // A triplet is three ASes in a row on a path, as two arcs.
@@ -25,20 +27,26 @@ func (v *View) triplets(keep func(path []arc) bool) triplets {
 	var all []triplet
 	index := make(map[[2]arc]int32)
 	seen := make([]bool, len(v.support))
+	var previous []arc
+	var positions []int32 // in all, of the triplets of the previous path
 	for path := range v.paths() {
 		if !keep(path) {
 			continue
 		}
+		positions, previous = positions[:max(0, commonStart(path, previous)-1)], path
 		seen[path[0].link()] = true
 		for i, out := range path[1:] {
-			seen[out.link()] = true
-			at, known := index[[2]arc{path[i], out}]
-			if !known {
-				at = int32(len(all))
-				index[[2]arc{path[i], out}] = at
-				all = append(all, triplet{in: path[i], out: out})
+			if i == len(positions) {
+				seen[out.link()] = true
+				at, known := index[[2]arc{path[i], out}]
+				if !known {
+					at = int32(len(all))
+					index[[2]arc{path[i], out}] = at
+					all = grow.Append(all, triplet{in: path[i], out: out})
+				}
+				positions = append(positions, at)
 			}
-			t := &all[at]
+			t := &all[positions[i]]
 			t.paths++
 			t.initial = t.initial || i == 0
 			if i == len(path)-2 {

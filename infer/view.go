@@ -19,18 +19,18 @@ import (
 	"math"
 	"slices"
 
+	"github.com/valleyfree-project/valleyfree/internal/kernel/grow"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
 // A View is an index of the AS paths that a set of vantage points sees. No result
 // depends on the order of the paths. It is safe for concurrent use.
 type View struct {
-	ases      []as
-	heads     []rank   // per arc: the AS that the arc leads to
-	support   []uint32 // per link: the number of paths that cross it
-	hops      []arc    // the arcs of all paths, concatenated
-	pathSizes []pathSize
-	cancel    canceller // set only during a call that takes a context
+	ases    []as
+	heads   []rank    // per arc: the AS that the arc leads to
+	support []uint32  // per link: the number of paths that cross it
+	run               // all paths
+	cancel  canceller // set only during a call that takes a context
 }
 
 // A rank identifies an AS by its index when all ASes are sorted by falling transit
@@ -51,6 +51,12 @@ type as struct {
 	arcs          []arc // the outgoing arcs, in rank order of their heads
 }
 
+// A run is some consecutive paths of a view.
+type run struct {
+	hops  []arc // the arcs of the paths, concatenated
+	sizes []pathSize
+}
+
 type pathSize struct{ hops, routes uint32 }
 
 // NewView indexes distinct AS paths, each with the number of routes that have
@@ -66,13 +72,19 @@ func newView(cancel canceller, paths iter.Seq2[[]topology.ASN, int]) *View {
 	v := &View{cancel: cancel}
 	var ends []topology.ASN // per arc, before renumbering: the AS that the arc leads to
 	arcOf := make(map[uint64]arc)
+	var previous []topology.ASN
 	for path, routes := range paths {
 		cancel.check()
 		if len(path) < 2 || hasPrepending(path) {
 			continue
 		}
-		for i, to := range path[1:] {
-			low, high := min(path[i], to), max(path[i], to)
+		// Sorted paths mostly begin like the previous one, whose arcs need no lookup.
+		shared := max(1, commonStart(path, previous))
+		v.hops = grow.Append(v.hops, v.hops[len(v.hops)-max(0, len(previous)-1):][:shared-1]...)
+		previous = append(previous[:0], path...)
+		for i := shared; i < len(path); i++ {
+			to := path[i]
+			low, high := min(path[i-1], to), max(path[i-1], to)
 			a, known := arcOf[pairKey(low, high)]
 			if !known {
 				a = arc(len(ends))
@@ -82,13 +94,21 @@ func newView(cancel canceller, paths iter.Seq2[[]topology.ASN, int]) *View {
 			if to == low {
 				a = a.reverse()
 			}
-			v.hops = append(v.hops, a)
+			v.hops = grow.Append(v.hops, a)
 		}
-		v.pathSizes = append(v.pathSizes, pathSize{uint32(len(path) - 1), uint32(min(int64(max(routes, 1)), math.MaxUint32))})
+		v.sizes = grow.Append(v.sizes, pathSize{uint32(len(path) - 1), uint32(min(int64(max(routes, 1)), math.MaxUint32))})
 	}
 	v.rankASes(ends)
 	v.orderLinks()
 	return v
+}
+
+// commonStart returns the number of leading elements that a and b share.
+func commonStart[T comparable](a, b []T) (n int) {
+	for n < min(len(a), len(b)) && a[n] == b[n] {
+		n++
+	}
+	return n
 }
 
 func hasPrepending(path []topology.ASN) bool {
@@ -104,15 +124,20 @@ func hasPrepending(path []topology.ASN) bool {
 func pairKey(a, b topology.ASN) uint64 { return uint64(min(a, b))<<32 | uint64(max(a, b)) }
 
 // paths yields every path as arcs, with its number of routes.
-func (v *View) paths() iter.Seq2[[]arc, int] {
+func (v *View) paths() iter.Seq2[[]arc, int] { return v.pathsOf(v.run) }
+
+func (v *View) pathsOf(runs ...run) iter.Seq2[[]arc, int] {
 	return func(yield func([]arc, int) bool) {
-		rest := v.hops
-		for _, size := range v.pathSizes {
-			v.cancel.check()
-			if !yield(rest[:size.hops], int(size.routes)) {
-				return
+		for _, r := range runs {
+			for i, size := range r.sizes {
+				if i%1024 == 0 {
+					v.cancel.check()
+				}
+				if !yield(r.hops[:size.hops], int(size.routes)) {
+					return
+				}
+				r.hops = r.hops[size.hops:]
 			}
-			rest = rest[size.hops:]
 		}
 	}
 }

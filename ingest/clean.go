@@ -65,31 +65,42 @@ func newCleaner(o Options) *cleaner {
 	return c
 }
 
-// clean returns the cleaned path, which is valid until the next call, or false
-// if the route is dropped.
-func (c *cleaner) clean(route *mrt.Route) ([]topology.ASN, bool) {
+// An outcome is what cleaning did to a route.
+type outcome struct {
+	causes  uint // a bitmask of the changes to a kept route, or of the one reason to drop it
+	dropped bool
+	absence int // what the route adds to its peer's entry in absences
+}
+
+// clean sets c.path to the cleaned path, unless the route is dropped.
+func (c *cleaner) clean(route *mrt.Route) outcome {
 	if route.Multicast {
-		c.counts[multicast]++
-		return nil, false
+		return outcome{causes: 1 << multicast, dropped: true}
 	}
-	changes := c.flatten(route.Path)
+	o := outcome{causes: c.flatten(route.Path)}
 	switch {
 	case len(c.path) > 0 && c.path[0] == route.Peer:
-		c.absences[route.Peer]--
+		o.absence = -1
 	case slices.Contains(c.ibgpPeers, route.Peer):
 		c.path = slices.Insert(c.path, 0, route.Peer)
-		changes |= 1 << ibgpPeer
+		o.causes |= 1 << ibgpPeer
 	case len(c.path) > 0:
-		c.absences[route.Peer]++
+		o.absence = 1
 	}
 	if why, bad := c.dropReason(); bad {
-		c.counts[why]++
-		return nil, false
+		o.causes, o.dropped = 1<<why, true
 	}
-	for ; changes != 0; changes &= changes - 1 {
-		c.counts[bits.TrailingZeros(changes)]++
+	return o
+}
+
+// count records that a number of routes of a peer had the same outcome.
+func (c *cleaner) count(peer topology.ASN, o outcome, routes int) {
+	if o.absence != 0 {
+		c.absences[peer] += o.absence * routes
 	}
-	return c.path, true
+	for left := o.causes; left != 0; left &= left - 1 {
+		c.counts[bits.TrailingZeros(left)] += routes
+	}
 }
 
 // flatten copies the announced path into c.path, without prepending, confederation segments, route

@@ -9,7 +9,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/valleyfree-project/valleyfree/ingest/about"
 	"github.com/valleyfree-project/valleyfree/ingest/mrt"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -102,7 +101,7 @@ func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report
 	if err := group.Wait(); err != nil {
 		return nil, nil, err
 	}
-	paths, err := merge(ctx, sets, recorders)
+	paths, err := merge(ctx, sets, recorders, workers)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -110,7 +109,7 @@ func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report
 }
 
 // merge joins what the workers have read.
-func merge(ctx context.Context, sets []*pathSet, recorders []prefixRecorder) (*Paths, error) {
+func merge(ctx context.Context, sets []*pathSet, recorders []prefixRecorder, workers int) (*Paths, error) {
 	for w := range sets {
 		if err := recorders[w].finish(); err != nil {
 			return nil, err
@@ -124,12 +123,14 @@ func merge(ctx context.Context, sets []*pathSet, recorders []prefixRecorder) (*P
 		recorders[w].log.store.renumber(sets[w].store.moved)
 		sets[w] = nil
 	}
-	store, order := sets[0].sorted(ctx)
-	if err := ctx.Err(); err != nil {
+	unsorted := sets[0].store
+	sets[0] = nil // frees the hash table
+	store, order, err := unsorted.sorted(ctx, workers)
+	if err != nil {
 		return nil, err
 	}
 	prefixes, err := newPrefixIndex(recorders)
-	prefixes.store.renumber(sets[0].store.moved)
+	prefixes.store.renumber(unsorted.moved)
 	return &Paths{store: store, order: order, prefixes: prefixes}, err
 }
 
@@ -139,31 +140,27 @@ func readInto(ctx context.Context, set *pathSet, recorder *prefixRecorder, name 
 		return Report{}, err
 	}
 	defer f.Close()
-	c := newCleaner(o)
-	var origins about.Origins
+	c := &collector{cleaner: newCleaner(o), set: set}
+	var origins originRecorder
 	report, err := f.EachRoute(ctx, o, func(route *mrt.Route) error {
 		if o.Origins != nil {
-			if err := addOrigin(&origins, route, o.IBGPPeers); err != nil {
+			if err := origins.add(route, o.IBGPPeers); err != nil {
 				return fmt.Errorf("%s: %w", name, err)
 			}
-		}
-		path, ok := c.clean(route)
-		if !ok {
-			return nil
 		}
 		counts := routeCounts{ipv4Routes: 1}
 		if o.Family == IPv6 || route.Prefix.Addr().Is6() {
 			counts = routeCounts{ipv6Routes: 1}
 		}
-		at, err := set.add(path, counts)
-		if err != nil || !o.KeepPrefixes {
+		at, kept, err := c.add(route, counts)
+		if err != nil || !kept || !o.KeepPrefixes {
 			return err
 		}
 		return recorder.add(route.Prefix, at, !route.InTable && f.Kind != PathList)
 	})
-	c.addTo(&report)
+	c.finish(&report)
 	if err == nil && o.Origins != nil && !report.Truncated {
-		err = o.Origins.Merge(&origins)
+		err = o.Origins.Merge(&origins.Origins)
 	}
 	return report, err
 }

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/valleyfree-project/valleyfree/internal/kernel/grow"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -99,7 +100,7 @@ func (s *pathSet) add(path []topology.ASN, routes routeCounts) (uint32, error) {
 	}
 	at := uint32(len(s.store))
 	s.slots[i] = slot{hash, at}
-	s.store = append(append(s.store, topology.ASN(routes[ipv4Routes]), topology.ASN(routes[ipv6Routes]), topology.ASN(len(path))), path...)
+	s.store = grow.Append(grow.Append(s.store, topology.ASN(routes[ipv4Routes]), topology.ASN(routes[ipv6Routes]), topology.ASN(len(path))), path...)
 	s.size++
 	if 2*s.size > len(s.slots) {
 		s.grow()
@@ -133,45 +134,4 @@ func (s *pathSet) addAll(ctx context.Context, other pathStore) error {
 		other.setMoved(at, to)
 	}
 	return nil
-}
-
-// sorted returns a copy of the store with its paths in lexicographic order, so that later passes read
-// memory sequentially, and the offset of each entry. Each sort key holds the first five ASes of its
-// path, so that few comparisons need the store. Each entry of the set is marked as moved to its
-// position in that order. If ctx ends, sorted returns nil.
-func (s *pathSet) sorted(ctx context.Context) (pathStore, []uint32) {
-	type keyed struct {
-		first [5]topology.ASN // padded with 0, which no path has
-		at    uint32
-	}
-	keys := make([]keyed, 0, s.size)
-	for at := range s.store.entries() {
-		k := keyed{at: at}
-		copy(k.first[:], s.store.path(at))
-		keys = append(keys, k)
-	}
-	comparisons, cancelled := 0, false
-	slices.SortFunc(keys, func(a, b keyed) int {
-		comparisons++
-		cancelled = cancelled || comparisons%(1<<16) == 0 && ctx.Err() != nil
-		if cancelled {
-			return 0 // when all keys are equal, the sort ends in linear time
-		}
-		for i := range a.first {
-			if a.first[i] != b.first[i] {
-				return cmp.Compare(a.first[i], b.first[i])
-			}
-		}
-		return slices.Compare(s.store.path(a.at), s.store.path(b.at))
-	})
-	if cancelled {
-		return nil, nil
-	}
-	store, offsets := make(pathStore, 0, len(s.store)), make([]uint32, len(keys))
-	for i, k := range keys {
-		offsets[i] = uint32(len(store))
-		store = append(append(store, s.store[k.at:k.at+entryHeader]...), s.store.path(k.at)...)
-		s.store.setMoved(k.at, uint32(i))
-	}
-	return store, offsets
 }

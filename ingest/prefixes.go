@@ -7,6 +7,8 @@ import (
 	"net/netip"
 	"slices"
 	"sync/atomic"
+
+	"github.com/valleyfree-project/valleyfree/internal/kernel/grow"
 )
 
 // ByPrefix yields each prefix in ascending order, with one entry for each of its
@@ -53,10 +55,11 @@ func (s listStore) renumber(number func(path uint32) uint32) {
 // of a prefix in a row, and many prefixes have the same list of paths, so the log
 // stores each distinct list once and takes far less than four bytes per route.
 type prefixLog struct {
-	numbers map[netip.Prefix]uint32
-	runs    []prefixRun
-	store   listStore
-	known   map[uint64]uint32 // the offset of a stored list, by its hash
+	prefixes []netip.Prefix          // in the order of their first routes, which a table dump has sorted already
+	numbers  map[netip.Prefix]uint32 // positions in prefixes
+	runs     []prefixRun
+	store    listStore
+	known    map[uint64]uint32 // the offset of a stored list, by its hash
 
 	// The run that is being read.
 	prefix netip.Prefix
@@ -87,7 +90,7 @@ func (l *prefixLog) endRun() error {
 	number, ok := l.numbers[l.prefix]
 	if !ok {
 		number = uint32(len(l.numbers))
-		l.numbers[l.prefix] = number
+		l.numbers[l.prefix], l.prefixes = number, append(l.prefixes, l.prefix)
 	}
 	var hash uint64
 	for _, path := range l.paths {
@@ -100,7 +103,7 @@ func (l *prefixLog) endRun() error {
 		}
 		at = uint32(len(l.store))
 		l.known[hash] = at
-		l.store = append(append(l.store, uint32(len(l.paths))), l.paths...)
+		l.store = grow.Append(grow.Append(l.store, uint32(len(l.paths))), l.paths...)
 	}
 	l.runs, l.paths = append(l.runs, prefixRun{number, at}), l.paths[:0]
 	return nil
@@ -130,7 +133,9 @@ func (r *prefixRecorder) finish() error {
 	if r.hasTables != r.anyTables.Load() {
 		r.log = prefixLog{}
 	}
-	return r.log.endRun()
+	err := r.log.endRun()
+	r.log.numbers, r.log.known = nil, nil
+	return err
 }
 
 // prefixIndex is the logs of all workers, sorted by prefix.
@@ -144,19 +149,20 @@ type prefixIndex struct {
 
 func newPrefixIndex(recorders []prefixRecorder) (x prefixIndex, err error) {
 	for _, r := range recorders {
-		for prefix := range r.log.numbers {
-			x.prefixes = append(x.prefixes, prefix)
-		}
+		x.prefixes = append(x.prefixes, r.log.prefixes...)
 	}
 	slices.SortFunc(x.prefixes, netip.Prefix.Compare)
 	x.prefixes = slices.Compact(x.prefixes)
 	x.first = make([]int, len(x.prefixes)+1)
 	x.fromUpdates = len(x.prefixes) > 0 && !recorders[0].anyTables.Load()
 	for _, r := range recorders {
-		position := make([]uint32, len(r.log.numbers))
-		for prefix, number := range r.log.numbers {
-			i, _ := slices.BinarySearchFunc(x.prefixes, prefix, netip.Prefix.Compare)
+		position, i := make([]uint32, len(r.log.prefixes)), 0
+		for number, prefix := range r.log.prefixes {
+			if i == len(x.prefixes) || x.prefixes[i] != prefix {
+				i, _ = slices.BinarySearchFunc(x.prefixes, prefix, netip.Prefix.Compare)
+			}
 			position[number] = uint32(i)
+			i++
 		}
 		if uint64(len(x.store)+len(r.log.store)) >= math.MaxUint32 {
 			return x, errTooManyRoutes

@@ -110,7 +110,7 @@ func (f *runFlags) runAndRecord(cmd *cobra.Command, args []string) error {
 // run runs the study of each day, and stores the study's name and the last day's results
 // in outcome. If one day of a range fails, the later days still run.
 func (f *runFlags) run(cmd *cobra.Command, args []string, reporter *progress.Reporter, summaries io.Writer, outcome *nightly.Outcome) error {
-	o := study.Options{Catalog: analysis.Catalog, Only: f.only, Workers: f.workers, Stdin: cmd.InOrStdin(), Reporter: reporter}
+	o := study.Options{Catalog: analysis.Catalog, Only: f.only, Workers: f.workers, Stdin: cmd.InOrStdin(), Reporter: reporter, OwnsProcess: true}
 	if f.workers < 1 || f.workers > maxWorkers {
 		return usageErrorf("--workers is from 1 to %d, not %d", maxWorkers, f.workers)
 	}

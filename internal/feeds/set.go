@@ -148,6 +148,17 @@ func (s *Set) Toward(paths []Path, origin topology.ASN) []Path {
 	return paths
 }
 
+// All yields the ASes and the number of routes of each path, grouped by origin.
+func (s *Set) All() iter.Seq2[[]topology.ASN, int] {
+	return func(yield func([]topology.ASN, int) bool) {
+		for i, e := range s.entries[:s.Len()] {
+			if !yield(s.ases[e.start:s.entries[i+1].start], int(e.routes)) {
+				return
+			}
+		}
+	}
+}
+
 // VantageIndex returns the position of a vantage point in [Set.Vantages].
 func (s *Set) VantageIndex(asn topology.ASN) int {
 	i, _ := slices.BinarySearch(s.vantages, asn)

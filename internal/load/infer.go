@@ -4,8 +4,11 @@ import (
 	"context"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/valleyfree-project/valleyfree/infer"
 	"github.com/valleyfree-project/valleyfree/ingest"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -59,7 +62,12 @@ func (l *Loader) family(ctx context.Context, paths *ingest.Paths, given []topolo
 // infer labels the links of r.Paths that are not among the given links. It returns the
 // given and inferred links together, and the tier-1 set, which it infers if tier1 is empty.
 func (l *Loader) infer(ctx context.Context, given []topology.Link, tier1 []topology.ASN, r *Result) ([]topology.Link, []topology.ASN, error) {
-	families, err := l.families(ctx, r.Paths, given)
+	var families []family
+	err := l.concurrently(
+		func() (err error) { families, err = l.families(ctx, r.Paths, given); return err },
+		func() (err error) { r.Evidence, err = gatherEvidence(ctx, r.Paths); return err },
+		l.AfterDumps,
+	)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -97,14 +105,22 @@ func (l *Loader) infer(ctx context.Context, given []topology.Link, tier1 []topol
 			return nil, nil, err
 		}
 	}
-	r.Evidence, err = gatherEvidence(ctx, r.Paths)
-	if err != nil {
-		return nil, nil, err
-	}
 	for _, f := range slices.Backward(families) {
 		r.Evidence.addEstimates(f.estimates)
 	}
 	return links, tier1, nil
+}
+
+// concurrently runs the steps that are not nil on the loader's workers, and waits for all of them.
+func (l *Loader) concurrently(steps ...func() error) error {
+	var group errgroup.Group
+	group.SetLimit(max(1, l.Workers))
+	for _, step := range steps {
+		if step != nil {
+			group.Go(func() error { return guard.Do(step) })
+		}
+	}
+	return group.Wait()
 }
 
 // label returns the given links plus the inferred links of each family. The first label of a link wins.

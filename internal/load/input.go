@@ -58,6 +58,8 @@ type Loader struct {
 	Stdin    io.Reader
 	Workers  int
 	Reporter *progress.Reporter
+	// AfterDumps, unless nil, is called during inference, when [Loader.Graph] has read the dumps. Its error is returned.
+	AfterDumps func() error
 	// Replaces has the inputs of the finished run of the same day that this run would replace, if any.
 	Replaces []store.Input
 

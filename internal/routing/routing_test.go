@@ -267,7 +267,7 @@ func TestScoresLeaveOutEachThird(t *testing.T) {
 	graphtest.Check(t, func(rt *rapid.T) {
 		w := randomWorld(rt, t)
 		judged := w.evidence.Paths
-		got, err := w.Score(t.Context(), judged, 2)
+		got, err := w.Score(t.Context(), judged, judged.Vantages())
 		if err != nil {
 			rt.Fatal(err)
 		}

@@ -5,10 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/valleyfree-project/valleyfree/internal/feeds"
-	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
@@ -24,23 +21,27 @@ type Score struct {
 	TransitHops, PhantomHops int
 }
 
-// Score leaves out each third of the vantage points in turn, and predicts their paths
-// from the others'. The thirds take every third vantage point, in the order of ASNs. The
-// scores are in the order of judged.Vantages. It fails only if ctx ends.
-func (m *Model) Score(ctx context.Context, judged *feeds.Set, workers int) ([]Score, error) {
-	scores := make([]Score, len(judged.Vantages()))
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(max(1, workers))
-	for third := range 3 { // each writes only the scores of its own vantage points
-		isLeftOut := func(asn topology.ASN) bool { return judged.VantageIndex(asn)%3 == third }
-		add := func(p *prediction) {
-			for i, path := range p.real {
-				scores[judged.VantageIndex(path.Vantage())].add(path.ASes, p.predicted[i], p.isSeen)
-			}
-		}
-		group.Go(func() error { return guard.Do(func() error { return m.predict(ctx, judged, isLeftOut, add) }) })
+// Score leaves out each third of the vantage points in turn, and predicts their paths in
+// judged from the evidence of the others. vantages must be sorted, and include those of
+// judged. The thirds take every third of them, and the scores are in their order. It fails
+// only if ctx ends.
+func (m *Model) Score(ctx context.Context, judged *feeds.Set, vantages []topology.ASN) ([]Score, error) {
+	scores := make([]Score, len(vantages))
+	index := func(asn topology.ASN) int {
+		i, _ := slices.BinarySearch(vantages, asn)
+		return i
 	}
-	return scores, group.Wait()
+	add := func(p *prediction) {
+		for i, path := range p.real {
+			scores[index(path.Vantage())].add(path.ASes, p.predicted[i], p.isSeen)
+		}
+	}
+	for third := range 3 {
+		if err := m.predict(ctx, judged, func(asn topology.ASN) bool { return index(asn)%3 == third }, add); err != nil {
+			return nil, err
+		}
+	}
+	return scores, nil
 }
 
 func (s *Score) add(observed, predicted []topology.ASN, isSeen map[topology.ASN]bool) {

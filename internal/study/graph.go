@@ -66,9 +66,18 @@ func graphTables(e *store.Entry, s *settings.Settings) *Results {
 	return &Results{Dir: e.Dir(), Manifest: &store.Manifest{Analyses: []string{store.Topology}, Files: e.Files()}, Settings: s}
 }
 
+// routeCache holds the paths, and what the analyses that read them share. Only the worlds of
+// those analyses refer to it, so its memory is freed when the last of them is done.
+type routeCache struct {
+	once   sync.Once
+	paths  *ingest.Paths
+	err    error
+	shared sync.Map
+}
+
 // world returns the World of one analysis. It has only the inputs and the AS
 // attributes that the analysis declares as dependencies.
-func (r *run) world(s *step) *World {
+func (r *run) world(s *step, routes *routeCache) *World {
 	w := &World{Settings: r.Settings, Inputs: s.inputs, Graph: r.graph, Log: r.Reporter.Log, Reporter: r.Reporter, Workers: r.Workers, shared: &r.shared}
 	if s.makesGraph {
 		w.Loaded = r.loaded
@@ -76,25 +85,19 @@ func (r *run) world(s *step) *World {
 	if s.makesGraph || s.usesAbout(r.Settings) {
 		w.About = r.about
 	}
-	if load.HasRoutes(s.inputs) {
-		w.Paths = r.pathsOf(s)
+	if !load.HasRoutes(s.inputs) {
+		return w
 	}
-	return w
-}
-
-func (r *run) pathsOf(s *step) func(context.Context) (*ingest.Paths, error) {
 	if r.loaded != nil {
-		paths := r.loaded.Paths
-		return func(context.Context) (*ingest.Paths, error) { return paths, nil }
+		routes.once.Do(func() { routes.paths = r.loaded.Paths })
 	}
-	var once sync.Once
-	var paths *ingest.Paths
-	var err error
-	return func(ctx context.Context) (*ingest.Paths, error) {
+	w.shared = &routes.shared
+	w.Paths = func(ctx context.Context) (*ingest.Paths, error) {
 		// A separate loader discards the warnings about these inputs, which the
 		// topology's result has already recorded.
 		loader := &load.Loader{Settings: r.Settings, Workers: r.Workers, Reporter: r.Reporter}
-		once.Do(func() { paths, err = loader.Paths(ctx, s.inputs) })
-		return paths, err
+		routes.once.Do(func() { routes.paths, routes.err = loader.Paths(ctx, s.inputs) })
+		return routes.paths, routes.err
 	}
+	return w
 }

@@ -36,6 +36,8 @@ type Options struct {
 
 	// NarrowSeries says that Dir is a night of a series that began with 32-bit counts.
 	NarrowSeries bool
+	// OwnsProcess lets the run tune the garbage collector, which affects the whole process.
+	OwnsProcess bool
 }
 
 // Shard selects a share of the work: of every Count consecutive parts of an
@@ -77,6 +79,8 @@ type run struct {
 	about  *about.Directory
 	loaded *load.Result // nil if the graph came from its tables
 	shared sync.Map     // see Shared
+
+	restoreGC func() // called when the paths are no longer needed
 }
 
 // Run computes the parts that the output folder does not have yet. It then writes
@@ -91,8 +95,8 @@ func Run(ctx context.Context, o Options) (_ *Presentation, err error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &run{Options: o}
-	r.loader = &load.Loader{Settings: o.Settings, Date: o.Date, Stdin: o.Stdin, Workers: o.Workers, Reporter: o.Reporter}
+	r := &run{Options: o, restoreGC: func() {}}
+	r.loader = &load.Loader{Settings: o.Settings, Date: o.Date, Stdin: o.Stdin, Workers: o.Workers, Reporter: o.Reporter, AfterDumps: r.checkDumps}
 	defer r.loader.Close()
 	defer func() { err = r.loader.NameStreams(err) }()
 	r.manifest, err = r.findInputs(ctx)
@@ -104,6 +108,10 @@ func Run(ctx context.Context, o Options) (_ *Presentation, err error) {
 		return nil, err
 	}
 	defer r.folder.Close()
+	if o.OwnsProcess && load.HasRoutes(r.inputs) {
+		r.restoreGC = saveMemory()
+		defer r.restoreGC()
+	}
 
 	var todo []*step
 	err = guard.Do(func() (err error) {
@@ -182,9 +190,10 @@ func (r *run) plan(ctx context.Context, todo []*step) error {
 	}
 	r.Reporter.Log.Info("graph ready", "ases", r.graph.Len(), "links", len(r.graph.Links()), "seconds", rounded(time.Since(started).Seconds()))
 
+	routes := new(routeCache)
 	for _, s := range todo {
 		started := time.Now()
-		jobs, err := s.Plan(ctx, r.world(s))
+		jobs, err := s.Plan(ctx, r.world(s, routes))
 		if err := cmp.Or(ctx.Err(), err); err != nil {
 			return err
 		}
@@ -195,13 +204,22 @@ func (r *run) plan(ctx context.Context, todo []*step) error {
 }
 
 // checkInputs hashes again every input that the run has parsed or will parse, and
-// fails if one has changed.
+// fails if one has changed. It leaves out the dumps that [run.checkDumps] has hashed.
 func (r *run) checkInputs(todo []*step) error {
 	read := slices.DeleteFunc(slices.Clone(r.inputs), func(in load.Input) bool {
+		if r.loaded != nil {
+			return in.Kind.HasRoutes()
+		}
 		same := func(other load.Input) bool { return other.Name == in.Name }
-		return r.loaded == nil && !slices.ContainsFunc(todo, func(s *step) bool { return slices.ContainsFunc(s.inputs, same) })
+		return !slices.ContainsFunc(todo, func(s *step) bool { return slices.ContainsFunc(s.inputs, same) })
 	})
 	return r.watch.check(read, true)
+}
+
+// checkDumps is [run.checkInputs] for the dumps. Hashing them takes seconds, so it runs
+// during inference.
+func (r *run) checkDumps() error {
+	return r.watch.check(slices.DeleteFunc(slices.Clone(r.inputs), func(in load.Input) bool { return !in.Kind.HasRoutes() }), true)
 }
 
 // begin starts the run in the output folder, which sets aside the results of any
@@ -232,7 +250,10 @@ func (r *run) compute(ctx context.Context, todo []*step) error {
 	if err := r.folder.AdmitShards(); err != nil || r.Shard == Preparation {
 		return err
 	}
-	for _, s := range todo {
+	for i, s := range todo {
+		if !slices.ContainsFunc(todo[i:], func(s *step) bool { return load.HasRoutes(s.inputs) }) {
+			r.restoreGC()
+		}
 		if err := r.runStep(ctx, s, r.Shard); err != nil {
 			return err
 		}

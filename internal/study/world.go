@@ -41,7 +41,7 @@ type World struct {
 
 // Shared returns a named value that several analyses of a run use, such as the
 // partition into regions. The first call with a name runs build, and later calls
-// return the same result.
+// return the same result. The analyses that read routes share values only with each other.
 func Shared[T any](w *World, name string, build func() (T, error)) (T, error) {
 	once, _ := w.shared.LoadOrStore(name, sync.OnceValues(build))
 	return once.(func() (T, error))()

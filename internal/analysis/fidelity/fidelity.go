@@ -7,15 +7,12 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/valleyfree-project/valleyfree/compute/fidelity"
 	"github.com/valleyfree-project/valleyfree/export/figure"
 	"github.com/valleyfree-project/valleyfree/ingest"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/observed"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
-	"github.com/valleyfree-project/valleyfree/internal/feeds"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
-	"github.com/valleyfree-project/valleyfree/internal/routing"
 	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -56,50 +53,10 @@ func plan(_ context.Context, w *study.World) ([]study.Job, error) {
 		return nil, nil
 	}
 	return []study.Job{study.Single(func(ctx context.Context, b *study.Batch) error {
-		paths, err := w.Paths(ctx)
-		if err != nil {
-			return err
-		}
-		counts, err := fidelity.Measure(ctx, w.Graph, paths.All())
-		if err != nil {
-			return err
-		}
-		scores, err := scoreCalibrated(ctx, w, paths)
-		if err != nil {
-			return err
-		}
-		for i, c := range counts {
-			s := scores[i]
-			table.Add(b, row{
-				Vantage: c.Vantage, Pairs: int32(c.Pairs), Routed: int32(c.Routed),
-				ValleyFree: int32(c.ValleyFree), SameLength: int32(c.SameLength), Tied: int32(c.Tied), Exact: int32(c.Exact),
-				PredictedExact: new(int64(s.Exact)), PredictedSameLength: new(int64(s.SameLength)),
-				PredictedHops: new(int64(s.TransitHops)), PhantomHops: new(int64(s.PhantomHops)),
-			})
-		}
-		return nil
+		rows, err := judge(ctx, w)
+		table.Add(b, rows...)
+		return err
 	}, table)}, nil
-}
-
-// scoreCalibrated scores the calibrated model on the same vantage points and paths as
-// [fidelity.Measure] judges. The model is not given the cones, since CAIDA derives
-// those from the very feeds that are left out.
-func scoreCalibrated(ctx context.Context, w *study.World, paths *ingest.Paths) ([]routing.Score, error) {
-	evidence, err := observed.ReadEvidence(ctx, w)
-	if err != nil {
-		return nil, err
-	}
-	judged, err := feeds.NewSet(ctx, func(yield func(feeds.Path) bool) {
-		for ases, routes := range paths.All() {
-			if len(ases) > 1 && !yield(feeds.Path{ASes: ases, Routes: routes}) {
-				return
-			}
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	return observed.Evidence{Routes: evidence.Routes}.Model(w.Graph).Score(ctx, judged, w.Workers)
 }
 
 // measures lists the columns that are shown as shares of the observed pairs.
