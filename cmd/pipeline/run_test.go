@@ -64,7 +64,10 @@ func TestWorkersAndShardsGiveTheSameRows(t *testing.T) {
 				wantFailure(t, exitInput, "has not finished", "cat", dir, "summary")
 			}
 			_, _, log := try(t, smallStudy(dir, "--quiet=false")...)
-			wantText(t, log, "every table is up to date")
+			wantText(t, log, "analysis=exposure computed=0")
+			if strings.Count(log, "analysis done") != 1 {
+				t.Errorf("the final run did more than add up the partial sums of exposure: %s", log)
+			}
 			wantReferenceRows(t, dir)
 		})
 	}

@@ -3,9 +3,11 @@ package analysis
 import (
 	"context"
 	"errors"
+	"os"
 	"runtime/debug"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -109,6 +111,9 @@ func intercept(a *study.Analysis, around func(ctx context.Context, job string, w
 		jobs, err := a.Plan(ctx, w)
 		for i, job := range jobs {
 			name := job.Tables[0].Name()
+			if sum := job.Sum; sum != nil && i == 0 { // the other jobs have the same sum
+				sum.Prepare = interceptTerms(sum.Prepare, around)
+			}
 			if job.Together != nil {
 				jobs[i].Together = func(ctx context.Context, batches []*study.Batch) error {
 					return around(ctx, name, func(ctx context.Context) error { return job.Together(ctx, batches) })
@@ -123,6 +128,42 @@ func intercept(a *study.Analysis, around func(ctx context.Context, job string, w
 			}
 		}
 		return jobs, err
+	}
+}
+
+type prepare = func(context.Context) (func() study.Term, error)
+
+// interceptTerms passes every term of a sum through around. A term takes its context from
+// Prepare, so each term is prepared anew.
+func interceptTerms(p prepare, around func(ctx context.Context, job string, work func(context.Context) error) error) prepare {
+	return func(ctx context.Context) (func() study.Term, error) {
+		term := func(i int) (data []byte, err error) {
+			err = around(ctx, "a sum", func(ctx context.Context) error {
+				newWorker, err := p(ctx)
+				if err == nil {
+					data, err = newWorker()(i)
+				}
+				return err
+			})
+			return data, err
+		}
+		return func() study.Term { return term }, nil
+	}
+}
+
+// The dump keeps its size and its modification time, so only its hash shows the change.
+func TestADumpThatChangesDuringInferenceIsRefused(t *testing.T) {
+	dump := studytest.File(t, "rib", "TABLE_DUMP2|1|B|::1|4|10.0.0.0/8|4 2 3|IGP\n")
+	info, errStat := os.Stat(dump)
+	var errWrite error
+	rewrite := func() {
+		errWrite = errors.Join(os.WriteFile(dump, []byte("TABLE_DUMP2|1|B|::1|4|10.0.0.0/8|4 1 3|IGP\n"), 0o666), os.Chtimes(dump, info.ModTime(), info.ModTime()))
+	}
+	o := studytest.Options(t, tablesOnly(), "topology", dump, "infer.method=gao")
+	o.Workers = 1
+	_, err := study.Run(&cancelOnCheck{Context: t.Context(), cancel: sync.OnceFunc(rewrite), caller: "valleyfree/infer."}, o)
+	if errStat != nil || errWrite != nil || err == nil || !strings.Contains(err.Error(), "changed while the run was reading it") {
+		t.Errorf("the run returned %v (other errors: %v, %v)", err, errStat, errWrite)
 	}
 }
 
