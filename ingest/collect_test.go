@@ -1,8 +1,12 @@
 package ingest
 
 import (
+	"context"
+	"errors"
+	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -37,4 +41,33 @@ func TestRepeatedRoutesCountAsIfCleanedAgain(t *testing.T) {
 			t.Fatalf("got %v, %v and %v, want %v, %v and %v", fast.counts, fast.absences, fast.set.store, slow.counts, slow.absences, slowSet.store)
 		}
 	})
+}
+
+func TestReadingAheadVisitsTheSameRoutes(t *testing.T) {
+	var text strings.Builder
+	for i := range (routeBatches + 2) * routesPerBatch {
+		fmt.Fprintf(&text, "%d 2 {3,%d}\n", 1+i%7, 4+i)
+	}
+	errFull := errors.New("full")
+	read := func(each func(*File, context.Context, Options, func(*mrt.Route) error) (Report, error), most int) (seen []byte, report Report, err error) {
+		f, err := NewFile(strings.NewReader(text.String()), "paths")
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer f.Close()
+		report, err = each(f, t.Context(), Options{}, func(route *mrt.Route) error {
+			if seen = route.Path.AppendTo(seen); len(seen) > most {
+				return errFull
+			}
+			return nil
+		})
+		return seen, report, err
+	}
+	want, wantReport, _ := read((*File).EachRoute, text.Len())
+	if got, report, err := read((*File).eachRouteAhead, text.Len()); err != nil || !slices.Equal(got, want) || !reflect.DeepEqual(report, wantReport) {
+		t.Errorf("got %d bytes, %+v and the error %v, want %d bytes and %+v", len(got), report, err, len(want), wantReport)
+	}
+	if _, _, err := read((*File).eachRouteAhead, 100); !errors.Is(err, errFull) {
+		t.Errorf("the visitor's error came back as %v", err)
+	}
 }

@@ -78,11 +78,10 @@ func (p *Paths) routes(at uint32) (routes int) {
 // removes route servers, and puts iBGP peers in front of their paths. A path that is then empty, or
 // has a loop or a reserved or private AS, is dropped, and so is a multicast route.
 func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report, error) {
-	workers := o.Workers
-	if workers <= 0 {
-		workers = runtime.GOMAXPROCS(0)
+	if o.Workers <= 0 {
+		o.Workers = runtime.GOMAXPROCS(0)
 	}
-	sets := make([]*pathSet, max(1, min(workers, len(files))))
+	sets := make([]*pathSet, max(1, min(o.Workers, len(files))))
 	reports := make([]Report, len(files))
 	recorders := make([]prefixRecorder, len(sets))
 	var taken atomic.Int64
@@ -92,7 +91,7 @@ func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report
 		sets[w], recorders[w].anyTables = newPathSet(), &anyTables
 		work := func() (err error) {
 			for i := int(taken.Add(1)) - 1; i < len(files) && err == nil; i = int(taken.Add(1)) - 1 {
-				reports[i], err = readInto(reading, sets[w], &recorders[w], files[i], o)
+				reports[i], err = readInto(reading, sets[w], &recorders[w], files[i], o, o.Workers >= 2*len(files))
 			}
 			return err
 		}
@@ -101,7 +100,7 @@ func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report
 	if err := group.Wait(); err != nil {
 		return nil, nil, err
 	}
-	paths, err := merge(ctx, sets, recorders, workers)
+	paths, err := merge(ctx, sets, recorders, o.Workers)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -134,7 +133,8 @@ func merge(ctx context.Context, sets []*pathSet, recorders []prefixRecorder, wor
 	return &Paths{store: store, order: order, prefixes: prefixes}, err
 }
 
-func readInto(ctx context.Context, set *pathSet, recorder *prefixRecorder, name string, o Options) (Report, error) {
+// readInto reads one file. If spareWorker is set, it may use two goroutines.
+func readInto(ctx context.Context, set *pathSet, recorder *prefixRecorder, name string, o Options, spareWorker bool) (Report, error) {
 	f, err := Open(name)
 	if err != nil {
 		return Report{}, err
@@ -142,7 +142,11 @@ func readInto(ctx context.Context, set *pathSet, recorder *prefixRecorder, name 
 	defer f.Close()
 	c := &collector{cleaner: newCleaner(o), set: set}
 	var origins originRecorder
-	report, err := f.EachRoute(ctx, o, func(route *mrt.Route) error {
+	eachRoute := f.EachRoute
+	if spareWorker {
+		eachRoute = f.eachRouteAhead
+	}
+	report, err := eachRoute(ctx, o, func(route *mrt.Route) error {
 		if o.Origins != nil {
 			if err := origins.add(route, o.IBGPPeers); err != nil {
 				return fmt.Errorf("%s: %w", name, err)

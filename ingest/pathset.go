@@ -45,6 +45,8 @@ func (s pathStore) path(at uint32) []topology.ASN {
 	return s[at+entryHeader : end : end]
 }
 
+func (s pathStore) entry(at uint32) pathStore { return s[at : at+entryHeader+uint32(s[at+2])] }
+
 // setMoved records where an entry has been moved to, in place of its route counts.
 func (s pathStore) setMoved(at, to uint32) { s[at] = topology.ASN(to) }
 

@@ -18,8 +18,9 @@ type bucket struct {
 	entries int
 	size    int // of the entries in the store
 
-	position, offset int      // where the bucket begins in the sorted order and in the sorted store
-	members          []uint32 // the offsets of its entries
+	position, offset int       // where the bucket begins in the sorted order and in the sorted store
+	store            pathStore // its part of the sorted store
+	members          []uint32  // its part of the sorted order; until it is sorted, the entries' old offsets
 }
 
 // sorted returns a copy of the store with its paths in lexicographic order, so that later passes read
@@ -40,37 +41,37 @@ func (s pathStore) sorted(ctx context.Context, workers int) (pathStore, []uint32
 	position, offset := 0, 0
 	for _, vantage := range slices.Sorted(maps.Keys(buckets)) {
 		b := buckets[vantage]
-		b.position, b.offset, b.members = position, offset, order[position:position]
+		b.position, b.offset, b.store, b.members = position, offset, store[offset:offset], order[position:position]
 		position, offset = position+b.entries, offset+b.size
 	}
 	for at := range s.entries() {
 		b := buckets[s.path(at)[0]]
-		b.members = append(b.members, at)
+		b.store, b.members = append(b.store, s.entry(at)...), append(b.members, at)
 	}
 
 	var group errgroup.Group
 	group.SetLimit(workers)
 	for _, b := range buckets {
-		group.Go(func() error { return guard.Do(func() error { return b.sortInto(ctx, store, s) }) })
+		group.Go(func() error { return guard.Do(func() error { return b.sort(ctx, s) }) })
 	}
 	return store, order, group.Wait()
 }
 
-// sortInto copies the bucket's entries in order, and replaces its members by their new offsets.
-func (b *bucket) sortInto(ctx context.Context, to, from pathStore) error {
+// sort puts the bucket's entries in order, and marks them as moved in the old store.
+func (b *bucket) sort(ctx context.Context, old pathStore) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	// A key holds the four ASes after the vantage point, so that few comparisons need the store.
 	type key struct {
 		high, low uint64
-		at        uint32
+		at, oldAt uint32
 	}
-	keys := make([]key, len(b.members))
-	for i, at := range b.members {
+	from, keys := slices.Clone(b.store), make([]key, 0, b.entries)
+	for at := range from.entries() {
 		var next [4]topology.ASN // padded with 0, which no path has
 		copy(next[:], from.path(at)[1:])
-		keys[i] = key{uint64(next[0])<<32 | uint64(next[1]), uint64(next[2])<<32 | uint64(next[3]), at}
+		keys = append(keys, key{uint64(next[0])<<32 | uint64(next[1]), uint64(next[2])<<32 | uint64(next[3]), at, b.members[len(keys)]})
 	}
 	comparisons, cancelled := 0, false
 	slices.SortFunc(keys, func(x, y key) int {
@@ -87,11 +88,11 @@ func (b *bucket) sortInto(ctx context.Context, to, from pathStore) error {
 			return slices.Compare(from.path(x.at), from.path(y.at))
 		}
 	})
-	offset := b.offset
+	b.store = b.store[:0]
 	for i, k := range keys {
-		b.members[i] = uint32(offset)
-		offset += copy(to[offset:], from[k.at:][:entryHeader+len(from.path(k.at))])
-		from.setMoved(k.at, uint32(b.position+i))
+		b.members[i] = uint32(b.offset + len(b.store))
+		b.store = append(b.store, from.entry(k.at)...)
+		old.setMoved(k.oldAt, uint32(b.position+i))
 	}
 	return ctx.Err()
 }

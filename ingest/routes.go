@@ -57,7 +57,8 @@ type Options struct {
 	// [Paths.ByPrefix]. That takes up to four bytes per route of a table dump, and
 	// eight per route of an update.
 	KeepPrefixes bool
-	// Workers is the number of files that are read at once. Zero means one for each CPU.
+	// Workers is the number of files that are read at once; with twice as many workers as
+	// files, each file gets two. Zero means one for each CPU.
 	Workers int
 	// Progress, if set, is called with the number of bytes read from disk since its last call. It must
 	// be safe for concurrent use.

@@ -1,7 +1,6 @@
 package exposure
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"testing"
@@ -21,10 +20,11 @@ func BenchmarkScale(b *testing.B) {
 		w, _ := newWeights(g, Options{})
 		f := fold(g, w, nil)
 		countries, _ := newCountries(f, nil)
-		router, counter := newRouter(newTraffic(f, countries), countries), newCutCounter(b.Context(), newCuts(f))
+		router, counter := newRouter(newTraffic(f, countries), countries), newCutCounter(b.Context(), f)
 		dsts, sources := slices.Collect(slices.Chunk(f.inRelatedOrder(), lanes)), slices.Collect(slices.Chunk(f.robustFirst(), lanes))
 		sum := func(i int) {
-			if err := errors.Join(router.Add(dsts[i]), counter.Add(sources[i])); err != nil {
+			router.add(dsts[i])
+			if err := counter.add(sources[i]); err != nil {
 				b.Fatal(err)
 			}
 		}

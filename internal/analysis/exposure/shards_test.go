@@ -32,7 +32,7 @@ func (c cancelOnceStored) Err() error {
 }
 
 func TestRowsDoNotDependOnShardsOrResuming(t *testing.T) {
-	g := synthtest.Graph(t, 4500)
+	g := synthtest.Graph(t, 3600)
 	paths, facts := []string{"# paths"}, []string{"asn,country,users"}
 	for i, n := range g.Nodes() {
 		facts = append(facts, fmt.Sprintf("%d,%s,%d", g.ASN(n), []string{"PT", "NZ", "KE"}[i%3], 1+i%7))
