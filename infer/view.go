@@ -129,10 +129,8 @@ func (v *View) paths() iter.Seq2[[]arc, int] { return v.pathsOf(v.run) }
 func (v *View) pathsOf(runs ...run) iter.Seq2[[]arc, int] {
 	return func(yield func([]arc, int) bool) {
 		for _, r := range runs {
-			for i, size := range r.sizes {
-				if i%1024 == 0 {
-					v.cancel.check()
-				}
+			for _, size := range r.sizes {
+				v.cancel.check()
 				if !yield(r.hops[:size.hops], int(size.routes)) {
 					return
 				}

@@ -75,11 +75,11 @@ func (c *cancelAtCheck) Err() error {
 }
 
 // The graph fits in one batch, so the search must check the context within a batch.
-func TestAnalyzeStopsInTheMiddleOfABatch(t *testing.T) {
+func TestAPartStopsInTheMiddleOfABatch(t *testing.T) {
 	ctx := new(cancelAtCheck)
 	ctx.Context, ctx.cancel = context.WithCancel(t.Context())
 	ctx.n.Store(20)
-	if _, err := exposure.Analyze(ctx, newGraph(t, chain(50, topology.P2C), 1), exposure.Options{}); !errors.Is(err, context.Canceled) {
+	if _, err := split(t, newGraph(t, chain(50, topology.P2C), 1), exposure.Options{}).Worker(ctx)(0); !errors.Is(err, context.Canceled) {
 		t.Errorf("got the error %v", err)
 	}
 }

@@ -234,13 +234,12 @@ func TestFullBatchesEqualSingleDestinations(t *testing.T) {
 }
 
 func (m *Model) loadsInBatches(opts exposure.Options, dsts []topology.Node, size int) *Loads {
-	total := newSums(m.current, len(opts.Countries))
-	l := m.newLoader(newDemand(m.current.g, opts), total, nil)
+	total, l := NewLoadSum(m.current.g, len(opts.Countries)), m.newLoader(newDemand(m.current.g, opts))
 	for batch := range slices.Chunk(dsts, size) {
-		_ = l.Add(batch) // it never fails
-		l.Flush()
+		l.add(batch)
+		_ = total.Add(l.part.drain()) // after an error, the loads would be wrong
 	}
-	return total.loads(m.current)
+	return total.Loads()
 }
 
 func checkLoads(t *rapid.T, got, want *Loads) {
