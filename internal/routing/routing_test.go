@@ -379,13 +379,13 @@ func BenchmarkLoads(b *testing.B) {
 		{"countries and sources", all},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			l := m.newLoader(newDemand(g, c.opts), newSums(m.current, len(c.opts.Countries)), nil)
+			l := m.newLoader(newDemand(g, c.opts))
 			graphtest.Cost(b, g, len(sample), func() {
-				for chunk := range slices.Chunk(sample, chunkSize) {
+				for chunk := range slices.Chunk(sample, partSize) {
 					for batch := range slices.Chunk(chunk, batchSize) {
-						_ = l.Add(batch) // it never fails
+						l.add(batch)
 					}
-					l.Flush()
+					l.part.drain()
 				}
 			})
 		})
