@@ -9,7 +9,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/valleyfree-project/valleyfree/ingest/about"
 	"github.com/valleyfree-project/valleyfree/ingest/mrt"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
 	"github.com/valleyfree-project/valleyfree/topology"
@@ -79,11 +78,10 @@ func (p *Paths) routes(at uint32) (routes int) {
 // removes route servers, and puts iBGP peers in front of their paths. A path that is then empty, or
 // has a loop or a reserved or private AS, is dropped, and so is a multicast route.
 func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report, error) {
-	workers := o.Workers
-	if workers <= 0 {
-		workers = runtime.GOMAXPROCS(0)
+	if o.Workers <= 0 {
+		o.Workers = runtime.GOMAXPROCS(0)
 	}
-	sets := make([]*pathSet, max(1, min(workers, len(files))))
+	sets := make([]*pathSet, max(1, min(o.Workers, len(files))))
 	reports := make([]Report, len(files))
 	recorders := make([]prefixRecorder, len(sets))
 	var taken atomic.Int64
@@ -93,7 +91,7 @@ func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report
 		sets[w], recorders[w].anyTables = newPathSet(), &anyTables
 		work := func() (err error) {
 			for i := int(taken.Add(1)) - 1; i < len(files) && err == nil; i = int(taken.Add(1)) - 1 {
-				reports[i], err = readInto(reading, sets[w], &recorders[w], files[i], o)
+				reports[i], err = readInto(reading, sets[w], &recorders[w], files[i], o, o.Workers >= 2*len(files))
 			}
 			return err
 		}
@@ -102,7 +100,7 @@ func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report
 	if err := group.Wait(); err != nil {
 		return nil, nil, err
 	}
-	paths, err := merge(ctx, sets, recorders)
+	paths, err := merge(ctx, sets, recorders, o.Workers)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -110,7 +108,7 @@ func ReadPaths(ctx context.Context, files []string, o Options) (*Paths, []Report
 }
 
 // merge joins what the workers have read.
-func merge(ctx context.Context, sets []*pathSet, recorders []prefixRecorder) (*Paths, error) {
+func merge(ctx context.Context, sets []*pathSet, recorders []prefixRecorder, workers int) (*Paths, error) {
 	for w := range sets {
 		if err := recorders[w].finish(); err != nil {
 			return nil, err
@@ -124,46 +122,49 @@ func merge(ctx context.Context, sets []*pathSet, recorders []prefixRecorder) (*P
 		recorders[w].log.store.renumber(sets[w].store.moved)
 		sets[w] = nil
 	}
-	store, order := sets[0].sorted(ctx)
-	if err := ctx.Err(); err != nil {
+	unsorted := sets[0].store
+	sets[0] = nil // frees the hash table
+	store, order, err := unsorted.sorted(ctx, workers)
+	if err != nil {
 		return nil, err
 	}
 	prefixes, err := newPrefixIndex(recorders)
-	prefixes.store.renumber(sets[0].store.moved)
+	prefixes.store.renumber(unsorted.moved)
 	return &Paths{store: store, order: order, prefixes: prefixes}, err
 }
 
-func readInto(ctx context.Context, set *pathSet, recorder *prefixRecorder, name string, o Options) (Report, error) {
+// readInto reads one file. If spareWorker is set, it may use two goroutines.
+func readInto(ctx context.Context, set *pathSet, recorder *prefixRecorder, name string, o Options, spareWorker bool) (Report, error) {
 	f, err := Open(name)
 	if err != nil {
 		return Report{}, err
 	}
 	defer f.Close()
-	c := newCleaner(o)
-	var origins about.Origins
-	report, err := f.EachRoute(ctx, o, func(route *mrt.Route) error {
+	c := &collector{cleaner: newCleaner(o), set: set}
+	var origins originRecorder
+	eachRoute := f.EachRoute
+	if spareWorker {
+		eachRoute = f.eachRouteAhead
+	}
+	report, err := eachRoute(ctx, o, func(route *mrt.Route) error {
 		if o.Origins != nil {
-			if err := addOrigin(&origins, route, o.IBGPPeers); err != nil {
+			if err := origins.add(route, o.IBGPPeers); err != nil {
 				return fmt.Errorf("%s: %w", name, err)
 			}
-		}
-		path, ok := c.clean(route)
-		if !ok {
-			return nil
 		}
 		counts := routeCounts{ipv4Routes: 1}
 		if o.Family == IPv6 || route.Prefix.Addr().Is6() {
 			counts = routeCounts{ipv6Routes: 1}
 		}
-		at, err := set.add(path, counts)
-		if err != nil || !o.KeepPrefixes {
+		at, kept, err := c.add(route, counts)
+		if err != nil || !kept || !o.KeepPrefixes {
 			return err
 		}
 		return recorder.add(route.Prefix, at, !route.InTable && f.Kind != PathList)
 	})
-	c.addTo(&report)
+	c.finish(&report)
 	if err == nil && o.Origins != nil && !report.Truncated {
-		err = o.Origins.Merge(&origins)
+		err = o.Origins.Merge(&origins.Origins)
 	}
 	return report, err
 }

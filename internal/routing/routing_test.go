@@ -234,13 +234,12 @@ func TestFullBatchesEqualSingleDestinations(t *testing.T) {
 }
 
 func (m *Model) loadsInBatches(opts exposure.Options, dsts []topology.Node, size int) *Loads {
-	total := newSums(m.current, len(opts.Countries))
-	l := m.newLoader(newDemand(m.current.g, opts), total, nil)
+	total, l := NewLoadSum(m.current.g, len(opts.Countries)), m.newLoader(newDemand(m.current.g, opts))
 	for batch := range slices.Chunk(dsts, size) {
-		_ = l.Add(batch) // it never fails
-		l.Flush()
+		l.add(batch)
+		_ = total.Add(l.part.drain()) // after an error, the loads would be wrong
 	}
-	return total.loads(m.current)
+	return total.Loads()
 }
 
 func checkLoads(t *rapid.T, got, want *Loads) {
@@ -267,7 +266,7 @@ func TestScoresLeaveOutEachThird(t *testing.T) {
 	graphtest.Check(t, func(rt *rapid.T) {
 		w := randomWorld(rt, t)
 		judged := w.evidence.Paths
-		got, err := w.Score(t.Context(), judged, 2)
+		got, err := w.Score(t.Context(), judged, judged.Vantages())
 		if err != nil {
 			rt.Fatal(err)
 		}
@@ -343,7 +342,7 @@ func syntheticDemand(g *topology.Graph) exposure.Options {
 }
 
 func TestLoadsDoNotDependOnTheWorkers(t *testing.T) {
-	m := syntheticModel(t, synthtest.Graph(t, 3*chunkSize), 10)
+	m := syntheticModel(t, synthtest.Graph(t, 2*partSize), 10)
 	opts := syntheticDemand(m.current.g)
 	one, err := m.Loads(t.Context(), opts, nil)
 	opts.Workers = 3
@@ -380,13 +379,13 @@ func BenchmarkLoads(b *testing.B) {
 		{"countries and sources", all},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			l := m.newLoader(newDemand(g, c.opts), newSums(m.current, len(c.opts.Countries)), nil)
+			l := m.newLoader(newDemand(g, c.opts))
 			graphtest.Cost(b, g, len(sample), func() {
-				for chunk := range slices.Chunk(sample, chunkSize) {
+				for chunk := range slices.Chunk(sample, partSize) {
 					for batch := range slices.Chunk(chunk, batchSize) {
-						_ = l.Add(batch) // it never fails
+						l.add(batch)
 					}
-					l.Flush()
+					l.part.drain()
 				}
 			})
 		})
