@@ -91,7 +91,7 @@ async function shows(page, asn) {
   assert.deepEqual(await mentioned("Chance of two"), [null, as.asn].includes(as.split_as) ? [] : [as.split_as]);
   const critical = await page.locator("#answer .box.critical").allTextContents();
   assert.equal(critical.length > 0 ? parseInt(critical[0].slice(2)) : null, as.uplink_as);
-  assert.equal((await page.locator("#answer i.critical").count()) > 0, as.uplink_cut === 1);
+  assert.equal((await page.locator("#answer i.critical").count()) > 0, as.uplink_cut === 1n);
   assert.equal(await page.locator("#answer .verdict.bad").count(), as.uplink_as === null ? 0 : 1);
 }
 

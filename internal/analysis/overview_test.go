@@ -187,7 +187,7 @@ func TestProfiles(t *testing.T) {
 			"Neighbours 1 the lowest, like 37.5% of ASes", "Link-disjoint chains to tier 1 1 higher than 33.3% of ASes, and the same as 33.3%",
 			"Most ASes lost when one link fails 5 the highest ", "(phi): none of its own", "upstream, AS 3 (<b>&), has 100%",
 		},
-		3: {"No single link or provider cuts AS 3 off: it has two independent ways up.", "affects only the destinations behind that link: AS 3 (<b>&) – AS 5"},
+		3: {"No single link or provider cuts AS 3 off: it has two independent ways up.", "affects only the destinations behind that link: AS 2 – AS 4"},
 		6: {"No single link cuts AS 6 off from tier 1, but the failure of AS 2 does. AS 6 → AS 2, tier 1 AS 6 → AS 4 → AS 2, tier 1 Providers"},
 		1: {"AS 1 is a tier-1 AS"},
 		9: {"No chain of providers leads from AS 9 to tier 1."},

@@ -48,6 +48,39 @@ func measuresIn(code string, as about.AS) [3]float64 {
 	return m
 }
 
+// hasChain reports whether n can climb to tier 1 without passing the failed AS.
+func hasChain(g *topology.Graph, n, failed topology.Node) bool {
+	seen := []topology.Node{n}
+	for i := 0; i < len(seen) && n != failed; i++ {
+		if g.IsTier1(seen[i]) {
+			return true
+		}
+		for _, next := range slices.Concat(g.Providers(seen[i]), g.ByRole(seen[i], topology.Sibling)) {
+			if next != failed && !slices.Contains(seen, next) {
+				seen = append(seen, next)
+			}
+		}
+	}
+	return false
+}
+
+// worstByFailingEach returns the AS whose failure cuts the most weight off from tier 1, and that weight's share.
+func worstByFailingEach(g *topology.Graph, w weights) (worst *topology.ASN, share *float64) {
+	most := 0.0
+	for _, failed := range g.Nodes() {
+		lost := 0.0
+		for n, weight := range w {
+			if hasChain(g, n, topology.None) && !hasChain(g, n, failed) {
+				lost += weight
+			}
+		}
+		if lost > most {
+			most, worst, share = lost, new(g.ASN(failed)), new(lost/total(w))
+		}
+	}
+	return worst, share
+}
+
 // The library's tests check the transit shares, given each country's own ASes and
 // destination weights. This test checks those two inputs, and the table countries.
 func TestCountriesAgainstTheirDefinition(t *testing.T) {
@@ -100,7 +133,8 @@ func TestCountriesAgainstTheirDefinition(t *testing.T) {
 				Users: stats.OrNull(int64(stats.Sum(known[0])), len(known[0]) > 0), Addresses: stats.OrNull(stats.Sum(known[1]), len(known[1]) > 0),
 				SingleLinkShare: link / stats.Sum(known[by]), SingleASShare: as / stats.Sum(known[by]),
 			}
-			if row := got.row(rows, nil); !reflect.DeepEqual(row, want) {
+			want.WorstAS, want.WorstASShare = worstByFailingEach(g, got.Destinations)
+			if row := got.row(g, exposure.NewUplinks(g), rows, nil); !reflect.DeepEqual(row, want) {
 				t.Fatalf("got %+v, want %+v", row, want)
 			}
 		}

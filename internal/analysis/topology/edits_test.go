@@ -65,7 +65,7 @@ func TestEdits(t *testing.T) {
 	if tier1 := g.ASNs(g.Tier1()); !slices.Equal(tier1, []topology.ASN{1, 2}) {
 		t.Errorf("tier 1 is %v, but should be that of the graph before the edits", tier1)
 	}
-	checkWarnings(t, shown, "The graph was edited", "5 – 2 added as c2p", "4 – 3 changed from p2p to backup", "last link of AS 6.")
+	checkWarnings(t, shown, "The graph was edited", "AS 5 – AS 2 added as c2p", "AS 4 – AS 3 changed from p2p to backup", "last link of AS 6.")
 	if f := studytest.Finding(t, shown, "topology", "edited_links"); f.Value != 7 || !f.Headline {
 		t.Errorf("got %+v", f)
 	}

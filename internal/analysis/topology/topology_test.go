@@ -51,7 +51,7 @@ func TestTopologyReportsBrokenCycles(t *testing.T) {
 	if !slices.Contains(studytest.Rows(t, shown, LinkTable), LinkRow{1, 3, "s2s", "file", Evidence{}, nil, nil}) {
 		t.Error("links lacks 1-3 as s2s")
 	}
-	if warnings := strings.Join(shown.Manifest.Warnings, "\n"); !strings.Contains(warnings, "3-1") {
+	if warnings := strings.Join(shown.Manifest.Warnings, "\n"); !strings.Contains(warnings, "AS 3 – AS 1") {
 		t.Errorf("the warnings do not name the link: %q", warnings)
 	}
 }
