@@ -111,7 +111,7 @@ func kindOf(text string) string {
 }
 
 func TestRowsOfNumbers(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
+	var random *rand.Rand
 	as := func() int { return 200 + random.IntN(60_000) }
 	list := func(n int, more ...int) []int {
 		for range n {
@@ -153,6 +153,7 @@ func TestRowsOfNumbers(t *testing.T) {
 		"numbered paths":         {func(i int) []int { return slices.Insert(path(), 0, i) }, refused + "they are numbered"},
 		"timed paths":            {func(int) []int { return slices.Insert(path(), 0, 1_700_000_000) }, refused + "most have a number that no AS has"},
 	} {
+		random = rand.New(rand.NewPCG(1, 2)) // for each case, because their order is random
 		for _, rows := range []int{30, 500} {
 			var text strings.Builder
 			for i := range rows {

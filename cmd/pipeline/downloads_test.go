@@ -9,7 +9,7 @@ func TestURLsAsInputs(t *testing.T) {
 	server := serveArchives(t)
 	host := strings.TrimPrefix(server.URL, "http://")
 	for argument, want := range map[string]commandResult{
-		server.URL + "/caida/as-relationships/serial-2/20250801.as-rel2.txt.bz2": {code: 0, stdout: "60"},
+		server.URL + "/caida/as-relationships/serial-2/20250501.as-rel2.txt.bz2": {code: 0, stdout: "60"},
 		server.URL + "/absent":            {code: exitInput, stderr: "not found (404)"},
 		"ftp://" + host + "/rib":          {code: exitUsage, stderr: "not an http or https URL"},
 		"--set=fetch.ris=[rrc0]":          {code: exitUsage, stderr: "fetch.ris"},

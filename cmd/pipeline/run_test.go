@@ -30,9 +30,10 @@ func TestEveryAnalysisRunsAndIsTimed(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	offByDefault := []string{"thesis", "ripe", "adoption", "multihoming"}
 	for _, name := range analysis.Catalog.Names() {
-		if _, ok := m.Timings[name]; !ok {
-			t.Errorf("the manifest has no timing of %s", name)
+		if _, isTimed := m.Timings[name]; isTimed == slices.Contains(offByDefault, name) {
+			t.Errorf("whether the manifest has a timing of %s: %v", name, isTimed)
 		}
 	}
 }

@@ -188,10 +188,15 @@ func TestLossesStopAtAnyCheck(t *testing.T) {
 	for checks := 0; ; checks++ {
 		ctx := graphtest.CancelledAt(t, checks+1)
 		_, err := New(g, Options{DTIA: withMesh}).Losses(ctx, linkFailures(g), nil)
-		if isCancelled := context.Cause(ctx) != nil; isCancelled != errors.Is(err, context.Canceled) {
-			t.Fatalf("cancelled after %d checks: %v", checks, err)
-		}
-		if err == nil {
+		select {
+		case <-ctx.Done(): // calling Err would count as a check
+			if !errors.Is(err, context.Canceled) {
+				t.Fatalf("cancelled after %d checks: %v", checks, err)
+			}
+		default:
+			if err != nil || checks == 0 {
+				t.Fatalf("an undisturbed run made %d checks and returned %v", checks, err)
+			}
 			return
 		}
 	}

@@ -116,7 +116,8 @@ func TestWeightsAndCountries(t *testing.T) {
 	graph, table := smallGraph(t), studytest.File(t, "about.csv", facts)
 	shown := studytest.Run(t, catalog, "exposure", graph, table)
 	checkRows(t, shown, TotalsTable, "equal addresses 22 18 10 18 6 1 2 2 0.6 0.6 0 textbook none 0 2 0.6")
-	checkRows(t, shown, CountryTable, "DE 1 null null ases 0 0 0", "FR 1 30 null addresses 0 0 0", "PT 2 60 400 users 1 1 1", "US 2 10 null addresses 0 0 0")
+	checkRows(t, shown, CountryTable,
+		"DE 1 null null ases 0 0 0 null null", "FR 1 30 null addresses 0 0 0 4 1", "PT 2 60 400 users 1 1 1 1 1", "US 2 10 null addresses 0 0 0 2 1")
 	checkRows(t, shown, TransitTable, "FR 1 0.4", "FR 3 0.2", "PT 3 0.75", "PT 1 0.667", "US 1 0.667", "US 3 0.333")
 	if got, want := studytest.Finding(t, shown, "exposure", "hegemony").Text, "AS 3 (Three): 55.8%; AS 1 (One): 46.5%; AS 5 (Five): 37.2%"; got != want {
 		t.Errorf("hegemony is %q, want %q", got, want)

@@ -1,6 +1,7 @@
 package exposure_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -46,15 +47,15 @@ func TestEditsASPAsAndOrganisationsAreShown(t *testing.T) {
 		t.Fatal(err)
 	}
 	var text strings.Builder
-	text.WriteString(strings.Join(doc.Opening, "\n"))
+	text.WriteString(strings.Join(slices.Concat(doc.Scope, doc.Opening, doc.Caveats), "\n"))
 	if err := (&query.Run{View: after}).DescribeAS(&text, 4); err != nil {
 		t.Fatal(err)
 	}
 	for _, want := range []string{
 		"The study edited 1 of the links",
 		"the graph has 1 as declared, 0 as peer links and 0 reversed, and it lacks 1",
-		"40% of ASes depend on a single link between two organisations", "60% depend on a single link,",
-		"1 have signed an ASPA, and 1 of those declare a second provider",
+		"40% of ASes depend on a single link between two organisations", "a single other AS is 60%",
+		"1 have signed a list of their providers (an ASPA), and 1 of those list a second one",
 		"The most critical link between two organisations is AS 1 – AS 2,",
 		"AS 1, AS 2 [no link in the graph]", "AS 2 – AS 4 removed",
 	} {

@@ -2,14 +2,14 @@ version: 2
 studies:
     graph.txt rib.mrt.gz about.csv:
         as_impact: rows 110, parts 1, hash a98ed7efc62f5de4
-        countries: rows 4, parts 1, hash 01958cc8dde84f95
+        countries: rows 4, parts 1, hash 3963bad9d31e09a7
         country_transit: rows 40, parts 1, hash 0fa813525e360ac7
         exposure: rows 110, parts 1, hash 3eb0564e2e1a0bbd
         exposure_totals: rows 1, parts 1, hash f34c9842cfda7e71
         link_impact: rows 374, parts 1, hash 469d07c6dad81d1a
     graph.txt rib.mrt.gz about.csv routing.model=textbook:
         as_impact: rows 110, parts 1, hash dd5b42fa7871baf3
-        countries: rows 4, parts 1, hash 01958cc8dde84f95
+        countries: rows 4, parts 1, hash 3963bad9d31e09a7
         country_transit: rows 40, parts 1, hash 0a242930590c8b79
         exposure: rows 110, parts 1, hash 3eb0564e2e1a0bbd
         exposure_totals: rows 1, parts 1, hash c46d276450faf151
