@@ -103,12 +103,12 @@ type Healer struct {
 	net     *network
 
 	// Scratch routing tables, each for one prefix at a time.
-	empty       *table   // has no routes
-	whole       *table   // before the split
-	split       *table   // after the split
-	byNeighbors *table   // for the aggregate that aggregating neighbours create under Tags
-	tunneled    *table   // for transit through tunnels
-	toSide      []*table // for each side's loopback, and then for its prefix
+	empty       *table           // has no routes
+	whole       *table           // before the split
+	split       *table           // after the split
+	byNeighbors *table           // for the aggregate that aggregating neighbours create under Tags
+	tunneled    *table           // for transit through tunnels
+	toSide      [MaxSides]*table // for each side's loopback, and then for its prefix
 
 	toAggregate, toPrefix *walker
 	updates               [3]*updateSet
@@ -149,8 +149,10 @@ func (h *Healer) HealContext(ctx context.Context, s Split, transitTo []topology.
 			return outcomes, fmt.Errorf("node %d cannot be a destination of transit through AS %d: it is that AS, or it is not in the graph", dst, h.net.g.ASN(s.AS))
 		}
 	}
-	for len(h.toSide) < len(h.net.sides) {
-		h.toSide = append(h.toSide, newTable(h.net))
+	for side := range h.net.sides {
+		if h.toSide[side] == nil {
+			h.toSide[side] = newTable(h.net)
+		}
 	}
 	// Every side originates the aggregate, so the split does not change the routes to it.
 	// It causes no updates under BGP and Tunnel, and no side forwards a packet to another.
