@@ -103,6 +103,8 @@ func (f Finding) WithInterval() string {
 		return f.Display() + " (from a sample of one, so its error is unknown)"
 	case f.Low == f.High: // items outside the sample may still differ
 		return f.Display() + " (in a sample of " + words.Count(f.Sample) + ")"
+	case f.Sample < FewestForVerdict:
+		return f.Display() + " (95% interval " + f.Interval() + ", from a sample of only " + words.Count(f.Sample) + ")"
 	default:
 		return f.Display() + " (95% interval " + f.Interval() + ")"
 	}

@@ -52,14 +52,14 @@ func (c *Keys) runs(kind converge.Kind, protocol converge.Protocol) int {
 	}
 }
 
-// defaultRuns spends most on a single link failure, which the headlines describe, and least
-// on R-BGP, which takes five times as long as BGP. No protocol gets more scenarios than BGP.
+// defaultRuns spends most on a single link failure, which the headlines describe. No
+// protocol gets more scenarios than BGP.
 var defaultRuns = [...]struct{ link, other int }{
 	converge.BGP:       {100, 20},
 	converge.STAMP:     {100, 10},
 	converge.Disjoint:  {100, 5},
 	converge.DTIA:      {50, 5},
-	converge.RBGP:      {20, 5},
+	converge.RBGP:      {100, 5},
 	converge.RBGPNoRCI: {10, 5},
 }
 

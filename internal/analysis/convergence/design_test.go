@@ -22,7 +22,7 @@ func TestProtocolsGetTheirOwnNumbersOfScenarios(t *testing.T) {
 			t.Errorf("%s under %s has the run %d", r.Scenario, r.Protocol, r.Run)
 		}
 	}
-	want := map[string]int{"link bgp": 200, "link stamp": 200, "link rbgp": 40, "as bgp": 40, "as stamp": 20, "as rbgp": 10, "prefix_down bgp": 40}
+	want := map[string]int{"link bgp": 200, "link stamp": 200, "link rbgp": 200, "as bgp": 40, "as stamp": 20, "as rbgp": 10, "prefix_down bgp": 40}
 	if !maps.Equal(counts, want) {
 		t.Errorf("got %v", counts)
 	}
@@ -83,5 +83,12 @@ func TestRatiosCompareTheSameScenariosWherePossible(t *testing.T) {
 	apart := rows(6, 20, 21, 22)
 	if e, own := apart.ratio(transient, long, transient), apart.mean(transient); math.Abs(e.Value-1) > 1e-9 || e.High <= own.High/21 || e.Low >= own.Low/21 {
 		t.Errorf("separate samples give %+v", e)
+	}
+}
+
+func TestAnIntervalEndsAtTheSizeOfTheGraph(t *testing.T) {
+	s := newSample([]row{{}, {}, {}, {}, {TransientASes: 90}})
+	if wide, got := s.mean(transient), (report{ases: make([]topo.ASRow, 100)}).meanASes(s, transient); wide.High <= 100 || got.High != 100 || got.Value != wide.Value {
+		t.Errorf("%+v becomes %+v", wide, got)
 	}
 }

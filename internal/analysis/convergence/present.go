@@ -49,6 +49,7 @@ func despiteDisjoint(r row) float64 { return stats.OrNaN(r.DespiteDisjoint) }
 type report struct {
 	*study.Page
 	rows []row
+	ases []topo.ASRow
 	// isSecond marks the report on the second rule of a study that has both rules for
 	// withdrawals. The names that it records get secondPrefix.
 	isSecond bool
@@ -93,12 +94,13 @@ func presentRows(page *study.Page, rows []row) {
 		return
 	}
 	isFirst := func(r row) bool { return r.Withdrawals == nil || *r.Withdrawals == *rows[0].Withdrawals }
-	first := report{Page: page, rows: stats.Where(rows, isFirst)}
+	ases := topo.ASTable.Rows(page)
+	first := report{Page: page, rows: stats.Where(rows, isFirst), ases: ases}
 	first.find()
 	first.findSettings()
 	first.draw()
 	if second := stats.Where(rows, func(r row) bool { return !isFirst(r) }); len(second) > 0 {
-		report{page, second, true}.find()
+		report{page, second, ases, true}.find()
 	}
 	if first.hasSiblings() {
 		page.Warn("The graph has sibling links. If they close a cycle of providers, BGP can loop for minutes after a failure, " +
@@ -117,7 +119,17 @@ func (p report) find() {
 }
 
 func (p report) hasSiblings() bool {
-	return slices.ContainsFunc(topo.ASTable.Rows(p.Page), func(r topo.ASRow) bool { return r.Siblings > 0 })
+	return slices.ContainsFunc(p.ases, func(r topo.ASRow) bool { return r.Siblings > 0 })
+}
+
+// meanASes estimates the mean of a number of ASes. The interval of a small sample could
+// otherwise reach beyond the size of the graph.
+func (p report) meanASes(s sample, of func(row) float64) study.Estimate {
+	e := s.mean(of)
+	if ases := float64(len(p.ases)); e.Value <= ases {
+		e.High = min(e.High, ases)
+	}
+	return e
 }
 
 func (p report) findHarm(kind converge.Kind) {
@@ -135,7 +147,7 @@ func (p report) findHarm(kind converge.Kind) {
 			Name: name + "_lost", Label: "Mean traffic lost during convergence " + under, Unit: "AS-seconds",
 			Headline: kind == converge.Link && (protocol == converge.BGP || protocol == converge.STAMP || protocol == converge.DTIA),
 		})
-		p.Estimate(s.mean(transient), study.Finding{
+		p.Estimate(p.meanASes(s, transient), study.Finding{
 			Name: name, Label: "Mean number of ASes with transient problems " + under,
 			Headline: kind == converge.Link && (protocol == converge.BGP || protocol == converge.RBGP || protocol == converge.STAMP),
 		})
@@ -149,7 +161,7 @@ func (p report) findHarm(kind converge.Kind) {
 			if protocol == converge.DTIA { // the analysis failures also counts the other reading
 				label += ", if tier-1 ASes do not forward their peers' packets to each other"
 			}
-			p.Estimate(s.mean(unrecovered), study.Finding{Name: name + "_unrecovered", Label: label})
+			p.Estimate(p.meanASes(s, unrecovered), study.Finding{Name: name + "_unrecovered", Label: label})
 		}
 	}
 }
@@ -173,7 +185,7 @@ func (p report) findSTAMPSteps() {
 			Name: m.name + "_relock", Label: m.label + when + "added by the deferred withdrawal of red routes", Unit: m.unit,
 		})
 	}
-	p.Estimate(s.mean(despiteDisjoint), study.Finding{
+	p.Estimate(p.meanASes(s, despiteDisjoint), study.Finding{
 		Name: "link_stamp_despite_disjoint", Label: "Mean number of ASes that lose packets despite disjoint red and blue routes" + when + "before any deferred withdrawal of red routes",
 	})
 }

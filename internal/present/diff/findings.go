@@ -35,8 +35,9 @@ const (
 	BeyondNoise Noise = "beyond the noise"
 	WithinNoise Noise = "within the noise"
 	// UnknownNoise is for a value that has no confidence interval although it comes from
-	// a sample, such as the maximum of a sample. It is also for a folder of format 1,
-	// which does not record whether a finding comes from a sample.
+	// a sample, such as the maximum of a sample, or whose sample is too small for its
+	// interval to be trusted. It is also for a folder of format 1, which does not record
+	// whether a finding comes from a sample.
 	UnknownNoise Noise = "noise unknown"
 )
 
@@ -93,8 +94,13 @@ func noiseOf(low, high study.SummaryRow) Noise {
 		low, high = high, low
 	}
 	up, down := *cmp.Or(low.High, low.Value)-*low.Value, *high.Value-*cmp.Or(high.Low, high.Value)
-	if *high.Value-*low.Value > math.Hypot(up, down) {
+	isTooSmall := func(r study.SummaryRow) bool { return r.Sample != nil && *r.Sample < study.FewestForVerdict }
+	switch {
+	case *high.Value-*low.Value <= math.Hypot(up, down):
+		return WithinNoise
+	case isTooSmall(low) || isTooSmall(high): // such a sample often misses the rare items that make up a mean
+		return UnknownNoise
+	default:
 		return BeyondNoise
 	}
-	return WithinNoise
 }

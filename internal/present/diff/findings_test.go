@@ -12,8 +12,10 @@ import (
 func TestNoise(t *testing.T) {
 	exact := func(value float64) study.SummaryRow { return study.SummaryRow{Value: &value} }
 	sampled := func(low, value, high float64) study.SummaryRow {
-		return study.SummaryRow{Low: &low, Value: &value, High: &high, Sample: new(int64(9))}
+		return study.SummaryRow{Low: &low, Value: &value, High: &high, Sample: new(int64(study.FewestForVerdict))}
 	}
+	few := sampled(9, 10, 13)
+	*few.Sample--
 	for _, c := range []struct {
 		a, b study.SummaryRow
 		want Noise
@@ -23,6 +25,8 @@ func TestNoise(t *testing.T) {
 		{sampled(0, 10, 13), sampled(11.1, 15.1, 16), BeyondNoise},
 		{exact(12), sampled(9, 10, 13), WithinNoise},
 		{exact(8), sampled(9, 10, 13), BeyondNoise},
+		{exact(8), few, UnknownNoise},
+		{exact(12), few, WithinNoise},
 	} {
 		if got, back := noiseOf(c.a, c.b), noiseOf(c.b, c.a); got != c.want || back != c.want {
 			t.Errorf("from %v to %v is %q, and back %q; want %q", *c.a.Value, *c.b.Value, got, back, c.want)

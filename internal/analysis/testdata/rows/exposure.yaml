@@ -16,7 +16,7 @@ studies:
         link_impact: rows 374, parts 1, hash 6d4ebf5e452145a3
     siblings.csv:
         as_impact: rows 110, parts 1, hash 98468d0e64cd9143
-        countries: rows 0, parts 1, hash e4a4c34e89921ab3
+        countries: rows 0, parts 1, hash 902120c86539dba4
         country_transit: rows 0, parts 1, hash df6587ade62fd15c
         exposure: rows 110, parts 1, hash 4345a9ac8a26b7fb
         exposure_totals: rows 1, parts 1, hash 98b0c3d2c54b5408
