@@ -211,7 +211,7 @@ func (f *submitFlags) printJobs(w io.Writer, s cluster.Study) error {
 	return kubernetes.WriteJobs(w)
 }
 
-// defaultMemory, in MiB, leaves room above the peak of 2.3 GB that a night of real size reaches.
+// defaultMemory, in MiB, leaves room above the peak memory of a night of real size.
 const defaultMemory = 4 << 10
 
 // memoryFlag is the value of --memory. Its units are powers of 1024, as they are for Slurm.

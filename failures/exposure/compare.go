@@ -48,7 +48,7 @@ type Change struct {
 
 // Compare returns the difference between the routes of two graphs, which must have the
 // same ASes. Links may be removed, added or relabelled. The time grows with the customer
-// cones below the changed links, up to about half the time of [Analyze].
+// cones below the changed links, up to nearly the time of [Analyze].
 func Compare(ctx context.Context, before, after *topology.Graph, opts CompareOptions) (*Change, error) {
 	equal, _ := newWeights(before, Options{})
 	return compare(ctx, before, after, equal, opts)

@@ -147,7 +147,7 @@ func (c shownCountry) measures() report.Table {
 		add("Users", words.Rounded(total(c.users)))
 	}
 	if len(c.addresses) > 0 {
-		add("Addresses (/48s in IPv6)", words.Rounded(total(c.addresses)))
+		add("IPv4 addresses, or /48s in a study of IPv6", words.Rounded(total(c.addresses)))
 	}
 	if c.row == nil {
 		return table

@@ -59,7 +59,7 @@ func overviewProfile(v *study.View) (study.Profile, error) {
 		},
 		Measures: []study.Measure{
 			{Label: "Neighbours", Values: rows.Values(func(r *ASRow) float64 { return float64(r.Degree) })},
-			{Label: "Addresses (/48s in IPv6)", Values: rows.Values(func(r *ASRow) float64 { return stats.OrNaN(r.Addresses) })},
+			{Label: "IPv4 addresses, or /48s in a study of IPv6", Values: rows.Values(func(r *ASRow) float64 { return stats.OrNaN(r.Addresses) })},
 			{Label: "Users", Values: rows.Values(func(r *ASRow) float64 { return stats.OrNaN(r.Users) })},
 			{Label: "ASes in its recursive customer cone", Values: rows.Values(func(r *ASRow) float64 { return float64(r.Cone) })},
 		},
