@@ -71,8 +71,8 @@ const (
 	pullRatio = 4
 )
 
-// A search holds the level and extra of each vertex for one source in one block. Its
-// memory is reused for the next source.
+// A search holds level(v) and extra(v), as defined above, for one source and each vertex v
+// of its block. Its memory is reused for the next source.
 type search struct {
 	*block
 	level, extra []int32

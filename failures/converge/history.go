@@ -70,7 +70,7 @@ func (f fingerprint) after(n topology.Node) fingerprint {
 	return (x^x>>32)*0xbf58476d1ce4e5b9 | 1
 }
 
-// A fateChange gives, for each packet mode, the fate of a packet that reaches an AS from
+// A fateChange gives, for each [mode], the [fate] of a packet that reaches an AS from
 // this moment until the next change.
 type fateChange struct {
 	moment

@@ -293,8 +293,8 @@ func (t Timers) draw(prefix int, from, to topology.Node, nth int32) (delay, mrai
 	return delay, mrai
 }
 
-// due returns the first expiry of a running timer at or after the given time. For other
-// timers, it returns that time itself.
+// due returns when the MRAI timer of a session first expires, at or after the given time.
+// Unless [Timers.Running] is set, it returns that time itself.
 func (t Timers) due(from, to topology.Node, earliest time.Duration) time.Duration {
 	if !t.Running || t.MaxMRAI == 0 {
 		return earliest

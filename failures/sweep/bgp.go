@@ -130,9 +130,9 @@ func (s *bgpSweep) run(ctx context.Context, dsts []*destination) error {
 const changesPerScenario = 500
 
 // applyToBatch applies one failure to the current batch of 64 destinations. It returns a
-// bitmask of the destinations that are too costly to repair here; the caller solves them
-// later as scenarios. Only lanes that lose a customer route can be deferred, since other
-// losses stay within one customer cone.
+// bitmask of the destinations that are too costly to repair here; the caller computes their
+// routes anew later. Only those to which an AS loses a customer route can be deferred,
+// since other losses stay within one customer cone.
 func (s *bgpSweep) applyToBatch(ctx context.Context, failure int) (deferred lanes) {
 	s.brokenRoutes = s.brokenRoutes[:0]
 	s.findBrokenRoutes(activeFailure{failure, allLanes})
