@@ -41,7 +41,8 @@ func (a *algebra) compare(m, o cost) int {
 	return cmp.Or(cmp.Compare(a.rank(m.signature), a.rank(o.signature)), cmp.Compare(m.lead, o.lead))
 }
 
-// prefer orders the paths of one first hop, best first.
+// prefer orders the paths of one first hop, best first. Of two signatures with the same
+// rank, P2Patt comes first, and P2P comes before P2Pbkp.
 func (a *algebra) prefer(m, o cost) int {
 	if (m.signature == P2Patt) != (o.signature == P2Patt) && a.rank(m.signature) == a.rank(o.signature) {
 		if m.signature == P2Patt {
@@ -49,7 +50,7 @@ func (a *algebra) prefer(m, o cost) int {
 		}
 		return 1
 	}
-	return a.compare(m, o)
+	return cmp.Or(a.compare(m, o), cmp.Compare(m.signature, o.signature))
 }
 
 // selectHops sets Selected on the hops toward one destination or region.

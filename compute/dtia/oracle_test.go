@@ -123,7 +123,7 @@ func (r printedAlgebra) better(a, b slowHop) bool {
 		}
 		return 1
 	}
-	return cmp.Or(r.rank(a.signature)-r.rank(b.signature), others(a)-others(b), a.lead-b.lead) < 0
+	return cmp.Or(r.rank(a.signature)-r.rank(b.signature), others(a)-others(b), a.lead-b.lead, strings.Compare(a.signature, b.signature)) < 0
 }
 
 // selection returns hops with the selected ones marked.

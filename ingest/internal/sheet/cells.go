@@ -44,10 +44,14 @@ func (r *Reader) ASN(i int) (topology.ASN, error) {
 	return asn, nil
 }
 
-var groupedByComma = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
+var (
+	groupedByComma = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
+	groupedByPoint = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}\.\d{3}$`)
+)
 
 // Number returns cell i as a finite number, with a decimal point or comma. It
-// refuses a form such as 1,234, in which the comma may group thousands.
+// refuses a form such as 1,234, in which the comma may group thousands, and likewise
+// 1.234 in a table that has a decimal comma.
 func (r *Reader) Number(i int) (float64, error) {
 	cell := plainMinus(r.Field(i))
 	if groupedByComma.MatchString(cell) {
@@ -57,6 +61,15 @@ func (r *Reader) Number(i int) (float64, error) {
 	x, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
 	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
 		return 0, r.Errorf("%.40q is not a number", cell)
+	}
+	if strings.Contains(cell, ",") {
+		r.decimalComma = cell
+	} else if groupedByPoint.MatchString(cell) {
+		r.groupingPoint = cell
+	}
+	if r.decimalComma != "" && r.groupingPoint != "" {
+		return 0, r.Errorf("%.40s has a decimal comma, so the point in %s may group thousands; write all numbers without grouping, and with the same decimal mark",
+			r.decimalComma, r.groupingPoint)
 	}
 	return x, nil
 }

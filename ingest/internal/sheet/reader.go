@@ -43,6 +43,9 @@ type Reader struct {
 	comment   string // the last comment between the previous row and the current one
 	again     bool   // Next must return the current row once more
 	err       error
+
+	// decimalComma and groupingPoint are the latest numbers of the forms 2,5 and 1.234, if any.
+	decimalComma, groupingPoint string
 }
 
 // NewReader returns a Reader of r. Errors start with name.

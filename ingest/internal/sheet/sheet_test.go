@@ -84,6 +84,19 @@ func TestNoPartOfALineSurvivesAFailure(t *testing.T) {
 	}
 }
 
+func TestAPointMayGroupThousandsBesideADecimalComma(t *testing.T) {
+	for row, isAmbiguous := range map[string]bool{"1.200;2,5": true, "2,5;1.200": true, "1.200;2.5": false, "1.25;2,5": false} {
+		r := sheet.NewReader(strings.NewReader("as_n;name\n"+row+"\n"), "f")
+		if _, err := r.Header(columns); err != nil || !r.Next() {
+			t.Fatal(err, r.Err())
+		}
+		_, errFirst := r.Number(0)
+		if _, err := r.Number(1); errFirst != nil || isAmbiguous != (err != nil && strings.Contains(err.Error(), "1.200 may group thousands")) {
+			t.Errorf("%s: got the errors %v and %v", row, errFirst, err)
+		}
+	}
+}
+
 func TestCells(t *testing.T) {
 	asn := func(r *sheet.Reader) (any, error) { return r.ASN(0) }
 	number := func(r *sheet.Reader) (any, error) { return r.Number(0) }

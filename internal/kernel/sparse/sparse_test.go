@@ -5,10 +5,12 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 )
 
 func TestSumsKeepEveryBit(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	graphtest.Check(t, func(t *rapid.T) {
 		want := rapid.SliceOf(rapid.OneOf(rapid.Just(0.0), rapid.Float64())).Draw(t, "sums")
 		var w Writer
 		drained := slices.Clone(want)
