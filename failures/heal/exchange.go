@@ -55,7 +55,7 @@ func (p *path) equals(q *path) bool {
 type session struct {
 	to             topology.Node
 	role           topology.Role // of the neighbour
-	waiting        bool          // an event is scheduled for when the MRAI timer expires
+	wakeAt         time.Duration // the time of the event that is scheduled for the MRAI timer, or 0
 	count          int32         // the number of updates sent
 	sent, received *path         // the sender's own route; nil for none
 	ready, arrival time.Duration // the earliest times at which the MRAI allows the next update, and at which it may arrive
@@ -156,7 +156,9 @@ func (x *exchange) run(ctx context.Context, r rules, prefix int, origins []topol
 		e := heap.Pop(&x.events).(event)
 		x.now = e.at
 		if e.isTimer {
-			x.sessions[e.session].waiting = false
+			if s := &x.sessions[e.session]; s.wakeAt == e.at {
+				s.wakeAt = 0
+			}
 			x.send(e.session)
 		} else {
 			x.churn.Last = e.at
@@ -259,8 +261,8 @@ func (x *exchange) send(on int32) {
 		return
 	}
 	if due := x.timers.due(from, s.to, max(x.now, s.ready)); x.now < due && (offer != nil || x.timers.DelayWithdrawals) {
-		if !s.waiting {
-			s.waiting = true
+		if s.wakeAt == 0 || due < s.wakeAt { // a withdrawal may have restarted the timer with a shorter MRAI
+			s.wakeAt = due
 			heap.Push(&x.events, event{at: due, session: on, isTimer: true})
 		}
 		return

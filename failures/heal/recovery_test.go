@@ -176,6 +176,19 @@ func TestRecoveryEqualsTimedMessagePassing(t *testing.T) {
 	})
 }
 
+func TestAWithdrawalCanShortenTheWaitOfAnAnnouncement(t *testing.T) {
+	g := graphtest.Parse(t, "1>2 1~7 2>7 1>4 2>5 1>5 1>6 1>3 6=3", 1)
+	one, two := nodes(t, g, 1), nodes(t, g, 2)
+	s := Split{AS: graphtest.Node(t, g, 7), Sides: [2][]topology.Node{one, two}, MoreSides: [][]topology.Node{two, two}, Aggregating: one}
+	for seed := range uint64(100) {
+		timers := Timers{MinDelay: 10 * time.Millisecond, MaxDelay: 40 * time.Millisecond, MinMRAI: 22500 * time.Millisecond, MaxMRAI: 30 * time.Second, Seed: seed}
+		got, err := New(g, Options{}).Recover(t.Context(), s, timers)
+		if want := (oracle{g: g, Split: s, scheme: Tags}).recovery(timers); err != nil || got.Withdrawing != want.Withdrawing {
+			t.Fatalf("seed %d: got %+v and %v, want %+v", seed, got, err, want)
+		}
+	}
+}
+
 func TestUpdatesEndInTheStableRoutes(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		g := graphtest.Random(t, anyGraph)
