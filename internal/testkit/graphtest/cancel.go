@@ -51,7 +51,7 @@ func newCountingContext(t *testing.T, cancelAt int64) *countingContext {
 }
 
 func (c *countingContext) Err() error {
-	if c.checks.Add(1) == c.cancelAt {
+	if n := c.checks.Add(1); c.cancelAt > 0 && n >= c.cancelAt { // a later call must not overtake the cancellation
 		c.cancel()
 	}
 	return c.Context.Err()
