@@ -78,9 +78,9 @@ type tiedLink struct {
 	loss amount
 }
 
-func newCutCounter(ctx context.Context, f *folded) *cutCounter {
-	s := newSearch(ctx, f)
-	return &cutCounter{search: s, found: newCuts(f), lastLoss: make([]int32, len(s.lanesOf))}
+func newCutCounter(ctx context.Context, found *cuts) *cutCounter {
+	s := newSearch(ctx, found.folded)
+	return &cutCounter{search: s, found: found, lastLoss: make([]int32, len(s.lanesOf))}
 }
 
 func (c *cutCounter) add(sources []vertex) error {

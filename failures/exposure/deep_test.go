@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync/atomic"
 	"testing"
 
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
@@ -60,25 +59,9 @@ func TestUplinksOfALongSiblingChain(t *testing.T) {
 	}
 }
 
-// cancelAtCheck is a context that is cancelled by the nth call of its Err method.
-type cancelAtCheck struct {
-	context.Context
-	cancel context.CancelFunc
-	n      atomic.Int64
-}
-
-func (c *cancelAtCheck) Err() error {
-	if c.n.Add(-1) == 0 {
-		c.cancel()
-	}
-	return c.Context.Err()
-}
-
 // The graph fits in one batch, so the search must check the context within a batch.
 func TestAPartStopsInTheMiddleOfABatch(t *testing.T) {
-	ctx := new(cancelAtCheck)
-	ctx.Context, ctx.cancel = context.WithCancel(t.Context())
-	ctx.n.Store(20)
+	ctx := graphtest.CancelledAt(t, 20)
 	if _, err := split(t, newGraph(t, chain(50, topology.P2C), 1), exposure.Options{}).Worker(ctx)(0); !errors.Is(err, context.Canceled) {
 		t.Errorf("got the error %v", err)
 	}

@@ -64,7 +64,7 @@ func (p *Parts) Len() int { return len(p.sourcesOf) }
 // from 0. Each goroutine needs a function of its own. The function fails if the graph is
 // too deep ([ErrTooDeep]) or if ctx is cancelled, and must not be called again after that.
 func (p *Parts) Worker(ctx context.Context) func(part int) ([]byte, error) {
-	counter, sums := newCutCounter(ctx, p.folded), newTraffic(p.folded, p.countries)
+	counter, sums := newCutCounter(ctx, newCuts(p.folded)), newTraffic(p.folded, p.countries)
 	var r *router
 	if !p.skipLoad {
 		r = newRouter(sums, p.countries)

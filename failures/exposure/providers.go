@@ -44,7 +44,7 @@ func TryProviders(ctx context.Context, g *topology.Graph, as topology.Node, cand
 	trials := make([]Trial, len(candidates))
 	cut := cutWithProvider(g, as)
 	err := inorder.Sum(ctx, order, batchSize, batchSize, min(opts.Workers, maxWorkers), func() inorder.Summer[int] {
-		t := &trier{cutCounter: newCutCounter(ctx, f), flood: newFlood(f), as: f.vertexOf[as]}
+		t := &trier{cutCounter: newCutCounter(ctx, &cuts{folded: f}), flood: newFlood(f), as: f.vertexOf[as]}
 		t.flood.withoutMoves, t.flood.withStubHops = true, true
 		return trialBatches(func(batch []int) error {
 			providers := make([]vertex, len(batch))

@@ -20,7 +20,7 @@ func BenchmarkScale(b *testing.B) {
 		w, _ := newWeights(g, Options{})
 		f := fold(g, w, nil)
 		countries, _ := newCountries(f, nil)
-		router, counter := newRouter(newTraffic(f, countries), countries), newCutCounter(b.Context(), f)
+		router, counter := newRouter(newTraffic(f, countries), countries), newCutCounter(b.Context(), newCuts(f))
 		dsts, sources := slices.Collect(slices.Chunk(f.inRelatedOrder(), lanes)), slices.Collect(slices.Chunk(f.robustFirst(), lanes))
 		sum := func(i int) {
 			router.add(dsts[i])
