@@ -12,8 +12,8 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// A bucket holds the entries of one vantage point. A bucket fits in the processor's cache,
-// so sorting one after another is much faster than sorting all entries together.
+// A bucket holds the paths of one vantage point. They fit in the processor's cache, so
+// sorting each bucket by itself is much faster than sorting all paths together.
 type bucket struct {
 	entries int
 	size    int // of the entries in the store

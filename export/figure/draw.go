@@ -77,8 +77,9 @@ func (f Figure) write(w io.Writer, newCanvas func(w, h vg.Length) vg.CanvasWrite
 	return err
 }
 
-// drawWithLabels draws a plot and the labels of its axes. Package plot would place a label at
-// the mean of the axis's range, and shrink the plot to fit it in if the scale is logarithmic.
+// drawWithLabels draws a plot and the labels of its axes. It draws the labels itself, because
+// gonum's package plot puts a label at the arithmetic mean of the axis's range. On a
+// logarithmic axis that is near one end, and gonum then shrinks the plot to make room.
 func (f Figure) drawWithLabels(p *plot.Plot, c draw.Canvas) {
 	style := textStyle(9)
 	room := func(a Axis) vg.Length {

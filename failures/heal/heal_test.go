@@ -183,8 +183,8 @@ func others(g *topology.Graph, as topology.Node) []topology.Node {
 	return slices.DeleteFunc(slices.Clone(g.Nodes()), func(n topology.Node) bool { return n == as })
 }
 
-// With another seed, about one case in ten thousand has two stable states for transit under
-// Tags (see docs/healing.md), and the oracle may end in the other one.
+// This test can fail with other seeds. In rare cases, transit routes under Tags have two
+// stable states (see docs/healing.md), and the oracle reaches another one than Heal does.
 func TestOutcomesEqualMessagePassing(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		g := graphtest.Random(t, anyGraph)

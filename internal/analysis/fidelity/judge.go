@@ -22,14 +22,14 @@ const (
 	mostWorkers = 4
 )
 
-// A verdict holds the results for one group of origins.
-type verdict struct {
+// groupScores holds the results for one group of origins.
+type groupScores struct {
 	textbook   []fidelity.Counts // for the vantage points that have a path to the group
 	calibrated []routing.Score   // for all vantage points
 }
 
-// judge scores the textbook policy and the calibrated model on the same paths. The model is
-// not given the cones, since CAIDA derives those from the very feeds that are left out.
+// judge scores the textbook policy and the calibrated model on the same paths. The model does
+// not get CAIDA's customer cones, because they are derived from the feeds that it must predict.
 func judge(ctx context.Context, w *study.World) ([]row, error) {
 	paths, err := w.Paths(ctx)
 	if err != nil {
@@ -42,8 +42,8 @@ func judge(ctx context.Context, w *study.World) ([]row, error) {
 	model, vantages := observed.Evidence{Routes: evidence.Routes}.Model(w.Graph), vantagesOf(paths)
 	task := w.Reporter.Start("judging paths", "groups of origins", groups)
 	defer task.Done()
-	newWorker := func(ctx context.Context) func(int) (verdict, error) {
-		return func(group int) (v verdict, err error) {
+	newWorker := func(ctx context.Context) func(int) (groupScores, error) {
+		return func(group int) (v groupScores, err error) {
 			defer task.Add(1)
 			judged, err := pathsOf(ctx, paths, group)
 			if err != nil {
@@ -60,7 +60,7 @@ func judge(ctx context.Context, w *study.World) ([]row, error) {
 	for i, asn := range vantages {
 		rows[i] = row{Vantage: asn, PredictedExact: new(int64), PredictedSameLength: new(int64), PredictedHops: new(int64), PhantomHops: new(int64)}
 	}
-	return rows, inorder.Parts(ctx, groups, min(w.Workers, mostWorkers), newWorker, func(v verdict) error {
+	return rows, inorder.Parts(ctx, groups, min(w.Workers, mostWorkers), newWorker, func(v groupScores) error {
 		for _, c := range v.textbook {
 			i, _ := slices.BinarySearch(vantages, c.Vantage)
 			rows[i].add(c, v.calibrated[i])
