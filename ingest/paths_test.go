@@ -221,26 +221,12 @@ func TestCutText(t *testing.T) {
 	}
 }
 
-// cancelledLater is a context that is cancelled from its nth check on.
-type cancelledLater struct {
-	context.Context
-	checksLeft atomic.Int64
-}
-
-func (c *cancelledLater) Err() error {
-	if c.checksLeft.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestCancellationWhileSorting(t *testing.T) {
 	text := []byte("# paths\n")
 	for i := range 50_000 {
 		text = fmt.Appendln(text, 1+i*7919%60_000, 200_000+i)
 	}
-	ctx := &cancelledLater{Context: t.Context()} // reading checks a context derived from this one, so only sorting counts
-	ctx.checksLeft.Store(2)
+	ctx := graphtest.CancelledAt(t.Context(), 3) // reading checks a context derived from this one, so only sorting counts
 	if _, _, err := ingest.ReadPaths(ctx, []string{write(t, t.TempDir(), "f", string(text))}, ingest.Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}

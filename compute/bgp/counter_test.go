@@ -70,7 +70,7 @@ func TestDeepHierarchyFromManyGoroutines(t *testing.T) {
 func TestACounterStopsInMidBatchAndCanBeReused(t *testing.T) {
 	g := graphtest.Parse(t, "1>2 2>3 3>4 4>5 5>6")
 	counter := bgp.NewCounter(g)
-	if _, err := counter.CountContext(graphtest.CancelledAt(t, 4), g.Nodes()); !errors.Is(err, context.Canceled) {
+	if _, err := counter.CountContext(graphtest.CancelledAt(t.Context(), 4), g.Nodes()); !errors.Is(err, context.Canceled) {
 		t.Errorf("got the error %v", err)
 	}
 	for i, got := range counter.Count(g.Nodes()) {

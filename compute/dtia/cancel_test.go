@@ -22,7 +22,7 @@ func TestCancellationAtEveryCheck(t *testing.T) {
 func cancelAtEveryCheck[T comparable](t *testing.T, want []T, call func(context.Context) ([]T, error)) {
 	t.Helper()
 	for checks := 0; ; checks++ {
-		got, err := call(graphtest.CancelledAt(t, checks+1))
+		got, err := call(graphtest.CancelledAt(t.Context(), checks+1))
 		if errors.Is(err, context.Canceled) {
 			continue
 		}

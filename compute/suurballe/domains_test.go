@@ -158,7 +158,7 @@ func TestAggregateRefusesTooManyBorders(t *testing.T) {
 }
 
 func TestAggregateStopsWhenCancelled(t *testing.T) {
-	if _, err := suurballe.AggregateContext(&cancelledAfter{t.Context(), 3}, routertest.Parse(t, routertest.FourDomains)); !errors.Is(err, context.Canceled) {
+	if _, err := suurballe.AggregateContext(graphtest.CancelledAt(t.Context(), 4), routertest.Parse(t, routertest.FourDomains)); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want context.Canceled", err)
 	}
 }

@@ -92,23 +92,9 @@ func TestFind(t *testing.T) {
 	}
 }
 
-// cancelledAfter is a context whose Err method returns nil a fixed number of times.
-type cancelledAfter struct {
-	context.Context
-	checks int
-}
-
-func (c *cancelledAfter) Err() error {
-	c.checks--
-	if c.checks < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestBranchAndBoundStopsWhenCancelled(t *testing.T) {
 	g := graphtest.Parse(t, "2>1 4>1 4>2 2=3 3>9 5>3 5>9")
-	ctx := &cancelledAfter{t.Context(), 1}
+	ctx := graphtest.CancelledAt(t.Context(), 2)
 	if _, err := suurballe.NewFinder(g).FindContext(ctx, graphtest.Node(t, g, 1), graphtest.Node(t, g, 9), suurballe.ValleyFree); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want context.Canceled", err)
 	}

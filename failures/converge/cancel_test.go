@@ -10,21 +10,6 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 )
 
-// countdown is a context that counts as cancelled after a number of calls of Err,
-// so that a test can cancel a computation at any of its checks.
-type countdown struct {
-	context.Context
-	callsLeft int
-}
-
-func (c *countdown) Err() error {
-	c.callsLeft--
-	if c.callsLeft < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestSimulatorIsUsableAfterCancellation(t *testing.T) {
 	graphtest.Check(t, func(t *rapid.T) {
 		g, options, scenario := randomCase(t)
@@ -36,13 +21,13 @@ func TestSimulatorIsUsableAfterCancellation(t *testing.T) {
 			t.Fatal(err)
 		}
 		var got Result
-		ctx := &countdown{t.Context(), rapid.IntRange(0, 30).Draw(t, "calls")}
+		ctx := graphtest.CancelledAt(t.Context(), rapid.IntRange(1, 31).Draw(t, "check"))
 		if p == DTIA {
 			got, err = s.RunDTIAContext(ctx, scenario, floods[0])
 		} else {
 			got, err = s.RunContext(ctx, scenario, p)
 		}
-		if cancelled := ctx.callsLeft < 0; errors.Is(err, context.Canceled) != cancelled || !cancelled && got != want {
+		if cancelled := ctx.Cancelled(); errors.Is(err, context.Canceled) != cancelled || !cancelled && got != want {
 			t.Fatalf("%v, cancelled: %t; got %+v and %v, want %+v", p, cancelled, got, err, want)
 		}
 		if got := run(t, s, scenario, p); got != want {
@@ -59,7 +44,7 @@ func TestCancellationStopsPathExploration(t *testing.T) {
 	s, scenario := newSimulator(t, g, options), linkFailure(t, g, 99, 1, 1)
 	all := run(t, s, scenario, BGP).Events
 	e := s.prepare(scenario, BGP)
-	e.ctx = &countdown{Context: t.Context()}
+	e.ctx = graphtest.CancelledAt(t.Context(), 1)
 	if _, finished := e.protocol.simulate(s.maxUpdates); finished || e.events >= all {
 		t.Errorf("the cancelled simulation handled %d of %d events", e.events, all)
 	}
@@ -68,7 +53,7 @@ func TestCancellationStopsPathExploration(t *testing.T) {
 // The graph allows no CoreLink event, so a draw tries every destination.
 func TestCancellationStopsADraw(t *testing.T) {
 	g := graphtest.Parse(t, "1>3 2>3 1>4 2>4 1>5 2>5")
-	if _, err := Sample(&countdown{t.Context(), 1}, g, CoreLink, 1, 1); !errors.Is(err, context.Canceled) {
+	if _, err := Sample(graphtest.CancelledAt(t.Context(), 2), g, CoreLink, 1, 1); !errors.Is(err, context.Canceled) {
 		t.Errorf("Sample returned %v", err)
 	}
 }
@@ -76,7 +61,7 @@ func TestCancellationStopsADraw(t *testing.T) {
 func TestSampleSTAMPStopsWhenCancelled(t *testing.T) {
 	s := newSimulator(t, graphtest.Parse(t, "1-2 1>3 2>4 3>9 4>9", 1, 2), DefaultOptions())
 	for calls := range 40 {
-		if _, err := s.SampleSTAMP(&countdown{t.Context(), calls}, Link, 1, 20, 1); !errors.Is(err, context.Canceled) {
+		if _, err := s.SampleSTAMP(graphtest.CancelledAt(t.Context(), calls+1), Link, 1, 20, 1); !errors.Is(err, context.Canceled) {
 			t.Errorf("after %d checks: %v", calls, err)
 		}
 	}

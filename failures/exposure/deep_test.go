@@ -61,7 +61,7 @@ func TestUplinksOfALongSiblingChain(t *testing.T) {
 
 // The graph fits in one batch, so the search must check the context within a batch.
 func TestAPartStopsInTheMiddleOfABatch(t *testing.T) {
-	ctx := graphtest.CancelledAt(t, 20)
+	ctx := graphtest.CancelledAt(t.Context(), 20)
 	if _, err := split(t, newGraph(t, chain(50, topology.P2C), 1), exposure.Options{}).Worker(ctx)(0); !errors.Is(err, context.Canceled) {
 		t.Errorf("got the error %v", err)
 	}

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/valleyfree-project/valleyfree/compute/dtia"
@@ -87,8 +88,9 @@ func (s *candidates) note(sweep *productSweep, dirty []reach.Vertex) {
 	if len(s.examined) == 0 {
 		return
 	}
-	for cycle, in := range s.byCycle {
-		for ; in != 0; in &= in - 1 {
+	// The order decides which scenarios share a batch, and so how much work they take.
+	for _, cycle := range slices.Sorted(maps.Keys(s.byCycle)) {
+		for in := s.byCycle[cycle]; in != 0; in &= in - 1 {
 			s.found = append(s.found, candidate{scenario{sweep.batch.dsts[firstLane(in)], sweep.batch.activeIn(in).failure}, cycle})
 		}
 	}

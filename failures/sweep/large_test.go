@@ -2,8 +2,6 @@ package sweep
 
 import (
 	"context"
-	"errors"
-	"math"
 	"slices"
 	"testing"
 
@@ -54,20 +52,6 @@ func compareAll(t *testing.T, g *topology.Graph, opts Options) {
 	}
 }
 
-// countdown is a context that is cancelled at its nth check.
-type countdown struct {
-	context.Context
-	n int
-}
-
-func (c *countdown) Err() error {
-	c.n--
-	if c.n > 0 {
-		return nil
-	}
-	return context.Canceled
-}
-
 // Some loops stop early and leave it to their caller to return the error. Wherever
 // the cancellation comes, the call must fail instead of returning partial counts.
 func TestSweepsStopAtEveryCheckOfTheirContext(t *testing.T) {
@@ -83,18 +67,25 @@ func TestSweepsStopAtEveryCheckOfTheirContext(t *testing.T) {
 		"Audit":          func(ctx context.Context) error { _, err := s.Audit(ctx, failures); return err },
 		"Floods":         func(ctx context.Context) error { _, err := s.Floods(ctx, failures); return err },
 	} {
-		whole := &countdown{t.Context(), math.MaxInt}
-		if err := call(whole); err != nil {
-			t.Fatalf("%s: %v", name, err)
+		t.Run(name, func(t *testing.T) { graphtest.CancelAtEveryCheck(t, 2*len(failures), call) })
+	}
+}
+
+// The order of the candidates decides how they are batched. In this graph, one failure
+// can have candidates both on a cycle and among the backup paths.
+func TestCandidatesHaveAFixedOrder(t *testing.T) {
+	g := graphtest.Parse(t, "1-2 1>3 2>3 1-4 2-4 3>5 5=6 6=7 4>7 6~8 2>8", 1, 2)
+	s, failures := New(g, Options{DTIA: withMesh}), slices.Concat(linkFailures(g), asFailures(g))
+	candidates := func() (order [][2]int) {
+		for _, c := range must(s.watchTables(t.Context(), s.dtia(), failures, true)).candidates {
+			order = append(order, [2]int{c.failure, int(c.destination.at[0])})
 		}
-		checks := math.MaxInt - whole.n
-		if checks < 2*len(failures) {
-			t.Errorf("%s checks its context only %d times for %d failures", name, checks, len(failures))
-		}
-		for n := 1; n <= checks; n++ {
-			if err := call(&countdown{t.Context(), n}); !errors.Is(err, context.Canceled) {
-				t.Fatalf("%s, cancelled at check %d of %d, returns %v", name, n, checks, err)
-			}
+		return order
+	}
+	want := candidates()
+	for range 20 {
+		if got := candidates(); len(got) == 0 || !slices.Equal(got, want) {
+			t.Fatalf("one run finds the candidates %v, and another %v", want, got)
 		}
 	}
 }

@@ -2,7 +2,6 @@ package sweep
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"math"
 	"slices"
@@ -185,19 +184,8 @@ func TestLossesInOneRegionEqualTheAudit(t *testing.T) {
 
 func TestLossesStopAtAnyCheck(t *testing.T) {
 	g := graphtest.Parse(t, "1-2 1>3 2>3 1-4 2-4", 1, 2)
-	for checks := 0; ; checks++ {
-		ctx := graphtest.CancelledAt(t, checks+1)
+	graphtest.CancelAtEveryCheck(t, 1, func(ctx context.Context) error {
 		_, err := New(g, Options{DTIA: withMesh}).Losses(ctx, linkFailures(g), nil)
-		select {
-		case <-ctx.Done(): // calling Err would count as a check
-			if !errors.Is(err, context.Canceled) {
-				t.Fatalf("cancelled after %d checks: %v", checks, err)
-			}
-		default:
-			if err != nil || checks == 0 {
-				t.Fatalf("an undisturbed run made %d checks and returned %v", checks, err)
-			}
-			return
-		}
-	}
+		return err
+	})
 }
