@@ -54,7 +54,7 @@ for (const width of [1400, 320]) {
     const place = await page.evaluate(() => scrollY);
     await link.click();
     await heading(page, "Iran (IR)");
-    assert.match(await page.innerText(".verdict"), /cuts 100% of this country's addresses off from tier 1. That AS is AS 3 CARRIER/);
+    assert.match(await page.innerText(".verdict"), /covers 119,040 addresses in this country. The worst failure of one AS cuts 100% of them off from tier 1. That AS is AS 3 CARRIER/);
     await page.locator(".verdict a").click();
     await heading(page, "AS 3 CARRIER");
     await page.reload();

@@ -1,8 +1,9 @@
 // Opens reports in Chromium at desktop and phone widths. The names in the inputs contain
 // markup and spreadsheet formulas, which must be shown as text.
 import assert from "node:assert/strict";
-import { readdirSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
+import { runInNewContext } from "node:vm";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { open, scrollsSideways } from "./browser.mjs";
 import { pipeline, run } from "./pipeline.mjs";
@@ -66,7 +67,7 @@ const columns = {
   "Most ASes lost when one link fails": "worst_link_loss",
   "Most ASes lost when another AS fails": "worst_as_loss",
   "AS pairs cut off when it fails": "disconnected_pairs",
-  "Routes through or to it (hegemony)": "100 * hegemony",
+  "Routes through or to it (textbook hegemony, not to be quoted)": "100 * hegemony",
   "Chance of two disjoint STAMP paths (phi)": "100 * if(split_as = asn, phi, NULL)",
 };
 
@@ -94,6 +95,13 @@ async function shows(page, asn) {
   assert.equal((await page.locator("#answer i.critical").count()) > 0, as.uplink_cut === 1n);
   assert.equal(await page.locator("#answer .verdict.bad").count(), as.uplink_as === null ? 0 : 1);
 }
+
+test("a profile rounds exact ties to the even digit, as query does", () => {
+  const script = readFileSync(`${process.env.SOURCE}/export/report/profile.js`, "utf8");
+  const { percent, number } = runInNewContext(script + "({ percent, number })");
+  assert.deepEqual([0.8125, 0.1875, 0.81251, 0.99999].map(percent), ["81.2%", "18.8%", "81.3%", "99.999%"]);
+  assert.deepEqual([12.125, 12.375, 0.015625, 0.33333].map(number), ["12.12", "12.38", "0.01562", "0.3333"]);
+});
 
 for (const width of [1400, 320]) {
   test(`the search box at ${width} pixels`, async () => {

@@ -38,7 +38,7 @@ func TestWhatIfInWords(t *testing.T) {
 		dir, tables := studytest.Run(t, quickCatalog(), only, askable(t)...).Dir, t.TempDir()
 		text := pipeline(t, "whatif", dir, "--fail", "AS3", "8", "six", "-o", tables)
 		for _, want := range []string{
-			"2 ASes and 3.0 million users are cut off.", "Portugal (PT) 3.0 million (75% of its users)", "9 lose some destinations, and none loses more than 2",
+			"2 ASes and 3.0 million users are cut off.", "Portugal (PT) 3.0 million (75% of its users in the graph)", "9 lose some destinations, and none loses more than 2",
 			"38 (34.5%) lose it", "6 (5.5%) get a longer one, by 1.0 hops", "before  8 1 3 6 (3 hops)", "after   8 1 2 4 6 (4 hops)", "AS 4: 3 more", "estimate",
 		} {
 			if !strings.Contains(text, want) || strings.Contains(text, "\x1b") {

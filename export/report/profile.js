@@ -1,14 +1,20 @@
 // Lays out the profile of an AS or a country.
 
+// rounded rounds an exact tie to the even digit, as Go does, so that query and the tables of the page show the same digits.
+function rounded(x, decimals) {
+  const isTie = Math.abs(x * 2 ** (decimals + 1)) % 2 === 1;
+  return isTie ? (2 * Math.round((x * 10 ** decimals) / 2)) / 10 ** decimals : Number(x.toFixed(decimals));
+}
+
 // percent adds decimals as needed, so that only exactly 0 and 1 read as 0% and 100%.
 function percent(share) {
   for (let decimals = 1; ; decimals++) {
-    const shown = Number((100 * share).toFixed(decimals));
+    const shown = rounded(100 * share, decimals);
     if ((shown !== 0 && shown !== 100) || shown === 100 * share || decimals === 6) return shown + "%";
   }
 }
 
-const number = (x) => (Math.abs(x) >= 1000 || Number.isInteger(x) ? count(Math.round(x)) : String(Number(x.toPrecision(4))));
+const number = (x) => (Math.abs(x) >= 1000 || Number.isInteger(x) ? count(Math.round(x)) : String(rounded(x, Math.min(20, 3 - Math.floor(Math.log10(Math.abs(x)))))));
 
 // indexOf returns the index of the AS with an anchor, or undefined if the anchor is not that of an AS.
 const indexOf = (data, anchor) => (/^AS\d+$/.test(anchor) ? data.byASN.get(Number(anchor.slice(2))) : undefined);
@@ -43,10 +49,12 @@ function standing(values, own) {
   const known = values.filter((x) => x !== null);
   const lower = known.filter((x) => x < own).length, same = known.filter((x) => x === own).length;
   const ties = same > 1 && same >= known.length / 20 ? percent(same / known.length) : "";
-  if (same === known.length) return "the same for all ASes";
-  if (lower === 0) return "the lowest" + (ties && `, like ${ties} of ASes`);
-  if (lower + same === known.length) return "the highest" + (ties && `, like ${ties} of ASes`);
-  return `higher than ${percent(lower / known.length)} of ASes` + (ties && `, and the same as ${ties}`);
+  const all = count(known.length) + " ASes", like = ties && `, like ${ties} of them`;
+  if (known.length === 1) return "the only AS with a value";
+  if (same === known.length) return "the same for all " + all;
+  if (lower === 0) return "the lowest of " + all + like;
+  if (lower + same === known.length) return "the highest of " + all + like;
+  return `higher than ${percent(lower / known.length)} of ${all}` + (ties && `, and the same as ${ties}`);
 }
 
 const wordingOf = (data, i) => data.wordings[data.wordingOf[i]];

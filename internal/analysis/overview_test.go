@@ -97,7 +97,9 @@ func checkLayout(t *testing.T, shown *study.Presentation, doc report.Document) {
 	for _, page := range shown.Pages {
 		verdicts -= len(stats.Where(page.Findings, func(f study.Finding) bool { return f.Verdict != "" }))
 		for _, f := range page.Figures {
-			if sampled := page.Sources[f.Name][0].Sample > 0; sampled && !strings.Contains(f.Note, "sample of") || f.Y.Label == "" || f.X.Label == "" && f.Categories == nil {
+			ofChosenASes := func(p study.Population) bool { return p.Key == "ases" && p.Affects(f.Name) }
+			sampled := page.Sources[f.Name][0].Sample > 0 || slices.ContainsFunc(page.Analysis.Overview.Populations, ofChosenASes)
+			if sampled && !strings.Contains(f.Note, "sample of") || f.Y.Label == "" || f.X.Label == "" && f.Categories == nil {
 				t.Errorf("the figure %s has the note %q, and the axes %q and %q", f.Name, f.Note, f.X.Label, f.Y.Label)
 			}
 		}
@@ -116,6 +118,11 @@ func checkOverview(t *testing.T, page *study.Page, v *study.View) {
 		rankings, _ = overview.Rankings(v) // laying out the report has checked the error
 	}
 	for _, s := range overview.Opening {
+		for _, key := range s.Assumes {
+			if _, ok := diff.ChoicesOf(v.Settings)[key]; !ok {
+				t.Errorf("an opening sentence of %s assumes the unknown key %s", page.Analysis.Name, key)
+			}
+		}
 		if s.When != nil && !s.When(page) {
 			continue
 		}
@@ -142,7 +149,7 @@ func TestRankingsAndNames(t *testing.T) {
 		}
 	}
 	_, doc := layOut(t, "exposure", links, names)
-	if text := strings.Join(doc.Opening, " "); len(doc.Opening) != 3 || !strings.Contains(text, "is AS 3 (Three) – AS 4 (Four), whose failure disconnects 53.3% of all") {
+	if text := strings.Join(doc.Opening, " "); len(doc.Opening) != 3 || !strings.Contains(text, "is AS 3 (Three) – AS 4 (Four), whose failure disconnects 53.3% of the AS pairs that have a route") {
 		t.Errorf("the report opens with: %s", text)
 	}
 	tables := doc.Sections[1].Tables
@@ -152,14 +159,14 @@ func TestRankingsAndNames(t *testing.T) {
 	}{
 		{0, "AS 3 (Three) – AS 4 (Four) | provider and customer | 16 | 53.3% | 53.3%"},
 		{1, "AS 3 (Three) | 22 | 73.3% | 40% | 56.7%"},
-		{2, "Portugal (PT) | 2 | AS 3 (Three) | 100% of ASes | 100%"}, // without evidence of routes, no carrier is named
+		{2, "Portugal (PT) | 2 | AS 3 (Three) | 100% of 2 ASes | 100%"}, // without evidence of routes, no carrier is named
 	} {
 		if got := strings.Join(tables[c.table].Rows[0], " | "); got != c.want {
 			t.Errorf("%s: the first row is %q, want %q", tables[c.table].Title, got, c.want)
 		}
 	}
 	_, doc = layOut(t, "exposure", links, names, studytest.File(t, "paths", "# paths\n6 2 3 4 5\n"))
-	if got, want := strings.Join(doc.Sections[1].Tables[2].Rows[0], " | "), "Portugal (PT) | 2 | AS 3 (Three) | 100% of ASes | 100% | AS 3 (Three): 75%"; got != want {
+	if got, want := strings.Join(doc.Sections[1].Tables[2].Rows[0], " | "), "Portugal (PT) | 2 | AS 3 (Three) | 100% of 2 ASes | 100% | AS 3 (Three): 75%"; got != want {
 		t.Errorf("with observed routes, the first country is %q, want %q", got, want)
 	}
 }
@@ -183,14 +190,14 @@ func TestProfiles(t *testing.T) {
 		5: {
 			"AS 5 (Five): Five Holding, registered in Portugal (PT) One link failure cuts AS 5 off from tier 1: AS 3 (<b>&) – AS 5 (Five). " +
 				"AS 5 → AS 3 (<b>&) AS 3 → AS 1, tier 1 AS 3 → AS 2, tier 1 Providers",
-			"which cuts this AS off: AS 3 (<b>&) – AS 5 (Five): it loses 100%", "which cuts this AS off: AS 3 (<b>&): it loses 80%",
-			"Neighbours 1 the lowest, like 37.5% of ASes", "Link-disjoint chains to tier 1 1 higher than 33.3% of ASes, and the same as 33.3%",
-			"Most ASes lost when one link fails 5 the highest ", "(phi): none of its own", "upstream, AS 3 (<b>&), has 100%",
+			"which cuts this AS off from tier 1: AS 3 (<b>&) – AS 5 (Five): it loses 100%", "which cuts this AS off from tier 1: AS 3 (<b>&): it loses 80%",
+			"Neighbours 1 the lowest of 8 ASes, like 37.5% of them", "Link-disjoint chains to tier 1 1 higher than 33.3% of 6 ASes, and the same as 33.3%",
+			"Most ASes lost when one link fails 5 the highest of 8 ASes", "(phi): none of its own", "upstream, AS 3 (<b>&), has 100%",
 		},
 		3: {"No single link or provider cuts AS 3 off: it has two independent ways up.", "affects only the destinations behind that link: AS 2 – AS 4"},
 		6: {"No single link cuts AS 6 off from tier 1, but the failure of AS 2 does. AS 6 → AS 2, tier 1 AS 6 → AS 4 → AS 2, tier 1 Providers"},
 		1: {"AS 1 is a tier-1 AS"},
-		9: {"No chain of providers leads from AS 9 to tier 1."},
+		9: {"No chain of providers leads from AS 9 to tier 1.", "Worst link failure: AS 8 – AS 9: it loses 100%", "(textbook hegemony, not to be quoted)"},
 	} {
 		text := profileOf(t, full, asn)
 		for _, want := range wanted {
@@ -210,7 +217,7 @@ func TestCountriesAreRankedByTheirMostCriticalAS(t *testing.T) {
 	links := studytest.GraphFile(t, graphtest.Parse(t, "1-2 1>3 2>3 3>4 3>5 4=5 1>6 2>7", 1, 2))
 	names := studytest.File(t, "names.csv", "asn,name,country,users\n3,Gate,IR,10\n4,A,IR,50\n5,B,IR,40\n6,C,PT,30\n7,D,PT,70\n")
 	shown, doc := layOut(t, "exposure", links, names)
-	want := [][]string{{"Iran (IR)", "3", "AS 3 (Gate)", "100% of users", "0%"}, {"Portugal (PT)", "2", "AS 2", "70% of users", "100%"}}
+	want := [][]string{{"Iran (IR)", "3", "AS 3 (Gate)", "100% of 100 users", "0%"}, {"Portugal (PT)", "2", "AS 2", "70% of 100 users", "100%"}}
 	if got := doc.Sections[1].Tables[2].Rows; !slices.EqualFunc(got, want, slices.Equal) {
 		t.Errorf("got %q, want %q", got, want)
 	}
@@ -221,7 +228,7 @@ func TestCountriesAreRankedByTheirMostCriticalAS(t *testing.T) {
 			t.Fatalf("%q finds no country: %v", typed, err)
 		}
 		text, _ := json.Marshal(run.Country(c))
-		if !strings.Contains(string(text), `cuts 100% of this country's users off from tier 1. That AS is AS 3 (Gate).`) || !strings.Contains(string(text), `"worst_as":3,"worst_as_share":1`) {
+		if !strings.Contains(string(text), `covers 100 users in this country. The worst failure of one AS cuts 100% of them off from tier 1. That AS is AS 3 (Gate).`) || !strings.Contains(string(text), `"worst_as":3,"worst_as_share":1`) {
 			t.Errorf("%q gives %s", typed, text)
 		}
 	}

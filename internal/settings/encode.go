@@ -60,12 +60,12 @@ func (s *Settings) Fingerprint(keys ...string) string {
 	return fmt.Sprintf("%#v", values) // maps print in key order
 }
 
-// ListsItems reports whether a key of type [Selection] is set to an explicit list,
-// as opposed to "all" or a sample size. It panics on any other key.
+// ListsItems reports whether a key is a [Selection] that is set to an explicit list,
+// as opposed to "all" or a sample size. It panics on an unknown key.
 func (s *Settings) ListsItems(key string) bool {
 	selected, ok := s.mustFind(key).selection()
 	if !ok {
-		panic(fmt.Sprintf("settings: the key %q is not a selection", key))
+		return false
 	}
 	_, _, list := selected.parts()
 	return list.Len() > 0

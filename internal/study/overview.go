@@ -31,6 +31,8 @@ type Overview struct {
 	// Countries returns what the search box and query show about each country, sorted by
 	// code. At most one analysis has it.
 	Countries func(*View) ([]Country, error)
+	// Caveats returns the sentences that every profile and every route of this run needs.
+	Caveats func(*View) ([]string, error)
 	// Compute returns one AS's row of the analysis's per-AS table, for query. It
 	// computes the row from the graph and the settings where it can. It returns the zero
 	// Record if the AS has no row.
@@ -62,6 +64,9 @@ type Sentence struct {
 	// left out if the run lacks one of its values. The wording must be true for every
 	// value, so it must not give a cause or draw a contrast such as "but" or "only".
 	Template string
+	// Assumes lists the study keys that change the protocol that the sentence describes. If
+	// the run has changed one from its default, the opening says so after the sentence.
+	Assumes []string
 	// When, if set, reports whether the sentence applies to the run.
 	When func(*Page) bool
 }

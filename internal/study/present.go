@@ -12,6 +12,7 @@ import (
 
 	"github.com/valleyfree-project/valleyfree/export/report"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/guard"
+	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 )
 
 // SyntheticNote is printed on every figure that is drawn from synthetic inputs.
@@ -78,6 +79,9 @@ func (p *Page) compose() error {
 		}
 		if sample := p.SampleOf(f.Name); sample != "" {
 			f.Note = strings.TrimPrefix(f.Note+". From a sample of "+sample, ". ")
+		}
+		if keys := p.Lists(f.Name); len(keys) > 0 {
+			f.Note = strings.TrimPrefix(f.Note+". Only what the study lists under "+words.And(keys), ". ")
 		}
 		p.Figures[i] = f
 	}

@@ -112,6 +112,6 @@ func (c CutOff) Sentence() string {
 // ByCountry lists the countries in which the most users are cut off.
 func (c CutOff) ByCountry() string {
 	return words.List(c.Countries, shown, func(c CountryUsers) string {
-		return words.CountryLabel(c.Country) + " " + words.Rounded(float64(c.Users)) + " (" + words.Percent(c.Share) + " of its users)"
+		return words.CountryLabel(c.Country) + " " + words.Rounded(float64(c.Users)) + " (" + words.Percent(c.Share) + " of its users in the graph)"
 	})
 }

@@ -12,6 +12,10 @@ var overview = study.Overview{
 			"Under BGP, {link_bgp} ASes do on average, and the median is {link_bgp_median}. " +
 			"Their mean total loss is {link_bgp_lost}, counting each second of each AS. " +
 			"Under STAMP, a proposal that keeps a second route ready, it is {link_stamp_lost}.",
+		Assumes: []string{
+			"convergence.min_delay", "convergence.max_delay", "convergence.mrai", "convergence.mrai_jitter", "convergence.withdrawals", "convergence.timers",
+			"convergence.detection_delay", "convergence.blue_provider", "convergence.red", "convergence.recolor",
+		},
 	}, {
 		Topic: study.Accuracy, When: topo.Found("link_bgp_lost"),
 		Template: "The traffic lost while routing settles depends on how BGP's timers are simulated, and other choices change it up to a hundredfold.",

@@ -10,6 +10,7 @@ var overview = study.Overview{
 	Opening: []study.Sentence{{
 		Topic:    study.Details,
 		Template: "Under DTIA, the median number of entries in an AS's routing table is {median_entries}.",
+		Assumes:  []string{"dtia.tier1_mesh"},
 	}},
 	Compute:     computeRow,
 	Resilience:  resilience,

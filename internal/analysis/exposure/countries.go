@@ -120,6 +120,13 @@ func (c *country) dependences(g *topology.Graph, uplinks *exposure.Uplinks) []de
 	return all
 }
 
+// shareWithoutChain returns the share of the country's weight in ASes that have no chain to tier 1.
+func (c *country) shareWithoutChain(uplinks *exposure.Uplinks) float64 {
+	without := maps.Clone(c.Destinations)
+	maps.DeleteFunc(without, func(n topology.Node, _ float64) bool { return uplinks.HasChain(n) })
+	return total(without) / total(c.Destinations)
+}
+
 func (c *country) transitRows(g *topology.Graph, ranked []exposure.Transit) []TransitRow {
 	var rows []TransitRow
 	for _, t := range ranked[:min(transitRowsPerCountry, len(ranked))] {

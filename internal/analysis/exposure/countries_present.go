@@ -4,23 +4,28 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/valleyfree-project/valleyfree/export/report"
 	"github.com/valleyfree-project/valleyfree/failures/exposure"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
+	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-const countryNote = "An AS is counted in the country where it is registered, which may not be where it operates. APNIC's users are counted where they are."
+const countryNote = "An AS is counted in the country where it is registered, which may not be where it operates. APNIC's users are counted where they are. " +
+	"Users and addresses are counted only if their AS is in the graph, so a graph of IPv6 or of an earlier year can miss most of a country."
 
 // shownCountry is a country with all that is shown of it.
 type shownCountry struct {
 	*country
-	dependences []dependence
-	row         *CountryRow  // nil if the run did not include this analysis
-	transit     []TransitRow // empty without evidence of real routes
+	ipv6         bool // whether its addresses are /48s
+	dependences  []dependence
+	withoutChain float64      // the share that has no chain to tier 1, and so is in none of the dependences
+	row          *CountryRow  // nil if the run did not include this analysis
+	transit      []TransitRow // empty without evidence of real routes
 }
 
 // readCountries computes the dependences from the graph, so that any run has them.
@@ -28,28 +33,41 @@ func readCountries(v *study.View) ([]shownCountry, error) {
 	totals, errTotals := TotalsTable.Read(v.Results)
 	rows, errRows := CountryTable.Read(v.Results)
 	transit, errTransit := TransitTable.Read(v.Results)
+	ipv6, errFamily := topo.CountsIPv6(v.Results)
 	if len(totals) == 0 || !totals[0].hasEvidence() {
 		transit = nil
 	}
 	var all []shownCountry
 	uplinks := exposure.NewUplinks(v.Graph)
 	for _, c := range countriesOf(v.Graph, v.About) {
-		shown := shownCountry{country: c, dependences: c.dependences(v.Graph, uplinks)}
+		shown := shownCountry{country: c, ipv6: ipv6, dependences: c.dependences(v.Graph, uplinks), withoutChain: c.shareWithoutChain(uplinks)}
 		shown.transit = stats.Where(transit, func(t TransitRow) bool { return t.Country == c.code })
 		if i := slices.IndexFunc(rows, func(r CountryRow) bool { return r.Country == c.code }); i >= 0 {
 			shown.row = &rows[i]
 		}
 		all = append(all, shown)
 	}
-	return all, cmp.Or(errTotals, errRows, errTransit)
+	return all, cmp.Or(errTotals, errRows, errTransit, errFamily)
 }
 
 // unit names what the country's shares count.
 func (c shownCountry) unit() string {
-	if c.weightedBy == byASes {
+	switch {
+	case c.weightedBy == byASes:
 		return "ASes"
+	case c.weightedBy == byAddresses && c.ipv6:
+		return "IPv6 /48s"
 	}
 	return c.weightedBy
+}
+
+// whole gives the amount that the country's shares are shares of, as in "61 million users".
+func (c shownCountry) whole() string {
+	amount := words.Rounded(total(c.Destinations))
+	if amount == "1" {
+		return "1 " + map[string]string{"ASes": "AS", "users": "user", "addresses": "address", "IPv6 /48s": "IPv6 /48"}[c.unit()]
+	}
+	return amount + " " + c.unit()
 }
 
 // worstShare is the largest share of the country that depends on one AS.
@@ -85,7 +103,8 @@ func rankCountries(v *study.View, countries []shownCountry) []report.Table {
 
 func countryTable(v *study.View, countries []shownCountry, title string) report.Table {
 	table := report.Table{
-		Title: title, Note: "The share that an AS's failure cuts off from tier 1 includes the AS itself. " + countryNote,
+		Title: title, Note: "The share that an AS's failure cuts off from tier 1 includes the AS itself. " +
+			"It leaves out the ASes that have no chain to tier 1, whose share is given if it is 1% or more. " + countryNote,
 		Header: []string{"Country", "ASes", "Most critical AS", "Cut off if it fails", "Depends on a single link", "Largest carrier of traffic from abroad"},
 	}
 	if len(countries) > 0 && countries[0].row.OrgSingleLinkShare != nil {
@@ -97,7 +116,10 @@ func countryTable(v *study.View, countries []shownCountry, title string) report.
 	for _, c := range countries {
 		var worst, cutOff, carrier string
 		if len(c.dependences) > 0 {
-			worst, cutOff = v.Label(c.dependences[0].asn), words.Percent(c.worstShare())+" of "+c.unit()
+			worst, cutOff = v.Label(c.dependences[0].asn), words.Percent(c.worstShare())+" of "+c.whole()
+		}
+		if c.withoutChain >= 0.01 {
+			cutOff = strings.TrimPrefix(cutOff+"; no chain to tier 1: "+words.Percent(c.withoutChain), "; ")
 		}
 		if len(c.transit) > 0 {
 			carrier = v.Label(c.transit[0].ASN) + ": " + words.Percent(c.transit[0].Share)
@@ -124,10 +146,14 @@ func countryProfiles(v *study.View) ([]study.Country, error) {
 
 func (c shownCountry) describe(name func(topology.ASN) string) (verdict string, tables []report.Table) {
 	const most = 5
-	verdict = "None of this country's ASes has a chain of providers to tier 1 in the graph."
+	verdict = "The graph covers " + c.whole() + " in this country."
 	if len(c.dependences) > 0 {
-		verdict = fmt.Sprintf("The worst failure of one AS cuts %s of this country's %s off from tier 1. That AS is %s.",
-			words.Percent(c.worstShare()), c.unit(), name(c.dependences[0].asn))
+		verdict += fmt.Sprintf(" The worst failure of one AS cuts %s of them off from tier 1. That AS is %s.",
+			words.Percent(c.worstShare()), name(c.dependences[0].asn))
+	}
+	if c.withoutChain > 0 {
+		verdict += fmt.Sprintf(" Even without a failure, %s of the %s have no chain of providers to tier 1. They are never counted as cut off.",
+			words.Percent(c.withoutChain), c.unit())
 	}
 	critical := report.Table{Title: "The ASes that it depends on most", Header: []string{"AS", "Cut off if it fails", "In the AS itself"}, Note: countryNote}
 	for _, d := range c.dependences[:min(most, len(c.dependences))] {
@@ -144,7 +170,7 @@ func (c shownCountry) measures() report.Table {
 	table := report.Table{Header: []string{"Measure", "This country"}, Rows: [][]string{{"ASes registered in it", words.Count(len(c.ASes))}}}
 	add := func(label, value string) { table.Rows = append(table.Rows, []string{label, value}) }
 	if len(c.users) > 0 {
-		add("Users", words.Rounded(total(c.users)))
+		add("Users whose AS is in the graph", words.Rounded(total(c.users)))
 	}
 	if len(c.addresses) > 0 {
 		add("IPv4 addresses, or /48s in a study of IPv6", words.Rounded(total(c.addresses)))

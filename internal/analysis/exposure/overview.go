@@ -67,39 +67,64 @@ var overview = study.Overview{
 	},
 }
 
+// An effect says what an AS's worst failure does to it.
+type effect int
+
+const (
+	cutsOff     effect = iota // the AS loses its chains to tier 1
+	remote                    // the AS keeps a chain, and loses only some destinations
+	unspecified               // the AS has no chain to lose, so the failure may be near or far
+)
+
 func overviewProfile(v *study.View) (study.Profile, error) {
 	rows, errRows := study.ReadPerAS(v, Table, func(r *Row) topology.ASN { return r.ASN })
 	impact, errImpact := study.ReadPerAS(v, ASTable, func(r *ASRow) topology.ASN { return r.ASN })
+	totals, errTotals := TotalsTable.Read(v.Results)
 	uplinks := exposure.NewUplinks(v.Graph)
 	lost := func(lost int32, r *Row) string {
 		return ": it loses " + words.Percent(float64(lost)/float64(r.Reachable)) + " of the ASes that it reaches"
 	}
-	// A statement applies either to the failures that cut an AS off from tier 1, or to all others.
-	worstLink := func(cutsOff bool) func(topology.Node, func(topology.ASN) string) string {
+	// Each AS gets the one statement whose label describes what its worst failure does.
+	effectOn := func(n topology.Node, isOnEveryChain bool) effect {
+		switch {
+		case !uplinks.HasChain(n):
+			return unspecified
+		case isOnEveryChain:
+			return cutsOff
+		}
+		return remote
+	}
+	worstLink := func(e effect) func(topology.Node, func(topology.ASN) string) string {
 		return func(n topology.Node, name func(topology.ASN) string) string {
 			r := rows[n]
 			if r == nil || r.WorstLinkA == nil || r.WorstLinkB == nil ||
-				cutsOff != slices.ContainsFunc(uplinks.Links(n), func(l topology.Link) bool { return l.A == *r.WorstLinkA && l.B == *r.WorstLinkB }) {
+				e != effectOn(n, slices.ContainsFunc(uplinks.Links(n), func(l topology.Link) bool { return l.A == *r.WorstLinkA && l.B == *r.WorstLinkB })) {
 				return ""
 			}
 			return topo.LinkInProfile(v.About, *r.WorstLinkA, *r.WorstLinkB, name) + lost(r.WorstLinkLoss, r)
 		}
 	}
-	worstAS := func(cutsOff bool) func(topology.Node, func(topology.ASN) string) string {
+	worstAS := func(e effect) func(topology.Node, func(topology.ASN) string) string {
 		return func(n topology.Node, name func(topology.ASN) string) string {
 			r := rows[n]
-			if r == nil || r.WorstAS == nil || cutsOff != slices.Contains(v.Graph.ASNs(uplinks.ASes(n)), *r.WorstAS) {
+			if r == nil || r.WorstAS == nil || e != effectOn(n, slices.Contains(v.Graph.ASNs(uplinks.ASes(n)), *r.WorstAS)) {
 				return ""
 			}
 			return name(*r.WorstAS) + lost(r.WorstASLoss, r)
 		}
 	}
+	hegemony := "Routes through or to it (hegemony)"
+	if len(totals) > 0 && !totals[0].hasEvidence() {
+		hegemony = "Routes through or to it (textbook hegemony, not to be quoted)"
+	}
 	return study.Profile{
 		Statements: []study.Statement{
-			{Label: "Worst link failure, which cuts this AS off", Text: worstLink(true)},
-			{Label: "Worst failure of another AS, which cuts this AS off", Text: worstAS(true)},
-			{Label: "Worst link failure, which affects only the destinations behind that link", Text: worstLink(false)},
-			{Label: "Worst failure of another AS, which affects only the destinations behind that AS", Text: worstAS(false)},
+			{Label: "Worst link failure, which cuts this AS off from tier 1", Text: worstLink(cutsOff)},
+			{Label: "Worst failure of another AS, which cuts this AS off from tier 1", Text: worstAS(cutsOff)},
+			{Label: "Worst link failure, which affects only the destinations behind that link", Text: worstLink(remote)},
+			{Label: "Worst failure of another AS, which affects only the destinations behind that AS", Text: worstAS(remote)},
+			{Label: "Worst link failure", Text: worstLink(unspecified)},
+			{Label: "Worst failure of another AS", Text: worstAS(unspecified)},
 		},
 		Measures: []study.Measure{
 			{Label: "Links between organisations that must fail to cut it from tier 1", Values: rows.Values(func(r *Row) float64 { return stats.OrNaN(r.OrgUplinkCut) })},
@@ -108,9 +133,9 @@ func overviewProfile(v *study.View) (study.Profile, error) {
 			{Label: "Most ASes lost when one link fails", Values: rows.Values(func(r *Row) float64 { return float64(r.WorstLinkLoss) })},
 			{Label: "Most ASes lost when another AS fails", Values: rows.Values(func(r *Row) float64 { return float64(r.WorstASLoss) })},
 			{Label: "AS pairs cut off when it fails", Values: impact.Values(func(r *ASRow) float64 { return float64(r.DisconnectedPairs) })},
-			{Label: "Routes through or to it (hegemony)", Share: true, Values: impact.Values(func(r *ASRow) float64 { return r.Hegemony })},
+			{Label: hegemony, Share: true, Values: impact.Values(func(r *ASRow) float64 { return r.Hegemony })},
 		},
-	}, cmp.Or(errRows, errImpact)
+	}, cmp.Or(errRows, errImpact, errTotals)
 }
 
 func resilience(v *study.View) ([]study.Measure, error) {
@@ -151,7 +176,7 @@ func overviewRankings(v *study.View) (study.Rankings, error) {
 		criticalNote += " Two organisations may have the same owner."
 	}
 	if len(criticalLinks) > 0 && len(criticalASes) > 0 {
-		const leader = "%s, whose failure disconnects %s of all AS pairs"
+		const leader = "%s, whose failure disconnects %s of the AS pairs that have a route"
 		ofPairs := func(pairs int64) string { return finePercent(float64(pairs) / float64(totals[0].RoutedPairs)) }
 		link, as := criticalLinks[0], criticalASes[0]
 		leaders["worst_link"] = fmt.Sprintf(leader, v.Label(link.A)+" – "+v.Label(link.B), ofPairs(link.DisconnectedPairs))

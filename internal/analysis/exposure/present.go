@@ -159,6 +159,9 @@ func drawExposure(p *study.Page, rows []Row) {
 	curve := func(name string, value func(Row) float64) figure.Series {
 		return figure.Distribution(name, stats.Column(rows, value))
 	}
+	source := func(columns ...string) study.Source {
+		return Table.Source(columns...).SampledIf(bool(topo.SampledASes(p, len(rows))), len(rows), "ASes")
+	}
 	ofASes := figure.Axis{Label: "Fraction of ASes"}
 	p.Draw(figure.Figure{
 		Name: "exposure_fragile", Title: "Destinations that a single failure can disconnect",
@@ -170,7 +173,7 @@ func drawExposure(p *study.Page, rows []Row) {
 			curve("a link fails", func(r Row) float64 { return float64(r.LinkFragile) / float64(r.Reachable) }),
 			curve("another AS fails", func(r Row) float64 { return float64(r.ASFragile) / float64(r.Reachable) }),
 		},
-	}, Table.Source("link_fragile", "as_fragile", "reachable"))
+	}, source("link_fragile", "as_fragile", "reachable"))
 	p.Draw(figure.Figure{
 		Name: "exposure_worst_loss", Title: "The worst single failure of each AS",
 		Reading: "Each curve shows the fraction of ASes that lose at most the number of destinations on the x axis " +
@@ -180,14 +183,14 @@ func drawExposure(p *study.Page, rows []Row) {
 			curve("a link fails", func(r Row) float64 { return float64(r.WorstLinkLoss) }),
 			curve("another AS fails", func(r Row) float64 { return float64(r.WorstASLoss) }),
 		},
-	}, Table.Source("worst_link_loss", "worst_as_loss"))
+	}, source("worst_link_loss", "worst_as_loss"))
 	p.Draw(figure.Figure{
 		Name: "exposure_uplink_cut", Title: "Link-disjoint chains to tier 1",
 		Reading: "A chain is a path from an AS up to tier 1 through providers and siblings. The curve shows the fraction of ASes outside tier 1 " +
 			"that have at most the number of link-disjoint chains on the x axis, so a lower curve is better.",
 		X: figure.Axis{Label: "Link-disjoint chains of providers to tier 1", Log: true}, Y: ofASes,
 		Series: []figure.Series{curve("ASes outside tier 1", func(r Row) float64 { return stats.OrNaN(r.UplinkCut) })},
-	}, Table.Source("uplink_cut"))
+	}, source("uplink_cut"))
 }
 
 func drawImpact(p *study.Page, links []LinkRow) {

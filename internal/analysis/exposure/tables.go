@@ -75,15 +75,15 @@ type CountryRow struct {
 	Country         string   `parquet:"country" doc:"The country's two-letter code."`
 	ASes            int32    `parquet:"ases" doc:"The number of ASes that are registered in the country, wherever they operate."`
 	Addresses       *float64 `parquet:"addresses,optional" unit:"addresses or /48s" doc:"The number of addresses of the ASes that are registered in the country; null if unknown."`
-	Users           *int64   `parquet:"users,optional" doc:"The number of users in the country, in ASes registered anywhere, according to APNIC. If an AS's users are not given per country, they all count for the country where the AS is registered. Null if unknown."`
+	Users           *int64   `parquet:"users,optional" doc:"The number of users in the country whose AS is in the graph, wherever that AS is registered, according to APNIC. If an AS's users are not given per country, they all count for the country where the AS is registered. Null if unknown."`
 	WeightedBy      string   `parquet:"weighted_by,dict" doc:"The quantity by which the country's ASes are weighted: users if it has any, otherwise addresses if it has any, otherwise ases (all equal)."`
 	SingleLinkShare float64  `parquet:"single_link_share" doc:"The fraction of the country's weight (see weighted_by) that is in ASes whose chains to tier 1 all share one link."`
 	SingleASShare   float64  `parquet:"single_as_share" doc:"The fraction of the country's weight (see weighted_by) that is in ASes whose chains to tier 1 all share one other AS."`
 
 	OrgSingleLinkShare *float64 `parquet:"org_single_link_share,optional" doc:"The fraction of the country's weight (see weighted_by) that is in ASes whose chains to tier 1 all share one link between two organisations. Null if no input gives organisations."`
 
-	WorstAS      *topology.ASN `parquet:"worst_as,optional" doc:"The AS whose failure cuts the largest fraction of the country's weight off from tier 1. Null if none of the country's ASes has a chain to tier 1."`
-	WorstASShare *float64      `parquet:"worst_as_share,optional" doc:"The fraction of the country's weight (see weighted_by) that is in worst_as itself, or in ASes whose chains to tier 1 all pass through it. Null if worst_as is null."`
+	WorstAS      *topology.ASN `parquet:"worst_as,optional" doc:"The AS whose failure cuts the largest fraction of the country's weight off from tier 1. Null if none of that weight is in an AS with a chain to tier 1."`
+	WorstASShare *float64      `parquet:"worst_as_share,optional" doc:"The fraction of the country's weight (see weighted_by) that is in worst_as itself, or in ASes whose chains to tier 1 all pass through it. An AS without a chain never counts as cut off. Null if worst_as is null."`
 }
 
 // TransitRow is a row of [TransitTable].

@@ -54,7 +54,7 @@ func reading(p *study.Page) string {
 // findBlackHoles adds the findings on packet loss under DTIA, and on the extra
 // messages that the complete rule sends to prevent it.
 func findBlackHoles(p *study.Page, links outcomes) {
-	isComplete, skipped := dtiastudy.Section.Of(p.Settings).Notify == "complete", links.skippedAudits()
+	isComplete, skipped := hasCompleteRule(p), links.skippedAudits()
 	p.Condition("complete_rule", isComplete)
 	p.Condition(meshForPeersSet.When, dtiastudy.Section.Of(p.Settings).MeshForPeers)
 

@@ -1,6 +1,7 @@
 package failures
 
 import (
+	dtiastudy "github.com/valleyfree-project/valleyfree/internal/analysis/dtia"
 	topo "github.com/valleyfree-project/valleyfree/internal/analysis/topology"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
@@ -12,17 +13,32 @@ const opening = "DTIA is a proposal to route with a map of all links. Under DTIA
 // folders of earlier releases have only the strict one.
 var hasMeshReading = topo.Found("links_black_holing_mesh")
 
+func hasCompleteRule(p *study.Page) bool {
+	return dtiastudy.Section.Of(p.Settings).Notify == "complete"
+}
+
+// underThesisRule returns the opening sentence for some of the runs that follow the thesis's notification rule.
+func underThesisRule(when func(*study.Page) bool, ending string) study.Sentence {
+	return study.Sentence{
+		Topic: study.Proposals, Template: opening + ending, Assumes: []string{"dtia.tier1_mesh"},
+		When: func(p *study.Page) bool { return !hasCompleteRule(p) && when(p) },
+	}
+}
+
 var overview = study.Overview{
-	Opening: []study.Sentence{{
-		Topic: study.Proposals, When: func(p *study.Page) bool { return reading(p) == strictReading && hasMeshReading(p) },
-		Template: opening + " by one reading of its rules, and after {links_black_holing_mesh} by the other.",
-	}, {
-		Topic: study.Proposals, When: func(p *study.Page) bool { return reading(p) == meshReading },
-		Template: opening + ". This run follows the more lenient of two readings of its rules.",
-	}, {
-		Topic: study.Proposals, When: func(p *study.Page) bool { return !hasMeshReading(p) },
-		Template: opening + ". This run follows the stricter of two readings of its rules.",
-	}},
+	Opening: []study.Sentence{
+		underThesisRule(func(p *study.Page) bool { return reading(p) == strictReading && hasMeshReading(p) },
+			" by one reading of its rules, and after {links_black_holing_mesh} by the other."),
+		underThesisRule(func(p *study.Page) bool { return reading(p) == meshReading },
+			". This run follows the more lenient of two readings of its rules."),
+		underThesisRule(func(p *study.Page) bool { return reading(p) == strictReading && !hasMeshReading(p) },
+			". This run follows the stricter of two readings of its rules."),
+		{
+			Topic: study.Proposals, When: hasCompleteRule, Assumes: []string{"dtia.tier1_mesh"},
+			Template: opening + ". These figures are not those of the published DTIA: this run uses the complete notification rule (dtia.notify), " +
+				"which sends more messages in order to prevent those losses.",
+		},
+	},
 	Populations: []study.Population{
 		study.SelectedBy("failures.links", ".*link.*|.*_[13]?5.*|dtia_complete_price|failures_disconnected"),
 		study.SelectedBy("failures.ases", ".*_as_.*|critical_ases|as_failures|failures_disconnected"),

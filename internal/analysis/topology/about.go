@@ -100,6 +100,12 @@ func directory(rows []factsRow, users []usersRow) *about.Directory {
 	return about.NewDirectory(ases)
 }
 
+// CountsIPv6 reports whether a run's addresses are IPv6 /48s.
+func CountsIPv6(r *study.Results) (bool, error) {
+	graph, err := graphTable.Read(r)
+	return len(graph) > 0 && ingest.Family(emptyIfNull(graph[0].AddressFamily)) == ingest.IPv6, err
+}
+
 // fewOriginate is the share of ASes with a prefix below which a run warns. With a full routing table
 // of the graph's date, the share is far higher.
 const fewOriginate = 0.5

@@ -11,6 +11,8 @@ import (
 
 const size = "The graph has {ases} networks (autonomous systems, or ASes) and {links} links between them."
 
+const subgraphCaveat = "The study keeps only the ASes that it lists under ingest.subgraph, and every result describes that subgraph."
+
 var overview = study.Overview{
 	Opening: []study.Sentence{
 		{Topic: study.Scope, When: IsWhole, Template: size},
@@ -18,6 +20,7 @@ var overview = study.Overview{
 			Topic: study.Scope, When: func(p *study.Page) bool { return !IsWhole(p) },
 			Template: size + " It is a fragment of the Internet, inferred from BGP updates, and its results overstate how fragile ASes are.",
 		},
+		{Topic: study.Scope, When: func(p *study.Page) bool { return len(p.Settings.Ingest.Subgraph) > 0 }, Template: subgraphCaveat},
 		{Topic: study.Scope, When: Found("edited_links"), Template: "The study edited {edited_links} of the links, and every result describes the edited graph."},
 		{Topic: study.Scope, When: Found("aspa_added_links"), Template: "The study added {aspa_added_links} of the links because ASPAs declare them."},
 		{
@@ -27,6 +30,7 @@ var overview = study.Overview{
 		},
 	},
 	Profile: overviewProfile,
+	Caveats: caveats,
 	Compute: func(v *study.View, n topology.Node) (study.Record, error) {
 		return study.RecordOf(ASTable, asRows(v.Graph, nil, nil)[slices.Index(v.Graph.Nodes(), n)]), nil
 	},
@@ -41,6 +45,22 @@ func Found(name string) func(*study.Page) bool {
 	return func(p *study.Page) bool {
 		return slices.ContainsFunc(p.Findings, func(f study.Finding) bool { return f.Name == name })
 	}
+}
+
+// caveats says how the run's graph differs from the whole Internet as its inputs show it.
+func caveats(v *study.View) (sentences []string, err error) {
+	graph, errGraph := graphTable.Read(v.Results)
+	edits, errEdits := editTable.Read(v.Results)
+	if len(graph) > 0 && graph[0].Fragment {
+		sentences = append(sentences, "The graph is a fragment of the Internet, inferred from BGP updates, and its results overstate how fragile ASes are.")
+	}
+	if len(v.Settings.Ingest.Subgraph) > 0 {
+		sentences = append(sentences, subgraphCaveat)
+	}
+	if len(edits) > 0 {
+		sentences = append(sentences, "The study edited some links, and every result describes the edited graph.")
+	}
+	return sentences, cmp.Or(errGraph, errEdits)
 }
 
 // overviewProfile gives each AS's size, providers and single points of failure. All of

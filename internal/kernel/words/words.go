@@ -2,7 +2,6 @@
 package words
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -11,8 +10,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/language"
-	"golang.org/x/text/language/display"
 	"golang.org/x/text/unicode/norm"
 )
 
@@ -139,26 +136,6 @@ func Fold(name string) string {
 		}
 		return unicode.ToLower(r)
 	}, norm.NFKD.String(name))
-}
-
-// Country returns the English name of the country with a two-letter code, or else the code.
-func Country(code string) string {
-	if region, err := language.ParseRegion(code); err == nil {
-		return cmp.Or(display.English.Regions().Name(region), code)
-	}
-	return code
-}
-
-// CountryLabel returns the name of a country with its code, as in "Portugal (PT)". The
-// report turns a country that is written this way into a link.
-func CountryLabel(code string) string { return Country(code) + " (" + code + ")" }
-
-// CountryAliases returns the common names of a country other than that of [Country].
-func CountryAliases(code string) []string {
-	return map[string][]string{
-		"AE": {"UAE"}, "CI": {"Ivory Coast"}, "CZ": {"Czech Republic"}, "GB": {"UK", "Great Britain"}, "HK": {"Hong Kong"},
-		"KR": {"Korea"}, "MM": {"Myanmar"}, "TR": {"Türkiye"}, "US": {"USA"},
-	}[code]
 }
 
 // Rounded formats a large quantity for a sentence, as in "5.6 million". It gives

@@ -17,18 +17,6 @@ func populations(a *study.Analysis, name string) []study.Population {
 	return slices.DeleteFunc(all, func(p study.Population) bool { return !p.Affects(name) })
 }
 
-// Lists returns the keys under which the study lists the items of a finding, in place
-// of taking all items or a sample.
-func (c Choices) Lists(a *study.Analysis, finding string) []string {
-	var keys []string
-	for _, p := range populations(a, finding) {
-		if p.CanSample && c.isList(p.Key) {
-			keys = append(keys, p.Key)
-		}
-	}
-	return keys
-}
-
 func (c Choices) isList(key string) bool { return strings.HasPrefix(c[key], "[") }
 
 // Summary is the stored findings of a run, with the settings that chose their items.

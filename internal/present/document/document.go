@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/valleyfree-project/valleyfree/export/report"
+	"github.com/valleyfree-project/valleyfree/ingest"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
@@ -16,7 +17,7 @@ import (
 // each paper, and the inputs and settings.
 func Of(p *study.Presentation, v *study.View) (doc report.Document, err error) {
 	m := p.Manifest
-	title, internet := titles(m)
+	title, internet := titles(m, ingest.Family(p.Settings.Ingest.Family))
 	doc = report.Document{
 		Title:    title,
 		Subtitle: fmt.Sprintf("Computed on %s by Valleyfree %s", m.Finished.Format(time.DateOnly), m.CodeVersion),

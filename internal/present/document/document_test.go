@@ -12,11 +12,12 @@ import (
 )
 
 func TestOpening(t *testing.T) {
+	results := &study.Results{Settings: settings.Default(), Manifest: new(store.Manifest)}
 	page := func(name string, findings []study.Finding, sentences ...study.Sentence) *study.Page {
 		overview := study.Overview{Opening: sentences, Populations: []study.Population{study.SelectedBy("ases", "hops")}}
-		return &study.Page{Analysis: &study.Analysis{Name: name, Overview: overview}, Findings: findings}
+		return &study.Page{Results: results, Analysis: &study.Analysis{Name: name, Overview: overview}, Findings: findings}
 	}
-	p := &study.Presentation{Results: &study.Results{Settings: settings.Default(), Manifest: new(store.Manifest)}, Pages: []*study.Page{
+	p := &study.Presentation{Results: results, Pages: []*study.Page{
 		page("a", []study.Finding{{Name: "hops", Value: 3.87}},
 			study.Sentence{Topic: study.Details, Template: "Routes have {hops} hops."},
 			study.Sentence{Topic: study.Weaknesses, Template: "This needs {ases} from another analysis."}),
@@ -68,7 +69,7 @@ func TestTheDateIsThatOfTheLinks(t *testing.T) {
 		"an AS graph of unknown date":               {Inputs: []store.Input{aspa, links("20241301.txt", "")}},
 		"a synthetic Internet":                      {Synthetic: true, Inputs: []store.Input{links("20240101.as-rel.txt", "")}},
 	} {
-		if got, _ := titles(&m); got != "A study of "+want {
+		if got, _ := titles(&m, ingest.BothFamilies); got != "A study of "+want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -76,6 +77,26 @@ func TestTheDateIsThatOfTheLinks(t *testing.T) {
 	const want = "The data is AS relationships from CAIDA (1 January 2024), AS relationships from mine.csv and signed lists of providers from the RPKI (11 December 2025)."
 	if got := describeSources(m); got != want || !strings.HasSuffix(describeAges(m), ": signed lists of providers from the RPKI (11 December 2025).") {
 		t.Errorf("got %q and %q", got, describeAges(m))
+	}
+}
+
+func TestTheTitleSaysIPv6OnlyIfAllLinksAreOfIPv6(t *testing.T) {
+	dump, names := store.Input{Name: "rib", Kind: string(ingest.MRT)}, store.Input{Name: "names", Kind: string(ingest.ASNames)}
+	v4, v6 := store.Input{Name: "as-rel.txt", Kind: string(ingest.Relationships)}, store.Input{Name: "as-rel.v6-stable.txt", Kind: string(ingest.Relationships)}
+	for _, c := range []struct {
+		inputs []store.Input
+		family ingest.Family
+		want   bool
+	}{
+		{[]store.Input{v6, names}, ingest.BothFamilies, true},
+		{[]store.Input{v6, dump}, ingest.IPv6, true},
+		{[]store.Input{v6, dump}, ingest.BothFamilies, false},
+		{[]store.Input{v4, dump}, ingest.IPv6, false},
+	} {
+		title, section := titles(&store.Manifest{Date: "2022-06-01", Inputs: c.inputs}, c.family)
+		if (title == "A study of the IPv6 Internet of 1 June 2022") != c.want || (section == "The IPv6 Internet of 2022") != c.want {
+			t.Errorf("%v with the family %s: %q and %q", c.inputs, c.family, title, section)
+		}
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/ingest"
 	"github.com/valleyfree-project/valleyfree/internal/kernel/words"
 	"github.com/valleyfree-project/valleyfree/internal/present/diff"
+	"github.com/valleyfree-project/valleyfree/internal/settings"
 	"github.com/valleyfree-project/valleyfree/internal/store"
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
@@ -22,20 +23,34 @@ var placeholder = regexp.MustCompile(`\{\w+\}`)
 // findings, and how far they can be trusted. rankings is indexed by the name of the analysis.
 func opening(p *study.Presentation, rankings map[string]study.Rankings) (scope, findings, caveats []string) {
 	byTopic := make(map[study.Topic][]string)
-	choices := diff.ChoicesOf(p.Settings)
+	choices, defaults := diff.ChoicesOf(p.Settings), diff.ChoicesOf(settings.Default())
 	for _, page := range p.Pages {
 		for _, s := range page.Analysis.Overview.Opening {
 			if s.When != nil && !s.When(page) {
 				continue
 			}
-			if text, ok := fill(s.Template, page, rankings[page.Analysis.Name].Leaders, choices); ok {
-				byTopic[s.Topic] = append(byTopic[s.Topic], text)
+			if text, ok := fill(s.Template, page, rankings[page.Analysis.Name].Leaders); ok {
+				byTopic[s.Topic] = append(byTopic[s.Topic], text+describeChanges(s.Assumes, choices, defaults))
 			}
 		}
 	}
 	scope = []string{strings.TrimSpace(describeSources(p.Manifest) + " " + strings.Join(byTopic[study.Scope], " "))}
 	findings = slices.Concat(byTopic[study.Weaknesses], byTopic[study.Measured], byTopic[study.Proposals], byTopic[study.Details])
 	return scope, findings[:min(mostFindings, len(findings))], caveatsOf(p, byTopic[study.Accuracy])
+}
+
+// describeChanges returns a sentence that names those of the keys that are not at their defaults.
+func describeChanges(keys []string, choices, defaults diff.Choices) string {
+	var changes []string
+	for _, key := range keys {
+		if choices[key] != defaults[key] {
+			changes = append(changes, key+" to "+strings.Trim(choices[key], `"`))
+		}
+	}
+	if len(changes) == 0 {
+		return ""
+	}
+	return " The study departs from the defaults by setting " + words.And(changes) + "."
 }
 
 const modelCaveat = "The results come from a model, not from real outages. One link in the graph may stand for many circuits, " +
@@ -73,13 +88,13 @@ func caveatsOf(p *study.Presentation, accuracy []string) []string {
 // fill replaces the placeholders of a template, and reports whether the run has all
 // their values. If a value describes only items that the study lists, fill adds a
 // sentence that says so.
-func fill(template string, page *study.Page, leaders map[string]string, choices diff.Choices) (text string, complete bool) {
+func fill(template string, page *study.Page, leaders map[string]string) (text string, complete bool) {
 	complete = true
 	var lists []string
 	text = placeholder.ReplaceAllStringFunc(template, func(match string) string {
 		name := match[1 : len(match)-1]
 		if i := slices.IndexFunc(page.Findings, func(f study.Finding) bool { return f.Name == name }); i >= 0 {
-			lists = append(lists, choices.Lists(page.Analysis, name)...)
+			lists = append(lists, page.Lists(name)...)
 			return inSentence(page.Findings[i])
 		}
 		complete = complete && leaders[name] != ""

@@ -17,7 +17,8 @@ import (
 func search(v *study.View) (*report.Search, error) {
 	p, errASes := profile.Read(v)
 	countries, errCountries := profile.Countries(v)
-	if err := cmp.Or(errASes, errCountries); err != nil {
+	caveat, errCaveat := profile.Caveat(v)
+	if err := cmp.Or(errASes, errCountries, errCaveat); err != nil {
 		return nil, err
 	}
 	link := func(asn topology.ASN) string { return "AS" + strconv.FormatUint(uint64(asn), 10) }
@@ -29,7 +30,7 @@ func search(v *study.View) (*report.Search, error) {
 			return link(asn)
 		}
 	}
-	s, nodes := &report.Search{Note: profile.Caveat}, profile.BySize(v)
+	s, nodes := &report.Search{Note: caveat}, profile.BySize(v)
 	for _, c := range countries {
 		verdict, tables := c.Describe(link)
 		s.Countries = append(s.Countries, report.SearchCountry{

@@ -63,8 +63,23 @@ func periodOfRun(m *store.Manifest) period {
 	return periodOf(slices.DeleteFunc(slices.Clone(m.Inputs), func(in store.Input) bool { return !givesLinks(in) }))
 }
 
+// isIPv6 reports whether all of a run's links come from IPv6 routes or from CAIDA's files for IPv6.
+// family is the address family of the routes that the run read.
+func isIPv6(m *store.Manifest, family ingest.Family) bool {
+	return slices.ContainsFunc(m.Inputs, givesLinks) && !slices.ContainsFunc(m.Inputs, func(in store.Input) bool {
+		if ingest.Kind(in.Kind).HasRoutes() {
+			return family != ingest.IPv6
+		}
+		return givesLinks(in) && !strings.Contains(in.Name, "v6-stable")
+	})
+}
+
 // titles returns the title of a run's report, and that of its section on the Internet as it is.
-func titles(m *store.Manifest) (report, section string) {
+func titles(m *store.Manifest, family ingest.Family) (report, section string) {
+	internet := "Internet"
+	if isIPv6(m, family) {
+		internet = "IPv6 Internet"
+	}
 	switch p := periodOfRun(m); {
 	case m.Synthetic && m.Date != "":
 		return "A study of a synthetic Internet, for " + p.String(), "The synthetic Internet"
@@ -73,9 +88,9 @@ func titles(m *store.Manifest) (report, section string) {
 	case p.last.IsZero():
 		return "A study of an AS graph of unknown date", "The graph as it is"
 	case p.first.Year() != p.last.Year():
-		return "A study of the Internet, from data of " + p.String(), "The Internet as it is"
+		return "A study of the " + internet + ", from data of " + p.String(), "The " + internet + " as it is"
 	default:
-		return "A study of the Internet of " + p.String(), fmt.Sprint("The Internet of ", p.last.Year())
+		return "A study of the " + internet + " of " + p.String(), fmt.Sprint("The ", internet, " of ", p.last.Year())
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
@@ -17,8 +18,22 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Caveat states the limits of the data. It is shown with every profile.
-const Caveat = "These results come from a model of a public AS graph. One link in that graph may stand for many circuits, and private links are missing."
+// Caveat states the limits of a run's data, those that are particular to the run first.
+// It is shown with every profile and route.
+func Caveat(v *study.View) (string, error) {
+	var sentences []string
+	for _, a := range v.Analyses {
+		if a.Overview.Caveats != nil {
+			own, err := a.Overview.Caveats(v)
+			if err != nil {
+				return "", err
+			}
+			sentences = append(sentences, own...)
+		}
+	}
+	const always = "These results come from a model of a public AS graph. One link in that graph may stand for many circuits, and private links are missing."
+	return strings.Join(append(sentences, always), " "), nil
+}
 
 // Read returns the statements and measures of all analyses, in the order of the
 // catalog. It leaves out a measure for which no AS has a value.
@@ -71,7 +86,7 @@ func roundShares(values []float64) {
 }
 
 // Standing says where n's value lies among those of all ASes that have one, as in "higher
-// than 88% of ASes". The report's script has a copy of these rules.
+// than 88% of 500 ASes". The report's script has a copy of these rules.
 func Standing(m study.Measure, n topology.Node) string {
 	var known, lower, same int
 	for _, x := range m.Values {
@@ -87,17 +102,19 @@ func Standing(m study.Measure, n topology.Node) string {
 	percent := func(count int) string { return words.Percent(float64(count) / float64(known)) }
 	var like, andSame string
 	if same > 1 && 20*same >= known { // fewer ties do not change the reading
-		like, andSame = ", like "+percent(same)+" of ASes", ", and the same as "+percent(same)
+		like, andSame = ", like "+percent(same)+" of them", ", and the same as "+percent(same)
 	}
-	switch {
+	switch all := words.Count(known) + " ASes"; {
+	case known == 1:
+		return "the only AS with a value"
 	case same == known:
-		return "the same for all ASes"
+		return "the same for all " + all
 	case lower == 0:
-		return "the lowest" + like
+		return "the lowest of " + all + like
 	case lower+same == known:
-		return "the highest" + like
+		return "the highest of " + all + like
 	default:
-		return "higher than " + percent(lower) + " of ASes" + andSame
+		return "higher than " + percent(lower) + " of " + all + andSame
 	}
 }
 

@@ -69,6 +69,5 @@ func (r *Run) DescribeCountry(w io.Writer, c *study.Country) error {
 		}
 		fmt.Fprintf(out, "\n%s\n", strings.TrimSpace(strings.Join(append(lines, t.Note), "\n")))
 	}
-	fmt.Fprintf(out, "\n%s\n", profile.Caveat)
-	return out.Flush()
+	return r.finish(out)
 }

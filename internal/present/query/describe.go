@@ -49,8 +49,17 @@ func (r *Run) DescribeAS(w io.Writer, asn topology.ASN) error {
 		}
 		fmt.Fprintf(table, "%s\t%s\t%s\n", m.Label, value, profile.Standing(m, n))
 	}
-	fmt.Fprintf(table, "\n%s\n", profile.Caveat)
-	return table.Flush()
+	return r.finish(table)
+}
+
+// finish ends an answer with the run's caveat.
+func (r *Run) finish(answer *tabwriter.Writer) error {
+	caveat, err := profile.Caveat(r.View)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(answer, "\n%s\n", caveat)
+	return answer.Flush()
 }
 
 // describeWays writes a line for each way up from an AS, and then for those from each of its single points of failure.
@@ -106,14 +115,14 @@ func bestRoutes(p *Pair) []route {
 func (r *Run) DescribePair(w io.Writer, p *Pair) error {
 	fmt.Fprintf(w, "From %s to %s\n\n", r.Label(p.Src), r.Label(p.Dst))
 	switch {
-	case p.BGP.Path == nil:
-		fmt.Fprintln(w, "BGP has no route.")
+	case p.BGP.Path == nil && (p.Calibrated == nil || p.Calibrated.Path == nil):
+		fmt.Fprintln(w, "In the model, BGP has no route. A real one may exist if a link is missing or mislabelled.")
 	case p.Calibrated == nil:
 		fmt.Fprintf(w, "By the textbook policy, BGP takes a route from a %s. The real route may differ.\n", p.BGP.Via)
 	case p.Calibrated.Observed:
 		fmt.Fprintln(w, "The first route below is the one that the feeds show.")
 	default:
-		fmt.Fprintln(w, "No feed shows this route. The first one below is the calibrated model's prediction.")
+		fmt.Fprintln(w, "The model has no observed route for this pair. The first route below is its prediction.")
 	}
 	fmt.Fprintln(w, map[string]string{
 		"protected":   "Two valley-free paths share no link, so no single link failure disconnects these ASes.",
@@ -124,8 +133,10 @@ func (r *Run) DescribePair(w io.Writer, p *Pair) error {
 
 	var between []topology.ASN
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table)
-	for _, route := range bestRoutes(p) {
+	for i, route := range bestRoutes(p) {
+		if i == 0 {
+			fmt.Fprintln(table)
+		}
 		fmt.Fprintf(table, "%s\t%s\n", route.label, strings.Trim(fmt.Sprint(route.path), "[]"))
 		for _, asn := range route.path[1 : len(route.path)-1] {
 			if r.About.AS(asn).Name != "" && !slices.Contains(between, asn) {
@@ -136,5 +147,5 @@ func (r *Run) DescribePair(w io.Writer, p *Pair) error {
 	if len(between) > 0 {
 		fmt.Fprintf(table, "\nOn the way: %s\n", words.List(between, len(between), r.Label))
 	}
-	return table.Flush()
+	return r.finish(table)
 }

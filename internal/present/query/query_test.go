@@ -85,7 +85,7 @@ func TestPair(t *testing.T) {
 	p, _ = r.Pair(t.Context(), 3, 2)
 	wantAll(t, written(t, describe), "share no link", "primary 3 2 Disjoint pair, backup 3 1 2")
 	p, _ = r.Pair(t.Context(), 5, 9)
-	wantAll(t, written(t, describe), "BGP has no route. No valley-free path")
+	wantAll(t, written(t, describe), "In the model, BGP has no route. A real one may exist", "No valley-free path", "a model of a public AS graph")
 }
 
 type drawing struct {
