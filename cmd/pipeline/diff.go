@@ -75,6 +75,11 @@ func printDiff(w io.Writer, d *diff.Diff, names *about.Directory, limit int) {
 		}
 		return "  # " + words.List(asns, len(asns), func(asn topology.ASN) string { return names.AS(asn).Label() })
 	}
+	for i, caveats := range [][]string{d.OldCaveats, d.NewCaveats} {
+		if len(caveats) > 0 {
+			fmt.Fprintf(w, "About the %s run: %s\n\n", []string{"old", "new"}[i], strings.Join(caveats, " "))
+		}
+	}
 	const counts = "%s: %s added, %s removed, %s changed\n"
 	fmt.Fprintf(w, counts, "ASes", words.Count(len(d.ASesAdded)), words.Count(len(d.ASesRemoved)), words.Count(len(d.ASesChanged)))
 	fmt.Fprintf(w, counts, "Links", words.Count(len(d.LinksAdded)), words.Count(len(d.LinksRemoved)), words.Count(len(d.LinksChanged)))
@@ -105,10 +110,21 @@ func printDiff(w io.Writer, d *diff.Diff, names *about.Directory, limit int) {
 		return "~ " + link(c.Old) + " -> " + link(c.New) + named(c.New.A, c.New.B)
 	})
 	printSection(w, "Findings changed", limit, d.Findings, func(c diff.FindingChange) string {
-		value := func(x float64) string { return study.Finding{Value: x, Unit: c.Unit}.Display() }
-		return words.Legible(fmt.Sprintf("  %s: %s: %s -> %s (%s)", c.Analysis, c.Label, value(c.Old), value(c.New), c.Noise))
+		return words.Legible(fmt.Sprintf("  %s: %s: %s (%s)", c.Analysis, c.Label, describeChange(c), c.Noise))
 	})
 	printNotCompared(w, d.NotCompared)
+}
+
+// describeChange gives a finding's two values, and their difference if rounding hides it.
+func describeChange(c diff.FindingChange) string {
+	old, now := study.Finding{Value: c.Old, Unit: c.Unit}.Display(), study.Finding{Value: c.New, Unit: c.Unit}.Display()
+	switch {
+	case old != now:
+		return old + " -> " + now
+	case c.Unit == study.Share:
+		return fmt.Sprintf("%s -> %s, by %+.2g percentage points", old, now, 100*(c.New-c.Old))
+	}
+	return fmt.Sprintf("%s -> %s, by %+.2g", old, now, c.New-c.Old)
 }
 
 // printNotCompared prints one line for each analysis and study key.

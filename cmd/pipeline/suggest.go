@@ -29,7 +29,7 @@ Any finished run will do, and its folder is not changed.`,
 			if err != nil {
 				return err
 			}
-			if cmd.Flags().Changed("limit") && limit > 0 {
+			if f.json && cmd.Flags().Changed("limit") && limit > 0 { // the words are about all candidates
 				s.Candidates = s.Candidates[:min(limit, len(s.Candidates))]
 			}
 			return f.print(cmd.OutOrStdout(), run, s, func() string { return s.Describe(limit) })

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"strings"
 
 	"github.com/valleyfree-project/valleyfree/internal/study"
 )
@@ -11,6 +12,9 @@ import (
 // printSummary prints a run's headline findings, and where its output is.
 func printSummary(w io.Writer, shown *study.Presentation) {
 	printSyntheticNotice(w, shown.Results)
+	if len(shown.GraphCaveats) > 0 {
+		fmt.Fprintf(w, "%s\n\n", strings.Join(shown.GraphCaveats, " "))
+	}
 	table := newTable(w)
 	figures := 0
 	for _, page := range shown.Pages {
@@ -18,7 +22,7 @@ func printSummary(w io.Writer, shown *study.Presentation) {
 		name := page.Analysis.Name
 		for _, f := range page.Findings {
 			if f.Headline {
-				fmt.Fprintf(table, "%s\t%s\t%s\n", name, f.Label, f.WithInterval())
+				fmt.Fprintf(table, "%s\t%s\t%s\n", name, f.Label+page.Analysis.ListNote(shown.Settings, f.Name), f.WithInterval())
 				name = ""
 			}
 		}

@@ -1,10 +1,8 @@
 package study
 
 import (
-	"fmt"
 	"math"
 	"reflect"
-	"regexp"
 	"strings"
 
 	"github.com/valleyfree-project/valleyfree/export/report"
@@ -31,8 +29,8 @@ type Overview struct {
 	// Countries returns what the search box and query show about each country, sorted by
 	// code. At most one analysis has it.
 	Countries func(*View) ([]Country, error)
-	// Caveats returns the sentences that every profile and every route of this run needs.
-	Caveats func(*View) ([]string, error)
+	// Caveats returns the sentences that every answer about this run needs. See [Results.Caveats].
+	Caveats func(*Results) ([]string, error)
 	// Compute returns one AS's row of the analysis's per-AS table, for query. It
 	// computes the row from the graph and the settings where it can. It returns the zero
 	// Record if the AS has no row.
@@ -55,6 +53,21 @@ type View struct {
 
 // Label returns the number of an AS with its name, as in "AS 3356 (LEVEL3)".
 func (v *View) Label(asn topology.ASN) string { return v.About.AS(asn).Label() }
+
+// Caveats returns the sentences that say how a run's graph differs from the whole Internet
+// as its inputs show it. Whatever shows results outside the run's report must show them too.
+func (r *Results) Caveats(analyses []*Analysis) (sentences []string, err error) {
+	for _, a := range analyses {
+		if a.Overview.Caveats != nil {
+			own, err := a.Overview.Caveats(r)
+			if err != nil {
+				return nil, err
+			}
+			sentences = append(sentences, own...)
+		}
+	}
+	return sentences, nil
+}
 
 // Sentence is one item in the report's opening.
 type Sentence struct {
@@ -195,32 +208,3 @@ func RecordOf[Row any](table Table[Row], row Row) Record {
 	}
 	return record
 }
-
-// Population names a study key that chooses the items, such as ASes or failed links,
-// that some of an analysis's findings and figures describe.
-type Population struct {
-	Key string
-	// CanSample is set if the key takes a sample size. A sample represents the same
-	// population as "all" does, while a list is a population of its own.
-	CanSample bool
-
-	names *regexp.Regexp
-}
-
-// SelectedBy declares a key that takes a sample size, and perhaps "all" or a list.
-// names is a regular expression for the whole names of the findings and figures that
-// describe the selected items.
-func SelectedBy(key, names string) Population {
-	p := FilteredBy(key, names)
-	p.CanSample = true
-	return p
-}
-
-// FilteredBy declares a key for which each value gives a different population. names
-// is a regular expression for the whole names of the findings and figures that it affects.
-func FilteredBy(key, names string) Population {
-	return Population{Key: key, names: regexp.MustCompile(fmt.Sprintf("^(?:%s)$", names))}
-}
-
-// Affects reports whether the key chooses the items of the named finding or figure.
-func (p Population) Affects(name string) bool { return p.names.MatchString(name) }

@@ -52,17 +52,6 @@ func (p *Page) Find(f Finding) {
 // Estimate adds the finding f with the value and the confidence interval of e.
 func (p *Page) Estimate(e Estimate, f Finding) { p.Find(f.withEstimate(e)) }
 
-// Lists returns the keys under which the study lists the items of a finding or figure, in
-// place of taking all items or a sample.
-func (p *Page) Lists(name string) (keys []string) {
-	for _, population := range p.Analysis.Overview.Populations {
-		if population.CanSample && population.Affects(name) && p.Settings.ListsItems(population.Key) {
-			keys = append(keys, population.Key)
-		}
-	}
-	return keys
-}
-
 // Warn adds a warning for the reader of the results, with control characters escaped.
 func (p *Page) Warn(format string, args ...any) {
 	p.Warnings = append(p.Warnings, words.Legible(fmt.Sprintf(format, args...)))

@@ -22,6 +22,8 @@ const SyntheticNote = "Synthetic data, not a measurement of the Internet"
 type Presentation struct {
 	*Results
 	Pages []*Page
+	// GraphCaveats is the result of [Results.Caveats].
+	GraphCaveats []string
 
 	catalog Catalog
 	layout  func(*Presentation) (report.Document, error)
@@ -41,7 +43,11 @@ func (r *Results) Present(c Catalog) (*Presentation, error) { return r.present(c
 
 // present is Present with several analyses at a time.
 func (r *Results) present(c Catalog, workers int) (*Presentation, error) {
-	shown := &Presentation{Results: r, catalog: c}
+	caveats, err := r.Caveats(c.Analyses)
+	if err != nil {
+		return nil, err
+	}
+	shown := &Presentation{Results: r, GraphCaveats: caveats, catalog: c}
 	if c.Document != nil {
 		shown.layout = func(p *Presentation) (report.Document, error) {
 			v, err := c.View(r)
@@ -80,7 +86,7 @@ func (p *Page) compose() error {
 		if sample := p.SampleOf(f.Name); sample != "" {
 			f.Note = strings.TrimPrefix(f.Note+". From a sample of "+sample, ". ")
 		}
-		if keys := p.Lists(f.Name); len(keys) > 0 {
+		if keys := p.Analysis.Lists(p.Settings, f.Name); len(keys) > 0 {
 			f.Note = strings.TrimPrefix(f.Note+". Only what the study lists under "+words.And(keys), ". ")
 		}
 		p.Figures[i] = f

@@ -94,6 +94,15 @@ func (a *Answer) describeLosses(t *text) {
 	if len(cut.ASes) > 0 {
 		t.line("  ASes: %s", words.List(cut.ASes, shown, a.run.Label))
 	}
+	compensated := 0
+	for _, row := range a.ases {
+		if row.CutOff && row.Gained >= row.Lost {
+			compensated++
+		}
+	}
+	if compensated > 0 {
+		t.line("  Of these, ASes that gain at least as many other destinations as they lose: %s", words.Count(compensated))
+	}
 	if len(cut.Countries) > 0 {
 		t.line("  Users: %s", cut.ByCountry())
 	}

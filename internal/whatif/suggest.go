@@ -20,11 +20,12 @@ import (
 type Suggestions struct {
 	ASN       topology.ASN `json:"asn"`
 	Synthetic bool         `json:"synthetic"`
+	Warnings  []string     `json:"warnings"`
 	Current   Standing     `json:"current"` // without a new provider
 	// Considered counts all candidates, and Tied those whose worst loss is as low as the first's.
 	Considered int `json:"considered"`
 	Tied       int `json:"tied"`
-	// Sufficient counts the candidates with which no single failure cuts the AS off.
+	// Sufficient counts the candidates with which the AS has a chain to tier 1, and no single failure cuts it off.
 	// Largest has those of them that have the most customers.
 	Sufficient int         `json:"sufficient"`
 	Largest    []Candidate `json:"largest"`
@@ -54,6 +55,8 @@ func (s Standing) worstLoss() int { return max(s.WorstLinkLoss, s.WorstASLoss) }
 
 func (s Standing) canBeCutOff() bool { return IsCutOff(s.worstLoss(), s.Reachable) }
 
+func (s Standing) lacksChain() bool { return s.UplinkCut != nil && *s.UplinkCut == 0 }
+
 // Suggest ranks the candidates for a new provider of an AS. If among has selectors, only
 // the ASes that they name are candidates.
 func (r *Run) Suggest(ctx context.Context, asn topology.ASN, among []string) (*Suggestions, error) {
@@ -65,6 +68,10 @@ func (r *Run) Suggest(ctx context.Context, asn topology.ASN, among []string) (*S
 	candidates, err := r.candidates(as, among)
 	if err != nil {
 		return nil, settings.Errorf("", "%w", err)
+	}
+	caveats, err := r.Caveats(r.Analyses)
+	if err != nil {
+		return nil, err
 	}
 	task := r.Reporter.Start("providers", "candidates", int64(len(candidates)+1))
 	defer task.Done()
@@ -82,6 +89,7 @@ func (r *Run) Suggest(ctx context.Context, asn topology.ASN, among []string) (*S
 		return s
 	}
 	s := &Suggestions{ASN: asn, Synthetic: r.Manifest.Synthetic, Current: standing(trials[len(candidates)]), Considered: len(candidates), run: r}
+	s.Warnings = append([]string{}, caveats...)
 	for i, n := range candidates {
 		s.Candidates = append(s.Candidates, Candidate{g.ASN(n), standing(trials[i])})
 	}
@@ -95,7 +103,7 @@ func (r *Run) Suggest(ctx context.Context, asn topology.ASN, among []string) (*S
 		n, _ := g.Node(c.ASN)
 		return len(g.Customers(n))
 	}
-	sufficient := slices.DeleteFunc(slices.Clone(s.Candidates), Candidate.canBeCutOff)
+	sufficient := slices.DeleteFunc(slices.Clone(s.Candidates), func(c Candidate) bool { return c.canBeCutOff() || c.lacksChain() })
 	slices.SortStableFunc(sufficient, func(a, b Candidate) int { return cmp.Compare(customers(b), customers(a)) })
 	s.Sufficient, s.Largest = len(sufficient), sufficient[:min(len(sufficient), shown)]
 	return s, nil
@@ -135,6 +143,9 @@ func (r *Run) candidates(as topology.Node, among []string) ([]topology.Node, err
 // Describe returns the ranking in words, with a table of the first limit candidates, or of all if limit is 0.
 func (s *Suggestions) Describe(limit int) string {
 	var t text
+	for _, warning := range s.Warnings {
+		t.line("Warning: %s", warning)
+	}
 	s.describeVerdict(&t)
 	t.line("")
 	table := tabwriter.NewWriter(&t, 0, 0, 2, ' ', 0)
@@ -143,10 +154,10 @@ func (s *Suggestions) Describe(limit int) string {
 		if s.UplinkCut != nil {
 			chains = words.Count(*s.UplinkCut)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%.2f\n", words.Legible(label), words.Legible(country),
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%.2f\n", words.Legible(label), words.Legible(country), words.Count(s.Reachable),
 			words.Count(s.WorstLinkLoss), words.Count(s.WorstASLoss), chains, words.Count(s.Fragile), s.MeanHops)
 	}
-	fmt.Fprintln(table, "New provider\tCountry\tWorst link\tWorst AS\tChains\tFragile\tMean hops")
+	fmt.Fprintln(table, "New provider\tCountry\tReaches\tWorst link\tWorst AS\tChains\tFragile\tMean hops")
 	row("none (today)", "", s.Current)
 	for _, c := range s.Candidates[:min(cmp.Or(limit, len(s.Candidates)), len(s.Candidates))] {
 		row(s.run.Label(c.ASN), s.run.About.AS(c.ASN).Country, c.Standing)
@@ -166,6 +177,9 @@ func (s *Suggestions) describeVerdict(t *text) {
 	now, best, name := s.Current, s.Candidates[0], s.run.Label(s.ASN)
 	loss := fmt.Sprintf("%s of the %s ASes that it reaches", words.Count(now.worstLoss()), words.Count(now.Reachable))
 	switch {
+	case now.lacksChain():
+		s.describeWithoutChain(t)
+		return
 	case !now.canBeCutOff():
 		t.line("No single failure cuts %s off today. At worst, it loses %s.", name, loss)
 	case s.Sufficient == 0:
@@ -190,4 +204,23 @@ func (s *Suggestions) describeVerdict(t *text) {
 		t.line("Such a loss is usually a group of ASes elsewhere that has a single point of failure of its own.")
 		t.line("Members of that group tend to rank first, however unsuitable they are as providers.")
 	}
+}
+
+// describeWithoutChain is the verdict for an AS that has no chain to tier 1. Its losses cannot
+// be compared between candidates, because one that leaves it isolated leaves little to lose.
+func (s *Suggestions) describeWithoutChain(t *text) {
+	t.line("%s has no chain of providers to tier 1 today, and reaches %s.", s.run.Label(s.ASN), words.Plural(s.Current.Reachable, "AS", "ASes"))
+	connecting := slices.DeleteFunc(slices.Clone(s.Candidates), Candidate.lacksChain)
+	if len(connecting) == 0 {
+		t.line("No candidate gives it one (%s tried).", words.Count(s.Considered))
+	} else {
+		slices.SortStableFunc(connecting, func(a, b Candidate) int { return cmp.Compare(b.Reachable, a.Reachable) })
+		t.line("Of the candidates for a new provider, %s of %s would give it one. It would reach the most ASes with:",
+			words.Count(len(connecting)), words.Count(s.Considered))
+		for _, c := range connecting[:min(shown, len(connecting))] {
+			t.line("  %s: %s", s.run.Label(c.ASN), words.Plural(c.Reachable, "AS", "ASes"))
+		}
+	}
+	t.line("")
+	t.line("The table ranks by the worst loss, so a candidate with which the AS reaches little can come first.")
 }

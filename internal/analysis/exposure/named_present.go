@@ -2,6 +2,7 @@ package exposure
 
 import (
 	"fmt"
+	"regexp"
 
 	"github.com/valleyfree-project/valleyfree/ingest/about"
 	"github.com/valleyfree-project/valleyfree/internal/analysis/stats"
@@ -35,6 +36,18 @@ func findNamed(p *study.Page, d *about.Directory, named int) {
 				linkShiftRow.gain, func(r linkShiftRow) string { return linkName(d, r.A, r.B) }, words.Number),
 		})
 	}
+}
+
+var failedLink = regexp.MustCompile(`\blink (\d+)-(\d+) fails`)
+
+// linkInLabel returns the ends of the link that the label of a named failure's finding names,
+// in an order that does not depend on which is the provider. It returns "" for other failures.
+func linkInLabel(label string) string {
+	ends := failedLink.FindStringSubmatch(label)
+	if ends == nil {
+		return ""
+	}
+	return min(ends[1], ends[2]) + "-" + max(ends[1], ends[2])
 }
 
 // findCutOff reports who is cut off by one failure. It derives that from the losses,

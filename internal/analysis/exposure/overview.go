@@ -64,6 +64,8 @@ var overview = study.Overview{
 		study.FilteredBy("failures.sets", "named_.*"),
 		study.SelectedBy("failures.links", "named_.*"),
 		study.SelectedBy("failures.ases", "named_.*"),
+		// Links are numbered in the order of the table links, which changes if one is relabelled.
+		study.NumberedBy("failures.links", "named_.*", linkInLabel),
 	},
 }
 

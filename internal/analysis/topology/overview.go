@@ -48,13 +48,13 @@ func Found(name string) func(*study.Page) bool {
 }
 
 // caveats says how the run's graph differs from the whole Internet as its inputs show it.
-func caveats(v *study.View) (sentences []string, err error) {
-	graph, errGraph := graphTable.Read(v.Results)
-	edits, errEdits := editTable.Read(v.Results)
+func caveats(r *study.Results) (sentences []string, err error) {
+	graph, errGraph := graphTable.Read(r)
+	edits, errEdits := editTable.Read(r)
 	if len(graph) > 0 && graph[0].Fragment {
 		sentences = append(sentences, "The graph is a fragment of the Internet, inferred from BGP updates, and its results overstate how fragile ASes are.")
 	}
-	if len(v.Settings.Ingest.Subgraph) > 0 {
+	if len(r.Settings.Ingest.Subgraph) > 0 {
 		sentences = append(sentences, subgraphCaveat)
 	}
 	if len(edits) > 0 {

@@ -66,7 +66,7 @@ func findings(before, after *study.View) ([]FindingChange, []NotCompared, error)
 		if sameValue(*was.Value, *is.Value) {
 			continue
 		}
-		change := FindingChange{a.Name, is.Name, is.Label, is.Unit, *was.Value, *is.Value, noiseOf(was, is)}
+		change := FindingChange{a.Name, is.Name, is.Label + a.ListNote(after.Settings, is.Name), is.Unit, *was.Value, *is.Value, noiseOf(was, is)}
 		if old.HasUnknownError(a, is.Name) || now.HasUnknownError(a, is.Name) ||
 			before.Manifest.FormatVersion == 1 && was.Sample == nil || after.Manifest.FormatVersion == 1 && is.Sample == nil {
 			change.Noise = UnknownNoise

@@ -53,6 +53,10 @@ func (s Summary) DifferingKey(other Summary, a *study.Analysis, name string) str
 // items identifies the items that one key chooses for a finding or figure. It returns
 // "" for the whole population, whether that was measured or estimated from a sample.
 func (s Summary) items(a *study.Analysis, p study.Population, name string) string {
+	if p.Item != nil {
+		row, _ := s.Finding(a, name)
+		return p.Item(row.Label)
+	}
 	if !p.CanSample || s.Choices.isList(p.Key) || s.describesSample(a, p, name) {
 		return s.Choices.unordered(p.Key)
 	}

@@ -31,6 +31,7 @@ type compared struct {
 	values  []string  // of the keys of the comparison's axis
 	day     time.Time // zero if it is not known
 	summary diff.Summary
+	caveats []string
 	shown   *study.Presentation // nil unless the run is overlaid
 }
 
@@ -68,6 +69,9 @@ func writeComparison(ctx context.Context, c study.Catalog, runs []*compared, x a
 	for _, run := range runs {
 		if run.Manifest.Synthetic {
 			run.name += " (synthetic)"
+		}
+		if run.caveats, err = run.Caveats(c.Analyses); err != nil {
+			return err
 		}
 	}
 	var overlaid []*compared
@@ -242,15 +246,24 @@ func sideBySide(a *study.Analysis, findings []study.Finding, runs []*compared) r
 			shown, _ := same[0].summary.Finding(a, f.Name)
 			f.Label = shown.Label
 		}
-		row := []string{f.Label}
-		for _, run := range runs {
-			if key := differing[run]; key != "" {
-				row = append(row, "Not compared, because the key "+key+" chose other items")
-			} else {
+		row, apart := []string{f.Label}, [][]string(nil)
+		if len(same) > 0 {
+			row[0] += a.ListNote(same[0].Settings, f.Name)
+		}
+		for i, run := range runs {
+			key := differing[run]
+			if key == "" {
 				row = append(row, run.cell(a, f))
+				continue
+			}
+			row = append(row, "Not compared, because the key "+key+" chose other items")
+			if own, _ := run.summary.Finding(a, f.Name); own.Label != f.Label { // such as another named failure, which gets its own row
+				ownRow := make([]string, 1+len(runs))
+				ownRow[0], ownRow[1+i] = own.Label+a.ListNote(run.Settings, f.Name), run.cell(a, study.Finding{Name: f.Name, Label: own.Label})
+				apart = append(apart, ownRow)
 			}
 		}
-		table.Rows = append(table.Rows, row)
+		table.Rows = append(append(table.Rows, row), apart...)
 	}
 	return table
 }

@@ -74,12 +74,12 @@ func describeRuns(runs []*compared) []string {
 	return []string{first.name + ": " + describeSources(first.Manifest), last.name + ": " + describeSources(last.Manifest)}
 }
 
-// warningsOf returns each of the runs' warnings once, after the names of the runs that have it.
+// warningsOf returns each of the runs' caveats and warnings once, after the names of the runs that have it.
 func warningsOf(runs []*compared) []string {
 	var warnings []string
 	having := make(map[string][]*compared)
 	for _, run := range runs {
-		for _, warning := range withoutFolders(run.Results, run.Manifest.Warnings...) {
+		for _, warning := range slices.Concat(run.caveats, withoutFolders(run.Results, run.Manifest.Warnings...)) {
 			if having[warning] == nil {
 				warnings = append(warnings, warning)
 			}

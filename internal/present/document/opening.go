@@ -94,7 +94,7 @@ func fill(template string, page *study.Page, leaders map[string]string) (text st
 	text = placeholder.ReplaceAllStringFunc(template, func(match string) string {
 		name := match[1 : len(match)-1]
 		if i := slices.IndexFunc(page.Findings, func(f study.Finding) bool { return f.Name == name }); i >= 0 {
-			lists = append(lists, page.Lists(name)...)
+			lists = append(lists, page.Analysis.Lists(page.Settings, name)...)
 			return inSentence(page.Findings[i])
 		}
 		complete = complete && leaders[name] != ""

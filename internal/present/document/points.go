@@ -29,7 +29,7 @@ func pointsSection(c study.Catalog, before, after *compared) (report.Section, er
 	counts := report.Table{
 		Header: []string{"ASes in both runs that", "Number"},
 		Note: "A single point of failure is a link or another AS that lies on all of an AS's chains of providers to tier 1. " +
-			"One may also appear or disappear because the route collectors saw different links, or because the tier-1 set changed. " +
+			"One may also appear or disappear because the route collectors saw different links, or because the tier-1 set or the settings changed. " +
 			"The command pipeline diff lists every change.",
 	}
 	var largest []report.Table

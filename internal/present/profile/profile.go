@@ -21,18 +21,9 @@ import (
 // Caveat states the limits of a run's data, those that are particular to the run first.
 // It is shown with every profile and route.
 func Caveat(v *study.View) (string, error) {
-	var sentences []string
-	for _, a := range v.Analyses {
-		if a.Overview.Caveats != nil {
-			own, err := a.Overview.Caveats(v)
-			if err != nil {
-				return "", err
-			}
-			sentences = append(sentences, own...)
-		}
-	}
+	sentences, err := v.Caveats(v.Analyses)
 	const always = "These results come from a model of a public AS graph. One link in that graph may stand for many circuits, and private links are missing."
-	return strings.Join(append(sentences, always), " "), nil
+	return strings.Join(append(sentences, always), " "), err
 }
 
 // Read returns the statements and measures of all analyses, in the order of the
