@@ -78,7 +78,7 @@ async function shows(page, asn) {
   const shown = await page.$$eval("#answer tbody tr", (rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent.replaceAll(",", "").trim())));
   for (const [label, column] of Object.entries(columns)) {
     const { own } = await first(`SELECT (${column})::DOUBLE AS own FROM figures WHERE asn = ${asn}`);
-    const row = shown.find((cells) => cells[0] === label);
+    const row = shown.find((cells) => cells[0] === label.replaceAll(",", ""));
     assert.equal(row === undefined, own === null, label);
     if (own === null) continue;
     const { higher, lower } = await first(`SELECT 100 * avg((${column} > ${own} + 1e-8)::INT) AS higher, 100 * avg((${column} < ${own} - 1e-8)::INT) AS lower FROM figures`);
