@@ -67,6 +67,12 @@ func printFallbacks(w io.Writer, runs ...*study.Results) {
 	}
 }
 
+func printCaveats(w io.Writer, run string, caveats []string) {
+	if len(caveats) > 0 {
+		fmt.Fprintf(w, "About the %s run: %s\n\n", run, strings.Join(caveats, " "))
+	}
+}
+
 func printDiff(w io.Writer, d *diff.Diff, names *about.Directory, limit int) {
 	// named returns a trailing comment with the names of some ASes, or "" if none has a name.
 	named := func(asns ...topology.ASN) string {
@@ -75,11 +81,8 @@ func printDiff(w io.Writer, d *diff.Diff, names *about.Directory, limit int) {
 		}
 		return "  # " + words.List(asns, len(asns), func(asn topology.ASN) string { return names.AS(asn).Label() })
 	}
-	for i, caveats := range [][]string{d.OldCaveats, d.NewCaveats} {
-		if len(caveats) > 0 {
-			fmt.Fprintf(w, "About the %s run: %s\n\n", []string{"old", "new"}[i], strings.Join(caveats, " "))
-		}
-	}
+	printCaveats(w, "old", d.OldCaveats)
+	printCaveats(w, "new", d.NewCaveats)
 	const counts = "%s: %s added, %s removed, %s changed\n"
 	fmt.Fprintf(w, counts, "ASes", words.Count(len(d.ASesAdded)), words.Count(len(d.ASesRemoved)), words.Count(len(d.ASesChanged)))
 	fmt.Fprintf(w, counts, "Links", words.Count(len(d.LinksAdded)), words.Count(len(d.LinksRemoved)), words.Count(len(d.LinksChanged)))

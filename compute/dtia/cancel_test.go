@@ -2,7 +2,6 @@ package dtia_test
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"testing"
 
@@ -10,7 +9,7 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/testkit/graphtest"
 )
 
-// Whenever the context is cancelled, a call returns either the error or the full result.
+// Whenever the context is cancelled, a call returns the error.
 // Later calls reuse the buffers of the cancelled ones, and must not be affected.
 func TestCancellationAtEveryCheck(t *testing.T) {
 	g := graphtest.Parse(t, "1=2 2=3 3=4 4=5 5>6 7>1 7-8")
@@ -21,14 +20,11 @@ func TestCancellationAtEveryCheck(t *testing.T) {
 
 func cancelAtEveryCheck[T comparable](t *testing.T, want []T, call func(context.Context) ([]T, error)) {
 	t.Helper()
-	for checks := 0; ; checks++ {
-		got, err := call(graphtest.CancelledAt(t.Context(), checks+1))
-		if errors.Is(err, context.Canceled) {
-			continue
+	graphtest.CancelAtEveryCheck(t, 5, func(ctx context.Context) error {
+		got, err := call(ctx)
+		if err == nil && !slices.Equal(got, want) {
+			t.Errorf("got %v, want %v", got, want)
 		}
-		if err != nil || !slices.Equal(got, want) || checks < 5 {
-			t.Errorf("after %d checks of the context: got %v, %v; want %v after at least 5", checks, got, err, want)
-		}
-		return
-	}
+		return err
+	})
 }

@@ -47,9 +47,26 @@ func (c Catalog) View(r *Results) (*View, error) {
 			})
 		})
 	}
-	var err error
-	v.Graph, err = c.ReadGraph(r)
-	return v, cmp.Or(err, group.Wait())
+	var errGraph, errCaveats error
+	v.Graph, errGraph = c.ReadGraph(r)
+	v.Caveats, errCaveats = c.Caveats(r)
+	return v, cmp.Or(errGraph, group.Wait(), errCaveats)
+}
+
+// Caveats collects the [Overview.Caveats] of all analyses for a run. If there are none, the
+// list is empty and not nil, so that its JSON is a list too.
+func (c Catalog) Caveats(r *Results) ([]string, error) {
+	sentences := []string{}
+	for _, a := range c.Analyses {
+		if a.Overview.Caveats != nil {
+			own, err := a.Overview.Caveats(r)
+			if err != nil {
+				return nil, err
+			}
+			sentences = append(sentences, own...)
+		}
+	}
+	return sentences, nil
 }
 
 // Names returns the names of the analyses.

@@ -29,7 +29,8 @@ type Overview struct {
 	// Countries returns what the search box and query show about each country, sorted by
 	// code. At most one analysis has it.
 	Countries func(*View) ([]Country, error)
-	// Caveats returns the sentences that every answer about this run needs. See [Results.Caveats].
+	// Caveats returns sentences that say how the run's graph differs from the whole Internet, for
+	// example because it is a subgraph. Commands print them beside their answers.
 	Caveats func(*Results) ([]string, error)
 	// Compute returns one AS's row of the analysis's per-AS table, for query. It
 	// computes the row from the graph and the settings where it can. It returns the zero
@@ -49,25 +50,11 @@ type View struct {
 	Analyses []*Analysis // all those of the catalog, whether or not the run included them
 	Graph    *topology.Graph
 	About    *about.Directory
+	Caveats  []string // from [Catalog.Caveats]
 }
 
 // Label returns the number of an AS with its name, as in "AS 3356 (LEVEL3)".
 func (v *View) Label(asn topology.ASN) string { return v.About.AS(asn).Label() }
-
-// Caveats returns the sentences that say how a run's graph differs from the whole Internet
-// as its inputs show it. Whatever shows results outside the run's report must show them too.
-func (r *Results) Caveats(analyses []*Analysis) (sentences []string, err error) {
-	for _, a := range analyses {
-		if a.Overview.Caveats != nil {
-			own, err := a.Overview.Caveats(r)
-			if err != nil {
-				return nil, err
-			}
-			sentences = append(sentences, own...)
-		}
-	}
-	return sentences, nil
-}
 
 // Sentence is one item in the report's opening.
 type Sentence struct {

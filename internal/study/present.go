@@ -22,7 +22,7 @@ const SyntheticNote = "Synthetic data, not a measurement of the Internet"
 type Presentation struct {
 	*Results
 	Pages []*Page
-	// GraphCaveats is the result of [Results.Caveats].
+	// GraphCaveats is the result of [Catalog.Caveats].
 	GraphCaveats []string
 
 	catalog Catalog
@@ -43,7 +43,7 @@ func (r *Results) Present(c Catalog) (*Presentation, error) { return r.present(c
 
 // present is Present with several analyses at a time.
 func (r *Results) present(c Catalog, workers int) (*Presentation, error) {
-	caveats, err := r.Caveats(c.Analyses)
+	caveats, err := c.Caveats(r)
 	if err != nil {
 		return nil, err
 	}

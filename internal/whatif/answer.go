@@ -97,6 +97,7 @@ func (r *Run) newAnswer(e *Event, base Baseline, change *exposure.Change) *Answe
 				r.Label(l.A)+" and "+r.Label(l.B)+" is treated as a link between siblings.")
 		}
 	}
+	a.Warnings = append(a.Warnings, r.Caveats...)
 	return a
 }
 

@@ -19,13 +19,17 @@ func (t *text) line(format string, args ...any) {
 	t.WriteString(words.Legible(fmt.Sprintf(format, args...)) + "\n")
 }
 
+func (t *text) warn(warnings []string) {
+	for _, warning := range warnings {
+		t.line("Warning: %s", warning)
+	}
+}
+
 // Describe returns the answer in words, on one screen.
 func (a *Answer) Describe() string {
 	var t text
 	t.line("%s", a.restate())
-	for _, warning := range a.Warnings {
-		t.line("Warning: %s", warning)
-	}
+	t.warn(a.Warnings)
 	t.line("")
 	a.describeLosses(&t)
 	a.describePaths(&t)

@@ -69,10 +69,6 @@ func (r *Run) Suggest(ctx context.Context, asn topology.ASN, among []string) (*S
 	if err != nil {
 		return nil, settings.Errorf("", "%w", err)
 	}
-	caveats, err := r.Caveats(r.Analyses)
-	if err != nil {
-		return nil, err
-	}
 	task := r.Reporter.Start("providers", "candidates", int64(len(candidates)+1))
 	defer task.Done()
 	trials, err := exposure.TryProviders(ctx, g, as, append(candidates, topology.None), exposure.CompareOptions{Workers: r.Workers, Progress: task.Add})
@@ -88,8 +84,7 @@ func (r *Run) Suggest(ctx context.Context, asn topology.ASN, among []string) (*S
 		}
 		return s
 	}
-	s := &Suggestions{ASN: asn, Synthetic: r.Manifest.Synthetic, Current: standing(trials[len(candidates)]), Considered: len(candidates), run: r}
-	s.Warnings = append([]string{}, caveats...)
+	s := &Suggestions{ASN: asn, Synthetic: r.Manifest.Synthetic, Warnings: r.Caveats, Current: standing(trials[len(candidates)]), Considered: len(candidates), run: r}
 	for i, n := range candidates {
 		s.Candidates = append(s.Candidates, Candidate{g.ASN(n), standing(trials[i])})
 	}
@@ -143,9 +138,7 @@ func (r *Run) candidates(as topology.Node, among []string) ([]topology.Node, err
 // Describe returns the ranking in words, with a table of the first limit candidates, or of all if limit is 0.
 func (s *Suggestions) Describe(limit int) string {
 	var t text
-	for _, warning := range s.Warnings {
-		t.line("Warning: %s", warning)
-	}
+	t.warn(s.Warnings)
 	s.describeVerdict(&t)
 	t.line("")
 	table := tabwriter.NewWriter(&t, 0, 0, 2, ' ', 0)

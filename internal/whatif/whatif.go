@@ -140,12 +140,7 @@ func (r *Run) Ask(ctx context.Context, e *Event, base Baseline) (*Answer, error)
 	if err != nil {
 		return nil, err
 	}
-	caveats, err := r.Caveats(r.Analyses)
-	if err != nil {
-		return nil, err
-	}
 	a := r.newAnswer(e, base, change)
-	a.Warnings = append(a.Warnings, caveats...)
 	if len(e.Pair) > 0 {
 		a.Route, err = r.route(ctx, e, base.Model)
 	}

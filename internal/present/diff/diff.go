@@ -13,7 +13,7 @@ import (
 // by ASN, except in Movers.
 type Diff struct {
 	Synthetic    bool            `json:"synthetic"`
-	OldCaveats   []string        `json:"old_caveats"` // see [study.Results.Caveats]
+	OldCaveats   []string        `json:"old_caveats"` // see [study.Catalog.Caveats]
 	NewCaveats   []string        `json:"new_caveats"`
 	ASesAdded    []topology.ASN  `json:"ases_added"`
 	ASesRemoved  []topology.ASN  `json:"ases_removed"`
@@ -58,13 +58,11 @@ func Runs(before, after *study.View, top int) (*Diff, error) {
 	d.Synthetic = before.Manifest.Synthetic || after.Manifest.Synthetic
 	d.Studies = CompareStudies(before.Results, after.Results)
 	d.SinglePoints = ComparePoints(before.Graph, after.Graph)
-	oldCaveats, errOld := before.Caveats(before.Analyses)
-	newCaveats, errNew := after.Caveats(after.Analyses)
-	d.OldCaveats, d.NewCaveats = append([]string{}, oldCaveats...), append([]string{}, newCaveats...)
+	d.OldCaveats, d.NewCaveats = before.Caveats, after.Caveats
 	var errMovers, errFindings error
 	d.Movers, errMovers = movers(before, after, top)
 	d.Findings, d.NotCompared, errFindings = findings(before, after)
-	return d, cmp.Or(errOld, errNew, errMovers, errFindings)
+	return d, cmp.Or(errMovers, errFindings)
 }
 
 func graphs(old, now *topology.Graph) *Diff {

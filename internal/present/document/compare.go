@@ -70,7 +70,7 @@ func writeComparison(ctx context.Context, c study.Catalog, runs []*compared, x a
 		if run.Manifest.Synthetic {
 			run.name += " (synthetic)"
 		}
-		if run.caveats, err = run.Caveats(c.Analyses); err != nil {
+		if run.caveats, err = c.Caveats(run.Results); err != nil {
 			return err
 		}
 	}

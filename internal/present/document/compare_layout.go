@@ -68,10 +68,11 @@ func (x axis) compareAnalysis(a *study.Analysis, runs, overlaid []*compared, not
 // describeRuns names the data of the first and the last run.
 func describeRuns(runs []*compared) []string {
 	first, last := runs[0], runs[len(runs)-1]
-	if describeSources(first.Manifest) == describeSources(last.Manifest) {
-		return []string{"For the first and the last run: " + describeSources(first.Manifest)}
+	ofFirst, ofLast := describeSources(first.Manifest), describeSources(last.Manifest)
+	if ofFirst == ofLast {
+		return []string{"For the first and the last run: " + ofFirst}
 	}
-	return []string{first.name + ": " + describeSources(first.Manifest), last.name + ": " + describeSources(last.Manifest)}
+	return []string{first.name + ": " + ofFirst, last.name + ": " + ofLast}
 }
 
 // warningsOf returns each of the runs' caveats and warnings once, after the names of the runs that have it.

@@ -17,8 +17,7 @@ import (
 func search(v *study.View) (*report.Search, error) {
 	p, errASes := profile.Read(v)
 	countries, errCountries := profile.Countries(v)
-	caveat, errCaveat := profile.Caveat(v)
-	if err := cmp.Or(errASes, errCountries, errCaveat); err != nil {
+	if err := cmp.Or(errASes, errCountries); err != nil {
 		return nil, err
 	}
 	link := func(asn topology.ASN) string { return "AS" + strconv.FormatUint(uint64(asn), 10) }
@@ -30,7 +29,7 @@ func search(v *study.View) (*report.Search, error) {
 			return link(asn)
 		}
 	}
-	s, nodes := &report.Search{Note: caveat}, profile.BySize(v)
+	s, nodes := &report.Search{Note: profile.Caveat(v)}, profile.BySize(v)
 	for _, c := range countries {
 		verdict, tables := c.Describe(link)
 		s.Countries = append(s.Countries, report.SearchCountry{

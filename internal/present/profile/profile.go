@@ -18,12 +18,12 @@ import (
 	"github.com/valleyfree-project/valleyfree/topology"
 )
 
-// Caveat states the limits of a run's data, those that are particular to the run first.
-// It is shown with every profile and route.
-func Caveat(v *study.View) (string, error) {
-	sentences, err := v.Caveats(v.Analyses)
-	const always = "These results come from a model of a public AS graph. One link in that graph may stand for many circuits, and private links are missing."
-	return strings.Join(append(sentences, always), " "), err
+const generalCaveat = "These results come from a model of a public AS graph. One link in that graph may stand for many circuits, and private links are missing."
+
+// Caveat returns the text that ends every profile and route: the run's own caveats, and
+// then the one that applies to any run.
+func Caveat(v *study.View) string {
+	return strings.Join(slices.Concat(v.Caveats, []string{generalCaveat}), " ")
 }
 
 // Read returns the statements and measures of all analyses, in the order of the

@@ -54,11 +54,7 @@ func (r *Run) DescribeAS(w io.Writer, asn topology.ASN) error {
 
 // finish ends an answer with the run's caveat.
 func (r *Run) finish(answer *tabwriter.Writer) error {
-	caveat, err := profile.Caveat(r.View)
-	if err != nil {
-		return err
-	}
-	fmt.Fprintf(answer, "\n%s\n", caveat)
+	fmt.Fprintf(answer, "\n%s\n", profile.Caveat(r.View))
 	return answer.Flush()
 }
 
