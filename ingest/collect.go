@@ -11,7 +11,7 @@ import (
 //
 // A table dump lists prefixes in order, and neighbouring prefixes often have the same origin.
 // So many routes have the same path as the previous route of their peer. The collector
-// remembers that route, and neither cleans nor looks up its path again.
+// remembers each peer's previous route, and reuses its result if the path is the same.
 type collector struct {
 	*cleaner
 	set  *pathSet

@@ -62,7 +62,8 @@ func (b *bucket) sort(ctx context.Context, old pathStore) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	// A key holds the four ASes after the vantage point, so that few comparisons need the store.
+	// A sort key holds the four ASes that follow the vantage point. Most paths differ there,
+	// so few comparisons have to read the whole paths.
 	type key struct {
 		high, low uint64
 		at, oldAt uint32

@@ -56,7 +56,8 @@ func TestNamedFailuresAreComparedOnlyWithThemselves(t *testing.T) {
 	wantText(t, pipeline(t, "diff", old, now), "disconnected when link 9-3 fails: 10 -> 2 (exact)")
 }
 
-// AS 7 has only the peer 8. With the provider 9 it would stay isolated, and so has the least to lose.
+// The only link of AS 7 is to its peer AS 8. AS 9 has no chain to tier 1 either, so as a new
+// provider it would give AS 7 few destinations, and therefore the lowest worst loss.
 func TestQuestionsAboutAnIsolatedAS(t *testing.T) {
 	dir := runTables(t, "topology", "1-2 1>3 2>4 7-8 9>10")
 	wantText(t, pipeline(t, "suggest", dir, "7", "--limit=1"), "no chain of providers to tier 1 today, and reaches 1 AS", "2 of 3 would give it one", "AS 1: 5 ASes")

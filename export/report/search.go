@@ -97,9 +97,10 @@ func searchData(s *Search) (string, error) {
 	return pack(func(w io.Writer) error { return json.NewEncoder(w).Encode(data) })
 }
 
-// wordings returns the distinct combinations of an AS's texts and verdict, and the index of
-// each AS's combination. Half of all ASes share theirs with another AS, and sorting puts
-// similar ones next to each other, so this halves their packed size.
+// wordings stores the text of each profile only once. A wording is an AS's verdict together
+// with its texts, and half of all ASes have the same one as another AS. distinct holds the
+// wordings, sorted so that they compress well, and indexes gives each AS's position in it.
+// This halves their compressed size.
 func wordings(s *Search) (distinct []json.RawMessage, indexes []int) {
 	all := make([]string, len(s.ASes))
 	for i := range all {

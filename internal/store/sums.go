@@ -15,9 +15,9 @@ import (
 	"github.com/valleyfree-project/valleyfree/internal/kernel/atomicfile"
 )
 
-// A partial sum is stored as sums/ANALYSIS-KEY/NAME. The file holds the seconds that it took
-// to compute, its data and a checksum. Builds may encode the data differently, so the
-// checksum also covers the version of the build.
+// A partial sum is stored as sums/ANALYSIS-KEY/NAME. The file has three fields: the
+// computing time in seconds, the data, and a checksum. Builds may encode the data
+// differently, so the checksum also covers the version of the build.
 
 // sumsName hashes the key, because a key from a manifest may be any text.
 func (e *Entry) sumsName() string {

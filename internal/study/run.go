@@ -48,7 +48,8 @@ type Shard struct{ Index, Count int }
 // tables. Running it first saves the real shards from waiting for that.
 var Preparation = Shard{Index: -1, Count: 1}
 
-// takes reports whether the shard computes the i-th of a list of parts.
+// takes reports whether part number i belongs to this shard. The shards take the parts in
+// turn, and a run without shards takes all of them.
 func (s Shard) takes(i int) bool { return s.Count == 0 || i%s.Count == s.Index }
 
 func (s Shard) name() string {

@@ -122,8 +122,8 @@ func (p report) hasSiblings() bool {
 	return slices.ContainsFunc(p.ases, func(r topo.ASRow) bool { return r.Siblings > 0 })
 }
 
-// meanASes estimates the mean of a number of ASes. The interval of a small sample could
-// otherwise reach beyond the size of the graph.
+// meanASes estimates the mean of a column that counts ASes. It limits the confidence
+// interval to the number of ASes in the graph, which that of a small sample can exceed.
 func (p report) meanASes(s sample, of func(row) float64) study.Estimate {
 	e := s.mean(of)
 	if ases := float64(len(p.ases)); e.Value <= ases {

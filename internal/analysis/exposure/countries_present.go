@@ -61,7 +61,7 @@ func (c shownCountry) unit() string {
 	return c.weightedBy
 }
 
-// whole gives the amount that the country's shares are shares of, as in "61 million users".
+// whole returns the denominator of the country's shares with its unit, as in "61 million users".
 func (c shownCountry) whole() string {
 	amount := words.Rounded(total(c.Destinations))
 	if amount == "1" {

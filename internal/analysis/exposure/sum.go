@@ -24,7 +24,8 @@ type term struct {
 	Loads    []byte // from the calibrated model
 }
 
-// sum returns the sum over all pairs of ASes. Its number of terms depends only on the graph.
+// sum divides the analysis of all AS pairs into the terms of a [study.Sum]. The number of
+// terms depends only on the graph, so all shards agree on it.
 func (j *job) sum() (_ *study.Sum, err error) {
 	j.parts, err = exposure.Split(j.Graph, j.options)
 	if err != nil {
